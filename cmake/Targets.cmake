@@ -1,0 +1,62 @@
+# firn_library(NAME SOURCES ... [PUBLIC ...] [PRIVATE ...]) and its siblings.
+# Headers are included by their path from the project's root.
+
+function(firn_configure name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  target_sources(${name} PRIVATE ${ARG_SOURCES})
+  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+endfunction()
+
+function(firn_warnings name)
+  target_compile_options(${name} PRIVATE -Wall -Wextra -Wconversion -Wno-sign-conversion
+                                         -Wno-missing-field-initializers
+                                         $<$<BOOL:${FIRN_WERROR}>:-Werror>)
+endfunction()
+
+function(firn_library name)
+  add_library(${name} STATIC)
+  firn_configure(${name} ${ARGN})
+  firn_warnings(${name})
+endfunction()
+
+function(firn_program name)
+  add_executable(${name})
+  firn_configure(${name} ${ARGN})
+  firn_warnings(${name})
+endfunction()
+
+# A GoogleTest program. FIRN_TEST_DATA is the path of tests/data.
+function(firn_test name)
+  add_executable(${name})
+  firn_configure(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE GTest::gtest_main GTest::gmock)
+  # Test bodies compile much faster unoptimised, and the libraries under test stay optimised.
+  target_compile_options(${name} PRIVATE -O0)
+  # A relative path keeps the objects cacheable across checkouts.
+  target_compile_definitions(${name} PRIVATE FIRN_TEST_DATA="tests/data")
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+  gtest_discover_tests(${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} DISCOVERY_MODE PRE_TEST
+                       DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
+endfunction()
+
+function(firn_benchmark name)
+  add_executable(${name})
+  firn_configure(${name} ${ARGN})
+  if(NOT FIRN_BENCHMARKS)
+    set_target_properties(${name} PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
+endfunction()
+
+# Without FIRN_FUZZERS the target is still compiled, so that it cannot rot.
+function(firn_fuzzer name)
+  if(FIRN_FUZZERS)
+    add_executable(${name})
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/fuzzers)
+  else()
+    add_library(${name} OBJECT)
+  endif()
+  firn_configure(${name} ${ARGN})
+endfunction()
