@@ -1,0 +1,33 @@
+#pragma once
+
+// What the readers of delimited text share with their callers.
+
+#include <string>
+#include <vector>
+
+namespace firn::files {
+
+enum class Decimal { detect, point, comma };
+
+struct ReadOptions {
+  Decimal decimal = Decimal::detect;  ///< Messages call this `--decimal point|comma`.
+};
+
+struct Cell {
+  enum class Kind { empty, number, text };
+
+  Kind kind = Kind::empty;
+  double number = 0;  ///< Finite; 0 unless the kind is `number`.
+  std::string text;   ///< As written, unquoted and trimmed. An empty cell may have some, such as "NA".
+
+  bool is_empty() const { return kind == Kind::empty; }
+  bool is_number() const { return kind == Kind::number; }
+  bool is_text() const { return kind == Kind::text; }
+};
+
+struct Row {
+  int line = 0;  ///< Where the row begins in the file, from 1.
+  std::vector<Cell> cells;
+};
+
+}  // namespace firn::files
