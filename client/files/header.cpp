@@ -1,6 +1,7 @@
 #include "client/files/header.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "client/files/message.hpp"
 #include "client/files/number.hpp"
@@ -64,6 +65,15 @@ size_t first_data_row(const std::vector<Row>& rows) {
   return rows.size();
 }
 
+// Group names repeat, and so do entries like "lost" in a row of data; column names do not.
+size_t distinct_names(const Row& row) {
+  std::set<std::string_view> names;
+  for (const Cell& cell : row.cells) {
+    if (cell.is_text()) names.insert(cell.text);
+  }
+  return names.size();
+}
+
 // Blanks cut "size (mm)" in two.
 Row with_units_joined(const Row& row, char separator) {
   if (separator != blank_separator) return row;
@@ -108,7 +118,9 @@ Header find_header(const Sheet& sheet, std::string_view name) {
   const size_t width = data < rows.size() ? filled(rows[data]) : 0;
   std::optional<Header> best;
   // The lowest row that is as wide as the data, else the widest: titles and group names stand higher up.
-  const auto rank = [&](const Row& row) { return width > 0 ? std::min(filled(row), width) : filled(row); };
+  const auto rank = [&](const Row& row) {
+    return width > 0 ? std::min(distinct_names(row), width) : distinct_names(row);
+  };
   for (size_t r = 0; r < data; ++r) {
     if (!is_names_row(rows[r])) continue;
     Header header{with_units_joined(rows[r], sheet.separator)};

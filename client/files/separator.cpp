@@ -48,7 +48,7 @@ constexpr Quality worst{std::numeric_limits<long>::min(), 0};
 Quality quality(const Candidate& candidate, size_t line) {
   const Row& row = candidate.rows[line];
   // Blanks also find numbers in prose, such as "Tested on 3 May".
-  const bool prose = candidate.separator == blank_separator && 2 * numbers(row) < filled(row);
+  const bool prose = candidate.separator == blank_separator && 2 * numbers(row) <= filled(row);
   if (numbers(row) == 0 || prose) return worst;
   long digits = 0;
   for (const Cell& cell : row.cells)
@@ -68,6 +68,16 @@ bool has_header(const Candidate& candidate) {
     return false;
   }
   return numbers(above) == 0 && extent(above) == extent(*widest);
+}
+
+// "1,5" above "2" is one column with a decimal comma, not two ragged ones.
+bool has_ragged_commas(const Candidate& candidate) {
+  const auto some = [&](bool comma) {
+    return std::ranges::any_of(candidate.rows, [&](const Row& row) {
+      return numbers(row) > 0 && (row.cells[0].text.find(',') != std::string::npos) == comma;
+    });
+  };
+  return some(true) && some(false);
 }
 
 }  // namespace
@@ -90,8 +100,9 @@ char find_separator(std::string_view text, Decimal decimal, Columns columns) {
     for (Candidate& candidate : candidates) candidate.votes += quality(candidate, i) == best ? 1 : 0;
   }
   for (Candidate& candidate : candidates) {
-    const bool header_counts = columns == Columns::any || candidate.separator != no_separator;
-    if (header_counts && has_header(candidate)) ++candidate.votes;
+    const bool single = candidate.separator == no_separator;
+    if (single && columns == Columns::several) continue;
+    if (has_header(candidate) || (single && has_ragged_commas(candidate))) ++candidate.votes;
   }
   return std::ranges::max_element(candidates, {}, &Candidate::votes)->separator;
 }

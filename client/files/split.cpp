@@ -91,6 +91,11 @@ size_t extent(const Row& row) {
   return count;
 }
 
+size_t indent(const Row& row) {
+  return std::ranges::find_if(row.cells, [](const Cell& cell) { return !cell.text.empty(); }) -
+         row.cells.begin();
+}
+
 size_t filled(const Row& row) {
   return std::ranges::count_if(row.cells, [](const Cell& cell) { return !cell.text.empty(); });
 }

@@ -24,6 +24,9 @@ bool is_comment(std::string_view line);
 /// The number of cells up to the last one in which something is written.
 size_t extent(const Row& row);
 
+/// The number of cells before the first one in which something is written.
+size_t indent(const Row& row);
+
 /// The number of cells in which something is written.
 size_t filled(const Row& row);
 

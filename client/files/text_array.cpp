@@ -1,8 +1,8 @@
 #include "client/files/text_array.hpp"
 
 #include <algorithm>
-#include <span>
 
+#include "client/files/block.hpp"
 #include "client/files/message.hpp"
 #include "client/files/number.hpp"
 #include "client/files/sheet.hpp"
@@ -11,127 +11,20 @@
 namespace firn::files {
 namespace {
 
-// The part of a sheet that holds the values, narrowed as labels are recognised.
-struct Block {
-  std::span<Row> rows;
-  size_t left = 0;
-  const Row* header = nullptr;
-};
-
-const Cell& cell_at(const Row& row, size_t column) {
-  static const Cell nothing;
-  return column < row.cells.size() ? row.cells[column] : nothing;
-}
-
-size_t indent(const Row& row) {
-  return std::ranges::find_if(row.cells, [](const Cell& cell) { return !cell.text.empty(); }) -
-         row.cells.begin();
-}
-
-bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c & 0x80) != 0; }
-
-// Text that is no damaged number, spreadsheet error or infinity.
-bool is_word(const Cell& cell) {
-  if (!cell.is_text() || starts_like_number(cell.text) || !std::ranges::any_of(cell.text, is_letter))
-    return false;
-  const std::string word = lower(cell.text);
-  constexpr std::string_view infinities[] = {"inf", "+inf", "-inf", "infinity", "-infinity", "∞"};
-  const bool error =
-      word.starts_with("err:") || (word.starts_with('#') && (word.ends_with('!') || word.ends_with('?')));
-  return !error && std::ranges::count(infinities, word) == 0;
-}
-
-// "ca. 1.2" and "O.5" do; "E1" and "density (kg m-3)" do not.
-bool holds_number(std::string_view text) {
-  text = text.substr(0, text.find_first_of("(["));
-  const size_t digit = text.find_first_of("0123456789");
-  if (digit == text.npos) return text.find("\xEF\xBC") == 0;  // full-width digits
-  const bool suffix = digit > 0 && (is_letter(text[digit - 1]) || text[digit - 1] == '_');
-  return !suffix || text.find_first_of(".,", digit) != text.npos;
-}
-
-// `touches_data`: no other title, nor a blank line, lies between the row and the values.
-bool is_title(const Row& row, size_t width, bool touches_data) {
-  const Cell& first = row.cells[indent(row)];
-  if (!is_word(first)) return false;
-  if (width == 1 && filled(row) == 1) return !touches_data || !holds_number(first.text);
-  return numbers(row) == 0 || (filled(row) != width && numbers(row) <= std::max<size_t>(1, width / 2));
-}
-
-void drop_titles(Block& block) {
-  const size_t width = filled(block.rows.back());
-  while (block.rows.size() > 1) {
-    const Row &row = block.rows[0], &next = block.rows[1];
-    if (!is_title(row, width, next.line == row.line + 1 && numbers(next) > 0)) break;
-    block.header = &row;
-    block.rows = block.rows.subspan(1);
-  }
-}
-
-// Whether cell(0), cell(1), ... are written as the whole numbers from `first` on.
-template <typename CellAt>
-bool counts_from(size_t first, size_t count, CellAt cell) {
-  for (size_t i = 0; i < count; ++i) {
-    if (cell(i).text != std::to_string(first + i)) return false;
-  }
-  return count > 0;
-}
-
-bool row_counts(const Row& row, size_t left, size_t first) {
-  return counts_from(first, extent(row) - std::min(left, extent(row)),
-                     [&](size_t i) -> const Cell& { return row.cells[left + i]; });
-}
-
-bool column_counts(std::span<const Row> rows, size_t column, size_t first) {
-  return counts_from(first, rows.size(), [&](size_t i) -> const Cell& { return cell_at(rows[i], column); });
-}
-
-// Whether a bare 0, 1, 2, ... is an index. Among whole numbers, or when it is short, it may be data.
-bool is_bare_index(const Block& block, size_t length, std::string_view what, std::string_view name) {
-  const bool fractions = std::ranges::any_of(block.rows, [](const Row& row) {
-    return std::ranges::any_of(row.cells,
-                               [](const Cell& c) { return c.text.find_first_of(".,") != c.text.npos; });
-  });
-  if (length < 2 || (length == 2 && !fractions)) return false;
-  if (length > 2 && fractions) return true;
-  refuse(place(name, block.rows[0].line),
-         "the first {} counts 0, 1, ... and may be an index or data; delete it, or write its 0 as 0.0 if it "
-         "is data",
-         what);
-}
-
-void drop_labels(Block& block, std::string_view name) {
-  block.left = indent(*std::ranges::min_element(block.rows, {}, indent));
-  const size_t left = block.left;
-  const auto counts = [&](std::span<const Row> rows) {
-    return column_counts(rows, left, 0) || column_counts(rows, left, 1);
-  };
-  const auto drop_row = [&] { block.rows = block.rows.subspan(1); };
-  const Row& top = block.rows[0];
-  if (block.rows.size() < 2) return;
-
-  // pandas leaves the corner empty.
-  if (cell_at(top, left).text.empty() && counts(block.rows.subspan(1)) &&
-      (row_counts(top, left + 1, 0) || row_counts(top, left + 1, 1))) {
-    drop_row();
-    ++block.left;
-    return;
-  }
-  const bool wide = extent(top) > left + 1;
-  if (wide && block.header != nullptr && extent(*block.header) == extent(top)) {
-    constexpr std::string_view corners[] = {"", "#", "id", "index", "no", "no.", "row", "y", "unnamed: 0"};
-    const bool index =
-        counts(block.rows) && std::ranges::count(corners, lower(cell_at(*block.header, left).text)) > 0;
-    if (index ||
-        std::ranges::all_of(block.rows, [&](const Row& row) { return is_word(cell_at(row, left)); })) {
-      ++block.left;
-      return;
+// Clears what stands to the right of named samples, if that is nothing but words.
+void clear_remarks(Block& block) {
+  if (block.header == nullptr || block.rows.size() < 2) return;
+  // A column of units changes what the numbers mean.
+  const auto names_units = [](const Cell& cell) { return lower(cell.text).starts_with("unit"); };
+  if (std::ranges::any_of(block.header->cells, names_units)) return;
+  const size_t width = block.left + 1;
+  for (const Row& row : block.rows) {
+    for (size_t c = width; c < row.cells.size(); ++c) {
+      if (!row.cells[c].is_empty() && !is_word(row.cells[c])) return;
     }
   }
-  if (row_counts(top, left, 0) && is_bare_index(block, extent(top) - left, "row", name)) drop_row();
-  if (wide && column_counts(block.rows, left, 0) && is_bare_index(block, block.rows.size(), "column", name)) {
-    ++block.left;
-  }
+  for (Row& row : block.rows) row.cells.resize(width);
+  block.header = nullptr;
 }
 
 void check_one_series(const Block& block, char separator, std::string_view name) {
@@ -163,10 +56,11 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
     refuse(place(name, summary->line), "{} marks a summary of other rows; delete the row",
            shown(summary->cells[indent(*summary)].text));
   }
-  Block block{sheet.rows};
-  drop_titles(block);
-  drop_labels(block, name);
-  if (content == Content::samples) check_one_series(block, sheet.separator, name);
+  Block block = find_block(sheet.rows, name);
+  if (content == Content::samples) {
+    clear_remarks(block);
+    check_one_series(block, sheet.separator, name);
+  }
   settle_decimal(block.rows, sheet.separator, options.decimal, name);
 
   const Row& widest = *std::ranges::max_element(block.rows, {}, extent);
