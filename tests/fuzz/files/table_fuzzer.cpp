@@ -1,0 +1,21 @@
+#include <cmath>
+#include <cstdint>
+
+#include "client/files/table.hpp"
+#include "tests/fuzz/files/support.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  using namespace firn::files;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  const ReadOptions options{static_cast<Decimal>(size % 3)};
+  if (const auto table = unless_refused([&] { return parse_table(bytes, "fuzz", options); })) {
+    require(!table->headers.empty() && !table->rows.empty());
+    int line = 0;
+    for (const Row& row : table->rows) {
+      require(row.line > line && row.cells.size() == table->headers.size());
+      line = row.line;
+      for (const Cell& cell : row.cells) require(std::isfinite(cell.number));
+    }
+  }
+  return 0;
+}
