@@ -1,0 +1,61 @@
+#include "server/analysis/candidates.hpp"
+
+#include <algorithm>
+
+namespace firn::analysis {
+namespace {
+
+using Axes = std::vector<std::string>;
+
+constexpr const char* horizon = "horizon";
+
+Axes without(Axes axes, std::string_view axis) {
+  std::erase(axes, axis);
+  return axes;
+}
+
+}  // namespace
+
+std::vector<Model> default_models(Law law, Axes axes, std::string_view x) {
+  axes = without(std::move(axes), x.empty() ? law_info(law).x : x);
+  std::vector<Model> models;
+  // Each law's first parameter is the candidate for a material constant, so it loses its axes first.
+  const auto add = [&](Dependence first, Axes second) {
+    Model model{"M" + std::to_string(models.size() + 1), law, {std::move(first), {std::move(second)}}};
+    const bool known = std::ranges::find(models, model.parameters, &Model::parameters) != models.end();
+    if (!known && models.size() < most_default_models) models.push_back(std::move(model));
+  };
+  add({axes}, axes);
+  add({}, axes);
+  if (law == Law::irwin && std::ranges::find(axes, horizon) != axes.end()) {
+    // At a fixed critical stretch the fracture energy grows in proportion to the horizon.
+    add({{}, ScaleTerm{horizon, 0.5}}, axes);
+  }
+  add({axes}, {});
+  add({}, {});
+  for (const std::string& axis : axes) add({{axis}}, axes);
+  for (const std::string& axis : axes) add({}, without(axes, axis));
+  for (const std::string& axis : axes) add({without(axes, axis)}, without(axes, axis));
+  for (const std::string& axis : axes) add({without(axes, axis)}, axes);
+  return models;
+}
+
+Axes distinct_axes(const Dataset& data, const Axes& axes) {
+  const auto levels = [&](const Axes& columns) { return group_rows(data, columns).groups.size(); };
+  Axes kept;
+  for (const std::string& axis : axes) {
+    const std::size_t count = levels({axis});
+    if (count < 2) continue;
+    const auto twin = std::ranges::find_if(kept, [&](const std::string& other) {
+      return levels({other}) == count && levels({other, axis}) == count;
+    });
+    if (twin == kept.end()) {
+      kept.push_back(axis);
+    } else if (axis == horizon) {
+      *twin = axis;
+    }
+  }
+  return kept;
+}
+
+}  // namespace firn::analysis

@@ -1,0 +1,97 @@
+#include "server/analysis/detail/algebra.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <unsupported/Eigen/LevenbergMarquardt>
+
+namespace firn::analysis::detail {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+Eigen::Map<const MatrixXd> view(const Matrix& matrix) {
+  const auto size = static_cast<Index>(matrix.size());
+  return {matrix.data(), size, size};
+}
+
+template <class Dense>
+auto elements(Dense& dense) {
+  return std::span(dense.data(), static_cast<std::size_t>(dense.size()));
+}
+
+// Works on the step from the start, because Eigen sizes its first trust region by the norm of x.
+struct Functor : Eigen::DenseFunctor<double> {
+  Functor(const LeastSquares& problem, const std::vector<double>& start)
+      : DenseFunctor(static_cast<int>(start.size()), static_cast<int>(problem.size)),
+        problem(problem),
+        start(start) {}
+
+  std::vector<double> position(const VectorXd& step) const {
+    std::vector<double> x = start;
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] += step[static_cast<Index>(i)];
+    return x;
+  }
+
+  int operator()(const VectorXd& step, VectorXd& residuals) const {
+    residuals.setZero();
+    problem.residuals(position(step), elements(residuals));
+    // An overflow must read as a bad step, which NaN would not.
+    if (!residuals.allFinite()) residuals.setConstant(1e150);
+    return 0;
+  }
+
+  int df(const VectorXd& step, MatrixXd& jacobian) const {
+    jacobian.setZero();
+    problem.jacobian(position(step), elements(jacobian));
+    return 0;
+  }
+
+  const LeastSquares& problem;
+  const std::vector<double>& start;
+};
+
+}  // namespace
+
+Inverse invert(const Matrix& symmetric) {
+  const auto matrix = view(symmetric);
+  if (!matrix.allFinite() || (matrix.diagonal().array() <= 0).any()) return {};
+  const VectorXd scale = matrix.diagonal().cwiseSqrt().cwiseInverse();
+  const MatrixXd scaled = scale.asDiagonal() * matrix * scale.asDiagonal();
+  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(scaled);
+  const VectorXd& values = solver.eigenvalues();
+  Inverse inverse;
+  inverse.rank = (values.array() > 1e-12 * values.maxCoeff()).count();
+  if (inverse.rank < symmetric.size()) return inverse;
+  const MatrixXd root =
+      scale.asDiagonal() * solver.eigenvectors() * values.cwiseSqrt().cwiseInverse().asDiagonal();
+  inverse.matrix = Matrix(symmetric.size());
+  Eigen::Map<MatrixXd>(inverse.matrix.data(), matrix.rows(), matrix.cols()) =
+      root.lazyProduct(root.transpose());
+  return inverse;
+}
+
+std::vector<double> multiply(const Matrix& matrix, std::span<const double> vector) {
+  const auto size = static_cast<Index>(matrix.size());
+  std::vector<double> product(matrix.size());
+  Eigen::Map<VectorXd>(product.data(), size) =
+      view(matrix).lazyProduct(Eigen::Map<const VectorXd>(vector.data(), size));
+  return product;
+}
+
+Minimum minimize(const LeastSquares& problem, const std::vector<double>& start) {
+  Functor functor(problem, start);
+  Eigen::LevenbergMarquardt<Functor> solver(functor);
+  solver.setExternalScaling(true);
+  solver.diag() = VectorXd::Ones(functor.inputs());
+  solver.setFactor(1);
+  solver.setFtol(problem.tolerance);
+  solver.setXtol(1e-12);
+  VectorXd step = VectorXd::Zero(functor.inputs());
+  const auto status = solver.minimize(step);
+  const bool stopped = status == Eigen::LevenbergMarquardtSpace::TooManyFunctionEvaluation ||
+                       status == Eigen::LevenbergMarquardtSpace::ImproperInputParameters;
+  return {functor.position(step), solver.fnorm() * solver.fnorm(), !stopped && solver.fnorm() < 1e150};
+}
+
+}  // namespace firn::analysis::detail

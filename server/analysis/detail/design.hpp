@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+#include <vector>
+
+#include "server/analysis/fit.hpp"
+
+namespace firn::analysis::detail {
+
+/// A model laid over a dataset: which coefficients each row uses.
+struct Design {
+  std::vector<Estimate> estimates;                      ///< Named, with no figures yet.
+  std::vector<std::array<std::size_t, 2>> estimate_of;  ///< By row, then by the law's parameter.
+  std::vector<std::array<double, 2>> factor;            ///< The scale terms' values, likewise.
+};
+
+Design make_design(const Dataset& data, const Model& model);
+
+/// Coefficients that rows link to one another. Blocks are fitted apart, so none can spoil another.
+struct Block {
+  std::vector<std::size_t> rows;
+  std::vector<std::size_t> estimates;               ///< The block's unknowns, as places in the design.
+  std::size_t first_count = 0;                      ///< So many lead and belong to the first parameter.
+  std::vector<std::array<std::size_t, 2>> unknown;  ///< For each of `rows`, places in `estimates`.
+};
+
+/// The blocks of the rows marked in `used`. Throws std::invalid_argument if one is too large to solve.
+std::vector<Block> find_blocks(const Design& design, const std::vector<bool>& used, const Model& model);
+
+/// A column of numbers above zero, or not below it. `need` says what asks for that, for the message.
+std::vector<double> positive_numbers(const Dataset& data, std::string_view column, std::string_view need,
+                                     bool allow_zero = false);
+
+/// Marks an estimate as not determined, unless it already has a reason.
+void flag(Estimate& estimate, std::string_view reason);
+
+}  // namespace firn::analysis::detail

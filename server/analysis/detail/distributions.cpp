@@ -1,0 +1,44 @@
+#include "server/analysis/detail/distributions.hpp"
+
+#include <fmt/core.h>
+#include <boost/math/distributions/fisher_f.hpp>
+#include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/students_t.hpp>
+#include <cmath>
+#include <stdexcept>
+
+#include "server/analysis/summary.hpp"
+
+namespace firn::analysis::detail {
+
+// The width of long double differs between machines.
+using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+using StudentsT = boost::math::students_t_distribution<double, Policy>;
+
+double normal_critical(double confidence) {
+  return quantile(boost::math::normal_distribution<double, Policy>(), (1 + confidence) / 2);
+}
+
+double t_critical(double confidence, double freedom) {
+  return freedom > 0 ? quantile(StudentsT(freedom), (1 + confidence) / 2) : not_available;
+}
+
+double t_test(double t, double freedom) {
+  if (!(freedom > 0) || std::isnan(t)) return not_available;
+  return std::isinf(t) ? 0 : 2 * cdf(StudentsT(freedom), -std::abs(t));
+}
+
+double f_test(double f, double numerator_freedom, double denominator_freedom) {
+  if (!(numerator_freedom > 0 && denominator_freedom > 0 && f >= 0)) return not_available;
+  if (std::isinf(f)) return 0;
+  return cdf(complement(
+      boost::math::fisher_f_distribution<double, Policy>(numerator_freedom, denominator_freedom), f));
+}
+
+void check_confidence(double confidence) {
+  if (confidence >= 0.5 && confidence <= 0.9999) return;
+  throw std::invalid_argument(
+      fmt::format("the confidence is {}; give a share from 0.5 to 0.9999, such as 0.95", confidence));
+}
+
+}  // namespace firn::analysis::detail

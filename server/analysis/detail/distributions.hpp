@@ -1,0 +1,19 @@
+#pragma once
+
+/// The library's whole use of Boost.Math. Without degrees of freedom every result is NaN.
+namespace firn::analysis::detail {
+
+/// Half the width of the central interval that holds `confidence`, in standard errors.
+double normal_critical(double confidence);
+double t_critical(double confidence, double freedom);
+
+/// Two-sided p value of a t statistic.
+double t_test(double t, double freedom);
+
+/// Upper-tail p value of an F statistic.
+double f_test(double f, double numerator_freedom, double denominator_freedom);
+
+/// Throws std::invalid_argument unless `confidence` can be that of an interval.
+void check_confidence(double confidence);
+
+}  // namespace firn::analysis::detail

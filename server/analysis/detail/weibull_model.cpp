@@ -1,0 +1,177 @@
+#include "server/analysis/detail/weibull_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "server/analysis/detail/design.hpp"
+#include "server/analysis/detail/distributions.hpp"
+#include "server/analysis/detail/extreme_value.hpp"
+#include "server/analysis/detail/random.hpp"
+
+namespace firn::analysis::detail {
+namespace {
+
+constexpr std::string_view too_few = "too few values: a Weibull fit needs at least three; add realizations";
+constexpr std::string_view identical = "the values are identical, so there is no distribution to fit";
+constexpr std::string_view left_out =
+    "its rows were left out, as they lie in groups with too few or identical values";
+
+struct Tally {
+  std::size_t count = 0;
+  std::size_t scales = 0;  // For a shape: how many scale coefficients its rows use.
+  bool scatters = false;
+};
+
+std::vector<Tally> tally(const Design& design, const std::vector<double>& y, const std::vector<bool>& used) {
+  std::vector<Tally> tallies(design.estimates.size());
+  std::map<std::array<std::size_t, 2>, double> first_in_cell;
+  std::map<std::size_t, double> first_of_scale;
+  for (std::size_t row = 0; row < y.size(); ++row) {
+    if (!used[row]) continue;
+    const double value = y[row] / design.factor[row][1];
+    const auto [shape, scale] = design.estimate_of[row];
+    const auto [cell, added] = first_in_cell.try_emplace({shape, scale}, value);
+    ++tallies[shape].count;
+    ++tallies[scale].count;
+    if (added) ++tallies[shape].scales;
+    tallies[shape].scatters |= !same_number(value, cell->second);
+    tallies[scale].scatters |= !same_number(value, first_of_scale.try_emplace(scale, value).first->second);
+  }
+  return tallies;
+}
+
+// Unmarks the rows of groups that cannot be fitted, and flags those groups.
+std::vector<bool> usable_rows(Design& design, const std::vector<double>& y, std::vector<bool> used) {
+  for (bool changed = true; changed;) {
+    changed = false;
+    const std::vector<Tally> tallies = tally(design, y, used);
+    for (std::size_t row = 0; row < y.size(); ++row) {
+      if (!used[row]) continue;
+      const Tally& shape = tallies[design.estimate_of[row][0]];
+      const Tally& scale = tallies[design.estimate_of[row][1]];
+      const bool few = shape.count < shape.scales + 2 || scale.count < 2;
+      const bool bad_shape = shape.count < shape.scales + 2 || !shape.scatters;
+      if (!bad_shape && scale.scatters) continue;
+      const std::string_view reason = few ? too_few : identical;
+      if (bad_shape) flag(design.estimates[design.estimate_of[row][0]], reason);
+      // A scale that other shapes also use may still be fitted.
+      if (!scale.scatters || scale.count <= shape.count) {
+        design.estimates[design.estimate_of[row][1]].reason = reason;
+      }
+      used[row] = false;
+      changed = true;
+    }
+  }
+  return used;
+}
+
+// Studentized errors in ln(shape) and ln(scale) have a distribution that does not depend on the true
+// values for a single group, so the intervals are exact there however small the sample.
+std::vector<Interval> bootstrap(std::vector<Extreme> sample, const ExtremeFit& fit, const FitOptions& options,
+                                Random random) {
+  std::vector<std::vector<double>> pivots(fit.x.size());
+  for (int resample = 0; resample < options.resamples; ++resample) {
+    for (Extreme& one : sample) {
+      one.value = fit.x[one.location] + random.gumbel() / (one.factor * std::exp(fit.x[one.log_rate]));
+    }
+    const ExtremeFit refit = fit_extremes(sample, fit.x.size());
+    if (!refit.converged) continue;
+    for (std::size_t i = 0; i < pivots.size(); ++i) {
+      pivots[i].push_back((refit.x[i] - fit.x[i]) / std::sqrt(refit.covariance(i, i)));
+    }
+  }
+  const double tail = (1 - options.confidence) / 2;
+  std::vector<Interval> intervals(pivots.size());
+  for (std::size_t i = 0; i < pivots.size(); ++i) {
+    const double error = std::sqrt(fit.covariance(i, i));
+    intervals[i] = {std::exp(fit.x[i] - error * quantile(pivots[i], 1 - tail)),
+                    std::exp(fit.x[i] - error * quantile(pivots[i], tail))};
+  }
+  return intervals;
+}
+
+// Returns the block's log-likelihood.
+double fit_block(const Block& block, const std::vector<double>& y, const FitOptions& options,
+                 Design& design) {
+  std::vector<Extreme> sample;
+  double log_jacobian = 0;
+  for (std::size_t i = 0; i < block.rows.size(); ++i) {
+    const std::size_t row = block.rows[i];
+    const auto [shape_factor, scale_factor] = design.factor[row];
+    sample.push_back(
+        {std::log(y[row] / scale_factor), block.unknown[i][0], block.unknown[i][1], shape_factor});
+    log_jacobian -= std::log(y[row]);
+  }
+  const ExtremeFit fit = fit_extremes(sample, block.estimates.size());
+  if (!fit.converged) {
+    for (const std::size_t place : block.estimates) {
+      flag(design.estimates[place], "the fit did not converge; try a model with fewer coefficients");
+    }
+    return not_available;
+  }
+  std::vector<Interval> intervals;
+  if (options.resamples > 0)
+    intervals = bootstrap(sample, fit, options, Random(options.seed, block.rows.front()));
+  const double critical = t_critical(options.confidence, static_cast<double>(sample.size() - fit.x.size()));
+  for (std::size_t i = 0; i < fit.x.size(); ++i) {
+    Estimate& estimate = design.estimates[block.estimates[i]];
+    const double error = std::sqrt(fit.covariance(i, i));
+    estimate.reason.clear();
+    estimate.log_value = fit.x[i];
+    estimate.value = std::exp(fit.x[i]);
+    estimate.standard_error = estimate.value * error;
+    estimate.interval = {std::exp(fit.x[i] - critical * error), std::exp(fit.x[i] + critical * error)};
+    if (!intervals.empty()) estimate.bootstrap = intervals[i];
+  }
+  return fit.log_likelihood + log_jacobian;
+}
+
+ModelFit fit_model(const Model& model, Design design, const std::vector<double>& y,
+                   const std::vector<bool>& used, const FitOptions& options) {
+  ModelFit fit{.model = model, .rows = static_cast<std::size_t>(std::count(used.begin(), used.end(), true))};
+  fit.rows_left_out = y.size() - fit.rows;
+  if (fit.rows > 0) fit.log_likelihood = 0;
+  for (const Block& block : find_blocks(design, used, model)) {
+    fit.log_likelihood += fit_block(block, y, options, design);
+    fit.parameter_count += block.estimates.size();
+  }
+  for (Estimate& estimate : design.estimates) {
+    estimate.determined = !std::isnan(estimate.value);
+    if (!estimate.determined && estimate.reason.empty()) estimate.reason = left_out;
+  }
+  fit.parameters = std::move(design.estimates);
+  return fit;
+}
+
+}  // namespace
+
+std::vector<ModelFit> fit_weibull_models(const Dataset& data, const std::vector<Model>& models,
+                                         const FitOptions& options) {
+  const std::vector<double> y = positive_numbers(data, options.y, "a strength");
+  std::vector<Design> designs;
+  designs.reserve(models.size());
+  for (const Model& model : models) designs.push_back(make_design(data, model));
+
+  const std::vector<bool> none(y.size(), false);
+  std::vector<bool> used(y.size(), true);
+  std::vector<bool> hopeless(models.size());
+  for (bool changed = true; changed;) {
+    changed = false;
+    for (std::size_t m = 0; m < models.size(); ++m) {
+      if (hopeless[m]) continue;
+      std::vector<bool> usable = usable_rows(designs[m], y, used);
+      hopeless[m] = usable == none;
+      if (hopeless[m] || usable == used) continue;
+      used = std::move(usable);
+      changed = true;
+    }
+  }
+  std::vector<ModelFit> fits;
+  for (std::size_t m = 0; m < models.size(); ++m) {
+    fits.push_back(fit_model(models[m], std::move(designs[m]), y, hopeless[m] ? none : used, options));
+  }
+  return fits;
+}
+
+}  // namespace firn::analysis::detail

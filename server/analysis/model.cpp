@@ -1,0 +1,225 @@
+#include "server/analysis/model.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "server/analysis/dataset.hpp"
+
+namespace firn::analysis {
+namespace {
+
+constexpr std::string_view blanks = " \t\r\n";
+constexpr double largest_power = 16;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+bool in_word(char c) {
+  return is_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c == '.' ||
+         static_cast<unsigned char>(c) >= 0x80;
+}
+
+std::string quote(const std::string& column) {
+  if (!column.empty() && !is_digit(column[0]) && std::ranges::all_of(column, in_word)) return column;
+  std::string quoted = "`";
+  for (const char c : column) quoted.append(c == '`' ? 2 : 1, c);
+  return quoted + '`';
+}
+
+class Parser {
+ public:
+  Parser(std::string_view text, const std::vector<std::string>& columns) : rest_(text), columns_(columns) {}
+
+  Model model(Law law) {
+    Model model{.name = name(), .law = law};
+    std::array<bool, 2> seen{};
+    do {
+      const std::string_view parameter = word();
+      if (parameter.empty()) {
+        expected(fmt::format("a parameter, as in '{} ~ 1',", law_info(law).parameters[0].name));
+      }
+      const std::size_t index = find_parameter(law, parameter);
+      if (std::exchange(seen[index], true)) {
+        throw std::invalid_argument(fmt::format("'{}' is given twice; join its terms with '+'", parameter));
+      }
+      expect('~');
+      do {
+        term(model.parameters[index]);
+      } while (accept('+'));
+    } while (accept(';') && !at_end());
+    if (!at_end()) expected("'+' or ';' (a name with spaces or signs goes in `backticks`)");
+    if (model.name.empty()) model.name = formula(model);
+    return model;
+  }
+
+ private:
+  [[noreturn]] void expected(std::string_view what) {
+    throw std::invalid_argument(at_end() ? fmt::format("expected {} at the end", what)
+                                         : fmt::format("expected {} at '{}'", what, rest_));
+  }
+
+  bool at_end() {
+    rest_.remove_prefix(std::min(rest_.find_first_not_of(blanks), rest_.size()));
+    return rest_.empty();
+  }
+
+  bool accept(char c) {
+    if (at_end() || rest_.front() != c) return false;
+    rest_.remove_prefix(1);
+    return true;
+  }
+
+  void expect(char c) {
+    if (!accept(c)) expected(fmt::format("'{}'", c));
+  }
+
+  std::string_view take(std::size_t length) {
+    const std::string_view taken = rest_.substr(0, length);
+    rest_.remove_prefix(taken.size());
+    return taken;
+  }
+
+  std::string_view word() {
+    return at_end() ? "" : take(std::ranges::find_if_not(rest_, in_word) - rest_.begin());
+  }
+
+  std::string name() {
+    if (at_end()) return {};
+    const std::size_t colon = rest_.substr(0, rest_.find('~')).rfind(':');
+    if (colon == std::string_view::npos) return {};
+    const std::string_view name = take(colon);
+    take(1);
+    return std::string(name.substr(0, name.find_last_not_of(blanks) + 1));
+  }
+
+  std::string column() {
+    std::string name;
+    if (accept('`')) {
+      while (true) {
+        name += take(rest_.find('`'));
+        if (take(1).empty()) expected("a closing '`'");
+        if (!rest_.starts_with('`')) break;
+        name += take(1);
+      }
+    } else {
+      if (at_end() || !in_word(rest_.front())) expected("1, a column, sqrt(column) or column^power");
+      name = word();
+    }
+    return columns_[find_column(name, columns_)];
+  }
+
+  double number() {
+    if (at_end()) expected("a number");
+    double value = 0;
+    const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
+    if (error != std::errc()) expected("a number");
+    take(end - rest_.data());
+    return value;
+  }
+
+  double power() {
+    const bool bracketed = accept('(');
+    double value = number();
+    if (bracketed) {
+      if (accept('/')) value /= number();
+      expect(')');
+    }
+    if (value == 0 || !(std::abs(value) <= largest_power)) {
+      throw std::invalid_argument(
+          fmt::format("the power is {0}; give one from -{1} to {1} other than 0", value, largest_power));
+    }
+    return value;
+  }
+
+  void term(Dependence& dependence) {
+    const std::string_view start = rest_;
+    const std::string_view first = word();
+    if (first == "1") return;
+    if (!first.empty() && accept('(')) {
+      if (first != "sqrt") {
+        throw std::invalid_argument(fmt::format(
+            "unknown function '{}'; write sqrt(column), column^power or a `name in backticks`", first));
+      }
+      scale(dependence, {column(), 0.5});
+      return expect(')');
+    }
+    if (!first.empty() && !word().empty()) {
+      rest_ = start;
+      expected("'+' or ';' between names (a name with spaces goes in `backticks`)");
+    }
+    rest_ = start;
+    std::string name = column();
+    if (accept('^')) return scale(dependence, {std::move(name), power()});
+    if (std::ranges::find(dependence.groups, name) != dependence.groups.end()) {
+      throw std::invalid_argument(fmt::format("'{}' is listed twice for one parameter; remove one", name));
+    }
+    dependence.groups.push_back(std::move(name));
+  }
+
+  static void scale(Dependence& dependence, ScaleTerm term) {
+    if (dependence.scale) {
+      throw std::invalid_argument(fmt::format("a parameter takes one power; remove that of '{}' or of '{}'",
+                                              dependence.scale->column, term.column));
+    }
+    dependence.scale = std::move(term);
+  }
+
+  std::string_view rest_;
+  const std::vector<std::string>& columns_;
+};
+
+}  // namespace
+
+Model parse_model(std::string_view text, Law law, const std::vector<std::string>& columns) {
+  try {
+    return Parser(text, columns).model(law);
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(fmt::format("model \"{}\": {}", text, error.what()));
+  }
+}
+
+std::vector<Model> parse_models(const std::vector<std::string>& texts, Law law,
+                                const std::vector<std::string>& columns) {
+  std::vector<Model> models;
+  for (const std::string& text : texts) {
+    Model model = parse_model(text, law, columns);
+    if (std::ranges::find(models, model.name, &Model::name) != models.end()) {
+      throw std::invalid_argument(fmt::format("two models are named '{}'; rename or remove one", model.name));
+    }
+    models.push_back(std::move(model));
+  }
+  return models;
+}
+
+std::string formula(const Model& model) {
+  std::vector<std::string> clauses;
+  for (std::size_t i = 0; i < model.parameters.size(); ++i) {
+    std::vector<std::string> terms;
+    for (const std::string& column : model.parameters[i].groups) terms.push_back(quote(column));
+    if (const auto& scale = model.parameters[i].scale) {
+      terms.push_back(scale->power == 0.5 ? fmt::format("sqrt({})", quote(scale->column))
+                                          : fmt::format("{}^{}", quote(scale->column), scale->power));
+    }
+    if (terms.empty()) terms.emplace_back("1");
+    clauses.push_back(
+        fmt::format("{} ~ {}", law_info(model.law).parameters[i].name, fmt::join(terms, " + ")));
+  }
+  return fmt::format("{}", fmt::join(clauses, "; "));
+}
+
+std::vector<std::string> columns_of(const Model& model) {
+  std::vector<std::string> columns;
+  const auto add = [&](const std::string& column) {
+    if (std::ranges::find(columns, column) == columns.end()) columns.push_back(column);
+  };
+  for (const Dependence& dependence : model.parameters) {
+    std::ranges::for_each(dependence.groups, add);
+    if (dependence.scale) add(dependence.scale->column);
+  }
+  return columns;
+}
+
+}  // namespace firn::analysis

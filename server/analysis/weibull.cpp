@@ -1,0 +1,108 @@
+#include "server/analysis/weibull.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "server/analysis/detail/extreme_value.hpp"
+#include "server/analysis/detail/random.hpp"
+
+namespace firn::analysis {
+namespace {
+
+detail::ExtremeFit fit_gumbel(const std::vector<double>& values) {
+  std::vector<detail::Extreme> sample(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) sample[i].value = values[i];
+  return detail::fit_extremes(sample, 2);
+}
+
+double anderson_darling(const std::vector<double>& sorted, const detail::ExtremeFit& fit) {
+  const auto n = static_cast<double>(sorted.size());
+  const double rate = std::exp(fit.x[0]);
+  double sum = 0;
+  double weight = 1;
+  for (const double value : sorted) {
+    const double z = rate * (value - fit.x[1]);
+    const double hazard = std::exp(z);
+    const double log_below = hazard > 1e-300 ? std::log(-std::expm1(-hazard)) : z;
+    sum += weight * log_below - (2 * n - weight) * hazard;
+    weight += 2;
+  }
+  return -n - sum / n;
+}
+
+// With both parameters refitted, the statistic's distribution depends on the count alone.
+double p_value(double statistic, std::size_t count, const FitOptions& options) {
+  // The streams from 0 upward belong to the intervals.
+  detail::Random random(options.seed, ~std::uint64_t{count});
+  std::vector<double> values(count);
+  double as_large = 1;
+  double total = 1;
+  for (int resample = 0; resample < options.resamples; ++resample) {
+    for (double& value : values) value = random.gumbel();
+    std::ranges::sort(values);
+    const detail::ExtremeFit fit = fit_gumbel(values);
+    if (!fit.converged) continue;
+    ++total;
+    if (anderson_darling(values, fit) >= statistic) ++as_large;
+  }
+  return total > 1 ? as_large / total : not_available;
+}
+
+std::vector<FamilyFit> compare_families(const std::vector<double>& values, const std::vector<double>& logs,
+                                        const detail::ExtremeFit& weibull) {
+  const auto n = static_cast<double>(values.size());
+  const double log_jacobian = -n * mean(logs);
+  const auto aic = [](double log_likelihood) { return 4 - 2 * log_likelihood; };
+  const double width = sample_deviation(logs) * std::sqrt((n - 1) / n);
+  const double gaussian = -n / 2 * (std::log(2 * std::numbers::pi * width * width) + 1);
+  std::vector<FamilyFit> families{
+      {"weibull", weibull.x[1], std::exp(-weibull.x[0]), aic(weibull.log_likelihood + log_jacobian)},
+      {"lognormal", mean(logs), width, aic(gaussian + log_jacobian)}};
+  if (const detail::ExtremeFit gumbel = fit_gumbel(values); gumbel.converged) {
+    families.push_back({"gumbel", gumbel.x[1], std::exp(-gumbel.x[0]), aic(gumbel.log_likelihood)});
+  }
+  std::ranges::stable_sort(families, {}, &FamilyFit::aic);
+  double total = 0;
+  for (FamilyFit& family : families) {
+    family.delta_aic = family.aic - families.front().aic;
+    total += family.weight = std::exp(-family.delta_aic / 2);
+  }
+  for (FamilyFit& family : families) family.weight /= total;
+  return families;
+}
+
+}  // namespace
+
+std::vector<WeibullGroup> fit_weibull(const Dataset& data, const std::vector<std::string>& group_by,
+                                      const FitOptions& options) {
+  const Model separate{"separate", Law::weibull, {{{group_by}, {group_by}}}};
+  const ModelFit fit = fit_models(data, {separate}, options).front();
+  const std::vector<double> y = data.numbers(options.y);
+  const auto members = group_rows(data, group_by).members();
+  std::vector<WeibullGroup> groups(members.size());
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    WeibullGroup& group = groups[g];
+    group.shape = fit.parameters[g];
+    group.scale = fit.parameters[groups.size() + g];
+    group.group = group.shape.group;
+    std::vector<double> values;
+    for (const std::size_t row : members[g]) values.push_back(y[row]);
+    std::ranges::sort(values);
+    std::vector<double> logs;
+    for (const double value : values) {
+      logs.push_back(std::log(value));
+      const auto rank = static_cast<double>(logs.size());
+      group.points.push_back({value, (rank - 0.3) / (static_cast<double>(values.size()) + 0.4)});
+    }
+    if (!group.shape.determined) continue;
+    const detail::ExtremeFit weibull = fit_gumbel(logs);
+    if (!weibull.converged) continue;
+    group.anderson_darling = anderson_darling(logs, weibull);
+    group.p_value = p_value(group.anderson_darling, logs.size(), options);
+    group.families = compare_families(values, logs, weibull);
+  }
+  return groups;
+}
+
+}  // namespace firn::analysis

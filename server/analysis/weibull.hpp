@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "server/analysis/fit.hpp"
+
+namespace firn::analysis {
+
+/// One family of distributions, fitted to a group by maximum likelihood.
+struct FamilyFit {
+  std::string name;  ///< "weibull", "gumbel" (of minima) or "lognormal".
+  /// Gumbel's are those of y, the others' those of ln y: for Weibull, ln(scale) and 1/shape.
+  double location = not_available;
+  double width = not_available;
+  double aic = not_available;
+  double delta_aic = not_available;
+  double weight = not_available;
+};
+
+/// A point of a Weibull plot, which is straight in ln(value) and ln(-ln(1 - probability)).
+struct PlotPoint {
+  double value = 0;
+  double probability = 0;  ///< The median rank, (i - 0.3)/(n + 0.4).
+};
+
+struct WeibullGroup {
+  Group group;
+  std::vector<PlotPoint> points;  ///< Every value of the group, ascending.
+  Estimate shape;                 ///< If not determined, the members below are unset too.
+  Estimate scale;
+  double anderson_darling = not_available;
+  double p_value = not_available;   ///< Small where Weibull fits badly. Needs the bootstrap.
+  std::vector<FamilyFit> families;  ///< By rising AIC.
+};
+
+/// Fits a Weibull distribution to `options.y` in each combination of `group_by`, tests the fit, and
+/// compares it with other families. To share parameters between groups, use fit_models with
+/// Law::weibull. Throws std::invalid_argument for bad input.
+std::vector<WeibullGroup> fit_weibull(const Dataset& data, const std::vector<std::string>& group_by,
+                                      const FitOptions& options = {});
+
+}  // namespace firn::analysis
