@@ -1,0 +1,9 @@
+firn_library(firn_solver
+  SOURCES body.cpp curve.cpp damage.cpp equilibrium.cpp inertia.cpp kernel.cpp partial_volume.cpp
+          quasi_static.cpp recorder.cpp simd.cpp slab.cpp slab_engine.cpp stencil.cpp tensile_test.cpp
+  PRIVATE PkgConfig::HWY OpenMP::OpenMP_CXX $<BUILD_INTERFACE:Boost::headers>)
+target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+# SSSE3 would serve only processors older than 2008, which the scalar target covers.
+target_compile_definitions(firn_solver PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
+# The set-up loops vectorise only at this level.
+set_source_files_properties(body.cpp inertia.cpp equilibrium.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

@@ -1,0 +1,66 @@
+#include "worker/solver/quasi_static.hpp"
+
+#include <algorithm>
+
+namespace firn::solver {
+namespace {
+
+// docs/performance.md says how these were chosen, and how the result compares with slow dynamic loading.
+// A step carries a wave about half a horizon, whatever the lattice and the material.
+constexpr int resting_steps = 16;        // with no break, after which the load may rise
+constexpr double least_rise = 0.005;     // of the load, each time
+constexpr double rise_a_step = 0.01;     // at most, so that a break can halt the rise
+constexpr double damping = 0.001;        // a step, of the motion about the scaled field
+constexpr double watched_level = 0.9;    // of breaking
+
+// Scales the static solution up to the first break. Returns false if the test ends before that.
+bool approach_first_break(Engine& engine, Recorder& recorder, double& top) {
+  engine.watch_loads_above(0);
+  while (true) {
+    const StepReport& report = engine.step({.top = top, .retention = 0, .drift = 0});
+    if (!recorder.record(top, report)) return false;
+    if (!report.broken.empty() || report.highest_load > 0.98) return true;
+    // Only part of the way each time, since stretch is not quite linear in the load.
+    const double next = std::min(recorder.last_top(), top * (0.4 + 0.6 / std::max(report.highest_load, 1e-6)));
+    engine.step({.top = next, .retention = 0, .scale = next / top, .drift = 0});
+    top = next;
+  }
+}
+
+}  // namespace
+
+void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body) {
+  if (!recorder.record(0, {})) return;
+  // So small that the bonds are linear, and that none can break during the solve.
+  double weakest = 1;
+  for (const float factor : body.critical_stretch.factors) {
+    if (factor > 0) weakest = std::min<double>(weakest, factor);
+  }
+  const double strain = 1e-4 * std::min(body.critical_stretch.mean * weakest, 0.01);
+  double top = std::min(strain * body.gauge_rows(), recorder.last_top());
+  engine.solve_equilibrium(top, [&] { recorder.count_step(); });
+  if (!approach_first_break(engine, recorder, top)) return;
+
+  engine.watch_loads_above(watched_level);
+  double goal = top;
+  double highest_load = watched_level;
+  for (int rested = 0;;) {
+    if (rested >= resting_steps) {
+      // Straight to where the most loaded bond, vibration included, just breaks.
+      goal = top * std::max(1 + least_rise, 1.001 / highest_load);
+      rested = 0;
+    }
+    if (rested++ == 0) highest_load = watched_level;
+    const double next = std::min({goal, top * (1 + rise_a_step), recorder.last_top()});
+    const StepReport& report = engine.step({.top = next, .retention = 1 - damping, .scale = next / top});
+    if (!recorder.record(top, report)) return;
+    highest_load = std::max(highest_load, report.highest_load);
+    if (!report.broken.empty()) {
+      rested = 0;
+      goal = next;
+    }
+    top = next;
+  }
+}
+
+}  // namespace firn::solver
