@@ -9,8 +9,9 @@ function(firn_configure name)
 endfunction()
 
 function(firn_warnings name)
+  # GCC 12 sees overlapping copies inside std::string that are not there.
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wconversion -Wno-sign-conversion
-                                         -Wno-missing-field-initializers
+                                         -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
                                          $<$<BOOL:${FIRN_WERROR}>:-Werror>)
 endfunction()
 
@@ -43,9 +44,6 @@ endfunction()
 function(firn_benchmark name)
   add_executable(${name})
   firn_configure(${name} ${ARGN})
-  if(NOT FIRN_BENCHMARKS)
-    set_target_properties(${name} PROPERTIES EXCLUDE_FROM_ALL ON)
-  endif()
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
 endfunction()
 

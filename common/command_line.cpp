@@ -1,0 +1,105 @@
+#include "common/command_line.hpp"
+
+#include <CLI/CLI.hpp>
+#include <iostream>
+#include <map>
+
+#include "common/spelling.hpp"
+
+namespace firn {
+namespace {
+
+// A process parses one command line.
+std::map<const CLI::App*, std::function<int()>> actions;
+std::vector<std::shared_ptr<void>> retained;
+
+const CLI::App* innermost(const CLI::App* app) {
+  while (!app->get_subcommands().empty()) app = app->get_subcommands().back();
+  return app;
+}
+
+std::string full_name(const CLI::App* app) {
+  return app->get_parent() == nullptr ? app->get_name()
+                                      : full_name(app->get_parent()) + " " + app->get_name();
+}
+
+std::string advice(const CLI::App& root) {
+  const CLI::App* app = innermost(&root);
+  std::vector<std::string> known;
+  for (const CLI::App* command : app->get_subcommands({})) known.push_back(command->get_name());
+  for (const CLI::App* level = app; level != nullptr; level = level->get_parent()) {
+    for (const CLI::Option* option : level->get_options()) known.push_back(option->get_name());
+  }
+  const std::vector<std::string> extra = root.remaining(true);
+  const std::string near = extra.empty() ? "" : nearest_name(extra.front(), known);
+  return (near.empty() ? "" : "Did you mean '" + near + "'? ") + "See '" + full_name(app) + " --help'.";
+}
+
+}  // namespace
+
+Option Option::required() { return Option(option_->required()); }
+Option Option::value_name(const std::string& name) { return Option(option_->type_name(name)); }
+Option Option::from_environment(const std::string& variable) { return Option(option_->envname(variable)); }
+Option Option::one_of(const std::vector<std::string>& choices) {
+  return Option(option_->check(CLI::IsMember(choices))->type_name(""));
+}
+Option Option::between(double least, double most) {
+  const std::string range = CLI::detail::to_string(least) + " to " + CLI::detail::to_string(most);
+  return Option(option_->check([=](const std::string& text) {
+    double value = 0;
+    const bool inside = CLI::detail::lexical_cast(text, value) && value >= least && value <= most;
+    return inside ? std::string() : "'" + text + "' is not a number from " + range;
+  }));
+}
+Option Option::as_memory() {
+  return Option(option_->transform(CLI::AsSizeValue(false).description(""))->type_name("SIZE"));
+}
+Option Option::hidden() { return Option(option_->group("")); }
+
+Option Command::option(const std::string& names, Target target, const std::string& help) {
+  CLI::Option* option =
+      std::visit([&](auto* value) { return app_->add_option(names, *value, help); }, target);
+  if (names.starts_with('-')) option->allow_extra_args(false);
+  return Option(option);
+}
+
+Option Command::flag(const std::string& names, bool* target, const std::string& help) {
+  return Option(app_->add_flag(names, *target, help));
+}
+
+Command Command::subcommand(const std::string& name, const std::string& help) {
+  app_->require_subcommand(0, 1);
+  return Command(app_->add_subcommand(name, help)->fallthrough());
+}
+
+void Command::action(std::function<int()> action) { actions[app_] = std::move(action); }
+
+void Command::retain(std::shared_ptr<void> object) { retained.push_back(std::move(object)); }
+
+int run_program(const std::string& name, const std::string& help, int argc, char** argv,
+                const std::function<void(Command)>& declare) {
+  CLI::App app(help, name);
+  try {
+    app.set_version_flag("--version", name + " " FIRN_VERSION);
+    app.get_formatter()->column_width(32);
+    declare(Command(&app));
+    app.parse(argc, argv);
+    const auto action = actions.find(innermost(&app));
+    if (action == actions.end()) {
+      std::cerr << app.help();
+      return 2;
+    }
+    const int status = action->second();
+    if (!std::cout.flush()) throw std::runtime_error("cannot write the output; is the disk full?");
+    return status;
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return app.exit(error);
+    std::cerr << name << ": " << error.what() << "\n" << advice(app) << "\n";
+    return 2;
+  } catch (const std::exception& error) {
+    std::cerr << name << ": " << error.what() << "\n";
+    return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? 2 : 1;
+  }
+}
+
+}  // namespace firn

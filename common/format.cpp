@@ -1,0 +1,37 @@
+#include "common/format.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <iterator>
+
+namespace firn {
+
+std::string duration_text(double seconds) {
+  if (seconds > 1e9) return "over 30 years";
+  const auto whole = static_cast<std::int64_t>(std::ceil(seconds));
+  if (whole < 100) return fmt::format("{} s", whole);
+  if (whole < 3600) return fmt::format("{} min {} s", whole / 60, whole % 60);
+  if (whole < 48 * 3600) return fmt::format("{} h {} min", whole / 3600, whole / 60 % 60);
+  return fmt::format("{:.1f} days", seconds / 86400);
+}
+
+std::string memory_text(double bytes) {
+  constexpr const char* units[] = {"B", "KiB", "MiB", "GiB", "TiB", "PiB"};
+  std::size_t unit = 0;
+  for (; bytes >= 1024 && unit + 1 < std::size(units); ++unit) bytes /= 1024;
+  return fmt::format("{} {}", rounded_text(bytes, 3), units[unit]);
+}
+
+std::string counted(std::int64_t count, std::string_view noun) {
+  std::string digits = std::to_string(count);
+  for (auto at = static_cast<int>(digits.size()) - 3; at > 0; at -= 3) digits.insert(at, ",");
+  return fmt::format("{} {}{}", digits, noun, count == 1 ? "" : "s");
+}
+
+std::string rounded_text(double number, int digits) {
+  const bool many_digits = std::abs(number) >= std::pow(10.0, digits) - 0.5 && std::abs(number) < 1e16;
+  return many_digits ? fmt::format("{:.0f}", number) : fmt::format("{:.{}g}", number, digits);
+}
+
+}  // namespace firn

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+// Quantities as people read and write them.
+namespace firn {
+
+/// Such as "45 s", "3 min 20 s" or "2 h 5 min".
+std::string duration_text(double seconds);
+/// Such as "12 MiB".
+std::string memory_text(double bytes);
+/// Such as "1 run" or "1,200 runs".
+std::string counted(std::int64_t count, std::string_view noun);
+/// `digits` significant digits, with no exponent for everyday sizes.
+std::string rounded_text(double number, int digits = 4);
+
+}  // namespace firn

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
+
+#include <chrono>
+#include <memory>
+#include <optional>
+
+#include "common/rpc/endpoint.hpp"
+
+namespace firn::rpc {
+
+/// A connection to a server, which reconnects by itself. Thread-safe.
+class Channel {
+ public:
+  explicit Channel(Endpoint endpoint);
+
+  const std::shared_ptr<grpc::Channel>& grpc() const { return channel_; }
+  /// For one call, with the token. Without a deadline, keepalive still ends a call to a dead server.
+  std::unique_ptr<grpc::ClientContext> context(std::optional<std::chrono::seconds> deadline = {}) const;
+  /// Throws the exception of common/error.hpp that a failed call stands for.
+  void check(const grpc::Status& status) const;
+
+  template <class Stub, class Method, class Request, class Reply>
+  Reply call(Stub& stub, Method method, const Request& request, Reply reply,
+             std::optional<std::chrono::seconds> deadline = {}) const {
+    check((stub.*method)(context(deadline).get(), request, &reply));
+    return reply;
+  }
+
+  /// Passes each page of a streamed reply to `receive`, and hangs up if that throws.
+  template <class Page, class Stub, class Method, class Request, class Receive>
+  void download(Stub& stub, Method method, const Request& request, Receive receive) const {
+    const auto call = context();
+    const auto reader = (stub.*method)(call.get(), request);
+    try {
+      for (Page page; reader->Read(&page);) receive(page);
+    } catch (...) {
+      call->TryCancel();
+      reader->Finish();
+      throw;
+    }
+    check(reader->Finish());
+  }
+
+  /// The pages of a streamed reply, merged.
+  template <class Reply, class Stub, class Method, class Request>
+  Reply download(Stub& stub, Method method, const Request& request) const {
+    Reply whole;
+    download<Reply>(stub, method, request, [&](const Reply& page) { whole.MergeFrom(page); });
+    return whole;
+  }
+
+  /// Calls `produce(send)`, where `send(page)` adds a page to the request.
+  template <class Reply, class Stub, class Method, class Produce>
+  Reply upload(Stub& stub, Method method, Produce produce) const {
+    Reply reply;
+    const auto call = context();
+    const auto writer = (stub.*method)(call.get(), &reply);
+    bool open = true;
+    try {
+      produce([&](const auto& page) { open = open && writer->Write(page); });
+    } catch (...) {
+      call->TryCancel();
+      writer->Finish();
+      throw;
+    }
+    writer->WritesDone();
+    check(writer->Finish());
+    return reply;
+  }
+
+ private:
+  Endpoint endpoint_;
+  std::shared_ptr<grpc::Channel> channel_;
+};
+
+/// Keeps gRPC's own log lines, which repeat what our messages say, off the terminal unless GRPC_VERBOSITY is
+/// set.
+void silence_grpc();
+
+}  // namespace firn::rpc
