@@ -1,0 +1,89 @@
+#pragma once
+
+#include <condition_variable>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "common/posix.hpp"
+#include "storage/database.hpp"
+#include "storage/schema.hpp"
+
+namespace firn::storage {
+
+/// Another server has the store.
+struct StoreInUse : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Throws std::invalid_argument if the statfs type is a network file system's, where SQLite's write-ahead
+/// log and file locks cannot be trusted.
+void refuse_network_file_system(const std::filesystem::path& directory, std::uint32_t type);
+
+/// A store directory and its database. Thread-safe. One connection does all the writing and checkpointing;
+/// readers see a snapshot and never wait for it.
+class Store {
+ public:
+  /// Creates or migrates the store, and locks it against other servers.
+  Store(const std::filesystem::path& directory, const ViewColumns& columns);
+
+  /// Runs `change(database)` atomically, perhaps on another thread, and returns its result once that is on
+  /// disk. If it throws, it has changed nothing. Changes that arrive together share one commit.
+  template <class Change>
+  auto write(Change change) {
+    return with_result(change, &Store::commit);
+  }
+
+  /// Runs `look(database)` on one snapshot.
+  template <class Look>
+  auto read(Look look) {
+    return with_result(look, &Store::snapshot);
+  }
+
+  /// Writes a consistent, compact copy of the database to a new file.
+  void backup(const std::filesystem::path& file) const;
+
+  const std::filesystem::path& directory() const { return directory_; }
+  std::filesystem::path database_file() const { return directory_ / "firn.db"; }
+
+ private:
+  using Work = std::function<void(Database&)>;
+  struct Pending {
+    const Work& work;
+    std::exception_ptr error;
+    bool done = false;
+  };
+
+  template <class Function>
+  auto with_result(Function& function, void (Store::*run)(const Work&)) {
+    using Result = std::invoke_result_t<Function&, Database&>;
+    if constexpr (std::is_void_v<Result>) {
+      (this->*run)(std::ref(function));
+    } else {
+      std::optional<Result> result;
+      (this->*run)([&](Database& database) { result.emplace(function(database)); });
+      return Result(std::move(*result));
+    }
+  }
+
+  void commit(const Work& work);
+  void commit_together(const std::vector<Pending*>& batch);
+  void snapshot(const Work& work);
+
+  std::filesystem::path directory_;
+  FileLock lock_;
+  std::unique_ptr<Database> writer_;
+
+  std::mutex mutex_;
+  std::condition_variable committed_;
+  std::vector<Pending*> pending_;
+  bool committing_ = false;
+
+  std::mutex readers_mutex_;
+  std::vector<std::unique_ptr<Database>> readers_;  // closed before the writer, which checkpoints last
+};
+
+}  // namespace firn::storage

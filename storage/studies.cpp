@@ -1,0 +1,234 @@
+#include "storage/studies.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <numeric>
+#include <sstream>
+
+#include "common/bytes.hpp"
+#include "common/error.hpp"
+#include "common/spelling.hpp"
+
+namespace firn::storage {
+namespace {
+
+constexpr std::string_view select_studies = R"sql(
+  SELECT s.id, s.name, s.owner, s.submitted_at, s.priority, s.axes, s.timed_work, s.timed_seconds,
+    sum(t.runs * (t.state = 'queued')), sum(t.runs * (t.state = 'running')), sum(t.runs * (t.state = 'done')),
+    sum(t.runs * (t.state = 'failed')), sum(t.runs * (t.state = 'cancelled')), sum(t.work * (t.state = 'queued'))
+  FROM study s JOIN tally t ON t.study = s.id )sql";
+
+Study read_study(const Rows& row) {
+  Study study{.id = row.integer(0),
+              .name = row.text(1),
+              .owner = row.text(2),
+              .submitted_at = row.text(3),
+              .priority = static_cast<int>(row.integer(4)),
+              .queued = row.integer(8),
+              .running = row.integer(9),
+              .done = row.integer(10),
+              .failed = row.integer(11),
+              .cancelled = row.integer(12),
+              .queued_work = std::max(0.0, row.number(13)),
+              .timed_work = row.number(6),
+              .timed_seconds = row.number(7)};
+  std::istringstream axes(row.text(5));
+  for (std::string axis; axes >> axis;) study.axes.push_back(axis);
+  return study;
+}
+
+// Work in steps of a tenth, so that a study has few sizes of run for the queue to look through.
+std::int64_t work_class(double work) {
+  return std::llround(std::pow(1.1, std::round(std::log(std::clamp(work, 1.0, 1e18)) / std::log(1.1))));
+}
+
+std::int64_t find_spec(Database& database, const std::string& settings_digest) {
+  return database.integer("SELECT id FROM spec WHERE digest = ?", settings_digest);
+}
+
+std::int64_t save_spec(Database& database, const NewPoint& point) {
+  const std::string settings_digest = digest(point.settings);
+  if (const std::int64_t id = find_spec(database, settings_digest); id != 0) return id;
+  database.run("INSERT INTO spec (digest, settings) VALUES (?, ?)", settings_digest, point.settings);
+  const std::int64_t id = database.last_row();
+  for (const std::string& array : point.arrays)
+    database.run("INSERT OR IGNORE INTO array_use VALUES (?, ?)", array, id);
+  return id;
+}
+
+struct Computation {
+  std::int64_t id = 0;
+  std::string state = "queued";
+};
+
+Computation find_computation(Database& database, std::int64_t spec, std::int64_t seed, int solver_version) {
+  Rows row =
+      database.query("SELECT id, state FROM computation WHERE spec = ? AND seed = ? AND solver_version = ?",
+                     spec, seed, solver_version);
+  return row.next() ? Computation{row.integer(0), row.text(1)} : Computation{};
+}
+
+void remove_members(Database& database, std::int64_t study) {
+  database.run(
+      "UPDATE computation SET last_study = ?1 WHERE id IN (SELECT computation FROM member WHERE study = ?1)",
+      study);
+  database.run("DELETE FROM member WHERE study = ?", study);
+  database.run("DELETE FROM point WHERE study = ?", study);
+  database.run("DELETE FROM tally WHERE study = ?", study);
+}
+
+// Voids the leases of runs that no study waits for, which makes their workers abandon them.
+void stop_unwanted_runs(Database& database) {
+  database.run(R"sql(
+    UPDATE computation SET state = 'queued', lease = NULL, worker = NULL, started_at = NULL WHERE state = 'running'
+      AND NOT EXISTS (SELECT 1 FROM member m WHERE m.computation = computation.id AND m.state = 'running'))sql");
+}
+
+std::int64_t queue_failed_runs(Database& database, std::int64_t study) {
+  return database.run(R"sql(
+    UPDATE computation SET state = 'queued', attempts = 0, error = NULL, lease = NULL, finished_at = NULL
+    WHERE id IN (SELECT computation FROM member WHERE study = ? AND state = 'failed'))sql",
+                      study);
+}
+
+void add_members(Database& database, std::int64_t id, const NewStudy& study) {
+  std::vector<std::int64_t> specs;
+  for (const NewPoint& point : study.points) {
+    specs.push_back(save_spec(database, point));
+    database.run("INSERT INTO point VALUES (?, ?, ?)", id, specs.size(), point.parameters);
+  }
+  std::vector<std::size_t> unfinished(study.points.size());
+  std::iota(unfinished.begin(), unfinished.end(), std::size_t{0});
+  std::int64_t position = 0;
+  for (std::size_t realization = 0; !unfinished.empty(); ++realization) {
+    std::erase_if(unfinished, [&](std::size_t i) { return study.points[i].seeds.size() <= realization; });
+    for (const std::size_t i : unfinished) {
+      const NewPoint& point = study.points[i];
+      Computation run = find_computation(database, specs[i], point.seeds[realization], study.solver_version);
+      if (run.id == 0) {
+        database.run("INSERT INTO computation (spec, seed, solver_version) VALUES (?, ?, ?)", specs[i],
+                     point.seeds[realization], study.solver_version);
+        run.id = database.last_row();
+      }
+      database.run("INSERT INTO member VALUES (?, ?, ?, ?, ?, ?, ?, ?)", id, ++position, i + 1,
+                   realization + 1, run.id, run.state, point.memory, work_class(point.work));
+    }
+  }
+  database.run(
+      "INSERT INTO tally SELECT study, state, count(*), total(work) FROM member WHERE study = ? GROUP BY "
+      "state",
+      id);
+}
+
+}  // namespace
+
+Reuse find_reuse(Database& database, const NewStudy& study) {
+  Reuse reuse;
+  for (const NewPoint& point : study.points) {
+    const std::int64_t spec = find_spec(database, digest(point.settings));
+    for (const std::int64_t seed : point.seeds) {
+      if (spec != 0 && find_computation(database, spec, seed, study.solver_version).state == "done") {
+        ++reuse.runs;
+      } else {
+        reuse.work_left += point.work;
+      }
+    }
+  }
+  return reuse;
+}
+
+std::int64_t save_study(Database& database, const NewStudy& study) {
+  const StudyHeader& header = study.header;
+  database.run(R"sql(
+    INSERT INTO study (name, owner, priority, axes, definition, source, submitted_at)
+    VALUES (?1, ?2, ?3, ?4, ?5, ?6, strftime('%Y-%m-%dT%H:%M:%SZ'))
+    ON CONFLICT (name) DO UPDATE SET priority = ?3, axes = ?4, definition = ?5, source = ?6)sql",
+               header.name, header.owner, header.priority, fmt::format("{}", fmt::join(header.axes, " ")),
+               Blob{header.definition}, header.source);
+  const std::int64_t id = database.integer("SELECT id FROM study WHERE name = ?", header.name);
+  remove_members(database, id);
+  for (const auto& [name, array] : study.arrays) save_array(database, name, array);
+  add_members(database, id, study);
+  queue_failed_runs(database, id);
+  stop_unwanted_runs(database);
+  return id;
+}
+
+std::vector<Study> list_studies(Database& database) {
+  std::vector<Study> studies;
+  for (Rows rows = database.query(std::string(select_studies) + "GROUP BY s.id ORDER BY s.id");
+       rows.next();) {
+    studies.push_back(read_study(rows));
+  }
+  return studies;
+}
+
+std::optional<Study> find_study(Database& database, const std::string& name) {
+  Rows row = database.query(std::string(select_studies) + "WHERE s.name = ? GROUP BY s.id", name);
+  return row.next() ? std::optional(read_study(row)) : std::nullopt;
+}
+
+Study require_study(Database& database, const std::string& name) {
+  if (auto study = find_study(database, name)) return *study;
+  std::vector<std::string> names;
+  for (const Study& study : list_studies(database)) names.push_back(study.name);
+  const std::string near = nearest_name(name, names);
+  throw NotFound(
+      fmt::format("there is no study '{}'; {}", name,
+                  near.empty() ? "'firn status' lists the studies" : "did you mean '" + near + "'?"));
+}
+
+std::string study_definition(Database& database, std::int64_t study) {
+  Rows row = database.query("SELECT definition FROM study WHERE id = ?", study);
+  return row.next() ? row.text(0) : "";
+}
+
+std::int64_t cancel_study(Database& database, std::int64_t study) {
+  const std::int64_t count = database.run(
+      "UPDATE member SET state = 'cancelled' WHERE study = ? AND state IN ('queued', 'running')", study);
+  stop_unwanted_runs(database);
+  return count;
+}
+
+std::int64_t retry_study(Database& database, std::int64_t study) {
+  const std::int64_t count = database.integer(
+      "SELECT sum(runs) FROM tally WHERE study = ? AND state IN ('failed', 'cancelled')", study);
+  database.run(R"sql(
+    UPDATE member SET state = (SELECT c.state FROM computation c WHERE c.id = member.computation)
+    WHERE study = ? AND state = 'cancelled')sql",
+               study);
+  queue_failed_runs(database, study);
+  return count;
+}
+
+std::int64_t delete_study(Database& database, std::int64_t study) {
+  remove_members(database, study);
+  stop_unwanted_runs(database);
+  const std::string unwanted = R"sql(
+    (SELECT id FROM computation c WHERE last_study = ?
+       AND NOT EXISTS (SELECT 1 FROM member m WHERE m.computation = c.id)))sql";
+  database.run("DELETE FROM artifact WHERE computation IN" + unwanted, study);
+  const std::int64_t count = database.run("DELETE FROM computation WHERE id IN" + unwanted, study);
+  database.run("DELETE FROM spec WHERE NOT EXISTS (SELECT 1 FROM computation c WHERE c.spec = spec.id)");
+  database.run("DELETE FROM array_use WHERE spec NOT IN (SELECT id FROM spec)");
+  database.run("DELETE FROM array WHERE digest NOT IN (SELECT digest FROM array_use)");
+  database.run("DELETE FROM study WHERE id = ?", study);
+  return count;
+}
+
+std::vector<std::string> failure_reasons(Database& database, std::int64_t study) {
+  std::vector<std::string> reasons;
+  for (Rows rows = database.query(R"sql(
+         SELECT min(c.id), c.error FROM computation c
+         WHERE c.id IN (SELECT computation FROM member INDEXED BY member_failed
+                        WHERE study = ? AND state = 'failed' LIMIT 100)
+         GROUP BY c.error LIMIT 3)sql",
+                                  study);
+       rows.next();) {
+    reasons.push_back(fmt::format("run {} failed: {}", rows.integer(0), rows.text(1)));
+  }
+  return reasons;
+}
+
+}  // namespace firn::storage

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "storage/arrays.hpp"
+#include "storage/database.hpp"
+
+// Studies, and the runs that they ask for. Changes belong inside Store::write.
+namespace firn::storage {
+
+struct StudyHeader {
+  std::string name, owner;
+  int priority = 0;
+  std::vector<std::string> axes;
+  std::string definition, source;
+};
+
+struct NewPoint {
+  std::string parameters, settings;  // JSON
+  std::vector<std::string> arrays;   // the digests that the settings name
+  std::vector<std::int64_t> seeds;   // one for each realization
+  std::int64_t memory = 0;           // bytes
+  double work = 0;                   // estimated bond updates
+};
+
+struct NewStudy {
+  StudyHeader header;
+  int solver_version = 0;
+  std::vector<NewPoint> points;
+  std::map<std::string, Array> arrays;  // by digest
+};
+
+struct Study {
+  std::int64_t id = 0;
+  std::string name, owner, submitted_at;
+  int priority = 0;
+  std::vector<std::string> axes;
+  std::int64_t queued = 0, running = 0, done = 0, failed = 0, cancelled = 0;
+  double queued_work = 0;
+  double timed_work = 0, timed_seconds = 0;
+
+  std::int64_t runs() const { return queued + running + done + failed + cancelled; }
+};
+
+/// How much of a study the store has finished already.
+struct Reuse {
+  std::int64_t runs = 0;
+  double work_left = 0;
+};
+Reuse find_reuse(Database& database, const NewStudy& study);
+
+/// Stores a study and queues its runs, every point's first realization before any second one. Failed runs
+/// are queued again. A study of the same name is replaced, and its finished runs stay for reuse.
+std::int64_t save_study(Database& database, const NewStudy& study);
+
+/// Oldest first.
+std::vector<Study> list_studies(Database& database);
+std::optional<Study> find_study(Database& database, const std::string& name);
+/// Throws NotFound, which names the nearest study.
+Study require_study(Database& database, const std::string& name);
+std::string study_definition(Database& database, std::int64_t study);
+
+/// Each returns the number of runs that it affected.
+std::int64_t cancel_study(Database& database, std::int64_t study);
+std::int64_t retry_study(Database& database, std::int64_t study);
+std::int64_t delete_study(Database& database, std::int64_t study);
+
+/// Why some of a study's runs failed, without repeats.
+std::vector<std::string> failure_reasons(Database& database, std::int64_t study);
+
+}  // namespace firn::storage
