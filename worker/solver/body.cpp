@@ -71,7 +71,8 @@ void create_line_bonds(const Sample& sample, int y, int z, Body& body) {
       body.bonds += created;
       for (const std::size_t end : {from, to}) {
         std::uint16_t* family = &body.family_size[end];
-        for (int i = 0; i < count; ++i) family[i] = static_cast<std::uint16_t>(family[i] + (bits[i] >> b % 32 & 1));
+        for (int i = 0; i < count; ++i)
+          family[i] = static_cast<std::uint16_t>(family[i] + (bits[i] >> b % 32 & 1));
       }
     });
   }

@@ -23,7 +23,9 @@ struct Body {
   std::int64_t bonds = 0;
 
   const std::uint32_t* bit_plane(std::size_t bond) const { return &bond_bits[bond / 32 * lattice.nodes()]; }
-  bool has_bond(std::size_t node, std::size_t bond) const { return (bit_plane(bond)[node] >> bond % 32 & 1) != 0; }
+  bool has_bond(std::size_t node, std::size_t bond) const {
+    return (bit_plane(bond)[node] >> bond % 32 & 1) != 0;
+  }
   bool in_grip(int row) const { return row < grip_rows || row >= lattice.rows - grip_rows; }
   int gauge_rows() const { return lattice.rows - 2 * grip_rows; }
 

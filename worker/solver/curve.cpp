@@ -25,7 +25,8 @@ std::vector<CurvePoint> Curve::thinned(std::size_t most) const {
   points.push_back(peak_);
   points.push_back(last_);
   std::sort(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.step < b.step; });
-  points.erase(std::unique(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.step == b.step; }),
+  points.erase(std::unique(points.begin(), points.end(),
+                           [](const auto& a, const auto& b) { return a.step == b.step; }),
                points.end());
   return points;
 }

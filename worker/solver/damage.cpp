@@ -89,18 +89,21 @@ std::optional<Crack> DamageLedger::fatal_crack(const Notch& notch) const {
   Crack crack;
   std::vector<bool> in_band(broken_.size());
   double ends = 0;
+  double ends_in_grips = 0;
   for (const std::uint32_t node : band) {
     const auto [x, y, z] = lattice.position(node);
     in_band[node] = true;
     ends += broken_[node];
-    if (body_.in_grip(y)) crack.share_in_grips += broken_[node];
+    if (body_.in_grip(y)) ends_in_grips += broken_[node];
     if (line.exists() && line.distance(x, y) <= body_.stencil.reach / 2.0 + 0.5) crack.through_notch = true;
   }
-  crack.share_in_grips /= ends;
   const BrokenBond& first = *std::find_if(first_breaks_.begin(), first_breaks_.end(),
                                           [&](const BrokenBond& bond) { return in_band[bond.from]; });
+  crack.at_grip = ends_in_grips > ends / 3 || body_.in_grip(lattice.position(first.from)[1]) ||
+                  body_.in_grip(lattice.position(first.to)[1]);
   for (int a = 0; a < lattice.dimensions; ++a) {
-    crack.origin[a] = (lattice.position(first.from)[a] + lattice.position(first.to)[a] + 1) * lattice.spacing / 2;
+    crack.origin[a] =
+        (lattice.position(first.from)[a] + lattice.position(first.to)[a] + 1) * lattice.spacing / 2;
   }
   return crack;
 }

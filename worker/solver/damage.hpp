@@ -20,7 +20,7 @@ struct Damage {
 struct Crack {
   std::array<double, 3> origin{};  // m from the lower left corner: where its first bond broke
   bool through_notch = false;
-  double share_in_grips = 0;  // of its broken bonds' ends
+  bool at_grip = false;  // it began in a bond to a grip, or a third of it lies in the grips
 };
 
 /// Counts broken bonds by node, now and at the last marked peak. Keeps a reference to the body.

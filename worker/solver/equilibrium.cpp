@@ -31,7 +31,8 @@ class Vectors {
     residual_.resize(solution_.size());
   }
 
-  // Calls `visit(entries, lane)` everywhere, and sums what it returns in an order that no thread count changes.
+  // Calls `visit(entries, lane)` everywhere, and sums what it returns in an order that no thread count
+  // changes.
   template <bool MovesNodes, class Visit>
   double sum(Visit visit) {
     const int count = static_cast<int>(slabs_.size());
@@ -57,8 +58,13 @@ class Vectors {
       Real* motion = slab.motion(row, layer, 0);
       for (int cell = 0; cell < slab.width; ++cell) {
         for (int a = 0; a < slab.dimensions; ++a, at += lanes) {
-          const Entries<Real> entries{state + a * lanes, motion + a * lanes,         &solution_[at],
-                                      &residual_[at],    motion + slab.dimensions * lanes, row, a};
+          const Entries<Real> entries{state + a * lanes,
+                                      motion + a * lanes,
+                                      &solution_[at],
+                                      &residual_[at],
+                                      motion + slab.dimensions * lanes,
+                                      row,
+                                      a};
 #pragma omp simd
           for (int lane = 0; lane < lanes; ++lane) sums[lane] += visit(entries, lane);
         }
@@ -84,7 +90,8 @@ Real unpreconditioned(Real value, Real mobility) {
 }  // namespace
 
 template <class Real>
-int conjugate_gradients(std::vector<Slab<Real>>& slabs, double top, const std::function<double(double)>& apply) {
+int conjugate_gradients(std::vector<Slab<Real>>& slabs, double top,
+                        const std::function<double(double)>& apply) {
   const Body& body = *slabs.front().body;
   const int rows = body.lattice.rows;
   Vectors<Real> vectors(slabs);
@@ -112,11 +119,13 @@ int conjugate_gradients(std::vector<Slab<Real>>& slabs, double top, const std::f
   int iterations = 0;
   while (norm > 0) {
     if (++iterations > 1000 * window) {
-      throw std::runtime_error("the static solve did not converge; use loading = \"dynamic\" for this sample");
+      throw std::runtime_error(
+          "the static solve did not converge; use loading = \"dynamic\" for this sample");
     }
     apply(0);
-    const double curvature = -vectors.template sum<false>(
-        [](Cell e, int lane) { return e.direction[lane] * unpreconditioned(e.response[lane], e.mobility[lane]); });
+    const double curvature = -vectors.template sum<false>([](Cell e, int lane) {
+      return e.direction[lane] * unpreconditioned(e.response[lane], e.mobility[lane]);
+    });
     if (!(curvature > 0)) break;
     const auto step = static_cast<Real>(norm / curvature);
     const double next_norm = vectors.template sum<false>([step](Cell e, int lane) {

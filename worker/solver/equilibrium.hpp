@@ -12,6 +12,7 @@ namespace firn::solver {
 /// grip to `grip` and return the grips' reaction. Returns the iterations; throws std::runtime_error if they
 /// do not converge.
 template <class Real>
-int conjugate_gradients(std::vector<Slab<Real>>& slabs, double top, const std::function<double(double)>& apply);
+int conjugate_gradients(std::vector<Slab<Real>>& slabs, double top,
+                        const std::function<double(double)>& apply);
 
 }  // namespace firn::solver

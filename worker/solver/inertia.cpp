@@ -24,7 +24,8 @@ std::vector<float> sum_springs(const Body& body, Share share) {
           const float* near = &body.stiffness[from];
           const float* far = &body.stiffness[to];
           for (int i = 0; i < count; ++i) {
-            springs[i] = static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
+            springs[i] =
+                static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
           }
           for (float* sum : {&sums[from], &sums[to]}) {
             for (int i = 0; i < count; ++i) sum[i] += springs[i];
@@ -48,12 +49,14 @@ Inertia physical_inertia(const Body& body, const Property& density) {
   Inertia inertia{sum_springs(body, [](const Bond&) { return 1.0; })};
   double least = std::numeric_limits<double>::infinity();
   for (std::size_t node = 0; node < inertia.mobility.size(); ++node) {
-    if (body.family_size[node] > 0) least = std::min<double>(least, density.factor(node) / inertia.mobility[node]);
+    if (body.family_size[node] > 0)
+      least = std::min<double>(least, density.factor(node) / inertia.mobility[node]);
   }
   const double step_squared = 0.8 * 0.8 * 2 * least;
   inertia.time_step = std::sqrt(step_squared * density.mean * body.lattice.spacing / body.force_density);
   for (std::size_t node = 0; node < inertia.mobility.size(); ++node) {
-    inertia.mobility[node] = body.family_size[node] > 0 ? static_cast<float>(step_squared / density.factor(node)) : 0;
+    inertia.mobility[node] =
+        body.family_size[node] > 0 ? static_cast<float>(step_squared / density.factor(node)) : 0;
   }
   return inertia;
 }
@@ -67,7 +70,8 @@ Inertia lightest_inertia(const Body& body) {
       const std::vector<float> entry = stiffness_component(body, row, column);
       for (std::size_t node = 0; node < bound.size(); ++node) bound[node] += std::abs(entry[node]);
     }
-    for (std::size_t node = 0; node < bound.size(); ++node) largest[node] = std::max(largest[node], bound[node]);
+    for (std::size_t node = 0; node < bound.size(); ++node)
+      largest[node] = std::max(largest[node], bound[node]);
   }
   // Verlet is stable while mobility × eigenvalue < 4; the margin covers the stiffness of stretched bonds.
   constexpr float margin = 0.95F;

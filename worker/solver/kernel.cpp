@@ -93,7 +93,8 @@ HWY_NOINLINE void move_row(Slab<Real>& slab, const Sweep<Real>& sweep, int row) 
           if (grip && a == 1) {
             hn::Store(prescribed, d, state + at);
           } else if (!clamped) {
-            const auto velocity = hn::MulAdd(mobility, hn::Load(d, force + at), retention * hn::Load(d, motion + at));
+            const auto velocity =
+                hn::MulAdd(mobility, hn::Load(d, force + at), retention * hn::Load(d, motion + at));
             hn::Store(velocity, d, motion + at);
             hn::Store(hn::MulAdd(drift, velocity, scale * hn::Load(d, state + at)), d, state + at);
           }
@@ -124,7 +125,8 @@ void sweep_rows(Slab<Real>& slab, const Sweep<Real>& sweep) {
     RowBonds<Real> bonds{
         .terms = sweep.terms,
         .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
-        .count = static_cast<int>(std::partition_point(stencil.begin(), stencil.end(), reaches_slab) - stencil.begin()),
+        .count = static_cast<int>(std::partition_point(stencil.begin(), stencil.end(), reaches_slab) -
+                                  stencil.begin()),
         .word_stride = slab.words * lanes,
         .owned = row >= slab.first_row,
         .critical_stretch = static_cast<Real>(slab.body->critical_stretch.mean),
@@ -159,8 +161,12 @@ namespace firn::solver {
 HWY_EXPORT(sweep_single);
 HWY_EXPORT(sweep_double);
 
-void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep) { HWY_DYNAMIC_DISPATCH(sweep_single)(slab, sweep); }
-void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep) { HWY_DYNAMIC_DISPATCH(sweep_double)(slab, sweep); }
+void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep) {
+  HWY_DYNAMIC_DISPATCH(sweep_single)(slab, sweep);
+}
+void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep) {
+  HWY_DYNAMIC_DISPATCH(sweep_double)(slab, sweep);
+}
 
 }  // namespace firn::solver
 #endif

@@ -59,7 +59,8 @@ HWY_INLINE M break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M 
     row.any_broken = true;
     alive = hn::AndNot(breaking, alive);
   }
-  hn::Store(hn::Max(hn::Load(d, row.highest_load), hn::IfThenElseZero(alive, q / critical)), d, row.highest_load);
+  hn::Store(hn::Max(hn::Load(d, row.highest_load), hn::IfThenElseZero(alive, q / critical)), d,
+            row.highest_load);
   return alive;
 }
 
@@ -102,7 +103,8 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, RowBonds<Real>& row) {
     hn::Vec<decltype(du)> intact[Count];
     FIRN_EACH_CELL intact[c] = hn::Load(du, cells.intact + c * row.word_stride + word);
 
-    for (const auto* end = term + std::min(word_bits, row.count - first); term != end; ++term, ++force_offset) {
+    for (const auto* end = term + std::min(word_bits, row.count - first); term != end;
+         ++term, ++force_offset) {
       V xi[Dim];
       FIRN_UNROLL for (int a = 0; a < Dim; ++a) xi[a] = hn::Set(d, term->xi[a]);
       const V cubic[3] = {hn::Set(d, term->cubic[0]), hn::Set(d, term->cubic[1]), hn::Set(d, term->cubic[2])};
@@ -133,7 +135,8 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, RowBonds<Real>& row) {
         if (HWY_UNLIKELY(!hn::AllFalse(d, live_q > limit))) {
           if constexpr (!StretchVaries) critical_stretch = hn::Set(d, row.critical_stretch);
           const int at = c * row.word_stride + word;
-          alive = break_bonds(*term, q, critical_stretch, alive, cells.intact + at, cells.newly_broken + at, row);
+          alive =
+              break_bonds(*term, q, critical_stretch, alive, cells.intact + at, cells.newly_broken + at, row);
           // Each lane chooses by its own stretch, so that its result does not depend on its company.
           const M large = live_q > hn::Set(d, term->length_squared * static_cast<Real>(cubic_range));
           if (use_cubic && !hn::AllFalse(d, large)) {

@@ -7,11 +7,11 @@ namespace {
 
 // docs/performance.md says how these were chosen, and how the result compares with slow dynamic loading.
 // A step carries a wave about half a horizon, whatever the lattice and the material.
-constexpr int resting_steps = 16;        // with no break, after which the load may rise
-constexpr double least_rise = 0.005;     // of the load, each time
-constexpr double rise_a_step = 0.01;     // at most, so that a break can halt the rise
-constexpr double damping = 0.001;        // a step, of the motion about the scaled field
-constexpr double watched_level = 0.9;    // of breaking
+constexpr int resting_steps = 16;      // with no break, after which the load may rise
+constexpr double least_rise = 0.005;   // of the load, each time
+constexpr double rise_a_step = 0.01;   // at most, so that a break can halt the rise
+constexpr double damping = 0.001;      // a step, of the motion about the scaled field
+constexpr double watched_level = 0.9;  // of breaking
 
 // Scales the static solution up to the first break. Returns false if the test ends before that.
 bool approach_first_break(Engine& engine, Recorder& recorder, double& top) {
@@ -21,7 +21,8 @@ bool approach_first_break(Engine& engine, Recorder& recorder, double& top) {
     if (!recorder.record(top, report)) return false;
     if (!report.broken.empty() || report.highest_load > 0.98) return true;
     // Only part of the way each time, since stretch is not quite linear in the load.
-    const double next = std::min(recorder.last_top(), top * (0.4 + 0.6 / std::max(report.highest_load, 1e-6)));
+    const double next =
+        std::min(recorder.last_top(), top * (0.4 + 0.6 / std::max(report.highest_load, 1e-6)));
     engine.step({.top = next, .retention = 0, .scale = next / top, .drift = 0});
     top = next;
   }

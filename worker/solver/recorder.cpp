@@ -41,7 +41,8 @@ bool Recorder::record(double top, const StepReport& report) {
 
 double Recorder::last_top() const {
   const double limit = loading_.max_strain * body_.gauge_rows();
-  return loading_.stop_displacement > 0 ? std::min(limit, loading_.stop_displacement / body_.lattice.spacing) : limit;
+  return loading_.stop_displacement > 0 ? std::min(limit, loading_.stop_displacement / body_.lattice.spacing)
+                                        : limit;
 }
 
 std::optional<TestResult::Stop> Recorder::reason_to_stop(double top) const {
@@ -57,8 +58,9 @@ std::optional<TestResult::Stop> Recorder::reason_to_stop(double top) const {
 }
 
 void Recorder::fail_non_finite() const {
-  throw std::runtime_error("the solution became non-finite by step " + std::to_string(result_.steps) +
-                           "; reduce the contrast in the material or the velocity, or use precision = \"double\"");
+  throw std::runtime_error(
+      "the solution became non-finite by step " + std::to_string(result_.steps) +
+      "; reduce the contrast in the material or the velocity, or use precision = \"double\"");
 }
 
 TestResult Recorder::finish(const Notch& notch) {

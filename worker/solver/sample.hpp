@@ -17,7 +17,9 @@ struct Lattice {
   double spacing = 0;  // m
 
   std::size_t nodes() const { return static_cast<std::size_t>(columns) * rows * layers; }
-  std::size_t index(int x, int y, int z) const { return (static_cast<std::size_t>(z) * rows + y) * columns + x; }
+  std::size_t index(int x, int y, int z) const {
+    return (static_cast<std::size_t>(z) * rows + y) * columns + x;
+  }
   std::array<int, 3> position(std::size_t node) const {
     return {static_cast<int>(node % columns), static_cast<int>(node / columns % rows),
             static_cast<int>(node / columns / rows)};

@@ -98,7 +98,8 @@ void Slab<Real>::collect_broken(int row) {
       for (int i = 0; i < words * lanes; ++i, ++marks) {
         for (; *marks != 0; *marks &= *marks - 1) {
           if (row < first_row) continue;  // its owner reports it
-          const auto [dx, dy, dz] = body->stencil.bonds[i / lanes * word_bits + std::countr_zero(*marks)].offset;
+          const auto [dx, dy, dz] =
+              body->stencil.bonds[i / lanes * word_bits + std::countr_zero(*marks)].offset;
           const int x = i % lanes * width + cell;
           broken.push_back({static_cast<std::uint32_t>(body->lattice.index(x, row, layer)),
                             static_cast<std::uint32_t>(body->lattice.index(x + dx, row + dy, layer + dz))});

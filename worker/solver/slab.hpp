@@ -50,7 +50,8 @@ struct Slab {
 
   /// A cell's displacement components, stiffness and (if it varies) half its critical stretch.
   Real* state(int row, int layer, int cell) const {
-    return states.data() + (line(row - first_row + reach, layer) * (width + 2 * reach) + reach + cell) * state_size;
+    return states.data() +
+           (line(row - first_row + reach, layer) * (width + 2 * reach) + reach + cell) * state_size;
   }
   /// A cell's velocity components and mobility. Only owned rows have them.
   Real* motion(int row, int layer, int cell) const {
@@ -62,7 +63,8 @@ struct Slab {
   }
   /// A cell's force components, in a ring of the rows that bonds can still reach.
   Real* force(int row, int layer, int cell) const {
-    return forces.data() + (line(row % (reach + 1), layer) * (width + 2 * reach) + reach + cell) * dimensions * lanes;
+    return forces.data() +
+           (line(row % (reach + 1), layer) * (width + 2 * reach) + reach + cell) * dimensions * lanes;
   }
   std::ptrdiff_t line(int row, int layer) const { return static_cast<std::ptrdiff_t>(row) * layers + layer; }
 

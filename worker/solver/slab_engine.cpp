@@ -28,7 +28,8 @@ SlabEngine<Real>::SlabEngine(const Body& body, const std::vector<float>& mobilit
   const int rows = body.lattice.rows;
   const int count = std::max(1, std::min(threads, rows / (2 * body.stencil.reach)));
   slabs_.reserve(count);
-  for (int i = 0; i < count; ++i) slabs_.emplace_back(body, mobility, rows * i / count, rows * (i + 1) / count);
+  for (int i = 0; i < count; ++i)
+    slabs_.emplace_back(body, mobility, rows * i / count, rows * (i + 1) / count);
   watch_loads_above(1);
 }
 
@@ -85,7 +86,8 @@ const StepReport& SlabEngine<Real>::step(const Motion& motion) {
   }
 
   double pull = 0;
-  for (int row = 0; row < body_.grip_rows; ++row) pull += row_forces_[row] - row_forces_[body_.lattice.rows - 1 - row];
+  for (int row = 0; row < body_.grip_rows; ++row)
+    pull += row_forces_[row] - row_forces_[body_.lattice.rows - 1 - row];
   report_.stress = body_.stress(pull / 2);
   report_.broken.clear();
   report_.highest_load = 0;
@@ -139,7 +141,8 @@ std::vector<double> SlabEngine<Real>::velocities() const {
 
 template <class Real>
 void SlabEngine<Real>::set_displacements(const std::vector<double>& values) {
-  for_each_component([&](Real& displacement, Real, std::size_t i) { displacement = static_cast<Real>(values.at(i)); });
+  for_each_component(
+      [&](Real& displacement, Real, std::size_t i) { displacement = static_cast<Real>(values.at(i)); });
   for (Slab<Real>& slab : slabs_) {
     for (int row = slab.first_row; row < slab.end_row; ++row) slab.fill_halos(row, slab.dimensions);
   }
@@ -148,7 +151,8 @@ void SlabEngine<Real>::set_displacements(const std::vector<double>& values) {
 template <class Real>
 bool SlabEngine<Real>::finite() const {
   bool finite = true;
-  for_each_component([&](Real displacement, Real, std::size_t) { finite = finite && std::isfinite(displacement); });
+  for_each_component(
+      [&](Real displacement, Real, std::size_t) { finite = finite && std::isfinite(displacement); });
   return finite;
 }
 

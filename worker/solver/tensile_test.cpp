@@ -10,7 +10,8 @@
 namespace firn::solver {
 namespace {
 
-void load_dynamically(Engine& engine, Recorder& recorder, const Loading& loading, double time_step, double spacing) {
+void load_dynamically(Engine& engine, Recorder& recorder, const Loading& loading, double time_step,
+                      double spacing) {
   const auto top_at = [&](std::int64_t step) {
     const double t = static_cast<double>(step) * time_step;
     const double travel = t < loading.ramp_time ? t * t / (2 * loading.ramp_time) : t - loading.ramp_time / 2;
@@ -29,7 +30,8 @@ TestResult run_tensile_test(const Sample& sample, const Loading& loading, const 
   const Body body = make_body(sample);
   Inertia inertia = dynamic ? physical_inertia(body, sample.density) : lightest_inertia(body);
   if (dynamic && !(inertia.time_step > 0 && std::isfinite(inertia.time_step))) {
-    throw std::runtime_error("the stable time step is zero or non-finite; reduce the contrast in the material");
+    throw std::runtime_error(
+        "the stable time step is zero or non-finite; reduce the contrast in the material");
   }
   const auto engine = make_engine(body, inertia.mobility, options.precision, options.threads);
   inertia.mobility = std::vector<float>();

@@ -1,0 +1,126 @@
+#include "worker/job.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "common/error.hpp"
+#include "worker/compute.hpp"
+
+namespace firn::worker {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using namespace std::chrono_literals;
+
+struct Abandoned {};
+
+}  // namespace
+
+Job::Job(WorkClient& client, v1::Assignment assignment, std::function<void()> changed)
+    : client_(client),
+      assignment_(std::move(assignment)),
+      changed_(std::move(changed)),
+      started_(Clock::now()) {
+  progress_.set_phase("preparing");
+}
+
+Job::~Job() {
+  wind_up();
+  if (thread_.joinable()) thread_.join();
+}
+
+void Job::start() {
+  const std::lock_guard lock(mutex_);
+  started_ = Clock::now();
+  stage_ = Stage::computing;
+  thread_ = std::thread([this] { run(); });
+}
+
+void Job::abandon() { abandoned_ = true; }
+
+void Job::wind_up() {
+  abandoned_ = true;
+  winding_up_ = true;
+}
+
+v1::HeldRun Job::held() const {
+  v1::HeldRun held;
+  *held.mutable_lease() = assignment_.lease();
+  const std::lock_guard lock(mutex_);
+  *held.mutable_progress() = progress_;
+  held.mutable_progress()->set_seconds(std::chrono::duration<double>(Clock::now() - started_).count());
+  held.mutable_progress()->set_threads(stage_ <= Stage::computing ? assignment_.threads() : 0);
+  return held;
+}
+
+void Job::enter(Stage stage) {
+  stage_ = stage;
+  changed_();
+}
+
+void Job::run() {
+  try {
+    const v1::Outcome outcome = attempt();
+    enter(Stage::delivering);
+    deliver(outcome);
+  } catch (const Abandoned&) {
+    spdlog::info("study {}: run {} abandoned", assignment_.study(), assignment_.lease().run());
+  }
+  enter(Stage::over);
+}
+
+v1::Outcome Job::attempt() {
+  const spec::MapSource maps = [this](const std::string& digest) {
+    // Trouble with the server is not the run's failure.
+    for (; !abandoned_; std::this_thread::sleep_for(200ms)) {
+      try {
+        return std::make_shared<const field::Map>(map_from(client_.fetch_array(digest)));
+      } catch (const Unavailable&) {
+      } catch (const Unauthenticated&) {
+      }
+    }
+    throw Abandoned();
+  };
+  Clock::time_point next_note;
+  const Observer observer = [&](const solver::Progress& progress) {
+    if (abandoned_) throw Abandoned();
+    if (Clock::now() < next_note) return;
+    next_note = Clock::now() + 100ms;
+    const std::lock_guard lock(mutex_);
+    progress_ = describe(progress);
+  };
+
+  v1::Outcome outcome;
+  *outcome.mutable_lease() = assignment_.lease();
+  spdlog::info("study {}: run {} started with {} thread(s)", assignment_.study(), assignment_.lease().run(),
+               assignment_.threads());
+  try {
+    *outcome.mutable_result() = compute(assignment_.spec(), maps, assignment_.threads(), observer);
+  } catch (const std::bad_alloc&) {
+    outcome.set_error(
+        "the worker ran out of memory; lower its --memory to what it really has, then use 'firn retry'");
+  } catch (const std::exception& error) {
+    outcome.set_error(error.what());
+  }
+  return outcome;
+}
+
+void Job::deliver(const v1::Outcome& outcome) {
+  const std::string name = fmt::format("study {}: run {}", assignment_.study(), assignment_.lease().run());
+  int last_tries = 10;
+  for (bool warned = false; !winding_up_ || last_tries-- > 0; std::this_thread::sleep_for(300ms)) {
+    try {
+      const bool accepted = client_.finish(outcome);
+      spdlog::info("{} {}", name,
+                   !accepted                 ? "was no longer wanted"
+                   : outcome.error().empty() ? "done"
+                                             : "failed: " + outcome.error());
+      return;
+    } catch (const std::exception& error) {
+      if (!std::exchange(warned, true))
+        spdlog::warn("{} is finished and will be delivered later: {}", name, error.what());
+    }
+  }
+  spdlog::warn("{} could not be delivered, and will be computed again", name);
+}
+
+}  // namespace firn::worker

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "worker/work_client.hpp"
+
+namespace firn::worker {
+
+/// One leased run, on a thread of its own: it computes, then delivers until the server has the outcome.
+/// Thread-safe. The destructor waits for the thread.
+class Job {
+ public:
+  enum class Stage { waiting, computing, delivering, over };
+
+  /// Calls `changed` from its thread after each new stage.
+  Job(WorkClient& client, v1::Assignment assignment, std::function<void()> changed);
+  ~Job();
+
+  void start();
+  /// Stops computing. An outcome that is ready is still offered, since the server may yet take it.
+  void abandon();
+  /// Also limits the tries at delivery to a few seconds more.
+  void wind_up();
+
+  const v1::Assignment& assignment() const { return assignment_; }
+  Stage stage() const { return stage_; }
+  v1::HeldRun held() const;
+
+ private:
+  void run();
+  v1::Outcome attempt();
+  void deliver(const v1::Outcome& outcome);
+  void enter(Stage stage);
+
+  WorkClient& client_;
+  const v1::Assignment assignment_;
+  const std::function<void()> changed_;
+  std::atomic<Stage> stage_ = Stage::waiting;
+  std::atomic<bool> abandoned_ = false;
+  std::atomic<bool> winding_up_ = false;
+  mutable std::mutex mutex_;
+  v1::RunProgress progress_;
+  std::chrono::steady_clock::time_point started_;
+  std::thread thread_;
+};
+
+}  // namespace firn::worker

@@ -1,0 +1,101 @@
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <iostream>
+
+#include "common/bytes.hpp"
+#include "common/format.hpp"
+#include "common/machine.hpp"
+#include "worker/compute.hpp"
+#include "worker/solver/simd.hpp"
+#include "worker/task.hpp"
+#include "worker/worker.hpp"
+
+namespace firn::worker {
+namespace {
+
+struct Arguments {
+  rpc::EndpointFlags server;
+  std::string store, name, study, simd;
+  std::string log_level = "info";
+  int threads = 0;
+  std::int64_t memory = 0;
+  double idle_seconds = 0, time_limit = 0;
+  bool task = false, speed = false;
+};
+
+void work(const Arguments& arguments, int threads) {
+  if (arguments.server.server.empty() && arguments.store.empty()) {
+    throw std::invalid_argument("say where to work: --server HOST:PORT --token-file FILE");
+  }
+  std::optional<rpc::StoreSocket> socket;
+  if (!arguments.store.empty()) socket.emplace(arguments.store);
+  const rpc::Endpoint endpoint = socket ? socket->endpoint("worker.token") : arguments.server.resolve();
+
+  Worker::Options options{.idle_seconds = arguments.idle_seconds, .time_limit = arguments.time_limit};
+  v1::Worker& identity = options.identity;
+  identity.set_id(random_hex(12));
+  identity.set_name(arguments.name.empty() ? host_name() + ":" + std::to_string(getpid()) : arguments.name);
+  identity.set_solver_version(solver::numerical_version);
+  identity.set_cores(threads);
+  identity.set_memory(arguments.memory > 0 ? arguments.memory : memory_for_runs());
+  identity.set_simd_target(solver::simd_target());
+  identity.set_updates_per_second(measure_speed());
+  identity.set_study(arguments.study);
+  spdlog::info("worker {} has {}, {} and {}", identity.name(), counted(threads, "core"),
+               memory_text(static_cast<double>(identity.memory())), identity.simd_target());
+  Worker(endpoint, options).run();
+}
+
+int run(const Arguments& arguments) {
+  solver::choose_simd_target(arguments.simd);
+  const int threads = arguments.threads > 0 ? arguments.threads : usable_cores();
+  if (arguments.speed) {
+    std::cout << measure_speed() << "\n";
+  } else if (arguments.task) {
+    serve_task(threads);
+  } else {
+    catch_stop_signals();
+    std::signal(SIGPIPE, SIG_IGN);
+    spdlog::set_default_logger(spdlog::stderr_logger_mt("worker"));
+    spdlog::set_level(spdlog::level::from_str(arguments.log_level));
+    work(arguments, threads);
+  }
+  return 0;
+}
+
+void declare(Command command) {
+  auto& arguments = command.keep<Arguments>();
+  arguments.server.declare(command);
+  command.option("--store", &arguments.store, "Instead, the store of a server on this machine")
+      .value_name("DIR");
+  command.option("--threads", &arguments.threads, "Cores to use in all [those that this process may use]")
+      .between(1, 4096);
+  command.option("--memory", &arguments.memory, "Memory for runs in all [80 % of what this process may use]")
+      .as_memory();
+  command.option("--name", &arguments.name, "Its name in status and results [HOST:PID]");
+  command.option("--study", &arguments.study, "Take only this study's runs").value_name("NAME");
+  command.option("--idle-exit", &arguments.idle_seconds, "Leave after this many seconds without a run")
+      .between(0, 1e9);
+  command
+      .option("--time-limit", &arguments.time_limit,
+              "Leave after this many seconds, and take only runs that end before")
+      .between(0, 1e9);
+  command.option("--simd", &arguments.simd, "The instruction set, such as AVX2 [the best]")
+      .from_environment("FIRN_SIMD");
+  command.option("--log-level", &arguments.log_level, "How much to log [info]")
+      .one_of({"debug", "info", "warn", "error"});
+  command.flag("--speed", &arguments.speed, "Print this machine's bond updates a second on one core");
+  command.flag("--task", &arguments.task, "Compute the task on standard input").hidden();
+  command.action([&] { return run(arguments); });
+}
+
+}  // namespace
+}  // namespace firn::worker
+
+int main(int argc, char** argv) {
+  return firn::run_program("firn-worker", "Computes runs for a Firn server.", argc, argv,
+                           firn::worker::declare);
+}

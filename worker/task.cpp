@@ -1,0 +1,85 @@
+#include "worker/task.hpp"
+
+#include <google/protobuf/util/delimited_message_util.h>
+#include <unistd.h>
+
+#include <set>
+
+#include "common/rpc/wire.hpp"
+#include "worker/compute.hpp"
+
+namespace firn::worker {
+namespace {
+
+void send(const v1::Frame& frame) {
+  if (!google::protobuf::util::SerializeDelimitedToFileDescriptor(frame, STDOUT_FILENO)) {
+    throw std::runtime_error("cannot write a frame");
+  }
+}
+
+void add_field(v1::Frame& frame, const std::string& name, const solver::Lattice& lattice,
+               const std::vector<float>& values) {
+  v1::Array& array = (*frame.mutable_fields())[name];
+  if (lattice.dimensions == 3) array.add_shape(lattice.layers);
+  array.add_shape(lattice.rows);
+  array.add_shape(lattice.columns);
+  if (values.size() > lattice.nodes()) array.add_shape(3);
+  array.mutable_values()->Add(values.begin(), values.end());
+}
+
+v1::Frame material_frame(solver::Sample sample) {
+  v1::Frame frame;
+  const std::pair<const char*, solver::Property*> properties[] = {
+      {"modulus", &sample.youngs_modulus},
+      {"density", &sample.density},
+      {"critical_stretch", &sample.critical_stretch}};
+  for (const auto& [name, property] : properties) {
+    property->factors.resize(sample.lattice.nodes(), 1.0F);
+    add_field(frame, name, sample.lattice, property->factors);
+  }
+  return frame;
+}
+
+v1::Frame state_frame(const solver::Progress& progress, const solver::Lattice& lattice) {
+  v1::Frame frame;
+  frame.set_step(progress.curve.last().step);
+  frame.set_strain(progress.curve.last().strain);
+  frame.set_stress(progress.curve.last().stress);
+  const std::vector<double> cells = progress.engine.displacements();
+  std::vector<float> metres(3 * lattice.nodes());
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    metres[i / lattice.dimensions * 3 + i % lattice.dimensions] =
+        static_cast<float>(cells[i] * lattice.spacing);
+  }
+  add_field(frame, "displacement", lattice, metres);
+  add_field(frame, "damage", lattice, progress.damage.now().map);
+  return frame;
+}
+
+}  // namespace
+
+void serve_task(int threads) {
+  v1::Task task;
+  if (!task.ParseFromFileDescriptor(STDIN_FILENO) || !task.has_spec()) {
+    throw std::invalid_argument("--task is for 'firn field' and 'firn replay'; use those instead");
+  }
+  const spec::MapSource maps = [&](const std::string& digest) {
+    return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
+  };
+  send(material_frame(sample_for(task.spec(), maps)));
+  if (task.fields_only()) return;
+
+  const solver::Lattice lattice = spec::lattice_of(rpc::from_wire(task.spec().settings()));
+  std::set<std::int64_t> due(task.frame_steps().begin(), task.frame_steps().end());
+  v1::Frame last;
+  *last.mutable_result() = compute(task.spec(), maps, threads, [&](const solver::Progress& progress) {
+    // The iterations of a static solve are steps too, but no states of the sample, so they add no point.
+    const std::int64_t step = progress.curve.last().step;
+    if (step + 1 != progress.steps || due.empty() || *due.begin() > step) return;
+    due.erase(due.begin(), due.upper_bound(step));
+    send(state_frame(progress, lattice));
+  });
+  send(last);
+}
+
+}  // namespace firn::worker

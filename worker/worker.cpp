@@ -1,0 +1,137 @@
+#include "worker/worker.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "common/posix.hpp"
+
+namespace firn::worker {
+
+using namespace std::chrono_literals;
+using Seconds = std::chrono::duration<double>;
+using Stage = Job::Stage;
+
+Worker::Worker(const rpc::Endpoint& endpoint, Options options)
+    : options_(std::move(options)), client_(endpoint) {}
+
+v1::Worker Worker::identity() const {
+  v1::Worker identity = options_.identity;
+  if (options_.time_limit > 0)
+    identity.set_seconds_left(options_.time_limit - Seconds(Clock::now() - started_).count());
+  return identity;
+}
+
+bool Worker::try_call(const std::function<void()>& call) {
+  try {
+    call();
+    return true;
+  } catch (const std::invalid_argument&) {
+    const std::lock_guard lock(mutex_);
+    refusal_ = std::current_exception();
+  } catch (const std::exception& error) {
+    const std::lock_guard lock(mutex_);
+    if (last_complaint_ == Clock::time_point() || Clock::now() - last_complaint_ > 60s) {
+      spdlog::warn("{}; trying again", error.what());
+      last_complaint_ = Clock::now();
+    }
+  }
+  return false;
+}
+
+bool Worker::time_to_leave() {
+  const std::lock_guard lock(mutex_);
+  if (!jobs_.empty()) last_busy_ = Clock::now();
+  const auto passed = [](double limit, Clock::time_point since) {
+    return limit > 0 && Seconds(Clock::now() - since).count() > limit;
+  };
+  return stop_requested() || refusal_ || passed(options_.idle_seconds, last_busy_) ||
+         passed(options_.time_limit, started_);
+}
+
+// Starts and clears away jobs, and says what there is room for. Call with the mutex held.
+std::optional<v1::AcquireRequest> Worker::tend_jobs() {
+  jobs_.remove_if([](const Job& job) { return job.stage() == Stage::over; });
+  int cores = options_.identity.cores();
+  std::int64_t memory = options_.identity.memory();
+  bool exclusive = false;
+  for (Job& job : jobs_) {
+    // A job that must be alone is the last in the list.
+    const bool may_start = !job.assignment().alone() || jobs_.size() == 1;
+    if (job.stage() == Stage::waiting && may_start) job.start();
+    if (job.stage() > Stage::computing) continue;
+    exclusive = exclusive || job.assignment().alone();
+    cores -= job.assignment().threads();
+    memory -= job.assignment().memory();
+  }
+  // Results that the server cannot take must not pile up.
+  if (exclusive || cores <= 0 || std::ssize(jobs_) > 4 * options_.identity.cores()) return std::nullopt;
+  v1::AcquireRequest request;
+  *request.mutable_worker() = identity();
+  request.set_free_cores(cores);
+  request.set_free_memory(memory);
+  return request;
+}
+
+void Worker::take_runs() {
+  while (!time_to_leave()) {
+    std::unique_lock lock(mutex_);
+    const std::optional<v1::AcquireRequest> request = tend_jobs();
+    if (!request) {
+      changed_.wait_for(lock, 20ms);
+      continue;
+    }
+    lock.unlock();
+    v1::Assignment assignment;
+    if (!try_call([&] { assignment = client_.acquire(*request); })) std::this_thread::sleep_for(200ms);
+    lock.lock();
+    if (assignment.has_lease())
+      jobs_.emplace_back(client_, std::move(assignment), [this] { changed_.notify_all(); });
+  }
+}
+
+void Worker::report() {
+  v1::WorkerReport report;
+  *report.mutable_worker() = identity();
+  std::unique_lock lock(mutex_);
+  for (const Job& job : jobs_) {
+    if (job.stage() != Stage::over) *report.add_runs() = job.held();
+  }
+  lock.unlock();
+  v1::Orders orders;
+  try_call([&] { orders = client_.report(report); });
+  lock.lock();
+  for (const v1::Lease& lease : orders.abandon()) {
+    for (Job& job : jobs_) {
+      if (job.assignment().lease().token() == lease.token()) job.abandon();
+    }
+  }
+}
+
+void Worker::run() {
+  std::thread reporter([this] {
+    for (bool stopping = false; !stopping;) {
+      report();
+      std::unique_lock lock(mutex_);
+      stopping = changed_.wait_for(lock, 300ms, [this] { return stopping_; });
+    }
+  });
+  take_runs();
+
+  std::unique_lock lock(mutex_);
+  stopping_ = true;
+  for (Job& job : jobs_) job.wind_up();
+  lock.unlock();
+  changed_.notify_all();
+  reporter.join();
+  jobs_.clear();
+  if (refusal_) std::rethrow_exception(refusal_);
+  v1::WorkerReport farewell;
+  *farewell.mutable_worker() = identity();
+  farewell.set_leaving(true);
+  // The first try may only discover that the stream is stale.
+  const auto say_farewell = [&] { client_.report(farewell); };
+  if (try_call(say_farewell) || try_call(say_farewell)) spdlog::info("left, with all runs handed back");
+}
+
+}  // namespace firn::worker

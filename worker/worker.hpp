@@ -1,0 +1,50 @@
+#pragma once
+
+#include <condition_variable>
+#include <list>
+#include <mutex>
+
+#include "worker/job.hpp"
+
+namespace firn::worker {
+
+/// The lease loop: keeps its cores full, and reports on its runs from a second thread.
+class Worker {
+ public:
+  struct Options {
+    v1::Worker identity;
+    double idle_seconds = 0;  // leave after so long with no run; 0 for never
+    double time_limit = 0;    // leave after so long in all; 0 for never
+  };
+
+  Worker(const rpc::Endpoint& endpoint, Options options);
+
+  /// Works until a stop signal or a limit, then hands back its runs. It outlasts any absence of the server;
+  /// a refusal throws std::invalid_argument.
+  void run();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void take_runs();
+  std::optional<v1::AcquireRequest> tend_jobs();
+  void report();
+  v1::Worker identity() const;
+  bool time_to_leave();
+  /// Logs the first of a series of failures, keeps a refusal for `run`, and returns whether `call` worked.
+  bool try_call(const std::function<void()>& call);
+
+  const Options options_;
+  const Clock::time_point started_ = Clock::now();
+  WorkClient client_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::list<Job> jobs_;
+  Clock::time_point last_busy_ = started_;
+  std::exception_ptr refusal_;
+  Clock::time_point last_complaint_;
+  bool stopping_ = false;
+};
+
+}  // namespace firn::worker
