@@ -1,0 +1,20 @@
+firn_library(firn_sweep
+  SOURCES sweep/axes.cpp sweep/columns.cpp sweep/condition.cpp sweep/expand.cpp sweep/files.cpp
+          sweep/parameter_table.cpp sweep/parameters.cpp sweep/point.cpp sweep/scanner.cpp sweep/units.cpp
+  PUBLIC firn_rpc firn_spec firn_storage)
+
+firn_library(firn_server_core
+  SOURCES access/access.cpp access/tls.cpp
+          answers/field_estimate.cpp answers/fit.cpp answers/fit_answer.cpp answers/header.cpp
+          answers/measurements.cpp answers/observations.cpp answers/presentation.cpp answers/trend.cpp
+          queue/queue.cpp queue/status.cpp
+          results/selection.cpp results/tables.cpp results/wire.cpp
+          core.cpp settings.cpp submission.cpp
+  PUBLIC firn_sweep firn_analysis spdlog::spdlog nlohmann_json::nlohmann_json
+  PRIVATE OpenSSL::SSL)
+
+find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
+firn_program(firn-server
+  SOURCES main.cpp rpc/admin_service.cpp rpc/analysis_service.cpp rpc/handler.cpp rpc/listener.cpp
+          rpc/studies_service.cpp rpc/work_service.cpp
+  PRIVATE firn_server_core ${GRPC_REFLECTION_LIBRARY})

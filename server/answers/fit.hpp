@@ -1,0 +1,30 @@
+#pragma once
+
+#include "firn/v1/studies.pb.h"
+#include "server/analysis/fit.hpp"
+#include "server/analysis/weibull.hpp"
+#include "server/answers/observations.hpp"
+
+namespace firn::server {
+
+/// A request's models fitted to its data.
+struct Fitted {
+  analysis::Law law = analysis::Law::irwin;
+  analysis::FitOptions options;
+  Observations observations;
+  std::vector<analysis::ModelFit> models;  // by rising AIC
+  bool models_given = false;
+  std::vector<analysis::WeibullGroup> distributions;  // Weibull only
+
+  sweep::Dimension dimension_of(const analysis::Estimate& estimate) const;
+};
+
+/// Throws std::invalid_argument for bad input.
+Fitted fit(storage::Store& store, const v1::FitRequest& request);
+
+/// Throws what a study's fits would throw for their own text, before any run is computed.
+void check_fits(const v1::Study& study);
+
+v1::Answer present(const Fitted& fitted);
+
+}  // namespace firn::server

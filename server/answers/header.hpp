@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "server/sweep/units.hpp"
+
+namespace firn::server {
+
+/// A column's header in a user's file: "Peak stress (kPa)", "size [mm]", "size / mm", "size in mm",
+/// "size_mm".
+struct Header {
+  std::string written;
+  std::string stem;  // as written, without the unit
+  std::string name;  // the stem in lower case, with underscores between its words
+  std::string unit_text;
+  std::optional<sweep::Quantity> unit;  // if the text is a known unit
+};
+
+Header parse_header(const std::string& written);
+
+}  // namespace firn::server

@@ -1,0 +1,197 @@
+#include "server/answers/measurements.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "common/rpc/wire.hpp"
+#include "server/sweep/axes.hpp"
+#include "server/sweep/condition.hpp"
+
+namespace firn::server {
+
+using Kind = sweep::Column::Kind;
+
+Measurements::Measurements(const v1::Measurements& file) : file_(file) {
+  const v1::Table& table = file.table();
+  const auto fits = [&](const v1::Row& row) { return row.cells_size() == table.columns_size(); };
+  if (file.lines_size() != table.rows_size() ||
+      !std::all_of(table.rows().begin(), table.rows().end(), fits)) {
+    throw std::invalid_argument(
+        "each row of the measurements needs a line number, and a cell for each column");
+  }
+  std::vector<Header> headers;
+  for (const v1::Column& column : table.columns()) headers.push_back(parse_header(column.name()));
+  for (const std::string& rule : file.renames()) rename(rule, headers);
+  for (int position = 0; position < std::ssize(headers); ++position) {
+    columns_.push_back(describe(headers[position], position));
+    sources_.push_back({headers[position], position});
+  }
+  for (int position = 0; position < std::ssize(headers); ++position) {
+    for (const std::string& alias : {headers[position].stem, headers[position].written}) {
+      if (has(alias)) continue;
+      columns_.push_back(columns_[position]);
+      columns_.back().name = alias;
+      sources_.push_back(sources_[position]);
+    }
+  }
+}
+
+void Measurements::rename(const std::string& rule, std::vector<Header>& headers) const {
+  const std::size_t equals = rule.find('=');
+  if (equals == std::string::npos)
+    throw std::invalid_argument("write --column NAME=HEADER, such as --column 'peak_stress=Strength'");
+  const auto find = [&](const Header& wanted) {
+    const auto exact = std::find_if(headers.begin(), headers.end(),
+                                    [&](const Header& h) { return h.written == wanted.written; });
+    return exact != headers.end() ? exact
+                                  : std::find_if(headers.begin(), headers.end(),
+                                                 [&](const Header& h) { return h.name == wanted.name; });
+  };
+  Header target = parse_header(rule.substr(0, equals));
+  Header source = parse_header(rule.substr(equals + 1));
+  if (find(source) == headers.end() && find(target) != headers.end()) std::swap(source, target);
+  const auto found = find(source);
+  if (found == headers.end()) {
+    throw std::invalid_argument(fmt::format("{} has no column '{}'; check --column against its header",
+                                            file_.file(), source.written));
+  }
+  // The chosen column takes the name from any other that has it.
+  for (Header& other : headers) {
+    if (other.name == target.name) other.name = other.stem = other.written + " (replaced)";
+  }
+  found->name = target.name;
+  for (const Header* given : {&source, &target}) {
+    if (!given->unit) continue;
+    if (found->unit && found->unit->value != given->unit->value) {
+      throw std::invalid_argument(
+          fmt::format("--column says {}, but the header '{}' says {}; drop the unit from --column",
+                      given->unit_text, found->written, found->unit_text));
+    }
+    found->unit = given->unit;
+    found->unit_text = given->unit_text;
+  }
+}
+
+sweep::Column Measurements::describe(const Header& header, int position) const {
+  const std::vector<sweep::Column>& ours = sweep::all_columns();
+  const auto known =
+      std::find_if(ours.begin(), ours.end(), [&](const sweep::Column& c) { return c.name == header.name; });
+  if (known != ours.end() && known->kind == Kind::number) return *known;
+  const auto& rows = file_.table().rows();
+  const bool text = std::any_of(rows.begin(), rows.end(),
+                                [&](const v1::Row& row) { return row.cells(position).has_text(); });
+  return {header.name, text ? Kind::text : Kind::number,
+          header.unit ? header.unit->dimension : sweep::Dimension()};
+}
+
+bool Measurements::has(const std::string& name) const {
+  return std::any_of(columns_.begin(), columns_.end(),
+                     [&](const sweep::Column& column) { return column.name == name; });
+}
+
+bool Measurements::holds_runs() const { return has("state") && has("outcome") && has("run") && has("seed"); }
+
+void Measurements::require(const std::string& name) {
+  if (!has(name)) {
+    std::vector<std::string> written;
+    for (const v1::Column& column : file_.table().columns()) written.push_back(column.name());
+    throw std::invalid_argument(fmt::format(
+        "{0} has no column {1}; its columns are '{2}'. Say which it is with --column '{1}=HEADER'",
+        file_.file(), name, fmt::join(written, "', '")));
+  }
+  columns_[column_index(columns_, name)].kind = Kind::number;
+}
+
+std::vector<std::string> Measurements::axes() const {
+  std::vector<std::string> axes;
+  for (const sweep::Parameter& parameter : sweep::parameters()) {
+    if (!has(parameter.column.name) || (parameter.use & sweep::Parameter::read_only) != 0) continue;
+    const int position = sources_[column_index(columns_, parameter.column.name)].position;
+    std::set<Value> values;
+    for (const v1::Row& row : file_.table().rows()) values.insert(rpc::from_wire(row.cells(position)));
+    // A column of individual readings is no axis.
+    if (values.size() > 1 && values.size() <= 30 && 2 * std::ssize(values) <= file_.lines_size())
+      axes.push_back(parameter.column.name);
+  }
+  return axes;
+}
+
+double Measurements::scale_of(std::size_t column) const {
+  const sweep::Column& described = columns_[column];
+  const Header& header = sources_[column].header;
+  const auto twin = std::find_if(sources_.begin(), sources_.end(), [&](const Source& other) {
+    return other.header.name == described.name && other.position != sources_[column].position;
+  });
+  if (twin != sources_.end()) {
+    throw std::invalid_argument(
+        fmt::format("{}: both '{}' and '{}' are {}; choose one with --column '{}=HEADER'", file_.file(),
+                    header.written, twin->header.written, described.name, described.name));
+  }
+  if (header.unit && header.unit->dimension == described.dimension) return header.unit->value;
+  if (header.unit_text.empty() || (!header.unit && described.dimension == sweep::dimension::none)) return 1;
+  const sweep::UnitNames wanted = names_of(described.dimension);
+  throw std::invalid_argument(fmt::format(
+      "{}: in the header '{}', {} is {}, but {} is {}; write '{}{}'", file_.file(), header.written,
+      header.unit_text, header.unit ? names_of(header.unit->dimension).noun : "an unknown unit",
+      described.name, wanted.noun, header.stem, wanted.handy.empty() ? "" : " (" + wanted.handy + ")"));
+}
+
+Value Measurements::read(int row, std::size_t column, double scale) const {
+  const sweep::Column& described = columns_[column];
+  const Value cell = rpc::from_wire(file_.table().rows(row).cells(sources_[column].position));
+  if (is_missing(cell)) return {};
+  if (!described.numeric()) return to_text(cell);
+  const auto* plain = std::get_if<double>(&cell);
+  const auto place = [&] {
+    return fmt::format("{}: line {}, column '{}'", file_.file(), file_.lines(row),
+                       sources_[column].header.written);
+  };
+  const double value =
+      plain == nullptr
+          ? sweep::at_origin(place(), [&] { return parse_quantity(to_text(cell), described.dimension); })
+      : scale == 1 ? *plain
+                   : sweep::canonical(*plain * scale);
+  const bool needs_positive = described.name == "peak_stress" || described.name == "size";
+  if (!std::isfinite(value) || (needs_positive && value <= 0) ||
+      (described.name == "notch_half_length" && value < 0)) {
+    throw std::invalid_argument(fmt::format("{}: {} cannot be {}; correct it, or empty the cell", place(),
+                                            described.name, to_text(cell)));
+  }
+  return value;
+}
+
+void Measurements::for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
+                            const std::function<void(std::int64_t, const std::vector<Value>&)>& visit) const {
+  std::map<std::size_t, double> scales;
+  const auto use = [&](const std::string& name) {
+    const std::size_t column = column_index(columns_, name);
+    scales[column] = scale_of(column);
+    return column;
+  };
+  std::vector<sweep::Condition> conditions;
+  for (const std::string& text : where) {
+    for (const std::string& name : conditions.emplace_back(text, columns_).names()) use(name);
+  }
+  std::vector<std::size_t> wanted(names.size());
+  std::transform(names.begin(), names.end(), wanted.begin(), use);
+
+  std::vector<Value> cells(columns_.size());
+  for (int row = 0; row < file_.lines_size(); ++row) {
+    // Cells are read on demand, so that --where can step round a bad row.
+    const sweep::Condition::Row cell = [&](std::size_t column) -> const Value& {
+      return cells[column] = read(row, column, scales[column]);
+    };
+    if (!std::all_of(conditions.begin(), conditions.end(),
+                     [&](const sweep::Condition& test) { return test.holds(cell); }))
+      continue;
+    std::vector<Value> values(wanted.size());
+    std::transform(wanted.begin(), wanted.end(), values.begin(), cell);
+    visit(file_.lines(row), values);
+  }
+}
+
+}  // namespace firn::server

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "firn/v1/analysis.pb.h"
+#include "server/answers/header.hpp"
+#include "server/sweep/columns.hpp"
+
+namespace firn::server {
+
+/// A laboratory's table, with its headers matched to Firn's names and its numbers in SI. A column is checked
+/// only when it is used. Bad input throws std::invalid_argument, which names the file, and the line if there
+/// is one. Keeps a reference to the message.
+class Measurements {
+ public:
+  explicit Measurements(const v1::Measurements& file);
+
+  /// Each column under its plain name; and also as it was written, if that differs.
+  const std::vector<sweep::Column>& columns() const { return columns_; }
+  /// The columns that are parameters of Firn's and take a few values each.
+  std::vector<std::string> axes() const;
+  /// Whether the file is the output of `firn results`, whose state, outcome, run and seed mean what they do
+  /// there.
+  bool holds_runs() const;
+  /// Insists that the column exists, and from then on that it holds numbers.
+  void require(const std::string& name);
+
+  void for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
+                const std::function<void(std::int64_t line, const std::vector<Value>&)>& visit) const;
+
+ private:
+  struct Source {
+    Header header;
+    int position = 0;
+  };
+
+  void rename(const std::string& rule, std::vector<Header>& headers) const;
+  sweep::Column describe(const Header& header, int position) const;
+  bool has(const std::string& name) const;
+  double scale_of(std::size_t column) const;
+  Value read(int row, std::size_t column, double scale) const;
+
+  const v1::Measurements& file_;
+  std::vector<sweep::Column> columns_;
+  std::vector<Source> sources_;  // one for each column
+};
+
+}  // namespace firn::server

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <string>
+
+#include "server/analysis/summary.hpp"
+#include "server/answers/observations.hpp"
+
+// What the answers share in showing their figures. A figure that is not finite is null in JSON, missing in a
+// table, and a dash or ∞ in text.
+namespace firn::server {
+
+using Json = nlohmann::ordered_json;
+
+Value figure(double number);
+Value to_value(const analysis::Cell& cell);
+/// In the handy unit of `dimension`, without the unit.
+std::string figure_text(double number, const sweep::Dimension& dimension = {}, int digits = 4);
+std::string interval_text(const analysis::Interval& interval, const sweep::Dimension& dimension = {});
+/// Such as "alpha = 0.5, size = 100 mm", or "all".
+std::string group_text(const Observations& observations, const analysis::Group& group);
+
+Json to_json(const analysis::Group& group);
+Json to_json(const analysis::Interval& interval);
+/// The counts of rows used and left out.
+Json counts_json(const Observations& observations);
+std::string dump(const Json& json);
+
+}  // namespace firn::server

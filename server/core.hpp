@@ -1,0 +1,29 @@
+#pragma once
+
+#include <atomic>
+#include <optional>
+
+#include "server/access/tls.hpp"
+#include "server/queue/queue.hpp"
+#include "server/settings.hpp"
+#include "storage/store.hpp"
+
+namespace firn::server {
+
+/// What every front end of the server shares. Thread-safe.
+struct Core {
+  /// Opens the store, and makes its tokens and certificate if they are missing.
+  explicit Core(Settings given);
+
+  const Settings settings;
+  storage::Store store;
+  Queue queue;
+  std::optional<TlsFiles> tls;
+  std::atomic<bool> stopping = false;
+};
+
+/// Throws std::invalid_argument for an address that is not HOST:PORT, or that would send tokens over a
+/// network in the clear.
+void check_exposure(const Settings& settings, const std::string& address);
+
+}  // namespace firn::server

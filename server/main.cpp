@@ -1,0 +1,82 @@
+#include <spdlog/sinks/rotating_file_sink.h>
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <csignal>
+#include <thread>
+
+#include "server/core.hpp"
+#include "server/rpc/listener.hpp"
+
+namespace firn::server {
+namespace {
+
+// Tells a local command that another server has the store, which it can then use.
+constexpr int store_in_use_status = 3;
+
+void start_logging(const Core& core) {
+  const std::string file = core.store.directory() / "server.log";
+  spdlog::set_default_logger(core.settings.temporary ? spdlog::rotating_logger_mt("server", file, 10 << 20, 1)
+                                                     : spdlog::stderr_logger_mt("server"));
+  spdlog::set_level(spdlog::level::from_str(core.settings.log_level));
+  spdlog::flush_on(spdlog::level::info);
+}
+
+// Returns when it is time to stop.
+void keep_house(Core& core, std::optional<FileLock>& clients) {
+  auto last_expiry = Clock::now();
+  while (!stop_requested() && !(clients && clients->try_exclusive())) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(clients ? 10 : 50));
+    if (Clock::now() - last_expiry < std::chrono::milliseconds(200)) continue;
+    last_expiry = Clock::now();
+    try {
+      core.queue.expire_leases();
+    } catch (const std::exception& error) {
+      spdlog::error("cannot expire leases: {}", error.what());
+    }
+  }
+}
+
+int serve(const Settings& settings) {
+  check_exposure(settings, settings.listen);
+  catch_stop_signals();
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk
+  // Outlives the store, so that a new client waits until this server has let go of everything.
+  std::optional<FileLock> clients;
+  Core core(settings);
+  start_logging(core);
+  if (settings.temporary) {
+    clients.emplace(core.store.directory() / "clients.lock");
+    // Its workers ended with the last temporary server, so nobody will renew their leases.
+    core.queue.release_leases("");
+  }
+  const Listener listener(core);
+  spdlog::info("listening on {}{}, with the store {}", listener.address(), core.tls ? " with TLS" : "",
+               core.store.directory().string());
+  keep_house(core, clients);
+  core.stopping = true;
+  spdlog::info("stopping");
+  return 0;
+}
+
+}  // namespace
+}  // namespace firn::server
+
+int main(int argc, char** argv) {
+  using namespace firn;
+  return run_program("firn-server",
+                     "Queues Firn's studies, stores their results and answers questions about them.", argc,
+                     argv, [](Command command) {
+                       auto& settings = command.keep<server::Settings>();
+                       settings.declare(command);
+                       command.action([&] {
+                         try {
+                           return server::serve(settings);
+                         } catch (const storage::StoreInUse&) {
+                           if (!settings.temporary) throw;
+                           return server::store_in_use_status;
+                         }
+                       });
+                     });
+}

@@ -1,0 +1,228 @@
+#include "server/queue/queue.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/bytes.hpp"
+#include "server/results/wire.hpp"
+#include "worker/solver/tensile_test.hpp"
+
+namespace firn::server {
+namespace {
+
+using storage::Database;
+
+storage::Lease lease_of(const v1::Lease& lease) { return {lease.run(), lease.token()}; }
+
+// Random, so that no lease from before a restored backup can match a new one.
+std::int64_t new_token() { return std::stoll(random_hex(7), nullptr, 16) + 1; }
+
+// SQLite would store NaN as NULL, and the run would pass for a good one.
+std::string flaw_in(const storage::RunResult& result) {
+  const auto finite = [](double number) { return std::isfinite(number); };
+  for (const auto& [name, value] : result.summary) {
+    if (std::holds_alternative<double>(value) && !finite(std::get<double>(value)))
+      return name + " is not finite";
+  }
+  if (!std::holds_alternative<double>(result.summary["peak_stress"])) return "there is no peak_stress";
+  const bool sound = result.strain.size() == result.stress.size() &&
+                     std::all_of(result.strain.begin(), result.strain.end(), finite) &&
+                     std::all_of(result.stress.begin(), result.stress.end(), finite);
+  return sound ? "" : "the curve is not finite";
+}
+
+}  // namespace
+
+Queue::Queue(storage::Store& store, Options options)
+    : store_(store), options_(std::move(options)), last_expiry_(options_.now()) {}
+
+WorkerState& Queue::greet(const v1::Worker& worker) {
+  if (worker.solver_version() != solver::numerical_version) {
+    throw std::invalid_argument(fmt::format(
+        "this worker has solver version {} and the server has {}, so their results would differ; install the "
+        "server's version of Firn on the worker",
+        worker.solver_version(), solver::numerical_version));
+  }
+  if (worker.id().empty() || worker.cores() < 1 || worker.memory() < 1 ||
+      !(worker.updates_per_second() > 0)) {
+    throw std::invalid_argument("a worker must state its id, cores, memory and speed");
+  }
+  const auto [entry, added] = workers_.try_emplace(worker.id());
+  if (added) spdlog::info("worker {} joined with {} cores", worker.name(), worker.cores());
+  entry->second.worker = worker;
+  entry->second.seen = options_.now();
+  return entry->second;
+}
+
+int Queue::threads_for(const v1::AcquireRequest& request, const storage::Grant& grant) const {
+  // Runs side by side need no synchronisation, so threads go only to cores that would otherwise idle:
+  // when the queue is short, or when memory keeps other runs out.
+  std::int64_t idle = 0;
+  for (const auto& [id, state] : workers_) {
+    if (state.worker.study() == request.worker().study())
+      idle += std::max(0, state.worker.cores() - state.busy_cores);
+  }
+  const double memory_share =
+      static_cast<double>(grant.memory) / static_cast<double>(request.worker().memory());
+  const auto wanted =
+      std::max(idle / grant.queued, static_cast<std::int64_t>(memory_share * request.worker().cores() + 0.5));
+  const Record& settings = grant.spec.settings;
+  constexpr double nodes_a_thread = 4000;
+  const double useful = std::min(
+      settings.number("columns") * settings.number("rows") * settings.number("layers") / nodes_a_thread,
+      settings.number("rows") / (4 * settings.number("m")));
+  return static_cast<int>(
+      std::clamp<std::int64_t>(std::min(wanted, static_cast<std::int64_t>(useful)), 1, request.free_cores()));
+}
+
+v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::milliseconds patience) {
+  const v1::Worker& worker = request.worker();
+  storage::Capacity capacity{
+      .memory = request.free_memory(), .study = worker.study(), .solver_version = worker.solver_version()};
+  if (worker.has_seconds_left())
+    capacity.work = worker.seconds_left() * worker.updates_per_second() / time_safety;
+  const auto deadline = Clock::now() + patience;
+
+  std::unique_lock lock(mutex_);
+  greet(worker).busy_cores = worker.cores() - request.free_cores();
+  if (request.free_cores() < 1) return {};
+  std::optional<storage::Grant> grant;
+  while (true) {
+    const std::uint64_t seen = announcements_;
+    lock.unlock();
+    grant = store_.write(
+        [&](Database& db) { return lease_next(db, capacity, worker.id(), worker.name(), new_token()); });
+    lock.lock();
+    if (grant) break;
+    if (!announced_.wait_until(lock, deadline, [&] { return announcements_ != seen; })) return {};
+  }
+
+  v1::Assignment assignment;
+  assignment.mutable_lease()->set_run(grant->lease.run);
+  assignment.mutable_lease()->set_token(grant->lease.token);
+  assignment.set_study(grant->study);
+  assignment.set_memory(grant->memory);
+  assignment.set_alone(grant->attempts > 0 && grant->attempts + 1 >= options_.max_attempts);
+  WorkerState& state = greet(worker);
+  assignment.set_threads(threads_for(request, *grant));
+  state.busy_cores += assignment.threads();
+  lock.unlock();
+  *assignment.mutable_spec() = to_wire(grant->spec);
+  spdlog::debug("study {}: run {} leased to {}", grant->study, grant->lease.run, worker.name());
+  return assignment;
+}
+
+v1::Orders Queue::report(const v1::WorkerReport& report) {
+  if (report.leaving()) {
+    if (!report.worker().id().empty()) release_leases(report.worker().id());
+    spdlog::info("worker {} left", report.worker().name());
+    const std::lock_guard lock(mutex_);
+    workers_.erase(report.worker().id());
+    return {};
+  }
+  v1::Orders orders;
+  store_.read([&](Database& db) {
+    for (const v1::HeldRun& run : report.runs()) {
+      if (!lease_holds(db, lease_of(run.lease()))) *orders.add_abandon() = run.lease();
+    }
+  });
+  const std::lock_guard lock(mutex_);
+  WorkerState& state = greet(report.worker());
+  state.runs = report.runs_size();
+  state.busy_cores = 0;
+  for (const v1::HeldRun& run : report.runs()) {
+    state.busy_cores += run.progress().threads();
+    renewals_[lease_of(run.lease())] = {state.seen, run.progress()};
+  }
+  return orders;
+}
+
+bool Queue::finish(const v1::Outcome& outcome) {
+  const storage::Lease lease = lease_of(outcome.lease());
+  const storage::RunResult result = from_wire(outcome.result());
+  std::string error = outcome.error();
+  if (const std::string flaw = flaw_in(result); error.empty() && !flaw.empty())
+    error = "its result is unusable: " + flaw;
+  std::string study;
+  const bool accepted = store_.write([&](Database& db) {
+    study = study_of_run(db, lease.run);
+    return error.empty() ? finish_run(db, lease, result) : fail_run(db, lease, error);
+  });
+  if (!accepted) {
+    spdlog::warn("study {}: run {} came back under a void lease and was ignored", study, lease.run);
+  } else if (error.empty()) {
+    spdlog::info("study {}: run {} done", study, lease.run);
+  } else {
+    spdlog::warn("study {}: run {} failed: {}", study, lease.run, error);
+  }
+  return accepted;
+}
+
+void Queue::expire_leases() {
+  const std::vector<storage::LeasedRun> leased = store_.read(storage::leased_runs);
+  std::vector<std::pair<storage::LeasedRun, bool>> expired;  // and whether the worker is still there
+  {
+    const std::lock_guard lock(mutex_);
+    const Clock::time_point now = options_.now();
+    // If this server was frozen, the silence was not the workers'.
+    const bool stalled = now - std::exchange(last_expiry_, now) > options_.lease / 2;
+    for (auto& [id, state] : workers_) state.seen = stalled ? now : state.seen;
+    std::erase_if(workers_, [&](const auto& entry) { return now - entry.second.seen > options_.lease; });
+    std::map<storage::Lease, Renewal> current;
+    for (const storage::LeasedRun& run : leased) {
+      Renewal& renewal = current[run.lease] =
+          std::move(renewals_.try_emplace(run.lease, Renewal{now}).first->second);
+      if (stalled) renewal.at = now;
+      if (now - renewal.at <= options_.lease) continue;
+      const auto worker = workers_.find(run.worker_id);
+      expired.emplace_back(run, worker != workers_.end() && now - worker->second.seen < options_.lease / 2);
+    }
+    renewals_ = std::move(current);
+  }
+  if (expired.empty()) return;
+  store_.write([&](Database& db) {
+    for (const auto& [run, worker_present] : expired) {
+      // A worker that is there but silent about a lease never received it, which is not the run's fault.
+      if (worker_present ? release_run(db, run.lease) : expire_run(db, run.lease, options_.max_attempts)) {
+        spdlog::warn("study {}: run {} lost its lease on worker {}", study_of_run(db, run.lease.run),
+                     run.lease.run, run.worker);
+      }
+    }
+  });
+  announce_work();
+}
+
+void Queue::release_leases(const std::string& worker_id) {
+  store_.write([&](Database& db) {
+    for (const storage::LeasedRun& run : leased_runs(db)) {
+      if (worker_id.empty() || run.worker_id == worker_id) release_run(db, run.lease);
+    }
+  });
+  announce_work();
+}
+
+void Queue::announce_work() {
+  const std::lock_guard lock(mutex_);
+  ++announcements_;
+  announced_.notify_all();
+}
+
+std::vector<WorkerState> Queue::workers() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<WorkerState> states;
+  states.reserve(workers_.size());
+  for (const auto& [id, state] : workers_) states.push_back(state);
+  return states;
+}
+
+v1::RunProgress Queue::progress(storage::Lease lease, bool with_curve) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = renewals_.find(lease);
+  v1::RunProgress progress = found == renewals_.end() ? v1::RunProgress() : found->second.progress;
+  if (!with_curve) progress.clear_curve();
+  return progress;
+}
+
+}  // namespace firn::server

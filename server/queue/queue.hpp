@@ -1,0 +1,77 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <optional>
+
+#include "firn/v1/work.pb.h"
+#include "storage/queue.hpp"
+#include "storage/store.hpp"
+
+namespace firn::server {
+
+using Clock = std::chrono::steady_clock;
+
+struct WorkerState {
+  v1::Worker worker;
+  int busy_cores = 0;
+  int runs = 0;
+  Clock::time_point seen;
+};
+
+/// The live half of the queue: who is there, what they are doing, and whose lease has run out. All that
+/// must survive a restart is in the store, which also fences the leases. Thread-safe.
+class Queue {
+ public:
+  struct Options {
+    std::chrono::milliseconds lease = std::chrono::seconds(30);
+    int max_attempts = 3;
+    std::function<Clock::time_point()> now = Clock::now;
+  };
+
+  /// A run is leased to a worker with a time limit only if this many times its forecast would fit.
+  static constexpr double time_safety = 2;
+
+  Queue(storage::Store& store, Options options);
+
+  /// Waits up to `patience` for a run that fits. Throws std::invalid_argument for another solver version.
+  v1::Assignment acquire(const v1::AcquireRequest& request, std::chrono::milliseconds patience);
+  /// Renews the leases that still hold, and returns the others.
+  v1::Orders report(const v1::WorkerReport& report);
+  /// Returns whether the lease held. A result with a number that is not finite fails its run.
+  bool finish(const v1::Outcome& outcome);
+
+  /// Call several times in a lease's length.
+  void expire_leases();
+  /// Queues again what a worker, or any worker if the id is empty, has leased.
+  void release_leases(const std::string& worker_id);
+  /// Wakes the workers that wait for runs.
+  void announce_work();
+
+  std::vector<WorkerState> workers() const;
+  /// As last reported.
+  v1::RunProgress progress(storage::Lease lease, bool with_curve) const;
+
+ private:
+  struct Renewal {
+    Clock::time_point at;
+    v1::RunProgress progress;
+  };
+
+  WorkerState& greet(const v1::Worker& worker);
+  int threads_for(const v1::AcquireRequest& request, const storage::Grant& grant) const;
+
+  storage::Store& store_;
+  const Options options_;
+  mutable std::mutex mutex_;
+  std::condition_variable announced_;
+  std::uint64_t announcements_ = 0;
+  std::map<std::string, WorkerState> workers_;
+  std::map<storage::Lease, Renewal> renewals_;
+  Clock::time_point last_expiry_;
+};
+
+}  // namespace firn::server

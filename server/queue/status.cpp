@@ -1,0 +1,162 @@
+#include "server/queue/status.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "common/format.hpp"
+#include "common/rpc/wire.hpp"
+#include "server/sweep/columns.hpp"
+
+namespace firn::server {
+namespace {
+
+// The workers that would take a study's runs.
+struct Fleet {
+  double cores = 0;
+  double speed = 0;  // of all cores together
+  std::int64_t largest_memory = 0;
+  double largest_work = 0;
+  bool dedicated = false;
+};
+
+Fleet fleet_for(const Queue& queue, const std::string& study) {
+  Fleet fleet;
+  for (const WorkerState& state : queue.workers()) {
+    const v1::Worker& worker = state.worker;
+    if (!worker.study().empty() && worker.study() != study) continue;
+    fleet.dedicated = fleet.dedicated || !worker.study().empty();
+    fleet.cores += worker.cores();
+    fleet.speed += worker.cores() * worker.updates_per_second();
+    fleet.largest_memory = std::max(fleet.largest_memory, worker.memory());
+    const double seconds = worker.has_seconds_left() ? worker.seconds_left() : 1e30;
+    fleet.largest_work =
+        std::max(fleet.largest_work, seconds * worker.updates_per_second() / Queue::time_safety);
+  }
+  return fleet;
+}
+
+std::string state_of(const storage::Study& study) {
+  if (study.running > 0) return "running";
+  if (study.queued > 0) return "queued";
+  if (study.cancelled > 0) return "cancelled";
+  return study.failed > 0 ? "failed" : "done";
+}
+
+void explain_waiting(storage::Database& database, const storage::Study& study, const Fleet& fleet,
+                     v1::StudyStatus& status) {
+  if (fleet.cores == 0) {
+    status.add_notes("no worker is connected; start firn-worker, or on a local store use 'firn wait'");
+    return;
+  }
+  std::int64_t memory = 0;
+  std::int64_t work = 0;
+  for (const storage::SizeClass& size : queued_sizes(database, study.id)) {
+    memory = std::max(memory, size.memory);
+    work = std::max(work, size.work);
+  }
+  if (memory > fleet.largest_memory) {
+    status.add_notes(fmt::format(
+        "some runs fit no worker: they need up to {} of memory, and the largest worker has {}; "
+        "connect a larger one, or reduce the size or m",
+        memory_text(static_cast<double>(memory)), memory_text(static_cast<double>(fleet.largest_memory))));
+  }
+  if (static_cast<double>(work) > fleet.largest_work) {
+    status.add_notes(fmt::format(
+        "some runs fit no worker: they need up to {}, which no worker's time limit allows",
+        duration_text(Queue::time_safety * static_cast<double>(work) * fleet.cores / fleet.speed)));
+  }
+}
+
+// The work that the fleet does before this study's queue is empty: the owner's earlier studies go first,
+// and every other user gets as much meanwhile.
+double work_until_done(storage::Database& database, const storage::Study& study) {
+  double own = 0;
+  std::map<std::string, double> others;
+  for (const storage::Study& other : list_studies(database)) {
+    if (other.owner != study.owner) {
+      others[other.owner] += other.queued_work;
+    } else if (other.priority > study.priority ||
+               (other.priority == study.priority && other.id <= study.id)) {
+      own += other.queued_work;
+    }
+  }
+  double total = own;
+  for (const auto& [owner, work] : others) total += std::min(work, own);
+  return total;
+}
+
+}  // namespace
+
+v1::StudyStatus study_status(storage::Database& database, const Queue& queue, const storage::Study& study,
+                             Detail detail) {
+  constexpr int most_shown = 32;
+  v1::StudyStatus status;
+  status.set_name(study.name);
+  status.set_owner(study.owner);
+  status.set_priority(study.priority);
+  status.set_submitted_at(study.submitted_at);
+  status.set_state(state_of(study));
+  status.set_runs(study.runs());
+  status.set_queued(study.queued);
+  status.set_running(study.running);
+  status.set_done(study.done);
+  status.set_failed(study.failed);
+  status.set_cancelled(study.cancelled);
+  if (study.failed > 0) {
+    for (const std::string& reason : failure_reasons(database, study.id)) status.add_notes(reason);
+  }
+  if (study.queued + study.running == 0) return status;
+
+  const Fleet fleet = fleet_for(queue, study.name);
+  if (study.queued > 0) explain_waiting(database, study, fleet, status);
+  // Once runs have finished, their times correct the forecast.
+  const double seconds_a_unit =
+      study.timed_seconds > 0 ? study.timed_seconds / study.timed_work : fleet.cores / fleet.speed;
+  double core_seconds =
+      (fleet.dedicated || study.queued == 0 ? study.queued_work : work_until_done(database, study)) *
+      seconds_a_unit;
+  double longest = 0;
+  for (const storage::ActiveRun& run : active_runs(database, study.id)) {
+    const bool shown = detail != Detail::counts && status.active_size() < most_shown;
+    v1::RunProgress progress = queue.progress(run.lease, shown && detail == Detail::curves);
+    const double threads = std::max(1, progress.threads());
+    const double left =
+        std::max(0.1 * run.work * seconds_a_unit, run.work * seconds_a_unit - progress.seconds() * threads);
+    core_seconds += left;
+    longest = std::max(longest, left / threads);
+    if (!shown) continue;
+    v1::RunningRun& active = *status.add_active();
+    active.set_run(run.lease.run);
+    active.set_worker(run.worker);
+    const std::string label = sweep::point_label(study.axes, load_point(database, study.id, run.point));
+    active.set_label(fmt::format("{}{}#{}", label, label.empty() ? "" : " ", run.realization));
+    *active.mutable_progress() = std::move(progress);
+  }
+  if (fleet.cores > 0) status.set_seconds_left(std::max(longest, core_seconds / fleet.cores));
+  return status;
+}
+
+v1::Table workers_table(const Queue& queue) {
+  v1::Table table;
+  rpc::add_columns(table, {"name", "cores", "busy_cores", "runs", "memory", "simd_target",
+                           "updates_per_second", "seconds_since_seen", "seconds_left"});
+  table.mutable_columns(4)->set_handy_unit("GiB");
+  table.mutable_columns(4)->set_handy_scale(1 << 30);
+  std::vector<WorkerState> workers = queue.workers();
+  std::sort(workers.begin(), workers.end(),
+            [](const auto& a, const auto& b) { return a.worker.name() < b.worker.name(); });
+  for (const WorkerState& state : workers) {
+    const v1::Worker& worker = state.worker;
+    const auto silence = std::chrono::duration_cast<std::chrono::seconds>(Clock::now() - state.seen);
+    rpc::add_row(table, {worker.name(), double(worker.cores()), double(state.busy_cores), double(state.runs),
+                         static_cast<double>(worker.memory()), worker.simd_target(),
+                         worker.updates_per_second(), static_cast<double>(silence.count()),
+                         worker.has_seconds_left() ? Value(worker.seconds_left()) : Value()});
+  }
+  if (workers.empty()) table.add_notes("no worker is connected");
+  return table;
+}
+
+}  // namespace firn::server

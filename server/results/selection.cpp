@@ -1,0 +1,90 @@
+#include "server/results/selection.hpp"
+
+#include <algorithm>
+
+#include "firn/v1/studies.pb.h"
+#include "server/sweep/parameters.hpp"
+#include "storage/runs.hpp"
+
+namespace firn::server {
+
+Selection::Selection(storage::Database& database, const std::vector<std::string>& studies,
+                     const std::vector<std::string>& where)
+    : database_(database) {
+  if (studies.empty()) throw std::invalid_argument("name a study; 'firn status' lists them");
+  for (auto name = studies.begin(); name != studies.end(); ++name) {
+    if (std::find(studies.begin(), name, *name) == name) studies_.push_back(require_study(database, *name));
+  }
+  for (const std::string& text : where) conditions_.emplace_back(text, sweep::all_columns());
+}
+
+std::vector<std::string> Selection::axes() const {
+  std::vector<std::string> axes;
+  const auto add = [&](const std::string& name) {
+    if (std::find(axes.begin(), axes.end(), name) == axes.end()) axes.push_back(name);
+  };
+  std::vector<Record> first_points;
+  for (const storage::Study& study : studies_) {
+    std::for_each(study.axes.begin(), study.axes.end(), add);
+    first_points.push_back(load_point(database_, study.id, 1));
+  }
+  for (const storage::Study& study : studies_) {
+    v1::Study definition;
+    definition.ParseFromString(study_definition(database_, study.id));
+    for (const v1::Case& one : definition.cases()) definition.mutable_parameters()->MergeFrom(one.settings());
+    for (const v1::Setting& setting : definition.parameters()) {
+      const auto differs = [&](const Record& point) {
+        return point[setting.name()] != first_points[0][setting.name()];
+      };
+      if (std::any_of(first_points.begin(), first_points.end(), differs)) add(setting.name());
+    }
+  }
+  return axes;
+}
+
+void Selection::for_each(const std::vector<std::string>& names,
+                         const std::function<void(const std::vector<Value>&)>& visit) const {
+  const std::vector<sweep::Column>& columns = sweep::all_columns();
+  const std::size_t first_parameter = sweep::key_columns().size();
+  const std::size_t first_result = first_parameter + sweep::parameter_columns().size();
+  std::vector<std::size_t> wanted;
+  wanted.reserve(names.size());
+  for (const std::string& name : names) wanted.push_back(column_index(columns, name));
+  std::set<std::size_t> needed(wanted.begin(), wanted.end());
+  for (const sweep::Condition& condition : conditions_) {
+    for (const std::string& name : condition.names()) needed.insert(column_index(columns, name));
+  }
+  needed.insert(first_result);
+  const std::vector<std::size_t> results(needed.lower_bound(first_result), needed.end());
+  std::vector<std::string> result_names;
+  result_names.reserve(results.size());
+  for (const std::size_t index : results) result_names.push_back(columns[index].name);
+
+  std::vector<Value> row(columns.size());
+  std::vector<Value> values(wanted.size());
+  const sweep::Condition::Row cell = [&](std::size_t index) -> const Value& { return row[index]; };
+  for (const storage::Study& study : studies_) {
+    std::int64_t loaded = 0;
+    for_each_run(database_, study.id, result_names, [&](storage::RunRow& run) {
+      if (std::exchange(loaded, run.point) != run.point) {
+        const Record point = load_point(database_, study.id, run.point);
+        for (std::size_t i = first_parameter; i < first_result; ++i) row[i] = point[columns[i].name];
+      }
+      const Value keys[] = {study.name, static_cast<double>(run.run), static_cast<double>(run.point),
+                            static_cast<double>(run.realization), run.state};
+      std::copy(std::begin(keys), std::end(keys), row.begin());
+      for (std::size_t i = 0; i < results.size(); ++i) {
+        Value& value = row[results[i]] = std::move(run.values.at(i));
+        if (columns[results[i]].kind == sweep::Column::Kind::flag && !is_missing(value))
+          value = value != Value(0.0);
+      }
+      if (!std::all_of(conditions_.begin(), conditions_.end(),
+                       [&](const auto& test) { return test.holds(cell); }))
+        return;
+      for (std::size_t i = 0; i < wanted.size(); ++i) values[i] = row[wanted[i]];
+      visit(values);
+    });
+  }
+}
+
+}  // namespace firn::server

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "server/sweep/condition.hpp"
+#include "storage/studies.hpp"
+
+namespace firn::server {
+
+/// The runs of some studies that meet some conditions. Keeps a reference to the database.
+class Selection {
+ public:
+  /// Throws NotFound for an unknown study and std::invalid_argument for a bad condition.
+  Selection(storage::Database& database, const std::vector<std::string>& studies,
+            const std::vector<std::string>& where);
+
+  const std::vector<storage::Study>& studies() const { return studies_; }
+  /// The parameters that the studies sweep, or in which they differ from each other.
+  std::vector<std::string> axes() const;
+
+  /// Visits each run, by study, point and realization, with the values of the named sweep::all_columns.
+  /// Holds one point in memory at a time.
+  void for_each(const std::vector<std::string>& names,
+                const std::function<void(const std::vector<Value>&)>& visit) const;
+
+ private:
+  storage::Database& database_;
+  std::vector<storage::Study> studies_;
+  std::vector<sweep::Condition> conditions_;
+};
+
+}  // namespace firn::server

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "firn/v1/run.pb.h"
+#include "server/sweep/columns.hpp"
+#include "storage/runs.hpp"
+
+// Between the store's types and protobuf's.
+namespace firn::server {
+
+v1::RunSpec to_wire(const storage::RunSpec& spec);
+/// Without the maps, which need pages of their own.
+v1::RunResult to_wire(const storage::RunResult& result);
+storage::RunResult from_wire(const v1::RunResult& result);
+
+/// Adds a column with the units of `dimension`.
+v1::Column& add_column(v1::Table& table, const std::string& name, const sweep::Dimension& dimension = {});
+
+}  // namespace firn::server

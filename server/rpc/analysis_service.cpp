@@ -1,0 +1,59 @@
+#include "common/rpc/wire.hpp"
+#include "firn/v1/analysis.grpc.pb.h"
+#include "server/answers/field_estimate.hpp"
+#include "server/answers/fit.hpp"
+#include "server/answers/trend.hpp"
+#include "server/rpc/handler.hpp"
+#include "storage/user_query.hpp"
+
+namespace firn::server {
+namespace {
+
+using Context = grpc::ServerContext;
+
+class AnalysisService final : public v1::Analysis::Service {
+ public:
+  explicit AnalysisService(Core& core) : core_(core) {}
+
+  grpc::Status Fit(Context* context, grpc::ServerReader<v1::FitRequest>* reader, v1::Answer* reply) override {
+    return handle(core_, context, Role::user,
+                  [&](const Caller&) { *reply = present(fit(core_.store, read_whole(context, reader))); });
+  }
+
+  grpc::Status Trend(Context* context, grpc::ServerReader<v1::TrendRequest>* reader,
+                     v1::Answer* reply) override {
+    return handle(core_, context, Role::user,
+                  [&](const Caller&) { *reply = answer_trend(core_.store, read_whole(context, reader)); });
+  }
+
+  grpc::Status EstimateField(Context* context, grpc::ServerReader<v1::EstimateRequest>* reader,
+                             v1::Answer* reply) override {
+    return handle(core_, context, Role::user,
+                  [&](const Caller&) { *reply = answer_field_estimate(read_whole(context, reader)); });
+  }
+
+  grpc::Status Query(Context* context, const v1::QueryRequest* request,
+                     grpc::ServerWriter<v1::Table>* writer) override {
+    return handle(core_, context, Role::user, [&](const Caller&) {
+      const storage::QueryLimits limits{
+          std::chrono::milliseconds(static_cast<std::int64_t>(core_.settings.query_seconds * 1000)),
+          core_.settings.query_rows};
+      const storage::QueryResult result = run_user_query(core_.store.database_file(), request->sql(), limits);
+      v1::Table table;
+      for (const std::string& name : result.columns) rpc::add_columns(table, {name});
+      for (const std::vector<Value>& row : result.rows) rpc::add_row(table, row);
+      rpc::in_pages(table, sender(writer));
+    });
+  }
+
+ private:
+  Core& core_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> make_analysis_service(Core& core) {
+  return std::make_unique<AnalysisService>(core);
+}
+
+}  // namespace firn::server

@@ -1,0 +1,175 @@
+#include <spdlog/spdlog.h>
+
+#include <semaphore>
+#include <thread>
+
+#include "common/rpc/wire.hpp"
+#include "firn/v1/studies.grpc.pb.h"
+#include "server/queue/status.hpp"
+#include "server/results/tables.hpp"
+#include "server/results/wire.hpp"
+#include "server/rpc/handler.hpp"
+#include "server/submission.hpp"
+
+namespace firn::server {
+namespace {
+
+using Context = grpc::ServerContext;
+using storage::Database;
+
+class StudiesService final : public v1::Studies::Service {
+ public:
+  explicit StudiesService(Core& core) : core_(core), watchers_(core.settings.max_watchers) {}
+
+  grpc::Status Check(Context* context, grpc::ServerReader<v1::SubmitRequest>* reader,
+                     v1::Plan* plan) override {
+    return as_user(context, [&](const Caller&) { *plan = check_study(core_, read_whole(context, reader)); });
+  }
+
+  grpc::Status Submit(Context* context, grpc::ServerReader<v1::SubmitRequest>* reader,
+                      v1::Plan* plan) override {
+    return as_user(context, [&](const Caller& caller) {
+      *plan = submit_study(core_, caller, read_whole(context, reader));
+    });
+  }
+
+  grpc::Status Resolve(Context* context, grpc::ServerReader<v1::ResolveRequest>* reader,
+                       v1::Resolved* reply) override {
+    return as_user(context, [&](const Caller&) { *reply = resolve_run(core_, read_whole(context, reader)); });
+  }
+
+  grpc::Status Status(Context* context, const v1::StudyName* request, v1::StatusReply* reply) override {
+    return as_user(context, [&](const Caller&) {
+      if (!request->name().empty()) {
+        *reply->add_studies() = status_of(request->name());
+        return;
+      }
+      core_.store.read([&](Database& db) {
+        for (const storage::Study& study : list_studies(db))
+          *reply->add_studies() = study_status(db, core_.queue, study, Detail::counts);
+      });
+    });
+  }
+
+  grpc::Status Watch(Context* context, const v1::StudyName* request,
+                     grpc::ServerWriter<v1::StudyStatus>* writer) override {
+    return as_user(context, [&](const Caller&) {
+      if (!watchers_.try_acquire()) {
+        throw Exhausted(
+            fmt::format("{} clients are watching already, which is the server's limit; use 'firn status'",
+                        core_.settings.max_watchers));
+      }
+      const std::unique_ptr<Watchers, void (*)(Watchers*)> place(&watchers_,
+                                                                 [](Watchers* all) { all->release(); });
+      for (int pause = 20;; pause = std::min(250, pause + 20)) {
+        const v1::StudyStatus status = status_of(request->name());
+        sender(writer)(status);
+        if (status.queued() + status.running() == 0) return;
+        std::this_thread::sleep_for(std::chrono::milliseconds(pause));
+        if (core_.stopping) throw Unavailable("the server is stopping");
+        authorize(core_, *context, Role::user);
+      }
+    });
+  }
+
+  grpc::Status Cancel(Context* context, const v1::StudyName* request, v1::Changed* reply) override {
+    return change(context, request->name(), "cancelled", storage::cancel_study, reply);
+  }
+
+  grpc::Status Retry(Context* context, const v1::StudyName* request, v1::Changed* reply) override {
+    return change(context, request->name(), "retried", storage::retry_study, reply);
+  }
+
+  grpc::Status Delete(Context* context, const v1::StudyName* request, v1::Changed* reply) override {
+    return change(context, request->name(), "deleted", storage::delete_study, reply);
+  }
+
+  grpc::Status Results(Context* context, const v1::ResultsRequest* request,
+                       grpc::ServerWriter<v1::Table>* writer) override {
+    return as_user(context, [&](const Caller&) {
+      core_.store.read([&](Database& db) {
+        const Selection selection(db, {request->studies().begin(), request->studies().end()},
+                                  {request->where().begin(), request->where().end()});
+        if (!request->summary())
+          return send_runs(selection, {request->columns().begin(), request->columns().end()}, sender(writer));
+        if (!request->columns().empty())
+          throw std::invalid_argument("a summary has its own columns; drop --columns or --summary");
+        send_summary(selection, sender(writer));
+      });
+    });
+  }
+
+  grpc::Status GetStudy(Context* context, const v1::StudyName* request, v1::Study* reply) override {
+    return as_user(context, [&](const Caller&) {
+      reply->ParseFromString(core_.store.read(
+          [&](Database& db) { return study_definition(db, require_study(db, request->name()).id); }));
+    });
+  }
+
+  grpc::Status GetRun(Context* context, const v1::RunRequest* request,
+                      grpc::ServerWriter<v1::StoredRun>* writer) override {
+    return as_user(context, [&](const Caller&) {
+      v1::StoredRun run;
+      const storage::RunResult result = core_.store.read([&](Database& db) {
+        *run.mutable_spec() = to_wire(load_spec(db, request->run()));
+        run.set_state(run_state(db, request->run()));
+        return load_result(db, request->run(), request->with_maps());
+      });
+      *run.mutable_result() = to_wire(result);
+      sender(writer)(run);
+      for (const bool at_peak : {true, false}) {
+        rpc::in_pages(at_peak ? result.peak_damage : result.final_damage, [&](std::string piece) {
+          v1::StoredRun page;
+          *(at_peak ? page.mutable_result()->add_peak_damage() : page.mutable_result()->add_final_damage()) =
+              std::move(piece);
+          sender(writer)(page);
+        });
+      }
+    });
+  }
+
+  grpc::Status GetArray(Context* context, const v1::ArrayName* request,
+                        grpc::ServerWriter<v1::Array>* writer) override {
+    return as_user(context, [&](const Caller&) { send_array(core_, request->digest(), writer); });
+  }
+
+  grpc::Status Describe(Context* context, const v1::Empty*, v1::Table* reply) override {
+    return as_user(context, [&](const Caller&) { *reply = reference_table(); });
+  }
+
+ private:
+  using Watchers = std::counting_semaphore<>;
+
+  grpc::Status as_user(Context* context, const std::function<void(const Caller&)>& work) {
+    return handle(core_, context, Role::user, work);
+  }
+
+  v1::StudyStatus status_of(const std::string& name) {
+    return core_.store.read(
+        [&](Database& db) { return study_status(db, core_.queue, require_study(db, name), Detail::runs); });
+  }
+
+  grpc::Status change(Context* context, const std::string& name, const char* verb,
+                      std::int64_t (*apply)(Database&, std::int64_t), v1::Changed* reply) {
+    return as_user(context, [&](const Caller& caller) {
+      reply->set_runs(core_.store.write([&](Database& db) {
+        const storage::Study study = require_study(db, name);
+        caller.require_control_of(study);
+        return apply(db, study.id);
+      }));
+      core_.queue.announce_work();
+      spdlog::info("study {}: {} by {}", name, verb, caller.name);
+    });
+  }
+
+  Core& core_;
+  Watchers watchers_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> make_studies_service(Core& core) {
+  return std::make_unique<StudiesService>(core);
+}
+
+}  // namespace firn::server

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "firn/v1/studies.pb.h"
+#include "server/sweep/parameters.hpp"
+
+namespace firn::sweep {
+
+/// The combinations of values that a study gives: each case in turn, times every list and range.
+class Axes {
+ public:
+  /// Parses every value. Throws std::invalid_argument, which begins with the setting's origin.
+  Axes(const v1::Study& study, std::int64_t most_combinations);
+
+  double combinations() const;
+  /// The parameters that take more than one value, in the study's order.
+  std::vector<std::string> varying() const;
+  void for_each(const std::function<void(const Record& given)>& visit) const;
+
+ private:
+  struct Axis {
+    std::string name;
+    std::vector<Value> values;
+  };
+  using Block = std::vector<Axis>;
+
+  std::vector<Block> blocks_;  // one for each case
+};
+
+/// Rethrows bad input with its place before it.
+template <class Work>
+auto at_origin(const std::string& origin, Work work) {
+  try {
+    return work();
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(origin.empty() ? error.what() : origin + ": " + error.what());
+  }
+}
+
+}  // namespace firn::sweep
