@@ -2,8 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Firn VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Strength statistics of disordered materials, by peridynamics")
 
-option(FIRN_TESTS "Build the tests" ON)
-option(FIRN_BENCHMARKS "Build the benchmarks" OFF)
+option(FIRN_TESTS "Build the tests and benchmarks" ON)
 option(FIRN_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 option(FIRN_WERROR "Treat warnings in Firn's source as errors" OFF)
 set(FIRN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -12,10 +11,8 @@ include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
-foreach(part common proto storage worker/field worker/solver worker server/analysis server client/files client)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
-    add_subdirectory(${part})
-  endif()
+foreach(part common proto storage worker/field worker/solver worker/spec worker server/analysis server client/files client)
+  add_subdirectory(${part})
 endforeach()
 
 if(FIRN_TESTS)

@@ -1,0 +1,70 @@
+#include <fmt/format.h>
+
+#include "client/commands/commands.hpp"
+#include "client/follow.hpp"
+#include "client/helper_program.hpp"
+#include "client/study_file.hpp"
+#include "common/format.hpp"
+#include "common/machine.hpp"
+
+namespace firn::client {
+namespace {
+
+struct Arguments {
+  std::string file;
+  int threads = 0;
+};
+
+int check(const Common& common, const Arguments& arguments) {
+  const v1::SubmitRequest request = read_study(arguments.file, common.read_options());
+  const v1::Plan plan = Session(common, Session::IfMissing::use_scratch).api().check(request);
+  // Without workers to go by, the estimate is for this machine.
+  const bool here = plan.cores() == 0;
+  const int cores = !here ? plan.cores() : arguments.threads > 0 ? arguments.threads : usable_cores();
+  const double seconds = plan.work() / (here ? cores * local_speed() : plan.updates_per_second());
+
+  const Format format = common.format();
+  if (format == Format::table) {
+    say("study    " + plan.name(), format);
+    if (!plan.axes().empty()) say(fmt::format("axes     {}", fmt::join(plan.axes(), ", ")), format);
+    say(fmt::format(
+            "points   {}{}", plan.points(),
+            plan.dropped_points() > 0 ? fmt::format(" ('only' drops {} more)", plan.dropped_points()) : ""),
+        format);
+    say(fmt::format("runs     {}{}", plan.runs(),
+                    plan.reused() > 0 ? fmt::format(" ({} done already)", plan.reused()) : ""),
+        format);
+    say(fmt::format("memory   up to {} a run ({})", memory_text(static_cast<double>(plan.largest_memory())),
+                    counted(plan.largest_nodes(), "node")),
+        format);
+    say(fmt::format("time     about {} on {} of {}", duration_text(seconds), counted(cores, "core"),
+                    here ? "this machine" : "the server's workers"),
+        format);
+  } else {
+    const Record figures{{"name", plan.name()},
+                         {"points", static_cast<double>(plan.points())},
+                         {"dropped_points", static_cast<double>(plan.dropped_points())},
+                         {"runs", static_cast<double>(plan.runs())},
+                         {"reused", static_cast<double>(plan.reused())},
+                         {"nodes", static_cast<double>(plan.largest_nodes())},
+                         {"memory", static_cast<double>(plan.largest_memory())},
+                         {"cores", static_cast<double>(cores)},
+                         {"estimated_time", seconds}};
+    print(figures, format);
+  }
+  for (const std::string& warning : plan.warnings()) say("warning: " + warning, format);
+  return 0;
+}
+
+}  // namespace
+
+void add_check(Command firn, const Common& common) {
+  Command command =
+      firn.subcommand("check", "Check a study and estimate its runs, memory and time, without running it");
+  auto& arguments = command.keep<Arguments>();
+  command.option("study", &arguments.file, "A study file").value_name("STUDY.toml").required();
+  declare_threads(command, &arguments.threads);
+  command.action([&] { return check(common, arguments); });
+}
+
+}  // namespace firn::client

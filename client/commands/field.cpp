@@ -1,0 +1,97 @@
+#include <fmt/format.h>
+
+#include "client/commands/commands.hpp"
+#include "client/data_source.hpp"
+#include "client/files/csv.hpp"
+#include "client/files/npy.hpp"
+#include "client/helper_program.hpp"
+#include "client/study_file.hpp"
+#include "client/tasks.hpp"
+
+namespace firn::client {
+namespace {
+
+struct Arguments {
+  std::string study, output, property = "modulus";
+  std::vector<std::string> where;
+  std::int64_t realization = 1;
+  std::int64_t run = 0;
+  std::string map, pixel_size;
+};
+
+v1::Task chosen_task(const Common& common, const Arguments& arguments) {
+  if (arguments.run != 0) {
+    Session session(common);
+    return task_for(session.api(), session.api().run(arguments.run, false).spec());
+  }
+  v1::ResolveRequest request;
+  *request.mutable_study() = read_study(arguments.study, common.read_options());
+  request.mutable_where()->Add(arguments.where.begin(), arguments.where.end());
+  request.set_realization(arguments.realization);
+  const v1::Resolved resolved = Session(common, Session::IfMissing::use_scratch).api().resolve(request);
+  v1::Task task;
+  *task.mutable_spec() = resolved.spec();
+  for (const v1::FilePage& file : request.study().files())
+    (*task.mutable_arrays())[resolved.digests().at(file.path())] = file.array();
+  return task;
+}
+
+int write_field(const Common& common, const Arguments& arguments) {
+  if (arguments.study.empty() == (arguments.run == 0)) {
+    throw std::invalid_argument("give a study file or --run N, or use 'firn field estimate MAP'");
+  }
+  const std::string kind = std::filesystem::path(arguments.output).extension();
+  if (kind != ".csv" && kind != ".npy" && kind != ".vti") {
+    throw std::invalid_argument("say where to write with --output FILE, ending in .csv, .npy or .vti");
+  }
+  v1::Task task = chosen_task(common, arguments);
+  task.set_fields_only(true);
+  run_task(task, 1, [&](const v1::Frame& frame) {
+    const v1::Array& field = frame.fields().at(arguments.property);
+    const std::vector<int> shape(field.shape().begin(), field.shape().end());
+    const std::span<const float> values(field.values().data(), field.values_size());
+    if (kind == ".csv") files::write_map_csv(arguments.output, shape, values);
+    if (kind == ".npy") files::write_npy(arguments.output, shape, values);
+    if (kind == ".vti")
+      files::write_vti(arguments.output, grid_of(task.spec()), {{arguments.property + "_factor", 1, values}});
+    say(fmt::format("Wrote {}: {} factors on the {}, {:g} mm apart, row 0 at the bottom", arguments.output,
+                    fmt::join(shape, " × "), arguments.property, grid_of(task.spec()).spacing[0] * 1e3),
+        common.format());
+  });
+  return 0;
+}
+
+int estimate(const Common& common, const Arguments& arguments) {
+  v1::EstimateRequest request;
+  *request.mutable_map() = to_wire(files::read_map(arguments.map, common.read_options()), arguments.map);
+  request.set_pixel_size(arguments.pixel_size);
+  print(Session(common, Session::IfMissing::use_scratch).api().estimate_field(request), common.format());
+  return 0;
+}
+
+}  // namespace
+
+void add_field(Command firn, const Common& common) {
+  Command command = firn.subcommand(
+      "field", "Write a realization's field to a file without solving it, or estimate a map's disorder");
+  auto& arguments = command.keep<Arguments>();
+  command.option("study", &arguments.study, "A study file; --where picks one of its points")
+      .value_name("STUDY.toml");
+  declare_where(command, &arguments.where);
+  command.option("--realization", &arguments.realization, "Which one [1]");
+  command.option("--run", &arguments.run, "Or a stored run's number");
+  command.option("--property", &arguments.property, "Whose factors to write [modulus]")
+      .one_of({"modulus", "density", "critical_stretch"});
+  command.option("-o,--output", &arguments.output, "A .csv, .npy or .vti file").value_name("FILE");
+  command.action([&] { return write_field(common, arguments); });
+
+  Command from_map =
+      command.subcommand("estimate", "Estimate alpha and the correlation length of a measured map");
+  from_map.option("map", &arguments.map, "A CSV, .npy or greyscale PNG file").value_name("MAP").required();
+  from_map.option("--pixel-size,--spacing", &arguments.pixel_size, "The side of a pixel, such as 0.1mm")
+      .value_name("LENGTH")
+      .required();
+  from_map.action([&] { return estimate(common, arguments); });
+}
+
+}  // namespace firn::client

@@ -1,0 +1,22 @@
+#include <iostream>
+
+#include "client/commands/commands.hpp"
+
+namespace firn::client {
+
+void add_query(Command firn, const Common& common) {
+  Command command =
+      firn.subcommand("query", "Run a read-only SELECT on the views runs, studies and curves, in SI units");
+  auto& sql = command.keep<std::string>();
+  command.option("sql", &sql, "Such as \"SELECT alpha, median(peak_stress) FROM runs GROUP BY alpha\"")
+      .value_name("SQL")
+      .required();
+  command.action([&] {
+    TablePrinter printer(common.format(), std::cout);
+    Session(common).api().query(sql, [&](const v1::Table& page) { printer.add(page); });
+    printer.finish();
+    return 0;
+  });
+}
+
+}  // namespace firn::client

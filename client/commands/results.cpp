@@ -1,0 +1,38 @@
+#include <iostream>
+#include <sstream>
+
+#include "client/commands/commands.hpp"
+#include "client/data_source.hpp"
+
+namespace firn::client {
+
+void add_results(Command firn, const Common& common) {
+  struct Arguments {
+    std::vector<std::string> studies, where, columns;
+    bool summary = false;
+  };
+  Command command = firn.subcommand("results", "Print a row for each run; csv and json have every column");
+  auto& arguments = command.keep<Arguments>();
+  command.option("studies", &arguments.studies, "The studies' names").value_name("NAME").required();
+  command.flag("--summary", &arguments.summary,
+               "A row for each point instead, with mean, deviation and count");
+  command.option("--columns", &arguments.columns, "Only these columns, separated by commas")
+      .value_name("NAMES");
+  declare_where(command, &arguments.where);
+  command.action([&] {
+    v1::ResultsRequest request;
+    request.mutable_studies()->Add(arguments.studies.begin(), arguments.studies.end());
+    request.mutable_where()->Add(arguments.where.begin(), arguments.where.end());
+    request.set_summary(arguments.summary);
+    for (const std::string& list : arguments.columns) {
+      std::istringstream names(list);
+      for (std::string name; std::getline(names >> std::ws, name, ',');) request.add_columns(name);
+    }
+    TablePrinter printer(common.format(), std::cout);
+    Session(common).api().results(request, [&](const v1::Table& page) { printer.add(page); });
+    printer.finish();
+    return 0;
+  });
+}
+
+}  // namespace firn::client

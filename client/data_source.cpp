@@ -1,0 +1,49 @@
+#include "client/data_source.hpp"
+
+#include "client/files/table.hpp"
+#include "common/rpc/wire.hpp"
+
+namespace firn::client {
+
+void declare_where(Command& command, std::vector<std::string>* where) {
+  command
+      .option("--where", where,
+              "Keep the runs that meet a condition, such as 'size >= 100 mm and alpha = 0.5'")
+      .value_name("CONDITION");
+}
+
+void DataArguments::declare(Command& command) {
+  command.option("studies", &studies, "Studies, whose runs are pooled").value_name("NAME");
+  command.option("--csv", &csv, "Or your own measurements, with units in the headers").value_name("FILE");
+  command.option("--column", &columns, "Which of its columns is which, such as 'peak_stress=Strength'")
+      .value_name("NAME=HEADER");
+  declare_where(command, &where);
+}
+
+v1::DataSource DataArguments::source(const Common& common) const {
+  if (studies.empty() == csv.empty())
+    throw std::invalid_argument("give either the name of a study or --csv FILE");
+  if (csv.empty() && !columns.empty())
+    throw std::invalid_argument("--column goes with --csv; for a study, use --x and --y");
+  v1::DataSource source;
+  source.mutable_studies()->Add(studies.begin(), studies.end());
+  source.mutable_where()->Add(where.begin(), where.end());
+  if (csv.empty()) return source;
+
+  const files::Table table = files::read_table(csv, common.read_options());
+  v1::Measurements& measurements = *source.mutable_measurements();
+  measurements.set_file(csv);
+  measurements.mutable_renames()->Add(columns.begin(), columns.end());
+  for (const std::string& header : table.headers) rpc::add_columns(*measurements.mutable_table(), {header});
+  for (const files::Row& row : table.rows) {
+    std::vector<Value> cells;
+    cells.reserve(row.cells.size());
+    for (const files::Cell& cell : row.cells)
+      cells.push_back(cell.is_number() ? Value(cell.number) : cell.is_text() ? Value(cell.text) : Value());
+    rpc::add_row(*measurements.mutable_table(), cells);
+    measurements.add_lines(row.line);
+  }
+  return source;
+}
+
+}  // namespace firn::client

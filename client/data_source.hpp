@@ -1,0 +1,23 @@
+#pragma once
+
+#include "client/session.hpp"
+
+namespace firn::client {
+
+/// The arguments that choose the rows for a statistic: studies or a CSV file, and conditions.
+struct DataArguments {
+  std::vector<std::string> studies, where, columns;
+  std::string csv;
+
+  void declare(Command& command);
+  /// Reads the file, if there is one.
+  v1::DataSource source(const Common& common) const;
+  /// A file needs no store.
+  Session::IfMissing if_missing() const {
+    return csv.empty() ? Session::IfMissing::refuse : Session::IfMissing::use_scratch;
+  }
+};
+
+void declare_where(Command& command, std::vector<std::string>* where);
+
+}  // namespace firn::client

@@ -1,0 +1,84 @@
+#include "client/follow.hpp"
+
+#include <fmt/core.h>
+
+#include <iostream>
+#include <thread>
+
+#include "client/progress.hpp"
+#include "client/text_table.hpp"
+#include "common/error.hpp"
+#include "common/format.hpp"
+
+namespace firn::client {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+struct Interrupted {};
+
+void watch_to_the_end(Session& session, const std::string& study,
+                      const Api::Receive<v1::StudyStatus>& receive) {
+  std::optional<Clock::time_point> last_heard;
+  while (!stop_requested()) {
+    try {
+      return session.api().watch(study, [&](const v1::StudyStatus& status) {
+        last_heard = Clock::now();
+        receive(status);
+      });
+    } catch (const Unavailable&) {
+      if (session.local() != nullptr || !last_heard || Clock::now() - *last_heard > 2min) throw;
+      std::this_thread::sleep_for(300ms);
+    }
+  }
+  throw Interrupted();
+}
+
+}  // namespace
+
+int follow(Session& session, const std::string& study, int threads, bool show_progress) {
+  catch_stop_signals();
+  LocalStore* const local = session.local();
+  ProgressView view;
+  v1::StudyStatus last;
+  try {
+    watch_to_the_end(session, study, [&](const v1::StudyStatus& status) {
+      last = status;
+      if (stop_requested()) throw Interrupted();
+      const bool unfinished = status.queued() + status.running() > 0;
+      const bool waiting =
+          unfinished && local != nullptr && !local->keep_working_on(study, threads) && status.running() == 0;
+      if (show_progress)
+        view.show(status,
+                  waiting ? "waiting for another firn command to finish with this store's cores" : "");
+    });
+  } catch (const Interrupted&) {
+    if (local != nullptr) local->stop_working();
+    std::cerr << (local != nullptr
+                      ? "\nStopped. Every finished run is stored, and the same command resumes.\n"
+                      : "\nThe study goes on at the server; 'firn cancel' stops it.\n");
+    return interrupted_status;
+  }
+  if (local != nullptr) local->stop_working();
+  if (last.done() == last.runs()) return 0;
+  for (const std::string& note : last.notes()) std::cerr << printable(note) << "\n";
+  std::cerr << printable(fmt::format("{} failed and {} cancelled; 'firn retry {}' queues them again",
+                                     counted(last.failed(), "run"), last.cancelled(), shell_word(study)))
+            << "\n";
+  return 1;
+}
+
+void announce(const v1::Plan& plan) {
+  std::cerr << printable(plan.name()) << ": " << counted(plan.points(), "point") << ", "
+            << counted(plan.runs(), "run");
+  if (plan.reused() > 0) std::cerr << ", " << plan.reused() << " of them done already";
+  std::cerr << "\n";
+  for (const std::string& warning : plan.warnings()) std::cerr << "warning: " << printable(warning) << "\n";
+}
+
+void declare_threads(Command& command, int* threads) {
+  command.option("--threads", threads, "Cores to compute with on a local store [all]").between(1, 4096);
+}
+
+}  // namespace firn::client

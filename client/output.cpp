@@ -1,0 +1,99 @@
+#include "client/output.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include "client/files/csv.hpp"
+#include "client/text_table.hpp"
+#include "common/rpc/wire.hpp"
+
+namespace firn::client {
+namespace {
+
+files::CsvValue csv_value(const v1::Value& value) {
+  if (!value.has_number())
+    return value.kind_case() == v1::Value::KIND_NOT_SET ? files::CsvValue() : to_text(rpc::from_wire(value));
+  const double number = value.number();
+  if (std::abs(number) <= 0x1p53 && number == std::floor(number)) return static_cast<std::int64_t>(number);
+  return number;
+}
+
+}  // namespace
+
+void TablePrinter::add(const v1::Table& page) {
+  if (format_ == Format::table) return table_.MergeFrom(page);
+  table_.mutable_notes()->MergeFrom(page.notes());
+  if (!page.columns().empty()) {
+    std::vector<files::CsvValue> header;
+    for (const v1::Column& column : page.columns()) {
+      header.emplace_back(column.name());
+      // A query can name two columns alike, and a JSON object would keep only one.
+      std::string key = to_json(Value(column.name()));
+      for (int copy = 2; std::find(keys_.begin(), keys_.end(), key) != keys_.end(); ++copy) {
+        key = to_json(Value(column.name() + ":" + std::to_string(copy)));
+      }
+      keys_.push_back(key);
+    }
+    if (format_ == Format::csv) out_ << files::csv_row(header);
+  }
+  for (const v1::Row& row : page.rows()) {
+    if (format_ == Format::csv) {
+      std::vector<files::CsvValue> cells(row.cells_size());
+      std::transform(row.cells().begin(), row.cells().end(), cells.begin(), csv_value);
+      out_ << files::csv_row(cells);
+      continue;
+    }
+    std::string object = rows_++ == 0 ? "[\n{" : ",\n{";
+    for (int i = 0; i < row.cells_size(); ++i) {
+      object.append(i == 0 ? "" : ", ")
+          .append(keys_.at(i))
+          .append(": ")
+          .append(to_json(rpc::from_wire(row.cells(i))));
+    }
+    out_ << object << '}';
+  }
+}
+
+void TablePrinter::finish() {
+  if (format_ == Format::table) {
+    out_ << text_table(table_);
+    return;
+  }
+  if (format_ == Format::json) out_ << (rows_ == 0 ? "[]\n" : "\n]\n");
+  for (const std::string& note : table_.notes()) std::cerr << "note: " << printable(note) << "\n";
+}
+
+void print(const v1::Table& table, Format format) {
+  TablePrinter printer(format, std::cout);
+  printer.add(table);
+  printer.finish();
+}
+
+void print(const v1::Answer& answer, Format format) {
+  if (format == Format::json) std::cout << answer.json() << "\n";
+  if (format == Format::csv) print(answer.flat(), format);
+  for (int i = 0; format == Format::table && i < answer.tables_size(); ++i) {
+    std::cout << (i == 0 ? "" : "\n") << text_table(answer.tables(i));
+  }
+}
+
+void print(const Record& record, Format format) {
+  if (format == Format::json) {
+    std::cout << to_json(record) << "\n";
+    return;
+  }
+  v1::Table table;
+  v1::Row& row = *table.add_rows();
+  for (const auto& [name, value] : record) {
+    rpc::add_columns(table, {name});
+    *row.add_cells() = rpc::to_wire(value);
+  }
+  print(table, format);
+}
+
+void say(const std::string& message, Format format) {
+  (format == Format::table ? std::cout : std::cerr) << printable(message) << std::endl;
+}
+
+}  // namespace firn::client

@@ -1,0 +1,77 @@
+#include "client/progress.hpp"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "client/text_table.hpp"
+#include "common/format.hpp"
+#include "common/machine.hpp"
+
+namespace firn::client {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+std::string headline(const v1::StudyStatus& status, bool with_bar) {
+  constexpr std::int64_t bar_width = 20;
+  const std::int64_t filled =
+      bar_width * (status.done() + status.failed()) / std::max<std::int64_t>(1, status.runs());
+  std::string line = status.name() + ": ";
+  if (with_bar) line += fmt::format("[{:#<{}}{:.<{}}] ", "", filled, "", bar_width - filled);
+  line += fmt::format("{}/{} runs done", status.done(), status.runs());
+  if (status.failed() > 0) line += fmt::format(", {} failed", status.failed());
+  if (status.cancelled() > 0) line += fmt::format(", {} cancelled", status.cancelled());
+  if (status.has_seconds_left()) line += ", about " + duration_text(status.seconds_left()) + " left";
+  return line;
+}
+
+}  // namespace
+
+std::string activity_text(const v1::RunProgress& progress) {
+  if (progress.steps() == 0) return "preparing";
+  const std::string text =
+      fmt::format("{} at {} kPa", progress.phase(), rounded_text(progress.stress() / 1e3, 3));
+  return progress.broken_bonds() == 0 ? text
+                                      : text + ", " + counted(progress.broken_bonds(), "bond") + " broken";
+}
+
+ProgressView::ProgressView()
+    : terminal_(isatty(STDERR_FILENO) != 0 && environment("TERM") != "dumb"),
+      started_(Clock::now()),
+      next_log_(started_ + 1s) {}
+
+void ProgressView::show(const v1::StudyStatus& status, const std::string& remark) {
+  constexpr int most_runs = 8;
+  const bool ended = status.queued() + status.running() == 0;
+  if (!terminal_ && !ended && Clock::now() < next_log_) return;
+  // A log of a long study gets a few lines every five minutes.
+  next_log_ = Clock::now() + std::clamp<Clock::duration>((Clock::now() - started_) / 10, 5s, 5min);
+
+  winsize window = {};
+  const std::size_t width = terminal_ && ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1
+                                ? window.ws_col - 1
+                                : 1000;
+  std::vector<std::string> lines{headline(status, terminal_)};
+  const int shown = std::min(most_runs, status.active_size());
+  for (int i = 0; i < shown; ++i) {
+    const v1::RunningRun& run = status.active(i);
+    lines.push_back(fmt::format("  {:<44} {}", activity_text(run.progress()), run.label()));
+  }
+  if (status.running() > shown) lines.push_back(fmt::format("  and {} more", status.running() - shown));
+  // A local worker takes a moment to connect, and that is no news.
+  if (!ended && Clock::now() - started_ > 2s && remark.empty())
+    lines.insert(lines.end(), status.notes().begin(), status.notes().end());
+  if (!remark.empty()) lines.push_back(remark);
+
+  std::string text = lines_drawn_ > 0 ? fmt::format("\x1b[{}F\x1b[J", lines_drawn_) : "";
+  for (const std::string& line : lines) text.append(clipped(printable(line), width)).append("\n");
+  std::cerr << text;
+  if (terminal_) lines_drawn_ = static_cast<int>(lines.size());
+}
+
+}  // namespace firn::client

@@ -1,0 +1,20 @@
+#include "client/submission.hpp"
+
+#include "client/study_file.hpp"
+
+namespace firn::client {
+
+void StudyArguments::declare(Command& command) {
+  command.option("study", &file, "A study file").value_name("STUDY.toml").required();
+  command.option("--priority", &priority, "Higher goes first among your studies [the file's, or 0]")
+      .between(-1e6, 1e6);
+}
+
+v1::SubmitRequest StudyArguments::read(const Common& common) const {
+  v1::SubmitRequest request = read_study(file, common.read_options());
+  if (priority != no_priority) request.mutable_study()->set_priority(priority);
+  if (common.store_is_new()) Session(common, Session::IfMissing::use_scratch).api().check(request);
+  return request;
+}
+
+}  // namespace firn::client

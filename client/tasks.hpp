@@ -1,0 +1,15 @@
+#pragma once
+
+#include "client/api.hpp"
+#include "client/files/vtk.hpp"
+
+// Runs that are computed again on this machine, outside the queue.
+namespace firn::client {
+
+/// The task for a stored run's spec, with the maps and samples that it names.
+v1::Task task_for(Api& api, const v1::RunSpec& spec);
+
+/// Where a run's nodes are, in metres.
+files::ImageGrid grid_of(const v1::RunSpec& spec);
+
+}  // namespace firn::client
