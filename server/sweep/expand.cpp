@@ -99,7 +99,7 @@ class Expander {
     storage::NewPoint stored{.parameters = to_json(point)};
     // Only cases can overlap.
     if (study_.cases_size() > 1 && !seen_.insert(digest(stored.parameters)).second) return;
-    check_geometry(point);
+    check_point(point);
     check_memory(point, spec::solver_memory(point));
     const Record settings = with_digests(values_for(point, Parameter::in_spec), stored.arrays);
     const spec::Forecast forecast = spec::forecast(settings, files_.by_digest());

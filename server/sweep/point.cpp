@@ -23,6 +23,10 @@ void refuse_both(const Record& point, std::string_view first, std::string_view s
 
 std::string length_text(double value) { return quantity_text(value, dimension::length); }
 
+double wave_speed_of(const Record& point) {
+  return std::sqrt(point.number("youngs_modulus") / point.number("density"));
+}
+
 void resolve_geometry(Record& point) {
   const bool solid = point.number("dimensions") == 3;
   if (solid && !point.has("size") && !point.has("thickness") && (point.has("width") || point.has("height"))) {
@@ -98,7 +102,7 @@ void resolve_disorder(Record& point, const spec::MapSource& files) {
 void resolve_loading(Record& point) {
   const double stretch = point.number("critical_stretch");
   if (point.is("loading", "dynamic")) {
-    const double wave_speed = std::sqrt(point.number("youngs_modulus") / point.number("density"));
+    const double wave_speed = wave_speed_of(point);
     fill(point, "velocity", 0.02 * stretch * wave_speed);
     fill(point, "ramp_time", 2 * point.number("actual_height") / wave_speed);
   }
@@ -146,7 +150,7 @@ Record resolve_point(Record given, const spec::MapSource& files) {
   return given;
 }
 
-void check_geometry(const Record& point) {
+void check_point(const Record& point) {
   const double horizon = point.number("horizon");
   const double m = point.number("m");
   const bool solid = point.number("dimensions") == 3;
@@ -169,6 +173,11 @@ void check_geometry(const Record& point) {
                     "of fracture_energy, "
                     "youngs_modulus and horizon",
                     value, range_text(stretch)));
+  }
+  const double wave_speed = wave_speed_of(point);
+  if (point.is("loading", "dynamic") && point.number("velocity") >= wave_speed) {
+    throw std::invalid_argument(fmt::format(
+        "the grip would outrun the material's waves, at {:.3g} m/s; check the unit of velocity", wave_speed));
   }
   check_notch(point);
 }

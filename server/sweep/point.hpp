@@ -13,7 +13,7 @@ namespace firn::sweep {
 Record resolve_point(Record given, const spec::MapSource& files);
 
 /// Refuses a resolved point whose parts do not fit together.
-void check_geometry(const Record& point);
+void check_point(const Record& point);
 
 /// The values that matter at this point and have any of the `Parameter::Use` bits in `use`.
 Record values_for(const Record& point, unsigned use);

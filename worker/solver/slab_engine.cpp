@@ -151,8 +151,8 @@ void SlabEngine<Real>::set_displacements(const std::vector<double>& values) {
 template <class Real>
 bool SlabEngine<Real>::finite() const {
   bool finite = true;
-  for_each_component(
-      [&](Real displacement, Real, std::size_t) { finite = finite && std::isfinite(displacement); });
+  // Stretches come from squares, and one that overflows would pass for a broken bond.
+  for_each_component([&](Real u, Real, std::size_t) { finite = finite && std::isfinite(u * u); });
   return finite;
 }
 
