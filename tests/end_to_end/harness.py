@@ -1,0 +1,118 @@
+"""Firn's real programs, run in a scratch directory and on loopback only."""
+import json
+import os
+import re
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("FIRN_BIN", ROOT / "build/bin"))
+
+# A few hundredths of a second a run.
+QUICK = 'size = "32 mm"\nloading = "quasi-static"\nnotch_half_length = ["2 mm", "6 mm"]\nalpha = [0, 0.5]\n'
+# Runs that outlast any test.
+ENDLESS = 'size = "100 mm"\nalpha = 0.5\nvelocity = "0.002 mm/s"\n'
+
+
+def until(condition, seconds=120):
+    """Returns the first true value of condition()."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.03)
+    return value
+
+
+class Lab:
+    """A directory in which commands run, with the processes that were started there."""
+
+    def __init__(self, directory):
+        self.directory = directory
+        self.processes = []
+        self.environment = {k: v for k, v in os.environ.items() if not k.startswith(("FIRN_", "SLURM_"))}
+        self.environment["XDG_CONFIG_HOME"] = str(directory / "config")
+
+    def study(self, name, parameters=QUICK, top="realizations = 2"):
+        file = self.directory / (re.sub(r"\W", "_", name) + ".toml")
+        file.write_text(f"name = {json.dumps(name)}\n{top}\n[parameters]\n{parameters}")
+        return file.name
+
+    def run(self, *arguments, status=0, program="firn", **options):
+        result = subprocess.run([BIN / program, *map(str, arguments)], cwd=self.directory, env=self.environment,
+                                capture_output=True, text=True, timeout=600, **options)
+        assert result.returncode == status, f"{arguments}: {result.stdout}{result.stderr}"
+        return result
+
+    def json(self, *arguments, **options):
+        return json.loads(self.run(*arguments, "--format", "json", **options).stdout)
+
+    def refusal(self, *arguments, **options):
+        """The message with which a command refuses bad input."""
+        return self.run(*arguments, status=2, **options).stderr
+
+    def start(self, program, *arguments, **options):
+        """A process in a group of its own, with its output in the file process.log."""
+        log = self.directory / f"{program}-{len(self.processes)}.log"
+        with log.open("w") as output:
+            process = subprocess.Popen([BIN / program, *map(str, arguments)], cwd=self.directory, stdout=output,
+                                       stderr=output, env=self.environment, start_new_session=True, **options)
+        process.log = log
+        self.processes.append(process)
+        return process
+
+    def server(self, *arguments, store="store", **options):
+        return Server(self, store, arguments, options)
+
+    def programs_left(self):
+        """The ids of Firn's processes that run in this directory, by their names."""
+        left = {}
+        for entry in Path("/proc").glob("[0-9]*"):
+            try:
+                if (entry / "cwd").readlink() == self.directory and (entry / "exe").readlink().parent == BIN:
+                    left[(entry / "exe").readlink().name] = int(entry.name)
+            except OSError:
+                pass
+        return left
+
+    def close(self):
+        for process in reversed(self.processes):
+            if process.poll() is None:
+                process.send_signal(signal.SIGCONT)
+                process.terminate()
+                process.wait(60)
+        # A sanitizer's report ends a background process without failing any command.
+        reports = [text for log in self.directory.rglob("*.log")
+                   if re.search("Sanitizer|runtime error", text := log.read_text(errors="replace"))]
+        assert not reports, reports[0]
+
+
+class Server:
+    """A firn-server on a free port. The lab's commands go to it as its admin."""
+
+    def __init__(self, lab, store, arguments, options):
+        self.lab, self.store, self.arguments = lab, lab.directory / store, arguments
+        self.address = "127.0.0.1:0"
+        self.start(**options)
+        lab.environment.update(FIRN_SERVER=self.address, FIRN_TOKEN=self.token("admin"))
+
+    def start(self, **options):
+        """Also starts it again, on the same port."""
+        self.process = self.lab.start("firn-server", "--store", self.store, "--listen", self.address,
+                                      *self.arguments, **options)
+
+        def listening():
+            assert self.process.poll() is None, self.process.log.read_text()
+            return re.search(r"listening on (\S+:\d+)", self.process.log.read_text())
+        self.address = until(listening)[1]
+
+    def token(self, role):
+        return (self.store / f"{role}.token").read_text().strip()
+
+    def worker(self, *arguments, threads=1):
+        return self.lab.start("firn-worker", "--server", self.address, "--token-file", self.store / "worker.token",
+                              "--threads", threads, *arguments)
+
+    def status(self, study):
+        return self.lab.json("status", study)[0]
