@@ -62,17 +62,24 @@ void Store::commit(const Work& work) {
   Pending mine{work};
   std::unique_lock lock(mutex_);
   pending_.push_back(&mine);
-  committed_.wait(lock, [&] { return mine.done || !committing_; });
+  mine.leads = !std::exchange(committing_, true);
+  mine.turn.wait(lock, [&] { return mine.done || mine.leads; });
   if (!mine.done) {
-    committing_ = true;
     const std::vector<Pending*> batch = std::exchange(pending_, {});
     lock.unlock();
     commit_together(batch);
     lock.lock();
-    for (Pending* pending : batch) pending->done = true;
-    committing_ = false;
-    committed_.notify_all();
+    committing_ = !pending_.empty();
+    if (committing_) {
+      pending_.front()->leads = true;
+      pending_.front()->turn.notify_one();
+    }
+    for (Pending* pending : batch) {
+      pending->done = true;
+      pending->turn.notify_one();
+    }
   }
+  lock.unlock();
   if (mine.error) std::rethrow_exception(mine.error);
 }
 

@@ -55,6 +55,9 @@ class Store {
     const Work& work;
     std::exception_ptr error;
     bool done = false;
+    bool leads = false;
+    // Its own, so that a commit wakes only the threads that it concerns.
+    std::condition_variable turn;
   };
 
   template <class Function>
@@ -78,7 +81,7 @@ class Store {
   std::unique_ptr<Database> writer_;
 
   std::mutex mutex_;
-  std::condition_variable committed_;
+
   std::vector<Pending*> pending_;
   bool committing_ = false;
 

@@ -56,10 +56,17 @@ bool WorkClient::finish(const v1::Outcome& outcome) {
     last.mutable_result()->clear_final_damage();
     send(last);
   };
-  const auto send_whole = [&](const auto& send) {
-    outcome.ByteSizeLong() < rpc::page_bytes ? send(outcome) : send_pages(send);
-  };
-  return parts_->channel.upload<v1::Receipt>(*parts_->stub, &Stub::Finish, send_whole).accepted();
+  if (outcome.ByteSizeLong() >= rpc::page_bytes) {
+    return parts_->channel.upload<v1::Receipt>(*parts_->stub, &Stub::Finish, send_pages).accepted();
+  }
+  // The usual outcome leaves with its headers in one write.
+  v1::Receipt receipt;
+  const auto call = parts_->channel.context();
+  call->set_initial_metadata_corked(true);
+  const auto writer = parts_->stub->Finish(call.get(), &receipt);
+  writer->WriteLast(outcome, {});
+  parts_->channel.check(writer->Finish());
+  return receipt.accepted();
 }
 
 v1::Array WorkClient::fetch_array(const std::string& digest) {

@@ -1,5 +1,6 @@
 #include "common/rpc/channel.hpp"
 
+#include <absl/synchronization/mutex.h>
 #include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
@@ -30,8 +31,10 @@ bool uses_tls(const Endpoint& endpoint) {
 
 }  // namespace
 
-void silence_grpc() {
+void prepare_grpc() {
   static const bool once = [] {
+    // Debian builds Abseil with its deadlock detector on, which takes a global lock for every other lock.
+    absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     if (environment("GRPC_VERBOSITY").empty()) gpr_set_log_function([](gpr_log_func_args*) {});
     return true;
   }();
@@ -39,7 +42,7 @@ void silence_grpc() {
 }
 
 Channel::Channel(Endpoint endpoint) : endpoint_(std::move(endpoint)) {
-  silence_grpc();
+  prepare_grpc();
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
@@ -48,7 +51,7 @@ Channel::Channel(Endpoint endpoint) : endpoint_(std::move(endpoint)) {
   arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 2000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
-  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  for (const auto& [name, value] : shared_arguments) arguments.SetInt(name, value);
   // A fit with many groups is one large reply.
   arguments.SetMaxReceiveMessageSize(256 << 20);
   auto credentials = grpc::InsecureChannelCredentials();

@@ -76,8 +76,16 @@ class Channel {
   std::shared_ptr<grpc::Channel> channel_;
 };
 
-/// Keeps gRPC's own log lines, which repeat what our messages say, off the terminal unless GRPC_VERBOSITY is
-/// set.
-void silence_grpc();
+/// Settings that both ends need. Probing the bandwidth would add two packets to every small call, so the
+/// window is large from the start instead.
+inline constexpr std::pair<const char*, int> shared_arguments[] = {
+    {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0},
+    {GRPC_ARG_HTTP2_BDP_PROBE, 0},
+    {GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 4 << 20},
+    {GRPC_ARG_ENABLE_CHANNELZ, 0}};
+
+/// Call before any other use of gRPC. Its own log lines, which repeat what our messages say, stay off the
+/// terminal unless GRPC_VERBOSITY is set.
+void prepare_grpc();
 
 }  // namespace firn::rpc

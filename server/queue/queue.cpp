@@ -134,7 +134,7 @@ v1::Orders Queue::report(const v1::WorkerReport& report) {
   state.busy_cores = 0;
   for (const v1::HeldRun& run : report.runs()) {
     state.busy_cores += run.progress().threads();
-    renewals_[lease_of(run.lease())] = {state.seen, run.progress()};
+    renewals_[lease_of(run.lease())] = {state.seen, std::make_shared<const v1::RunProgress>(run.progress())};
   }
   return orders;
 }
@@ -209,20 +209,26 @@ void Queue::announce_work() {
   announced_.notify_all();
 }
 
-std::vector<WorkerState> Queue::workers() const {
+void Queue::for_each_worker(const std::function<void(const WorkerState&)>& visit) const {
   const std::lock_guard lock(mutex_);
+  for (const auto& [id, state] : workers_) visit(state);
+}
+
+std::vector<WorkerState> Queue::workers() const {
   std::vector<WorkerState> states;
-  states.reserve(workers_.size());
-  for (const auto& [id, state] : workers_) states.push_back(state);
+  for_each_worker([&](const WorkerState& state) { states.push_back(state); });
   return states;
 }
 
-v1::RunProgress Queue::progress(storage::Lease lease, bool with_curve) const {
+std::vector<std::shared_ptr<const v1::RunProgress>> Queue::progress(
+    const std::vector<storage::ActiveRun>& runs) const {
+  std::vector all(runs.size(), std::make_shared<const v1::RunProgress>());
   const std::lock_guard lock(mutex_);
-  const auto found = renewals_.find(lease);
-  v1::RunProgress progress = found == renewals_.end() ? v1::RunProgress() : found->second.progress;
-  if (!with_curve) progress.clear_curve();
-  return progress;
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    const auto found = renewals_.find(runs[i].lease);
+    if (found != renewals_.end() && found->second.progress) all[i] = found->second.progress;
+  }
+  return all;
 }
 
 }  // namespace firn::server

@@ -52,13 +52,16 @@ class Queue {
   void announce_work();
 
   std::vector<WorkerState> workers() const;
-  /// As last reported.
-  v1::RunProgress progress(storage::Lease lease, bool with_curve) const;
+  /// Cheaper than `workers`, but `visit` must be quick and must not call the queue.
+  void for_each_worker(const std::function<void(const WorkerState&)>& visit) const;
+  /// As last reported; never null.
+  std::vector<std::shared_ptr<const v1::RunProgress>> progress(
+      const std::vector<storage::ActiveRun>& runs) const;
 
  private:
   struct Renewal {
     Clock::time_point at;
-    v1::RunProgress progress;
+    std::shared_ptr<const v1::RunProgress> progress;
   };
 
   WorkerState& greet(const v1::Worker& worker);

@@ -23,9 +23,9 @@ struct Fleet {
 
 Fleet fleet_for(const Queue& queue, const std::string& study) {
   Fleet fleet;
-  for (const WorkerState& state : queue.workers()) {
+  queue.for_each_worker([&](const WorkerState& state) {
     const v1::Worker& worker = state.worker;
-    if (!worker.study().empty() && worker.study() != study) continue;
+    if (!worker.study().empty() && worker.study() != study) return;
     fleet.dedicated = fleet.dedicated || !worker.study().empty();
     fleet.cores += worker.cores();
     fleet.speed += worker.cores() * worker.updates_per_second();
@@ -33,7 +33,7 @@ Fleet fleet_for(const Queue& queue, const std::string& study) {
     const double seconds = worker.has_seconds_left() ? worker.seconds_left() : 1e30;
     fleet.largest_work =
         std::max(fleet.largest_work, seconds * worker.updates_per_second() / Queue::time_safety);
-  }
+  });
   return fleet;
 }
 
@@ -91,7 +91,7 @@ double work_until_done(storage::Database& database, const storage::Study& study)
 
 v1::StudyStatus study_status(storage::Database& database, const Queue& queue, const storage::Study& study,
                              Detail detail) {
-  constexpr int most_shown = 32;
+  constexpr int most_shown = 16;
   v1::StudyStatus status;
   status.set_name(study.name);
   status.set_owner(study.owner);
@@ -118,9 +118,12 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
       (fleet.dedicated || study.queued == 0 ? study.queued_work : work_until_done(database, study)) *
       seconds_a_unit;
   double longest = 0;
-  for (const storage::ActiveRun& run : active_runs(database, study.id)) {
+  const std::vector<storage::ActiveRun> runs = active_runs(database, study.id);
+  const auto reports = queue.progress(runs);
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    const storage::ActiveRun& run = runs[i];
     const bool shown = detail != Detail::counts && status.active_size() < most_shown;
-    v1::RunProgress progress = queue.progress(run.lease, shown && detail == Detail::curves);
+    const v1::RunProgress& progress = *reports[i];
     const double threads = std::max(1, progress.threads());
     const double left =
         std::max(0.1 * run.work * seconds_a_unit, run.work * seconds_a_unit - progress.seconds() * threads);
@@ -132,7 +135,8 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
     active.set_worker(run.worker);
     const std::string label = sweep::point_label(study.axes, load_point(database, study.id, run.point));
     active.set_label(fmt::format("{}{}#{}", label, label.empty() ? "" : " ", run.realization));
-    *active.mutable_progress() = std::move(progress);
+    *active.mutable_progress() = progress;
+    if (detail != Detail::curves) active.mutable_progress()->clear_curve();
   }
   if (fleet.cores > 0) status.set_seconds_left(std::max(longest, core_seconds / fleet.cores));
   return status;

@@ -29,7 +29,7 @@ struct Listener::Parts {
 };
 
 Listener::Listener(Core& core) : parts_(new Parts{rpc::StoreSocket(core.store.directory())}) {
-  rpc::silence_grpc();
+  rpc::prepare_grpc();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
@@ -37,11 +37,11 @@ Listener::Listener(Core& core) : parts_(new Parts{rpc::StoreSocket(core.store.di
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 30'000);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  for (const auto& [name, value] : rpc::shared_arguments) builder.AddChannelArgument(name, value);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
   // Threads that end a call wait for the next, instead of being ended and made anew.
-  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 64);
+  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 512);
   for (const auto make :
        {make_admin_service, make_analysis_service, make_studies_service, make_work_service}) {
     builder.RegisterService(parts_->services.emplace_back(make(core)).get());
