@@ -5,7 +5,7 @@ firn_library(firn_sweep
 
 firn_library(firn_server_core
   SOURCES access/access.cpp access/tls.cpp
-          answers/field_estimate.cpp answers/fit.cpp answers/fit_answer.cpp answers/header.cpp
+          answers/field_estimate.cpp answers/fit.cpp answers/fit_answer.cpp answers/header.cpp answers/labels.cpp
           answers/measurements.cpp answers/observations.cpp answers/presentation.cpp answers/trend.cpp
           queue/queue.cpp queue/status.cpp
           results/selection.cpp results/tables.cpp results/wire.cpp

@@ -39,7 +39,8 @@ bool known(const std::string& name) {
                      [&](const sweep::Column& column) { return column.name == name; });
 }
 
-// Full-width letters and brackets, and no-break spaces, as their ASCII twins.
+}  // namespace
+
 std::string narrowed(const std::string& text) {
   std::string narrow;
   for (std::size_t i = 0; i < text.size(); ++i) {
@@ -57,8 +58,6 @@ std::string narrowed(const std::string& text) {
   }
   return narrow;
 }
-
-}  // namespace
 
 Header parse_header(const std::string& written) {
   const std::string text = trimmed(narrowed(written));

@@ -19,4 +19,7 @@ struct Header {
 
 Header parse_header(const std::string& written);
 
+/// With full-width letters and brackets as their ASCII twins, and no-break spaces and line breaks as spaces.
+std::string narrowed(const std::string& text);
+
 }  // namespace firn::server

@@ -29,6 +29,10 @@ Measurements::Measurements(const v1::Measurements& file) : file_(file) {
   for (int position = 0; position < std::ssize(headers); ++position) {
     columns_.push_back(describe(headers[position], position));
     sources_.push_back({headers[position], position});
+    Labels& labels = labels_.emplace_back();
+    for (const v1::Row& row : table.rows()) {
+      if (row.cells(position).has_text()) labels.count(row.cells(position).text());
+    }
   }
   for (int position = 0; position < std::ssize(headers); ++position) {
     for (const std::string& alias : {headers[position].stem, headers[position].written}) {
@@ -106,6 +110,16 @@ void Measurements::require(const std::string& name) {
   columns_[column_index(columns_, name)].kind = Kind::number;
 }
 
+std::vector<std::string> Measurements::remarks(const std::vector<std::string>& names) const {
+  std::vector<std::string> all;
+  for (const std::string& name : names) {
+    const std::size_t column = column_index(columns_, name);
+    if (columns_[column].numeric()) continue;
+    for (const std::string& remark : labels_[sources_[column].position].remarks(name)) all.push_back(remark);
+  }
+  return all;
+}
+
 std::vector<std::string> Measurements::axes() const {
   std::vector<std::string> axes;
   for (const sweep::Parameter& parameter : sweep::parameters()) {
@@ -144,7 +158,11 @@ Value Measurements::read(int row, std::size_t column, double scale) const {
   const sweep::Column& described = columns_[column];
   const Value cell = rpc::from_wire(file_.table().rows(row).cells(sources_[column].position));
   if (is_missing(cell)) return {};
-  if (!described.numeric()) return to_text(cell);
+  if (!described.numeric()) {
+    // Firn's own output is exact, and two studies may differ by case alone.
+    const bool typed = std::holds_alternative<std::string>(cell) && described.name != "study";
+    return typed ? labels_[sources_[column].position].usual(to_text(cell)) : to_text(cell);
+  }
   const auto* plain = std::get_if<double>(&cell);
   const auto place = [&] {
     return fmt::format("{}: line {}, column '{}'", file_.file(), file_.lines(row),

@@ -6,6 +6,7 @@
 
 #include "firn/v1/analysis.pb.h"
 #include "server/answers/header.hpp"
+#include "server/answers/labels.hpp"
 #include "server/sweep/columns.hpp"
 
 namespace firn::server {
@@ -26,6 +27,8 @@ class Measurements {
   bool holds_runs() const;
   /// Insists that the column exists, and from then on that it holds numbers.
   void require(const std::string& name);
+  /// What a user should know about how these columns' labels were read.
+  std::vector<std::string> remarks(const std::vector<std::string>& names) const;
 
   void for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
                 const std::function<void(std::int64_t line, const std::vector<Value>&)>& visit) const;
@@ -44,6 +47,7 @@ class Measurements {
 
   const v1::Measurements& file_;
   std::vector<sweep::Column> columns_;
+  std::vector<Labels> labels_;   // one for each position
   std::vector<Source> sources_;  // one for each column
 };
 

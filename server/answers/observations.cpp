@@ -22,7 +22,7 @@ analysis::Cell to_cell(const Value& value) {
 class Collector {
  public:
   Collector(Observations& result, const Wanted& wanted, bool of_runs)
-      : result_(result), numbers_(wanted.numbers.size()), of_runs_(of_runs) {
+      : result_(result), required_(wanted.numbers.size()), of_runs_(of_runs) {
     for (const std::string& name : wanted.numbers) {
       if (!result.column(name).numeric())
         throw std::invalid_argument("'" + name + "' is not a column of numbers");
@@ -34,20 +34,25 @@ class Collector {
     telling_ = names_.size();
     for (const std::string& name : result.axes) add_name(name);
     if (more.empty()) telling_ = names_.size();
+    // A run may lack a parameter, such as a thickness; a measurement without one belongs to no group.
+    if (!of_runs) required_ = telling_;
     cells_.resize(names_.size());
     if (of_runs) names_.insert(names_.end(), {"state", "outcome", "run", "seed"});
+    const auto is_warnings = [](const sweep::Column& column) { return column.name == "warnings"; };
+    if (of_runs && std::any_of(result.columns.begin(), result.columns.end(), is_warnings))
+      names_.emplace_back("warnings");
   }
 
   const std::vector<std::string>& names() const { return names_; }
 
-  // Returns false for a row that lacks a number.
+  // Returns false for a row that lacks a required value.
   bool add(const std::vector<Value>& row) {
     const auto about = row.begin() + std::ssize(cells_);
     if (of_runs_ && about[0] != Value("done")) {
       ++(about[0] == Value("failed") ? result_.failed : result_.unfinished);
     } else if (of_runs_ && about[1] != Value("broken") && names_[0] != "modulus") {
       ++result_.unbroken;
-    } else if (std::any_of(row.begin(), row.begin() + numbers_, is_missing)) {
+    } else if (std::any_of(row.begin(), row.begin() + required_, is_missing)) {
       ++result_.incomplete;
       return false;
     } else if (of_runs_ &&
@@ -55,6 +60,7 @@ class Collector {
       ++result_.repeated;
     } else {
       for (std::size_t i = 0; i < cells_.size(); ++i) cells_[i].push_back(to_cell(row[i]));
+      if (row.end() - about > 4 && !is_missing(about[4])) ++warned_;
       const auto* seed = of_runs_ ? std::get_if<double>(&about[3]) : nullptr;
       clusters_.push_back(seed != nullptr && *seed != 0 ? analysis::Cluster(static_cast<std::int64_t>(*seed))
                                                         : std::nullopt);
@@ -68,7 +74,7 @@ class Collector {
         {result_.failed, "failed"},
         {result_.unfinished, "unfinished"},
         {result_.incomplete,
-         fmt::format("without {}", fmt::join(names_.begin(), names_.begin() + numbers_, " or "))},
+         fmt::format("without {}", fmt::join(names_.begin(), names_.begin() + required_, " or "))},
         {result_.repeated, "repeating another"}};
     std::vector<std::string> left_out;
     for (const auto& [count, reason] : reasons) {
@@ -84,6 +90,9 @@ class Collector {
         result_.notes.begin(),
         counted(std::ssize(clusters_), noun) + " used" +
             (left_out.empty() ? "" : fmt::format("; left out: {}", fmt::join(left_out, ", "))));
+    if (warned_ > 0)
+      result_.notes.push_back(
+          fmt::format("{} of the runs used carry a warning; 'firn results' shows it", warned_));
     for (std::size_t i = 0; i < cells_.size(); ++i) result_.data.add_column(names_[i], std::move(cells_[i]));
     // A field that only one run has needs no cluster.
     std::map<analysis::Cluster, int> sizes;
@@ -100,9 +109,10 @@ class Collector {
   }
 
   Observations& result_;
-  std::size_t numbers_;
+  std::size_t required_;
   std::size_t telling_ = 0;  // the leading columns that tell two uses of one run apart
   bool of_runs_;
+  std::int64_t warned_ = 0;
   std::vector<std::string> names_;
   std::vector<std::vector<analysis::Cell>> cells_;
   std::vector<analysis::Cluster> clusters_;
@@ -122,6 +132,9 @@ Observations observe_file(const v1::DataSource& source, const Wanted& wanted) {
   if (!incomplete.empty()) {
     result.notes.push_back(fmt::format("a value is missing on line {}{}", fmt::join(incomplete, ", "),
                                        result.incomplete > std::ssize(incomplete) ? " and more" : ""));
+  }
+  if (!file.holds_runs()) {
+    for (const std::string& remark : file.remarks(collector.names())) result.notes.push_back(remark);
   }
   collector.finish();
   return result;

@@ -93,7 +93,8 @@ void estimate_block(const BlockFit& fit, const Context& context, std::vector<Est
     estimate(i).value = curve.coefficient(i, x[i]);
     estimate(i).log_value = curve.log_coefficient(i, x[i]);
   }
-  if (std::min(fit.rank, inverse.rank) < x.size() || !fit.best.converged || context.freedom <= 0) return;
+  // An error bar would lend weight to a value that means nothing.
+  if (!reason.empty()) return;
 
   std::vector<bool> unbounded(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) {
