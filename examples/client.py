@@ -1,9 +1,9 @@
 #!/usr/bin/python3
 """Submits a study to a Firn server over gRPC, and prints its results.
 
-Needs Debian's python3-grpcio and python3-grpc-tools. Make the stubs first:
+Needs Debian's python3-grpcio, python3-protobuf and protobuf-compiler-grpc. Make the stubs first:
 
-    python3 -m grpc_tools.protoc -I proto --python_out=. --grpc_python_out=. proto/firn/v1/*.proto
+    protoc -I proto --python_out=. --grpc_out=. --plugin=protoc-gen-grpc=/usr/bin/grpc_python_plugin proto/firn/v1/*
     PYTHONPATH=. examples/client.py 127.0.0.1:7420 firn-store/admin.token
 """
 import sys

@@ -39,9 +39,9 @@ class Lab:
         file.write_text(f"name = {json.dumps(name)}\n{top}\n[parameters]\n{parameters}")
         return file.name
 
-    def run(self, *arguments, status=0, program="firn", **options):
+    def run(self, *arguments, status=0, program="firn", timeout=600, **options):
         result = subprocess.run([BIN / program, *map(str, arguments)], cwd=self.directory, env=self.environment,
-                                capture_output=True, text=True, timeout=600, **options)
+                                capture_output=True, text=True, timeout=timeout, **options)
         assert result.returncode == status, f"{arguments}: {result.stdout}{result.stderr}"
         return result
 
@@ -116,3 +116,9 @@ class Server:
 
     def status(self, study):
         return self.lab.json("status", study)[0]
+
+
+def physics(rows):
+    """Results without what may differ from one computing to the next."""
+    incidental = {"run", "worker", "threads", "wall_time", "attempts", "started_at", "finished_at", "study"}
+    return [{name: value for name, value in row.items() if name not in incidental} for row in rows]

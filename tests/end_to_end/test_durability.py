@@ -1,0 +1,169 @@
+"""A shared server whose workers, disk and own process fail."""
+import contextlib
+import random
+import resource
+import shutil
+import signal
+import sqlite3
+import time
+
+from harness import ENDLESS, QUICK, physics, until
+
+SLOWER = 'size = "50 mm"\nalpha = 0.5\nnotch_half_length = ["2 mm", "8 mm"]\n'
+
+
+def stored(store):
+    with contextlib.closing(sqlite3.connect(store / "firn.db")) as database:
+        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        return database.execute("SELECT seed, curve, peak_damage, final_damage FROM artifact a "
+                                "JOIN computation c ON c.id = a.computation ORDER BY seed").fetchall()
+
+
+def test_chaos_changes_no_bit_of_any_result(lab):
+    study = lab.study("s", SLOWER, "realizations = 40")
+    lab.run("run", study, "--store", "calm")
+    calm = lab.json("results", "s", "--store", "calm")
+
+    server = lab.server("--lease-seconds", 1, "--max-attempts", 100)
+    workers = [server.worker(), server.worker(threads=2)]
+    lab.run("submit", study)
+    dice = random.Random(7)
+    blows = [(victim, how) for victim in (0, 1, "server") for how in (signal.SIGKILL, signal.SIGSTOP)] * 2
+    dice.shuffle(blows)
+    done = 0
+    for victim, how in blows:
+        goal = done + dice.randint(1, 3)
+        done = until(lambda: (count := server.status("s")["done"]) >= min(goal, 80) and count)
+        time.sleep(dice.uniform(0, 0.03))
+        process = server.process if victim == "server" else workers[victim]
+        process.send_signal(how)
+        if how == signal.SIGSTOP:
+            # The other worker is frozen too, or it would finish the study meanwhile.
+            for worker in workers:
+                worker.send_signal(signal.SIGSTOP)
+            time.sleep(dice.uniform(1.2, 1.6))
+            for frozen in (server.process, *dice.sample(workers, 2)):
+                frozen.send_signal(signal.SIGCONT)
+                time.sleep(dice.uniform(0, 0.05))
+        elif process.wait() and victim == "server":
+            server.start()
+            assert server.status("s")["done"] >= done
+        else:
+            workers[victim] = server.worker(threads=victim + 1)
+    lab.run("wait", "s")
+    rows = lab.json("results", "s")
+    assert any(row["attempts"] for row in rows)
+    assert physics(rows) == physics(calm)
+    assert stored(server.store) == stored(lab.directory / "calm")
+
+
+def test_a_worker_delivers_what_it_finished_while_the_server_was_away(lab):
+    server = lab.server()
+    worker = server.worker()
+    lab.run("submit", lab.study("s", 'alpha = 0.5\nvelocity = "4 mm/s"', ""))
+    until(lambda: "started" in worker.log.read_text())
+    server.process.kill()
+    until(lambda: "will be delivered later" in worker.log.read_text())
+    server.start()
+    lab.run("wait", "s")
+    assert worker.log.read_text().count("started") == 1
+    assert "study s: run 1 done" in server.process.log.read_text()
+
+
+def test_a_stopped_worker_hands_back_and_a_killing_run_fails_alone(lab):
+    server = lab.server("--lease-seconds", 2)
+    cases = '[[cases]]\n' + ENDLESS + '[[cases]]\nsize = "20 mm"'
+    lab.run("submit", lab.study("s", cases, ""))
+    for how in [signal.SIGTERM] * 3 + [signal.SIGKILL] * 3:
+        assert server.status("s")["failed"] == 0
+        worker = server.worker()
+        until(lambda: "run 1 started" in worker.log.read_text())
+        worker.send_signal(how)
+        assert worker.wait() == (0 if how == signal.SIGTERM else -9)
+        until(lambda: server.status("s")["running"] == 0)
+    server.worker()
+    assert "died or vanished 3 times" in lab.run("wait", "s", status=1).stderr
+    assert [row["state"] for row in lab.json("results", "s")] == ["failed", "done"]
+    assert lab.json("retry", "s")["runs"] == 1
+    until(lambda: server.status("s")["running"] == 1)
+
+
+def test_cancel_stops_only_the_runs_that_nobody_else_wants(lab):
+    server = lab.server()
+    worker = server.worker(threads=2)
+    lab.run("submit", lab.study("both", ENDLESS, "realizations = 2"))
+    lab.run("submit", lab.study("first", ENDLESS, "realizations = 1"))
+    until(lambda: server.status("both")["running"] == 2)
+    lab.run("cancel", "both")
+    until(lambda: "run 2 abandoned" in worker.log.read_text())
+    assert "run 1 abandoned" not in worker.log.read_text()
+    assert (server.status("both")["state"], server.status("first")["running"]) == ("cancelled", 1)
+    lab.run("delete", "first")
+    until(lambda: lab.json("workers")[0]["runs"] == 0)
+
+
+def test_a_full_disk_gives_a_clear_error_and_loses_nothing(lab):
+    server = lab.server()
+    worker = server.worker()
+    lab.run("run", lab.study("before"))
+    before = lab.json("results", "before")
+    lab.run("submit", lab.study("during", 'alpha = 0.5\nvelocity = "4 mm/s"', ""))
+    until(lambda: server.status("during")["running"] == 1)
+    # No file of the server's can grow, as on a full disk.
+    size = (server.store / "firn.db-wal").stat().st_size
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+    assert "disk or quota is full" in lab.run("submit", lab.study("large", top="realizations = 2000"), status=1).stderr
+    until(lambda: "disk or quota is full" in worker.log.read_text())
+    assert lab.json("results", "before") == before
+
+    server.process.kill()
+    server.process.wait()
+    server.start()
+    lab.run("wait", "during")
+    assert [study["name"] for study in lab.json("status")] == ["before", "during"]
+    assert len(stored(server.store)) == len(before) + 1
+
+
+def test_a_live_backup_restores_and_its_study_goes_on(lab):
+    server = lab.server()
+    worker = server.worker()
+    lab.run("submit", lab.study("s", SLOWER, "realizations = 10"))
+    until(lambda: server.status("s")["done"] >= 2)
+    lab.run("backup", "copy.db")
+    lab.run("wait", "s")
+    expected = lab.json("results", "s")
+    server.process.terminate()
+    assert server.process.wait() == 0
+
+    shutil.rmtree(server.store)
+    server.store.mkdir()
+    shutil.copy(lab.directory / "copy.db", server.store / "firn.db")
+    assert len(stored(server.store)) >= 2
+    server.arguments = ("--lease-seconds", 2)
+    server.start()
+    lab.run("wait", "s")  # with the old tokens, and the same worker
+    assert worker.poll() is None and physics(lab.json("results", "s")) == physics(expected)
+
+
+def test_a_second_server_refuses_the_same_store_or_port(lab):
+    server = lab.server()
+    again = lab.run("--store", server.store, "--listen", "127.0.0.1:0", program="firn-server", status=1)
+    assert "another firn-server" in again.stderr
+    again = lab.run("--store", "other", "--listen", server.address, program="firn-server", status=1)
+    assert "port is in use" in again.stderr
+    assert lab.json("status", "--store", server.store) == []
+
+
+def test_a_run_that_fits_no_worker_says_so_and_holds_nothing_up(lab):
+    server = lab.server()
+    server.worker("--memory", "8M")
+    lab.run("submit", lab.study("s", QUICK.replace('"32 mm"', '["400 mm", "32 mm"]'), ""))
+    until(lambda: server.status("s")["done"] == 4)
+    assert "fit no worker" in lab.run("status", "s").stdout
+
+
+def test_a_server_out_of_reach_is_status_1(lab):
+    server = lab.server()
+    server.process.terminate()
+    server.process.wait()
+    assert "cannot reach the server" in lab.run("status", status=1).stderr

@@ -1,0 +1,24 @@
+// Units, conditions and CSV headers.
+#include <cstdint>
+#include <stdexcept>
+
+#include "server/answers/header.hpp"
+#include "server/sweep/condition.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace firn;
+  const std::string text(data, data + size);
+  server::parse_header(text);
+  try {
+    sweep::parse_quantity(text, sweep::dimension::density);
+  } catch (const std::invalid_argument&) {
+  }
+  try {
+    const Value values[] = {{}, 0.5, std::string("dynamic"), true};
+    sweep::Condition(text, sweep::all_columns()).holds([&](std::size_t i) -> const Value& {
+      return values[i % 4];
+    });
+  } catch (const std::invalid_argument&) {
+  }
+  return 0;
+}

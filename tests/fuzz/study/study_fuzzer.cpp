@@ -1,0 +1,19 @@
+// A study file, from its bytes to its runs.
+#include <cstdint>
+#include <stdexcept>
+
+#include "client/files/text.hpp"
+#include "client/study_file.hpp"
+#include "server/sweep/expand.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace firn;
+  try {
+    v1::SubmitRequest request;
+    *request.mutable_study() =
+        client::parse_study(files::decode_text(std::string(data, data + size), "s.toml"), "s.toml");
+    sweep::expand(request, {.runs = 200, .run_memory = 64 << 20});
+  } catch (const std::invalid_argument&) {
+  }
+  return 0;
+}

@@ -1,0 +1,136 @@
+#include "server/queue/queue.hpp"
+
+#include <gmock/gmock.h>
+
+#include "common/rpc/wire.hpp"
+#include "server/queue/status.hpp"
+#include "tests/storage/fixtures.hpp"
+#include "worker/solver/tensile_test.hpp"
+
+namespace firn::server {
+namespace {
+
+using namespace std::chrono_literals;
+using storage::point;
+using storage::study;
+using testing::HasSubstr;
+
+class QueueTest : public storage::StoreTest {
+ protected:
+  static v1::AcquireRequest request(const std::string& id, int cores = 1) {
+    v1::AcquireRequest request;
+    v1::Worker& worker = *request.mutable_worker();
+    worker.set_id(id);
+    worker.set_name(id);
+    worker.set_solver_version(solver::numerical_version);
+    worker.set_cores(cores);
+    worker.set_memory(1000);
+    worker.set_updates_per_second(1e9);
+    request.set_free_cores(cores);
+    request.set_free_memory(1000);
+    return request;
+  }
+  v1::Assignment acquire(const std::string& id, int cores = 1) {
+    return queue.acquire(request(id, cores), 0ms);
+  }
+
+  v1::Orders report(const std::string& id, const std::vector<v1::Lease>& leases) {
+    v1::WorkerReport report;
+    *report.mutable_worker() = request(id).worker();
+    for (const v1::Lease& lease : leases) *report.add_runs()->mutable_lease() = lease;
+    return queue.report(report);
+  }
+
+  bool finish(const v1::Lease& lease, double peak) {
+    v1::Outcome outcome;
+    *outcome.mutable_lease() = lease;
+    rpc::to_wire(Record{{"peak_stress", peak}}, outcome.mutable_result()->mutable_summary());
+    return queue.finish(outcome);
+  }
+
+  void pass(
+      std::chrono::seconds time, const std::function<void()>& each_second = [] {}) {
+    for (const auto end = now + time; now < end; queue.expire_leases()) {
+      now += 1s;
+      each_second();
+    }
+  }
+
+  std::string notes() {
+    return store.read([&](auto& db) { return study_status(db, queue, require_study(db, "a"), Detail::runs); })
+        .DebugString();
+  }
+
+  Clock::time_point now;
+  Queue queue{store, {.lease = 10s, .now = [this] { return now; }}};
+};
+
+TEST_F(QueueTest, ReportsKeepALeaseAndSilenceEndsIt) {
+  submit(study("a", {point(1)}));
+  const v1::Lease frozen = acquire("frozen").lease();
+  pass(30s, [&] { report("frozen", {frozen}); });
+  EXPECT_FALSE(acquire("other").has_lease());
+  pass(11s);
+  const v1::Lease fresh = acquire("other").lease();
+  EXPECT_EQ(report("frozen", {frozen}).abandon_size(), 1);
+  EXPECT_TRUE(finish(fresh, 2));
+  EXPECT_FALSE(finish(frozen, 1));
+  EXPECT_EQ(store.read([&](auto& db) { return load_result(db, fresh.run(), false); }).summary["peak_stress"],
+            Value(2.0));
+}
+
+TEST_F(QueueTest, TheServersOwnStallEndsNoLease) {
+  submit(study("a", {point(1)}));
+  acquire("w");
+  pass(1s);
+  now += 1h;
+  queue.expire_leases();
+  EXPECT_EQ(find("a").running, 1);
+}
+
+TEST_F(QueueTest, ALeaseThatNeverArrivedCostsNoAttempt) {
+  submit(study("a", {point(1)}));
+  for (int round = 0; round < 5; ++round) {
+    ASSERT_TRUE(acquire("w").has_lease());
+    pass(12s, [&] { report("w", {}); });
+  }
+  EXPECT_EQ(find("a").queued, 1);
+}
+
+TEST_F(QueueTest, ARunsLastAttemptIsAloneAndThenItFails) {
+  submit(study("a", {point(1)}));
+  for (const bool alone : {false, false, true}) {
+    EXPECT_EQ(acquire("w").alone(), alone);
+    pass(12s);
+  }
+  EXPECT_EQ(find("a").failed, 1);
+  EXPECT_THAT(notes(), HasSubstr("died or vanished 3 times"));
+}
+
+TEST_F(QueueTest, ANumberThatIsNotFiniteFailsItsRun) {
+  submit(study("a", {point(1)}));
+  finish(acquire("w").lease(), NAN);
+  EXPECT_EQ(find("a").failed, 1);
+  EXPECT_THAT(notes(), HasSubstr("peak_stress is not finite"));
+}
+
+TEST_F(QueueTest, GivesThreadsOnlyToCoresThatWouldIdle) {
+  submit(study("a", {point(1, 9, 10)}));
+  EXPECT_EQ(acquire("w", 8).threads(), 1);
+  for (int i = 0; i < 6; ++i) lease();
+  EXPECT_EQ(acquire("w", 8).threads(), 4);
+  submit(study("b", {point(2, 100, 500)}, "first", 1));
+  EXPECT_EQ(acquire("w", 8).threads(), 4);  // it takes half the memory
+}
+
+TEST_F(QueueTest, StatusSaysWhenARunFitsNoWorker) {
+  submit(study("a", {point(1, 1, 5000), point(2, 1, 100, 6e10)}));
+  EXPECT_THAT(notes(), HasSubstr("no worker is connected"));
+  v1::AcquireRequest brief = request("w");
+  brief.mutable_worker()->set_seconds_left(100);
+  EXPECT_FALSE(queue.acquire(brief, 0ms).has_lease());
+  EXPECT_THAT(notes(), testing::AllOf(HasSubstr("of memory"), HasSubstr("time limit")));
+}
+
+}  // namespace
+}  // namespace firn::server
