@@ -18,7 +18,9 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 if(FIRN_SANITIZE)
-  add_compile_options(-fsanitize=${FIRN_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+  add_compile_options(-fsanitize=${FIRN_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  # Unoptimised code builds twice as fast; firn_numerical keeps the numerics quick enough to test.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O0 -DNDEBUG")
   add_link_options(-fsanitize=${FIRN_SANITIZE})
 endif()
 if(FIRN_FUZZERS)

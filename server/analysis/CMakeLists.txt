@@ -5,3 +5,4 @@ firn_library(firn_analysis
           detail/resampler.cpp detail/size_effect.cpp detail/weibull_model.cpp
   PRIVATE Boost::headers Eigen3::Eigen fmt::fmt)
 target_include_directories(firn_analysis SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+firn_numerical(firn_analysis)

@@ -4,3 +4,4 @@ firn_library(firn_field
           detail/embedding.cpp detail/numerics.cpp detail/randomization.cpp detail/spectrum.cpp
   PRIVATE Boost::headers Eigen3::Eigen fmt::fmt)
 target_include_directories(firn_field SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+firn_numerical(firn_field)

@@ -7,3 +7,4 @@ target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_compile_definitions(firn_solver PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
 # The set-up loops vectorise only at this level.
 set_source_files_properties(body.cpp inertia.cpp equilibrium.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+firn_numerical(firn_solver)

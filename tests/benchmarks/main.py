@@ -1,0 +1,17 @@
+"""Runs the named benchmarks, or all. The exit status is 1 if a target is missed."""
+import sys
+
+import bench
+import server
+import solver
+
+ALL = {section.__name__: section for section in (
+    solver.kernel, solver.solid, solver.sizes, solver.threads, solver.memory, solver.quasi_static,
+    solver.fresh_fields, solver.precision, solver.forecast, server.server, server.fit)}
+
+if unknown := set(sys.argv[1:]) - set(ALL):
+    sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(ALL)}")
+for name in sys.argv[1:] or ALL:
+    print(name, flush=True)
+    ALL[name]()
+sys.exit(f"Missed: {'; '.join(bench.missed)}" if bench.missed else 0)

@@ -1,0 +1,126 @@
+"""The solver's speed, memory and accuracy. docs/performance.md explains each figure."""
+import json
+import os
+import re
+import statistics
+import subprocess
+import time
+from pathlib import Path
+
+import lammps
+from bench import TOOLS, new_lab, rate, runs, show
+
+DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
+# Counted in worker/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
+FLOPS_A_BOND = 24
+
+
+def kernel():
+    bonds, theirs = lammps.measure(200, 1, 200)
+    show("LAMMPS", theirs, "bond updates/s")
+    plate = 'size = "200 mm"\npartial_volumes = false\nalpha = 0.5\n'
+    best = runs(plate + "max_steps = 1")[0]["simd_target"]
+    for target, precision in dict.fromkeys([(best, "single"), ("AVX2", "single"), (best, "double")]):
+        run = runs(plate + f'precision = "{precision}"', simd=target)[0]
+        assert run["bonds"] == bonds and run["outcome"] == "broken"
+        name = f"{target}, {precision}"
+        show(name, rate(run), "bond updates/s")
+        show(name, rate(run) / theirs, "× LAMMPS", at_least=100 if name == f"{best}, single" else None)
+        peak = subprocess.run([TOOLS / "arithmetic_peak", "--benchmark_format=json"], capture_output=True,
+                              check=True, env={**os.environ, "FIRN_SIMD": target})
+        flops = json.loads(peak.stdout)["benchmarks"][0]["flops"] / (1 if precision == "single" else 2)
+        show(name, 100 * FLOPS_A_BOND * rate(run) / flops, f"% of the peak of {flops / 1e9:.0f} GFLOP/s")
+
+
+def solid():
+    bonds, theirs = lammps.measure(48, 48, 10)
+    run = runs('dimensions = 3\nsize = "48 mm"\npartial_volumes = false\nalpha = 0.5')[0]
+    assert run["bonds"] == bonds and run["outcome"] == "broken"
+    show("LAMMPS", theirs, "bond updates/s")
+    show("Firn", rate(run), "bond updates/s")
+    show("Firn", rate(run) / theirs, "× LAMMPS", at_least=50)
+
+
+def sizes():
+    rates = {}
+    for size, steps in ((200, 8000), (400, 4000), (800, 1500), (1600, 1000)):
+        rates[size] = rate(runs(f'size = "{size} mm"\n{DISORDERED}max_steps = {steps}')[0])
+        show(f"{size}² nodes", rates[size], "bond updates/s")
+    show("slowest over fastest", min(rates.values()) / max(rates.values()), at_least=0.75)
+
+
+def precision():
+    samples = {
+        "1,600² nodes": 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\nloading = "quasi-static"',
+        "48 × 1,600 nodes, dynamic": 'width = "48 mm"\nheight = "1600 mm"\nalpha = 0.25',
+        "s_c = 0.1, pulled to fragments": f'{DISORDERED}critical_stretch = 0.1\nstop_displacement = "12 mm"',
+    }
+    for name, sample in samples.items():
+        single, double = runs(sample + '\nprecision = ["single", "double"]', threads=2)
+        for result in ("peak_stress", "modulus"):
+            show(f"{name}: {result}, single against double", 100 * abs(single[result] / double[result] - 1), "%",
+                 at_most=1)
+
+
+def threads():
+    sample = f'size = "400 mm"\n{DISORDERED}velocity = "30 mm/s"\n'
+    one = runs(sample)[0]
+    show("two threads", one["wall_time"] / runs(sample, threads=2)[0]["wall_time"], "× one", at_least=1.8)
+    pair = runs(sample, "realizations = 2", threads=2)
+    assert [run["threads"] for run in pair] == [1, 1]
+    show("two runs side by side", sum(map(rate, pair)) / rate(one), "× one", at_least=1.8)
+    set_up = runs(sample + "max_steps = 1")[0]["wall_time"]
+    show("set-up and field", 100 * set_up / one["wall_time"], "% of the run", at_most=5)
+
+
+def worker_peak_memory(parameters):
+    with new_lab() as lab:
+        worker = lab.server().worker()
+        lab.run("run", lab.study("bench", parameters, ""))
+        return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{worker.pid}/status").read_text())[1])
+
+
+def memory():
+    for loading in ("dynamic", "quasi-static"):
+        sample = f'alpha = 0.5\nloading = "{loading}"\nmax_steps = 1\n'
+        growth = worker_peak_memory(sample + 'size = "800 mm"') - worker_peak_memory(sample + 'size = "20 mm"')
+        show(loading, growth / 800 ** 2, "bytes a node", at_most=100)
+
+
+def quasi_static():
+    samples = 'size = "400 mm"\nalpha = [0, 0.5, 1]\nnotch_half_length = "16 mm"\n'
+    fast = runs(samples + 'loading = "quasi-static"')
+    slow = runs(samples + 'velocity = "8.6 mm/s"')
+    times = [sum(run["wall_time"] for run in group) for group in (fast, slow)]
+    show("quasi-static", times[0], "s")
+    show("dynamic at 8.6 mm/s", times[1], "s")
+    show("their ratio", times[1] / times[0], at_least=6)
+
+
+def fresh_fields():
+    samples = 'alpha = [0.5, 1]\nnotch_half_length = ["0 mm", "2 mm", "8 mm", "16 mm"]\n'
+    top = "realizations = 3\nseed = 2026"
+    pairs = list(zip(runs(samples + 'loading = "quasi-static"', top, threads=2),
+                     runs(samples + 'velocity = "2 mm/s"', top, threads=2)))
+    errors = [100 * (fast["peak_stress"] / slow["peak_stress"] - 1) for fast, slow in pairs]
+    show(f"peak against 2 mm/s on {len(pairs)} fields, mean size", statistics.mean(map(abs, errors)), "%", at_most=2)
+    show("mean", statistics.mean(errors), "%")
+    show("largest", max(map(abs, errors)), "%", at_most=7)
+    show("modulus, largest", max(100 * abs(fast["modulus"] / slow["modulus"] - 1) for fast, slow in pairs), "%",
+         at_most=0.5)
+
+
+def forecast():
+    studies = {
+        "dynamic": 'size = "150 mm"\nalpha = [0, 0.5, 1]\nnotch_half_length = ["0 mm", "16 mm"]',
+        "quasi-static": 'size = "200 mm"\nalpha = [0, 0.5, 1]\nnotch_half_length = "8 mm"\nloading = "quasi-static"',
+        "3D": 'dimensions = 3\nsize = "32 mm"\nalpha = 0.5\nloading = ["dynamic", "quasi-static"]',
+        "double, m = 6, gamma": 'm = 6\nprecision = "double"\nmarginal = "gamma"\ncv = 0.5\ndensity_cv = 0.2',
+    }
+    for name, parameters in studies.items():
+        with new_lab() as lab:
+            study = lab.study("bench", parameters)
+            estimate = lab.json("check", study)["estimated_time"]
+            start = time.monotonic()
+            lab.run("run", study)
+            show(f"{name}: estimate over time", estimate / (time.monotonic() - start), at_least=0.5, at_most=2)
