@@ -33,7 +33,9 @@ std::string headline(const v1::StudyStatus& status, bool with_bar) {
 }  // namespace
 
 std::string activity_text(const v1::RunProgress& progress) {
+  if (progress.phase() == "finished") return "finished, being stored";
   if (progress.steps() == 0) return "preparing";
+  if (progress.stress() == 0) return "starting to load";
   const std::string text =
       fmt::format("{} at {} kPa", progress.phase(), rounded_text(progress.stress() / 1e3, 3));
   return progress.broken_bonds() == 0 ? text

@@ -5,6 +5,7 @@
 #include <csignal>
 #include <thread>
 
+#include "common/error.hpp"
 #include "server/core.hpp"
 #include "server/rpc/listener.hpp"
 
@@ -49,7 +50,11 @@ int serve(const Settings& settings) {
   if (settings.temporary) {
     clients.emplace(core.store.directory() / "clients.lock");
     // Its workers ended with the last temporary server, so nobody will renew their leases.
-    core.queue.release_leases("");
+    try {
+      core.queue.release_leases("");
+    } catch (const Exhausted& error) {
+      spdlog::error("{}", error.what());  // reading still works
+    }
   }
   const Listener listener(core);
   spdlog::info("listening on {}{}, with the store {}", listener.address(), core.tls ? " with TLS" : "",

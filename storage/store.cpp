@@ -50,6 +50,9 @@ Store::Store(const std::filesystem::path& directory, const ViewColumns& columns)
   sqlite3_db_config(writer_->handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
   check_format(*writer_);
   sqlite3_db_config(writer_->handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
+  // The log's files outlive the server, so that the store can be opened and read on a full disk.
+  int keep = 1;
+  sqlite3_file_control(writer_->handle(), "main", SQLITE_FCNTL_PERSIST_WAL, &keep);
   writer_->script(
       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536;"
       "PRAGMA journal_size_limit = 67108864; PRAGMA temp_store = MEMORY");

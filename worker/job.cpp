@@ -48,6 +48,7 @@ v1::HeldRun Job::held() const {
   const std::lock_guard lock(mutex_);
   *held.mutable_progress() = progress_;
   held.mutable_progress()->set_seconds(std::chrono::duration<double>(Clock::now() - started_).count());
+  if (stage_ == Stage::delivering) held.mutable_progress()->set_phase("finished");
   held.mutable_progress()->set_threads(stage_ <= Stage::computing ? assignment_.threads() : 0);
   return held;
 }

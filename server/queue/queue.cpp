@@ -38,6 +38,23 @@ std::string flaw_in(const storage::RunResult& result) {
 Queue::Queue(storage::Store& store, Options options)
     : store_(store), options_(std::move(options)), last_expiry_(options_.now()) {}
 
+template <class Change>
+auto Queue::write(Change change) {
+  try {
+    return store_.write(change);
+  } catch (const std::runtime_error& error) {
+    const std::lock_guard lock(mutex_);
+    trouble_ = error.what();
+    trouble_ends_ = options_.now() + std::chrono::seconds(3);  // workers try again well within that
+    throw;
+  }
+}
+
+std::string Queue::trouble() const {
+  const std::lock_guard lock(mutex_);
+  return options_.now() < trouble_ends_ ? trouble_ : "";
+}
+
 WorkerState& Queue::greet(const v1::Worker& worker) {
   if (worker.solver_version() != solver::numerical_version) {
     throw std::invalid_argument(fmt::format(
@@ -92,7 +109,7 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   while (true) {
     const std::uint64_t seen = announcements_;
     lock.unlock();
-    grant = store_.write(
+    grant = write(
         [&](Database& db) { return lease_next(db, capacity, worker.id(), worker.name(), new_token()); });
     lock.lock();
     if (grant) break;
@@ -146,7 +163,7 @@ bool Queue::finish(const v1::Outcome& outcome) {
   if (const std::string flaw = flaw_in(result); error.empty() && !flaw.empty())
     error = "its result is unusable: " + flaw;
   std::string study;
-  const bool accepted = store_.write([&](Database& db) {
+  const bool accepted = write([&](Database& db) {
     study = study_of_run(db, lease.run);
     return error.empty() ? finish_run(db, lease, result) : fail_run(db, lease, error);
   });
@@ -182,7 +199,7 @@ void Queue::expire_leases() {
     renewals_ = std::move(current);
   }
   if (expired.empty()) return;
-  store_.write([&](Database& db) {
+  write([&](Database& db) {
     for (const auto& [run, worker_present] : expired) {
       // A worker that is there but silent about a lease never received it, which is not the run's fault.
       if (worker_present ? release_run(db, run.lease) : expire_run(db, run.lease, options_.max_attempts)) {
@@ -195,7 +212,7 @@ void Queue::expire_leases() {
 }
 
 void Queue::release_leases(const std::string& worker_id) {
-  store_.write([&](Database& db) {
+  write([&](Database& db) {
     for (const storage::LeasedRun& run : leased_runs(db)) {
       if (worker_id.empty() || run.worker_id == worker_id) release_run(db, run.lease);
     }

@@ -51,6 +51,9 @@ class Queue {
   /// Wakes the workers that wait for runs.
   void announce_work();
 
+  /// Why the store has just refused a worker's change, such as a full disk; empty if it has not.
+  std::string trouble() const;
+
   std::vector<WorkerState> workers() const;
   /// Cheaper than `workers`, but `visit` must be quick and must not call the queue.
   void for_each_worker(const std::function<void(const WorkerState&)>& visit) const;
@@ -64,6 +67,8 @@ class Queue {
     std::shared_ptr<const v1::RunProgress> progress;
   };
 
+  template <class Change>
+  auto write(Change change);
   WorkerState& greet(const v1::Worker& worker);
   int threads_for(const v1::AcquireRequest& request, const storage::Grant& grant) const;
 
@@ -75,6 +80,8 @@ class Queue {
   std::map<std::string, WorkerState> workers_;
   std::map<storage::Lease, Renewal> renewals_;
   Clock::time_point last_expiry_;
+  std::string trouble_;
+  Clock::time_point trouble_ends_;
 };
 
 }  // namespace firn::server

@@ -109,6 +109,7 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
   }
   if (study.queued + study.running == 0) return status;
 
+  if (const std::string trouble = queue.trouble(); !trouble.empty()) status.add_notes(trouble);
   const Fleet fleet = fleet_for(queue, study.name);
   if (study.queued > 0) explain_waiting(database, study, fleet, status);
   // Once runs have finished, their times correct the forecast.

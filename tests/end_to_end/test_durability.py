@@ -113,7 +113,7 @@ def test_a_full_disk_gives_a_clear_error_and_loses_nothing(lab):
     size = (server.store / "firn.db-wal").stat().st_size
     resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
     assert "disk or quota is full" in lab.run("submit", lab.study("large", top="realizations = 2000"), status=1).stderr
-    until(lambda: "disk or quota is full" in worker.log.read_text())
+    until(lambda: "disk or quota is full" in worker.log.read_text() and "is full" in server.status("during")["notes"])
     assert lab.json("results", "before") == before
 
     server.process.kill()
