@@ -8,6 +8,6 @@ firn_program(firn
   SOURCES main.cpp commands/backup.cpp commands/change.cpp commands/check.cpp commands/describe.cpp
           commands/field.cpp commands/fit.cpp commands/init.cpp commands/login.cpp commands/query.cpp
           commands/results.cpp commands/run.cpp commands/status.cpp commands/submit.cpp commands/token.cpp
-          commands/trend.cpp commands/watch.cpp commands/workers.cpp
+          commands/trend.cpp commands/ui.cpp commands/watch.cpp commands/workers.cpp
   PRIVATE firn_client_core)
 add_dependencies(firn firn-server firn-worker)

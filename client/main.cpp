@@ -10,7 +10,7 @@ int main(int argc, char** argv) {
         for (const auto add :
              {add_run, add_init, add_check, add_submit, add_watch_and_wait, add_status,
               add_cancel_retry_and_delete, add_results, add_fit, add_trend, add_query, add_field,
-              add_describe, add_workers, add_token, add_login_and_logout, add_backup}) {
+              add_describe, add_workers, add_token, add_login_and_logout, add_backup, add_ui}) {
           add(firn, common);
         }
       });

@@ -8,6 +8,7 @@
 #include "common/error.hpp"
 #include "server/core.hpp"
 #include "server/rpc/listener.hpp"
+#include "server/web/front.hpp"
 
 namespace firn::server {
 namespace {
@@ -38,8 +39,9 @@ void keep_house(Core& core, std::optional<FileLock>& clients) {
   }
 }
 
-int serve(const Settings& settings) {
+int serve(const Settings& settings, const web::Settings& page) {
   check_exposure(settings, settings.listen);
+  page.check(settings);
   catch_stop_signals();
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk
@@ -56,7 +58,8 @@ int serve(const Settings& settings) {
       spdlog::error("{}", error.what());  // reading still works
     }
   }
-  const Listener listener(core);
+  web::Front front(core, page);
+  const Listener listener(core, front.service());
   spdlog::info("listening on {}{}, with the store {}", listener.address(), core.tls ? " with TLS" : "",
                core.store.directory().string());
   keep_house(core, clients);
@@ -75,9 +78,11 @@ int main(int argc, char** argv) {
                      argv, [](Command command) {
                        auto& settings = command.keep<server::Settings>();
                        settings.declare(command);
+                       auto& page = command.keep<web::Settings>();
+                       page.declare(command);
                        command.action([&] {
                          try {
-                           return server::serve(settings);
+                           return server::serve(settings, page);
                          } catch (const storage::StoreInUse&) {
                            if (!settings.temporary) throw;
                            return server::store_in_use_status;

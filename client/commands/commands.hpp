@@ -22,5 +22,6 @@ void add_workers(Command firn, const Common& common);
 void add_token(Command firn, const Common& common);
 void add_login_and_logout(Command firn, const Common& common);
 void add_backup(Command firn, const Common& common);
+void add_ui(Command firn, const Common& common);
 
 }  // namespace firn::client

@@ -28,7 +28,7 @@ struct Listener::Parts {
   std::unique_ptr<grpc::Server> server;
 };
 
-Listener::Listener(Core& core) : parts_(new Parts{rpc::StoreSocket(core.store.directory())}) {
+Listener::Listener(Core& core, grpc::Service& web) : parts_(new Parts{rpc::StoreSocket(core.store.directory())}) {
   rpc::prepare_grpc();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
@@ -46,6 +46,7 @@ Listener::Listener(Core& core) : parts_(new Parts{rpc::StoreSocket(core.store.di
        {make_admin_service, make_analysis_service, make_studies_service, make_work_service}) {
     builder.RegisterService(parts_->services.emplace_back(make(core)).get());
   }
+  builder.RegisterService(&web);
   rpc::HostPort bound = rpc::HostPort::parse(core.settings.listen);
   if (!core.settings.temporary) builder.AddListeningPort(bound.text(), credentials_of(core), &bound.port);
   builder.AddListeningPort(parts_->socket.address(), grpc::InsecureServerCredentials());

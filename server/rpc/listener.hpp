@@ -5,6 +5,10 @@
 
 #include "server/core.hpp"
 
+namespace grpc {
+class Service;
+}
+
 namespace firn::server {
 
 /// Serves gRPC, with health and reflection, until it is destroyed: on the store's socket, and unless the
@@ -12,7 +16,7 @@ namespace firn::server {
 class Listener {
  public:
   /// Throws std::runtime_error if the address is taken.
-  explicit Listener(Core& core);
+  Listener(Core& core, grpc::Service& web);
   ~Listener();
 
   /// With the port that it really has.

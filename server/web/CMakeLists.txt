@@ -1,0 +1,16 @@
+pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+
+file(GLOB page CONFIGURE_DEPENDS page/*.html page/*.css page/*.js page/*.svg)
+add_custom_command(
+  OUTPUT page_files.cpp
+  COMMAND ${CMAKE_COMMAND} "-DFILES=${page}" -DOUTPUT=page_files.cpp -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
+  DEPENDS ${page} embed.cmake
+  VERBATIM)
+
+firn_library(firn_web
+  SOURCES chart.cpp fits.cpp http_server.cpp maps.cpp metrics.cpp passes.cpp progress.cpp request.cpp
+          results.cpp runs.cpp site.cpp summary.cpp views.cpp ${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp
+  PUBLIC firn_server_core
+  PRIVATE PkgConfig::HTTPLIB)
+# Building JSON is slow to optimise and gains little from it.
+target_compile_options(firn_web PRIVATE -O1)

@@ -1,0 +1,163 @@
+// A study's fits, with the charts that show how well they hold.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/format.hpp"
+#include "server/answers/fit.hpp"
+#include "server/web/chart.hpp"
+#include "server/web/results.hpp"
+#include "storage/runs.hpp"
+
+namespace firn::web {
+namespace {
+
+using analysis::ModelFit;
+using server::Fitted;
+using Point = Summary::Point;
+
+// A fit cannot be interrupted and a page asks for it unbidden, so the long ones are left to `firn fit`.
+constexpr std::int64_t most_points = 1000;
+constexpr std::int64_t most_resampled_runs = 2000;
+
+Fitted fit_study(Sources& sources, const std::string& study, const v1::StudyFit& fit,
+                 const std::vector<std::string>& where, const Summary& summary) {
+  if (std::ssize(summary.points) > most_points) {
+    throw std::invalid_argument(
+        fmt::format("the page fits up to {}, and these are {}; narrow them with a filter, or use 'firn fit'",
+                    counted(most_points, "point"), counted(std::ssize(summary.points), "point")));
+  }
+  v1::FitRequest request;
+  request.mutable_data()->add_studies(study);
+  request.mutable_data()->mutable_where()->Add(where.begin(), where.end());
+  request.set_law(fit.law());
+  request.set_errors(fit.errors());
+  *request.mutable_models() = fit.models();
+  std::int64_t runs = 0;
+  for (const Point& point : summary.points) runs += point.broken;
+  if (runs > most_resampled_runs) request.set_resamples(0);
+  Fitted fitted = server::fit(sources.core.store, request);
+  if (runs > most_resampled_runs)
+    fitted.observations.notes.emplace_back(
+        "with so many runs these are Wald intervals; 'firn fit' resamples");
+  return fitted;
+}
+
+analysis::Cell cell_of(const Value& value) {
+  if (const auto* number = std::get_if<double>(&value)) return *number;
+  return is_missing(value) ? analysis::Cell() : to_text(value);
+}
+
+// Null unless one curve of the model holds for the whole series.
+Json law_line(const Fitted& fitted, const ModelFit& model, const Record& first, const Record& last) {
+  constexpr int steps = 60;
+  analysis::Group cells;
+  for (const std::string& column : columns_of(model.model)) {
+    if (first[column] != last[column]) return {};
+    cells.emplace_back(column, cell_of(first[column]));
+  }
+  const double from = first.number_or(fitted.options.x, 0);
+  const double to = last.number_or(fitted.options.x, 0);
+  Json line;
+  for (int step = 0; step <= steps && from < to; ++step) {
+    // Both laws bend most at their small end.
+    const double x = from + (to - from) * std::pow(static_cast<double>(step) / steps, 3);
+    if (const double y = predict(model, cells, x); std::isfinite(y)) line.push_back({x, y});
+  }
+  return line;
+}
+
+Json law_chart(Sources& sources, const StudyState& state, const Fitted& fitted, const ModelFit& model,
+               const Summary& summary, Request request) {
+  if (summary.find_axis(fitted.options.x) < 0) return {};
+  request.query["x"] = fitted.options.x;
+  request.query["y"] = fitted.options.y;
+  return sources.core.store.read([&](Database& db) {
+    return chart_json(summary, request, [&](const Point& first, const Point& last) {
+      return law_line(fitted, model, load_point(db, state.study.id, first.number),
+                      load_point(db, state.study.id, last.number));
+    });
+  });
+}
+
+// The number of the group's point; null if it pools several.
+Json only_point(const Summary& summary, const analysis::Group& group) {
+  Json number;
+  for (const Point& point : summary.points) {
+    const bool member = std::ranges::all_of(group, [&](const auto& cell) {
+      const int axis = summary.find_axis(cell.first);
+      return axis < 0 || analysis::same_cell(cell_of(summary.value(point, axis)), cell.second);
+    });
+    if (member && !std::exchange(number, point.number).is_null()) return {};
+  }
+  return number;
+}
+
+Json weibull_series(const Fitted& fitted, const analysis::WeibullGroup& group, const Json& point) {
+  Json marks = Json::array();
+  for (const std::size_t i : spread(group.points.size(), most_marks)) {
+    const auto [value, probability] = group.points[i];
+    marks.push_back({{"point", point}, {"x", value}, {"y", std::log(-std::log1p(-probability))}});
+  }
+  Json line;
+  for (const double value : {group.points.front().value, group.points.back().value})
+    line.push_back({value, group.shape.value * std::log(value / group.scale.value)});
+  return {{"label", group_text(fitted.observations, group.group)}, {"marks", marks}, {"line", line}};
+}
+
+Json weibull_chart(const Fitted& fitted, const Summary& summary, const Request& request) {
+  constexpr std::int64_t groups_a_panel = 4;
+  std::vector<const analysis::WeibullGroup*> groups;
+  for (const analysis::WeibullGroup& group : fitted.distributions) {
+    if (group.shape.determined) groups.push_back(&group);
+  }
+  if (groups.empty()) return {};
+  const Page page(request, std::ssize(groups), groups_a_panel * panels_a_page, "panel_page");
+  Json panels = Json::array();
+  Json notes = Json::array();
+  for (std::int64_t i = page.first; i < page.end; ++i) {
+    if (i % groups_a_panel == 0) panels.push_back({{"title", ""}});
+    Json series = weibull_series(fitted, *groups[i], only_point(summary, groups[i]->group));
+    series["colour"] = i % groups_a_panel;
+    panels.back()["series"].push_back(series);
+    if (groups[i]->points.size() > most_marks && notes.empty())
+      notes.push_back(
+          fmt::format("{} runs of each group are drawn, evenly by rank; all are fitted", most_marks));
+  }
+  return {{"x", fitted.options.y}, {"page", page_json(page)}, {"panels", panels}, {"notes", notes}};
+}
+
+}  // namespace
+
+Reply fit_view(Sources& sources, const Request& request) {
+  const StudyState state(sources, request);
+  const std::vector<v1::StudyFit> fits = offered_fits(state);
+  const std::int64_t number = request.integer("fit", 1, 1, std::ssize(fits));
+  const v1::StudyFit& fit = fits[number - 1];
+  std::vector<std::string> where = conditions_of(request);
+  where.insert(where.end(), fit.where().begin(), fit.where().end());
+
+  const Cache<Summary>::Found summary = summary_of(sources, state, where);
+  const auto [fitted, version] =
+      sources.fits.get(fmt::format("{} {}\n{}", state.identity, number, request.text("where")), state.version,
+                       [&] { return fit_study(sources, state.study.name, fit, where, *summary.result); });
+  Json json = {{"version", version == summary.version ? version : ""}, {"law", fit.law()}, {"where", where}};
+  const v1::Answer answer = present(*fitted);
+  for (const v1::Table& table : answer.tables()) json["tables"].push_back(table_json(table));
+  if (fitted->law == analysis::Law::weibull) {
+    json["chart"] = weibull_chart(*fitted, *summary.result, request);
+    return json_reply(json);
+  }
+  // By name, since the ranking changes as runs come in.
+  const ModelFit* shown = &fitted->models.front();
+  for (const ModelFit& model : fitted->models) {
+    json["models"].push_back(model.model.name);
+    if (model.model.name == request.text("model")) shown = &model;
+  }
+  json["model"] = shown->model.name;
+  json["chart"] = law_chart(sources, state, *fitted, *shown, *summary.result, request);
+  return json_reply(json);
+}
+
+}  // namespace firn::web

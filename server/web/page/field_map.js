@@ -1,0 +1,104 @@
+// A plane of a run's damage or material, to scale, with its notch and a colour bar.
+import {get} from "./api.js";
+import {damageRamp, materialRamp, picture} from "./colours.js";
+import {aside, html, present, problem, svg} from "./dom.js";
+import {column, heading, rounded} from "./format.js";
+import {Axes, linear, logarithmic} from "./scale.js";
+
+/** For each direction, a run's count of nodes and length in millimetres. */
+export function geometry(parameters) {
+  const spacing = 1000 * parameters.horizon / parameters.m;
+  const side = nodes => ({nodes, length: nodes * spacing});
+  return {x: side(parameters.columns), y: side(parameters.rows), z: side(parameters.layers), spacing};
+}
+
+// The notch's ends in the plane xy.
+function notchEnds(parameters, {x, y}) {
+  const reach = 1000 * parameters.notch_half_length;
+  const angle = parameters.notch_angle || 0;
+  const edge = parameters.notch_position === "edge";
+  const at = along => [(edge ? 0 : x.length / 2) + along * Math.cos(angle), y.length / 2 + along * Math.sin(angle)];
+  return [at(edge ? 0 : -reach), at(reach)];
+}
+
+function colouring(field, values, top) {
+  const finite = values.filter(value => !Number.isNaN(value));
+  const high = finite.reduce((a, b) => Math.max(a, b), 0);
+  if (field.endsWith("damage")) return {scale: linear(0, top || high || 1, 6), ramp: damageRamp, title: "damage"};
+  const low = finite.reduce((a, b) => Math.min(a, b), high);
+  const wide = high > 4 * low;
+  const scale = wide ? logarithmic(low, high) : high > low ? linear(low, high, 6) : linear(0, 2 * high || 1, 6);
+  return {scale, ramp: materialRamp, title: heading(field) + (wide ? ", logarithmic" : "")};
+}
+
+function colourBar(box, {scale, ramp, title}) {
+  const shares = Array.from({length: 128}, (_, i) => i / 127);
+  const across = value => box.x + box.width * scale.share(value);
+  const bottom = box.y + box.height;
+  // Labels that would touch are left out.
+  let last = -Infinity;
+  const ticks = scale.ticks.filter(({value}) => across(value) - last > 44 && (last = across(value)));
+  return [
+    svg("image", {...box, href: picture(shares, shares.length, ramp), preserveAspectRatio: "none"}),
+    svg("rect", {class: "frame", ...box}),
+    ticks.map(({value, text}) => [svg("path", {class: "frame", d: `M${across(value)} ${bottom}v4`}),
+      svg("text", {x: across(value), y: bottom + 19, "text-anchor": "middle"}, text)]),
+    svg("text", {x: box.x + box.width / 2, y: bottom + 39, "text-anchor": "middle"}, title),
+  ];
+}
+
+function draw(values, columns, {field, plane, parameters, top}) {
+  const side = 300;
+  const sizes = geometry(parameters);
+  const [wide, tall] = [...plane].map(direction => sizes[direction].length);
+  const zoom = side / Math.max(wide, tall);
+  const box = {x: 62, y: 10, width: wide * zoom, height: tall * zoom};
+  const axes = new Axes(box, ...[wide, tall].map(length => linear(0, length, Math.max(1.5, length * zoom / 55))));
+  const colours = colouring(field, values, top);
+  const rows = values.length / columns;
+
+  const readout = html("div", {class: "readout"});
+  const onpointermove = event => {
+    const frame = event.target.getBoundingClientRect();
+    const within = share => Math.min(0.9999, Math.max(0, share));
+    const u = within((event.clientX - frame.left) / frame.width);
+    const v = within((frame.bottom - event.clientY) / frame.height);
+    const value = values[Math.floor(v * rows) * columns + Math.floor(u * columns)];
+    readout.textContent = `${plane[0]} = ${rounded(u * wide, 3)} mm, ${plane[1]} = ${rounded(v * tall, 3)} mm: ` +
+      (Number.isNaN(value) ? "a pore" : `${rounded(value, 3)} ${column(field).unit}`);
+  };
+  const notch = plane === "xy" && parameters.notch_half_length > 0 &&
+    `M${notchEnds(parameters, sizes).map(([x, y]) => `${axes.across(x)} ${axes.up(y)}`).join("L")}`;
+  const bar = {x: box.x, y: box.y + box.height + 56, width: side, height: 11};
+  return [
+    svg("svg", {class: "plot", viewBox: `0 0 385 ${bar.y + 58}`, role: "img", "aria-label": `Map of ${field}`},
+      svg("image", {...box, class: columns <= 200 && rows <= 200 ? "map sharp" : "map", preserveAspectRatio: "none",
+        href: picture(values, columns, value => colours.ramp(colours.scale.share(value))),
+        onpointermove, onpointerleave: () => readout.replaceChildren()}),
+      notch && ["notch-edge", "notch"].map(name => svg("path", {class: name, d: notch})),
+      axes.frame(`${plane[0]} (mm)`, `${plane[1]} (mm)`),
+      colourBar(bar, colours)),
+    readout,
+  ];
+}
+
+export class FieldMap {
+  constructor() {
+    this.element = html("div", {}, aside("Loading…"));
+  }
+
+  /** `top` fixes the end of a damage scale. Of several calls at a time, the last one wins. */
+  async show({run, field, parameters, plane = "xy", slice, size = 600, top}) {
+    const turn = this.turn = {};
+    let content;
+    try {
+      const response = await get("map", {run, field, plane, slice, size});
+      const values = new Float32Array(await response.arrayBuffer()).map(value => value / column(field).scale);
+      const columns = Number(response.headers.get("Firn-Shape").split(" ")[1]);
+      content = () => draw(values, columns, {field, plane, parameters, top});
+    } catch (error) {
+      content = () => problem(error.message);
+    }
+    if (turn === this.turn) this.element.replaceChildren(...present(content()));
+  }
+}

@@ -1,0 +1,64 @@
+// The first page: the queue, its studies and its workers.
+import {aside, badge, html, link, pager, searchForm, table, tiles, trail} from "./dom.js";
+import {count, duration, moment, rounded} from "./format.js";
+import {Part} from "./part.js";
+
+export function progressBar(study) {
+  const pieces = ["done", "running", "failed", "cancelled"].map(state => {
+    const piece = html("span", {class: state, title: `${count(study[state])} ${state}`});
+    piece.style.width = `${100 * study[state] / study.runs}%`;
+    return piece;
+  });
+  return html("div", {class: "bar", role: "progressbar", "aria-label": "Runs done", "aria-valuemax": study.runs,
+    "aria-valuenow": study.done}, pieces);
+}
+
+const number = (title, cell) => ({title, kind: "number", cell});
+
+const studyTable = studies => table([
+  {title: "Study", kind: "text", cell: study => link("study", {study: study.name}, study.name)},
+  {title: "Owner", cell: study => study.owner},
+  {title: "State", cell: study => badge(study.state)},
+  {title: "Progress", cell: progressBar},
+  number("Done", study => `${count(study.done)} of ${count(study.runs)}`),
+  number("Running", study => count(study.running)),
+  number("Failed", study => count(study.failed)),
+  number("Time left", study => duration(study.seconds_left)),
+  {title: "Submitted", cell: study => moment(study.submitted_at)},
+], studies);
+
+const workerTable = ({columns, rows}) => table([
+  {title: "Worker", kind: "text", cell: worker => worker.name},
+  number("Busy cores", worker => `${worker.busy_cores} of ${worker.cores}`),
+  number("Runs", worker => worker.runs),
+  number("Memory (GiB)", worker => rounded(worker.memory / 2 ** 30, 3)),
+  {title: "Instructions", cell: worker => worker.simd_target},
+  number("Bond updates a core (10⁶/s)", worker => rounded(worker.updates_per_second / 1e6, 3)),
+  number("Last heard", worker => `${duration(worker.seconds_since_seen)} ago`),
+  number("Time limit", worker => duration(worker.seconds_left)),
+], rows.map(row => Object.fromEntries(columns.map((name, i) => [name, row[i]]))));
+
+export function overview(query) {
+  trail();
+  const search = searchForm("find", "Find", "Part of a study's name, or an owner");
+  const summary = html("div");
+  const part = new Part("overview", query, ({totals, studies, page, workers, worker_page: workerPage}) => {
+    summary.replaceChildren(tiles([
+      ...["queued", "running", "done", "failed"].map(state => ({value: count(totals[state]), name: `runs ${state}`})),
+      {value: `${count(totals.busy_cores)} of ${count(totals.cores)}`, name: "cores busy"}]));
+    search.classList.toggle("gone", page.pages === 1 && !query.find);
+    const none = query.find ? "No study matches." : "No study yet. Start one with 'firn run STUDY.toml'.";
+    return [
+      studies.length > 0 ? studyTable(studies) : aside(none),
+      pager(page),
+      html("h2", {}, "Workers"),
+      workers.rows.length > 0 ? workerTable(workers) : aside("No worker is connected."),
+      pager(workerPage, "worker_page"),
+    ];
+  });
+  search.classList.add("gone");
+  return {
+    content: [html("h1", {}, "Queue"), summary, html("h2", {}, "Studies"), search, part.element],
+    refresh: () => part.refresh(),
+  };
+}

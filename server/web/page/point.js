@@ -1,0 +1,59 @@
+// One combination of parameters: its runs' curves and cracks.
+import {address, aside, choices, html, link, notes, pager, table, trail} from "./dom.js";
+import {FieldMap} from "./field_map.js";
+import {counted, dataColumn, measured, parameterList, withUnit} from "./format.js";
+import {Part} from "./part.js";
+import {curvePlot, key} from "./plot.js";
+import {outcomeColumns, remark} from "./tabs.js";
+
+const fields = [["final_damage", "damage at the end"], ["peak_damage", "damage at the peak"],
+  ["youngs_modulus", "Young's modulus"]];
+
+function gallery(runs, parameters, field, maps) {
+  // One damage scale for all, so that the pictures compare.
+  const largest = run => run.results[field === "peak_damage" ? "max_damage_at_peak" : "max_damage"];
+  const top = Math.max(...runs.map(largest));
+  return html("div", {class: "gallery"}, runs.map(run => {
+    if (!maps.has(run.run)) maps.set(run.run, {map: new FieldMap()});
+    const kept = maps.get(run.run);
+    if (kept.top !== top) kept.map.show({run: run.run, field, parameters, size: 300, top});
+    kept.top = top;
+    const {strength} = run.results;
+    const outcome = strength === undefined ? "unbroken" : withUnit("strength", measured("strength", strength));
+    return html("figure", {},
+      html("figcaption", {}, html("a", {href: run.href}, key(run.style), `Run ${run.run}`), `: ${outcome}`),
+      html("a", {href: run.href, tabindex: -1}, kept.map.element));
+  }));
+}
+
+export function pointView(query) {
+  const {study, point} = query;
+  trail(link("study", {study}, study), `Point ${point}`);
+  const field = query.field || fields[0][0];
+  const maps = new Map();
+  const part = new Part("runs", {study, point, page: query.page}, ({label, parameters, runs: plain, page}) => {
+    const runs = plain.map((run, style) =>
+      ({...run, style, title: `Run ${run.run}`, href: address("run", {study, run: run.run})}));
+    const done = runs.filter(run => run.state === "done");
+    return [
+      html("h1", {}, label || `Point ${point}`),
+      aside(counted(page.total, "run"), page.pages > 1 && `, of which this page shows ${runs.length}`),
+      pager(page),
+      html("div", {class: "beside"}, curvePlot(runs), table([
+        {title: "run", cell: run => html("a", {href: run.href}, key(run.style), run.run)},
+        dataColumn("realization", run => run.realization),
+        outcomeColumns(),
+      ], runs)),
+      notes(runs.filter(remark).map(run => `Run ${run.run}: ${remark(run)}`)),
+      done.length > 0 && [
+        html("h2", {}, "Cracks"),
+        choices("Show", "field", fields, field),
+        gallery(done, parameters, field, maps),
+        aside("The load is along y.", parameters.notch_half_length > 0 && " The blue line is the notch.",
+          parameters.dimensions === 3 && " These are the middle layers; a run's own page has the others."),
+      ],
+      parameterList(parameters),
+    ];
+  });
+  return {content: part.element, refresh: () => part.refresh()};
+}

@@ -1,0 +1,76 @@
+// A study: its progress and running runs, above one of its tabs.
+import {address, aside, badge, html, link, problem, table, trail} from "./dom.js";
+import {count, counted, dataColumn, duration, measured, moment} from "./format.js";
+import {progressBar} from "./overview.js";
+import {Part} from "./part.js";
+import {curvePlot, key} from "./plot.js";
+import {tabs} from "./tabs.js";
+
+function standing(study) {
+  const others = ["running", "queued", "failed", "cancelled"].filter(state => study[state] > 0);
+  const counts = [`${count(study.done)} of ${counted(study.runs, "run")} done`,
+    ...others.map(state => `${count(study[state])} ${state}`)];
+  const left = study.seconds_left === null ? "" : `; about ${duration(study.seconds_left)} left`;
+  return [
+    html("h1", {}, study.name, badge(study.state)),
+    aside(`${counts.join(", ")}${left}. Submitted by ${study.owner}, ${moment(study.submitted_at)}.`),
+    progressBar(study),
+    study.notes.map(problem),
+  ];
+}
+
+// A run keeps its colour while others come and go.
+function restyle(styles, active) {
+  for (const run of styles.keys()) if (!active.some(other => other.run === run)) styles.delete(run);
+  for (const {run} of active) {
+    let style = 0;
+    while ([...styles.values()].includes(style)) ++style;
+    if (!styles.has(run)) styles.set(run, style);
+  }
+}
+
+function runningRuns(study, styles) {
+  restyle(styles, study.active);
+  const runs = study.active.map(run => ({...run, style: styles.get(run.run), title: `Run ${run.run}: ${run.label}`,
+    href: address("run", {study: study.name, run: run.run})}));
+  const list = table([
+    {title: "Run", cell: run => html("a", {href: run.href}, key(run.style), run.run)},
+    {title: "Sample and worker", kind: "text", cell: run => [run.label, html("div", {class: "soft"}, run.worker)]},
+    {title: "Phase", cell: run => run.phase || "starting"},
+    dataColumn("stress", run => measured("stress", run.stress)),
+    {title: "Time", kind: "number", cell: run => duration(run.seconds)},
+  ], runs);
+  list.classList.add("short");
+  return [
+    html("h2", {},
+      runs.length < study.running ? `Running now: ${runs.length} of ${count(study.running)}` : "Running now"),
+    html("div", {class: "beside", id: "running"}, curvePlot(runs), list),
+  ];
+}
+
+export function studyView(query) {
+  trail(link("study", {study: query.study}, query.study));
+  const current = tabs.find(tab => tab.name === query.tab) || tabs[0];
+  const bar = html("nav", {class: "tabs"}, tabs.map(tab => html("a", {
+    href: address("study", {study: query.study, tab: tab.name, where: query.where}),
+    "aria-current": tab === current && "page"}, tab.title)));
+  const styles = new Map();
+  const below = html("div");
+  let parts = null;
+  const status = new Part("study", {study: query.study}, study => {
+    if (!parts) {
+      const content = current.content(query, study);
+      parts = content.filter(item => item instanceof Part);
+      below.append(bar, ...content.map(item => item.element || item));
+    }
+    // Between two short runs none is running; the chart stays, so that the page does not jump.
+    const busy = study.active.length > 0 || study.seconds_left !== null;
+    return [standing(study), busy && runningRuns(study, styles)];
+  });
+  const refresh = async () => {
+    await status.refresh();
+    below.hidden = !status.reply;
+    if (status.reply) parts.forEach(part => part.refresh(status.reply.version));
+  };
+  return {content: [status.element, below], refresh};
+}

@@ -1,0 +1,110 @@
+// The queue, its workers, and how far each study has come.
+#include <algorithm>
+
+#include "server/queue/status.hpp"
+#include "server/web/views.hpp"
+
+namespace firn::web {
+namespace {
+
+constexpr int rows_a_page = 25;
+
+Json status_json(const v1::StudyStatus& status) {
+  return {{"name", status.name()},
+          {"owner", status.owner()},
+          {"priority", status.priority()},
+          {"submitted_at", status.submitted_at()},
+          {"state", status.state()},
+          {"runs", status.runs()},
+          {"queued", status.queued()},
+          {"running", status.running()},
+          {"done", status.done()},
+          {"failed", status.failed()},
+          {"cancelled", status.cancelled()},
+          {"seconds_left", status.has_seconds_left() ? Json(status.seconds_left()) : Json()},
+          {"notes", std::vector(status.notes().begin(), status.notes().end())}};
+}
+
+void add_studies(server::Core& core, Database& db, const Request& request, Json& json) {
+  std::vector<storage::Study> studies = list_studies(db);
+  storage::Study all;
+  for (const storage::Study& study : studies) {
+    all.queued += study.queued;
+    all.running += study.running;
+    all.done += study.done;
+    all.failed += study.failed;
+  }
+  json["totals"] = {
+      {"queued", all.queued}, {"running", all.running}, {"done", all.done}, {"failed", all.failed}};
+  const std::string part = request.text("find");
+  std::erase_if(studies, [&](const storage::Study& study) {
+    return study.name.find(part) == std::string::npos && study.owner != part;
+  });
+  std::ranges::sort(studies, std::greater(), [](const storage::Study& study) {
+    return std::tuple(study.running > 0, study.queued > 0, study.id);
+  });
+  const Page page(request, std::ssize(studies), rows_a_page);
+  json["page"] = page_json(page);
+  json["studies"] = Json::array();
+  for (std::int64_t i = page.first; i < page.end; ++i)
+    json["studies"].push_back(status_json(study_status(db, core.queue, studies[i], server::Detail::counts)));
+}
+
+void add_workers(const server::Queue& queue, const Request& request, Json& json) {
+  int cores = 0;
+  int busy_cores = 0;
+  for (const server::WorkerState& state : queue.workers()) {
+    cores += state.worker.cores();
+    busy_cores += state.busy_cores;
+  }
+  json["totals"].update({{"cores", cores}, {"busy_cores", busy_cores}});
+  v1::Table table = workers_table(queue);
+  const Page page(request, table.rows_size(), rows_a_page, "worker_page");
+  table.mutable_rows()->erase(table.rows().begin() + page.end, table.rows().end());
+  table.mutable_rows()->DeleteSubrange(0, static_cast<int>(page.first));
+  json["worker_page"] = page_json(page);
+  json["workers"] = table_json(table);
+}
+
+}  // namespace
+
+Reply columns_view(Sources&, const Request&) {
+  Json json;
+  for (const sweep::Column& column : sweep::all_columns()) {
+    const sweep::UnitNames units = names_of(column.dimension);
+    json[column.name] = {{"unit", units.handy},
+                         {"scale", units.handy_scale},
+                         {"whole", column.kind == sweep::Column::Kind::integer},
+                         {"help", column.help}};
+  }
+  return json_reply(json);
+}
+
+Reply overview_view(Sources& sources, const Request& request) {
+  Json json;
+  sources.core.store.read([&](Database& db) { add_studies(sources.core, db, request, json); });
+  add_workers(sources.core.queue, request, json);
+  return json_reply(json);
+}
+
+Reply study_view(Sources& sources, const Request& request) {
+  const StudyState state(sources, request);
+  const v1::StudyStatus status = sources.core.store.read([&](Database& db) {
+    return study_status(db, sources.core.queue, require_study(db, state.study.name), server::Detail::curves);
+  });
+  Json json = status_json(status);
+  json.update({{"version", state.version.text}, {"active", Json::array()}});
+  for (const v1::RunningRun& run : status.active()) {
+    Json& active = json["active"].emplace_back(progress_json(run.progress()));
+    active.update({{"run", run.run()}, {"label", run.label()}, {"worker", run.worker()}});
+  }
+  for (const v1::StudyFit& fit : offered_fits(state)) json["fits"].push_back(fit.law());
+  return json_reply(json);
+}
+
+Reply source_view(Sources& sources, const Request& request) {
+  const StudyState state(sources, request);
+  return json_reply({{"version", state.version.text}, {"source", state.definition.source()}});
+}
+
+}  // namespace firn::web

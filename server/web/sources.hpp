@@ -1,0 +1,25 @@
+#pragma once
+
+#include "server/web/cache.hpp"
+
+namespace firn::server {
+struct Core;
+struct Fitted;
+}  // namespace firn::server
+namespace firn::solver {
+struct Sample;
+}
+
+namespace firn::web {
+
+struct Summary;
+
+/// What the views are made from. Thread-safe.
+struct Sources {
+  server::Core& core;
+  Cache<Summary> summaries{12};
+  Cache<server::Fitted> fits{12};
+  Cache<solver::Sample> samples{2};
+};
+
+}  // namespace firn::web

@@ -1,0 +1,147 @@
+"""The web page as people use it, in headless Chromium."""
+import pytest
+from harness import ENDLESS, QUICK, until
+from web import Browser, compute, serve, start_ui
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    browser = Browser(tmp_path_factory.mktemp("profile"))
+    yield browser
+    browser.driver.quit()
+
+
+@pytest.fixture
+def browser(chromium):
+    yield chromium
+    chromium.driver.execute_script("localStorage.clear()")
+    chromium.driver.get("about:blank")
+    assert chromium.faults() == []
+
+
+def test_signing_in_and_out(lab, browser):
+    server, site = serve(lab)
+    browser.driver.get(site.url)
+    for token, message in [("wrong", "unknown or revoked"), (server.token("worker"), "role worker"),
+                           (site.token, "No study yet")]:
+        browser.type("input[type=password]", token)
+        browser.see(message)
+    assert site.token not in browser.all("body", "JSON.stringify(localStorage) + location.href")[0]
+    browser.click("button", "Sign out")
+    browser.type("input[type=password]", lab.run("token", "create", "ada").stdout.strip())
+    browser.see("No study yet")
+    lab.run("token", "revoke", "ada")
+    browser.see("Sign in")
+
+
+def test_from_firn_ui_to_a_crack(lab, browser):
+    lab.run("run", lab.study("snow"), "--threads", 1)
+    ui, link = start_ui(lab, "--no-browser")
+    browser.driver.get(link)
+    browser.click("td a", "snow")
+    assert "ticket" not in browser.driver.current_url
+    assert len(browser.wait(".plot a .mark")) == 4
+    assert {"notch_half_length (mm)", "peak_stress (kPa)"} <= set(browser.all(".plot text"))
+    browser.type("input[name=where]", "alpha > 0")
+    browser.see("2 points")
+    browser.click(".plot a", "notch_half_length = 6 mm")
+    browser.see("Cracks")
+    assert len(browser.all(".curves .line")) == 2
+    until(lambda: len(browser.all(".gallery image.map")) == 2)
+    browser.click("figcaption a")
+    until(lambda: len(browser.all(".maps image.map")) == 3)
+
+    run = lab.json("results", "snow", "--where", "alpha > 0 and notch_half_length == 6 mm")[0]
+    assert f"strength{run['peak_stress'] / 1000:#.4g} kPa" in browser.all(".facts div")
+    assert browser.all(".notch", "e.getBBox().width")[0] == pytest.approx(300 * 12 / 32)
+    ui.terminate()
+    browser.click("#trail a", "snow")
+    browser.see("The server does not answer")
+
+
+def test_a_curve_grows_while_its_run_is_running(lab, browser):
+    server, site = serve(lab)
+    lab.run("submit", lab.study("slow", ENDLESS))
+    browser.sign_in(site, "study", study="slow")
+    browser.see("no worker is connected")
+    server.worker()
+    first = browser.wait("#running .line", "e.getAttribute('d')")
+    until(lambda: browser.all("#running .line", "e.getAttribute('d')") not in [first, []])
+    browser.click("#running td a")
+    browser.see("broken_bonds")
+    browser.wait(".maps image.map")
+    lab.run("cancel", "slow")
+    browser.see("cancelled")
+
+
+def test_results_appear_without_a_reload(lab, browser):
+    server, site = serve(lab)
+    lab.run("submit", lab.study("s"))
+    browser.sign_in(site, "study", study="s")
+    browser.see("No run of these points has broken yet")
+    server.worker()
+    until(lambda: len(browser.all(".plot a .mark")) == 4 and "unfinished" not in browser.all("main")[0])
+
+
+def test_users_text_stays_text(lab, browser):
+    server, site = serve(lab)
+    name = '<img src=x id=made> & "#?/%41+'
+    server.worker("--name", "<b id=made>w</b>")
+    fit = '[[fit]]\nlaw = "irwin"\nmodels = ["<i id=made>: Kc ~ 1; a0 ~ alpha", "Kc ~ 1; a0 ~ 1"]'
+    lab.run("run", lab.study(name, QUICK + fit))
+    browser.sign_in(site)
+    for link, text in [("Firn", "<b id=made>w</b>"), (name, "4 points"), ("Fits", "<i id=made>"),
+                       ("Study file", "[parameters]"), ("Runs", "6 runs"), ("Run 1", "Damage at the end")]:
+        browser.click("a", link)
+        browser.see(text)
+        browser.see(name)
+        assert browser.all("#made") == []
+
+
+def test_an_unbroken_run_has_no_strength(lab, browser):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("s", QUICK + "max_strain = 0.0001"))
+    browser.sign_in(site, "study", study="s")
+    browser.see("6 runs unbroken")
+    browser.see("No run of these points has broken yet")
+    assert browser.all(".plot") == [] and set(browser.all("td:nth-child(5)")) == {"–"}
+    browser.click("a", "Point 1")
+    assert browser.wait("td:nth-child(4)") == ["–"] and browser.all("th:nth-child(4)") == ["strength (kPa)"]
+    browser.click("figcaption a")
+    browser.see("its largest stress is not a strength")
+    assert "strength" not in browser.all("dt")
+
+
+def test_an_undetermined_parameter_has_no_number(lab, browser):
+    server, site = serve(lab)
+    fit = '[[fit]]\nlaw = "irwin"\nmodels = ["Kc ~ 1; a0 ~ 1"]\nwhere = ["notch_half_length == 2 mm"]'
+    compute(lab, server, lab.study("s", QUICK + fit))
+    browser.sign_in(site, "study", study="s", tab="fits")
+    browser.see("not determined")
+    rows = browser.all("tbody tr", "[...e.cells].map(cell => cell.textContent)")
+    assert [row[2:4] for row in rows if row[0] in ["Kc", "a0"]] == [["-", "-"]] * 2
+
+
+def test_a_weibull_plot_has_a_mark_for_each_run(lab, browser):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("s", 'size = "16 mm"\nloading = "quasi-static"\nalpha = 0.5',
+                                   "realizations = 16"))
+    browser.sign_in(site, "study", study="s", tab="fits")
+    assert len(browser.wait(".plot a .mark")) == 16
+    browser.click(".plot a")
+    browser.click(".pager a", "Next")
+    browser.see("this page shows 2")
+
+
+def test_a_solid_is_drawn_to_scale_from_each_side(lab, browser):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("s", 'loading = "quasi-static"\nm = 2\nalpha = 0.5\ndimensions = 3\n'
+                                   'width = "24 mm"\nheight = "32 mm"\nthickness = "12 mm"', ""))
+    browser.sign_in(site, "run", run=1)
+    for view, ratio in [("front", 24 / 32), ("side", 12 / 32), ("top", 24 / 12)]:
+        browser.click(".choices a", view)
+        until(lambda: browser.all("image.map", "e.getBBox().width / e.getBBox().height")
+              == pytest.approx([ratio] * 3))
+    one_slice = browser.all("image.map", "e.getAttribute('href')")[2]
+    browser.click("input[type=checkbox]")
+    until(lambda: browser.all("image.map", "e.getAttribute('href')")[2] != one_slice)

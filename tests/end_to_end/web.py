@@ -1,0 +1,118 @@
+"""The web page of a lab's server, by plain HTTP and in headless Chromium."""
+import http.client
+import json
+import os
+import re
+import shutil
+import socket
+from urllib.parse import urlencode, urlsplit
+
+import numpy
+from harness import until
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+
+class Site:
+    def __init__(self, url, token, context=None):
+        self.url, self.token, self.context = url, token, context
+        self.address = urlsplit(url).netloc
+
+    def ask(self, path, token=None, method="GET", **query):
+        """The response, with its bytes as `body`. An empty token sends none."""
+        connection = (http.client.HTTPSConnection(self.address, context=self.context) if self.context
+                      else http.client.HTTPConnection(self.address))
+        token = self.token if token is None else token
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        connection.request(method, f"{path}?{urlencode(query)}", headers=headers)
+        response = connection.getresponse()
+        response.body = response.read()
+        connection.close()
+        return response
+
+    def api(self, name, status=200, **options):
+        response = self.ask(f"/api/{name}", **options)
+        assert response.status == status, response.body
+        return json.loads(response.body)
+
+    def map(self, **query):
+        response = self.ask("/api/map", **query)
+        assert response.status == 200, response.body
+        shape = [int(size) for size in response.headers["Firn-Shape"].split()]
+        return numpy.frombuffer(response.body, "<f4").reshape(shape)
+
+    def is_open(self):
+        host, port = self.address.split(":")
+        with socket.socket() as probe:
+            return probe.connect_ex((host, int(port))) == 0
+
+
+def serve(lab, *arguments):
+    """A server with a page, and that page for its admin."""
+    server = lab.server("--http", "127.0.0.1:0", *arguments)
+    return server, Site(re.search(r"web page is at (\S+)", server.process.log.read_text())[1],
+                        server.token("admin"))
+
+
+def compute(lab, server, *files):
+    worker = server.worker()
+    for file in files:
+        lab.run("run", file)
+    return worker
+
+
+def start_ui(lab, *arguments):
+    """A `firn ui`, and the link that it prints."""
+    process = lab.start("firn", "ui", *arguments)
+
+    def link():
+        assert process.poll() is None, process.log.read_text()
+        return re.search(r"http\S+#ticket=\w+(?=\n)", process.log.read_text())
+    return process, until(link)[0]
+
+
+class Browser:
+    def __init__(self, profile):
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
+                     "disable-background-networking", "disable-component-update", "disable-dev-shm-usage",
+                     "no-proxy-server", "window-size=1280,900", f"user-data-dir={profile}"]:
+            options.add_argument(f"--{flag}")
+        if os.geteuid() == 0:
+            options.add_argument("--no-sandbox")
+        options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+
+    def all(self, selector, expression="e.textContent"):
+        """The expression for each element `e` that matches now. One script, since the page redraws itself."""
+        return self.driver.execute_script(
+            f"return [...document.querySelectorAll(arguments[0])].map(e => {expression})", selector)
+
+    def wait(self, selector, expression="e.textContent"):
+        return until(lambda: self.all(selector, expression))
+
+    def see(self, text):
+        until(lambda: text in self.all("body", "e.innerText")[0])
+
+    def click(self, selector, text=""):
+        until(lambda: self.driver.execute_script("""
+            const [selector, text] = arguments;
+            const e = [...document.querySelectorAll(selector)].find(e => e.textContent.includes(text));
+            e?.dispatchEvent(new MouseEvent("click", {bubbles: true, cancelable: true}));
+            return Boolean(e);""", selector, text))
+
+    def type(self, selector, text):
+        self.wait(selector)
+        field = self.driver.find_element("css selector", selector)
+        field.clear()
+        field.send_keys(text + "\n")
+
+    def sign_in(self, site, view="", **query):
+        self.driver.get(f"{site.url}#/{view}?{urlencode(query)}")
+        self.type("input[type=password]", site.token)
+        self.see("Sign out")
+
+    def faults(self):
+        """Errors in scripts and breaches of the content policy, since the last call."""
+        return [entry["message"] for entry in self.driver.get_log("browser") if entry["source"] != "network"]
