@@ -128,6 +128,18 @@ Json weibull_chart(const Fitted& fitted, const Summary& summary, const Request& 
   return {{"x", fitted.options.y}, {"page", page_json(page)}, {"panels", panels}, {"notes", notes}};
 }
 
+// Those of `firn fit`; but of the default candidates, the parameters are those of the model that is drawn.
+Json tables_json(Fitted fitted, std::size_t shown) {
+  const bool other = !fitted.models_given && shown > 0;
+  fitted.models_given = fitted.models_given || other;
+  const v1::Answer answer = present(fitted);
+  Json tables = Json::array();
+  for (int i = 0; i < answer.tables_size(); ++i) {
+    if (!other || i == 0 || std::cmp_equal(i, shown + 1)) tables.push_back(table_json(answer.tables(i)));
+  }
+  return tables;
+}
+
 }  // namespace
 
 Reply fit_view(Sources& sources, const Request& request) {
@@ -143,20 +155,20 @@ Reply fit_view(Sources& sources, const Request& request) {
       sources.fits.get(fmt::format("{} {}\n{}", state.identity, number, request.text("where")), state.version,
                        [&] { return fit_study(sources, state.study.name, fit, where, *summary.result); });
   Json json = {{"version", version == summary.version ? version : ""}, {"law", fit.law()}, {"where", where}};
-  const v1::Answer answer = present(*fitted);
-  for (const v1::Table& table : answer.tables()) json["tables"].push_back(table_json(table));
   if (fitted->law == analysis::Law::weibull) {
+    json["tables"] = tables_json(*fitted, 0);
     json["chart"] = weibull_chart(*fitted, *summary.result, request);
     return json_reply(json);
   }
   // By name, since the ranking changes as runs come in.
-  const ModelFit* shown = &fitted->models.front();
+  std::size_t shown = 0;
   for (const ModelFit& model : fitted->models) {
+    if (model.model.name == request.text("model")) shown = json["models"].size();
     json["models"].push_back(model.model.name);
-    if (model.model.name == request.text("model")) shown = &model;
   }
-  json["model"] = shown->model.name;
-  json["chart"] = law_chart(sources, state, *fitted, *shown, *summary.result, request);
+  json["tables"] = tables_json(*fitted, shown);
+  json["model"] = fitted->models[shown].model.name;
+  json["chart"] = law_chart(sources, state, *fitted, fitted->models[shown], *summary.result, request);
   return json_reply(json);
 }
 

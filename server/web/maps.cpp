@@ -48,7 +48,8 @@ std::vector<float> material_of(Sources& sources, std::int64_t run, const storage
                                solver::Property solver::Sample::*member) {
   require_small(spec::lattice_of(spec.settings), most_material_nodes, "firn field");
   if (spec.solver_version != solver::numerical_version)
-    throw NotFound("another version of Firn made this run's material, and only that version can make it again");
+    throw NotFound(
+        "another version of Firn made this run's material, and only that version can make it again");
   const spec::MapSource maps = [&](const std::string& name) {
     storage::Array array = sources.core.store.read([&](Database& db) { return load_array(db, name); });
     return std::make_shared<const field::Map>(spec::make_map(array.shape, std::move(array.values)));

@@ -30,10 +30,10 @@ void add_studies(server::Core& core, Database& db, const Request& request, Json&
   storage::Study all;
   for (const storage::Study& study : studies) {
     all.queued += study.queued;
-    all.running += study.running;
     all.done += study.done;
     all.failed += study.failed;
   }
+  all.running = std::ssize(leased_runs(db));  // a shared run takes its cores once
   json["totals"] = {
       {"queued", all.queued}, {"running", all.running}, {"done", all.done}, {"failed", all.failed}};
   const std::string part = request.text("find");

@@ -67,9 +67,12 @@ Json curve_json(std::span<const double> strain, std::span<const double> stress, 
 Json progress_json(const v1::RunProgress& progress) {
   const v1::Curve& curve = progress.curve();
   const auto all_of = [](const auto& field) { return std::span(field.data(), field.size()); };
-  return {{"phase", progress.phase()},     {"steps", progress.steps()},
-          {"stress", progress.stress()},   {"broken_bonds", progress.broken_bonds()},
-          {"seconds", progress.seconds()}, {"curve", curve_json(all_of(curve.strain()), all_of(curve.stress()), 300)}};
+  return {{"phase", progress.phase()},
+          {"steps", progress.steps()},
+          {"stress", progress.stress()},
+          {"broken_bonds", progress.broken_bonds()},
+          {"seconds", progress.seconds()},
+          {"curve", curve_json(all_of(curve.strain()), all_of(curve.stress()), 300)}};
 }
 
 std::vector<std::size_t> spread(std::size_t count, std::size_t most) {

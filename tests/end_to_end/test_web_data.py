@@ -12,7 +12,8 @@ SMALL = 'loading = "quasi-static"\nm = 2\n'
 def test_charts_and_fits_agree_with_the_commands(lab):
     server, site = serve(lab)
     model = "Kc ~ 1; a0 ~ alpha"
-    parameters = QUICK.replace('"6 mm"', '"4 mm", "6 mm"') + f'[[fit]]\nlaw = "irwin"\nmodels = ["{model}"]'
+    parameters = (SMALL + 'size = "64 mm"\nalpha = [0, 0.5]\nnotch_half_length = ["2 mm", "6 mm", "12 mm"]\n'
+                  f'[[fit]]\nlaw = "irwin"\nmodels = ["{model}"]')
     compute(lab, server, lab.study("s", parameters, "realizations = 3"))
     [panel] = site.api("chart", study="s")["chart"]["panels"]
     assert [series["label"] for series in panel["series"]] == ["alpha = 0", "alpha = 0.5"]
@@ -28,6 +29,15 @@ def test_charts_and_fits_agree_with_the_commands(lab):
 
     rows = site.api("points", study="s", sort="-peak_stress", where="alpha > 0")["points"]
     assert len(rows) == 3 and rows == sorted(rows, key=lambda row: -row["peak_stress"][0])
+
+
+def test_the_parameters_are_those_of_the_model_that_is_drawn(lab):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("s"))
+    for model in site.api("fit", study="s")["models"]:
+        reply = site.api("fit", study="s", model=model)
+        _, parameters = reply["tables"]
+        assert reply["model"] == model and parameters["title"].startswith(f"{model}:")
 
 
 def test_axes_that_change_together_share_a_panel(lab):

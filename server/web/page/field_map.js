@@ -2,14 +2,20 @@
 import {get} from "./api.js";
 import {damageRamp, materialRamp, picture} from "./colours.js";
 import {aside, html, present, problem, svg} from "./dom.js";
-import {column, heading, rounded} from "./format.js";
-import {Axes, linear, logarithmic} from "./scale.js";
+import {column, rounded} from "./format.js";
+import {Axes, linear, logarithmic, titled} from "./scale.js";
 
 /** For each direction, a run's count of nodes and length in millimetres. */
 export function geometry(parameters) {
   const spacing = 1000 * parameters.horizon / parameters.m;
   const side = nodes => ({nodes, length: nodes * spacing});
   return {x: side(parameters.columns), y: side(parameters.rows), z: side(parameters.layers), spacing};
+}
+
+/** Whether the sample needs a wider figure than a square one does. */
+export function isWide(parameters, plane = "xy") {
+  const [across, up] = [...plane].map(direction => geometry(parameters)[direction].nodes);
+  return across > 2 * up;
 }
 
 // The notch's ends in the plane xy.
@@ -26,9 +32,8 @@ function colouring(field, values, top) {
   const high = finite.reduce((a, b) => Math.max(a, b), 0);
   if (field.endsWith("damage")) return {scale: linear(0, top || high || 1, 6), ramp: damageRamp, title: "damage"};
   const low = finite.reduce((a, b) => Math.min(a, b), high);
-  const wide = high > 4 * low;
-  const scale = wide ? logarithmic(low, high) : high > low ? linear(low, high, 6) : linear(0, 2 * high || 1, 6);
-  return {scale, ramp: materialRamp, title: heading(field) + (wide ? ", logarithmic" : "")};
+  const even = high > low ? linear(low, high, 6) : linear(0, 2 * high || 1, 6);
+  return {...titled(high > 4 * low ? logarithmic(low, high) : even, field), ramp: materialRamp};
 }
 
 function colourBar(box, {scale, ramp, title}) {
@@ -36,8 +41,12 @@ function colourBar(box, {scale, ramp, title}) {
   const across = value => box.x + box.width * scale.share(value);
   const bottom = box.y + box.height;
   // Labels that would touch are left out.
-  let last = -Infinity;
-  const ticks = scale.ticks.filter(({value}) => across(value) - last > 44 && (last = across(value)));
+  const ticks = [];
+  for (const tick of scale.ticks) {
+    const last = ticks[ticks.length - 1];
+    const room = last ? across(tick.value) - across(last.value) : Infinity;
+    if (room > 10 + 5 * (tick.text.length + (last || tick).text.length)) ticks.push(tick);
+  }
   return [
     svg("image", {...box, href: picture(shares, shares.length, ramp), preserveAspectRatio: "none"}),
     svg("rect", {class: "frame", ...box}),
@@ -48,11 +57,11 @@ function colourBar(box, {scale, ramp, title}) {
 }
 
 function draw(values, columns, {field, plane, parameters, top}) {
-  const side = 300;
   const sizes = geometry(parameters);
   const [wide, tall] = [...plane].map(direction => sizes[direction].length);
+  const side = isWide(parameters, plane) ? 500 : 300;
   const zoom = side / Math.max(wide, tall);
-  const box = {x: 62, y: 10, width: wide * zoom, height: tall * zoom};
+  const box = {x: 62 + (side - wide * zoom) / 2, y: 10, width: wide * zoom, height: tall * zoom};
   const axes = new Axes(box, ...[wide, tall].map(length => linear(0, length, Math.max(1.5, length * zoom / 55))));
   const colours = colouring(field, values, top);
   const rows = values.length / columns;
@@ -69,14 +78,15 @@ function draw(values, columns, {field, plane, parameters, top}) {
   };
   const notch = plane === "xy" && parameters.notch_half_length > 0 &&
     `M${notchEnds(parameters, sizes).map(([x, y]) => `${axes.across(x)} ${axes.up(y)}`).join("L")}`;
-  const bar = {x: box.x, y: box.y + box.height + 56, width: side, height: 11};
+  const bar = {x: side / 2 - 88, y: box.y + box.height + 56, width: 300, height: 11};
   return [
-    svg("svg", {class: "plot", viewBox: `0 0 385 ${bar.y + 58}`, role: "img", "aria-label": `Map of ${field}`},
+    svg("svg", {class: "plot", viewBox: `0 0 ${side + 85} ${bar.y + 58}`, role: "img",
+      "aria-label": `Map of ${field}`},
       svg("image", {...box, class: columns <= 200 && rows <= 200 ? "map sharp" : "map", preserveAspectRatio: "none",
         href: picture(values, columns, value => colours.ramp(colours.scale.share(value))),
         onpointermove, onpointerleave: () => readout.replaceChildren()}),
       notch && ["notch-edge", "notch"].map(name => svg("path", {class: name, d: notch})),
-      axes.frame(`${plane[0]} (mm)`, `${plane[1]} (mm)`),
+      axes.frame(`${plane[0]} (mm)`, `${plane[1]} (mm)`, 46),
       colourBar(bar, colours)),
     readout,
   ];

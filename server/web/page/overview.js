@@ -44,7 +44,8 @@ export function overview(query) {
   const summary = html("div");
   const part = new Part("overview", query, ({totals, studies, page, workers, worker_page: workerPage}) => {
     summary.replaceChildren(tiles([
-      ...["queued", "running", "done", "failed"].map(state => ({value: count(totals[state]), name: `runs ${state}`})),
+      ...["queued", "running", "done", "failed"].map(state =>
+        ({value: count(totals[state]), name: state === "running" ? "running now" : `runs ${state}`})),
       {value: `${count(totals.busy_cores)} of ${count(totals.cores)}`, name: "cores busy"}]));
     search.classList.toggle("gone", page.pages === 1 && !query.find);
     const none = query.find ? "No study matches." : "No study yet. Start one with 'firn run STUDY.toml'.";

@@ -1,8 +1,8 @@
 // The server's charts of points: panels that share their scales, in which every mark leads to its runs.
 import {address, choices, html, notes, pager} from "./dom.js";
-import {column, figure, heading, meanText, withUnit} from "./format.js";
+import {column, figure, meanText, withUnit} from "./format.js";
 import {key, plot} from "./plot.js";
-import {categories, fitting} from "./scale.js";
+import {categories, fitting, titled} from "./scale.js";
 
 const marksOf = chart => chart.panels.flatMap(panel => panel.series.flatMap(series => series.marks));
 const pointAddress = (query, mark) => mark.point && address("point", {study: query.study, point: mark.point});
@@ -11,7 +11,7 @@ function drawPanels(chart, x, y, convert) {
   const figures = chart.panels.map(({title, series}) => html("figure", {},
     html("figcaption", {}, title),
     html("div", {class: "legend"}, series.map(one =>
-      one.label && html("span", {}, key(one.colour, {line: Boolean(one.line), mark: true}), one.label))),
+      one.label && html("span", {}, key(one.colour, {line: Boolean(convert(one).line), mark: true}), one.label))),
     plot(x, y, series.map(one => ({style: one.colour, ...convert(one)})))));
   return [html("div", {class: "panels"}, figures), pager(chart.page, "panel_page"), notes(chart.notes)];
 }
@@ -27,7 +27,7 @@ export function meansChart(chart, query, {joined = false} = {}) {
   const scale = query.scale || (Math.max(...xs) >= 16 * Math.min(...xs) && positive ? "log x" : "linear");
   const ys = all.flatMap(({y, deviation}) => [up(y + deviation), up(y > deviation ? y - deviation : y)]);
   const x = numeric ? fitting(xs, {log: scale !== "linear"}) : categories([...new Set(xs)]);
-  const y = fitting(ys, {log: scale === "log x and y"});
+  const y = fitting(ys, {log: scale === "log x and y", zero: Math.min(...ys) < 0.3 * Math.max(...ys)});
 
   const convert = series => {
     const marks = series.marks.map(mark => ({
@@ -45,8 +45,7 @@ export function meansChart(chart, query, {joined = false} = {}) {
   return [
     others.length > 1 && choices("Colour", "by", others, chart.by, {panel_page: null}),
     positive && all.length > 0 && choices("Scale", "scale", ["linear", "log x", "log x and y"], scale),
-    all.length > 0 &&
-      drawPanels(chart, {scale: x, title: heading(chart.x)}, {scale: y, title: heading(chart.y)}, convert),
+    all.length > 0 && drawPanels(chart, titled(x, chart.x), titled(y, chart.y), convert),
   ];
 }
 
@@ -54,7 +53,7 @@ export function meansChart(chart, query, {joined = false} = {}) {
 export function weibullChart(chart, query) {
   const all = marksOf(chart);
   const across = value => value / column(chart.x).scale;
-  const x = {scale: fitting(all.map(mark => across(mark.x)), {log: true}), title: `${heading(chart.x)}, logarithmic`};
+  const x = titled(fitting(all.map(mark => across(mark.x)), {log: true}), chart.x);
   const y = {scale: fitting(all.map(mark => mark.y)), title: "ln(−ln(1 − P))"};
   return drawPanels(chart, x, y, series => ({
     line: series.line.map(([value, height]) => [across(value), height]),

@@ -1,6 +1,6 @@
 // One combination of parameters: its runs' curves and cracks.
 import {address, aside, choices, html, link, notes, pager, table, trail} from "./dom.js";
-import {FieldMap} from "./field_map.js";
+import {FieldMap, isWide} from "./field_map.js";
 import {counted, dataColumn, measured, parameterList, withUnit} from "./format.js";
 import {Part} from "./part.js";
 import {curvePlot, key} from "./plot.js";
@@ -13,7 +13,7 @@ function gallery(runs, parameters, field, maps) {
   // One damage scale for all, so that the pictures compare.
   const largest = run => run.results[field === "peak_damage" ? "max_damage_at_peak" : "max_damage"];
   const top = Math.max(...runs.map(largest));
-  return html("div", {class: "gallery"}, runs.map(run => {
+  return html("div", {class: isWide(parameters) ? "gallery wide" : "gallery"}, runs.map(run => {
     if (!maps.has(run.run)) maps.set(run.run, {map: new FieldMap()});
     const kept = maps.get(run.run);
     if (kept.top !== top) kept.map.show({run: run.run, field, parameters, size: 300, top});

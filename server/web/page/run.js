@@ -1,6 +1,6 @@
 // One run: its curve, its maps and all that the store knows of it.
 import {aside, badge, choices, html, link, problem, trail} from "./dom.js";
-import {FieldMap, geometry} from "./field_map.js";
+import {FieldMap, geometry, isWide} from "./field_map.js";
 import {count, duration, facts, measured, parameterList, rounded} from "./format.js";
 import {Part} from "./part.js";
 import {curvePlot} from "./plot.js";
@@ -48,14 +48,14 @@ function mapSection(reply, query) {
   const plane = solid && planes.some(([name]) => name === query.plane) ? query.plane : "xy";
   const maps = fieldsOf(reply).map(([field, title]) => ({field, title, map: new FieldMap()}));
   if (maps.length === 0) return null;
-  const tops = {peak_damage: results.max_damage_at_peak, final_damage: results.max_damage};
+  // Both damage maps have one scale, so that they compare.
   const show = slice =>
-    maps.forEach(({field, map}) => map.show({run, field, parameters, plane, slice, top: tops[field]}));
+    maps.forEach(({field, map}) => map.show({run, field, parameters, plane, slice, top: results.max_damage}));
   if (!solid) show();
   return [
     html("h2", {}, "Maps"),
     solid && sliceControls(parameters, plane, show),
-    html("div", {class: "maps"},
+    html("div", {class: isWide(parameters, plane) ? "maps wide" : "maps"},
       maps.map(({title, map}) => html("figure", {}, html("figcaption", {}, title), map.element))),
     aside("The load is along y.", plane === "xy" && parameters.notch_half_length > 0 && " The blue line is the notch.",
       Object.keys(parameters).some(name => name.endsWith("_map")) && " Grey is a pore."),

@@ -1,18 +1,21 @@
 // Scales take a value to its share of an axis, from 0 to 1, and know where their ticks go.
 import {svg} from "./dom.js";
-import {rounded} from "./format.js";
+import {heading, rounded} from "./format.js";
 
 const extent = values => values.reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [Infinity, -Infinity]);
 const labelled = values => values.map(value => ({value, text: rounded(value, 10)}));
 
 function evenTicks(low, high, most) {
   const power = 10 ** Math.floor(Math.log10((high - low) / most));
-  const step = power * [1, 2, 5, 10].find(factor => (high - low) / (power * factor) <= most);
+  const factors = [1, 2, 5, 10];
+  const fits = factors.find(factor => (high - low) / (power * factor) <= most);
+  // One tick alone would not give the scale.
+  const step = power * (power * fits > high - low ? factors[factors.indexOf(fits) - 1] : fits);
   const first = Math.ceil(low / step - 1e-9);
   return Array.from({length: Math.floor(high / step + 1e-9) - first + 1}, (_, i) => (first + i) * step);
 }
 
-export function linear(low, high, most = 7) {
+export function linear(low, high, most = 8) {
   return {share: value => (value - low) / (high - low), ticks: labelled(evenTicks(low, high, most))};
 }
 
@@ -23,7 +26,7 @@ export function logarithmic(low, high) {
   let ticks = within([1, 2, 5]);
   if (ticks.length > 9) ticks = within([1]).filter((_, i) => i % Math.ceil(powers.length / 9) === 0);
   if (ticks.length < 4 && high < 20 * low) ticks = evenTicks(low, high, 7);
-  return {share: value => Math.log(value / low) / Math.log(high / low), ticks: labelled(ticks)};
+  return {share: value => Math.log(value / low) / Math.log(high / low), ticks: labelled(ticks), log: true};
 }
 
 /** A scale that holds the values with a margin. With `zero` it reaches down to 0 at least. */
@@ -45,6 +48,9 @@ export function categories(names) {
   return {share: name => (names.indexOf(name) + 0.5) / names.length, ticks: ticks.filter((_, i) => i % every === 0)};
 }
 
+/** A scale with the title of the column that it shows. */
+export const titled = (scale, name) => ({scale, title: heading(name) + (scale.log ? ", logarithmic" : "")});
+
 /** Two scales laid on a rectangle: positions, and the frame with its ticks and titles. */
 export class Axes {
   constructor(box, x, y) {
@@ -61,7 +67,8 @@ export class Axes {
     return svg("path", {class: "grid", d: lines.join("")});
   }
 
-  frame(xTitle, yTitle) {
+  /** `gap` is the distance of the y title from the frame. */
+  frame(xTitle, yTitle, gap = this.box.x - 16) {
     const {x, y, width, height} = this.box;
     const bottom = y + height;
     const ticks = [...this.x.ticks.map(({value}) => `M${this.across(value)} ${bottom}v5`),
@@ -74,7 +81,7 @@ export class Axes {
       this.y.ticks.map(({value, text}) =>
         svg("text", {x: x - 8, y: this.up(value), dy: "0.35em", "text-anchor": "end"}, text)),
       svg("text", {x: x + width / 2, y: bottom + 41, ...middle}, xTitle),
-      svg("text", {transform: `translate(16 ${y + height / 2}) rotate(-90)`, ...middle}, yTitle),
+      svg("text", {transform: `translate(${x - gap} ${y + height / 2}) rotate(-90)`, ...middle}, yTitle),
     ];
   }
 }

@@ -16,7 +16,7 @@ function drawChart({chart}, query) {
     meansChart(chart, query, {joined: true}),
     empty ? [aside("No run of these points has broken yet."), pager(chart.page, "panel_page")]
       : aside(`Means of the ${chart.y === "modulus" ? "finished" : "broken"} runs, with bars of one standard ` +
-        "deviation. Click a mark for its runs' curves and cracks."),
+        "deviation where there are several. Click a mark for its runs' curves and cracks."),
   ];
 }
 
