@@ -28,7 +28,8 @@ struct Listener::Parts {
   std::unique_ptr<grpc::Server> server;
 };
 
-Listener::Listener(Core& core, grpc::Service& web) : parts_(new Parts{rpc::StoreSocket(core.store.directory())}) {
+Listener::Listener(Core& core, grpc::Service& web)
+    : parts_(new Parts{rpc::StoreSocket(core.store.directory())}) {
   rpc::prepare_grpc();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();

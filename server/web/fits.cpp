@@ -19,6 +19,7 @@ using Point = Summary::Point;
 
 // A fit cannot be interrupted and a page asks for it unbidden, so the long ones are left to `firn fit`.
 constexpr std::int64_t most_points = 1000;
+constexpr std::int64_t most_resampled_points = 200;
 constexpr std::int64_t most_resampled_runs = 2000;
 
 Fitted fit_study(Sources& sources, const std::string& study, const v1::StudyFit& fit,
@@ -36,9 +37,10 @@ Fitted fit_study(Sources& sources, const std::string& study, const v1::StudyFit&
   *request.mutable_models() = fit.models();
   std::int64_t runs = 0;
   for (const Point& point : summary.points) runs += point.broken;
-  if (runs > most_resampled_runs) request.set_resamples(0);
+  const bool large = runs > most_resampled_runs || std::ssize(summary.points) > most_resampled_points;
+  if (large) request.set_resamples(0);
   Fitted fitted = server::fit(sources.core.store, request);
-  if (runs > most_resampled_runs)
+  if (large)
     fitted.observations.notes.emplace_back(
         "with so many runs these are Wald intervals; 'firn fit' resamples");
   return fitted;

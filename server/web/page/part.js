@@ -24,8 +24,10 @@ export class Part {
     } catch (error) {
       // When the server is out of reach, what is shown stays, under a banner.
       if (!(error instanceof Refusal)) return;
-      this.reply = null;
-      this.show(error.message, () => problem(error.message));
+      this.show(error.message, () => {
+        this.reply = null;
+        return problem(error.message);
+      });
       return;
     } finally {
       this.waiting = false;

@@ -26,6 +26,14 @@ function gallery(runs, parameters, field, maps) {
   }));
 }
 
+// Each error or warning once, with the runs that have it.
+function remarks(runs) {
+  return [...new Set(runs.map(remark).filter(Boolean))].map(text => {
+    const numbers = runs.filter(run => remark(run) === text).map(run => run.run);
+    return `${numbers.length > 1 ? "Runs" : "Run"} ${numbers.join(", ")}: ${text}`;
+  });
+}
+
 export function pointView(query) {
   const {study, point} = query;
   trail(link("study", {study}, study), `Point ${point}`);
@@ -44,9 +52,9 @@ export function pointView(query) {
         dataColumn("realization", run => run.realization),
         outcomeColumns(),
       ], runs)),
-      notes(runs.filter(remark).map(run => `Run ${run.run}: ${remark(run)}`)),
+      notes(remarks(runs)),
       done.length > 0 && [
-        html("h2", {}, "Cracks"),
+        html("h2", {}, field.endsWith("damage") ? "Cracks" : "Material"),
         choices("Show", "field", fields, field),
         gallery(done, parameters, field, maps),
         aside("The load is along y.", parameters.notch_half_length > 0 && " The blue line is the notch.",
