@@ -27,7 +27,7 @@ void add_curve(const server::Queue& queue, Database& db, std::int64_t run, std::
   json["curve"] = curve_json(result.strain, result.stress, most);
   if (json["state"] != "running") return;
   for (const storage::LeasedRun& leased : leased_runs(db)) {
-    if (leased.lease.run == run) json.update(progress_json(queue.progress(leased.lease, true)));
+    if (leased.lease.run == run) json.update(progress_json(*queue.progress({{leased}}).front()));
   }
 }
 
