@@ -67,35 +67,43 @@ Damage DamageLedger::summarise(const std::vector<std::uint16_t>& broken, std::in
   return damage;
 }
 
-std::vector<std::uint32_t> DamageLedger::largest_band() const {
+std::pair<std::vector<std::uint32_t>, bool> DamageLedger::largest_band(const Notch& notch) const {
   std::vector<bool> unvisited(broken_.size());
   for (const BrokenBond& first : first_breaks_) {
     unvisited[first.from] = broken_[first.from] >= crack_damage * body_.family_size[first.from];
   }
-  std::vector<std::uint32_t> largest;
+  const NotchLine line(notch, body_.lattice);
+  const auto at_notch = [&](std::uint32_t node) {
+    const auto [x, y, z] = body_.lattice.position(node);
+    return line.exists() && line.distance(x, y) <= body_.stencil.reach / 2.0 + 0.5;
+  };
+  // The notch joins the bands that touch it, such as those from its two tips, into one.
+  std::vector<std::uint32_t> largest, through_notch;
   for (const BrokenBond& first : first_breaks_) {
     if (!unvisited[first.from]) continue;
     std::vector<std::uint32_t> band = flood(body_.lattice, first.from, unvisited);
-    if (band.size() > largest.size()) largest = std::move(band);
+    if (std::any_of(band.begin(), band.end(), at_notch)) {
+      through_notch.insert(through_notch.end(), band.begin(), band.end());
+    } else if (band.size() > largest.size()) {
+      largest = std::move(band);
+    }
   }
-  return largest;
+  const bool notch_won = through_notch.size() >= largest.size();
+  return {std::move(notch_won ? through_notch : largest), notch_won};
 }
 
 std::optional<Crack> DamageLedger::fatal_crack(const Notch& notch) const {
-  const std::vector<std::uint32_t> band = largest_band();
+  const auto [band, through_notch] = largest_band(notch);
   if (band.empty()) return std::nullopt;
   const Lattice& lattice = body_.lattice;
-  const NotchLine line(notch, lattice);
-  Crack crack;
+  Crack crack{.through_notch = through_notch};
   std::vector<bool> in_band(broken_.size());
   double ends = 0;
   double ends_in_grips = 0;
   for (const std::uint32_t node : band) {
-    const auto [x, y, z] = lattice.position(node);
     in_band[node] = true;
     ends += broken_[node];
-    if (body_.in_grip(y)) ends_in_grips += broken_[node];
-    if (line.exists() && line.distance(x, y) <= body_.stencil.reach / 2.0 + 0.5) crack.through_notch = true;
+    if (body_.in_grip(lattice.position(node)[1])) ends_in_grips += broken_[node];
   }
   const BrokenBond& first = *std::find_if(first_breaks_.begin(), first_breaks_.end(),
                                           [&](const BrokenBond& bond) { return in_band[bond.from]; });

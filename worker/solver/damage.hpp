@@ -40,7 +40,8 @@ class DamageLedger {
 
  private:
   Damage summarise(const std::vector<std::uint16_t>& broken, std::int64_t total) const;
-  std::vector<std::uint32_t> largest_band() const;
+  /// Its nodes, and whether the notch is part of it.
+  std::pair<std::vector<std::uint32_t>, bool> largest_band(const Notch& notch) const;
 
   const Body& body_;
   std::vector<std::uint16_t> broken_, broken_at_peak_;

@@ -142,6 +142,25 @@ TEST(Crack, CanBeginAtAWeakSpotAndLeaveTheNotchOut) {
   EXPECT_NEAR(crack.origin[1], 19e-3, 3e-3);
 }
 
+TEST(Crack, IsOneCrackOnBothSidesOfANotch) {
+  Sample sample = snow(60, 60);
+  sample.notch.half_length = 10e-3;
+  const Body body = make_body(sample);
+  DamageLedger ledger(body);
+  const auto damage_line = [&](int first, int count, int y) {
+    for (int x = first; x < first + count; ++x) {
+      const BrokenBond bond{static_cast<std::uint32_t>(sample.lattice.index(x, y, 0)),
+                            static_cast<std::uint32_t>(sample.lattice.index(x, y + 1, 0))};
+      ledger.record(std::vector(25, bond));
+    }
+  };
+  damage_line(20, 15, 10);
+  damage_line(40, 10, 29);
+  EXPECT_FALSE(ledger.fatal_crack(sample.notch).value().through_notch);
+  damage_line(10, 10, 29);
+  EXPECT_TRUE(ledger.fatal_crack(sample.notch).value().through_notch);
+}
+
 // An independent solver gives 11.6 kPa for this sample, against 15.3 kPa with sliding grips.
 TEST(Grips, ClampingBreaksTheCornersFirst) {
   Sample sample = snow(100, 100);
