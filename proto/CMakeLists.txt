@@ -19,4 +19,6 @@ add_library(firn_proto STATIC ${sources})
 target_include_directories(firn_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(firn_proto PUBLIC protobuf::libprotobuf PkgConfig::GRPC)
 # Generated code is slow to optimise and gains little from it.
-target_compile_options(firn_proto PRIVATE $<$<NOT:$<BOOL:${FIRN_SANITIZE}>>:-O1>)
+if(NOT FIRN_SANITIZE)
+  target_compile_options(firn_proto PRIVATE -O1)
+endif()
