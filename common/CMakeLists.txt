@@ -1,5 +1,5 @@
 firn_library(firn_common
-  SOURCES bytes.cpp command_line.cpp format.cpp machine.cpp posix.cpp process.cpp value.cpp
+  SOURCES bytes.cpp command_line.cpp completion.cpp format.cpp machine.cpp manual.cpp posix.cpp process.cpp value.cpp
   PUBLIC fmt::fmt Threads::Threads
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::ZSTD)
 set_source_files_properties(command_line.cpp PROPERTIES

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "common/spelling.hpp"
+#include "common/usage.hpp"
 
 namespace firn {
 namespace {
@@ -12,6 +13,8 @@ namespace {
 // A process parses one command line.
 std::map<const CLI::App*, std::function<int()>> actions;
 std::vector<std::shared_ptr<void>> retained;
+std::map<const CLI::Option*, std::vector<std::string>> choices_of;
+CLI::App* program = nullptr;
 
 const CLI::App* innermost(const CLI::App* app) {
   while (!app->get_subcommands().empty()) app = app->get_subcommands().back();
@@ -35,12 +38,55 @@ std::string advice(const CLI::App& root) {
   return (near.empty() ? "" : "Did you mean '" + near + "'? ") + "See '" + full_name(app) + " --help'.";
 }
 
+OptionUsage usage_of(const CLI::Option* option) {
+  OptionUsage usage{.help = option->get_description(),
+                    .environment = option->get_envname(),
+                    .choices = choices_of[option],
+                    .required = option->get_required(),
+                    .repeats = option->get_expected_max() > 1};
+  for (const std::string& name : option->get_snames()) usage.names.push_back("-" + name);
+  for (const std::string& name : option->get_lnames()) usage.names.push_back("--" + name);
+  if (option->get_expected_min() > 0)
+    usage.value = usage.choices.empty() ? option->get_type_name() : "CHOICE";
+  return usage;
+}
+
+Usage usage_of(const CLI::App* app) {
+  Usage usage{app->get_name(), app->get_description()};
+  for (const CLI::Option* option : app->get_options()) {
+    if (!option->get_group().empty()) usage.options.push_back(usage_of(option));
+  }
+  for (const CLI::App* command : app->get_subcommands({})) usage.commands.push_back(usage_of(command));
+  return usage;
+}
+
+// Answers the installer's --manual and the shells' --complete WORD..., whose words must not be parsed.
+bool describe_self(const std::vector<std::string>& words) {
+  if (words.empty() || (words[0] != "--manual" && words[0] != "--complete")) return false;
+  std::cout << (words[0] == "--manual" ? manual_page(program_usage(), FIRN_VERSION)
+                                       : completions(program_usage(), {words.begin() + 1, words.end()}));
+  return true;
+}
+
 }  // namespace
+
+Usage program_usage() { return usage_of(program); }
+
+void give_default(const std::string& name, const std::vector<std::string>& values) {
+  CLI::Option* option = program->get_option(name);
+  if (option->count() > 0 || values.empty()) return;
+  try {
+    option->add_result(values)->run_callback();
+  } catch (const CLI::ParseError& error) {
+    throw std::invalid_argument(error.what());
+  }
+}
 
 Option Option::required() { return Option(option_->required()); }
 Option Option::value_name(const std::string& name) { return Option(option_->type_name(name)); }
 Option Option::from_environment(const std::string& variable) { return Option(option_->envname(variable)); }
 Option Option::one_of(const std::vector<std::string>& choices) {
+  choices_of[option_] = choices;
   return Option(option_->check(CLI::IsMember(choices))->type_name(""));
 }
 Option Option::between(double least, double most) {
@@ -79,10 +125,12 @@ void Command::retain(std::shared_ptr<void> object) { retained.push_back(std::mov
 int run_program(const std::string& name, const std::string& help, int argc, char** argv,
                 const std::function<void(Command)>& declare) {
   CLI::App app(help, name);
+  program = &app;
   try {
     app.set_version_flag("--version", name + " " FIRN_VERSION);
     app.get_formatter()->column_width(32);
     declare(Command(&app));
+    if (describe_self({argv + 1, argv + argc})) return 0;
     app.parse(argc, argv);
     const auto action = actions.find(innermost(&app));
     if (action == actions.end()) {
