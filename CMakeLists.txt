@@ -11,9 +11,12 @@ include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
-foreach(part common proto storage worker/field worker/solver worker/spec worker server/analysis server client/files client)
+foreach(part common proto storage worker/field worker/solver worker/spec worker server/analysis server/slurm server
+             client/files client)
   add_subdirectory(${part})
 endforeach()
+include(cmake/Install.cmake)
+include(cmake/Package.cmake)
 
 if(FIRN_TESTS)
   enable_testing()

@@ -7,6 +7,8 @@
 
 #include "server/core.hpp"
 #include "server/rpc/listener.hpp"
+#include "server/settings_file.hpp"
+#include "server/slurm/scaler.hpp"
 
 namespace firn::server {
 namespace {
@@ -37,7 +39,9 @@ void keep_house(Core& core, std::optional<FileLock>& clients) {
   }
 }
 
-int serve(const Settings& settings) {
+int serve(Settings settings, const slurm::Settings& slurm) {
+  slurm.check();
+  if (settings.max_run_memory == 0) settings.max_run_memory = slurm.max_run_memory();
   check_exposure(settings, settings.listen);
   catch_stop_signals();
   std::signal(SIGPIPE, SIG_IGN);
@@ -54,6 +58,7 @@ int serve(const Settings& settings) {
   const Listener listener(core);
   spdlog::info("listening on {}{}, with the store {}", listener.address(), core.tls ? " with TLS" : "",
                core.store.directory().string());
+  const slurm::Scaler scaler(core, slurm, listener.address());
   keep_house(core, clients);
   core.stopping = true;
   spdlog::info("stopping");
@@ -70,9 +75,14 @@ int main(int argc, char** argv) {
                      argv, [](Command command) {
                        auto& settings = command.keep<server::Settings>();
                        settings.declare(command);
+                       auto& file = command.keep<server::SettingsFile>();
+                       file.declare(command);
+                       auto& slurm = command.keep<server::slurm::Settings>();
+                       slurm.declare(command);
                        command.action([&] {
+                         file.apply();
                          try {
-                           return server::serve(settings);
+                           return server::serve(settings, slurm);
                          } catch (const storage::StoreInUse&) {
                            if (!settings.temporary) throw;
                            return server::store_in_use_status;

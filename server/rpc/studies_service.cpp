@@ -9,6 +9,7 @@
 #include "server/results/tables.hpp"
 #include "server/results/wire.hpp"
 #include "server/rpc/handler.hpp"
+#include "server/slurm/scaler.hpp"
 #include "server/submission.hpp"
 
 namespace firn::server {
@@ -40,6 +41,7 @@ class StudiesService final : public v1::Studies::Service {
 
   grpc::Status Status(Context* context, const v1::StudyName* request, v1::StatusReply* reply) override {
     return as_user(context, [&](const Caller&) {
+      for (const std::string& note : slurm::status_notes()) reply->add_notes(note);
       if (!request->name().empty()) {
         *reply->add_studies() = status_of(request->name());
         return;
@@ -62,7 +64,8 @@ class StudiesService final : public v1::Studies::Service {
       const std::unique_ptr<Watchers, void (*)(Watchers*)> place(&watchers_,
                                                                  [](Watchers* all) { all->release(); });
       for (int pause = 20;; pause = std::min(250, pause + 20)) {
-        const v1::StudyStatus status = status_of(request->name());
+        v1::StudyStatus status = status_of(request->name());
+        for (const std::string& note : slurm::hindrances(request->name())) status.add_notes(note);
         sender(writer)(status);
         if (status.queued() + status.running() == 0) return;
         std::this_thread::sleep_for(std::chrono::milliseconds(pause));
@@ -158,6 +161,7 @@ class StudiesService final : public v1::Studies::Service {
         return apply(db, study.id);
       }));
       core_.queue.announce_work();
+      if (apply == storage::retry_study) slurm::resume();
       spdlog::info("study {}: {} by {}", name, verb, caller.name);
     });
   }

@@ -1,0 +1,33 @@
+#!/bin/bash
+# A Firn worker as a Slurm job, for sites where the server cannot submit its own. Ten of them:
+#
+#   sbatch --array=1-10 worker.sbatch HOST:PORT worker.token server.crt [OPTION OF firn-worker]...
+#
+# The two files are copies from the server's store, where the nodes can read them and other users cannot.
+# firn-worker must be on PATH. Options given to sbatch go before the ones below.
+#SBATCH --job-name=firn-worker
+#SBATCH --nodes=1
+#SBATCH --ntasks=1
+#SBATCH --cpus-per-task=8
+#SBATCH --time=04:00:00
+#SBATCH --output=firn-worker-%j.log
+set -euo pipefail
+
+(($# >= 3)) || { echo "usage: sbatch worker.sbatch HOST:PORT TOKEN_FILE CERTIFICATE [OPTION]..." >&2; exit 2; }
+options=(--server "$1" --token-file "$2" --certificate "$3")
+shift 3
+[[ " $* " == *" --idle-exit"* ]] || options+=(--idle-exit 60)
+[[ " $* " == *" --name"* ]] || options+=(--name "job-$SLURM_JOB_ID")
+
+# Slurm tells the time left as [[DAYS-]HOURS:]MINUTES:SECONDS, or as UNLIMITED. The last task of an array
+# shares its id with the whole array, so it is named by its index.
+job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+left=$(squeue --noheader --jobs="$job" --format=%L)
+if [[ $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
+  part=("${BASH_REMATCH[@]}")
+  seconds=$((((10#0${part[2]} * 24 + 10#0${part[4]}) * 60 + 10#${part[5]}) * 60 + 10#${part[6]}))
+  options+=(--time-limit $((seconds > 600 ? seconds - 60 : seconds * 9 / 10 + 1)))
+fi
+
+# With exec, Slurm's SIGTERM reaches the worker, which hands its runs back.
+exec firn-worker "${options[@]}" "$@"
