@@ -1,0 +1,12 @@
+# find_package(Firn) gives the static libraries Firn::solver and Firn::field.
+include(CMakeFindDependencyMacro)
+find_dependency(fmt)
+find_dependency(OpenMP COMPONENTS CXX)
+find_dependency(PkgConfig)
+pkg_check_modules(HWY QUIET IMPORTED_TARGET libhwy)
+if(NOT HWY_FOUND)
+  set(Firn_FOUND FALSE)
+  set(Firn_NOT_FOUND_MESSAGE "Firn needs Highway; on Debian, install libhwy-dev")
+  return()
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/FirnTargets.cmake)

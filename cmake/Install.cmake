@@ -1,0 +1,49 @@
+# Two components: "programs", and "libraries" with the CMake package.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
+set(share ${CMAKE_INSTALL_DATADIR})
+set(guides ${share}/doc/firn)
+set(staged ${PROJECT_BINARY_DIR}/staged)
+find_program(GZIP_PROGRAM gzip REQUIRED)
+
+install(TARGETS firn firn-server firn-worker)
+foreach(program firn firn-server firn-worker)
+  # Each program writes its own page, so the pages cannot fall behind.
+  install(CODE "
+    file(MAKE_DIRECTORY \"${staged}\")
+    execute_process(COMMAND \"$<TARGET_FILE:${program}>\" --manual COMMAND \"${GZIP_PROGRAM}\" -9n
+                    OUTPUT_FILE \"${staged}/${program}.1.gz\" COMMAND_ERROR_IS_FATAL ANY)")
+  install(FILES ${staged}/${program}.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES deploy/completion/firn.bash DESTINATION ${share}/bash-completion/completions RENAME ${program})
+  install(FILES deploy/completion/firn.fish DESTINATION ${share}/fish/vendor_completions.d RENAME ${program}.fish)
+endforeach()
+install(FILES deploy/completion/firn.zsh DESTINATION ${share}/zsh/vendor-completions RENAME _firn)
+
+# The units name their programs without a path: systemd looks in /usr/local/bin and /usr/bin.
+install(FILES deploy/systemd/firn-server.service deploy/systemd/firn-worker.service DESTINATION lib/systemd/system)
+install(FILES deploy/systemd/server.toml deploy/systemd/worker.env deploy/slurm/worker.sbatch DESTINATION ${share}/firn)
+install(DIRECTORY docs examples DESTINATION ${guides}
+        PATTERN firn-store EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
+install(FILES README.md DESTINATION ${guides} OPTIONAL)
+install(FILES LICENSE DESTINATION ${guides} RENAME copyright)
+install(DIRECTORY proto/firn DESTINATION ${share}/firn/proto)
+
+# An installed header is a promise, so each is listed by name.
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME libraries)
+set(solver_headers tensile_test body curve damage engine sample simd stencil)
+set(field_headers correlation estimate gaussian_field grid map marginal)
+foreach(library solver field)
+  list(TRANSFORM ${library}_headers REPLACE "(.+)" "worker/${library}/\\1.hpp")
+  install(FILES ${${library}_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/firn/worker/${library})
+  set_target_properties(firn_${library} PROPERTIES EXPORT_NAME ${library})
+  target_compile_features(firn_${library} INTERFACE $<INSTALL_INTERFACE:cxx_std_20>)
+  install(TARGETS firn_${library} EXPORT Firn INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/firn)
+endforeach()
+
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/Firn)
+install(EXPORT Firn NAMESPACE Firn:: FILE FirnTargets.cmake DESTINATION ${package})
+write_basic_package_version_file(${staged}/FirnConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/FirnConfig.cmake ${staged}/FirnConfigVersion.cmake DESTINATION ${package})
+install(FILES LICENSE DESTINATION ${share}/doc/libfirn-dev RENAME copyright)

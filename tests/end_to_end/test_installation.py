@@ -1,0 +1,71 @@
+"""cmake --install of this build, and what it installs. scripts/test-deploy tests the packages."""
+import re
+import subprocess
+
+import pytest
+from harness import BIN
+
+
+def output_of(*command, **options):
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("installed")
+    output_of("cmake", "--install", BIN.parent, "--prefix", directory / "first")
+    return (directory / "first").rename(directory / "moved prefix")
+
+
+def test_the_installed_programs_run_a_study(lab, prefix):
+    output_of(prefix / "bin/firn", "run", lab.study("quick"), cwd=lab.directory, env=lab.environment)
+    assert {run["state"] for run in lab.json("results", "quick")} == {"done"}
+
+
+@pytest.mark.parametrize("program", ["firn", "firn-server", "firn-worker"])
+def test_the_manual_has_all_that_the_help_has(lab, prefix, program):
+    page = output_of("gzip", "-dc", prefix / f"share/man/man1/{program}.1.gz").replace("\\-", "-")
+    names = re.findall(r"^  (?:-\w,)?([-a-z]+)", lab.run("--help", program=program).stdout, re.MULTILINE)
+    assert len(names) > 10
+    for name in names:
+        assert (f"\\fB{name}\\fR" if name.startswith("-") else f'.SS "{program} {name}"') in page
+    assert "--task" not in page and "--temporary" not in page
+
+
+@pytest.mark.parametrize("words, expected", [
+    ("firn sta", "status"),
+    ("firn --store status token cr", "create"),
+    ("firn token create x --role w", "worker"),
+    ("firn results x --form", "--format"),
+    ("firn results --format =", "table csv json"),
+    ("firn --format = json sta", "status"),
+    ("firn run ''", "-o default"),
+    ("firn-server --store ''", "-o dirnames"),
+    ("firn-worker --ta", ""),
+])
+def test_bash_completes(prefix, words, expected):
+    script = f"""compopt() {{ echo "$@"; }}; source "$0"; COMP_WORDS=({words})
+                 COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _firn "$1/$COMP_WORDS"; echo "${{COMPREPLY[@]}}" """
+    file = prefix / "share/bash-completion/completions" / words.split()[0]
+    assert output_of("bash", "-c", script, file, prefix / "bin").strip() == expected
+
+
+def test_the_headers_need_none_that_is_not_installed(prefix):
+    root = prefix / "include/firn"
+    headers = list(root.rglob("*.hpp"))
+    assert headers and not list(root.rglob("detail"))
+    for header in headers:
+        for name in re.findall(r'#include "(.+)"', header.read_text()):
+            assert (root / name).exists(), f"{header.name} includes {name}"
+
+
+def test_the_example_builds_against_the_cmake_package(prefix, tmp_path):
+    if re.search(r"^FIRN_SANITIZE:STRING=.", (BIN.parent / "CMakeCache.txt").read_text(), re.MULTILINE):
+        pytest.skip("these libraries need a sanitizer's runtime")
+    output_of("cmake", "-G", "Ninja", "-S", prefix / "share/doc/firn/examples/library", "-B", tmp_path,
+              f"-DCMAKE_PREFIX_PATH={prefix}")
+    output_of("cmake", "--build", tmp_path)
+    uniform, _, disordered = (float(row.split(",")[1]) for row in output_of(tmp_path / "strength").split()[1:])
+    assert uniform > disordered > 0
