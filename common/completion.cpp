@@ -48,9 +48,9 @@ struct Position {
 std::string kind_of(const OptionUsage* option) {
   if (option == nullptr || !option->choices.empty()) return "words";
   if (option->value == "DIR") return "directories";
-  // Such as FILE or STUDY.toml.
-  const bool file =
-      option->value.find("FILE") != std::string::npos || option->value.find('.') != std::string::npos;
+  const std::string& name = option->value;
+  // One with a dot is such as STUDY.toml.
+  const bool file = name.starts_with("FILE") || name == "MAP" || name.find('.') != std::string::npos;
   return file ? "files" : "words";
 }
 
