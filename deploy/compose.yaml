@@ -1,6 +1,5 @@
 # A Firn server with its web page, and workers: docker compose up -d --scale worker=4
 # The variables can be set in a file .env here; docs/deploy.md lists them.
-name: firn
 
 x-firn: &firn
   build:
@@ -24,8 +23,8 @@ services:
       - "${FIRN_BIND:-0.0.0.0}:${FIRN_PORT:-7420}:7420"
       - "${FIRN_BIND:-0.0.0.0}:${FIRN_WEB_PORT:-7421}:7421"
     volumes:
-      - store:/var/lib/firn
-      - worker-access:/var/lib/firn-worker
+      - firn-store:/var/lib/firn
+      - firn-worker-access:/var/lib/firn-worker
     healthcheck:
       test: firn-admin workers
       interval: 15s
@@ -38,7 +37,7 @@ services:
     command: [start-worker, --server, "server:7420"]
     depends_on: [server]
     volumes:
-      - worker-access:/var/lib/firn-worker:ro
+      - firn-worker-access:/var/lib/firn-worker:ro
     # A worker sizes itself by these limits.
     cpus: ${FIRN_WORKER_CPUS:-1}
     mem_limit: ${FIRN_WORKER_MEMORY:-2g}
@@ -52,5 +51,5 @@ services:
       start_period: 30s
 
 volumes:
-  store:
-  worker-access:
+  firn-store:
+  firn-worker-access:

@@ -119,7 +119,8 @@ void SettingsFile::apply() const {
     Reader(path_).read(toml::parse(files::read_text(path_)), "");
   } catch (const toml::parse_error& error) {
     throw std::invalid_argument(
-        fmt::format("{}:{}: {}\nWrite each setting once, as name = 12 or name = \"text in straight quotes\".",
+        fmt::format("{}:{}: {}\nWrite each setting once, as name = 12 or name = \"text in straight quotes\", "
+                    "with plain spaces.",
                     path_, error.source().begin.line, error.description()));
   }
 }

@@ -45,7 +45,8 @@ def apt_configuration():
     """Texts by their paths under /etc/apt."""
     apt = Path("/etc/apt")
     patterns = ("sources.list", "sources.list.d/*.list", "sources.list.d/*.sources")
-    texts = {str(file.relative_to(apt)): file.read_text() for pattern in patterns for file in apt.glob(pattern)}
+    texts = {str(file.relative_to(apt)): file.read_text()
+             for pattern in patterns for file in apt.glob(pattern)}
     settings = [line for line in run("apt-config", "dump").splitlines(keepends=True)
                 if line.startswith(("Acquire::Check-", "Acquire::http"))]
     return {"sources.list": "", "apt.conf.d/99host": "".join(settings), **texts}
@@ -66,7 +67,8 @@ def bare_root():
 @functools.cache
 def base_image():
     texts = apt_configuration()
-    image = "localhost/firn-test-base:" + hashlib.sha256(repr(sorted(texts.items())).encode()).hexdigest()[:12]
+    digest = hashlib.sha256(repr(sorted(texts.items())).encode()).hexdigest()
+    image = f"localhost/firn-test-base:{digest[:12]}"
     if not podman("images", "--quiet", image, status=None):
         root = bare_root()
         for file in (root / "etc/apt/sources.list.d").iterdir():

@@ -49,8 +49,8 @@ class Stack:
         """As docs/deploy.md says."""
         files = self.lab.directory
         (files / "server.crt").write_text(self.compose("exec", "-T", "server", "cat", "server.crt"))
-        (files / "token").write_text(self.compose("exec", "-T", "server", "firn-admin", "token", "create", "user"))
-        self.lab.run("login", f"127.0.0.1:{self.port}", "--certificate", "server.crt", "--token-file", "token")
+        token = self.compose("exec", "-T", "server", "firn-admin", "token", "create", "laptop")
+        self.lab.run("login", f"127.0.0.1:{self.port}", "--certificate", "server.crt", input=token)
 
     def page(self, path):
         context = ssl.create_default_context(cafile=self.lab.directory / "server.crt")
@@ -118,5 +118,5 @@ def test_ports_use_tls_and_workers_hold_only_their_own_secret(stack, lab):
 
 
 def test_the_image_has_no_secret_and_no_compiler():
-    assert not podman("run", "--rm", "--pull=never", "--network=none", "--user=root", f"{IMAGE}:server", "find", "/",
-                      "-xdev", "-name", "*.token", "-o", "-name", "server.key", "-o", "-name", "cc1plus")
+    assert not podman("run", "--rm", "--pull=never", "--network=none", "--user=root", f"{IMAGE}:server",
+                      *"find / -xdev -name *.token -o -name server.key -o -name cc1plus".split())

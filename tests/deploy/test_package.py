@@ -16,13 +16,15 @@ WITH_PACKAGES = """
 ARG BASE_IMAGE
 FROM ${BASE_IMAGE}
 ARG DEPENDS
-RUN apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get satisfy -y -qq --no-install-recommends "$DEPENDS"
+RUN apt-get update -qq \
+ && DEBIAN_FRONTEND=noninteractive apt-get satisfy -y -qq --no-install-recommends "$DEPENDS"
 """
 # Types a line and a tab into an interactive zsh, and prints what the line has become.
 ZSH_TYPIST = r"""
 zmodload zsh/zpty
 zpty shell zsh -fi
-zpty -w shell 'autoload compinit; compinit -D; show() { print "<<$BUFFER>""><" }; zle -N show; bindkey "^T" show'
+zpty -w shell 'autoload compinit; compinit -D'
+zpty -w shell 'show() { print "<<$BUFFER>""><" }; zle -N show; bindkey "^T" show'
 zpty -w shell 'print RE""ADY'
 zpty -r shell seen '*READY*'
 zpty -wn shell "$1"$'\t\C-t'
@@ -53,8 +55,9 @@ def machine(built, package, extras=(), options=(), command=("sleep", "infinity")
     with tempfile.TemporaryDirectory() as context:
         Path(context, "Dockerfile").write_text(WITH_PACKAGES)
         build("--build-arg", f"DEPENDS={depends}", "--iidfile", f"{context}/id", context)
-        container = podman("run", "--detach", "--pull=never", "--network=none", *options,
-                           f"--volume={file}:/package.deb:ro", Path(context, "id").read_text(), *command).strip()
+        image = Path(context, "id").read_text()
+    container = podman("run", "--detach", "--pull=never", "--network=none", *options,
+                       f"--volume={file}:/package.deb:ro", image, *command).strip()
 
     def shell(script, **options):
         return podman("exec", container, "bash", "-ec", script, timeout=900, **options)
@@ -68,8 +71,8 @@ def machine(built, package, extras=(), options=(), command=("sleep", "infinity")
 def test_the_installation_runs_without_its_clone(built, lab):
     firn = built / "prefix/bin/firn"
     run(firn, "run", lab.study("quick"), cwd=lab.directory, env=lab.environment)
-    runs = json.loads(run(firn, "results", "quick", "--format", "json", cwd=lab.directory, env=lab.environment))
-    assert {row["state"] for row in runs} == {"done"}
+    runs = run(firn, "results", "quick", "--format", "json", cwd=lab.directory, env=lab.environment)
+    assert {row["state"] for row in json.loads(runs)} == {"done"}
 
 
 def test_the_package_runs_an_example_for_an_ordinary_user(built):
@@ -77,7 +80,8 @@ def test_the_package_runs_an_example_for_an_ordinary_user(built):
         shell("useradd --create-home user")
         assert "Kc" in shell(f"su - user -c 'firn run /usr/{EXAMPLES}/notch.toml'")
         shell("echo 'set terminal pngcairo; plot x' | gnuplot | grep -q PNG")
-        shell("echo '# mine' > /etc/firn/server.toml; dpkg --install /package.deb; grep mine /etc/firn/server.toml")
+        shell("echo '# mine' > /etc/firn/server.toml; dpkg --install /package.deb")
+        assert shell("cat /etc/firn/server.toml") == "# mine\n"
         shell("dpkg --purge firn; test ! -e /etc/firn; test ! -e /usr/bin/firn")
 
 
@@ -91,8 +95,8 @@ def test_the_library_package_builds_the_example(built):
 @pytest.fixture(scope="module")
 def booted(built):
     # The units' sandboxes are mount namespaces, which systemd needs SYS_ADMIN to make.
-    with machine(built, "firn", ["systemd", "dbus", "man-db", "zsh", "fish"], ["--systemd=always", "--cap-add=SYS_ADMIN"],
-                 ["/lib/systemd/systemd"]) as shell:
+    with machine(built, "firn", ["systemd", "dbus", "man-db", "zsh", "fish"],
+                 ["--systemd=always", "--cap-add=SYS_ADMIN"], ["/lib/systemd/systemd"]) as shell:
         until(lambda: shell("systemctl is-system-running", status=None).strip() in ("running", "degraded"))
         yield shell
 
@@ -102,9 +106,10 @@ def test_the_units_serve_a_study(booted):
     booted("systemctl enable --now firn-server")
     until(lambda: "listening" in booted("journalctl -u firn-server"))
     booted("cp /var/lib/firn/{worker.token,server.crt} /etc/firn/; systemctl enable --now firn-worker")
-    booted("firn login localhost:7420 --token-file /var/lib/firn/admin.token --certificate /var/lib/firn/server.crt")
+    booted("runuser -u firn -- firn --store /var/lib/firn token create me > /token")
+    booted("firn login localhost:7420 --token-file /token --certificate /etc/firn/server.crt")
     booted(f"echo {shlex.quote(STUDY)} > quick.toml; timeout 300 firn run quick.toml")
-    owners = booted("for unit in firn-{server,worker}; do stat -c %u /proc/$(systemctl show -P MainPID $unit); done")
+    owners = booted("systemctl show -P MainPID firn-server firn-worker | xargs -I{} stat -c %u /proc/{}")
     assert len(set(owners.split()) - {"0"}) == 2
 
     booted("systemctl kill --signal=KILL firn-server")

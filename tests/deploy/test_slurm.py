@@ -78,7 +78,8 @@ def test_a_restarted_server_finds_its_jobs_and_cancels_the_pending_one_when_runs
 
     lab.run("cancel", "endless")
     until(lambda: not cluster.jobs())
-    assert sorted(cluster.jobs("--states=all")[job] for job in before) == ["CANCELLED", "COMPLETED", "COMPLETED"]
+    ends = cluster.jobs("--states=all")
+    assert sorted(ends[job] for job in before) == ["CANCELLED", "COMPLETED", "COMPLETED"]
 
 
 @pytest.mark.parametrize("setting, cause", [
@@ -106,9 +107,9 @@ def test_a_run_too_long_for_a_job_is_left_while_others_are_done(cluster, lab):
 def test_the_plain_script_works_as_an_array(cluster, lab):
     server = lab.server("--tls")
     lab.environment["FIRN_CERTIFICATE"] = str(server.store / "server.crt")
-    cluster.run("env", f"PATH={BIN}:{cluster.environment['PATH']}", "sbatch", "--array=1-2", "--cpus-per-task=1",
-                "--time=1-01:08:00", ROOT / "deploy/slurm/worker.sbatch", server.address,
-                server.store / "worker.token", server.store / "server.crt")
+    cluster.run("env", f"PATH={BIN}:{cluster.environment['PATH']}", "sbatch", "--array=1-2",
+                "--cpus-per-task=1", "--time=1-01:08:00", ROOT / "deploy/slurm/worker.sbatch",
+                server.address, server.store / "worker.token", server.store / "server.crt")
     until(lambda: len(lab.json("workers")) == 2)
     limit = (25 * 60 + 8) * 60
     for worker in lab.json("workers"):

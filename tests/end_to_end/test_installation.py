@@ -67,5 +67,6 @@ def test_the_example_builds_against_the_cmake_package(prefix, tmp_path):
     output_of("cmake", "-G", "Ninja", "-S", prefix / "share/doc/firn/examples/library", "-B", tmp_path,
               f"-DCMAKE_PREFIX_PATH={prefix}")
     output_of("cmake", "--build", tmp_path)
-    uniform, _, disordered = (float(row.split(",")[1]) for row in output_of(tmp_path / "strength").split()[1:])
+    rows = output_of(tmp_path / "strength").split()[1:]
+    uniform, _, disordered = (float(row.split(",")[1]) for row in rows)
     assert uniform > disordered > 0

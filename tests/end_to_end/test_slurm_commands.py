@@ -50,7 +50,8 @@ def test_the_job_script_works_and_keeps_text_as_text_and_tokens_private(lab, slu
     await_note(lab, "1 pending (Priority)")
 
     *arguments, script = (slurm / "arguments").read_text().split("\0")[:-1]
-    assert {f"--account={odd}", "--time=90", "--mem=1024M", "--cpus-per-task=1", "--qos=low"} <= set(arguments)
+    for argument in (f"--account={odd}", "--time=90", "--mem=1024M", "--cpus-per-task=1", "--qos=low"):
+        assert argument in arguments
     [shared] = (lab.directory / (odd + "!")).iterdir()
     assert all(path.stat().st_mode & 0o77 == 0 for path in (shared, *shared.iterdir()))
     for file in (slurm / "arguments", slurm / "environment", shared / "job.sh"):
