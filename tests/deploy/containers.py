@@ -49,7 +49,11 @@ def apt_configuration():
              for pattern in patterns for file in apt.glob(pattern)}
     settings = [line for line in run("apt-config", "dump").splitlines(keepends=True)
                 if line.startswith(("Acquire::Check-", "Acquire::http"))]
-    return {"sources.list": "", "apt.conf.d/99host": "".join(settings), **texts}
+    # With this machine's versions of the C headers, where apt still has them, its ccache serves the image.
+    pins = run("dpkg-query", "--show", "--showformat",
+               r"Package: src:${source:Package}\nPin: version ${Version}\nPin-Priority: 990\n\n",
+               "libc6-dev", "linux-libc-dev", "g++-12")
+    return {"sources.list": "", "apt.conf.d/99host": "".join(settings), "preferences.d/host": pins, **texts}
 
 
 def bare_root():
@@ -67,7 +71,10 @@ def bare_root():
 @functools.cache
 def base_image():
     texts = apt_configuration()
-    digest = hashlib.sha256(repr(sorted(texts.items())).encode()).hexdigest()
+    # ccache tells compilations apart by their locale.
+    locale = [f"--change=ENV {name}={os.environ[name]}"
+              for name in ("LANG", "LC_ALL", "LC_CTYPE", "LC_MESSAGES") if os.environ.get(name)]
+    digest = hashlib.sha256(repr((sorted(texts.items()), locale)).encode()).hexdigest()
     image = f"localhost/firn-test-base:{digest[:12]}"
     if not podman("images", "--quiet", image, status=None):
         root = bare_root()
@@ -78,6 +85,6 @@ def base_image():
         # The root is disposable, and syncing each file takes most of an installation's time.
         (root / "etc/dpkg/dpkg.cfg.d/unsafe-io").write_text("force-unsafe-io\n")
         run("tar", "-C", root, "--exclude=./var/cache/apt/archives/*.deb", "-cf", CACHE / "root.tar", ".")
-        podman("import", CACHE / "root.tar", image)
+        podman("import", *locale, CACHE / "root.tar", image)
         (CACHE / "root.tar").unlink()
     return image
