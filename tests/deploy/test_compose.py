@@ -25,13 +25,16 @@ class Stack:
     def __init__(self, lab):
         self.lab, self.project = lab, f"firntest{os.getpid()}"
         self.port, self.web_port = free_ports(2)
+        # Instead of any deploy/.env of the developer's.
+        self.variables = lab.directory / "empty.env"
+        self.variables.touch()
         self.socket = lab.directory / "podman.sock"
         self.environment = {**environment(), "DOCKER_HOST": f"unix://{self.socket}", "FIRN_IMAGE": IMAGE,
                             "FIRN_BIND": "127.0.0.1", "FIRN_PORT": str(self.port),
                             "FIRN_WEB_PORT": str(self.web_port), "FIRN_WORKER_MEMORY": "1000m"}
 
     def compose(self, *arguments):
-        return run("docker-compose", "--project-name", self.project, "--env-file", os.devnull, *arguments,
+        return run("docker-compose", "--project-name", self.project, "--env-file", self.variables, *arguments,
                    cwd=ROOT / "deploy", env=self.environment, stdin=subprocess.DEVNULL, timeout=600)
 
     def containers(self, service):

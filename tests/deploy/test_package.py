@@ -98,6 +98,8 @@ def booted(built):
     with machine(built, "firn", ["systemd", "dbus", "man-db", "zsh", "fish"],
                  ["--systemd=always", "--cap-add=SYS_ADMIN"], ["/lib/systemd/systemd"]) as shell:
         until(lambda: shell("systemctl is-system-running", status=None).strip() in ("running", "degraded"))
+        # As systemd does when it boots a real machine. LoadCredential relies on it.
+        shell("mount --make-rshared /")
         yield shell
 
 
