@@ -8,6 +8,8 @@
 #include "common/error.hpp"
 #include "server/core.hpp"
 #include "server/rpc/listener.hpp"
+#include "server/settings_file.hpp"
+#include "server/slurm/scaler.hpp"
 #include "server/web/front.hpp"
 
 namespace firn::server {
@@ -39,7 +41,9 @@ void keep_house(Core& core, std::optional<FileLock>& clients) {
   }
 }
 
-int serve(const Settings& settings, const web::Settings& page) {
+int serve(Settings settings, const web::Settings& page, const slurm::Settings& slurm) {
+  slurm.check();
+  if (settings.max_run_memory == 0) settings.max_run_memory = slurm.max_run_memory();
   check_exposure(settings, settings.listen);
   page.check(settings);
   catch_stop_signals();
@@ -62,6 +66,7 @@ int serve(const Settings& settings, const web::Settings& page) {
   const Listener listener(core, front.service());
   spdlog::info("listening on {}{}, with the store {}", listener.address(), core.tls ? " with TLS" : "",
                core.store.directory().string());
+  const slurm::Scaler scaler(core, slurm, listener.address());
   keep_house(core, clients);
   core.stopping = true;
   spdlog::info("stopping");
@@ -80,9 +85,14 @@ int main(int argc, char** argv) {
                        settings.declare(command);
                        auto& page = command.keep<web::Settings>();
                        page.declare(command);
+                       auto& file = command.keep<server::SettingsFile>();
+                       file.declare(command);
+                       auto& slurm = command.keep<server::slurm::Settings>();
+                       slurm.declare(command);
                        command.action([&] {
+                         file.apply();
                          try {
-                           return server::serve(settings, page);
+                           return server::serve(settings, page, slurm);
                          } catch (const storage::StoreInUse&) {
                            if (!settings.temporary) throw;
                            return server::store_in_use_status;
