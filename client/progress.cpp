@@ -65,15 +65,26 @@ void ProgressView::show(const v1::StudyStatus& status, const std::string& remark
     lines.push_back(fmt::format("  {:<44} {}", activity_text(run.progress()), run.label()));
   }
   if (status.running() > shown) lines.push_back(fmt::format("  and {} more", status.running() - shown));
+  const std::size_t first_note = lines.size();
   // A local worker takes a moment to connect, and that is no news.
   if (!ended && Clock::now() - started_ > 2s && remark.empty())
     lines.insert(lines.end(), status.notes().begin(), status.notes().end());
   if (!remark.empty()) lines.push_back(remark);
 
   std::string text = lines_drawn_ > 0 ? fmt::format("\x1b[{}F\x1b[J", lines_drawn_) : "";
-  for (const std::string& line : lines) text.append(clipped(printable(line), width)).append("\n");
+  int drawn = 0;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    // Notes are wrapped, since they end with the mend. The other lines change too fast for that.
+    std::string rest = printable(lines[i]);
+    do {
+      const std::string part = clipped(rest, width);
+      text.append(part).append("\n");
+      rest.erase(0, part.size());
+      ++drawn;
+    } while (i >= first_note && !rest.empty());
+  }
   std::cerr << text;
-  if (terminal_) lines_drawn_ = static_cast<int>(lines.size());
+  if (terminal_) lines_drawn_ = drawn;
 }
 
 }  // namespace firn::client

@@ -44,6 +44,6 @@ endforeach()
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/Firn)
 install(EXPORT Firn NAMESPACE Firn:: FILE FirnTargets.cmake DESTINATION ${package})
-write_basic_package_version_file(${staged}/FirnConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(${staged}/FirnConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/FirnConfig.cmake ${staged}/FirnConfigVersion.cmake DESTINATION ${package})
 install(FILES LICENSE DESTINATION ${share}/doc/libfirn-dev RENAME copyright)

@@ -87,7 +87,8 @@ Option Option::value_name(const std::string& name) { return Option(option_->type
 Option Option::from_environment(const std::string& variable) { return Option(option_->envname(variable)); }
 Option Option::one_of(const std::vector<std::string>& choices) {
   choices_of[option_] = choices;
-  return Option(option_->check(CLI::IsMember(choices))->type_name(""));
+  return Option(
+      option_->check(CLI::IsMember(choices).description(""))->type_name(CLI::detail::join(choices, "|")));
 }
 Option Option::between(double least, double most) {
   const std::string range = CLI::detail::to_string(least) + " to " + CLI::detail::to_string(most);
@@ -115,7 +116,10 @@ Option Command::flag(const std::string& names, bool* target, const std::string& 
 
 Command Command::subcommand(const std::string& name, const std::string& help) {
   app_->require_subcommand(0, 1);
-  return Command(app_->add_subcommand(name, help)->fallthrough());
+  const std::string program = full_name(app_).substr(0, full_name(app_).find(' '));
+  return Command(app_->add_subcommand(name, help)
+                     ->fallthrough()
+                     ->footer("It also takes the options of '" + program + " --help'."));
 }
 
 void Command::action(std::function<int()> action) { actions[app_] = std::move(action); }

@@ -61,6 +61,17 @@ std::string_view without_padding(std::string_view bytes) {
 // Passing through UTF-32 is strict, where UTF-8 to UTF-8 lets values past U+10FFFF through.
 bool is_utf8(std::string_view bytes) { return convert(bytes, utf8, utf32le).complete; }
 
+// Real Windows-1252 has no such pairs as "Ã¼". A file that has them is UTF-8 with a damaged byte, and reading
+// it as Windows-1252 would garble all its other letters unseen.
+bool has_utf8_characters(std::string_view bytes) {
+  const auto continues = [&](size_t i) { return i < bytes.size() && (bytes[i] & 0xC0) == 0x80; };
+  for (size_t i = 0; i < bytes.size(); ++i) {
+    const bool latin = bytes[i] == '\xC2' || bytes[i] == '\xC3';
+    if (continues(i + 1) && (latin || ((bytes[i] & 0xF0) == 0xE0 && continues(i + 2)))) return true;
+  }
+  return false;
+}
+
 Encoding find_encoding(std::string_view bytes) {
   for (const Encoding& encoding : {utf32le, utf32be, utf16le, utf16be, utf8}) {
     if (bytes.starts_with(encoding.mark)) return encoding;
@@ -73,7 +84,7 @@ Encoding find_encoding(std::string_view bytes) {
   if (often(1) && often(2)) return often(0) ? utf32be : utf32le;
   if (often(1) || often(3)) return utf16le;
   if (often(0) || often(2)) return utf16be;
-  return is_utf8(bytes) ? utf8 : windows;
+  return is_utf8(bytes) || has_utf8_characters(bytes) ? utf8 : windows;
 }
 
 void refuse_known_binary(std::string_view bytes, std::string_view name) {

@@ -47,7 +47,9 @@ std::string state_of(const storage::Study& study) {
 void explain_waiting(storage::Database& database, const storage::Study& study, const Fleet& fleet,
                      v1::StudyStatus& status) {
   if (fleet.cores == 0) {
-    status.add_notes("no worker is connected; start firn-worker, or on a local store use 'firn wait'");
+    status.add_notes(
+        "no worker is connected; unless Slurm is to start one, use firn-worker, or 'firn wait' on a local "
+        "store");
     return;
   }
   std::int64_t memory = 0;

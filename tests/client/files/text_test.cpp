@@ -44,6 +44,7 @@ TEST(Text, RefusesWhatIsNotText) {
                             {"\xD0\xCF\x11\xE0", "(.xls); save the sheet as CSV"},
                             {"first\nsecond\x01", "f, line 2: the byte 0x01 is not text"},
                             {"\xEF\xBB\xBFx\n\xB5m", "f, line 2: this is not valid UTF-8"},
+                            {"s\xC3\xBC\nm\xB5", "f, line 2: this is not valid UTF-8"},
                             {"\xFF\xFEx\0y"s, "not valid UTF-16LE"},
                             {"\xEF\xBB\xBF \r\n", "f: the file is empty"}}) {
     EXPECT_THAT(refusal([&] { decode_text(bad.bytes, "f"); }), HasSubstr(bad.message));
