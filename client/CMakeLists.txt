@@ -4,10 +4,16 @@ firn_library(firn_client_core
   PUBLIC firn_files firn_rpc
   PRIVATE tomlplusplus::tomlplusplus)
 
+firn_library(firn_exports SOURCES archive_file.cpp destination.cpp exports.cpp zip.cpp
+  PUBLIC firn_client_core
+  PRIVATE LibArchive::LibArchive)
+set_source_files_properties(archive_file.cpp PROPERTIES COMPILE_DEFINITIONS FIRN_VERSION="${PROJECT_VERSION}")
+
 firn_program(firn
   SOURCES main.cpp commands/backup.cpp commands/change.cpp commands/check.cpp commands/describe.cpp
           commands/field.cpp commands/fit.cpp commands/init.cpp commands/login.cpp commands/query.cpp
           commands/results.cpp commands/run.cpp commands/status.cpp commands/submit.cpp commands/token.cpp
           commands/trend.cpp commands/watch.cpp commands/workers.cpp
-  PRIVATE firn_client_core)
+          commands/export.cpp commands/plot.cpp commands/replay.cpp commands/report.cpp
+  PRIVATE firn_client_core firn_exports)
 add_dependencies(firn firn-server firn-worker)

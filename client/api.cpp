@@ -4,6 +4,7 @@
 #include "common/rpc/wire.hpp"
 #include "firn/v1/admin.grpc.pb.h"
 #include "firn/v1/analysis.grpc.pb.h"
+#include "firn/v1/documents.grpc.pb.h"
 #include "firn/v1/studies.grpc.pb.h"
 
 namespace firn::client {
@@ -11,6 +12,7 @@ namespace {
 
 using Admin = v1::Admin::Stub;
 using Analysis = v1::Analysis::Stub;
+using Documents = v1::Documents::Stub;
 using Studies = v1::Studies::Stub;
 
 template <class Message>
@@ -67,6 +69,7 @@ struct Api::Parts {
   rpc::Channel channel;
   std::unique_ptr<Admin> admin = v1::Admin::NewStub(channel.grpc());
   std::unique_ptr<Analysis> analysis = v1::Analysis::NewStub(channel.grpc());
+  std::unique_ptr<Documents> documents = v1::Documents::NewStub(channel.grpc());
   std::unique_ptr<Studies> studies = v1::Studies::NewStub(channel.grpc());
 
   template <class Method>
@@ -164,6 +167,34 @@ void Api::query(const std::string& sql, const Receive<v1::Table>& receive) {
   v1::QueryRequest request;
   request.set_sql(sql);
   parts_->channel.download<v1::Table>(*parts_->analysis, &Analysis::Query, request, receive);
+}
+
+void Api::plot(const v1::PlotRequest& request, const Receive<v1::Document>& receive) {
+  const auto call = parts_->channel.context();
+  const auto stream = parts_->documents->Plot(call.get());
+  data_pages(request)([&](const v1::PlotRequest& page) { stream->Write(page); });
+  stream->WritesDone();
+  try {
+    for (v1::Document page; stream->Read(&page);) receive(page);
+  } catch (...) {
+    call->TryCancel();
+    stream->Finish();
+    throw;
+  }
+  parts_->channel.check(stream->Finish());
+}
+
+v1::Document Api::report(const std::string& study) {
+  return parts_->channel.download<v1::Document>(*parts_->documents, &Documents::Report,
+                                                named<v1::StudyName>(study));
+}
+
+void Api::export_study(const v1::ExportRequest& request, const Receive<v1::StudyPage>& receive) {
+  parts_->channel.download<v1::StudyPage>(*parts_->documents, &Documents::Export, request, receive);
+}
+
+v1::Imported Api::import_study(const std::function<void(const Receive<v1::ImportPage>&)>& produce) {
+  return parts_->channel.upload<v1::Imported>(*parts_->documents, &Documents::Import, produce);
 }
 
 v1::Identity Api::who_am_i() {

@@ -8,6 +8,15 @@
 #include "firn/v1/analysis.pb.h"
 #include "firn/v1/studies.pb.h"
 
+namespace firn::v1 {
+class Document;
+class ExportRequest;
+class Imported;
+class ImportPage;
+class PlotRequest;
+class StudyPage;
+}  // namespace firn::v1
+
 namespace firn::client {
 
 /// The server's calls, as the .proto files describe them, with their paging done. Failures throw the
@@ -39,6 +48,12 @@ class Api {
   v1::Answer trend(const v1::TrendRequest& request);
   v1::Answer estimate_field(const v1::EstimateRequest& request);
   void query(const std::string& sql, const Receive<v1::Table>& receive);
+
+  void plot(const v1::PlotRequest& request, const Receive<v1::Document>& receive);
+  v1::Document report(const std::string& study);
+  void export_study(const v1::ExportRequest& request, const Receive<v1::StudyPage>& receive);
+  /// Calls `produce(send)`. Nothing is stored if that throws.
+  v1::Imported import_study(const std::function<void(const Receive<v1::ImportPage>&)>& produce);
 
   v1::Identity who_am_i();
   v1::Table workers();

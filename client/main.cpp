@@ -7,10 +7,27 @@ int main(int argc, char** argv) {
       argv, [](firn::Command firn) {
         auto& common = firn.keep<Common>();
         common.declare(firn);
-        for (const auto add :
-             {add_run, add_init, add_check, add_submit, add_watch_and_wait, add_status,
-              add_cancel_retry_and_delete, add_results, add_fit, add_trend, add_query, add_field,
-              add_describe, add_workers, add_token, add_login_and_logout, add_backup}) {
+        for (const auto add : {add_run,
+                               add_init,
+                               add_check,
+                               add_submit,
+                               add_watch_and_wait,
+                               add_status,
+                               add_cancel_retry_and_delete,
+                               add_results,
+                               add_fit,
+                               add_trend,
+                               add_query,
+                               add_field,
+                               add_plot,
+                               add_report,
+                               add_export_and_import,
+                               add_replay,
+                               add_describe,
+                               add_workers,
+                               add_token,
+                               add_login_and_logout,
+                               add_backup}) {
           add(firn, common);
         }
       });

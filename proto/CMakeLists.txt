@@ -1,7 +1,7 @@
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
 set(sources)
-foreach(name admin analysis data run studies work)
+foreach(name admin analysis data documents run studies work)
   set(stem ${CMAKE_CURRENT_BINARY_DIR}/firn/v1/${name})
   add_custom_command(
     OUTPUT ${stem}.pb.cc ${stem}.pb.h ${stem}.grpc.pb.cc ${stem}.grpc.pb.h

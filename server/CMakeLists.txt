@@ -13,8 +13,11 @@ firn_library(firn_server_core
   PUBLIC firn_sweep firn_analysis spdlog::spdlog nlohmann_json::nlohmann_json
   PRIVATE OpenSSL::SSL)
 
+add_subdirectory(archive)
+add_subdirectory(figures)
+
 find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
 firn_program(firn-server
   SOURCES main.cpp rpc/admin_service.cpp rpc/analysis_service.cpp rpc/handler.cpp rpc/listener.cpp
-          rpc/studies_service.cpp rpc/work_service.cpp
-  PRIVATE firn_server_core ${GRPC_REFLECTION_LIBRARY})
+          rpc/documents_service.cpp rpc/studies_service.cpp rpc/work_service.cpp
+  PRIVATE firn_server_core firn_archive firn_figures ${GRPC_REFLECTION_LIBRARY})

@@ -56,6 +56,7 @@ void send_array(Core& core, const std::string& digest, grpc::ServerWriter<v1::Ar
 
 std::unique_ptr<grpc::Service> make_admin_service(Core& core);
 std::unique_ptr<grpc::Service> make_analysis_service(Core& core);
+std::unique_ptr<grpc::Service> make_documents_service(Core& core);
 std::unique_ptr<grpc::Service> make_studies_service(Core& core);
 std::unique_ptr<grpc::Service> make_work_service(Core& core);
 

@@ -42,8 +42,8 @@ Listener::Listener(Core& core) : parts_(new Parts{rpc::StoreSocket(core.store.di
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
   // Threads that end a call wait for the next, instead of being ended and made anew.
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 64);
-  for (const auto make :
-       {make_admin_service, make_analysis_service, make_studies_service, make_work_service}) {
+  for (const auto make : {make_admin_service, make_analysis_service, make_documents_service,
+                          make_studies_service, make_work_service}) {
     builder.RegisterService(parts_->services.emplace_back(make(core)).get());
   }
   rpc::HostPort bound = rpc::HostPort::parse(core.settings.listen);

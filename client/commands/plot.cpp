@@ -1,0 +1,227 @@
+#include <sstream>
+
+#include "client/commands/commands.hpp"
+#include "client/data_source.hpp"
+#include "client/destination.hpp"
+#include "client/files/output.hpp"
+#include "common/rpc/wire.hpp"
+#include "firn/v1/documents.pb.h"
+
+namespace firn::client {
+namespace {
+
+// Options that are text go straight into the request.
+struct Arguments {
+  v1::PlotRequest request;
+  DataArguments data;
+  std::string output;
+  std::vector<std::string> by, panels, models, runs;
+  bool numbers = false, points = false;
+  double width = 0;
+  int dpi = 0, columns = 0, limit = 0, resamples = -1;
+};
+
+std::vector<std::string> split_at_commas(const std::vector<std::string>& lists) {
+  std::vector<std::string> items;
+  for (const std::string& list : lists) {
+    std::istringstream stream(list);
+    while (std::getline(stream >> std::ws, items.emplace_back(), ',')) {
+    }
+    items.pop_back();
+  }
+  return items;
+}
+
+std::string format_of(const std::filesystem::path& file) {
+  std::string ending = file.extension();
+  std::ranges::transform(ending, ending.begin(), [](unsigned char c) { return std::tolower(c); });
+  if (ending != ".svg" && ending != ".png" && ending != ".pdf")
+    throw std::invalid_argument("--output must end in .svg, .png or .pdf");
+  folder_of(file);
+  return ending.substr(1);
+}
+
+v1::PlotRequest request_of(const Common& common, const Arguments& arguments) {
+  v1::PlotRequest request = arguments.request;
+  if (arguments.runs.empty()) {
+    *request.mutable_data() = arguments.data.source(common);
+  } else if (!arguments.data.studies.empty() || !arguments.data.where.empty()) {
+    throw std::invalid_argument("--run needs no study and no --where; give one or the other");
+  }
+  for (const std::string& run : split_at_commas(arguments.runs)) {
+    if (run.empty() || run.size() > 18 || run.find_first_not_of("0123456789") != std::string::npos)
+      throw std::invalid_argument("--run takes the numbers that 'firn results' shows, not '" + run + "'");
+    request.add_runs(std::stoll(run));
+  }
+  for (const std::string& name : split_at_commas(arguments.by)) request.add_by(name);
+  for (const std::string& name : split_at_commas(arguments.panels)) request.add_panels(name);
+  request.mutable_models()->Add(arguments.models.begin(), arguments.models.end());
+  if (!arguments.output.empty()) request.set_format(format_of(arguments.output));
+  if (arguments.resamples >= 0) request.set_resamples(arguments.resamples);
+  request.set_with_numbers(arguments.numbers);
+  request.set_points(arguments.points);
+  request.set_width(arguments.width);
+  request.set_dpi(arguments.dpi);
+  request.set_columns(arguments.columns);
+  request.set_limit(arguments.limit);
+  return request;
+}
+
+std::string usual_name(const v1::PlotRequest& request, const std::string& kind) {
+  const v1::DataSource& data = request.data();
+  const std::string subject = !request.runs().empty() ? "run-" + std::to_string(request.runs(0))
+                              : data.has_measurements()
+                                  ? std::filesystem::path(data.measurements().file()).stem().string()
+                                  : data.studies(0);
+  const std::string& detail = kind == "parameter" ? request.parameter() : request.y();
+  return files::safe_file_name(subject) + "-" + kind +
+         (detail.empty() ? "" : "-" + files::safe_file_name(detail)) + ".svg";
+}
+
+int plot(const Common& common, const Arguments& arguments) {
+  const v1::PlotRequest request = request_of(common, arguments);
+  v1::Document figure;
+  std::ostringstream numbers;
+  TablePrinter printer(Format::csv, numbers);
+  Session(common, arguments.data.if_missing()).api().plot(request, [&](const v1::Document& page) {
+    page.has_numbers() ? printer.add(page.numbers()) : figure.MergeFrom(page);
+  });
+  const std::string file = arguments.output.empty() ? usual_name(request, figure.kind()) : arguments.output;
+  const std::string table = std::filesystem::path(file).replace_extension(".csv");
+  std::error_code absent;
+  if (arguments.numbers && std::filesystem::equivalent(table, arguments.data.csv, absent))
+    throw std::invalid_argument("--data would overwrite your measurements, " + table +
+                                "; choose another --output");
+  files::write_file(file, rpc::joined(figure.content()));
+  if (arguments.numbers) files::write_file(table, numbers.view());
+  if (common.format() != Format::table) {
+    print({{"file", file},
+           {"data", arguments.numbers ? Value(table) : Value()},
+           {"kind", figure.kind()},
+           {"caption", figure.caption()}},
+          common.format());
+  }
+  say("Wrote " + file + (arguments.numbers ? " and " + table : ""), common.format());
+  say(figure.caption(), common.format());
+  for (const std::string& note : figure.notes()) say("note: " + note, common.format());
+  return 0;
+}
+
+void declare_page(Command& command, Arguments& arguments) {
+  command.option("-o,--output", &arguments.output, "A .svg, .png or .pdf file [NAME-KIND.svg]")
+      .value_name("FILE");
+  command.flag("--data", &arguments.numbers,
+               "Also write the figure's numbers, in SI units, to a .csv file beside it");
+  command.option("--title", arguments.request.mutable_title(), "A line above the figure");
+  command.option("--panels", &arguments.panels, "A panel for each value of these, separated by commas")
+      .value_name("AXES");
+  command.option("--columns", &arguments.columns, "Panels in a row").between(1, 8);
+  command
+      .option("--width", &arguments.width,
+              "In millimetres; text keeps its size [120, or 180 for several panels]")
+      .value_name("MM");
+  command.option("--dpi", &arguments.dpi, "Of a PNG [200]");
+}
+
+void declare_chart(Command& command, Arguments& arguments, const std::string& kind) {
+  v1::PlotRequest& request = arguments.request;
+  const bool law = kind == "irwin" || kind == "duxbury";
+  command.option("--by", &arguments.by, "A colour for each value of these").value_name("AXES");
+  command.option("--x-scale", request.mutable_x_scale(), "[what suits the values]").one_of({"linear", "log"});
+  if (kind != "weibull")
+    command.option("--y-scale", request.mutable_y_scale(), "[linear]").one_of({"linear", "log"});
+  if (kind == "curves") {
+    command.option("--limit", &arguments.limit, "Curves of one colour in a panel [10]");
+    return;
+  }
+  if (kind != "weibull")
+    command
+        .option("--x", request.mutable_x(),
+                law ? "The law's length, if not its own" : "[the axis with the most values]")
+        .value_name("COLUMN");
+  command.option("--y", request.mutable_y(), "The result [peak_stress]").value_name("COLUMN");
+  if (law || kind == "result") {
+    command.option("--bars", request.mutable_bars(), "Standard deviation or standard error [sd]")
+        .one_of({"sd", "se"});
+    command.flag("--points", &arguments.points, "Also show each run");
+  }
+  if (kind == "result") return;
+  command
+      .option(
+          "--model", &arguments.models,
+          "A hypothesis, or the name of one in the study; of several, the best is drawn [the study's own]")
+      .value_name("SPEC");
+  if (kind != "weibull")
+    command.option("--errors", request.mutable_errors(), "As in 'firn fit'").one_of({"absolute", "relative"});
+  command.option("--bootstrap", &arguments.resamples, "Resamples [1000, or 0 for over 5,000 runs]")
+      .between(0, 100000);
+  if (kind != "parameter") return;
+  command
+      .option("--parameter", request.mutable_parameter(), "Such as Kc, a0, L0 or shape [the one that varies]")
+      .value_name("NAME");
+  command.option("--law", request.mutable_law(), "[the parameter's, or the study's]")
+      .one_of({"irwin", "duxbury", "weibull"});
+}
+
+void declare_map(Command& command, Arguments& arguments, bool gallery) {
+  v1::PlotRequest& request = arguments.request;
+  command
+      .option(
+          "--layer", request.mutable_layer(),
+          std::string("In 3D, a layer's number from 0, or mean ") + (gallery ? "[the middle one]" : "[mean]"))
+      .value_name("N|mean");
+  command.option("--limit", &arguments.limit,
+                 gallery ? "Runs to show [12]" : "Runs to average in a panel [500]");
+  if (!gallery) {
+    command
+        .option("--window", request.mutable_window(),
+                "How far to show around the tip, such as 20mm [6 horizons]")
+        .value_name("LENGTH");
+    return;
+  }
+  command.option("--run", &arguments.runs, "Or these runs, by their numbers").value_name("RUNS");
+  command.option("--at", request.mutable_at(), "The end of the test, or the peak stress [end]")
+      .one_of({"end", "peak"});
+  command.option("--field", request.mutable_field(), "Where to draw the modulus [beneath]")
+      .one_of({"beneath", "beside", "none"});
+}
+
+}  // namespace
+
+void add_plot(Command firn, const Common& common) {
+  constexpr std::pair<const char*, const char*> kinds[] = {
+      {"curves", "Stress against strain, in panels by parameter"},
+      {"result", "Any result against any axis, with error bars"},
+      {"irwin", "Strength against notch length, with the fitted law"},
+      {"duxbury", "Strength against size, with the fitted law"},
+      {"weibull", "The distribution of strength on Weibull paper"},
+      {"parameter", "A fitted parameter against an axis, with intervals"},
+      {"damage", "Cracks, singly or as a gallery, with the notch and the modulus"},
+      {"process-zone",
+       "Damage around the notch's tip at the peak, averaged over realizations and mirror images"}};
+  Command any = firn.subcommand(
+      "plot", "Draw a figure as SVG, PNG or PDF; without a kind, the one that suits the study");
+  auto& arguments = any.keep<Arguments>();
+  arguments.data.declare(any);
+  declare_page(any, arguments);
+  any.action([&] { return plot(common, arguments); });
+  for (const auto& [name, help] : kinds) {
+    const std::string kind = name;
+    Command command = any.subcommand(kind, help);
+    const bool map = kind == "damage" || kind == "process-zone";
+    if (map || kind == "curves") {
+      command.option("studies", &arguments.data.studies, "Studies, whose runs are pooled").value_name("NAME");
+      declare_where(command, &arguments.data.where);
+    } else {
+      arguments.data.declare(command);
+    }
+    declare_page(command, arguments);
+    map ? declare_map(command, arguments, kind == "damage") : declare_chart(command, arguments, kind);
+    command.action([&, kind] {
+      arguments.request.set_kind(kind);
+      return plot(common, arguments);
+    });
+  }
+}
+
+}  // namespace firn::client

@@ -1,0 +1,126 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <iostream>
+
+#include "client/commands/commands.hpp"
+#include "client/destination.hpp"
+#include "client/files/csv.hpp"
+#include "client/files/output.hpp"
+#include "client/helper_program.hpp"
+#include "client/tasks.hpp"
+#include "common/format.hpp"
+#include "common/rpc/wire.hpp"
+
+namespace firn::client {
+namespace {
+
+struct Arguments {
+  std::int64_t run = 0;
+  int frames = 50, threads = 0;
+  bool even = false;
+  Folder folder;
+};
+
+// Most of a dynamic run is elastic, and nothing to look at, so that part gets only a fifth of the frames.
+void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve,
+                   const Arguments& arguments) {
+  constexpr double elastic_frames = 0.2;
+  double elastic = elastic_frames;
+  if (!arguments.even && summary.has("time_step") && summary.has("first_damage_stress") &&
+      summary.number("modulus") > 0) {
+    const double strain = summary.number("first_damage_stress") / summary.number("modulus");
+    elastic = std::clamp(strain / *curve.strain().rbegin(), elastic_frames, 0.95);
+  }
+  for (int frame = 0; frame < arguments.frames; ++frame) {
+    const double at = 1.0 * frame / (arguments.frames - 1);
+    const double share = at < elastic_frames ? at / elastic_frames * elastic
+                                             : 1 - (1 - at) / (1 - elastic_frames) * (1 - elastic);
+    task.add_frame_steps(std::llround(share * (summary.number("steps") - 1)));
+  }
+}
+
+int compare(const Common& common, const Record& stored, const Record& replayed) {
+  const double before = stored.number("peak_stress"), now = replayed.number("peak_stress");
+  const bool reproduced = std::abs(now - before) <= 1e-6 * std::abs(before);
+  if (common.format() != Format::table)
+    print({{"stored_peak_stress", before}, {"peak_stress", now}, {"reproduced", reproduced}},
+          common.format());
+  if (reproduced) {
+    say(fmt::format("The peak stress, {} kPa, is the stored one {}.", rounded_text(now / 1e3, 6),
+                    now == before ? "exactly" : "to six digits"),
+        common.format());
+    return 0;
+  }
+  std::cerr << fmt::format(
+      "firn: the replay peaked at {} kPa, but the stored run at {} kPa, so these frames do not show that "
+      "run; replay it "
+      "with the build of Firn that computed it\n",
+      rounded_text(now / 1e3, 8), rounded_text(before / 1e3, 8));
+  return 1;
+}
+
+int replay(const Common& common, const Arguments& arguments) {
+  v1::StoredRun stored;
+  v1::Task task;
+  {
+    Session session(common);
+    stored = session.api().run(arguments.run, false);
+    task = task_for(session.api(), stored.spec());
+  }
+  if (stored.state() != "done")
+    throw std::invalid_argument(
+        fmt::format("run {} is {}; only a run that is done can be replayed", arguments.run, stored.state()));
+  const Record summary = rpc::from_wire(stored.result().summary());
+  choose_frames(task, summary, stored.result().curve(), arguments);
+  const std::filesystem::path folder = arguments.folder.make(fmt::format("run-{}-replay", arguments.run));
+  std::cerr << fmt::format(
+      "Computing run {} again; it took {} of one core.\n", arguments.run,
+      duration_text(summary.number_or("wall_time", 0) * summary.number_or("threads", 1)));
+
+  v1::Array modulus;
+  Record replayed;
+  std::vector<files::Frame> frames;
+  std::string table = "file,step,time,strain,stress\n";
+  const auto values = [](const v1::Array& array) {
+    return std::span(array.values().data(), array.values_size());
+  };
+  run_task(task, arguments.threads, [&](const v1::Frame& frame) {
+    if (frame.has_result()) replayed = rpc::from_wire(frame.result().summary());
+    if (frame.fields().contains("modulus")) modulus = frame.fields().at("modulus");
+    if (!frame.fields().contains("damage")) return;
+    // Quasi-static loading has no time, so steps stand in for it.
+    frames.push_back({static_cast<double>(frame.step()) * summary.number_or("time_step", 1),
+                      fmt::format("frame-{:04}.vti", frames.size())});
+    files::write_vti(folder / frames.back().file, grid_of(task.spec()),
+                     {{"damage", 1, values(frame.fields().at("damage"))},
+                      {"displacement", 3, values(frame.fields().at("displacement"))},
+                      {"modulus_factor", 1, values(modulus)}});
+    table += files::csv_row(
+        {frames.back().file, frame.step(), frames.back().time, frame.strain(), frame.stress()});
+  });
+  files::write_pvd(folder / "replay.pvd", frames);
+  files::write_file(folder / "frames.csv", table);
+  say("Wrote " + counted(std::ssize(frames), "frame") + "; open " + (folder / "replay.pvd").string() +
+          " in ParaView.",
+      common.format());
+  return compare(common, summary, replayed);
+}
+
+}  // namespace
+
+void add_replay(Command firn, const Common& common) {
+  Command command = firn.subcommand(
+      "replay", "Compute a stored run again here, as frames of displacement and damage for ParaView");
+  auto& arguments = command.keep<Arguments>();
+  command.option("run", &arguments.run, "Its number, as 'firn results' shows it")
+      .value_name("RUN")
+      .required();
+  arguments.folder.declare(command, "run-RUN-replay");
+  command.option("--frames", &arguments.frames, "How many at most [50]").between(2, 10000);
+  command.flag("--even", &arguments.even, "Space them evenly, instead of mostly after the first damage");
+  command.option("--threads", &arguments.threads, "Cores to use [all]").between(1, 4096);
+  command.action([&] { return replay(common, arguments); });
+}
+
+}  // namespace firn::client

@@ -1,0 +1,103 @@
+#include "client/exports.hpp"
+
+#include <fmt/core.h>
+
+#include <fstream>
+
+#include "client/files/npy.hpp"
+#include "client/files/output.hpp"
+#include "client/helper_program.hpp"
+#include "client/output.hpp"
+#include "client/tasks.hpp"
+#include "common/bytes.hpp"
+#include "common/rpc/wire.hpp"
+
+namespace firn::client {
+namespace {
+
+void close(std::ofstream& stream, const std::filesystem::path& file) {
+  stream.close();
+  if (!stream)
+    throw std::runtime_error("cannot write " + file.string() +
+                             "; check the disk's space and the permissions");
+}
+
+void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
+                const std::filesystem::path& folder) {
+  v1::Task task = task_for(api, run.spec());
+  task.set_fields_only(true);
+  run_task(task, 1, [&](const v1::Frame& material) {
+    const v1::Array& modulus = material.fields().at("modulus");
+    const std::vector<float> peak =
+        decompress_floats(rpc::joined(run.result().peak_damage()), modulus.values_size());
+    const std::vector<float> last =
+        decompress_floats(rpc::joined(run.result().final_damage()), modulus.values_size());
+    std::vector<files::PointArray> arrays{{"final_damage", 1, last}, {"peak_damage", 1, peak}};
+    for (const std::string property : {"modulus", "density", "critical_stretch"}) {
+      const auto& factors = material.fields().at(property).values();
+      if (property == "modulus" || std::count(factors.begin(), factors.end(), 1.0F) < factors.size())
+        arrays.push_back({property + "_factor", 1, std::span(factors.data(), factors.size())});
+    }
+    if (formats.vtk)
+      files::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
+    if (!formats.npy) return;
+    for (const files::PointArray& array : arrays) {
+      files::write_npy(folder / fmt::format("run-{}-{}.npy", run.run(), array.name),
+                       {modulus.shape().begin(), modulus.shape().end()}, array.values);
+    }
+  });
+}
+
+}  // namespace
+
+v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
+                              const std::function<void(const v1::FinishedRun&)>& receive) {
+  v1::StudyPage whole;
+  api.export_study(request, [&](const v1::StudyPage& page) {
+    whole.MergeFrom(page);
+    if (!page.ends_run()) return;
+    receive(whole.run());
+    whole.clear_run();
+  });
+  return whole.study();
+}
+
+void write_results(Api& api, const v1::ExportRequest& request, bool summary,
+                   const std::filesystem::path& file) {
+  v1::ResultsRequest wanted;
+  wanted.add_studies(request.study());
+  *wanted.mutable_where() = request.where();
+  wanted.set_summary(summary);
+  std::ofstream stream;
+  TablePrinter printer(Format::csv, stream);
+  api.results(wanted, [&](const v1::Table& page) {
+    // Not before the first page, so that a bad condition leaves no file.
+    if (!stream.is_open()) stream.open(file);
+    printer.add(page);
+  });
+  if (summary) printer.finish();  // which tells of unbroken and unfinished runs, once
+  close(stream, file);
+}
+
+std::int64_t write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
+                                   const std::filesystem::path& folder) {
+  write_results(api, request, false, folder / "results.csv");
+  write_results(api, request, true, folder / "summary.csv");
+  request.set_with_maps(formats.npy || formats.vtk);
+  if (request.with_maps()) create_directory(folder / "maps");
+  std::ofstream curves(folder / "curves.csv");
+  curves << "run,strain,stress\n";
+  std::int64_t runs = 0;
+  const v1::SubmitRequest study = fetch_study(api, request, [&](const v1::FinishedRun& run) {
+    const v1::Curve& curve = run.result().curve();
+    for (int i = 0; i < curve.strain_size(); ++i)
+      curves << fmt::format("{},{},{}\n", run.run(), curve.strain(i), curve.stress(i));
+    if (request.with_maps()) write_maps(api, run, formats, folder / "maps");
+    ++runs;
+  });
+  close(curves, folder / "curves.csv");
+  if (!study.study().source().empty()) files::write_file(folder / "study.toml", study.study().source());
+  return runs;
+}
+
+}  // namespace firn::client

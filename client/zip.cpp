@@ -1,0 +1,94 @@
+#include "client/zip.hpp"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <ctime>
+#include <fstream>
+#include <vector>
+
+#include "client/destination.hpp"
+
+namespace firn::client {
+namespace {
+
+constexpr std::size_t block_bytes = 1 << 16, most_entry_bytes = std::size_t{1} << 30;
+
+std::string error_of(archive* zip) {
+  const char* text = archive_error_string(zip);
+  std::string message = text == nullptr ? "no reason given" : text;
+  return message.erase(message.find_last_not_of('\n') + 1);
+}
+
+}  // namespace
+
+ZipWriter::ZipWriter(const std::filesystem::path& file)
+    : file_(file), scratch_(folder_of(file)), zip_(archive_write_new(), archive_write_free) {
+  check(archive_write_set_format_zip(zip_.get()));
+  check(archive_write_open_filename(zip_.get(), (scratch_.path() / "zip").c_str()));
+}
+
+void ZipWriter::check(std::int64_t status) const {
+  if (status < 0)
+    throw std::runtime_error("cannot write " + file_.string() + " (" + error_of(zip_.get()) +
+                             "); is the disk full?");
+}
+
+void ZipWriter::begin(const std::string& name, std::size_t size) {
+  const std::unique_ptr<archive_entry, void (*)(archive_entry*)> entry(archive_entry_new(),
+                                                                       archive_entry_free);
+  archive_entry_set_pathname(entry.get(), name.c_str());
+  archive_entry_set_mode(entry.get(), AE_IFREG | 0644);
+  archive_entry_set_size(entry.get(), static_cast<std::int64_t>(size));
+  archive_entry_set_mtime(entry.get(), std::time(nullptr), 0);
+  check(archive_write_header(zip_.get(), entry.get()));
+}
+
+void ZipWriter::add(const std::string& name, std::string_view bytes) {
+  begin(name, bytes.size());
+  check(archive_write_data(zip_.get(), bytes.data(), bytes.size()));
+}
+
+void ZipWriter::add_file(const std::string& name, const std::filesystem::path& source) {
+  begin(name, file_size(source));
+  std::ifstream stream(source, std::ios::binary);
+  for (std::vector<char> block(block_bytes); stream.read(block.data(), block_bytes).gcount() > 0;)
+    check(archive_write_data(zip_.get(), block.data(), stream.gcount()));
+}
+
+void ZipWriter::finish() {
+  check(archive_write_close(zip_.get()));
+  check(fsync(Descriptor(scratch_.path() / "zip", O_RDONLY).get()));
+  rename(scratch_.path() / "zip", file_);
+}
+
+void read_zip(const std::filesystem::path& file, const std::function<bool(const std::string&)>& wanted,
+              const std::function<void(const std::string&, std::string)>& visit) {
+  if (!is_regular_file(file)) throw std::invalid_argument("there is no file " + file.string());
+  const std::unique_ptr<archive, int (*)(archive*)> zip(archive_read_new(), archive_read_free);
+  const auto refuse = [&](const std::string& reason) {
+    throw std::invalid_argument(file.string() + " is damaged, cut short or no ZIP file (" + reason +
+                                "); copy it again, or make it anew with 'firn export NAME --archive FILE'");
+  };
+  // This reader starts from the directory at the end, so it notices a file that was cut short.
+  archive_read_support_format_zip_seekable(zip.get());
+  if (archive_read_open_filename(zip.get(), file.c_str(), block_bytes) != ARCHIVE_OK)
+    refuse(error_of(zip.get()));
+  std::vector<char> block(block_bytes);
+  archive_entry* entry = nullptr;
+  for (int status = 0; (status = archive_read_next_header(zip.get(), &entry)) != ARCHIVE_EOF;) {
+    if (status != ARCHIVE_OK || archive_entry_pathname(entry) == nullptr) refuse(error_of(zip.get()));
+    const std::string name = archive_entry_pathname(entry);
+    if (archive_entry_filetype(entry) != AE_IFREG || !wanted(name)) continue;
+    std::string bytes;
+    while (const auto count = archive_read_data(zip.get(), block.data(), block.size())) {
+      if (count < 0) refuse(name + ": " + error_of(zip.get()));
+      if (bytes.append(block.data(), count).size() > most_entry_bytes) refuse(name + " is over 1 GiB");
+    }
+    visit(name, std::move(bytes));
+  }
+}
+
+}  // namespace firn::client

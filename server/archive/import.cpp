@@ -1,0 +1,221 @@
+#include <fmt/core.h>
+#include <google/protobuf/io/zero_copy_stream_impl.h>
+#include <google/protobuf/util/delimited_message_util.h>
+#include <spdlog/spdlog.h>
+
+#include <cmath>
+#include <fstream>
+#include <set>
+
+#include "common/bytes.hpp"
+#include "common/error.hpp"
+#include "common/format.hpp"
+#include "common/rpc/wire.hpp"
+#include "server/answers/fit.hpp"
+#include "server/archive/archive.hpp"
+#include "server/results/wire.hpp"
+#include "server/sweep/expand.hpp"
+#include "server/sweep/names.hpp"
+#include "storage/imports.hpp"
+#include "worker/spec/settings.hpp"
+
+namespace firn::archive {
+namespace {
+
+constexpr std::size_t most_bytes = std::size_t{1} << 30;  // of the study, and of each run
+
+[[noreturn]] void refuse(const v1::FinishedRun& run, const std::string& flaw) {
+  throw std::invalid_argument(fmt::format(
+      "run {} of the archive {}, so nothing was imported; export the study again", run.run(), flaw));
+}
+
+std::string settings_of(const v1::FinishedRun& run) { return to_json(rpc::from_wire(run.spec().settings())); }
+
+bool fits_column(const sweep::Column& column, const Value& value) {
+  const auto* number = std::get_if<double>(&value);
+  if (column.kind != sweep::Column::Kind::text) return number != nullptr && std::isfinite(*number);
+  const auto* text = std::get_if<std::string>(&value);
+  return text != nullptr && (column.choices.empty() || std::ranges::count(column.choices, *text) > 0);
+}
+
+void check_result(const v1::FinishedRun& run) {
+  const storage::RunResult result = server::from_wire(run.result());
+  for (const sweep::Column& column : sweep::result_columns()) {
+    const bool needed = column.name == "outcome" || column.name == "peak_stress" ||
+                        column.name == "modulus" || column.name == "steps";
+    if ((needed || result.summary.has(column.name)) && !fits_column(column, result.summary[column.name]))
+      refuse(run, "has no proper " + column.name);
+  }
+  const auto finite = [](double number) { return std::isfinite(number); };
+  if (result.strain.empty() || result.strain.size() != result.stress.size() ||
+      !std::ranges::all_of(result.strain, finite) || !std::ranges::all_of(result.stress, finite))
+    refuse(run, "has no proper curve");
+  const std::size_t nodes = spec::lattice_of(rpc::from_wire(run.spec().settings())).nodes();
+  for (const std::string* frame : {&result.peak_damage, &result.final_damage}) {
+    std::vector<float> map;
+    try {
+      map = decompress_floats(*frame, nodes);
+    } catch (const std::invalid_argument&) {
+      refuse(run, "has a damage map that does not fit its lattice");
+    }
+    if (!std::ranges::all_of(map, [](float damage) { return damage >= 0 && damage <= 1; }))
+      refuse(run, "has damage outside 0 to 1");
+  }
+}
+
+bool same_result(storage::RunResult a, storage::RunResult b) {
+  for (const char* circumstance : {"simd_target", "threads", "wall_time", "warnings"}) {
+    a.summary.set(circumstance, {});
+    b.summary.set(circumstance, {});
+  }
+  return a.summary == b.summary;
+}
+
+// Runs wait in a file until all have come and been checked, so that the store's one writer never waits for a
+// network.
+class Import {
+ public:
+  Import(server::Core& core, const server::Caller& caller)
+      : core_(core),
+        caller_(caller),
+        scratch_(core.store.directory()),
+        spool_(scratch_.path() / "runs", std::ios::binary) {}
+
+  void add(const v1::StudyPage& page) {
+    if (page.has_study() && !wanted_.empty())
+      throw std::invalid_argument("the study must come before its runs");
+    bytes_ += page.ByteSizeLong();
+    if (bytes_ > most_bytes)
+      throw std::invalid_argument("a study with its maps, or one run, may have at most 1 GiB");
+    request_.MergeFrom(page.study());
+    run_.MergeFrom(page.run());
+    if (!page.ends_run()) return;
+    expand();
+    check_identity();
+    check_result(run_);
+    if (!google::protobuf::util::SerializeDelimitedToOstream(run_, &spool_)) throw Exhausted(disk_full);
+    run_.Clear();
+    bytes_ = 0;
+  }
+
+  v1::Imported finish(const v1::ImportOrder& order) {
+    expand();
+    if (!spool_.flush()) throw Exhausted(disk_full);
+    if (!order.name().empty()) {
+      sweep::check_name("a study", order.name());
+      request_.mutable_study()->set_name(study_.header.name = order.name());
+      study_.header.definition = request_.study().SerializeAsString();
+    }
+    return core_.store.write(
+        [&](storage::Database& database) { return store(database, order.keep_stored()); });
+  }
+
+ private:
+  static constexpr const char* disk_full = "the store's disk cannot hold the archive; free some space";
+
+  void expand() {
+    if (!wanted_.empty()) return;
+    server::check_fits(request_.study());
+    // Nothing will be computed here, so this machine's memory is no limit.
+    sweep::Expansion expansion = sweep::expand(request_, {core_.settings.max_runs, std::int64_t{1} << 50});
+    study_ = std::move(expansion.study);
+    study_.header.owner = caller_.name;
+    runs_ = expansion.plan.runs();
+    for (const storage::NewPoint& point : study_.points)
+      wanted_[digest(point.settings)].insert(point.seeds.begin(), point.seeds.end());
+  }
+
+  void check_identity() {
+    const int version = run_.spec().solver_version();
+    if (version > solver::numerical_version) {
+      throw std::invalid_argument(
+          fmt::format("the archive's runs are of solver version {}, and this Firn has {}; upgrade Firn",
+                      version, solver::numerical_version));
+    }
+    if (count_++ == 0) study_.solver_version = version;
+    if (version != study_.solver_version || version < 1) refuse(run_, "has the wrong solver version");
+    const auto seeds = wanted_.find(digest(settings_of(run_)));
+    if (seeds == wanted_.end() || seeds->second.erase(static_cast<std::int64_t>(run_.spec().seed())) == 0)
+      refuse(run_, "is not one that its study asks for, or comes twice");
+  }
+
+  void place_study(storage::Database& database) const {
+    const std::string& name = study_.header.name;
+    const auto earlier = find_study(database, name);
+    if (!earlier) return storage::save_idle_study(database, study_);
+    if (earlier->owner != caller_.name)
+      throw Denied("the study '" + name + "' belongs to " + earlier->owner +
+                   "; import under another name with --as NAME");
+    if (earlier->runs() != runs_ || !storage::has_runs_of(database, earlier->id, study_))
+      throw std::invalid_argument("a different study is named '" + name +
+                                  "' here; import under another name with --as NAME");
+  }
+
+  v1::Imported store(storage::Database& database, bool keep_stored) const {
+    place_study(database);
+    v1::Imported imported;
+    std::ifstream file(scratch_.path() / "runs", std::ios::binary);
+    google::protobuf::io::IstreamInputStream stream(&file);
+    for (std::int64_t i = 0; i < count_; ++i) {
+      v1::FinishedRun run;
+      if (!google::protobuf::util::ParseDelimitedFromZeroCopyStream(&run, &stream, nullptr))
+        throw std::runtime_error("cannot read the archive's temporary copy");
+      const std::int64_t id = storage::find_run(
+          database, settings_of(run), static_cast<std::int64_t>(run.spec().seed()), study_.solver_version);
+      const storage::RunResult result = server::from_wire(run.result());
+      if (run_state(database, id) != "done") {
+        storage::adopt_result(database, id, result,
+                              {run.worker() + " (imported)", run.started_at(), run.finished_at()});
+        imported.set_added(imported.added() + 1);
+      } else if (same_result(load_result(database, id, false), result)) {
+        imported.set_present(imported.present() + 1);
+      } else if (keep_stored) {
+        imported.set_kept(imported.kept() + 1);
+      } else {
+        throw std::invalid_argument(
+            fmt::format("the archive's run {} differs from this store's result for the same settings and "
+                        "seed (run {}), so nothing was "
+                        "imported; use another store, or --keep-stored to import only what this one lacks",
+                        run.run(), id));
+      }
+    }
+    imported.set_name(study_.header.name);
+    imported.set_unfinished(runs_ - require_study(database, study_.header.name).done);
+    if (study_.solver_version != solver::numerical_version)
+      imported.add_notes(
+          "these runs are of an older solver version: they can be read, but 'firn run' will not reuse them");
+    return imported;
+  }
+
+  server::Core& core_;
+  const server::Caller& caller_;
+  TemporaryDirectory scratch_;
+  std::ofstream spool_;
+  v1::SubmitRequest request_;
+  v1::FinishedRun run_;  // the one that is arriving
+  std::size_t bytes_ = 0;
+  storage::NewStudy study_;
+  std::map<std::string, std::set<std::int64_t>>
+      wanted_;                         // the seeds yet to come, by the digest of their settings
+  std::int64_t runs_ = 0, count_ = 0;  // that the study has, and that came
+};
+
+}  // namespace
+
+v1::Imported import_study(server::Core& core, const server::Caller& caller,
+                          const std::function<bool(v1::ImportPage&)>& read) {
+  Import incoming(core, caller);
+  for (v1::ImportPage page; read(page);) {
+    if (!page.has_order()) {
+      incoming.add(page.page());
+      continue;
+    }
+    v1::Imported imported = incoming.finish(page.order());
+    spdlog::info("study {}: imported by {} with {}", imported.name(), caller.name,
+                 counted(imported.added(), "new run"));
+    return imported;
+  }
+  throw Unavailable("the archive broke off, so nothing was imported");
+}
+
+}  // namespace firn::archive

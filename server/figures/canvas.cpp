@@ -1,0 +1,173 @@
+#include "server/figures/canvas.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/figures/gnuplot.hpp"
+
+namespace firn::figures {
+namespace {
+
+using Style = Series::Style;
+
+std::string colour_of(Colour colour) { return fmt::format("linecolor rgb '#{:02x}'", fmt::join(colour, "")); }
+
+std::string line_of(const Stroke& stroke) {
+  return fmt::format("{} linewidth {} dashtype {}", colour_of(stroke.colour),
+                     stroke.style == Style::joined_symbols ? 0.6 : 1.1,
+                     stroke.style == Style::dashed_line ? "(4,4)" : "solid");
+}
+
+bool has_line(Style style) {
+  return style == Style::line || style == Style::dashed_line || style == Style::joined_symbols;
+}
+
+bool has_symbols(Style style) { return style != Style::line && style != Style::dashed_line; }
+
+std::string tick_list(const Ruler& ruler) {
+  std::vector<std::string> ticks;
+  for (const Tick& tick : ruler.ticks) {
+    std::string format;  // which is what gnuplot takes a tick's label for
+    for (const char c : tick.text) format.append(c == '%' ? 2 : 1, c);
+    ticks.push_back(fmt::format("{} {:e} {}", gnuplot_string(format), tick.place, tick.text.empty() ? 1 : 0));
+  }
+  return fmt::format("({})", fmt::join(ticks, ", "));
+}
+
+// Viewers blur an image as they enlarge it, so each cell becomes a block of pixels first.
+Image enlarged(const Image& image, double points) {
+  const int factor = std::max(1, static_cast<int>(2.5 * points / std::max(image.columns, image.rows) + 0.5));
+  Image large{image.columns * factor, image.rows * factor};
+  for (int y = 0; y < large.rows; ++y) {
+    for (int x = 0; x < large.columns; ++x)
+      large.pixels.push_back(image.pixels[static_cast<std::size_t>(y / factor) * image.columns + x / factor]);
+  }
+  return large;
+}
+
+}  // namespace
+
+Canvas::Canvas(double width, double height, Format format, int dpi) : width_(width), height_(height) {
+  // The factors make a font's size, a line's width and a symbol the same on paper in all three terminals.
+  const double pixels = format == Format::png ? dpi / 72.0 : 96 / 72.0;
+  const std::string size = fmt::format("size {:.0f},{:.0f}", width * pixels, height * pixels);
+  std::string terminal;
+  if (format == Format::svg) {
+    terminal = fmt::format("svg {} fontscale {} linewidth {}", size, pixels, pixels);
+    symbol_size_ = 0.66;
+  } else if (format == Format::png) {
+    terminal = fmt::format("pngcairo {} fontscale {} linewidth {}", size, 0.75 * pixels, pixels);
+    symbol_size_ = 0.72 * pixels;
+  } else {
+    terminal = fmt::format("pdfcairo size {}in,{}in fontscale 0.75", width / 72, height / 72);
+    symbol_size_ = 0.5;
+  }
+  script_ = fmt::format(
+      "set encoding utf8\nset terminal {} font 'sans-serif,{}' background '#ffffff'\n"
+      "set multiplot\nunset key\nunset colorbox\nset clip two\nset border front linewidth 0.6\nset errorbars "
+      "{}\n",
+      terminal, font_size, 0.8);
+}
+
+std::string Canvas::screen(double x, double y) const {
+  return fmt::format("screen {:.6f},{:.6f}", x / width_, 1 - y / height_);
+}
+
+std::string Canvas::symbol(const Stroke& stroke) const {
+  // gnuplot's filled and then open circle, square, triangles and diamond; 2 is a cross.
+  constexpr int types[] = {7, 5, 9, 13, 11, 6, 4, 8, 12, 10};
+  const int type = stroke.style == Style::gaps ? 2 : types[stroke.symbol % std::ssize(types)];
+  const double size = stroke.style == Style::dots ? 0.45 : type == 4 || type == 5 ? 0.9 : type > 7 ? 1.2 : 1;
+  return fmt::format("pointtype {} pointsize {} {}", type, size * symbol_size_, colour_of(stroke.colour));
+}
+
+void Canvas::text(const std::string& text, double x, double y, Align align, bool subscripts) {
+  constexpr const char* aligns[] = {"left", "center", "right", "center rotate by 90"};
+  script_ += fmt::format("set label {} at {} {} {} front\n", gnuplot_string(text), screen(x, y),
+                         aligns[static_cast<int>(align)], subscripts ? "enhanced" : "noenhanced");
+}
+
+void Canvas::sample(const Stroke& stroke, double x, double y) {
+  if (has_line(stroke.style))
+    script_ +=
+        fmt::format("set arrow from {} to {} nohead {}\n", screen(x, y), screen(x + 18, y), line_of(stroke));
+  if (has_symbols(stroke.style))
+    script_ += fmt::format("set label '' at {} point {}\n", screen(x + 9, y), symbol(stroke));
+}
+
+void Canvas::open(const Frame& frame, const char* tick_options) {
+  const Box& box = frame.box;
+  script_ += fmt::format(
+      "set lmargin at screen {:.6f}\nset rmargin at screen {:.6f}\nset tmargin at screen {:.6f}\n"
+      "set bmargin at screen {:.6f}\n",
+      box.left / width_, (box.left + box.width) / width_, 1 - box.top / height_,
+      1 - (box.top + box.height) / height_);
+  for (const auto& [name, ruler] : {std::pair{'x', &frame.x}, std::pair{'y', &frame.y}}) {
+    script_ +=
+        fmt::format("set {0}range [{1:.17e}:{2:.17e}]\nunset {0}tics\n", name, ruler->low, ruler->high);
+    if (ruler->ticks.empty()) continue;
+    const bool slanted = name == 'x' && static_cast<double>(ruler->widest()) > 8;
+    script_ += fmt::format("set {}tics {} noenhanced {} {}\n", name, tick_options,
+                           slanted       ? "rotate by 40 right"
+                           : name == 'x' ? "norotate center offset 0,0.2"
+                                         : "offset 0.4,0",
+                           tick_list(*ruler));
+  }
+}
+
+void Canvas::plot(const std::string& clauses, const std::string& data) {
+  script_ += "plot " + clauses + "\n" + data + "unset label\nunset arrow\n";
+}
+
+void Canvas::chart(const Frame& frame, const std::vector<std::pair<Stroke, std::vector<Point>>>& strokes) {
+  open(frame, "in mirror scale 0.8,0.4");
+  std::string clauses = "NaN notitle", data;
+  const double beyond = frame.y.high - frame.y.low;
+  for (const auto& [stroke, points] : strokes) {
+    std::string places, bars;
+    for (const Point& point : points) {
+      places += fmt::format("{} {}\n", point.x, point.y);
+      if (std::isnan(point.lower) || std::isnan(point.upper)) continue;
+      bars += fmt::format("{} {} {} {}\n", point.x, point.y, std::max(point.lower, frame.y.low - beyond),
+                          std::min(point.upper, frame.y.high + beyond));
+    }
+    const auto add = [&](const std::string& rows, const std::string& style) {
+      if (rows.empty()) return;
+      clauses += ", '-' notitle with " + style;
+      data += rows + "e\n";
+    };
+    if (has_line(stroke.style)) add(places, "lines " + line_of(stroke));
+    add(bars, "yerrorbars pointtype -1 linewidth 0.7 " + colour_of(stroke.colour));
+    if (has_symbols(stroke.style)) add(places, "points " + symbol(stroke));
+  }
+  plot(clauses, data);
+}
+
+void Canvas::image(const Frame& frame, const Image& image, const std::optional<std::array<double, 4>>& line) {
+  open(frame, "out nomirror scale 0.5,0.25");
+  const Image large = enlarged(image, std::max(frame.box.width, frame.box.height));
+  const std::filesystem::path file = scratch_.path() / fmt::format("image{}", ++images_);
+  Descriptor(file, O_WRONLY | O_CREAT)
+      .write({reinterpret_cast<const char*>(large.pixels.data()), large.pixels.size() * sizeof(Colour)});
+  const double dx = (frame.x.high - frame.x.low) / large.columns,
+               dy = (frame.y.high - frame.y.low) / large.rows;
+  std::string clauses = fmt::format(
+      "{} binary array=({},{}) format='%uchar%uchar%uchar' dx={:e} dy={:e} origin=({:e},{:e}) notitle with "
+      "rgbimage",
+      gnuplot_string(file.string()), large.columns, large.rows, dx, dy, frame.x.low + dx / 2,
+      frame.y.low + dy / 2);
+  if (!line) return plot(clauses, "");
+  plot(clauses +
+           ", '-' notitle with lines linewidth 3.2 linecolor rgb 'white', '-' notitle with lines linewidth "
+           "1.8 " +
+           colour_of(pen_colour(0, 1)),
+       fmt::format("{0} {1}\n{2} {3}\ne\n{0} {1}\n{2} {3}\ne\n", (*line)[0], (*line)[1], (*line)[2],
+                   (*line)[3]));
+}
+
+std::string Canvas::finish() { return run_gnuplot(script_ + "unset multiplot\n", scratch_.path()); }
+
+}  // namespace firn::figures

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/posix.hpp"
+#include "server/figures/palette.hpp"
+
+namespace firn::figures {
+
+enum class Format { svg, png, pdf };
+
+/// In points, from the page's top left corner.
+struct Box {
+  double left = 0, top = 0, width = 0, height = 0;
+};
+
+/// A box with the rulers of its sides.
+struct Frame {
+  Box box;
+  Ruler x, y;
+};
+
+struct Stroke {
+  Series::Style style = Series::Style::line;
+  Colour colour{};
+  int symbol = 0;
+};
+
+inline constexpr double font_size = 8.5;
+/// A generous mean, for leaving room.
+inline constexpr double character_width = 0.58 * font_size;
+
+/// A page, which becomes a gnuplot script. Text and samples go out with the next chart or image.
+class Canvas {
+ public:
+  enum class Align { left, centre, right, upright };
+
+  Canvas(double width, double height, Format format, int dpi);
+
+  /// `y` is the text's middle. Only with `subscripts` is any of it markup.
+  void text(const std::string& text, double x, double y, Align align, bool subscripts = false);
+  /// A legend's sample of a stroke, 18 points wide.
+  void sample(const Stroke& stroke, double x, double y);
+  /// The points hold places on the frame's rulers.
+  void chart(const Frame& frame, const std::vector<std::pair<Stroke, std::vector<Point>>>& strokes);
+  /// Fills the frame, and draws the line from x, y to x, y over it.
+  void image(const Frame& frame, const Image& image, const std::optional<std::array<double, 4>>& line);
+
+  /// The file's bytes. Throws as run_gnuplot does.
+  std::string finish();
+
+ private:
+  std::string screen(double x, double y) const;
+  std::string symbol(const Stroke& stroke) const;
+  void open(const Frame& frame, const char* tick_options);
+  void plot(const std::string& clauses, const std::string& data);
+
+  double width_, height_;
+  double symbol_size_ = 1;
+  TemporaryDirectory scratch_;
+  std::string script_;
+  int images_ = 0;
+};
+
+}  // namespace firn::figures

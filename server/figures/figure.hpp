@@ -1,0 +1,87 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/value.hpp"
+#include "server/analysis/dataset.hpp"
+#include "server/analysis/summary.hpp"
+
+// What a figure shows, apart from how it is drawn. Numbers are in SI units, and any text may be a user's.
+namespace firn::figures {
+
+using Colour = std::array<std::uint8_t, 3>;
+
+struct Axis {
+  enum class Scale { linear, log, weibull };
+
+  std::string name;  // of its column among the figure's numbers
+  std::string label;
+  double unit = 1;  // the SI size of the unit that the label names
+  Scale scale = Scale::linear;
+  bool from_zero = false;
+  bool subscripts = false;              // the label is Firn's own, and "_" in it lowers what follows
+  std::vector<std::string> categories;  // if there are any, the value i stands for category i
+};
+
+struct Point {
+  double x = 0, y = 0;
+  double lower = analysis::not_available, upper = analysis::not_available;
+  double count = analysis::not_available;  // of the values in a mean
+};
+
+struct Series {
+  /// `dots` are small and pale. `gaps` mark the x at which there is no y to show.
+  enum class Style { symbols, joined_symbols, dots, line, dashed_line, gaps };
+
+  std::string role;  // such as "mean" or "fit"
+  Style style = Style::symbols;
+  int pen = 0;  // its colour and symbol, of the figure's `pens`
+  analysis::Group group;
+  std::vector<Point> points;
+  double shift = 0;  // sideways, in points, to keep bars apart
+};
+
+/// Values on square cells, row 0 at the bottom. Either layer may be empty.
+struct Picture {
+  int columns = 0, rows = 0;
+  double left = 0, bottom = 0, cell = 0;
+  std::vector<float> damage, modulus;
+  std::optional<std::array<double, 4>> notch;  // x and y of both ends
+  analysis::Group group;
+};
+
+/// Holds series or a picture.
+struct Panel {
+  std::string title;
+  int row = 0, column = 0;
+  std::vector<Series> series;
+  std::optional<Picture> picture;
+};
+
+struct LegendEntry {
+  std::string text;
+  Series::Style style = Series::Style::symbols;
+  int pen = -1;  // -1 is black
+};
+
+struct Figure {
+  std::string kind, title;
+  Axis x, y;
+  std::vector<Panel> panels;
+  int pens = 1;
+  std::vector<LegendEntry> legend;
+  std::string damage_label = "Damage";
+  bool faint_damage = false;  // colour by the square root, which shows small values
+  std::string caption;
+  std::vector<std::string> notes;  // what was left out, and why
+};
+
+/// The numbers that a figure draws, as a table: first its header, and then each row.
+void for_each_number(const Figure& figure, const std::function<void(const std::vector<Value>&)>& visit);
+
+}  // namespace firn::figures

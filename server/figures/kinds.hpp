@@ -1,0 +1,22 @@
+#pragma once
+
+#include "firn/v1/documents.pb.h"
+#include "server/answers/fit.hpp"
+#include "server/figures/arrangement.hpp"
+#include "server/figures/figure.hpp"
+
+// Each kind of figure, as docs/figures.md describes it. Each throws std::invalid_argument for a bad request,
+// and for data that leave nothing to draw.
+namespace firn::figures {
+
+Figure curves_figure(storage::Store& store, const v1::PlotRequest& request);
+Figure result_figure(storage::Store& store, const v1::PlotRequest& request);
+Figure damage_figure(storage::Store& store, const v1::PlotRequest& request);
+Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request);
+
+/// These draw the model with the least AIC.
+Figure law_figure(const server::Fitted& fitted, const v1::PlotRequest& request);
+Figure weibull_figure(const server::Fitted& fitted, const v1::PlotRequest& request);
+Figure parameter_figure(const server::Fitted& fitted, const v1::PlotRequest& request);
+
+}  // namespace firn::figures

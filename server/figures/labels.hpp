@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "server/figures/figure.hpp"
+#include "server/sweep/columns.hpp"
+
+// The words on a figure. Firn's columns get their usual symbols; a user's keep their names.
+namespace firn::figures {
+
+/// A linear axis with a label such as "Notch half-length a (mm)".
+Axis axis_for(const sweep::Column& column);
+Axis axis_for(const std::string& name, const std::string& words, const sweep::Dimension& dimension);
+
+/// Such as "100 mm".
+std::string cell_label(const sweep::Column& column, const analysis::Cell& cell);
+/// Such as "α = 0.5, L = 100 mm".
+std::string group_label(std::span<const sweep::Column> columns, const analysis::Group& group);
+
+/// At most `most` characters, of which the last is "…" if any were cut.
+std::string shortened(const std::string& text, std::size_t most);
+/// Up to four lines of at most `most` characters, broken after commas where that is possible.
+std::vector<std::string> wrapped(std::string text, std::size_t most);
+
+}  // namespace firn::figures

@@ -1,0 +1,194 @@
+// Damage in single runs, and its mean around the notch's tip.
+#include <fmt/format.h>
+
+#include <cmath>
+#include <set>
+
+#include "common/format.hpp"
+#include "server/figures/charts.hpp"
+#include "server/figures/labels.hpp"
+#include "server/figures/pictures.hpp"
+#include "worker/spec/settings.hpp"
+
+namespace firn::figures {
+namespace {
+
+// A field is made in the server's own memory, at some tens of bytes a node.
+constexpr std::size_t most_field_nodes = std::size_t{1} << 24;
+
+struct Chosen {
+  std::int64_t run = 0;
+  std::string title;
+  analysis::Group group;
+};
+
+storage::RunSpec spec_of(storage::Store& store, std::int64_t run) {
+  return store.read([&](storage::Database& database) { return load_spec(database, run); });
+}
+
+void note_once(Figure& figure, const std::string& note) {
+  if (std::ranges::count(figure.notes, note) == 0) figure.notes.push_back(note);
+}
+
+std::string layer_caption(const Layer& layer) {
+  return layer == "mean" ? " Values are means through the thickness."
+         : layer.empty() ? " The section is the middle layer."
+                         : " The section is layer " + layer + ".";
+}
+
+// The first realizations of an even spread of points, and the columns that put each point on a row of its
+// own.
+std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1::PlotRequest& request,
+                                int& columns) {
+  std::vector<Chosen> chosen;
+  for (const std::int64_t run : request.runs()) chosen.push_back({run, fmt::format("run {}", run)});
+  if (!chosen.empty()) return chosen;
+  const server::Observations runs = observe_runs(store, request);
+  Wishes wishes = wishes_of(request, runs.axes);
+  wishes.colours = false;
+  wishes.most_panels = limit_of(request, request.field() == "beside" ? 6 : 12);
+  Figure points;
+  const std::vector<Slot> slots = arrange(points, runs.data, runs.columns, wishes);
+  std::size_t each = std::max<std::size_t>(1, wishes.most_panels / slots.size());
+  if (request.limit() == 0 && slots.size() > 1) each = std::min<std::size_t>(each, 4);
+  const std::vector<double> numbers = runs.data.numbers("run");
+  for (const Slot& slot : slots) {
+    const std::string& label = points.panels[slot.panel].title;
+    for (std::size_t i = 0; i < std::min(each, slot.rows.size()); ++i) {
+      const auto run = static_cast<std::int64_t>(numbers[slot.rows[i]]);
+      chosen.push_back({run, fmt::format("{}{}run {}", label, label.empty() ? "" : ", ", run), slot.group});
+    }
+  }
+  if (slots.size() > 1 && each > 1 && each <= 5 && chosen.size() == each * slots.size())
+    columns = static_cast<int>(each);
+  figure.notes = runs.notes;
+  if (chosen.size() < runs.data.rows()) {
+    figure.notes.push_back(fmt::format("{} of {} are shown; choose with --where, --run or --limit",
+                                       chosen.size(),
+                                       counted(static_cast<std::int64_t>(runs.data.rows()), "run")));
+  }
+  return chosen;
+}
+
+std::vector<float> field_for(Figure& figure, storage::Store& store, const storage::RunSpec& spec,
+                             const v1::PlotRequest& request) {
+  if (spec.solver_version != solver::numerical_version) {
+    note_once(figure, "the modulus is not drawn for runs of another solver version, whose fields may differ");
+  } else if (spec::lattice_of(spec.settings).nodes() > most_field_nodes) {
+    note_once(figure, "the modulus is not drawn for over 16 million nodes; 'firn field --run' writes it");
+  } else {
+    std::vector<float> factors = modulus_plane(store, spec, request.layer());
+    // A uniform modulus is worth drawing only to fill a panel of its own.
+    const bool uniform =
+        std::ranges::all_of(factors, [](float factor) { return std::abs(factor - 1) < 1e-5F; });
+    if (!uniform || request.field() == "beside") return factors;
+  }
+  return {};
+}
+
+void fit_on_page(Figure& figure, Picture& picture, std::size_t panels) {
+  const int block = coarsen(picture, panels == 1 ? 1000 : 500);
+  if (block > 1) note_once(figure, fmt::format("a cell shows the largest damage of {0} × {0} nodes", block));
+}
+
+}  // namespace
+
+Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
+  Figure figure{.x = axis_for("x", "x", sweep::dimension::length),
+                .y = axis_for("y", "y", sweep::dimension::length)};
+  int columns = 0;
+  const std::vector<Chosen> chosen = choose_runs(figure, store, request, columns);
+  bool notched = false, solid = false, fields = false;
+  for (const auto& [run, title, group] : chosen) {
+    const storage::RunSpec spec = spec_of(store, run);
+    Picture picture = blank_picture(spec.settings);
+    picture.group = group;
+    picture.group.emplace_back("run", static_cast<double>(run));
+    picture.damage = damage_plane(store, run, spec.settings, request.at() == "peak", request.layer());
+    if (request.field() != "none") picture.modulus = field_for(figure, store, spec, request);
+    fit_on_page(figure, picture, chosen.size());
+    notched = notched || picture.notch;
+    solid = solid || spec.settings.number("dimensions") == 3;
+    fields = fields || !picture.modulus.empty();
+    const bool broken = store.read([&](storage::Database& db) { return load_result(db, run, false); })
+                            .summary.is("outcome", "broken");
+    if (request.field() == "beside") {
+      Picture field = picture;
+      field.damage.clear();
+      picture.modulus.clear();
+      figure.panels.push_back({.title = fmt::format("modulus, run {}", run), .picture = std::move(field)});
+      columns = chosen.size() == 1 ? 2 : 4;
+    }
+    figure.panels.push_back({.title = title + (broken ? "" : ", unbroken"), .picture = std::move(picture)});
+  }
+  wrap_panels(figure, request.columns() > 0 ? request.columns() : columns);
+  figure.caption = fmt::format(
+      "Damage, the share of a node's bonds that are broken, at the {}{}. The load is vertical.{}{}",
+      request.at() == "peak" ? "peak stress" : "end of the test",
+      !fields                       ? ""
+      : request.field() == "beside" ? ", beside the modulus"
+                                    : ", over the modulus in grey",
+      notched ? " The blue line is the notch." : "", solid ? layer_caption(request.layer()) : "");
+  return figure;
+}
+
+Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request) {
+  v1::PlotRequest notched = request;
+  notched.mutable_data()->add_where("notch_half_length > 0 mm");
+  server::Observations runs;
+  try {
+    runs = observe_for(store, notched, "peak_stress", {"run", "horizon"});
+  } catch (const std::invalid_argument&) {
+    observe_for(store, request, "peak_stress");  // whose own faults come first
+    throw std::invalid_argument("a process zone needs broken runs with a notch; set notch_half_length");
+  }
+  Figure figure{.x = axis_for("x", "x from the notch's tip", sweep::dimension::length),
+                .y = axis_for("y", "y from the tip", sweep::dimension::length),
+                .damage_label = "Mean damage at the peak",
+                .faint_damage = true,
+                .notes = runs.notes};
+  const double reach = request.window().empty()
+                           ? 6 * std::ranges::max(runs.data.numbers("horizon"))
+                           : sweep::parse_quantity(request.window(), sweep::dimension::length);
+  if (reach <= 0) throw std::invalid_argument("--window must be a positive length, such as 20mm");
+  const Layer layer = request.layer().empty() ? "mean" : request.layer();
+  Wishes wishes = wishes_of(request, runs.axes);
+  wishes.colours = false;
+  wishes.most_panels = 12;
+  const std::vector<double> numbers = runs.data.numbers("run");
+  std::set<int> images;
+  bool solid = false;
+  for (const Slot& slot : arrange(figure, runs.data, runs.columns, wishes)) {
+    const Record settings = spec_of(store, static_cast<std::int64_t>(numbers[slot.rows[0]])).settings;
+    Picture picture = blank_picture(settings);
+    picture.group = slot.group;
+    std::vector<double> sum(static_cast<std::size_t>(picture.columns) * picture.rows);
+    const std::size_t count = std::min(slot.rows.size(), limit_of(request, 500));
+    if (count < slot.rows.size())
+      note_once(figure, fmt::format("a panel averages its first {} runs; --limit changes that", count));
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto run = static_cast<std::int64_t>(numbers[slot.rows[i]]);
+      const std::vector<float> damage = damage_plane(store, run, settings, true, layer);
+      for (std::size_t cell = 0; cell < sum.size(); ++cell) sum[cell] += damage[cell];
+    }
+    for (const double total : sum)
+      picture.damage.push_back(static_cast<float>(total / static_cast<double>(count)));
+    images.insert(symmetrize(picture, settings));
+    crop_to_tip(picture, reach);
+    fit_on_page(figure, picture, figure.panels.size());
+    solid = solid || settings.number("dimensions") == 3;
+    Panel& panel = figure.panels[slot.panel];
+    panel.title += (panel.title.empty() ? "" : ", ") + counted(static_cast<std::int64_t>(count), "run");
+    panel.picture = std::move(picture);
+  }
+  figure.caption = fmt::format(
+      "Damage around the notch's tip at the peak stress, averaged over realizations{}. The blue line is the "
+      "notch, and "
+      "colour follows the square root of damage.{}",
+      *images.rbegin() == 1 ? ""
+                            : fmt::format(" and over {} symmetric images of each", fmt::join(images, " or ")),
+      solid ? layer_caption(layer) : "");
+  return figure;
+}
+
+}  // namespace firn::figures

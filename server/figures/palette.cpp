@@ -1,0 +1,110 @@
+#include "server/figures/palette.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "common/format.hpp"
+
+namespace firn::figures {
+namespace {
+
+constexpr Colour white{255, 255, 255};
+constexpr Colour okabe_ito[] = {{0, 114, 178},   {213, 94, 0},   {0, 158, 115}, {230, 159, 0},
+                                {204, 121, 167}, {86, 180, 233}, {0, 0, 0}};
+// Each ramp's lightness runs one way, so it also reads in grey.
+constexpr Colour violet_to_yellow[] = {
+    {68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}};
+constexpr Colour yellow_to_black[] = {
+    {255, 240, 160}, {252, 175, 50}, {228, 85, 45}, {150, 30, 75}, {25, 8, 40}};
+constexpr Colour pale_slate[] = {{244, 247, 250}, {200, 210, 221}, {122, 142, 165}};
+
+Colour mix(Colour from, Colour to, double share) {
+  for (int i = 0; i < 3; ++i)
+    from[i] = static_cast<std::uint8_t>(std::lround(from[i] + share * (to[i] - from[i])));
+  return from;
+}
+
+Colour along(std::span<const Colour> ramp, double share) {
+  const double at = std::clamp(share, 0.0, 1.0) * static_cast<double>(ramp.size() - 1);
+  const std::size_t below = std::min(static_cast<std::size_t>(at), ramp.size() - 2);
+  return mix(ramp[below], ramp[below + 1], at - static_cast<double>(below));
+}
+
+Image gradient(const std::function<Colour(double)>& colour) {
+  Image image{256, 2};
+  for (int i = 0; i < image.columns * image.rows; ++i) image.pixels.push_back(colour(i % 256 / 255.0));
+  return image;
+}
+
+}  // namespace
+
+Colour pen_colour(int pen, int pens) {
+  if (pen < 0) return {0, 0, 0};
+  // The ramp's yellow end is too pale for a line.
+  return pens <= std::ssize(okabe_ito) ? okabe_ito[pen] : along(violet_to_yellow, 0.88 * pen / (pens - 1));
+}
+
+Colour paler(Colour colour) { return mix(colour, white, 0.5); }
+
+Shading::Shading(const Figure& figure) : damage_label_(figure.damage_label), faint_(figure.faint_damage) {
+  std::vector<double> decades;
+  for (const Panel& panel : figure.panels) {
+    if (!panel.picture) continue;
+    const Picture& picture = *panel.picture;
+    for (const double damage : picture.damage) most_damage_ = std::max(most_damage_, damage);
+    beneath_ = beneath_ || (!picture.damage.empty() && !picture.modulus.empty());
+    decades.clear();
+    for (const double factor : picture.modulus) {
+      if (factor > 0) decades.push_back(std::abs(std::log10(factor)));
+    }
+    // A few extreme cells would leave all the others one colour.
+    if (!decades.empty()) reach_ = std::max({reach_, 0.05, analysis::quantile(decades, 0.99)});
+  }
+  most_damage_ = std::max(0.05, std::ceil(most_damage_ * 20 - 1e-6) / 20);
+}
+
+Colour Shading::damage_colour(double share) const {
+  // A mean of many maps fades out, where one map's least damage must show.
+  return faint_ ? mix(white, along(yellow_to_black, (share - 0.15) / 0.85), std::min(1.0, share / 0.15))
+                : along(yellow_to_black, share);
+}
+
+Colour Shading::modulus_colour(double share) const {
+  return beneath_ ? along(pale_slate, share) : along(violet_to_yellow, share);
+}
+
+Image Shading::paint(const Picture& picture) const {
+  Image image{picture.columns, picture.rows};
+  image.pixels.resize(static_cast<std::size_t>(image.columns) * image.rows, white);
+  for (std::size_t i = 0; i < image.pixels.size(); ++i) {
+    if (!picture.damage.empty() && picture.damage[i] > 0) {
+      const double share = picture.damage[i] / most_damage_;
+      image.pixels[i] = damage_colour(faint_ ? std::sqrt(share) : share);
+    } else if (!picture.modulus.empty() && picture.modulus[i] > 0) {
+      image.pixels[i] = modulus_colour(0.5 + 0.5 * std::log10(picture.modulus[i]) / reach_);
+    }
+  }
+  return image;
+}
+
+std::vector<ColourBar> Shading::bars() const {
+  Ruler damage = ruler_between(0, most_damage_, 4);
+  if (faint_) {
+    damage = {0, std::sqrt(most_damage_), {{0, "0"}}};
+    for (const double value : {0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0}) {
+      if (value <= most_damage_ && std::sqrt(value) - damage.ticks.back().place > 0.17 * damage.high)
+        damage.ticks.push_back({std::sqrt(value), rounded_text(value)});
+    }
+  }
+  std::vector<ColourBar> bars{
+      {damage_label_, damage, gradient([&](double at) { return damage_colour(at); })}};
+  if (reach_ == 0) return bars;
+  // The ruler adds a margin, which this takes off beforehand.
+  const double end = reach_ / 1.12;
+  bars.push_back({"Modulus over its mean", ruler_around({.scale = Axis::Scale::log}, {-end, end}, 4),
+                  gradient([&](double at) { return modulus_colour(at); })});
+  return bars;
+}
+
+}  // namespace firn::figures

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "server/figures/figure.hpp"
+#include "server/figures/ruler.hpp"
+
+// Colours that the colour-blind can tell apart.
+namespace firn::figures {
+
+/// Okabe and Ito's colours for up to seven pens, and a ramp of lightness for more. A negative pen is black.
+Colour pen_colour(int pen, int pens);
+Colour paler(Colour colour);
+
+/// Red, green and blue bytes, row 0 at the bottom.
+struct Image {
+  int columns = 0, rows = 0;
+  std::vector<Colour> pixels;
+};
+
+struct ColourBar {
+  std::string label;
+  Ruler ruler;
+  Image image;
+};
+
+/// One scale of damage and one of modulus for all of a figure's pictures.
+class Shading {
+ public:
+  explicit Shading(const Figure& figure);
+
+  /// Damage covers the modulus where there is any. Pores are white.
+  Image paint(const Picture& picture) const;
+  std::vector<ColourBar> bars() const;
+
+ private:
+  Colour damage_colour(double share) const;
+  Colour modulus_colour(double share) const;
+
+  std::string damage_label_;
+  bool faint_;
+  bool beneath_ = false;
+  double most_damage_ = 0;
+  double reach_ = 0;  // of the modulus's scale from 1 in each direction, in decades; zero without a modulus
+};
+
+}  // namespace firn::figures

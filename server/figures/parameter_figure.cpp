@@ -1,0 +1,85 @@
+// A fitted parameter against an axis.
+#include <fmt/core.h>
+
+#include <map>
+
+#include "server/figures/charts.hpp"
+#include "server/figures/fit_figures.hpp"
+#include "server/figures/labels.hpp"
+
+namespace firn::figures {
+namespace {
+
+using analysis::Estimate;
+using analysis::Group;
+using analysis::ModelFit;
+using server::Fitted;
+using Style = Series::Style;
+
+Axis parameter_axis(const Fitted& fitted, const std::string& name) {
+  const std::map<std::string, std::string> words = {
+      {"Kc", "Fracture toughness K_c"}, {"a0", "Process-zone size a_0"}, {"sigma_hat", "Stress scale σ̂"},
+      {"L0", "Length scale L_0"},       {"shape", "Weibull shape"},      {"scale", "Weibull scale"}};
+  Axis axis = axis_for(name, words.at(name), fitted.dimension_of({.name = name}));
+  axis.subscripts = true;
+  axis.from_zero = true;
+  return axis;
+}
+
+}  // namespace
+
+Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
+  const server::Observations& rows = fitted.observations;
+  const ModelFit& model = fitted.models.front();
+  const std::size_t index = !request.parameter().empty() ? find_parameter(fitted.law, request.parameter())
+                            : model.model.parameters[1] == analysis::Dependence() ? 0
+                                                                                  : 1;
+  const std::string name(law_info(fitted.law).parameters[index].name);
+  const analysis::Dependence& dependence = model.model.parameters[index];
+  Names axes = dependence.groups;
+  if (dependence.scale) axes.push_back(dependence.scale->column);
+  const std::string x = request.x().empty() ? longest_axis(rows.data, axes) : request.x();
+  if (std::ranges::count(axes, x) == 0) {
+    throw std::invalid_argument(
+        fmt::format("{} does not vary with {} in {}; give a --model such as '{} ~ {}'", name,
+                    x.empty() ? "any axis" : x, model_text(fitted), name, x.empty() ? "alpha" : x));
+  }
+  Figure figure{.y = parameter_axis(fitted, name)};
+  const std::vector<double> places = use_as_x(figure, rows, x);
+  std::int64_t known = 0, unknown = 0;
+  bool bootstrap = false;
+  for (const Slot& slot : arrange_fit(figure, fitted, request, axes, x)) {
+    const double shift = 3 * (slot.pen - (figure.pens - 1) / 2.0);
+    Series values{"estimate", Style::symbols, slot.pen, slot.group, {}, shift};
+    Series gaps{"not determined", Style::gaps, slot.pen, slot.group, {}, shift};
+    std::map<double, std::size_t> row_at;
+    for (const std::size_t row : slot.rows) row_at[places[row]] = row;
+    for (const auto& [at, row] : row_at) {
+      const Group cells = row_cells(rows.data, row);
+      const Estimate* estimate = find_estimate(model, name, cells);
+      if (estimate == nullptr || !estimate->determined) {
+        gaps.points.push_back({at, analysis::not_available});
+        continue;
+      }
+      const double value = parameter_value(model, name, cells),
+                   factor = estimate->scale ? value / estimate->value : 1;
+      const analysis::Interval interval = estimate->bootstrap.value_or(estimate->interval);
+      bootstrap = bootstrap || estimate->bootstrap;
+      values.points.push_back({at, value, factor * interval.lower, factor * interval.upper});
+    }
+    known += std::ssize(values.points);
+    unknown += std::ssize(gaps.points);
+    figure.panels[slot.panel].series.insert(figure.panels[slot.panel].series.end(), {values, gaps});
+  }
+  if (known == 0)
+    throw std::invalid_argument("the data determine no value of " + name + "; 'firn fit' says why");
+  if (unknown > 0) figure.legend.push_back({"not determined", Style::gaps});
+  figure.caption =
+      fmt::format("Fitted {} against {}, from {}. Bars are {:g} % {} intervals.{}{}", name, x,
+                  model_text(fitted), 100 * fitted.options.confidence, bootstrap ? "bootstrap" : "Wald",
+                  figure.pens > 1 ? " Colours are shifted sideways a little." : "",
+                  unknown > 0 ? " A cross at the bottom marks a value that the data do not determine." : "");
+  return figure;
+}
+
+}  // namespace firn::figures

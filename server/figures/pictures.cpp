@@ -1,0 +1,145 @@
+#include "server/figures/pictures.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "common/bytes.hpp"
+#include "storage/arrays.hpp"
+#include "worker/spec/settings.hpp"
+
+namespace firn::figures {
+namespace {
+
+std::vector<float> plane_of(const std::vector<float>& nodes, const solver::Lattice& lattice,
+                            const Layer& layer) {
+  int first = layer == "mean" ? 0 : lattice.layers / 2;
+  const int count = layer == "mean" ? lattice.layers : 1;
+  if (!layer.empty() && layer != "mean") {
+    const auto [end, error] = std::from_chars(layer.data(), layer.data() + layer.size(), first);
+    if (error != std::errc() || *end != '\0' || first < 0 || first >= lattice.layers) {
+      throw std::invalid_argument(
+          fmt::format("--layer must be mean, or a number from 0 to {}, not '{}'", lattice.layers - 1, layer));
+    }
+  }
+  std::vector<float> plane(nodes.size() / lattice.layers);
+  for (int z = first; z < first + count; ++z) {
+    for (std::size_t i = 0; i < plane.size(); ++i)
+      plane[i] += nodes[z * plane.size() + i] / static_cast<float>(count);
+  }
+  return plane;
+}
+
+}  // namespace
+
+Picture blank_picture(const Record& settings) {
+  const solver::Lattice lattice = spec::lattice_of(settings);
+  Picture picture{.columns = lattice.columns, .rows = lattice.rows, .cell = lattice.spacing};
+  const double length = settings.number("notch_half_length"), angle = settings.number_or("notch_angle", 0);
+  if (length == 0) return picture;
+  const bool edge = settings.is("notch_position", "edge");
+  const double x = edge ? 0 : lattice.columns * lattice.spacing / 2, y = lattice.rows * lattice.spacing / 2;
+  const double dx = length * std::cos(angle), dy = length * std::sin(angle);
+  picture.notch = {edge ? x : x - dx, edge ? y : y - dy, x + dx, y + dy};
+  return picture;
+}
+
+std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const Record& settings, bool at_peak,
+                                const Layer& layer) {
+  const storage::RunResult result =
+      store.read([&](storage::Database& db) { return load_result(db, run, true); });
+  if (result.final_damage.empty())
+    throw std::invalid_argument(
+        fmt::format("run {} is not done, so it has no damage map; see 'firn status'", run));
+  const solver::Lattice lattice = spec::lattice_of(settings);
+  return plane_of(decompress_floats(at_peak ? result.peak_damage : result.final_damage, lattice.nodes()),
+                  lattice, layer);
+}
+
+std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& spec, const Layer& layer) {
+  const spec::MapSource maps = [&](const std::string& digest) {
+    storage::Array array = store.read([&](storage::Database& db) { return load_array(db, digest); });
+    return std::make_shared<const field::Map>(spec::make_map(array.shape, std::move(array.values)));
+  };
+  solver::Sample sample = spec::make_sample(spec.settings, spec.seed, maps);
+  std::vector<float>& factors = sample.youngs_modulus.factors;
+  factors.resize(sample.lattice.nodes(), 1.0F);
+  for (std::size_t node = 0; node < factors.size(); ++node) {
+    if (sample.density.factor(node) == 0 || sample.critical_stretch.factor(node) == 0) factors[node] = 0;
+  }
+  return plane_of(factors, sample.lattice, layer);
+}
+
+int symmetrize(Picture& picture, const Record& settings) {
+  if (std::ranges::any_of(spec::properties, [&](const auto& names) { return settings.has(names.map); }))
+    return 1;
+  const bool level = settings.number_or("notch_angle", 0) == 0,
+             centred = !settings.is("notch_position", "edge");
+  std::vector<std::pair<bool, bool>> flips{{false, false}};  // of x and of y
+  if (level) flips.emplace_back(false, true);
+  if (centred) flips.emplace_back(true, true);
+  if (level && centred) flips.emplace_back(true, false);
+  std::vector<float> mean;
+  for (int y = 0; y < picture.rows; ++y) {
+    for (int x = 0; x < picture.columns; ++x) {
+      double sum = 0;
+      for (const auto& [flip_x, flip_y] : flips) {
+        const std::size_t row = flip_y ? picture.rows - 1 - y : y;
+        sum += picture.damage[row * picture.columns + (flip_x ? picture.columns - 1 - x : x)];
+      }
+      mean.push_back(static_cast<float>(sum / static_cast<double>(flips.size())));
+    }
+  }
+  picture.damage = std::move(mean);
+  return static_cast<int>(flips.size());
+}
+
+void crop_to_tip(Picture& picture, double reach) {
+  if (!picture.notch) return;
+  const auto [start_x, start_y, tip_x, tip_y] = *picture.notch;
+  const auto span = [&](double centre, int cells) {
+    const double half = std::max(2.0, reach / picture.cell);
+    const auto clamped = [&](double at) {
+      return static_cast<int>(std::clamp<double>(std::round(at), 0, cells));
+    };
+    return std::pair(clamped(centre / picture.cell - half), clamped(centre / picture.cell + half));
+  };
+  const auto [left, right] = span(tip_x, picture.columns);
+  const auto [bottom, top] = span(tip_y, picture.rows);
+  std::vector<float> kept;
+  for (std::ptrdiff_t y = bottom; y < top; ++y) {
+    const auto row = picture.damage.begin() + y * picture.columns;
+    kept.insert(kept.end(), row + left, row + right);
+  }
+  picture.damage = std::move(kept);
+  picture.columns = right - left;
+  picture.rows = top - bottom;
+  picture.left = left * picture.cell - tip_x;
+  picture.bottom = bottom * picture.cell - tip_y;
+  picture.notch = {start_x - tip_x, start_y - tip_y, 0, 0};
+}
+
+int coarsen(Picture& picture, int most) {
+  const int block = (std::max(picture.columns, picture.rows) + most - 1) / most;
+  if (block == 1) return 1;
+  const int columns = (picture.columns + block - 1) / block, rows = (picture.rows + block - 1) / block;
+  for (std::vector<float>* values : {&picture.damage, &picture.modulus}) {
+    if (values->empty()) continue;
+    std::vector<float> joined(static_cast<std::size_t>(columns) * rows), counts(joined.size());
+    for (std::size_t i = 0; i < values->size(); ++i) {
+      const std::size_t cell = i / picture.columns / block * columns + i % picture.columns / block;
+      const float value = (*values)[i], before = joined[cell];
+      joined[cell] =
+          values == &picture.damage ? std::max(before, value) : before + (value - before) / ++counts[cell];
+    }
+    *values = std::move(joined);
+  }
+  picture.columns = columns;
+  picture.rows = rows;
+  picture.cell *= block;
+  return block;
+}
+
+}  // namespace firn::figures

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/figures/figure.hpp"
+#include "storage/runs.hpp"
+#include "storage/store.hpp"
+
+// From a stored run's nodes to the cells of a picture. Bad input throws std::invalid_argument.
+namespace firn::figures {
+
+/// How a 3D sample becomes a plane: "mean" through the thickness, a layer's number from 0, or empty for the
+/// middle layer. A 2D sample has only layer 0.
+using Layer = std::string;
+
+/// A picture of the whole sample, with its notch and no values yet.
+Picture blank_picture(const Record& settings);
+
+/// Throws for a run that is not done.
+std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const Record& settings, bool at_peak,
+                                const Layer& layer);
+
+/// The factors on the modulus, made again from the run's seed and maps, with zero in pores.
+std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& spec, const Layer& layer);
+
+/// Averages the damage over the reflections that leave the sample's statistics as they are, and returns how
+/// many images that makes: 4 for a level centre notch, 2 for an inclined one or a level edge notch, or
+/// else 1.
+int symmetrize(Picture& picture, const Record& settings);
+
+/// Keeps the damage within `reach` of the notch's right tip, and puts the origin there.
+void crop_to_tip(Picture& picture, double reach);
+
+/// Joins cells until no side has more than `most`, and returns how many a side were joined. A joined cell has
+/// the largest damage, so that no crack fades, and the mean modulus.
+int coarsen(Picture& picture, int most);
+
+}  // namespace firn::figures

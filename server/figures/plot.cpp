@@ -1,0 +1,171 @@
+#include "server/figures/plot.hpp"
+
+#include <fmt/format.h>
+
+#include "server/figures/charts.hpp"
+#include "storage/studies.hpp"
+
+namespace firn::figures {
+namespace {
+
+// Beyond this a bootstrap takes minutes, and Wald's intervals are as good.
+constexpr std::int64_t most_bootstrap_runs = 5000;
+
+void require_word(const char* option, const std::string& word, const Names& choices) {
+  if (!word.empty() && std::ranges::count(choices, word) == 0)
+    throw std::invalid_argument(
+        fmt::format("{} must be one of {}, not '{}'", option, fmt::join(choices, ", "), word));
+}
+
+void require_between(const char* option, double value, double least, double most) {
+  if (value != 0 && !(value >= least && value <= most))
+    throw std::invalid_argument(fmt::format("{} must be from {} to {}, not {}", option, least, most, value));
+}
+
+struct Studies {
+  std::vector<v1::StudyFit> fits;
+  std::int64_t done = 0;
+};
+
+Studies studies_of(storage::Store& store, const v1::DataSource& source) {
+  Studies studies{.done = source.measurements().table().rows_size()};
+  store.read([&](storage::Database& database) {
+    for (const std::string& name : source.studies()) {
+      const storage::Study study = require_study(database, name);
+      v1::Study definition;
+      definition.ParseFromString(study_definition(database, study.id));
+      studies.fits.insert(studies.fits.end(), definition.fits().begin(), definition.fits().end());
+      studies.done += study.done;
+    }
+  });
+  return studies;
+}
+
+std::size_t levels_of(const server::Observations& rows, const std::string& axis) {
+  const bool there = std::ranges::count(rows.data.names(), axis) > 0;
+  return there ? count_levels(rows.data, {axis}) : 0;
+}
+
+std::string kind_by_axes(const server::Observations& rows) {
+  // A law of two parameters needs a third point to say anything.
+  if (levels_of(rows, "notch_half_length") >= 3) return "irwin";
+  if (levels_of(rows, "size") >= 3 && levels_of(rows, "notch_half_length") <= 1) return "duxbury";
+  if (!longest_axis(rows.data, rows.axes).empty()) return "result";
+  return rows.data.rows() >= 10 ? "weibull" : "curves";
+}
+
+std::string law_for(storage::Store& store, const v1::PlotRequest& request) {
+  if (request.kind() != "parameter") return request.kind();
+  if (!request.law().empty()) return request.law();
+  for (const analysis::Law law : {analysis::Law::irwin, analysis::Law::duxbury, analysis::Law::weibull}) {
+    for (const analysis::ParameterInfo& parameter : law_info(law).parameters) {
+      if (parameter.name == request.parameter()) return std::string(law_info(law).name);
+    }
+  }
+  const std::string kind = suitable_kind(store, request);
+  if (kind == "result" || kind == "curves")
+    throw std::invalid_argument(
+        "no law is the obvious one for these data; choose one with --law or --parameter");
+  return kind;
+}
+
+void adopt(v1::FitRequest& request, const v1::StudyFit& fit) {
+  request.mutable_data()->mutable_where()->MergeFrom(fit.where());
+  if (request.errors().empty()) request.set_errors(fit.errors());
+}
+
+void resolve_name(v1::FitRequest& request, std::string& model, const std::vector<v1::StudyFit>& fits) {
+  for (const v1::StudyFit& fit : fits) {
+    for (const std::string& text : fit.models()) {
+      if (parse_model(text, analysis::parse_law(fit.law()), names_of(sweep::all_columns())).name != model)
+        continue;
+      model = text;
+      return adopt(request, fit);
+    }
+  }
+  throw std::invalid_argument(fmt::format(
+      "no {} [[fit]] of the study has a model named '{}'; give a whole one, such as 'Kc ~ 1; a0 ~ alpha'",
+      request.law(), model));
+}
+
+Figure fit_figure(const server::Fitted& fitted, const v1::PlotRequest& request) {
+  if (request.kind() == "parameter") return parameter_figure(fitted, request);
+  return request.kind() == "weibull" ? weibull_figure(fitted, request) : law_figure(fitted, request);
+}
+
+}  // namespace
+
+Paper paper_for(const v1::PlotRequest& request) {
+  require_word("the kind", request.kind(),
+               {"curves", "result", "irwin", "duxbury", "weibull", "parameter", "damage", "process-zone"});
+  require_word("the format", request.format(), {"svg", "png", "pdf"});
+  require_word("--x-scale", request.x_scale(), {"linear", "log"});
+  require_word("--y-scale", request.y_scale(), {"linear", "log"});
+  require_word("--bars", request.bars(), {"sd", "se"});
+  require_word("--at", request.at(), {"end", "peak"});
+  require_word("--field", request.field(), {"beneath", "beside", "none"});
+  require_between("--width", request.width(), 50, 500);
+  require_between("--dpi", request.dpi(), 50, 600);
+  require_between("--columns", request.columns(), 1, 8);
+  require_between("--limit", request.limit(), 1,
+                  request.kind() == "damage"   ? 48
+                  : request.kind() == "curves" ? 100
+                                               : 1e6);
+  require_between("the number of --run options", request.runs_size(), 1, 48);
+  const Format format = request.format() == "png"   ? Format::png
+                        : request.format() == "pdf" ? Format::pdf
+                                                    : Format::svg;
+  return {format, request.width(), request.dpi() > 0 ? request.dpi() : Paper().dpi};
+}
+
+std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request) {
+  if (request.data().has_measurements()) {
+    const std::string kind = kind_by_axes(observe_for(store, request, "peak_stress"));
+    return kind == "curves" ? "weibull" : kind;
+  }
+  const server::Observations runs = observe_runs(store, request);
+  if (std::ranges::count(runs.data.column("outcome"), analysis::Cell("broken")) == 0) return "curves";
+  const std::vector<v1::StudyFit> fits = studies_of(store, request.data()).fits;
+  return fits.empty() ? kind_by_axes(observe_for(store, request, "peak_stress")) : fits[0].law();
+}
+
+v1::FitRequest fit_request(storage::Store& store, const v1::PlotRequest& request) {
+  v1::FitRequest fit;
+  *fit.mutable_data() = request.data();
+  *fit.mutable_models() = request.models();
+  fit.set_law(law_for(store, request));
+  fit.set_errors(request.errors());
+  fit.set_y(request.y());
+  if (request.kind() != "parameter") fit.set_x(request.x());
+  Studies studies = studies_of(store, request.data());
+  if (request.has_resamples() || studies.done > most_bootstrap_runs) fit.set_resamples(request.resamples());
+  std::erase_if(studies.fits, [&](const v1::StudyFit& own) { return own.law() != fit.law(); });
+  for (std::string& model : *fit.mutable_models()) {
+    if (model.find('~') == std::string::npos) resolve_name(fit, model, studies.fits);
+  }
+  // One study's hypotheses know nothing of the axes along which several differ.
+  if (fit.models().empty() && !studies.fits.empty() && request.data().studies_size() == 1) {
+    *fit.mutable_models() = studies.fits[0].models();
+    adopt(fit, studies.fits[0]);
+  }
+  return fit;
+}
+
+Figure make_figure(storage::Store& store, v1::PlotRequest request, const server::Fitted* fitted) {
+  if (request.kind().empty()) request.set_kind(suitable_kind(store, request));
+  const std::string& kind = request.kind();
+  if ((kind == "damage" || kind == "process-zone") && !request.by().empty())
+    throw std::invalid_argument("a map's colours are its damage; use --panels instead of --by");
+  Figure figure = kind == "curves"         ? curves_figure(store, request)
+                  : kind == "result"       ? result_figure(store, request)
+                  : kind == "damage"       ? damage_figure(store, request)
+                  : kind == "process-zone" ? process_zone_figure(store, request)
+                  : fitted != nullptr      ? fit_figure(*fitted, request)
+                                      : fit_figure(server::fit(store, fit_request(store, request)), request);
+  apply_scales(figure, request);
+  figure.kind = kind;
+  figure.title = request.title();
+  return figure;
+}
+
+}  // namespace firn::figures

@@ -1,0 +1,199 @@
+#include "server/figures/render.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "server/figures/labels.hpp"
+
+namespace firn::figures {
+namespace {
+
+using Align = Canvas::Align;
+
+constexpr double line_height = 12, edge = 5;  // points
+
+double width_of(std::size_t characters) { return static_cast<double>(characters) * character_width; }
+
+std::vector<double> places_on(const Figure& figure, bool along_x) {
+  const Axis& axis = along_x ? figure.x : figure.y;
+  std::vector<double> places;
+  for (const Panel& panel : figure.panels) {
+    for (const Series& series : panel.series) {
+      for (const Point& point : series.points) {
+        places.push_back(place_of(axis, along_x ? point.x : point.y));
+        if (!along_x) places.insert(places.end(), {place_of(axis, point.lower), place_of(axis, point.upper)});
+      }
+    }
+  }
+  return places;
+}
+
+class Layout {
+ public:
+  Layout(const Figure& figure, double width) : figure_(figure), shading_(figure) {
+    for (const Panel& panel : figure.panels) {
+      columns_ = std::max(columns_, panel.column + 1);
+      rows_ = std::max(rows_, panel.row + 1);
+    }
+    width_ = width > 0 ? width / 25.4 * 72 : columns_ == 1 ? 340 : std::max(510, 128 * columns_);
+    size_panels();
+    title_ = wrapped(figure.title, static_cast<std::size_t>((width_ - 2 * edge) / character_width));
+    top_ = edge + line_height * static_cast<double>(title_.size()) + (title_.empty() ? 0 : 4);
+    place_legend();
+    bottom_ = top_ + rows_ * pitch() + line_height;
+  }
+
+  std::string draw(const Paper& paper) const {
+    Canvas canvas(width_, bottom_ + edge + (pictures() ? 38 : 0), paper.format, paper.dpi);
+    double y = edge - line_height / 2;
+    for (const std::string& line : title_) canvas.text(line, width_ / 2, y += line_height, Align::centre);
+    for (std::size_t i = 0; i < legend_.size(); ++i) {
+      const LegendEntry& entry = figure_.legend[i];
+      canvas.sample(stroke(entry.style, entry.pen), legend_[i].left, legend_[i].top);
+      canvas.text(shortened(entry.text, legend_characters()), legend_[i].left + 21, legend_[i].top,
+                  Align::left);
+    }
+    const double middle = top_ + heading_ + (rows_ * pitch() - heading_ - foot_) / 2;
+    canvas.text(shortened(figure_.y.label, 60), edge + 5, middle, Align::upright, figure_.y.subscripts);
+    canvas.text(shortened(figure_.x.label, 60), centre(), bottom_ - 8, Align::centre);
+    for (const Panel& panel : figure_.panels) draw_panel(canvas, panel);
+    if (pictures()) draw_bars(canvas);
+    return canvas.finish();
+  }
+
+ private:
+  bool pictures() const { return figure_.panels[0].picture.has_value(); }
+  double pitch() const { return heading_ + panel_height_ + foot_; }
+  double column_width() const { return (width_ - 2 * edge - line_height) / columns_; }
+  double centre() const { return (line_height + gutter_ + width_ - 6) / 2; }
+  std::size_t legend_characters() const { return static_cast<std::size_t>((width_ - 40) / character_width); }
+  std::vector<std::string> heading_of(const Panel& panel) const {
+    return wrapped(panel.title, static_cast<std::size_t>((column_width() - 8) / character_width));
+  }
+
+  Stroke stroke(Series::Style style, int pen) const {
+    const Colour colour = pen_colour(pen, figure_.pens);
+    return {style, style == Series::Style::dots ? paler(colour) : colour, std::max(0, pen)};
+  }
+
+  Frame picture_frame(const Picture& picture, Box box) const {
+    const double scale = std::min(box.width / picture.columns, box.height / picture.rows);
+    box = {box.left + (box.width - scale * picture.columns) / 2, box.top, scale * picture.columns,
+           scale * picture.rows};
+    const auto ruler = [&](double start, int cells, double points) {
+      return ruler_between(place_of(figure_.x, start), place_of(figure_.x, start + cells * picture.cell),
+                           std::max(1, static_cast<int>(points / 38)));
+    };
+    return {box, ruler(picture.left, picture.columns, box.width),
+            ruler(picture.bottom, picture.rows, box.height)};
+  }
+
+  void size_panels() {
+    const double rough = column_width() - 30;
+    if (rough < 35) throw std::invalid_argument("the panels do not fit; raise --width, or lower --columns");
+    double aspect = pictures() ? 0 : 0.75;
+    std::size_t widest = 0, lines = 0;
+    for (const Panel& panel : figure_.panels) {
+      lines = std::max(lines, heading_of(panel).size());
+      if (!panel.picture) continue;
+      aspect = std::max(aspect, std::min(2.0, 1.0 * panel.picture->rows / panel.picture->columns));
+      widest = std::max(widest, picture_frame(*panel.picture, {0, 0, rough, 2 * rough}).y.widest());
+    }
+    if (!pictures()) {
+      y_ = ruler_around(figure_.y, places_on(figure_, false),
+                        std::max(3, static_cast<int>(rough * aspect / 32)));
+      x_ = ruler_around(figure_.x, places_on(figure_, true), std::max(3, static_cast<int>(rough / 45)));
+      for (Tick& tick : x_.ticks) tick.text = shortened(tick.text, 24);
+      widest = y_.widest();
+    }
+    gutter_ = width_of(widest) + (pictures() ? 10 : 7);
+    panel_width_ = std::max(20.0, column_width() - gutter_ - 6);
+    panel_height_ = panel_width_ * aspect;
+    heading_ = line_height * static_cast<double>(lines) + 4;
+    foot_ = x_.widest() > 8 ? 0.65 * width_of(x_.widest()) + 16 : pictures() ? 21 : 18;
+  }
+
+  // Entries run on like words, and each line is centred.
+  void place_legend() {
+    for (std::size_t first = 0, end = 0; first < figure_.legend.size(); first = end) {
+      double used = 0;
+      for (; end < figure_.legend.size(); ++end) {
+        const double width =
+            28 + width_of(std::min(characters(figure_.legend[end].text), legend_characters()));
+        if (end > first && used + width > width_ - 2 * edge) break;
+        legend_.push_back({used, top_ + line_height / 2});
+        used += width;
+      }
+      const double start = std::max(edge, std::min(centre() - used / 2, width_ - edge - used));
+      for (std::size_t i = first; i < end; ++i) legend_[i].left += start;
+      top_ += line_height + (end == figure_.legend.size() ? 2 : 0);
+    }
+  }
+
+  std::vector<Point> placed(const Series& series) const {
+    const auto up = [&](double value) {
+      // A bar that reaches below zero runs off a logarithmic axis.
+      return figure_.y.scale == Axis::Scale::log && value <= 0 ? -HUGE_VAL : place_of(figure_.y, value);
+    };
+    std::vector<Point> points;
+    for (const Point& point : series.points) {
+      const double x = place_of(figure_.x, point.x) + series.shift / panel_width_ * (x_.high - x_.low);
+      const double y = series.style == Series::Style::gaps ? y_.low + 0.04 * (y_.high - y_.low) : up(point.y);
+      if (std::isfinite(x) && std::isfinite(y)) points.push_back({x, y, up(point.lower), up(point.upper)});
+    }
+    return points;
+  }
+
+  void draw_panel(Canvas& canvas, const Panel& panel) const {
+    const Box box{edge + line_height + panel.column * column_width() + gutter_,
+                  top_ + panel.row * pitch() + heading_, panel_width_, panel_height_};
+    const std::vector<std::string> heading = heading_of(panel);
+    double y = box.top - 2 - line_height * (static_cast<double>(heading.size()) + 0.5);
+    for (const std::string& line : heading) {
+      const double middle =
+          std::min(box.left + box.width / 2, box.left + box.width + 8 - width_of(characters(line)) / 2);
+      canvas.text(line, middle, y += line_height, Align::centre);
+    }
+    if (panel.picture) {
+      std::optional<std::array<double, 4>> notch = panel.picture->notch;
+      for (int i = 0; notch && i < 4; ++i) (*notch)[i] = place_of(figure_.x, (*notch)[i]);
+      return canvas.image(picture_frame(*panel.picture, box), shading_.paint(*panel.picture), notch);
+    }
+    std::vector<std::pair<Stroke, std::vector<Point>>> strokes;
+    strokes.reserve(panel.series.size());
+    for (const Series& series : panel.series)
+      strokes.emplace_back(stroke(series.style, series.pen), placed(series));
+    canvas.chart({box, x_, y_}, strokes);
+  }
+
+  void draw_bars(Canvas& canvas) const {
+    const std::vector<ColourBar> bars = shading_.bars();
+    const auto count = static_cast<double>(bars.size());
+    const double room = std::min(190.0, (width_ - 2 * edge - line_height - gutter_) / count);
+    double left = centre() - room * count / 2 + 12;
+    for (const ColourBar& bar : bars) {
+      canvas.text(bar.label, left + room / 2 - 12, bottom_ + 8, Align::centre);
+      canvas.image({{left, bottom_ + 16, room - 24, 7}, bar.ruler, {}}, bar.image, {});
+      left += room;
+    }
+  }
+
+  const Figure& figure_;
+  Shading shading_;
+  int columns_ = 1, rows_ = 1;
+  double width_ = 0, top_ = 0, bottom_ = 0;
+  double gutter_ = 0, heading_ = 0, foot_ = 0;  // left of, above and below each panel
+  double panel_width_ = 0, panel_height_ = 0;
+  Ruler x_, y_;  // which all charts share
+  std::vector<std::string> title_;
+  std::vector<Box> legend_;
+};
+
+}  // namespace
+
+std::string render(const Figure& figure, const Paper& paper) {
+  return Layout(figure, paper.width).draw(paper);
+}
+
+}  // namespace firn::figures

@@ -1,0 +1,167 @@
+#include "server/figures/report.hpp"
+
+#include <fmt/format.h>
+
+#include "common/format.hpp"
+#include "server/figures/charts.hpp"
+#include "server/figures/html.hpp"
+#include "server/figures/plot.hpp"
+#include "server/figures/report_facts.hpp"
+
+namespace firn::figures {
+namespace {
+
+using html::element;
+
+// As an argument in the commands that the report suggests.
+std::string argument(const std::string& text) {
+  constexpr const char* plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
+  if (text.find_first_not_of(plain) == std::string::npos) return text;
+  std::string quoted;
+  for (const char c : text) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return "'" + quoted + "'";
+}
+
+std::string command_for(const v1::PlotRequest& request) {
+  std::string command = "firn plot " + request.kind() + " " + argument(request.data().studies(0));
+  const auto add = [&](const char* option, const std::string& value) {
+    if (!value.empty()) command += fmt::format(" {} {}", option, argument(value));
+  };
+  add("--parameter", request.parameter());
+  add("--y", request.y());
+  add("--errors", request.errors());
+  for (const std::string& model : request.models()) add("--model", model);
+  for (const std::string& condition : request.data().where()) add("--where", condition);
+  return command;
+}
+
+class Report {
+ public:
+  Report(storage::Store& store, const std::string& study)
+      : store_(store), facts_(store.read([&](storage::Database& db) { return gather_facts(db, study); })) {}
+
+  std::string write() {
+    const storage::Study& study = facts_.study;
+    section("Warnings");
+    body_ += facts_.warnings.empty()
+                 ? element("p", "None: every run finished and broke, with nothing to undermine it.")
+                 : html::list(facts_.warnings, "warnings");
+    if (facts_.broken > 0) add_fits();
+    if (study.done > 0) add_figures();
+    section("Summary");
+    body_ += html::table(facts_.summary);
+    section("Parameters");
+    body_ += html::table(facts_.parameters);
+    add_reproduction();
+    const std::string state = fmt::format("{} of {} finished, and {} broke. Submitted by {} on {}.",
+                                          study.done, counted(study.runs(), "run"), facts_.broken,
+                                          study.owner, study.submitted_at.substr(0, 10));
+    return html::page(study.name, element("h1", study.name) + element("p", state) + "<nav>" + contents_ +
+                                      "</nav>\n" + body_);
+  }
+
+ private:
+  void section(const std::string& name) {
+    contents_ += element("a href=\"#" + name + "\"", name);
+    body_ += element("h2 id=\"" + name + "\"", name);
+  }
+
+  v1::PlotRequest request_for(const std::string& kind) const {
+    v1::PlotRequest request;
+    request.mutable_data()->add_studies(facts_.study.name);
+    request.set_kind(kind);
+    return request;
+  }
+
+  void add_figure(const v1::PlotRequest& request, const server::Fitted* fitted = nullptr) {
+    try {
+      const Figure figure = make_figure(store_, request, fitted);
+      const std::string svg = render(figure, {});
+      body_ += html::figure(svg, fmt::format("Figure {}. {}", ++figures_, figure.caption),
+                            html::list(figure.notes, "notes") + element("pre", command_for(request)));
+    } catch (const std::invalid_argument& error) {
+      body_ += html::list({"no " + request.kind() + " figure: " + error.what()}, "notes");
+    }
+  }
+
+  void add_fit(v1::PlotRequest request, const v1::StudyFit* own) {
+    v1::FitRequest wanted = fit_request(store_, request);
+    if (own != nullptr && own != &facts_.definition.fits(0)) {
+      // Only the first [[fit]] is what a bare command draws.
+      *wanted.mutable_models() = *request.mutable_models() = own->models();
+      *wanted.mutable_data()->mutable_where() = *request.mutable_data()->mutable_where() = own->where();
+      wanted.set_errors(own->errors());
+      request.set_errors(own->errors());
+    }
+    const server::Fitted fitted = server::fit(store_, wanted);
+    add_figure(request, &fitted);
+    v1::Answer answer = present(fitted);
+    for (v1::Table& table : *answer.mutable_tables()) {
+      cut_short(table, "firn fit");
+      body_ += html::table(table);
+    }
+    request.set_kind("parameter");
+    for (std::size_t i = 0; i < 2; ++i) {
+      request.set_parameter(std::string(law_info(fitted.law).parameters[i].name));
+      if (fitted.models.front().model.parameters[i] != analysis::Dependence()) add_figure(request, &fitted);
+    }
+  }
+
+  void add_fits() {
+    std::vector<std::pair<std::string, const v1::StudyFit*>> fits;
+    for (const v1::StudyFit& own : facts_.definition.fits()) fits.emplace_back(own.law(), &own);
+    const std::string kind = fits.empty() ? suitable_kind(store_, request_for("")) : "";
+    if (kind == "irwin" || kind == "duxbury") fits.emplace_back(kind, nullptr);
+    // With fewer realizations a distribution's shape is anyone's guess.
+    const bool has_weibull = std::ranges::count(fits, "weibull", &decltype(fits)::value_type::first) > 0;
+    if (!has_weibull && (kind == "weibull" || facts_.most_realizations >= 20))
+      fits.emplace_back("weibull", nullptr);
+    if (!fits.empty()) section("Fits");
+    for (const auto& [law, own] : fits) {
+      try {
+        add_fit(request_for(law), own);
+        strength_shown_ = strength_shown_ || law != "weibull";
+      } catch (const std::invalid_argument& error) {
+        body_ += html::list({"no " + law + " fit: " + error.what()}, "warnings");
+      }
+    }
+  }
+
+  void add_figures() {
+    section("Figures");
+    if (!facts_.study.axes.empty()) {
+      v1::PlotRequest request = request_for("result");
+      if (facts_.broken > 0 && !strength_shown_) add_figure(request);
+      request.set_y("modulus");
+      add_figure(request);
+    }
+    add_figure(request_for("curves"));
+    add_figure(request_for("damage"));
+    if (facts_.broken_with_notch > 0) add_figure(request_for("process-zone"));
+  }
+
+  void add_reproduction() {
+    section("Reproduction");
+    body_ += html::table(facts_.provenance);
+    if (!facts_.definition.source().empty()) {
+      body_ += element(
+          "p", "Save this as study.toml, with any files that it names, and run 'firn run study.toml'.");
+      body_ += element("pre id=\"study\"", "\n" + facts_.definition.source());
+    }
+    body_ += element(
+        "p", "Or put the study with its maps and all its results into one file, which 'firn import' reads:");
+    body_ += element("pre", "firn export " + argument(facts_.study.name) + " --archive study.zip");
+  }
+
+  storage::Store& store_;
+  const Facts facts_;
+  std::string contents_, body_;
+  int figures_ = 0;
+  bool strength_shown_ = false;
+};
+
+}  // namespace
+
+std::string report(storage::Store& store, const std::string& study) { return Report(store, study).write(); }
+
+}  // namespace firn::figures
