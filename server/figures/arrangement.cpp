@@ -65,7 +65,7 @@ bool place_in_grid(Figure& figure, const std::vector<Group>& groups) {
     rows.emplace(group.begin(), group.end() - 1);
   }
   if (columns.size() > 5 || columns.size() < 2 || rows.size() > 6 ||
-      2 * columns.size() * rows.size() > 3 * groups.size())
+      4 * columns.size() * rows.size() > 5 * groups.size())
     return false;
   for (std::size_t i = 0; i < groups.size(); ++i) {
     const Group& group = groups[i];
@@ -145,6 +145,12 @@ std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
     if (frames.of_row[row] >= 0 && pens.of_row[row] >= 0)
       members[{frames.of_row[row], pens.of_row[row]}].push_back(row);
   }
+  if (wishes.needs_scatter) {
+    const auto lone = std::erase_if(members, [](const auto& member) { return member.second.size() < 2; });
+    if (members.empty())
+      throw std::invalid_argument("each group has only one value; run more realizations, with disorder");
+    if (lone > 0) figure.notes.push_back(fmt::format("groups of one value are left out, {} in all", lone));
+  }
   if (members.empty())
     throw std::invalid_argument("there is too much for one figure; choose a part with --where");
 
@@ -161,8 +167,10 @@ std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
   }
   if (wishes.columns > 0 || !place_in_grid(figure, shown)) wrap_panels(figure, wishes.columns);
   figure.pens = static_cast<int>(pens.groups.size());
-  for (int pen = 0; pen < figure.pens && !by.empty(); ++pen)
-    figure.legend.push_back({group_label(columns, pens.groups[pen]), Series::Style::symbols, pen});
+  for (int pen = 0; pen < figure.pens && !by.empty(); ++pen) {
+    if (std::ranges::count(slots, pen, &Slot::pen) > 0)
+      figure.legend.push_back({group_label(columns, pens.groups[pen]), Series::Style::symbols, pen});
+  }
   return slots;
 }
 

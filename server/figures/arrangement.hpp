@@ -19,6 +19,7 @@ struct Wishes {
   bool colours = true;  // if not, only `by` takes colours, and never an axis that the user left out
   int columns = 0;      // zero for a grid that follows the axes
   std::size_t most_panels = 16;
+  bool needs_scatter = false;  // leave out the groups of one row
 };
 
 /// The rows of one colour in one panel.

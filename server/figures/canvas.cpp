@@ -50,6 +50,11 @@ Image enlarged(const Image& image, double points) {
 
 }  // namespace
 
+bool must_slant(const Ruler& ruler, double width) {
+  const auto labels = std::ranges::count_if(ruler.ticks, [](const Tick& tick) { return !tick.text.empty(); });
+  return ruler.widest() > 5 && static_cast<double>(labels * (ruler.widest() + 1)) * character_width > width;
+}
+
 Canvas::Canvas(double width, double height, Format format, int dpi) : width_(width), height_(height) {
   // The factors make a font's size, a line's width and a symbol the same on paper in all three terminals.
   const double pixels = format == Format::png ? dpi / 72.0 : 96 / 72.0;
@@ -57,19 +62,21 @@ Canvas::Canvas(double width, double height, Format format, int dpi) : width_(wid
   std::string terminal;
   if (format == Format::svg) {
     terminal = fmt::format("svg {} fontscale {} linewidth {}", size, pixels, pixels);
-    symbol_size_ = 0.66;
+    symbol_size_ = 0.85;
   } else if (format == Format::png) {
-    terminal = fmt::format("pngcairo {} fontscale {} linewidth {}", size, 0.75 * pixels, pixels);
+    terminal = fmt::format("pngcairo {} rounded fontscale {} linewidth {} dashlength {}", size, 0.75 * pixels,
+                           pixels, 1.6 * pixels);
     symbol_size_ = 0.72 * pixels;
   } else {
-    terminal = fmt::format("pdfcairo size {}in,{}in fontscale 0.75", width / 72, height / 72);
-    symbol_size_ = 0.5;
+    terminal = fmt::format("pdfcairo rounded size {}in,{}in fontscale 0.75 linewidth 2 dashlength 1.6",
+                           width / 72, height / 72);
+    symbol_size_ = 0.58;
   }
-  script_ = fmt::format(
-      "set encoding utf8\nset terminal {} font 'sans-serif,{}' background '#ffffff'\n"
-      "set multiplot\nunset key\nunset colorbox\nset clip two\nset border front linewidth 0.6\nset errorbars "
-      "{}\n",
-      terminal, font_size, 0.8);
+  script_ = fmt::format("set encoding utf8\nset terminal {} font 'sans-serif,{}' background '#ffffff'\n",
+                        terminal, font_size);
+  script_ +=
+      "set multiplot\nunset key\nunset colorbox\nset clip two\nset border front linewidth 0.6\n"
+      "set errorbars 0.8\nunset pointintervalbox\n";
 }
 
 std::string Canvas::screen(double x, double y) const {
@@ -95,7 +102,8 @@ void Canvas::sample(const Stroke& stroke, double x, double y) {
     script_ +=
         fmt::format("set arrow from {} to {} nohead {}\n", screen(x, y), screen(x + 18, y), line_of(stroke));
   if (has_symbols(stroke.style))
-    script_ += fmt::format("set label '' at {} point {}\n", screen(x + 9, y), symbol(stroke));
+    script_ += fmt::format("set label '' at {} point {}\n", screen(x + (has_line(stroke.style) ? 9 : 14), y),
+                           symbol(stroke));
 }
 
 void Canvas::open(const Frame& frame, const char* tick_options) {
@@ -109,7 +117,7 @@ void Canvas::open(const Frame& frame, const char* tick_options) {
     script_ +=
         fmt::format("set {0}range [{1:.17e}:{2:.17e}]\nunset {0}tics\n", name, ruler->low, ruler->high);
     if (ruler->ticks.empty()) continue;
-    const bool slanted = name == 'x' && static_cast<double>(ruler->widest()) > 8;
+    const bool slanted = name == 'x' && must_slant(*ruler, box.width);
     script_ += fmt::format("set {}tics {} noenhanced {} {}\n", name, tick_options,
                            slanted       ? "rotate by 40 right"
                            : name == 'x' ? "norotate center offset 0,0.2"
@@ -160,12 +168,10 @@ void Canvas::image(const Frame& frame, const Image& image, const std::optional<s
       gnuplot_string(file.string()), large.columns, large.rows, dx, dy, frame.x.low + dx / 2,
       frame.y.low + dy / 2);
   if (!line) return plot(clauses, "");
-  plot(clauses +
-           ", '-' notitle with lines linewidth 3.2 linecolor rgb 'white', '-' notitle with lines linewidth "
-           "1.8 " +
-           colour_of(pen_colour(0, 1)),
-       fmt::format("{0} {1}\n{2} {3}\ne\n{0} {1}\n{2} {3}\ne\n", (*line)[0], (*line)[1], (*line)[2],
-                   (*line)[3]));
+  const auto [x1, y1, x2, y2] = *line;
+  const std::string ends = fmt::format("{} {}\n{} {}\ne\n", x1, y1, x2, y2);
+  clauses += ", '-' notitle with lines linewidth 2.8 linecolor rgb 'white'";
+  plot(clauses + ", '-' notitle with lines linewidth 1.7 " + colour_of(pen_colour(0, 1)), ends + ends);
 }
 
 std::string Canvas::finish() { return run_gnuplot(script_ + "unset multiplot\n", scratch_.path()); }

@@ -31,6 +31,9 @@ inline constexpr double font_size = 8.5;
 /// A generous mean, for leaving room.
 inline constexpr double character_width = 0.58 * font_size;
 
+/// Whether the labels of a horizontal ruler are too long to stand side by side.
+bool must_slant(const Ruler& ruler, double width);
+
 /// A page, which becomes a gnuplot script. Text and samples go out with the next chart or image.
 class Canvas {
  public:

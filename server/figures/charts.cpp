@@ -57,7 +57,9 @@ server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& 
   more.insert(more.end(), {"run", "realization", "outcome"});
   // The modulus is the one result that unbroken runs count for.
   server::Observations runs = observe_for(store, request, "modulus", more);
-  if (runs.failed + runs.unfinished == 0) runs.notes.clear();
+  runs.notes.clear();  // they count the runs used, of which a figure may show only some
+  if (runs.failed + runs.unfinished > 0)
+    runs.notes.push_back("no result yet for " + counted(runs.failed + runs.unfinished, "run"));
   return runs;
 }
 
@@ -134,19 +136,22 @@ void add_means(Figure& figure, const std::vector<Slot>& slots, const std::vector
 
 std::string means_caption(const Figure& figure, const v1::PlotRequest& request) {
   double least = HUGE_VAL, most = 0;
+  bool singles = false;
   for (const Panel& panel : figure.panels) {
     for (const Series& series : panel.series) {
       for (const Point& point : series.points) {
+        singles = singles || point.count == 1;
         if (point.count > 1) least = std::min(least, point.count);
         if (point.count > 1) most = std::max(most, point.count);
       }
     }
   }
   if (most == 0) return "Each symbol is a single value.";
-  return fmt::format(
-      "Symbols are means of {} values, and bars are ± one standard {}; a symbol with no bar is one value.{}",
-      least == most ? number_text(most) : number_text(least) + " to " + number_text(most),
-      request.bars() == "se" ? "error" : "deviation", request.points() ? " Dots are single values." : "");
+  return fmt::format("Symbols are means of {} values, and bars are ± one standard {}{}.{}",
+                     least == most ? number_text(most) : number_text(least) + " to " + number_text(most),
+                     request.bars() == "se" ? "error" : "deviation",
+                     singles ? "; a symbol with no bar is one value" : "",
+                     request.points() ? " Dots are single values." : "");
 }
 
 void apply_scales(Figure& figure, const v1::PlotRequest& request) {

@@ -77,6 +77,7 @@ struct Figure {
   std::vector<LegendEntry> legend;
   std::string damage_label = "Damage";
   bool faint_damage = false;  // colour by the square root, which shows small values
+  bool one_scale = false;     // a millimetre is as long in every picture
   std::string caption;
   std::vector<std::string> notes;  // what was left out, and why
 };

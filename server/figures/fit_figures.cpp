@@ -72,8 +72,7 @@ std::string model_text(const Fitted& fitted) {
   const analysis::Model& model = fitted.models.front().model;
   const std::string text = formula(model);
   return (model.name == text ? "the model " + text : "model " + model.name + " (" + text + ")") +
-         (fitted.models.size() > 1 ? fmt::format(", which has the least AIC of {}", fitted.models.size())
-                                   : "");
+         (fitted.models.size() > 1 ? fmt::format(", the best of {} by AIC", fitted.models.size()) : "");
 }
 
 Group row_cells(const analysis::Dataset& data, std::size_t row) {
@@ -95,7 +94,9 @@ std::vector<Slot> arrange_fit(Figure& figure, const Fitted& fitted, const v1::Pl
   figure.notes = rows.notes;
   std::ranges::sort(axes);
   axes.erase(std::unique(axes.begin(), axes.end()), axes.end());
-  return arrange(figure, rows.data, rows.columns, wishes_of(request, axes, x));
+  Wishes wishes = wishes_of(request, axes, x);
+  wishes.needs_scatter = x.empty();
+  return arrange(figure, rows.data, rows.columns, wishes);
 }
 
 Figure law_figure(const Fitted& fitted, const v1::PlotRequest& request) {
@@ -103,6 +104,7 @@ Figure law_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   Figure figure{.y = axis_for(rows.column(fitted.options.y))};
   figure.y.from_zero = true;
   const std::vector<double> x = use_as_x(figure, rows, fitted.options.x);
+  if (fitted.law == analysis::Law::duxbury) figure.x.scale = Axis::Scale::log;
   Names axes = columns_of(fitted.models.front().model);
   axes.insert(axes.end(), rows.axes.begin(), rows.axes.end());
   const std::vector<Slot> slots = arrange_fit(figure, fitted, request, axes, fitted.options.x);
@@ -117,8 +119,8 @@ Figure law_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   }
   add_means(figure, slots, x, rows.data.numbers(fitted.options.y), request, Style::symbols);
   figure.caption =
-      fmt::format("{} against {}. {} Lines are the {} law with {}.", figure.y.label, fitted.options.x,
-                  means_caption(figure, request),
+      fmt::format("{} against {}. {} Lines are the {} law with {}.", figure.y.label,
+                  phrase_for(fitted.options.x), means_caption(figure, request),
                   fitted.law == analysis::Law::irwin ? "McClintock-Irwin" : "Duxbury", model_text(fitted));
   add_fit_legend(figure);
   return figure;

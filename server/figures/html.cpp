@@ -21,14 +21,14 @@ nav a { margin-right: 1.2em; color: #0072b2 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 14px; overflow-wrap: normal;
         border-top: 1.5px solid; border-bottom: 1.5px solid }
 th { border-bottom: 1px solid; font-weight: 600 }
-th, td { padding: .15em .8em; text-align: left; vertical-align: top }
+th, td { padding: .15em .6em; text-align: left; vertical-align: top }
 tbody tr:nth-child(even) { background: #f6f8fa }
 .number { text-align: right; white-space: nowrap }
 .title { font-weight: 600; margin-bottom: -.6em }
 .notes { color: #57606a; font-size: 13px; margin: .3em 0 }
 .warnings { background: #fff8e5; border-left: 4px solid #e69f00; padding: .6em 1em .6em 2em }
 figure { margin: 2em 0; break-inside: avoid }
-img { display: block; max-width: 100%; margin: 0 auto .5em }
+img { display: block; max-width: 100%; margin: 0 auto .5em; zoom: 1.2 }
 figcaption { font-size: 14px }
 pre { background: #f6f8fa; padding: .6em .9em; font-size: 12.5px; white-space: pre-wrap; margin: .4em 0 }
 summary { cursor: pointer; color: #0072b2 }

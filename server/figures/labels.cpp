@@ -61,6 +61,12 @@ Axis axis_for(const sweep::Column& column) {
   return axis_for(column.name, words_for(column.name), column.dimension);
 }
 
+std::string phrase_for(const std::string& column) {
+  std::string words = words_for(column);
+  if (words != column && !words.starts_with("Young")) words[0] = static_cast<char>(words[0] - 'A' + 'a');
+  return words;
+}
+
 std::string cell_label(const sweep::Column& column, const analysis::Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
   const auto* number = std::get_if<double>(&cell);

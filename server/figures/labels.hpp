@@ -14,6 +14,9 @@ namespace firn::figures {
 Axis axis_for(const sweep::Column& column);
 Axis axis_for(const std::string& name, const std::string& words, const sweep::Dimension& dimension);
 
+/// For the middle of a sentence, such as "notch half-length a".
+std::string phrase_for(const std::string& column);
+
 /// Such as "100 mm".
 std::string cell_label(const sweep::Column& column, const analysis::Cell& cell);
 /// Such as "α = 0.5, L = 100 mm".

@@ -119,7 +119,11 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
       figure.panels.push_back({.title = fmt::format("modulus, run {}", run), .picture = std::move(field)});
       columns = chosen.size() == 1 ? 2 : 4;
     }
-    figure.panels.push_back({.title = title + (broken ? "" : ", unbroken"), .picture = std::move(picture)});
+    const bool alone = request.runs_size() == 1 && request.field() != "beside";
+    figure.panels.push_back({.title = !broken ? title + ", unbroken"
+                                      : alone ? ""
+                                              : title,
+                             .picture = std::move(picture)});
   }
   wrap_panels(figure, request.columns() > 0 ? request.columns() : columns);
   figure.caption = fmt::format(
@@ -146,6 +150,7 @@ Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request
                 .y = axis_for("y", "y from the tip", sweep::dimension::length),
                 .damage_label = "Mean damage at the peak",
                 .faint_damage = true,
+                .one_scale = true,
                 .notes = runs.notes};
   const double reach = request.window().empty()
                            ? 6 * std::ranges::max(runs.data.numbers("horizon"))

@@ -10,9 +10,6 @@
 namespace firn::figures {
 namespace {
 
-using analysis::Estimate;
-using analysis::Group;
-using analysis::ModelFit;
 using server::Fitted;
 using Style = Series::Style;
 
@@ -30,7 +27,7 @@ Axis parameter_axis(const Fitted& fitted, const std::string& name) {
 
 Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   const server::Observations& rows = fitted.observations;
-  const ModelFit& model = fitted.models.front();
+  const analysis::ModelFit& model = fitted.models.front();
   const std::size_t index = !request.parameter().empty() ? find_parameter(fitted.law, request.parameter())
                             : model.model.parameters[1] == analysis::Dependence() ? 0
                                                                                   : 1;
@@ -55,8 +52,8 @@ Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
     std::map<double, std::size_t> row_at;
     for (const std::size_t row : slot.rows) row_at[places[row]] = row;
     for (const auto& [at, row] : row_at) {
-      const Group cells = row_cells(rows.data, row);
-      const Estimate* estimate = find_estimate(model, name, cells);
+      const analysis::Group cells = row_cells(rows.data, row);
+      const analysis::Estimate* estimate = find_estimate(model, name, cells);
       if (estimate == nullptr || !estimate->determined) {
         gaps.points.push_back({at, analysis::not_available});
         continue;
@@ -75,7 +72,7 @@ Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
     throw std::invalid_argument("the data determine no value of " + name + "; 'firn fit' says why");
   if (unknown > 0) figure.legend.push_back({"not determined", Style::gaps});
   figure.caption =
-      fmt::format("Fitted {} against {}, from {}. Bars are {:g} % {} intervals.{}{}", name, x,
+      fmt::format("Fitted {} against {}, from {}. Bars are {:g} % {} intervals.{}{}", name, phrase_for(x),
                   model_text(fitted), 100 * fitted.options.confidence, bootstrap ? "bootstrap" : "Wald",
                   figure.pens > 1 ? " Colours are shifted sideways a little." : "",
                   unknown > 0 ? " A cross at the bottom marks a value that the data do not determine." : "");

@@ -77,8 +77,20 @@ class Layout {
     return {style, style == Series::Style::dots ? paler(colour) : colour, std::max(0, pen)};
   }
 
+  // What must fit into a picture's box, in metres.
+  std::pair<double, double> extent_of(const Picture& picture) const {
+    double width = picture.columns * picture.cell, height = picture.rows * picture.cell;
+    for (const Panel& panel : figure_.panels) {
+      if (!figure_.one_scale || !panel.picture) continue;
+      width = std::max(width, panel.picture->columns * panel.picture->cell);
+      height = std::max(height, panel.picture->rows * panel.picture->cell);
+    }
+    return {width, height};
+  }
+
   Frame picture_frame(const Picture& picture, Box box) const {
-    const double scale = std::min(box.width / picture.columns, box.height / picture.rows);
+    const auto [width, height] = extent_of(picture);
+    const double scale = picture.cell * std::min(box.width / width, box.height / height);
     box = {box.left + (box.width - scale * picture.columns) / 2, box.top, scale * picture.columns,
            scale * picture.rows};
     const auto ruler = [&](double start, int cells, double points) {
@@ -97,7 +109,8 @@ class Layout {
     for (const Panel& panel : figure_.panels) {
       lines = std::max(lines, heading_of(panel).size());
       if (!panel.picture) continue;
-      aspect = std::max(aspect, std::min(2.0, 1.0 * panel.picture->rows / panel.picture->columns));
+      const auto [width, height] = extent_of(*panel.picture);
+      aspect = std::max(aspect, std::min(2.0, height / width));
       widest = std::max(widest, picture_frame(*panel.picture, {0, 0, rough, 2 * rough}).y.widest());
     }
     if (!pictures()) {
@@ -111,7 +124,7 @@ class Layout {
     panel_width_ = std::max(20.0, column_width() - gutter_ - 6);
     panel_height_ = panel_width_ * aspect;
     heading_ = line_height * static_cast<double>(lines) + 4;
-    foot_ = x_.widest() > 8 ? 0.65 * width_of(x_.widest()) + 16 : pictures() ? 21 : 18;
+    foot_ = must_slant(x_, panel_width_) ? 0.65 * width_of(x_.widest()) + 16 : pictures() ? 21 : 18;
   }
 
   // Entries run on like words, and each line is centred.
@@ -120,7 +133,7 @@ class Layout {
       double used = 0;
       for (; end < figure_.legend.size(); ++end) {
         const double width =
-            28 + width_of(std::min(characters(figure_.legend[end].text), legend_characters()));
+            32 + width_of(std::min(characters(figure_.legend[end].text), legend_characters()));
         if (end > first && used + width > width_ - 2 * edge) break;
         legend_.push_back({used, top_ + line_height / 2});
         used += width;

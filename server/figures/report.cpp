@@ -112,10 +112,10 @@ class Report {
     for (const v1::StudyFit& own : facts_.definition.fits()) fits.emplace_back(own.law(), &own);
     const std::string kind = fits.empty() ? suitable_kind(store_, request_for("")) : "";
     if (kind == "irwin" || kind == "duxbury") fits.emplace_back(kind, nullptr);
-    // With fewer realizations a distribution's shape is anyone's guess.
+    // With fewer realizations a distribution's shape is anyone's guess, and many points take long to fit.
+    const bool suits_weibull = facts_.most_realizations >= 20 && facts_.summary.rows_size() <= 100;
     const bool has_weibull = std::ranges::count(fits, "weibull", &decltype(fits)::value_type::first) > 0;
-    if (!has_weibull && (kind == "weibull" || facts_.most_realizations >= 20))
-      fits.emplace_back("weibull", nullptr);
+    if (!has_weibull && (kind == "weibull" || suits_weibull)) fits.emplace_back("weibull", nullptr);
     if (!fits.empty()) section("Fits");
     for (const auto& [law, own] : fits) {
       try {

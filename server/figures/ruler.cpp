@@ -16,7 +16,7 @@ std::string tick_text(double value) {
 std::vector<Tick> log_ticks(double low, double high, int count) {
   const double decades = high - low;
   std::vector<Tick> ticks;
-  if (decades < 0.9) {
+  if (decades < 0.5) {
     ticks = ruler_between(std::pow(10, low), std::pow(10, high), count).ticks;
     for (Tick& tick : ticks) tick.place = std::log10(tick.place);
     return ticks;
@@ -25,8 +25,10 @@ std::vector<Tick> log_ticks(double low, double high, int count) {
   for (auto power = static_cast<int>(std::floor(low)); power <= high; ++power) {
     for (int digit = 1; digit <= (decades > 6 ? 1 : 9); ++digit) {
       const double place = power + std::log10(digit);
-      const bool labelled =
-          digit == 1 ? power % stride == 0 : (digit == 2 || digit == 5) && 3 * decades <= count + 3;
+      const double rank = digit == 2 || digit == 5   ? 3
+                          : digit == 3 || digit == 7 ? 7
+                                                     : HUGE_VAL;  // labels a decade
+      const bool labelled = digit == 1 ? power % stride == 0 : rank * decades <= count + 4;
       if (place >= low && place <= high)
         ticks.push_back({place, labelled ? tick_text(digit * std::pow(10, power)) : ""});
     }

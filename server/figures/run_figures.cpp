@@ -18,6 +18,9 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
   figure.x.from_zero = true;
   Wishes wishes = wishes_of(request, runs.axes);
   wishes.colours = !request.panels().empty();
+  // Where a panel for each point would be too many, the longest axis takes the colours.
+  if (!wishes.colours && wishes.by.empty() && count_levels(runs.data, runs.axes) > 12)
+    wishes.by = {longest_axis(runs.data, runs.axes)};
   const std::vector<Slot> slots = arrange(figure, runs.data, runs.columns, wishes);
   for (LegendEntry& entry : figure.legend) entry.style = Style::line;
   const bool by_realization = figure.legend.empty();
@@ -77,7 +80,8 @@ Figure result_figure(storage::Store& store, const v1::PlotRequest& request) {
   const bool swept = std::ranges::count(axes, x) > 0;
   add_means(figure, slots, places, rows.data.numbers(y), request,
             swept ? Style::joined_symbols : Style::symbols);
-  figure.caption = fmt::format("{} against {}. {}", figure.y.label, x, means_caption(figure, request));
+  figure.caption =
+      fmt::format("{} against {}. {}", figure.y.label, phrase_for(x), means_caption(figure, request));
   return figure;
 }
 

@@ -80,7 +80,7 @@ def test_an_archive_is_readable_without_firn_and_has_no_tokens(source):
     (lambda entries: entries.pop("maps/1.f32.zst"), "maps/1.f32.zst is missing"),
     (lambda entries: entries.pop("runs/1/run.json"), "5 whole runs"),
     (lambda entries: entries.update({"runs/1/run.json": "{"}), "not as its format says"),
-    (lambda entries: entries.update({"runs/1/peak_damage.f32.zst": entries["maps/1.f32.zst"]}), "its lattice"),
+    (lambda entries: entries.update({"runs/1/peak_damage.f32.zst": entries["maps/1.f32.zst"]}), "lattice"),
     (edit("runs/1/run.json", "spec", "seed", to="12345"), "not one that its study asks for"),
     (edit("runs/1/run.json", "spec", "solver_version", to=9999), "upgrade Firn"),
     (edit("runs/1/run.json", "result", "summary", "peak_stress", to={"number": "NaN"}), "peak_stress"),
@@ -101,7 +101,8 @@ def test_damaged_bytes_are_noticed(lab, source):
 def test_a_different_stored_result_is_never_replaced(lab, source):
     lab.run("import", source.archive)
     before = lab.json("results", "layers")
-    other = repacked(lab, source, edit("runs/1/run.json", "result", "summary", "peak_stress", to={"number": 1}))
+    weaker = edit("runs/1/run.json", "result", "summary", "peak_stress", to={"number": 1})
+    other = repacked(lab, source, weaker)
     assert "--keep-stored" in lab.refusal("import", other, "--as", "second")
     assert len(lab.json("status")) == 1
     assert lab.json("import", other, "--as", "second", "--keep-stored")["kept"] == 1
@@ -130,3 +131,12 @@ def test_unfinished_runs_wait_for_a_retry(lab):
     assert server.status("later")["state"] == "cancelled"
     lab.run("retry", "later")
     assert server.status("later")["queued"] == 6
+
+
+def test_a_map_larger_than_one_message_travels_whole(lab):
+    numpy.save(lab.directory / "scan.npy", 1 + numpy.random.default_rng(1).random((1200, 1000), "f4"))
+    study = lab.study("scan", 'size = "20 mm"\nmodulus_map = "scan.npy"', "")
+    lab.run("run", study, "--threads", 1)
+    lab.run("export", "scan", "--archive", "scan.zip")
+    lab.run("--store", "other", "import", "scan.zip")
+    assert lab.json("--store", "other", "replay", 1, "--frames", 2)["reproduced"]

@@ -45,7 +45,8 @@ def test_a_replay_ends_in_the_stored_crack(lab, loading):
 
     lab.run("export", "one", "--npy")
     _, last = read_vti(folder / frames[-1]["file"])
-    assert (last["damage"] == numpy.load(lab.directory / "one-export/maps/run-1-final_damage.npy").ravel()).all()
+    stored = numpy.load(lab.directory / "one-export/maps/run-1-final_damage.npy")
+    assert (last["damage"] == stored.ravel()).all()
     lift = last["displacement"].reshape(20, 30, 3)[:, :, 1]
     assert lift[-1].min() > 0 and abs(lift[0]).max() == 0  # the top grip pulls, and the bottom one holds
 

@@ -40,9 +40,11 @@ def test_symbols_are_means_with_their_bars(notches, bars, divisor):
     runs = notches.json("results", "notches", "--where", "alpha > 0")
     assert len(rows) == 4
     for row in rows:
-        values = [run["modulus"] for run in runs if run["notch_half_length"] == float(row["notch_half_length"])]
+        length = float(row["notch_half_length"])
+        values = [run["modulus"] for run in runs if run["notch_half_length"] == length]
         assert float(row["modulus"]) == pytest.approx(numpy.mean(values))
-        assert float(row["upper"]) - float(row["modulus"]) == pytest.approx(numpy.std(values, ddof=1) / divisor)
+        bar = float(row["upper"]) - float(row["modulus"])
+        assert bar == pytest.approx(numpy.std(values, ddof=1) / divisor)
 
 
 def test_lines_and_intervals_are_those_of_firn_fit(notches):
@@ -51,7 +53,8 @@ def test_lines_and_intervals_are_those_of_firn_fit(notches):
     _, rows, _ = plot(notches, "irwin", "notches", "--model", "own")
     _, estimates, _ = plot(notches, "parameter", "notches")
     for zone, estimate in zip(zones, estimates, strict=True):
-        line = [row for row in rows if row["series"] == "fit" and float(row["alpha"]) == zone["group"]["alpha"]]
+        alpha = zone["group"]["alpha"]
+        line = [row for row in rows if row["series"] == "fit" and float(row["alpha"]) == alpha]
         law = toughness["value"] / numpy.sqrt(numpy.pi * (zone["value"] + column(line, "notch_half_length")))
         assert len(line) > 50 and column(line, "peak_stress") == pytest.approx(law)
         assert [float(estimate[name]) for name in ("a0", "lower", "upper")] == pytest.approx(
@@ -139,15 +142,18 @@ def test_too_many_groups_are_thinned_and_never_pooled(lab):
     write_csv(lab, ["size (mm)", "batch", "oven", "peak_stress (kPa)"],
               [(size, batch, oven, batch + oven / 100) for size in (1, 2) for batch in range(1, 41)
                for oven in range(30)])
-    _, rows, said = plot(lab, "result", "--csv", "lab.csv", "--x", "size", "--by", "batch", "--panels", "oven")
+    _, rows, said = plot(lab, "result", "--csv", "lab.csv", "--x", "size", "--by", "batch",
+                         "--panels", "oven")
     assert "10 of the 40" in said and "16 of the 30" in said
-    assert column(rows, "peak_stress") == pytest.approx(1000 * column(rows, "batch") + 10 * column(rows, "oven"))
+    written = 1000 * column(rows, "batch") + 10 * column(rows, "oven")
+    assert column(rows, "peak_stress") == pytest.approx(written)
 
 
 def test_users_text_stays_text(lab):
     short = "`a`@b_c%s<&#x"
     write_csv(lab, ["kind", "lot", "k_1^{2}"], [(short, AWKWARD, 1), ("two\nlines", AWKWARD, 2)])
-    arguments = ["result", "--csv", "lab.csv", "--x", "kind", "--y", "k_1^{2}", "--by", "lot", "--title", AWKWARD]
+    arguments = ["result", "--csv", "lab.csv", "--x", "kind", "--y", "k_1^{2}", "--by", "lot",
+                 "--title", AWKWARD]
     texts, rows, _ = plot(lab, *arguments)
     assert {AWKWARD, "lot = " + AWKWARD, short, "two lines", "k_1^{2}"} <= set(texts)
     assert rows[0]["lot"] == "'" + AWKWARD

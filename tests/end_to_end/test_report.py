@@ -44,7 +44,8 @@ def test_a_report_stands_alone_and_tells_how_to_repeat_it(browser, notches):
     assert each(browser, "#study") == [(notches.directory / "notches.toml").read_text()]
 
     commands = [shlex.split(command) for command in each(browser, "figure pre")]
-    assert [words[2] for words in commands] == ["irwin", "parameter", "result", "curves", "damage", "process-zone"]
+    kinds = [words[2] for words in commands]
+    assert kinds == ["irwin", "parameter", "result", "curves", "damage", "process-zone"]
     for words, source in zip(commands, each(browser, "img", "src")):
         notches.run(*words[1:], "-o", "again.svg")
         assert svg_texts((notches.directory / "again.svg").read_bytes()) == svg_texts(
@@ -52,7 +53,7 @@ def test_a_report_stands_alone_and_tells_how_to_repeat_it(browser, notches):
 
 
 def test_names_stay_text(browser, lab):
-    fit = '[[fit]]\nlaw = "irwin"\nmodels = ["<b>H</b>: Kc ~ 1; a0 ~ 1"]\n# </pre><script>document.write(1)</script>'
+    fit = '[[fit]]\nlaw = "irwin"\nmodels = ["<b>H</b>: Kc ~ 1; a0 ~ 1"]\n# </pre><script>name = 1</script>'
     lab.run("run", lab.study(AWKWARD, QUICK + fit), "--threads", 1)
     text = show(browser, lab, AWKWARD)
     assert browser.title == AWKWARD and each(browser, "h1") == [AWKWARD] and "<b>H</b>" in text
