@@ -13,11 +13,13 @@ firn_library(firn_server_core
   PUBLIC firn_sweep firn_analysis spdlog::spdlog nlohmann_json::nlohmann_json
   PRIVATE OpenSSL::SSL)
 
+add_subdirectory(archive)
+add_subdirectory(figures)
 add_subdirectory(web)
 firn_library(firn_settings_file SOURCES settings_file.cpp PRIVATE firn_common firn_files tomlplusplus::tomlplusplus)
 
 find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
 firn_program(firn-server
   SOURCES main.cpp rpc/admin_service.cpp rpc/analysis_service.cpp rpc/handler.cpp rpc/listener.cpp
-          rpc/studies_service.cpp rpc/work_service.cpp web/front.cpp
-  PRIVATE firn_web firn_slurm firn_settings_file ${GRPC_REFLECTION_LIBRARY})
+          rpc/documents_service.cpp rpc/studies_service.cpp rpc/work_service.cpp web/front.cpp
+  PRIVATE firn_archive firn_figures firn_web firn_slurm firn_settings_file ${GRPC_REFLECTION_LIBRARY})
