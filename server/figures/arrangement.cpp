@@ -132,7 +132,7 @@ std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
   }
   Names open = open_axes(data, wishes.axes, taken);
   // The paper colours by disorder.
-  std::ranges::stable_partition(open, [](const std::string& axis) { return axis == "alpha"; });
+  std::stable_partition(open.begin(), open.end(), [](const std::string& axis) { return axis == "alpha"; });
   for (const std::string& axis : open) {
     const bool coloured = wishes.colours && (by.empty() || !wishes.panels.empty());
     (coloured ? by : panels).push_back(axis);

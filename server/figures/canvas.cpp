@@ -39,7 +39,8 @@ std::string tick_list(const Ruler& ruler) {
 
 // Viewers blur an image as they enlarge it, so each cell becomes a block of pixels first.
 Image enlarged(const Image& image, double points) {
-  const int factor = std::max(1, static_cast<int>(2.5 * points / std::max(image.columns, image.rows) + 0.5));
+  const int factor =
+      std::max(1, static_cast<int>(std::lround(2.5 * points / std::max(image.columns, image.rows))));
   Image large{image.columns * factor, image.rows * factor};
   for (int y = 0; y < large.rows; ++y) {
     for (int x = 0; x < large.columns; ++x)
@@ -76,7 +77,7 @@ Canvas::Canvas(double width, double height, Format format, int dpi) : width_(wid
                         terminal, font_size);
   script_ +=
       "set multiplot\nunset key\nunset colorbox\nset clip two\nset border front linewidth 0.6\n"
-      "set errorbars 0.8\nunset pointintervalbox\n";
+      "set errorbars 0.8\nset pointintervalbox 0.001\n";
 }
 
 std::string Canvas::screen(double x, double y) const {

@@ -99,10 +99,11 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
   int columns = 0;
   const std::vector<Chosen> chosen = choose_runs(figure, store, request, columns);
   bool notched = false, solid = false, fields = false;
-  for (const auto& [run, title, group] : chosen) {
+  for (const Chosen& one : chosen) {
+    const std::int64_t run = one.run;
     const storage::RunSpec spec = spec_of(store, run);
     Picture picture = blank_picture(spec.settings);
-    picture.group = group;
+    picture.group = one.group;
     picture.group.emplace_back("run", static_cast<double>(run));
     picture.damage = damage_plane(store, run, spec.settings, request.at() == "peak", request.layer());
     if (request.field() != "none") picture.modulus = field_for(figure, store, spec, request);
@@ -120,9 +121,9 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
       columns = chosen.size() == 1 ? 2 : 4;
     }
     const bool alone = request.runs_size() == 1 && request.field() != "beside";
-    figure.panels.push_back({.title = !broken ? title + ", unbroken"
+    figure.panels.push_back({.title = !broken ? one.title + ", unbroken"
                                       : alone ? ""
-                                              : title,
+                                              : one.title,
                              .picture = std::move(picture)});
   }
   wrap_panels(figure, request.columns() > 0 ? request.columns() : columns);

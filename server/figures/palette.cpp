@@ -102,7 +102,7 @@ std::vector<ColourBar> Shading::bars() const {
   if (reach_ == 0) return bars;
   // The ruler adds a margin, which this takes off beforehand.
   const double end = reach_ / 1.12;
-  bars.push_back({"Modulus over its mean", ruler_around({.scale = Axis::Scale::log}, {-end, end}, 2),
+  bars.push_back({"Modulus over its mean", ruler_around({.scale = Axis::Scale::log}, {-end, end}, 3),
                   gradient([&](double at) { return modulus_colour(at); })});
   return bars;
 }

@@ -134,7 +134,7 @@ int coarsen(Picture& picture, int most) {
       joined[cell] =
           values == &picture.damage ? std::max(before, value) : before + (value - before) / ++counts[cell];
     }
-    *values = std::move(joined);
+    values->swap(joined);
   }
   picture.columns = columns;
   picture.rows = rows;

@@ -62,7 +62,7 @@ std::string law_for(storage::Store& store, const v1::PlotRequest& request) {
       if (parameter.name == request.parameter()) return std::string(law_info(law).name);
     }
   }
-  const std::string kind = suitable_kind(store, request);
+  std::string kind = suitable_kind(store, request);
   if (kind == "result" || kind == "curves")
     throw std::invalid_argument(
         "no law is the obvious one for these data; choose one with --law or --parameter");
