@@ -9,6 +9,7 @@
 #include "client/text_table.hpp"
 #include "common/error.hpp"
 #include "common/format.hpp"
+#include "common/shell.hpp"
 
 namespace firn::client {
 namespace {

@@ -1,7 +1,5 @@
 #include "client/session.hpp"
 
-#include <algorithm>
-
 #include "client/login.hpp"
 #include "common/machine.hpp"
 
@@ -56,17 +54,6 @@ Session::Session(const Common& common, IfMissing if_missing) {
         "there is no store at " + common.store_directory().string() +
         "; 'firn run STUDY.toml' makes one, and --store DIR or --server HOST:PORT uses another");
   }
-}
-
-std::string shell_word(const std::string& text) {
-  const auto plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 ||
-           std::string_view("_-./").find(static_cast<char>(c)) != std::string_view::npos;
-  };
-  if (std::all_of(text.begin(), text.end(), plain)) return text;
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? "'\\''" : std::string(1, c);
-  return word + "'";
 }
 
 }  // namespace firn::client

@@ -46,7 +46,4 @@ class Session {
   std::optional<Api> remote_;
 };
 
-/// Text as one word for a shell, for the commands that messages suggest.
-std::string shell_word(const std::string& text);
-
 }  // namespace firn::client

@@ -36,7 +36,8 @@ void work(const Arguments& arguments, int threads) {
 
   Worker::Options options{.idle_seconds = arguments.idle_seconds, .time_limit = arguments.time_limit};
   v1::Worker& identity = options.identity;
-  identity.set_id(random_hex(12));
+  // A local command's worker ends with it, so the next command need not wait for its leases to expire.
+  identity.set_id((socket && !arguments.study.empty() ? "local:" : "") + random_hex(12));
   identity.set_name(arguments.name.empty() ? host_name() + ":" + std::to_string(getpid()) : arguments.name);
   identity.set_solver_version(solver::numerical_version);
   identity.set_cores(threads);

@@ -4,6 +4,7 @@
 #include "client/exports.hpp"
 #include "client/files/output.hpp"
 #include "common/format.hpp"
+#include "common/shell.hpp"
 
 namespace firn::client {
 namespace {

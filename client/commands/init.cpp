@@ -2,6 +2,7 @@
 
 #include "client/commands/commands.hpp"
 #include "client/files/output.hpp"
+#include "common/shell.hpp"
 #include "common/value.hpp"
 
 namespace firn::client {

@@ -1,6 +1,7 @@
 #include "client/commands/commands.hpp"
 #include "client/follow.hpp"
 #include "client/submission.hpp"
+#include "common/shell.hpp"
 
 namespace firn::client {
 

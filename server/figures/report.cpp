@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "common/format.hpp"
+#include "common/shell.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/html.hpp"
 #include "server/figures/plot.hpp"
@@ -13,19 +14,10 @@ namespace {
 
 using html::element;
 
-// As an argument in the commands that the report suggests.
-std::string argument(const std::string& text) {
-  constexpr const char* plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.";
-  if (text.find_first_not_of(plain) == std::string::npos) return text;
-  std::string quoted;
-  for (const char c : text) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return "'" + quoted + "'";
-}
-
 std::string command_for(const v1::PlotRequest& request) {
-  std::string command = "firn plot " + request.kind() + " " + argument(request.data().studies(0));
+  std::string command = "firn plot " + request.kind() + " " + shell_word(request.data().studies(0));
   const auto add = [&](const char* option, const std::string& value) {
-    if (!value.empty()) command += fmt::format(" {} {}", option, argument(value));
+    if (!value.empty()) command += fmt::format(" {} {}", option, shell_word(value));
   };
   add("--parameter", request.parameter());
   add("--y", request.y());
@@ -150,7 +142,7 @@ class Report {
     }
     body_ += element(
         "p", "Or put the study with its maps and all its results into one file, which 'firn import' reads:");
-    body_ += element("pre", "firn export " + argument(facts_.study.name) + " --archive study.zip");
+    body_ += element("pre", "firn export " + shell_word(facts_.study.name) + " --archive study.zip");
   }
 
   storage::Store& store_;

@@ -214,7 +214,8 @@ void Queue::expire_leases() {
 void Queue::release_leases(const std::string& worker_id) {
   write([&](Database& db) {
     for (const storage::LeasedRun& run : leased_runs(db)) {
-      if (worker_id.empty() || run.worker_id == worker_id) release_run(db, run.lease);
+      if (worker_id.empty() ? run.worker_id.starts_with("local:") : run.worker_id == worker_id)
+        release_run(db, run.lease);
     }
   });
   announce_work();

@@ -46,7 +46,7 @@ class Queue {
 
   /// Call several times in a lease's length.
   void expire_leases();
-  /// Queues again what a worker, or any worker if the id is empty, has leased.
+  /// Queues again what a worker has leased; or, for an empty id, what local commands' workers have.
   void release_leases(const std::string& worker_id);
   /// Wakes the workers that wait for runs.
   void announce_work();

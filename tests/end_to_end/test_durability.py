@@ -64,6 +64,7 @@ def test_a_worker_delivers_what_it_finished_while_the_server_was_away(lab):
     until(lambda: "started" in worker.log.read_text())
     server.process.kill()
     until(lambda: "will be delivered later" in worker.log.read_text())
+    lab.run("status", "--store", server.store)  # a local command meanwhile must leave the lease alone
     server.start()
     lab.run("wait", "s")
     assert worker.log.read_text().count("started") == 1

@@ -76,7 +76,11 @@ void flag_offset(Estimate& estimate, Law law) {
                        ? "negative, which is not physical, but within its error of zero; add shorter notches"
                        : "negative, which is not physical: strength falls faster than the law allows");
   }
-  if (law == Law::duxbury && !(estimate.interval.upper <= widest_ratio * estimate.interval.lower)) {
+  const auto narrow = [](const Interval& interval) {
+    return interval.upper <= widest_ratio * interval.lower;
+  };
+  if (law == Law::duxbury &&
+      !(narrow(estimate.interval) && narrow(estimate.bootstrap.value_or(estimate.interval)))) {
     flag(estimate, "its interval spans more than four orders of magnitude; add sizes or realizations");
   }
 }
