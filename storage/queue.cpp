@@ -145,6 +145,12 @@ bool expire_run(Database& database, Lease lease, int max_attempts) {
                       lease.run, lease.token, max_attempts) > 0;
 }
 
+void raise_work(Database& database, Lease lease, double work) {
+  if (!lease_holds(database, lease)) return;
+  database.run("UPDATE member SET work = max(work, CAST(? AS INTEGER)) WHERE computation = ?", work,
+               lease.run);
+}
+
 std::vector<LeasedRun> leased_runs(Database& database) {
   std::vector<LeasedRun> runs;
   for (Rows rows =

@@ -56,6 +56,9 @@ bool release_run(Database& database, Lease lease);
 /// Counts a lost worker against the run, which fails at `max_attempts` and is queued again before that.
 bool expire_run(Database& database, Lease lease, int max_attempts);
 
+/// Corrects the forecast of a running run that has already needed this much work.
+void raise_work(Database& database, Lease lease, double work);
+
 struct LeasedRun {
   Lease lease;
   std::string worker_id, worker;

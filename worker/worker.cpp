@@ -120,13 +120,16 @@ void Worker::run() {
 
   std::unique_lock lock(mutex_);
   stopping_ = true;
-  for (Job& job : jobs_) job.wind_up();
+  v1::WorkerReport farewell;
+  for (Job& job : jobs_) {
+    if (job.stage() == Stage::computing && identity().seconds_left() < 0) *farewell.add_runs() = job.held();
+    job.wind_up();
+  }
   lock.unlock();
   changed_.notify_all();
   reporter.join();
   jobs_.clear();
   if (refusal_) std::rethrow_exception(refusal_);
-  v1::WorkerReport farewell;
   *farewell.mutable_worker() = identity();
   farewell.set_leaving(true);
   // The first try may only discover that the stream is stale.

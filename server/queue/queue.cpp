@@ -133,6 +133,14 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
 
 v1::Orders Queue::report(const v1::WorkerReport& report) {
   if (report.leaving()) {
+    // A run that outlasted a time limit must not be offered to the same limit again and again.
+    write([&](Database& db) {
+      for (const v1::HeldRun& run : report.runs()) {
+        raise_work(
+            db, lease_of(run.lease()),
+            run.progress().seconds() * run.progress().threads() * report.worker().updates_per_second());
+      }
+    });
     if (!report.worker().id().empty()) release_leases(report.worker().id());
     spdlog::info("worker {} left", report.worker().name());
     const std::lock_guard lock(mutex_);

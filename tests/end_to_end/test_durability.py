@@ -163,6 +163,18 @@ def test_a_run_that_fits_no_worker_says_so_and_holds_nothing_up(lab):
     assert "fit no worker" in lab.run("status", "s").stdout
 
 
+def test_a_run_that_outlasts_a_time_limit_is_not_offered_to_it_again(lab):
+    server = lab.server()
+    # The forecast expects snow to break, but these bonds hold until the strain limit.
+    (lab.directory / "tough.csv").write_text("1000,1000\n1000,1000\n")
+    lab.run("submit", lab.study("s", 'size = "60 mm"\ncritical_stretch_map = "tough.csv"\nmax_strain = 5', ""))
+    first = server.worker("--time-limit", 6)
+    assert first.wait() == 0 and "run 1 abandoned" in first.log.read_text()
+    second = server.worker("--time-limit", 4)
+    assert second.wait() == 0 and "started" not in second.log.read_text()
+    assert [(row["state"], row["attempts"]) for row in lab.json("results", "s")] == [("queued", 0)]
+
+
 def test_a_server_out_of_reach_is_status_1(lab):
     server = lab.server()
     server.process.terminate()
