@@ -18,7 +18,7 @@ struct Lease {
   std::int64_t run = 0;
   std::int64_t token = 0;
 
-  auto operator<=>(const Lease&) const = default;
+  auto operator<=>(const Lease&) const = default;  // NOLINT(modernize-use-nullptr): it misreads <=>
 };
 
 /// What a worker can take.

@@ -83,8 +83,7 @@ int Queue::threads_for(const v1::AcquireRequest& request, const storage::Grant& 
   }
   const double memory_share =
       static_cast<double>(grant.memory) / static_cast<double>(request.worker().memory());
-  const auto wanted =
-      std::max(idle / grant.queued, static_cast<std::int64_t>(memory_share * request.worker().cores() + 0.5));
+  const auto wanted = std::max(idle / grant.queued, std::lround(memory_share * request.worker().cores()));
   const Record& settings = grant.spec.settings;
   constexpr double nodes_a_thread = 4000;
   const double useful = std::min(

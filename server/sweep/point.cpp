@@ -54,7 +54,7 @@ void resolve_geometry(Record& point) {
 void resolve_material(Record& point) {
   refuse_both(point, "fracture_energy", "critical_stretch");
   const double stretch_of_unit_energy =
-      solver::critical_stretch_for(static_cast<int>(point.number("dimensions")), 1,
+      solver::critical_stretch_for(static_cast<int>(point.number("dimensions")), 1.0,
                                    point.number("youngs_modulus"), point.number("horizon"));
   if (!point.has("critical_stretch")) {
     fill(point, "fracture_energy", 0.4);

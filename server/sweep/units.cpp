@@ -163,7 +163,9 @@ double parse_quantity(std::string_view text, const Dimension& expected) {
   const std::string ascii = to_ascii(text);
   double number = 0;
   const char* const end = ascii.data() + ascii.size();
-  const auto [rest, error] = std::from_chars(ascii.data() + (ascii.starts_with('+') ? 1 : 0), end, number);
+  const auto parsed = std::from_chars(ascii.data() + (ascii.starts_with('+') ? 1 : 0), end, number);
+  const char* const rest = parsed.ptr;
+  const std::errc error = parsed.ec;
   const auto refuse = [&](const std::string& cause) {
     const std::string example =
         error == std::errc() && std::isfinite(number) && *rest != ',' ? rounded_text(number, 12) : "1.5";

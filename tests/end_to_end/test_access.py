@@ -39,7 +39,7 @@ def test_every_rpc_checks_the_token_and_its_role(lab, stubs):
     tokens = {"user": new_token(lab, "u"), "worker": server.token("worker"), "admin": server.token("admin")}
     revoked = new_token(lab, "gone", "admin")
     lab.run("token", "revoke", "gone")
-    for_admins = {"CreateToken", "ListTokens", "RevokeToken", "Backup"}
+    for_admins = {"CreateToken", "ListTokens", "RevokeToken", "Backup", "Import"}
     methods = [method for proto in ROOT.glob("proto/firn/v1/*")
                for service in importlib.import_module(f"firn.v1.{proto.stem}_pb2").DESCRIPTOR.services_by_name.values()
                for method in service.methods]
