@@ -64,10 +64,11 @@ def precision():
 
 def threads():
     sample = f'size = "400 mm"\n{DISORDERED}velocity = "30 mm/s"\n'
-    one = runs(sample)[0]
-    show("two threads", one["wall_time"] / runs(sample, threads=2)[0]["wall_time"], "× one", at_least=1.8)
-    pair = runs(sample, "realizations = 2", threads=2)
-    assert [run["threads"] for run in pair] == [1, 1]
+    # The best of three, in turns, since a shared host's speed drifts.
+    rounds = [(runs(sample), runs(sample, threads=2), runs(sample, "realizations = 2", threads=2)) for _ in range(3)]
+    [one], both, pair = (max(tries, key=lambda group: sum(map(rate, group))) for tries in zip(*rounds))
+    assert [run["threads"] for run in (one, *both, *pair)] == [1, 2, 1, 1]
+    show("two threads", rate(both[0]) / rate(one), "× one", at_least=1.8)
     show("two runs side by side", sum(map(rate, pair)) / rate(one), "× one", at_least=1.8)
     set_up = runs(sample + "max_steps = 1")[0]["wall_time"]
     show("set-up and field", 100 * set_up / one["wall_time"], "% of the run", at_most=5)

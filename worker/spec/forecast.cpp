@@ -135,7 +135,7 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
 
   // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
   double cost = settings.is("precision", "double") ? 2.8 : 1;
-  if (settings.number("dimensions") == 3) cost *= 1.6;
+  if (settings.number("dimensions") == 3) cost *= 2.5;
   if (stretch_varies(settings)) cost *= 1.2;
   if (settings.number("critical_stretch") > 0.02) cost *= 1.5;
   constexpr double set_up_in_steps = 60;
