@@ -37,7 +37,7 @@ m = 4                       # lattice cells in a horizon
 # Printed when the study ends. Without models, Firn compares the likely ones.
 [[fit]]
 law = "irwin"
-models = ["Kc ~ 1; a0 ~ alpha", "Kc ~ alpha; a0 ~ alpha"]
+models = ["same: Kc ~ 1; a0 ~ alpha", "apart: Kc ~ alpha; a0 ~ alpha"]
 )toml";
 
 }  // namespace

@@ -83,7 +83,7 @@ def worker_peak_memory(parameters):
 
 def memory():
     for loading in ("dynamic", "quasi-static"):
-        sample = f'alpha = 0.5\nloading = "{loading}"\nmax_steps = 1\n'
+        sample = f'alpha = 0.5\nloading = "{loading}"\nmax_steps = 2\n'
         growth = worker_peak_memory(sample + 'size = "800 mm"') - worker_peak_memory(sample + 'size = "20 mm"')
         show(loading, growth / 800 ** 2, "bytes a node", at_most=100)
 
