@@ -2,7 +2,14 @@ find_package(GTest REQUIRED)
 find_package(benchmark REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
+
 add_custom_target(fuzzers)
+if(FIRN_FUZZERS)
+  # Only the parsers guide the fuzzers; the other objects are those of the asan preset.
+  foreach(parsers firn_analysis firn_files firn_sweep)
+    target_compile_options(${parsers} PRIVATE -fsanitize=fuzzer-no-link)
+  endforeach()
+endif()
 
 file(GLOB_RECURSE lists RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list ${lists})
