@@ -69,7 +69,7 @@ TextColumn format_column(const v1::Table& table, int index, std::optional<int>& 
 void append_spread(TextColumn& means, TextColumn spreads) {
   spreads.lines[0].clear();
   spreads.right = false;
-  for (std::string& line : spreads.lines) line = line.empty() ? "" : " ± " + line;
+  for (std::string& line : spreads.lines) line.insert(0, line.empty() ? "" : " ± ");
   spreads.align();
   for (std::size_t i = 1; i < means.lines.size(); ++i) means.lines[i] += spreads.lines[i];
 }

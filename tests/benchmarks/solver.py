@@ -11,6 +11,7 @@ import lammps
 from bench import TOOLS, new_lab, rate, runs, show
 
 DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
+LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
 # Counted in worker/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
 
@@ -49,17 +50,26 @@ def sizes():
     show("slowest over fastest", min(rates.values()) / max(rates.values()), at_least=0.75)
 
 
+def compare_precisions(name, sample, bound):
+    single, double = runs(sample + '\nprecision = ["single", "double"]', threads=2)
+    for result in ("peak_stress", "modulus"):
+        show(f"{name}: {result}, single against double", 100 * abs(single[result] / double[result] - 1), "%",
+             at_most=bound)
+
+
 def precision():
-    samples = {
-        "1,600² nodes": 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\nloading = "quasi-static"',
-        "48 × 1,600 nodes, dynamic": 'width = "48 mm"\nheight = "1600 mm"\nalpha = 0.25',
-        "s_c = 0.1, pulled to fragments": f'{DISORDERED}critical_stretch = 0.1\nstop_displacement = "12 mm"',
-    }
-    for name, sample in samples.items():
-        single, double = runs(sample + '\nprecision = ["single", "double"]', threads=2)
-        for result in ("peak_stress", "modulus"):
-            show(f"{name}: {result}, single against double", 100 * abs(single[result] / double[result] - 1), "%",
-                 at_most=1)
+    compare_precisions("48 × 1,600 nodes", 'width = "48 mm"\nheight = "1600 mm"\nalpha = 0.25', 1)
+    compare_precisions("s_c = 0.1, pulled to fragments",
+                       f'{DISORDERED}critical_stretch = 0.1\nstop_displacement = "12 mm"', 1)
+
+
+def large_precision():
+    compare_precisions("1,600² nodes", LARGE + 'velocity = "40 mm/s"', 1)
+
+
+def large_quasi_static_precision():
+    # Shown, not judged: each rise of the load is a decision that a rounding error can tip.
+    compare_precisions("1,600² nodes", LARGE + 'loading = "quasi-static"', None)
 
 
 def threads():
