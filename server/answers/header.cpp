@@ -75,7 +75,8 @@ Header parse_header(const std::string& written) {
   Header whole = split(text.size(), "");
   if (known(whole.name)) return whole;
   // Without brackets, only a known unit counts as one.
-  for (std::size_t at = 1; at < text.size(); ++at) {
+  constexpr std::size_t longest_unit = 24;
+  for (std::size_t at = std::max(text.size(), longest_unit + 1) - longest_unit; at < text.size(); ++at) {
     if (std::string_view(" _,/").find(text[at]) == std::string_view::npos) continue;
     const bool says_in =
         plain_name(text.substr(at, 4)) == "in" && text.size() > at + 4 && text[at + 3] == ' ';
