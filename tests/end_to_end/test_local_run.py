@@ -85,7 +85,7 @@ def test_threads_change_no_bit(lab):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_run_loses_nothing_leaves_nothing_and_resumes(lab, ending):
-    study = lab.study("s", 'size = "50 mm"\nalpha = 0.5', "realizations = 40")
+    study = lab.study("s", 'size = "50 mm"\nalpha = 0.5', "realizations = 100")
     running = lab.start("firn", "run", study, "--threads", 1)
     until(lambda: "runs" in running.log.read_text())
     until(lambda: lab.json("status", "s")[0]["done"] >= 2)  # from a second terminal
@@ -93,7 +93,7 @@ def test_an_interrupted_run_loses_nothing_leaves_nothing_and_resumes(lab, ending
     os.killpg(running.pid, ending)
     assert running.wait() == (130 if ending == signal.SIGINT else -9)
     assert lab.programs_left() == {} if ending == signal.SIGINT else until(lambda: not lab.programs_left())
-    assert lab.json("status", "s")[0]["done"] < 40
+    assert lab.json("status", "s")[0]["done"] < 100
 
     lab.run("run", study)
     rows = lab.json("results", "s")
