@@ -64,10 +64,9 @@ Channel::Channel(Endpoint endpoint) : endpoint_(std::move(endpoint)) {
   channel_ = grpc::CreateCustomChannel(endpoint_.address, credentials, arguments);
 }
 
-std::unique_ptr<grpc::ClientContext> Channel::context(std::optional<std::chrono::seconds> deadline) const {
+std::unique_ptr<grpc::ClientContext> Channel::context() const {
   auto context = std::make_unique<grpc::ClientContext>();
   context->AddMetadata("authorization", "Bearer " + endpoint_.token);
-  if (deadline) context->set_deadline(std::chrono::system_clock::now() + *deadline);
   return context;
 }
 

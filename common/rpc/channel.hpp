@@ -3,9 +3,7 @@
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 
-#include <chrono>
 #include <memory>
-#include <optional>
 
 #include "common/rpc/endpoint.hpp"
 
@@ -17,15 +15,14 @@ class Channel {
   explicit Channel(Endpoint endpoint);
 
   const std::shared_ptr<grpc::Channel>& grpc() const { return channel_; }
-  /// For one call, with the token. Without a deadline, keepalive still ends a call to a dead server.
-  std::unique_ptr<grpc::ClientContext> context(std::optional<std::chrono::seconds> deadline = {}) const;
+  /// For one call, with the token. It has no deadline: keepalive ends a call to a dead server.
+  std::unique_ptr<grpc::ClientContext> context() const;
   /// Throws the exception of common/error.hpp that a failed call stands for.
   void check(const grpc::Status& status) const;
 
   template <class Stub, class Method, class Request, class Reply>
-  Reply call(Stub& stub, Method method, const Request& request, Reply reply,
-             std::optional<std::chrono::seconds> deadline = {}) const {
-    check((stub.*method)(context(deadline).get(), request, &reply));
+  Reply call(Stub& stub, Method method, const Request& request, Reply reply) const {
+    check((stub.*method)(context().get(), request, &reply));
     return reply;
   }
 
