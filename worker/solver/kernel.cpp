@@ -7,6 +7,7 @@
 #define HWY_TARGET_INCLUDE "worker/solver/kernel.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include "worker/solver/kernel_bonds-inl.hpp"
@@ -14,8 +15,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace firn::solver::HWY_NAMESPACE {
 
-// As many cells at a time as the target has registers for.
+// Two cells at a time, where the target has the registers.
 constexpr int group = HWY_TARGET == HWY_AVX3 ? 2 : 1;
+
+// Asks early for `count` values, so that memory works while the bonds are computed.
+template <class T>
+HWY_INLINE void prefetch(const T* first, int count) {
+  constexpr int cache_line = 64 / sizeof(T);
+  for (int i = 0; i < count; i += cache_line) hwy::Prefetch(first + i);
+}
 
 template <class Real, int Dim, bool StretchVaries>
 HWY_NOINLINE void add_row_forces(Slab<Real>& slab, int row, RowBonds<Real>& shared) {
@@ -26,13 +34,19 @@ HWY_NOINLINE void add_row_forces(Slab<Real>& slab, int row, RowBonds<Real>& shar
   const int state_size = slab.state_size;
   for (int layer = 0; layer < slab.layers; ++layer) {
     const Cells<Real> line{slab.state(row, layer, 0), slab.force(row, layer, 0), slab.intact(row, layer, 0),
-                           slab.newly_broken.data() + slab.line(0, layer) * width * bonds.word_stride};
+                           0};
+    const int next_row = std::min(row + 1, slab.end_row - 1);
+    const Real* next_states = slab.state(next_row + slab.reach, layer, 0);
+    const auto* next_intact = slab.intact(next_row, layer, 0);
+    const Real* motions = slab.motion(std::max(row, slab.first_row), layer, 0);
     for (int cell = 0; cell < width;) {
       const bool whole_group = cell + group <= width;
+      prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, StretchVaries>::state_size);
+      prefetch(next_intact + cell * bonds.stencil_size, group * bonds.stencil_size);
+      prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
       for (int lane = 0; lane < lanes; lane += step) {
-        const int word = cell * bonds.word_stride + lane;
         const Cells<Real> cells{line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
-                                line.intact + word, line.newly_broken + word};
+                                line.intact + cell * bonds.stencil_size, lane};
         if (group > 1 && whole_group) {
           add_bond_forces<Real, Dim, StretchVaries, group>(cells, bonds);
         } else {
@@ -127,9 +141,11 @@ void sweep_rows(Slab<Real>& slab, const Sweep<Real>& sweep) {
         .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
         .count = static_cast<int>(std::partition_point(stencil.begin(), stencil.end(), reaches_slab) -
                                   stencil.begin()),
-        .word_stride = slab.words * lanes,
+        .stencil_size = slab.bonds,
         .owned = row >= slab.first_row,
         .critical_stretch = static_cast<Real>(slab.body->critical_stretch.mean),
+        .intact = slab.intact(row, 0, 0),
+        .newly_broken = slab.newly_broken.data(),
         .highest_load = highest_load};
     add_row_forces<Real, Dim, StretchVaries>(slab, row, bonds);
     if (bonds.any_broken) slab.collect_broken(row);

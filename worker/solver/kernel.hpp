@@ -17,7 +17,8 @@ inline constexpr double cubic_range = 0.021;
 template <class Real>
 struct BondTerm {
   std::int32_t state_offset;
-  BondWord<Real> bit;
+  std::int32_t line_length;  // the bonds with this one's y and z, which follow each other in falling x
+
   Real xi[3];
   Real cubic[3];     // weighted coefficients of q, q² and q³
   Real plain_limit;  // while |q| is under this, the cubic holds and the bond is not near breaking

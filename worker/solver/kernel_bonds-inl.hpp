@@ -8,7 +8,7 @@
 
 #include <hwy/highway.h>
 
-#include <algorithm>
+#include <bit>
 
 #include "worker/solver/kernel.hpp"
 
@@ -23,39 +23,57 @@ namespace hn = hwy::HWY_NAMESPACE;
 template <class Real>
 using Tag = hn::CappedTag<Real, lanes>;
 
-// Where a group of cells lives, and what its bonds report.
+// Where a group of cells lives.
 template <class Real>
 struct Cells {
   const Real* state;
   Real* force;
-  BondWord<Real>* intact;
-  BondWord<Real>* newly_broken;
+  LaneBits* intact;
+  int lane;  // the first that a vector covers
 };
 
+// A row's bonds, and what they report.
 template <class Real>
 struct RowBonds {
   const BondTerm<Real>* terms;
   const std::int32_t* force_offsets;
-  int count;
-  int word_stride;  // from a cell's words to the next cell's
+  int count;         // of the terms that reach the slab
+  int stencil_size;  // from a cell's intact bonds to the next cell's
   bool owned;
   Real critical_stretch;
-  Real* highest_load;  // one for each lane
+  const LaneBits* intact;
+  LaneBits* newly_broken;  // laid out as `intact`
+  Real* highest_load;      // one for each lane
   bool any_broken = false;
 };
 
+// Highway's mask bits are bytes, least lane first, with room for eight of them.
+static_assert(std::endian::native == std::endian::little);
+
+template <class Real>
+HWY_INLINE auto load_mask(LaneBits bits, int lane) {
+  const LaneBits shifted[4] = {static_cast<LaneBits>(bits >> lane)};
+  return hn::LoadMaskBits(Tag<Real>(), reinterpret_cast<const std::uint8_t*>(shifted));
+}
+
+template <class Real, class M>
+HWY_INLINE LaneBits lane_bits(M mask, int lane) {
+  LaneBits bits[4] = {};
+  hn::StoreMaskBits(Tag<Real>(), mask, reinterpret_cast<std::uint8_t*>(bits));
+  return static_cast<LaneBits>(bits[0] << lane);
+}
+
 // The rare path. Breaks the bonds past their critical stretch, and notes how near the others are to it.
 template <class Real, class V, class M>
-HWY_INLINE M break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M alive, BondWord<Real>* intact,
-                         BondWord<Real>* newly_broken, RowBonds<Real>& row) {
+HWY_INLINE M break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M alive, LaneBits* intact,
+                         int lane, RowBonds<Real>& row) {
   const Tag<Real> d;
-  const hn::RebindToUnsigned<Tag<Real>> du;
   const V critical = hn::Set(d, term.length_squared) * critical_stretch * (hn::Set(d, 2) + critical_stretch);
   const M breaking = hn::And(alive, q > critical);
   if (!hn::AllFalse(d, breaking)) {
-    const auto bits = hn::IfThenElseZero(hn::RebindMask(du, breaking), hn::Set(du, term.bit));
-    hn::Store(hn::Xor(hn::Load(du, intact), bits), du, intact);
-    hn::Store(hn::Or(hn::Load(du, newly_broken), bits), du, newly_broken);
+    const LaneBits bits = lane_bits<Real>(breaking, lane);
+    *intact ^= bits;
+    row.newly_broken[intact - row.intact] |= bits;
     row.any_broken = true;
     alive = hn::AndNot(breaking, alive);
   }
@@ -75,90 +93,112 @@ HWY_INLINE V exact_response(const BondTerm<Real>& term, const V* y) {
   return hn::Set(d, term.weight) / (hn::Sqrt(r_squared) + r_squared);
 }
 
-// Adds the forces of the bonds of `Count` adjacent cells to both their ends. The cells share each bond's
-// constants. Bonds come in falling x, so a far end receives its forces in the same order for any Count.
-template <class Real, int Dim, bool StretchVaries, int Count>
-HWY_INLINE void add_bond_forces(const Cells<Real>& cells, RowBonds<Real>& row) {
-  const Tag<Real> d;
-  const hn::RebindToUnsigned<Tag<Real>> du;
-  using V = hn::Vec<Tag<Real>>;
-  using M = decltype(V() > V());
-  constexpr int state_size = (Dim + (StretchVaries ? 2 : 1)) * lanes;
-  constexpr int word_bits = Slab<Real>::word_bits;
-  constexpr bool use_cubic = sizeof(Real) == 4;
+// A cell's nodes in registers: their state, and the force on them so far.
+template <class Real, int Dim, bool StretchVaries>
+struct Nodes {
+  static constexpr int state_size = (Dim + (StretchVaries ? 2 : 1)) * lanes;
 
-  V own[Count][Dim + 2];
-  V total[Count][Dim];
-  FIRN_EACH_CELL {
-    FIRN_UNROLL for (int a = 0; a < state_size / lanes; ++a) {
-      own[c][a] = hn::Load(d, cells.state + c * state_size + a * lanes);
-    }
-    FIRN_UNROLL for (int a = 0; a < Dim; ++a) total[c][a] = hn::Zero(d);
+  HWY_INLINE void load_state(const Real* from) {
+    FIRN_UNROLL for (int a = 0; a < state_size / lanes; ++a) state[a] =
+        hn::Load(Tag<Real>(), from + a * lanes);
   }
 
-  const BondTerm<Real>* term = row.terms;
-  const std::int32_t* force_offset = row.force_offsets;
-  for (int first = 0; first < row.count; first += word_bits) {
-    const int word = first / word_bits * lanes;
-    hn::Vec<decltype(du)> intact[Count];
-    FIRN_EACH_CELL intact[c] = hn::Load(du, cells.intact + c * row.word_stride + word);
+  hn::Vec<Tag<Real>> state[state_size / lanes];
+  hn::Vec<Tag<Real>> force[Dim];
+};
 
-    for (const auto* end = term + std::min(word_bits, row.count - first); term != end;
-         ++term, ++force_offset) {
-      V xi[Dim];
-      FIRN_UNROLL for (int a = 0; a < Dim; ++a) xi[a] = hn::Set(d, term->xi[a]);
-      const V cubic[3] = {hn::Set(d, term->cubic[0]), hn::Set(d, term->cubic[1]), hn::Set(d, term->cubic[2])};
-      const V plain_limit = hn::Set(d, term->plain_limit);
-      const auto bit = hn::Set(du, term->bit);
-      const Real* far_state = cells.state + term->state_offset;
-      Real* far_force = cells.force + *force_offset;
+// Adds one bond's force to both its ends.
+template <class Real, int Dim, bool StretchVaries>
+HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVaries>& near,
+                         Nodes<Real, Dim, StretchVaries>& far, LaneBits* intact, int lane,
+                         RowBonds<Real>& row) {
+  const Tag<Real> d;
+  using V = hn::Vec<Tag<Real>>;
+  constexpr bool use_cubic = sizeof(Real) == 4;
 
-      FIRN_EACH_CELL {
-        const Real* far = far_state + c * state_size;
-        V y[Dim];
-        V q = hn::Zero(d);
-        FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
-          const V difference = hn::Load(d, far + a * lanes) - own[c][a];
-          y[a] = xi[a] + difference;
-          q = a == 0 ? difference * (y[a] + xi[a]) : hn::MulAdd(difference, y[a] + xi[a], q);
-        }
-        V response = use_cubic ? hn::MulAdd(hn::MulAdd(cubic[2], q, cubic[1]), q, cubic[0])
-                               : exact_response<Dim>(*term, y);
-        M alive = hn::RebindMask(d, hn::TestBit(intact[c], bit));
-        V limit = plain_limit;
-        V critical_stretch = hn::Zero(d);
-        if constexpr (StretchVaries) {
-          critical_stretch = hn::Load(d, far + (Dim + 1) * lanes) + own[c][Dim + 1];
-          limit = hn::Min(limit, critical_stretch * hn::Set(d, term->watch));
-        }
-        const V live_q = hn::IfThenElseZero(alive, hn::Abs(q));
-        if (HWY_UNLIKELY(!hn::AllFalse(d, live_q > limit))) {
-          if constexpr (!StretchVaries) critical_stretch = hn::Set(d, row.critical_stretch);
-          const int at = c * row.word_stride + word;
-          alive =
-              break_bonds(*term, q, critical_stretch, alive, cells.intact + at, cells.newly_broken + at, row);
-          // Each lane chooses by its own stretch, so that its result does not depend on its company.
-          const M large = live_q > hn::Set(d, term->length_squared * static_cast<Real>(cubic_range));
-          if (use_cubic && !hn::AllFalse(d, large)) {
-            response = hn::IfThenElse(large, exact_response<Dim>(*term, y), response);
-          }
-        }
-        const V stiffness = hn::Load(d, far + Dim * lanes) + own[c][Dim];
-        const V tension = hn::IfThenElseZero(alive, (stiffness * q) * response);
-        FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
-          Real* force = far_force + (c * Dim + a) * lanes;
-          total[c][a] = hn::MulAdd(tension, y[a], total[c][a]);
-          hn::Store(hn::NegMulAdd(tension, y[a], hn::Load(d, force)), d, force);
-        }
-      }
+  V y[Dim];
+  V q = hn::Zero(d);
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    const V xi = hn::Set(d, term.xi[a]);
+    const V difference = far.state[a] - near.state[a];
+    y[a] = xi + difference;
+    q = a == 0 ? difference * (y[a] + xi) : hn::MulAdd(difference, y[a] + xi, q);
+  }
+  V response = use_cubic ? hn::MulAdd(hn::MulAdd(hn::Set(d, term.cubic[2]), q, hn::Set(d, term.cubic[1])), q,
+                                      hn::Set(d, term.cubic[0]))
+                         : exact_response<Dim>(term, y);
+  auto alive = load_mask<Real>(*intact, lane);
+  V limit = hn::Set(d, term.plain_limit);
+  V critical_stretch = hn::Zero(d);
+  if constexpr (StretchVaries) {
+    critical_stretch = far.state[Dim + 1] + near.state[Dim + 1];
+    limit = hn::Min(limit, critical_stretch * hn::Set(d, term.watch));
+  }
+  const V live_q = hn::IfThenElseZero(alive, hn::Abs(q));
+  if (HWY_UNLIKELY(!hn::AllFalse(d, live_q > limit))) {
+    if constexpr (!StretchVaries) critical_stretch = hn::Set(d, row.critical_stretch);
+    alive = break_bonds(term, q, critical_stretch, alive, intact, lane, row);
+    // Each lane chooses by its own stretch, so that its result does not depend on its company.
+    const auto large = live_q > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range));
+    if (use_cubic && !hn::AllFalse(d, large)) {
+      response = hn::IfThenElse(large, exact_response<Dim>(term, y), response);
     }
+  }
+  const V tension = hn::IfThenElseZero(alive, ((far.state[Dim] + near.state[Dim]) * q) * response);
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    near.force[a] = hn::MulAdd(tension, y[a], near.force[a]);
+    far.force[a] = hn::NegMulAdd(tension, y[a], far.force[a]);
+  }
+}
+
+// Adds the bonds from the near cells `First` to `Last` to one far cell. `terms` starts with the bond of
+// `First`, and `at.intact` with the first near cell's bits of that bond.
+template <int First, int Last, class Real, int Dim, bool StretchVaries>
+HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, StretchVaries>* near,
+                               const Cells<Real>& at, RowBonds<Real>& row) {
+  const Tag<Real> d;
+  Nodes<Real, Dim, StretchVaries> far;
+  far.load_state(at.state + First * far.state_size);
+  Real* force = at.force + First * Dim * lanes;
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) far.force[a] = hn::Load(d, force + a * lanes);
+  FIRN_UNROLL for (int c = First; c <= Last; ++c) {
+    add_bond(terms[c - First], near[c], far, at.intact + c * row.stencil_size + (c - First), at.lane, row);
+  }
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) hn::Store(far.force[a], d, force + a * lanes);
+}
+
+// Adds the forces of the bonds of one cell, or of two adjacent ones, to both their ends. Two share each far
+// cell's loads and stores. Bonds come in falling x, so every sum has the same order for either Count.
+template <class Real, int Dim, bool StretchVaries, int Count>
+HWY_INLINE void add_bond_forces(const Cells<Real>& cells, RowBonds<Real>& row) {
+  static_assert(Count == 1 || Count == 2);
+  const Tag<Real> d;
+  constexpr int state_size = Nodes<Real, Dim, StretchVaries>::state_size;
+  constexpr int force_size = Dim * lanes;
+
+  Nodes<Real, Dim, StretchVaries> near[Count];
+  FIRN_EACH_CELL {
+    near[c].load_state(cells.state + c * state_size);
+    FIRN_UNROLL for (int a = 0; a < Dim; ++a) near[c].force[a] = hn::Zero(d);
+  }
+
+  for (int first = 0; first < row.count; first += row.terms[first].line_length) {
+    const BondTerm<Real>* term = row.terms + first;
+    const BondTerm<Real>* const end = term + term->line_length - (Count - 1);
+    Cells<Real> far{cells.state + term->state_offset, cells.force + row.force_offsets[first],
+                    cells.intact + first, cells.lane};
+    if constexpr (Count == 2) visit_far_cell<1, 1>(term, near, far, row);
+    for (; term != end; ++term, ++far.intact, far.state -= state_size, far.force -= force_size) {
+      visit_far_cell<0, Count - 1>(term, near, far, row);
+    }
+    if constexpr (Count == 2) visit_far_cell<0, 0>(term, near, far, row);
   }
 
   if (!row.owned) return;
   FIRN_EACH_CELL {
     FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
-      Real* force = cells.force + (c * Dim + a) * lanes;
-      hn::Store(hn::Load(d, force) + total[c][a], d, force);
+      Real* force = cells.force + c * force_size + a * lanes;
+      hn::Store(hn::Load(d, force) + near[c].force[a], d, force);
     }
   }
 }

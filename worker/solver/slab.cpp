@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <functional>
 #include <new>
+#include <numeric>
 
 namespace firn::solver {
 namespace {
@@ -20,11 +22,15 @@ void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int 
     material[lanes] = static_cast<Real>(body.critical_stretch.mean * body.critical_stretch.factors[node] / 2);
   }
   if (row >= slab.end_row) return;
-  for (std::size_t b = 0; b < body.stencil.bonds.size(); b += 32) {
-    slab.intact(row, layer, cell)[b / slab.word_bits * lanes + lane] |=
-        BondWord<Real>{body.bit_plane(b)[node]} << b % slab.word_bits;
-  }
+  LaneBits* intact = slab.intact(row, layer, cell);
+  for (int b = 0; b < slab.bonds; ++b) intact[b] |= static_cast<LaneBits>(body.has_bond(node, b) << lane);
   if (row >= slab.first_row) slab.motion(row, layer, cell)[slab.dimensions * lanes + lane] = mobility[node];
+}
+
+BrokenBond ends_of(const Body& body, int bond, int x, int row, int layer) {
+  const auto [dx, dy, dz] = body.stencil.bonds[bond].offset;
+  return {static_cast<std::uint32_t>(body.lattice.index(x, row, layer)),
+          static_cast<std::uint32_t>(body.lattice.index(x + dx, row + dy, layer + dz))};
 }
 
 }  // namespace
@@ -44,7 +50,7 @@ Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first
       layers(body.lattice.layers),
       reach(body.stencil.reach),
       width((body.lattice.columns + lanes - 1) / lanes),
-      words((static_cast<int>(body.stencil.bonds.size()) + word_bits - 1) / word_bits),
+      bonds(static_cast<int>(body.stencil.bonds.size())),
       state_size((dimensions + (body.critical_stretch.factors.empty() ? 1 : 2)) * lanes),
       first_row(first_row),
       end_row(end_row),
@@ -53,8 +59,8 @@ Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first
       motions(line(end_row - first_row, 0) * width * (dimensions + 1) * lanes, 0),
       forces(line(reach + 1, 0) * (width + 2 * reach) * dimensions * lanes,
              line(0, reach + 1) * (width + 2 * reach) * dimensions * lanes),
-      intact_bonds(line(end_row - first_row + reach, 0) * width * words * lanes, 0),
-      newly_broken(line(1, 0) * width * words * lanes, 0) {
+      intact_bonds(line(end_row - first_row + reach, 0) * width * bonds, 0),
+      newly_broken(line(1, 0) * width * bonds, 0) {
   for (int cell = -reach; cell < width + reach; ++cell) {
     const int source = (cell % width + width) % width;
     if (source != cell) halos.push_back({cell, source, std::clamp((cell - source) / width, -lanes, lanes)});
@@ -92,18 +98,25 @@ void Slab<Real>::pull_rows(const Slab& neighbour) {
 
 template <class Real>
 void Slab<Real>::collect_broken(int row) {
-  Word* marks = newly_broken.data();
+  // Of the bonds that break in one step, the first listed is where a crack began. So this order is part of
+  // the numerical version.
+  constexpr int batch = 8 * sizeof(Real);
   for (int layer = 0; layer < layers; ++layer) {
     for (int cell = 0; cell < width; ++cell) {
-      for (int i = 0; i < words * lanes; ++i, ++marks) {
-        for (; *marks != 0; *marks &= *marks - 1) {
-          if (row < first_row) continue;  // its owner reports it
-          const auto [dx, dy, dz] =
-              body->stencil.bonds[i / lanes * word_bits + std::countr_zero(*marks)].offset;
-          const int x = i % lanes * width + cell;
-          broken.push_back({static_cast<std::uint32_t>(body->lattice.index(x, row, layer)),
-                            static_cast<std::uint32_t>(body->lattice.index(x + dx, row + dy, layer + dz))});
+      LaneBits* marks = newly_broken.data() + (line(0, layer) * width + cell) * bonds;
+      for (int first = 0; first < bonds; first += batch) {
+        const int end = std::min(bonds, first + batch);
+        unsigned marked = std::reduce(marks + first, marks + end, 0U, std::bit_or());
+        if (marked == 0) continue;
+        // A row below the slab is reported by its owner.
+        for (; marked != 0 && row >= first_row; marked &= marked - 1) {
+          const int lane = std::countr_zero(marked);
+          for (int b = first; b < end; ++b) {
+            if ((marks[b] >> lane & 1) != 0)
+              broken.push_back(ends_of(*body, b, lane * width + cell, row, layer));
+          }
         }
+        std::fill(marks + first, marks + end, 0);
       }
     }
   }
@@ -111,8 +124,7 @@ void Slab<Real>::collect_broken(int row) {
 
 template class PaddedArray<float>;
 template class PaddedArray<double>;
-template class PaddedArray<std::uint32_t>;
-template class PaddedArray<std::uint64_t>;
+template class PaddedArray<LaneBits>;
 template struct Slab<float>;
 template struct Slab<double>;
 

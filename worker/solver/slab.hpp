@@ -4,7 +4,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <type_traits>
 #include <vector>
 
 #include "worker/solver/body.hpp"
@@ -15,9 +14,8 @@ namespace firn::solver {
 /// Every SIMD target sees the same 16 lanes, so all of them add forces in the same order.
 inline constexpr int lanes = 16;
 
-/// An unsigned integer as wide as Real, holding one bit for each of a node's bonds.
-template <class Real>
-using BondWord = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
+/// One bond of a cell: a bit for each lane.
+using LaneBits = std::uint16_t;
 
 /// A zeroed, aligned array that may be read and written `margin` elements beyond either end.
 template <class T>
@@ -43,9 +41,6 @@ struct Halo {
 /// has `reach` halo cells at both ends, which hold lane-shifted copies of the cells that continue it.
 template <class Real>
 struct Slab {
-  using Word = BondWord<Real>;
-  static constexpr int word_bits = 8 * sizeof(Word);
-
   Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row);
 
   /// A cell's displacement components, stiffness and (if it varies) half its critical stretch.
@@ -58,8 +53,8 @@ struct Slab {
     return motions.data() + (line(row - first_row, layer) * width + cell) * (dimensions + 1) * lanes;
   }
   /// A cell's intact bonds, for owned rows and those below.
-  Word* intact(int row, int layer, int cell) const {
-    return intact_bonds.data() + (line(row - first_row + reach, layer) * width + cell) * words * lanes;
+  LaneBits* intact(int row, int layer, int cell) const {
+    return intact_bonds.data() + (line(row - first_row + reach, layer) * width + cell) * bonds;
   }
   /// A cell's force components, in a ring of the rows that bonds can still reach.
   Real* force(int row, int layer, int cell) const {
@@ -76,9 +71,9 @@ struct Slab {
   void collect_broken(int row);
 
   const Body* body;
-  int dimensions, layers, reach, width, words, state_size, first_row, end_row;
+  int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
   PaddedArray<Real> states, motions, forces;
-  PaddedArray<Word> intact_bonds, newly_broken;  // the latter for one row
+  PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
   std::vector<Halo> halos;
   std::vector<std::int32_t> force_offsets;  // to each bond's far end, for each position in the ring
 

@@ -11,6 +11,15 @@
 #endif
 
 namespace firn::solver {
+namespace {
+
+std::int32_t line_length(const Stencil& stencil, const Bond& bond) {
+  return static_cast<std::int32_t>(std::ranges::count_if(stencil.bonds, [&](const Bond& other) {
+    return other.offset[1] == bond.offset[1] && other.offset[2] == bond.offset[2];
+  }));
+}
+
+}  // namespace
 
 #ifdef __SSE2__
 FlushDenormals::FlushDenormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | 0x8040U); }
@@ -52,7 +61,8 @@ void SlabEngine<Real>::watch_loads_above(double level) {
     // The series 1/2 − 3e/8 + 5e²/16 − 35e³/128, its last term economised over the cubic's range.
     const double linear = -3.0 / 8 - 35.0 / 128 * 0.75 * cubic_range * cubic_range;
     terms_.push_back({.state_offset = static_cast<std::int32_t>(slab.state(dy, dz, dx) - slab.state(0, 0, 0)),
-                      .bit = BondWord<Real>{1} << terms_.size() % slab.word_bits,
+                      .line_length = line_length(body_.stencil, bond),
+
                       .xi = {real(dx), real(dy), real(dz)},
                       .cubic = {real(weight / 2), real(weight * linear * inverse),
                                 real(weight * 5 / 16 * inverse * inverse)},
