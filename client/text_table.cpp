@@ -8,15 +8,10 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
+#include "common/utf8.hpp"
 
 namespace firn::client {
 namespace {
-
-bool starts_character(char byte) { return (byte & 0xC0) != 0x80; }
-
-std::size_t width_of(const std::string& text) {
-  return std::count_if(text.begin(), text.end(), starts_character);
-}
 
 struct TextColumn {
   std::vector<std::string> lines;  // the header first
@@ -24,8 +19,8 @@ struct TextColumn {
 
   void align() {
     std::size_t width = 0;
-    for (const std::string& line : lines) width = std::max(width, width_of(line));
-    for (std::string& line : lines) line.insert(right ? 0 : line.size(), width - width_of(line), ' ');
+    for (const std::string& line : lines) width = std::max(width, characters(line));
+    for (std::string& line : lines) line.insert(right ? 0 : line.size(), width - characters(line), ' ');
   }
 };
 

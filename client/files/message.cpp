@@ -1,5 +1,7 @@
 #include "client/files/message.hpp"
 
+#include "common/utf8.hpp"
+
 namespace firn::files {
 
 std::string place(std::string_view name, int line, size_t column) {
@@ -12,8 +14,7 @@ std::string shown(std::string_view value) {
   std::string text = "\"";
   for (const char c : value) {
     const auto byte = static_cast<unsigned char>(c);
-    const bool starts_character = (byte & 0xC0) != 0x80;
-    if (text.size() > longest && starts_character) return text + "...\"";
+    if (text.size() > longest && starts_character(c)) return text + "...\"";
     text += byte < ' ' ? ' ' : c;
   }
   return text + '"';

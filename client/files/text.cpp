@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "client/files/message.hpp"
+#include "common/utf8.hpp"
 
 namespace firn::files {
 namespace {
@@ -64,7 +65,7 @@ bool is_utf8(std::string_view bytes) { return convert(bytes, utf8, utf32le).comp
 // Real Windows-1252 has no such pairs as "Ã¼". A file that has them is UTF-8 with a damaged byte, and reading
 // it as Windows-1252 would garble all its other letters unseen.
 bool has_utf8_characters(std::string_view bytes) {
-  const auto continues = [&](size_t i) { return i < bytes.size() && (bytes[i] & 0xC0) == 0x80; };
+  const auto continues = [&](size_t i) { return i < bytes.size() && !starts_character(bytes[i]); };
   for (size_t i = 0; i < bytes.size(); ++i) {
     const bool latin = bytes[i] == '\xC2' || bytes[i] == '\xC3';
     if (continues(i + 1) && (latin || ((bytes[i] & 0xF0) == 0xE0 && continues(i + 2)))) return true;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/format.hpp"
+#include "common/utf8.hpp"
 #include "server/figures/ruler.hpp"
 
 namespace firn::figures {
@@ -45,7 +46,7 @@ std::string words_for(const std::string& column) {
 std::size_t bytes_of(const std::string& text, std::size_t count) {
   std::size_t end = 0;
   for (; count > 0 && end < text.size(); --count) {
-    for (++end; end < text.size() && (text[end] & 0xC0) == 0x80;) ++end;
+    for (++end; end < text.size() && !starts_character(text[end]);) ++end;
   }
   return end;
 }

@@ -57,10 +57,6 @@ Ruler category_ruler(const std::vector<std::string>& names) {
 
 }  // namespace
 
-std::size_t characters(const std::string& text) {
-  return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
-}
-
 std::size_t Ruler::widest() const {
   std::size_t most = 0;
   for (const Tick& tick : ticks) most = std::max(most, characters(tick.text));

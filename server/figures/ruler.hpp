@@ -3,6 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "common/utf8.hpp"
+
 #include "server/figures/figure.hpp"
 
 namespace firn::figures {
@@ -30,8 +32,5 @@ Ruler ruler_around(const Axis& axis, const std::vector<double>& places, int coun
 
 /// A linear ruler with exactly these ends.
 Ruler ruler_between(double low, double high, int count);
-
-/// Of UTF-8 text.
-std::size_t characters(const std::string& text);
 
 }  // namespace firn::figures
