@@ -7,7 +7,7 @@ firn_library(firn_server_core
   SOURCES access/access.cpp access/tls.cpp
           answers/field_estimate.cpp answers/fit.cpp answers/fit_answer.cpp answers/header.cpp answers/labels.cpp
           answers/measurements.cpp answers/observations.cpp answers/presentation.cpp answers/trend.cpp
-          queue/queue.cpp queue/status.cpp
+          queue/outlook.cpp queue/queue.cpp queue/status.cpp
           results/selection.cpp results/tables.cpp results/wire.cpp
           core.cpp settings.cpp submission.cpp
   PUBLIC firn_sweep firn_analysis spdlog::spdlog nlohmann_json::nlohmann_json

@@ -19,4 +19,8 @@ struct Backlog {
 /// Of every study. Each count stops at `most`, which bounds the cost.
 std::vector<Backlog> backlog(Database& database, std::int64_t most);
 
+/// The share of a study's queued work that one of its owner's studies with an earlier turn has queued too.
+/// It is taken from the head of the queue, which bounds the cost.
+double share_queued_earlier(Database& database, std::int64_t study);
+
 }  // namespace firn::storage

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
@@ -71,28 +70,10 @@ void explain_waiting(storage::Database& database, const storage::Study& study, c
   }
 }
 
-// The work that the fleet does before this study's queue is empty: the owner's earlier studies go first,
-// and every other user gets as much meanwhile.
-double work_until_done(storage::Database& database, const storage::Study& study) {
-  double own = 0;
-  std::map<std::string, double> others;
-  for (const storage::Study& other : list_studies(database)) {
-    if (other.owner != study.owner) {
-      others[other.owner] += other.queued_work;
-    } else if (other.priority > study.priority ||
-               (other.priority == study.priority && other.id <= study.id)) {
-      own += other.queued_work;
-    }
-  }
-  double total = own;
-  for (const auto& [owner, work] : others) total += std::min(work, own);
-  return total;
-}
-
 }  // namespace
 
-v1::StudyStatus study_status(storage::Database& database, const Queue& queue, const storage::Study& study,
-                             Detail detail) {
+v1::StudyStatus study_status(storage::Database& database, const Queue& queue, const Outlook& outlook,
+                             const storage::Study& study, Detail detail) {
   constexpr int most_shown = 16;
   v1::StudyStatus status;
   status.set_name(study.name);
@@ -114,12 +95,11 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
   if (const std::string trouble = queue.trouble(); !trouble.empty()) status.add_notes(trouble);
   const Fleet fleet = fleet_for(queue, study.name);
   if (study.queued > 0) explain_waiting(database, study, fleet, status);
-  // Once runs have finished, their times correct the forecast.
-  const double seconds_a_unit =
-      study.timed_seconds > 0 ? study.timed_seconds / study.timed_work : fleet.cores / fleet.speed;
-  double core_seconds =
-      (fleet.dedicated || study.queued == 0 ? study.queued_work : work_until_done(database, study)) *
-      seconds_a_unit;
+  const double nominal_pace = fleet.cores / fleet.speed;
+  const double seconds_a_unit = pace_of(study, nominal_pace);
+  double core_seconds = fleet.dedicated || study.queued == 0
+                            ? study.queued_work * seconds_a_unit
+                            : outlook.core_seconds_until_empty(study, nominal_pace);
   double longest = 0;
   const std::vector<storage::ActiveRun> runs = active_runs(database, study.id);
   const auto reports = queue.progress(runs);

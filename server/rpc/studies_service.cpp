@@ -47,8 +47,9 @@ class StudiesService final : public v1::Studies::Service {
         return;
       }
       core_.store.read([&](Database& db) {
+        const Outlook outlook(db);
         for (const storage::Study& study : list_studies(db))
-          *reply->add_studies() = study_status(db, core_.queue, study, Detail::counts);
+          *reply->add_studies() = study_status(db, core_.queue, outlook, study, Detail::counts);
       });
     });
   }
@@ -148,8 +149,9 @@ class StudiesService final : public v1::Studies::Service {
   }
 
   v1::StudyStatus status_of(const std::string& name) {
-    return core_.store.read(
-        [&](Database& db) { return study_status(db, core_.queue, require_study(db, name), Detail::runs); });
+    return core_.store.read([&](Database& db) {
+      return study_status(db, core_.queue, Outlook(db), require_study(db, name), Detail::runs);
+    });
   }
 
   grpc::Status change(Context* context, const std::string& name, const char* verb,

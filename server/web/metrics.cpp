@@ -66,13 +66,14 @@ void add_studies(Exposition& out, storage::Database& db, const server::Queue& qu
   std::ranges::sort(studies, std::greater(),
                     [](const Study& study) { return std::pair(study.queued + study.running > 0, study.id); });
   studies.resize(std::min(studies.size(), most_studies));
+  const server::Outlook outlook(db);
   for (const Study& study : studies) {
     const Labels labels{{"study", study.name}, {"owner", study.owner}};
     for (const auto& [state, count] : states)
       out.add("study_runs", "A study's runs.", {labels[0], labels[1], {"state", state}}, study.*count);
     out.add("study_core_seconds_total", "Core-seconds of the runs computed for a study.", labels,
             study.timed_seconds);
-    const v1::StudyStatus status = study_status(db, queue, study, server::Detail::counts);
+    const v1::StudyStatus status = study_status(db, queue, outlook, study, server::Detail::counts);
     if (status.has_seconds_left())
       out.add("study_remaining_seconds", "Estimated time until a study ends.", labels, status.seconds_left());
   }

@@ -46,8 +46,10 @@ void add_studies(server::Core& core, Database& db, const Request& request, Json&
   const Page page(request, std::ssize(studies), rows_a_page);
   json["page"] = page_json(page);
   json["studies"] = Json::array();
+  const server::Outlook outlook(db);
   for (std::int64_t i = page.first; i < page.end; ++i)
-    json["studies"].push_back(status_json(study_status(db, core.queue, studies[i], server::Detail::counts)));
+    json["studies"].push_back(
+        status_json(study_status(db, core.queue, outlook, studies[i], server::Detail::counts)));
 }
 
 void add_workers(const server::Queue& queue, const Request& request, Json& json) {
@@ -90,7 +92,8 @@ Reply overview_view(Sources& sources, const Request& request) {
 Reply study_view(Sources& sources, const Request& request) {
   const StudyState state(sources, request);
   const v1::StudyStatus status = sources.core.store.read([&](Database& db) {
-    return study_status(db, sources.core.queue, require_study(db, state.study.name), server::Detail::curves);
+    return study_status(db, sources.core.queue, server::Outlook(db), require_study(db, state.study.name),
+                        server::Detail::curves);
   });
   Json json = status_json(status);
   json.update({{"version", state.version.text}, {"active", Json::array()}});

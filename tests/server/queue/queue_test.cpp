@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include <cmath>
+
 #include "common/rpc/wire.hpp"
 #include "server/queue/status.hpp"
 #include "tests/storage/fixtures.hpp"
@@ -56,10 +58,12 @@ class QueueTest : public storage::StoreTest {
     }
   }
 
-  std::string notes() {
-    return store.read([&](auto& db) { return study_status(db, queue, require_study(db, "a"), Detail::runs); })
-        .DebugString();
+  v1::StudyStatus status(const std::string& name) {
+    return store.read([&](auto& db) {
+      return study_status(db, queue, Outlook(db), require_study(db, name), Detail::runs);
+    });
   }
+  std::string notes() { return status("a").DebugString(); }
 
   Clock::time_point now;
   Queue queue{store, {.lease = 10s, .now = [this] { return now; }}};
@@ -130,6 +134,34 @@ TEST_F(QueueTest, StatusSaysWhenARunFitsNoWorker) {
   brief.mutable_worker()->set_seconds_left(100);
   EXPECT_FALSE(queue.acquire(brief, 0ms).has_lease());
   EXPECT_THAT(notes(), testing::AllOf(HasSubstr("of memory"), HasSubstr("time limit")));
+}
+
+// The store rounds work to a whole power of 1.1, and the one core does 1e9 updates a second.
+const double run_work = std::round(std::pow(1.1, 240));
+const double run_seconds = run_work / 1e9;
+
+TEST_F(QueueTest, TimeLeftCountsARunThatStudiesShareOnce) {
+  submit(study("a", {point(1, 4, 100, run_work)}));
+  submit(study("b", {point(1, 4, 100, run_work), point(2, 2, 100, run_work)}));
+  submit(study("urgent", {point(2, 1, 100, run_work)}, "first", 1));
+  report("w", {});
+  EXPECT_DOUBLE_EQ(status("urgent").seconds_left(), run_seconds);
+  EXPECT_DOUBLE_EQ(status("a").seconds_left(), 5 * run_seconds);
+  EXPECT_DOUBLE_EQ(status("b").seconds_left(), 6 * run_seconds);
+}
+
+TEST_F(QueueTest, TimeLeftTakesEachStudyAtItsOwnPace) {
+  submit(study("slow", {point(1, 3, 100, run_work)}));
+  submit(study("next", {point(2, 1, 100, run_work)}));
+  submit(study("theirs", {point(3, 100, 100, run_work)}, "second"));
+  v1::Outcome outcome;
+  *outcome.mutable_lease() = acquire("w").lease();
+  rpc::to_wire(Record{{"peak_stress", 1.0}, {"wall_time", 30.0}, {"threads", 1.0}},
+               outcome.mutable_result()->mutable_summary());
+  ASSERT_TRUE(queue.finish(outcome));
+  ASSERT_EQ(find("slow").done, 1);
+  // Two runs of 30 s, one as forecast, and three of the other user's.
+  EXPECT_DOUBLE_EQ(status("next").seconds_left(), 2 * 30 + 4 * run_seconds);
 }
 
 }  // namespace

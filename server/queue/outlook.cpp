@@ -1,0 +1,41 @@
+#include "server/queue/outlook.hpp"
+
+#include <algorithm>
+#include <map>
+#include <string>
+
+#include "storage/backlog.hpp"
+
+namespace firn::server {
+
+double pace_of(const storage::Study& study, double nominal) {
+  return study.timed_seconds > 0 ? study.timed_seconds / study.timed_work : nominal;
+}
+
+Outlook::Outlook(storage::Database& database) : waiting_(list_studies(database)) {
+  std::erase_if(waiting_, [](const storage::Study& study) { return study.queued == 0; });
+  if (waiting_.size() < 2) return;
+  for (storage::Study& study : waiting_) study.queued_work *= 1 - share_queued_earlier(database, study.id);
+}
+
+double Outlook::core_seconds_until_empty(const storage::Study& study, double nominal_pace) const {
+  struct Load {
+    double work = 0, seconds = 0;
+  };
+  std::map<std::string, Load> by_owner;
+  for (const storage::Study& other : waiting_) {
+    const bool later =
+        other.priority < study.priority || (other.priority == study.priority && other.id > study.id);
+    if (other.owner == study.owner && later) continue;
+    by_owner[other.owner].work += other.queued_work;
+    by_owner[other.owner].seconds += other.queued_work * pace_of(other, nominal_pace);
+  }
+  const double own_work = by_owner[study.owner].work;
+  double seconds = 0;
+  for (const auto& [owner, load] : by_owner) {
+    if (load.work > 0) seconds += load.seconds * std::min(1.0, own_work / load.work);
+  }
+  return seconds;
+}
+
+}  // namespace firn::server
