@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "common/utf8.hpp"
-
 #include "server/figures/figure.hpp"
 
 namespace firn::figures {
