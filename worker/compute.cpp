@@ -49,6 +49,12 @@ Record summarise(const Record& settings, const solver::TestResult& result) {
     summary.set("max_damage" + suffix, damage.largest);
   }
   std::vector<std::string> warnings = spec::warnings_for(settings, result.peak.stress, result.peak.strain);
+  if (result.first_damage_stress &&
+      spec::inertia_in_modulus(settings, *result.first_damage_stress, result.modulus)) {
+    warnings.emplace_back(
+        "the modulus includes inertia, because a bond broke as the grip set off: lower velocity, or use "
+        "loading = \"quasi-static\"");
+  }
   if (const auto& crack = result.crack) {
     const solver::Lattice lattice = spec::lattice_of(settings);
     for (int axis = 0; axis < lattice.dimensions; ++axis)

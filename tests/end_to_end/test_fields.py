@@ -107,6 +107,15 @@ def test_a_run_records_what_undermines_it(lab):
     assert row["crack_through_notch"] is False
 
 
+def test_a_modulus_that_inertia_raises_carries_a_warning(lab):
+    lab.run("run", lab.study("s", 'size = "60 mm"\nnotch_half_length = "12 mm"\n[[cases]]\nloading = "quasi-static"\n'
+                                  '[[cases]]\nvelocity = ["20 mm/s", "400 mm/s"]', ""))
+    static, slow, fast = lab.json("results", "s")
+    # The static solve is the reference.
+    assert abs(slow["modulus"] / static["modulus"] - 1) < 0.01 and fast["modulus"] > 1.05 * static["modulus"]
+    assert ["inertia" in (row["warnings"] or "") for row in (static, slow, fast)] == [False, False, True]
+
+
 def test_bond_deletion_loses_its_scatter_as_m_grows_and_a_field_does_not(lab):
     text = (ROOT / "examples/bond-deletion.toml").read_text()
     (lab.directory / "s.toml").write_text(text.replace("[parameters]", "[parameters]\nmax_strain = 1e-5"))
