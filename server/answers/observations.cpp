@@ -91,8 +91,8 @@ class Collector {
         counted(std::ssize(clusters_), noun) + " used" +
             (left_out.empty() ? "" : fmt::format("; left out: {}", fmt::join(left_out, ", "))));
     if (warned_ > 0)
-      result_.notes.push_back(
-          fmt::format("{} of the runs used carry a warning; 'firn results' shows it", warned_));
+      result_.notes.push_back(fmt::format("{} of the runs used {} a warning; 'firn results' shows it",
+                                          warned_, warned_ == 1 ? "carries" : "carry"));
     for (std::size_t i = 0; i < cells_.size(); ++i) result_.data.add_column(names_[i], std::move(cells_[i]));
     // A field that only one run has needs no cluster.
     std::map<analysis::Cluster, int> sizes;
