@@ -1,4 +1,5 @@
 """What stays true from one release to the next."""
+import csv
 import json
 import shutil
 import subprocess
@@ -32,3 +33,15 @@ def test_a_released_store_opens_whole_and_its_runs_are_reused(lab, database):
 
 def test_the_reference_pages_are_current():
     assert subprocess.run([ROOT / "scripts/update-reference", "--check"]).returncode == 0
+
+
+def test_the_validation_tables_are_the_fits_of_the_stored_runs():
+    assert subprocess.run([ROOT / "scripts/update-validation", "--check"]).returncode == 0
+
+
+@pytest.mark.parametrize("file", sorted((ROOT / "examples/paper").glob("*.toml")), ids=lambda path: path.stem)
+def test_the_papers_stored_runs_are_those_of_its_study_files(lab, file):
+    lab.run("submit", file)
+    with (file.parent / "data" / f"{file.stem}.csv").open() as stored:
+        seeds = [int(row["seed"]) for row in csv.DictReader(stored)]
+    assert seeds == [row["seed"] for row in lab.json("results", f"paper-{file.stem}")]
