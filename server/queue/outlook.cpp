@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <string>
+#include <utility>
 
 #include "storage/backlog.hpp"
 
@@ -12,10 +13,14 @@ double pace_of(const storage::Study& study, double nominal) {
   return study.timed_seconds > 0 ? study.timed_seconds / study.timed_work : nominal;
 }
 
-Outlook::Outlook(storage::Database& database) : waiting_(list_studies(database)) {
-  std::erase_if(waiting_, [](const storage::Study& study) { return study.queued == 0; });
-  if (waiting_.size() < 2) return;
-  for (storage::Study& study : waiting_) study.queued_work *= 1 - share_queued_earlier(database, study.id);
+const std::vector<storage::Study>& Outlook::waiting() const {
+  if (waiting_) return *waiting_;
+  std::vector<storage::Study> studies = list_studies(database_);
+  std::erase_if(studies, [](const storage::Study& study) { return study.queued == 0; });
+  if (studies.size() > 1) {
+    for (storage::Study& study : studies) study.queued_work *= 1 - share_queued_earlier(database_, study.id);
+  }
+  return waiting_.emplace(std::move(studies));
 }
 
 double Outlook::core_seconds_until_empty(const storage::Study& study, double nominal_pace) const {
@@ -23,7 +28,7 @@ double Outlook::core_seconds_until_empty(const storage::Study& study, double nom
     double work = 0, seconds = 0;
   };
   std::map<std::string, Load> by_owner;
-  for (const storage::Study& other : waiting_) {
+  for (const storage::Study& other : waiting()) {
     const bool later =
         other.priority < study.priority || (other.priority == study.priority && other.id > study.id);
     if (other.owner == study.owner && later) continue;
