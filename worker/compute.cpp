@@ -62,9 +62,8 @@ Record summarise(const Record& settings, const solver::TestResult& result) {
     if (settings.number("notch_half_length") > 0) summary.set("crack_through_notch", crack->through_notch);
     if (crack->at_grip) {
       warnings.emplace_back(
-          "the sample failed at a grip, which may be the grip's doing: a longer notch or unbreakable_grips = "
-          "true "
-          "moves the crack away");
+          "the sample failed at a grip, which may be the grip's doing: a longer notch or "
+          "unbreakable_grips = true moves the crack away");
     }
   }
   if (!warnings.empty()) summary.set("warnings", fmt::format("{}", fmt::join(warnings, "; ")));

@@ -62,7 +62,6 @@ void SlabEngine<Real>::watch_loads_above(double level) {
     const double linear = -3.0 / 8 - 35.0 / 128 * 0.75 * cubic_range * cubic_range;
     terms_.push_back({.state_offset = static_cast<std::int32_t>(slab.state(dy, dz, dx) - slab.state(0, 0, 0)),
                       .line_length = line_length(body_.stencil, bond),
-
                       .xi = {real(dx), real(dy), real(dz)},
                       .cubic = {real(weight / 2), real(weight * linear * inverse),
                                 real(weight * 5 / 16 * inverse * inverse)},
