@@ -12,7 +12,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
 foreach(part common proto storage worker/field worker/solver worker/spec worker server/analysis server/slurm server
-             client/files client)
+             formats client)
   add_subdirectory(${part})
 endforeach()
 include(cmake/Install.cmake)

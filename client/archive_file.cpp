@@ -6,7 +6,7 @@
 
 #include "client/destination.hpp"
 #include "client/exports.hpp"
-#include "client/files/array.hpp"
+#include "formats/array.hpp"
 #include "client/zip.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"

@@ -1,6 +1,6 @@
 #include "client/data_source.hpp"
 
-#include "client/files/table.hpp"
+#include "formats/table.hpp"
 #include "common/rpc/wire.hpp"
 
 namespace firn::client {

@@ -4,8 +4,8 @@
 
 #include <fstream>
 
-#include "client/files/npy.hpp"
-#include "client/files/output.hpp"
+#include "formats/npy.hpp"
+#include "formats/output.hpp"
 #include "client/helper_program.hpp"
 #include "client/output.hpp"
 #include "client/tasks.hpp"

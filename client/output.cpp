@@ -4,7 +4,7 @@
 #include <cmath>
 #include <iostream>
 
-#include "client/files/csv.hpp"
+#include "formats/csv.hpp"
 #include "client/text_table.hpp"
 #include "common/rpc/wire.hpp"
 

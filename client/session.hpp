@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "client/api.hpp"
-#include "client/files/cell.hpp"
+#include "formats/cell.hpp"
 #include "client/local_store.hpp"
 #include "client/output.hpp"
 

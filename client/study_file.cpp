@@ -6,7 +6,7 @@
 #include <cmath>
 #include <set>
 
-#include "client/files/text.hpp"
+#include "formats/text.hpp"
 
 namespace firn::client {
 namespace {

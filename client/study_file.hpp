@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "client/files/array.hpp"
+#include "formats/array.hpp"
 #include "firn/v1/studies.pb.h"
 
 // Study files. The client checks their shape; the server checks their parameters. Bad input throws

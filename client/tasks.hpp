@@ -1,7 +1,7 @@
 #pragma once
 
 #include "client/api.hpp"
-#include "client/files/vtk.hpp"
+#include "formats/vtk.hpp"
 
 // Runs that are computed again on this machine, outside the queue.
 namespace firn::client {

@@ -16,7 +16,7 @@ firn_library(firn_server_core
 add_subdirectory(archive)
 add_subdirectory(figures)
 add_subdirectory(web)
-firn_library(firn_settings_file SOURCES settings_file.cpp PRIVATE firn_common firn_files tomlplusplus::tomlplusplus)
+firn_library(firn_settings_file SOURCES settings_file.cpp PRIVATE firn_common firn_formats tomlplusplus::tomlplusplus)
 
 find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
 firn_program(firn-server

@@ -7,7 +7,7 @@
 #include <map>
 #include <sstream>
 
-#include "client/files/text.hpp"
+#include "formats/text.hpp"
 #include "common/spelling.hpp"
 #include "common/usage.hpp"
 

@@ -2,7 +2,7 @@
 #include "client/data_source.hpp"
 #include "client/destination.hpp"
 #include "client/exports.hpp"
-#include "client/files/output.hpp"
+#include "formats/output.hpp"
 #include "common/format.hpp"
 #include "common/shell.hpp"
 

@@ -2,8 +2,8 @@
 
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
-#include "client/files/csv.hpp"
-#include "client/files/npy.hpp"
+#include "formats/csv.hpp"
+#include "formats/npy.hpp"
 #include "client/helper_program.hpp"
 #include "client/study_file.hpp"
 #include "client/tasks.hpp"

@@ -1,7 +1,7 @@
 #include <filesystem>
 
 #include "client/commands/commands.hpp"
-#include "client/files/output.hpp"
+#include "formats/output.hpp"
 #include "common/shell.hpp"
 #include "common/value.hpp"
 

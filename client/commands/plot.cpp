@@ -3,7 +3,7 @@
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "client/destination.hpp"
-#include "client/files/output.hpp"
+#include "formats/output.hpp"
 #include "common/rpc/wire.hpp"
 #include "firn/v1/documents.pb.h"
 

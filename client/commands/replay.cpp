@@ -5,8 +5,8 @@
 
 #include "client/commands/commands.hpp"
 #include "client/destination.hpp"
-#include "client/files/csv.hpp"
-#include "client/files/output.hpp"
+#include "formats/csv.hpp"
+#include "formats/output.hpp"
 #include "client/helper_program.hpp"
 #include "client/tasks.hpp"
 #include "common/format.hpp"

@@ -1,8 +1,8 @@
 #include <cmath>
 #include <cstdint>
 
-#include "client/files/array.hpp"
-#include "client/files/shape.hpp"
+#include "formats/array.hpp"
+#include "formats/shape.hpp"
 #include "tests/fuzz/files/support.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

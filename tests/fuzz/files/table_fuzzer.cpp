@@ -1,7 +1,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "client/files/table.hpp"
+#include "formats/table.hpp"
 #include "tests/fuzz/files/support.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -1,6 +1,6 @@
 #include <cstdint>
 
-#include "client/files/text.hpp"
+#include "formats/text.hpp"
 #include "tests/fuzz/files/support.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

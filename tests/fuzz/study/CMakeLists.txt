@@ -2,4 +2,4 @@
 firn_fuzzer(fuzz_language SOURCES language_fuzzer.cpp ${PROJECT_SOURCE_DIR}/server/answers/header.cpp
             PRIVATE firn_sweep)
 firn_fuzzer(fuzz_study SOURCES study_fuzzer.cpp ${PROJECT_SOURCE_DIR}/client/study_toml.cpp
-            PRIVATE firn_sweep firn_files tomlplusplus::tomlplusplus)
+            PRIVATE firn_sweep firn_formats tomlplusplus::tomlplusplus)

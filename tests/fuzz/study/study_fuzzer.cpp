@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "client/files/text.hpp"
+#include "formats/text.hpp"
 #include "client/study_file.hpp"
 #include "server/sweep/expand.hpp"
 

@@ -1,4 +1,4 @@
 firn_test(solver_test
   SOURCES continuum_test.cpp oracle_test.cpp plain_solver.cpp reference_test.cpp tensile_test_test.cpp
-  PRIVATE firn_solver firn_files)
+  PRIVATE firn_solver firn_formats)
 set_source_files_properties(plain_solver.cpp PROPERTIES COMPILE_OPTIONS -O2)

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "client/files/array.hpp"
-#include "client/files/table.hpp"
+#include "formats/array.hpp"
+#include "formats/table.hpp"
 #include "tests/worker/solver/samples.hpp"
 
 namespace firn::solver {

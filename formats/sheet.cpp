@@ -1,0 +1,122 @@
+#include "formats/sheet.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "formats/message.hpp"
+#include "formats/number.hpp"
+#include "formats/split.hpp"
+#include "formats/text.hpp"
+
+namespace firn::files {
+namespace {
+
+std::string_view first_line(std::string_view text) { return text.substr(0, text.find('\n')); }
+
+void drop_line(std::string_view& text, int& line) {
+  text.remove_prefix(std::min(text.size(), first_line(text).size() + 1));
+  ++line;
+}
+
+// Excel's "sep=;", which a spreadsheet may have quoted or padded with separators on saving.
+std::optional<char> declared_separator(std::string_view line) {
+  if (line.starts_with('"')) line.remove_prefix(1);
+  if (line.size() < 5 || lower(line.substr(0, 4)) != "sep=") return std::nullopt;
+  if (line[4] == '"' || static_cast<unsigned char>(line[4]) >= 0x80) return std::nullopt;
+  return line[4];
+}
+
+struct Witness {
+  int line = 0;
+  std::string_view text;
+
+  explicit operator bool() const { return line != 0; }
+  void note(const Row& row, const Cell& cell) {
+    if (line == 0) *this = {row.line, cell.text};
+  }
+};
+
+char find_mark(std::span<const Row> rows, char separator, std::string_view name) {
+  Witness point, comma, doubt;
+  for (const Row& row : rows) {
+    for (const Cell& cell : row.cells) {
+      if (!cell.is_number()) continue;
+      const auto with_point = parse_number(cell.text, '.'), with_comma = parse_number(cell.text, ',');
+      if (!with_comma) {
+        point.note(row, cell);
+      } else if (!with_point) {
+        comma.note(row, cell);
+      } else if (*with_point != *with_comma && (separator == ';' || cell.text.find(',') != cell.text.npos)) {
+        // Only semicolons suggest a locale in which 1.234 is a thousand.
+        doubt.note(row, cell);
+      }
+    }
+  }
+  if (point && comma) {
+    refuse(place(name, comma.line),
+           "{} implies a decimal comma, but {} on line {} implies a point; use one mark throughout, or give "
+           "--decimal point|comma if one of them is a label",
+           shown(comma.text), shown(point.text), point.line);
+  }
+  if (doubt && !point && !comma) {
+    refuse(place(name, doubt.line),
+           "{} is {} with a decimal point and {} with a decimal comma, and nothing in the file tells which; "
+           "give --decimal point|comma, or save the numbers with another count of decimals",
+           shown(doubt.text), parse_number(doubt.text, '.').value_or(0),
+           parse_number(doubt.text, ',').value_or(0));
+  }
+  return comma ? ',' : '.';
+}
+
+}  // namespace
+
+Sheet parse_sheet(std::string_view bytes, std::string_view name, Decimal decimal, Columns columns) {
+  const std::string decoded = decode_text(bytes, name);
+  std::string_view text = decoded;
+  int line = 1;
+  Sheet sheet;
+  if (const auto declared = declared_separator(first_line(text))) {
+    sheet.separator = *declared;
+    drop_line(text, line);
+  } else {
+    sheet.separator = find_separator(text, decimal, columns);
+  }
+  while (!text.empty()) {
+    if (is_comment(first_line(text))) {
+      sheet.comments.push_back(split_line(trim(first_line(text)).substr(1), sheet.separator));
+      sheet.comments.back().line = line;
+      drop_line(text, line);
+    } else if (Row row = take_row(text, line, sheet.separator, name); filled(row) > 0) {
+      sheet.rows.push_back(std::move(row));
+    }
+  }
+  if (sheet.rows.empty()) refuse(name, "the file has only comments and blank rows; export the data again");
+  return sheet;
+}
+
+void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::string_view name) {
+  char mark = decimal == Decimal::comma ? ',' : '.';
+  if (decimal == Decimal::detect) mark = find_mark(rows, separator, name);
+  for (Row& row : rows) {
+    for (Cell& cell : row.cells) {
+      if (!cell.is_number()) continue;
+      const auto value = parse_number(cell.text, mark);
+      cell.number = value.value_or(0);
+      if (!value) cell.kind = Cell::Kind::text;
+    }
+  }
+}
+
+bool is_summary(const Row& row) {
+  constexpr std::string_view labels[] = {
+      "total",   "totals", "subtotal",   "grand total", "sum",     "mean",
+      "average", "median", "std",        "stdev",       "std dev", "standard deviation",
+      "summe",   "gesamt", "mittelwert", "somme",       "moyenne"};
+  const auto label = std::ranges::find_if_not(row.cells, &Cell::is_empty);
+  if (label == row.cells.end() || !label->is_text()) return false;
+  std::string word = lower(label->text);
+  if (word.ends_with(':') || word.ends_with('.')) word.pop_back();
+  return std::ranges::count(labels, word) > 0;
+}
+
+}  // namespace firn::files

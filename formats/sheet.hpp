@@ -1,0 +1,29 @@
+#pragma once
+
+// Internal: delimited text as rows, before it is known which of them are data.
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "formats/cell.hpp"
+#include "formats/separator.hpp"
+
+namespace firn::files {
+
+struct Sheet {
+  char separator = ',';
+  std::vector<Row> rows;      ///< None is blank, and there is at least one. Numbers have no value yet.
+  std::vector<Row> comments;  ///< Without their '#'.
+};
+
+Sheet parse_sheet(std::string_view bytes, std::string_view name, Decimal decimal, Columns columns);
+
+/// Gives the numbers in `rows` their values, under one decimal mark. Refuses rows that mix marks or leave
+/// the mark in doubt. If `decimal` names the mark, numbers written with the other become text.
+void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::string_view name);
+
+/// Whether the row is labelled "Total", "Mean" or the like.
+bool is_summary(const Row& row);
+
+}  // namespace firn::files

@@ -1,3 +1,0 @@
-firn_test(files_test
-  SOURCES npy_test.cpp output_test.cpp png_test.cpp table_test.cpp text_array_test.cpp text_test.cpp
-  PRIVATE firn_files PNG::PNG)
