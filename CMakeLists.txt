@@ -11,7 +11,7 @@ include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
-foreach(part common proto storage worker/field worker/solver worker/spec worker server/analysis server/slurm server
+foreach(part common proto storage model/field model/solver model/parameters worker server/analysis server/slurm server
              formats client)
   add_subdirectory(${part})
 endforeach()

@@ -1,7 +1,6 @@
 firn_library(firn_sweep
-  SOURCES sweep/axes.cpp sweep/columns.cpp sweep/condition.cpp sweep/expand.cpp sweep/files.cpp
-          sweep/parameter_table.cpp sweep/parameters.cpp sweep/point.cpp sweep/scanner.cpp sweep/units.cpp
-  PUBLIC firn_rpc firn_spec firn_storage)
+  SOURCES sweep/axes.cpp sweep/expand.cpp sweep/files.cpp
+  PUBLIC firn_rpc firn_model firn_storage)
 
 firn_library(firn_server_core
   SOURCES access/access.cpp access/tls.cpp

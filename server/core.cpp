@@ -2,7 +2,7 @@
 
 #include "common/rpc/endpoint.hpp"
 #include "server/access/access.hpp"
-#include "server/sweep/parameters.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace firn::server {
 

@@ -1,4 +1,4 @@
 firn_library(firn_worker_core
   SOURCES compute.cpp job.cpp task.cpp work_client.cpp worker.cpp
-  PUBLIC firn_rpc firn_spec spdlog::spdlog)
+  PUBLIC firn_rpc firn_model spdlog::spdlog)
 firn_program(firn-worker SOURCES main.cpp PRIVATE firn_worker_core)

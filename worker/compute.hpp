@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "firn/v1/run.pb.h"
-#include "worker/spec/settings.hpp"
+#include "model/parameters/settings.hpp"
 
 namespace firn::worker {
 

@@ -9,7 +9,7 @@
 #include "common/format.hpp"
 #include "common/machine.hpp"
 #include "worker/compute.hpp"
-#include "worker/solver/simd.hpp"
+#include "model/solver/simd.hpp"
 #include "worker/task.hpp"
 #include "worker/worker.hpp"
 

@@ -8,7 +8,7 @@
 #include "server/answers/presentation.hpp"
 #include "server/sweep/axes.hpp"
 #include "server/sweep/files.hpp"
-#include "worker/field/estimate.hpp"
+#include "model/field/estimate.hpp"
 
 namespace firn::server {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "server/analysis/candidates.hpp"
 #include "server/sweep/axes.hpp"
-#include "server/sweep/condition.hpp"
+#include "model/parameters/condition.hpp"
 
 namespace firn::server {
 namespace {

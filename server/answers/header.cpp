@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 
 namespace firn::server {
 namespace {

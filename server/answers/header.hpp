@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "server/sweep/units.hpp"
+#include "model/parameters/units.hpp"
 
 namespace firn::server {
 

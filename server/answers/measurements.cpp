@@ -9,7 +9,7 @@
 
 #include "common/rpc/wire.hpp"
 #include "server/sweep/axes.hpp"
-#include "server/sweep/condition.hpp"
+#include "model/parameters/condition.hpp"
 
 namespace firn::server {
 

@@ -7,7 +7,7 @@
 #include "firn/v1/analysis.pb.h"
 #include "server/answers/header.hpp"
 #include "server/answers/labels.hpp"
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 
 namespace firn::server {
 

@@ -5,7 +5,7 @@
 
 #include "firn/v1/analysis.pb.h"
 #include "server/analysis/dataset.hpp"
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 #include "storage/store.hpp"
 
 namespace firn::server {

@@ -4,7 +4,7 @@
 #include "server/archive/archive.hpp"
 #include "server/results/selection.hpp"
 #include "server/results/wire.hpp"
-#include "server/sweep/parameters.hpp"
+#include "model/parameters/parameters.hpp"
 #include "storage/imports.hpp"
 
 namespace firn::archive {

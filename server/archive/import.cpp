@@ -17,7 +17,7 @@
 #include "server/sweep/expand.hpp"
 #include "server/sweep/names.hpp"
 #include "storage/imports.hpp"
-#include "worker/spec/settings.hpp"
+#include "model/parameters/settings.hpp"
 
 namespace firn::archive {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "server/figures/figure.hpp"
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 
 // Which rows go into which panel, and in which colour. Rows that differ in an axis are never pooled.
 namespace firn::figures {

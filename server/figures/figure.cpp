@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/sweep/units.hpp"
+#include "model/parameters/units.hpp"
 
 namespace firn::figures {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "server/figures/figure.hpp"
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 
 // The words on a figure. Firn's columns get their usual symbols; a user's keep their names.
 namespace firn::figures {

@@ -8,7 +8,7 @@
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
-#include "worker/spec/settings.hpp"
+#include "model/parameters/settings.hpp"
 
 namespace firn::figures {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "common/bytes.hpp"
 #include "storage/arrays.hpp"
-#include "worker/spec/settings.hpp"
+#include "model/parameters/settings.hpp"
 
 namespace firn::figures {
 namespace {

@@ -9,7 +9,7 @@
 #include "common/rpc/wire.hpp"
 #include "server/archive/archive.hpp"
 #include "server/results/tables.hpp"
-#include "server/sweep/parameters.hpp"
+#include "model/parameters/parameters.hpp"
 #include "storage/runs.hpp"
 
 namespace firn::figures {

@@ -7,7 +7,7 @@
 
 #include "common/bytes.hpp"
 #include "server/results/wire.hpp"
-#include "worker/solver/tensile_test.hpp"
+#include "model/solver/tensile_test.hpp"
 
 namespace firn::server {
 namespace {

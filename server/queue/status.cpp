@@ -6,7 +6,7 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 
 namespace firn::server {
 namespace {

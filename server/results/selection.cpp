@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "firn/v1/studies.pb.h"
-#include "server/sweep/parameters.hpp"
+#include "model/parameters/parameters.hpp"
 #include "storage/runs.hpp"
 
 namespace firn::server {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "server/sweep/condition.hpp"
+#include "model/parameters/condition.hpp"
 #include "storage/studies.hpp"
 
 namespace firn::server {

@@ -10,7 +10,7 @@
 #include "common/rpc/wire.hpp"
 #include "server/analysis/summary.hpp"
 #include "server/results/wire.hpp"
-#include "server/sweep/parameters.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace firn::server {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "firn/v1/run.pb.h"
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 #include "storage/runs.hpp"
 
 // Between the store's types and protobuf's.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "firn/v1/studies.pb.h"
-#include "server/sweep/parameters.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace firn::sweep {
 

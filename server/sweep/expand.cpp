@@ -9,12 +9,12 @@
 #include "common/bytes.hpp"
 #include "common/format.hpp"
 #include "server/sweep/axes.hpp"
-#include "server/sweep/condition.hpp"
+#include "model/parameters/condition.hpp"
 #include "server/sweep/files.hpp"
 #include "server/sweep/names.hpp"
-#include "server/sweep/point.hpp"
-#include "worker/spec/forecast.hpp"
-#include "worker/spec/warnings.hpp"
+#include "model/parameters/point.hpp"
+#include "model/parameters/forecast.hpp"
+#include "model/parameters/warnings.hpp"
 
 namespace firn::sweep {
 namespace {

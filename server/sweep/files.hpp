@@ -6,7 +6,7 @@
 
 #include "firn/v1/studies.pb.h"
 #include "storage/arrays.hpp"
-#include "worker/spec/settings.hpp"
+#include "model/parameters/settings.hpp"
 
 namespace firn::sweep {
 

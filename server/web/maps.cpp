@@ -11,7 +11,7 @@
 #include "server/core.hpp"
 #include "server/web/routes.hpp"
 #include "storage/arrays.hpp"
-#include "worker/spec/settings.hpp"
+#include "model/parameters/settings.hpp"
 
 namespace firn::web {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <cstdlib>
 
-#include "worker/solver/simd.hpp"
+#include "model/solver/simd.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "tests/benchmarks/arithmetic_peak.cpp"

@@ -9,7 +9,7 @@
 #include "client/api.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
-#include "worker/solver/tensile_test.hpp"
+#include "model/solver/tensile_test.hpp"
 #include "worker/work_client.hpp"
 
 namespace firn {

@@ -12,7 +12,7 @@ from bench import TOOLS, new_lab, rate, runs, show
 
 DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
 LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
-# Counted in worker/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
+# Counted in model/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
 
 

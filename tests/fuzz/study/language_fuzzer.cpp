@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "server/answers/header.hpp"
-#include "server/sweep/condition.hpp"
+#include "model/parameters/condition.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace firn;

@@ -7,7 +7,7 @@
 #include "common/rpc/wire.hpp"
 #include "server/queue/status.hpp"
 #include "tests/storage/fixtures.hpp"
-#include "worker/solver/tensile_test.hpp"
+#include "model/solver/tensile_test.hpp"
 
 namespace firn::server {
 namespace {

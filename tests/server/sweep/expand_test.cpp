@@ -5,7 +5,7 @@
 #include <set>
 
 #include "client/study_file.hpp"
-#include "server/sweep/columns.hpp"
+#include "model/parameters/columns.hpp"
 #include "storage/runs.hpp"
 
 namespace firn::sweep {

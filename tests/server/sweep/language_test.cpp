@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "server/answers/header.hpp"
-#include "server/sweep/condition.hpp"
+#include "model/parameters/condition.hpp"
 
 namespace firn::sweep {
 namespace {

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "model/field/correlation.hpp"
+#include "model/field/grid.hpp"
+#include "model/field/marginal.hpp"
+
+// Unit Gaussian random fields. Every function is single-threaded and keeps no state between calls.
+namespace firn::field {
+
+enum class Generator : std::uint8_t {
+  kCirculant,      // exact on the lattice, not periodic over the sample
+  kRandomization,  // a sum of random waves: one seed is the same continuous field at every spacing
+};
+
+struct FieldSpec {
+  Grid grid;
+  Correlation correlation;
+  // If set, the field after this marginal's Transform has the correlation, not the Gaussian field itself.
+  std::optional<Marginal> property;
+  Generator generator = Generator::kCirculant;
+  int modes = 1000;  // randomization only
+};
+
+// The largest share of the variance that is ever dropped as negative spectrum. It bounds the error that
+// this adds to any covariance.
+inline constexpr double kNegligibleVariance = 1e-4;
+
+// "circulant" or "randomization", and back. An unknown name throws std::invalid_argument.
+std::string_view name(Generator generator);
+Generator generator_named(std::string_view name);
+
+// Throws the std::invalid_argument that gaussian_field would. Computes a spectrum only if `property` is set.
+void check(const FieldSpec& spec);
+
+// An upper estimate of the bytes that gaussian_field holds at once, its result included. Computes no
+// spectrum.
+std::uint64_t peak_memory(const FieldSpec& spec);
+
+// One realization, with ensemble mean 0 and variance 1; it is never rescaled to its own.
+std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed);
+
+}  // namespace firn::field

@@ -1,0 +1,106 @@
+#include "model/field/marginal.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "model/field/detail/distribution.hpp"
+#include "model/field/detail/require.hpp"
+
+namespace firn::field {
+namespace {
+
+using detail::require;
+
+constexpr std::array<std::string_view, 6> kNames{"log-normal", "weibull",   "gamma",
+                                                 "uniform",    "two-phase", "empirical"};
+
+// Past this, the mean rests on values rarer than one in a million.
+constexpr double kLargestAlpha = 5;
+constexpr double kLargestPower = 20;
+constexpr double kOneInAThousand = 3.0902;  // standard deviations
+
+detail::Distribution checked_distribution(const Marginal& marginal) {
+  const double g = marginal.power;
+  require(std::abs(g) <= kLargestPower, "the exponent is {0}; use -{1} to {1}", g, kLargestPower);
+  require(marginal.family == MarginalFamily::kEmpirical || !(marginal.cv > cv_from_alpha(kLargestAlpha)),
+          "cv = {:.4g} is too large to sample; use alpha up to {}", marginal.cv, kLargestAlpha);
+  auto result = detail::distribution(marginal);
+  const double log_mean = result.log_moment(g);
+  require(
+      std::isfinite(log_mean),
+      "marginal \"{}\" with cv = {:.4g} has an infinite mean at the exponent {}; use a smaller alpha or cv, "
+      "an exponent nearer 0, or marginal = \"log-normal\"",
+      name(marginal.family), marginal.cv, g);
+  require(g * result.log_quantile(std::copysign(kOneInAThousand, -g)) - log_mean > std::log(kSmallestFactor),
+          "marginal \"{}\" with cv = {:.4g} and exponent {} puts over 0.1 % of its values under {}, too near "
+          "zero "
+          "to stay positive; use a smaller alpha or cv, or another marginal",
+          name(marginal.family), marginal.cv, g, kSmallestFactor);
+  return result;
+}
+
+detail::Function tabulate(const detail::Function& function) {
+  constexpr double kStep = 1.0 / 32;
+  // The margin keeps the spline's less accurate ends out of use.
+  constexpr double kEnd = Transform::kReach + 0.5;
+  std::vector<double> values(static_cast<std::size_t>(2 * kEnd / kStep) + 1);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = function(static_cast<double>(i) * kStep - kEnd);
+  return detail::spline(values, -kEnd, kStep);
+}
+
+}  // namespace
+
+std::string_view name(MarginalFamily family) { return kNames.at(static_cast<std::size_t>(family)); }
+
+MarginalFamily marginal_family(std::string_view name) {
+  const auto found = std::ranges::find(kNames, name);
+  require(found != kNames.end(),
+          "marginal \"{}\" is unknown; use log-normal, weibull, gamma, uniform, two-phase or empirical",
+          name);
+  return static_cast<MarginalFamily>(found - kNames.begin());
+}
+
+double cv_from_alpha(double alpha) {
+  require(alpha >= 0 && alpha <= kLargestAlpha, "alpha is {}; use 0 to {}", alpha, kLargestAlpha);
+  return std::sqrt(std::expm1(alpha * alpha));
+}
+
+double alpha_from_cv(double cv) {
+  require(std::isfinite(cv) && cv >= 0, "cv is {}; use 0 or a positive number", cv);
+  return std::sqrt(std::log1p(cv * cv));
+}
+
+Marginal power_of(Marginal marginal, double exponent) {
+  marginal.power *= exponent;
+  return marginal;
+}
+
+void check(const Marginal& marginal) { checked_distribution(marginal); }
+
+double coefficient_of_variation(const Marginal& marginal) {
+  const auto log_moment = checked_distribution(marginal).log_moment;
+  return std::sqrt(
+      std::max(0.0, std::expm1(log_moment(2 * marginal.power) - 2 * log_moment(marginal.power))));
+}
+
+Transform::Transform(const Marginal& marginal) : power_(marginal.power) {
+  auto distribution = checked_distribution(marginal);
+  log_mean_ = distribution.log_moment(power_);
+  log_quantile_ = std::move(distribution.log_quantile);
+  // The gamma quantile is an iteration of some microseconds.
+  if (marginal.family == MarginalFamily::kGamma) log_quantile_ = tabulate(log_quantile_);
+}
+
+double Transform::operator()(double phi) const {
+  require(!std::isnan(phi), "the Gaussian field holds a NaN; pass finite values");
+  const double log_factor = power_ * log_quantile_(std::clamp(phi, -kReach, kReach)) - log_mean_;
+  return std::clamp(std::exp(log_factor), kSmallestFactor, kLargestFactor);
+}
+
+std::vector<float> Transform::apply(std::vector<float> field) const {
+  for (float& value : field) value = static_cast<float>((*this)(value));
+  return field;
+}
+
+}  // namespace firn::field

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+
+#include "model/parameters/settings.hpp"
+
+namespace firn::spec {
+
+/// What a run will probably need and find.
+struct Forecast {
+  std::int64_t memory = 0;  // bytes, erring high
+  double work = 0;          // in bond updates of the 2D single-precision kernel
+  double steps = 0;
+  double peak_stress = 0;  // Pa, roughly
+  double peak_strain = 0;
+};
+
+/// Also throws whatever making the sample would, without making it.
+Forecast forecast(const Record& settings, const MapSource& maps);
+
+/// The memory of the solver alone, which is safe to ask for a lattice of any size.
+double solver_memory(const Record& settings);
+
+}  // namespace firn::spec

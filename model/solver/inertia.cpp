@@ -1,0 +1,82 @@
+#include "model/solver/inertia.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace firn::solver {
+namespace {
+
+// For each node, the sum over its bonds of their spring constants times `share(bond)`.
+template <class Share>
+std::vector<float> sum_springs(const Body& body, Share share) {
+  const Lattice& lattice = body.lattice;
+  std::vector<float> sums(lattice.nodes());
+  std::vector<float> springs(lattice.columns);
+  for (int z = 0; z < lattice.layers; ++z) {
+    for (int y = 0; y < lattice.rows; ++y) {
+      for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
+        const Bond& bond = body.stencil.bonds[b];
+        const auto factor = static_cast<float>(share(bond) * bond.weight / bond.length / 2);
+        if (factor == 0) continue;
+        for_bonded_span(lattice, y, z, bond, [&](std::size_t from, std::size_t to, int count) {
+          const std::uint32_t* bits = body.bit_plane(b) + from;
+          const float* near = &body.stiffness[from];
+          const float* far = &body.stiffness[to];
+          for (int i = 0; i < count; ++i) {
+            springs[i] =
+                static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
+          }
+          for (float* sum : {&sums[from], &sums[to]}) {
+            for (int i = 0; i < count; ++i) sum[i] += springs[i];
+          }
+        });
+      }
+    }
+  }
+  return sums;
+}
+
+std::vector<float> stiffness_component(const Body& body, int row, int column) {
+  return sum_springs(body, [=](const Bond& bond) {
+    return bond.offset[row] * bond.offset[column] / (bond.length * bond.length);
+  });
+}
+
+}  // namespace
+
+Inertia physical_inertia(const Body& body, const Property& density) {
+  Inertia inertia{sum_springs(body, [](const Bond&) { return 1.0; })};
+  double least = std::numeric_limits<double>::infinity();
+  for (std::size_t node = 0; node < inertia.mobility.size(); ++node) {
+    if (body.family_size[node] > 0)
+      least = std::min<double>(least, density.factor(node) / inertia.mobility[node]);
+  }
+  const double step_squared = 0.8 * 0.8 * 2 * least;
+  inertia.time_step = std::sqrt(step_squared * density.mean * body.lattice.spacing / body.force_density);
+  for (std::size_t node = 0; node < inertia.mobility.size(); ++node) {
+    inertia.mobility[node] =
+        body.family_size[node] > 0 ? static_cast<float>(step_squared / density.factor(node)) : 0;
+  }
+  return inertia;
+}
+
+Inertia lightest_inertia(const Body& body) {
+  // Gershgorin's bound on the largest eigenvalue of each node's block.
+  std::vector<float> largest(body.lattice.nodes());
+  for (int row = 0; row < body.lattice.dimensions; ++row) {
+    std::vector<float> bound(largest.size());
+    for (int column = 0; column < body.lattice.dimensions; ++column) {
+      const std::vector<float> entry = stiffness_component(body, row, column);
+      for (std::size_t node = 0; node < bound.size(); ++node) bound[node] += std::abs(entry[node]);
+    }
+    for (std::size_t node = 0; node < bound.size(); ++node)
+      largest[node] = std::max(largest[node], bound[node]);
+  }
+  // Verlet is stable while mobility × eigenvalue < 4; the margin covers the stiffness of stretched bonds.
+  constexpr float margin = 0.95F;
+  for (float& value : largest) value = value > 0 ? margin * 2 / value : 0;
+  return {std::move(largest)};
+}
+
+}  // namespace firn::solver

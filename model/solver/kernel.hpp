@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "model/solver/slab.hpp"
+
+namespace firn::solver {
+
+/// With y the deformed bond, a bond's force is proportional to (1 − (1 + e)^−½) y, where
+/// e = q / |ξ|² and q = |y|² − |ξ|² = Δu · (2ξ + Δu), which does not cancel for small Δu. In single
+/// precision a cubic stands in for that function, to 2 parts in a million, while |e| is under this bound.
+inline constexpr double cubic_range = 0.021;
+
+/// One bond's constants.
+template <class Real>
+struct BondTerm {
+  std::int32_t state_offset;
+  std::int32_t line_length;  // the bonds with this one's y and z, which follow each other in falling x
+
+  Real xi[3];
+  Real cubic[3];     // weighted coefficients of q, q² and q³
+  Real plain_limit;  // while |q| is under this, the cubic holds and the bond is not near breaking
+  Real watch;        // the same limit for each unit of critical stretch, where that varies
+  Real length_squared, inverse_length_squared, weight;
+};
+
+/// What one step does to a slab. See Motion for the update.
+template <class Real>
+struct Sweep {
+  const BondTerm<Real>* terms;
+  Real retention, scale, drift, top;
+  double* row_forces;  // receives the sum of the y forces on each grip row
+};
+
+/// Computes the forces on a slab's rows, breaks bonds and moves the nodes, in one pass from the bottom up.
+/// A row can move as soon as its own bonds are done, since bonds only look upwards.
+void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep);
+void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep);
+
+}  // namespace firn::solver

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "model/solver/body.hpp"
+#include "model/solver/engine.hpp"
+
+namespace firn::solver {
+
+/// Every SIMD target sees the same 16 lanes, so all of them add forces in the same order.
+inline constexpr int lanes = 16;
+
+/// One bond of a cell: a bit for each lane.
+using LaneBits = std::uint16_t;
+
+/// A zeroed, aligned array that may be read and written `margin` elements beyond either end.
+template <class T>
+class PaddedArray {
+ public:
+  PaddedArray(std::size_t size, std::size_t margin);
+  T* data() const { return memory_.get() + margin_; }
+
+ private:
+  hwy::AlignedFreeUniquePtr<T[]> memory_;
+  std::size_t margin_;
+};
+
+/// Lane l of halo `cell` stands for lane l + `shift` of cell `source`.
+struct Halo {
+  int cell, source, shift;
+};
+
+/// The rows that one thread owns, packed for the kernel, with copies of `reach` rows on either side.
+///
+/// A line of nodes is cut into 16 pieces of `width` nodes, one piece a lane, so node x is lane x / width of
+/// cell x % width. A neighbour is then the same lane of another cell, and every load is aligned. Each line
+/// has `reach` halo cells at both ends, which hold lane-shifted copies of the cells that continue it.
+template <class Real>
+struct Slab {
+  Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row);
+
+  /// A cell's displacement components, stiffness and (if it varies) half its critical stretch.
+  Real* state(int row, int layer, int cell) const {
+    return states.data() +
+           (line(row - first_row + reach, layer) * (width + 2 * reach) + reach + cell) * state_size;
+  }
+  /// A cell's velocity components and mobility. Only owned rows have them.
+  Real* motion(int row, int layer, int cell) const {
+    return motions.data() + (line(row - first_row, layer) * width + cell) * (dimensions + 1) * lanes;
+  }
+  /// A cell's intact bonds, for owned rows and those below.
+  LaneBits* intact(int row, int layer, int cell) const {
+    return intact_bonds.data() + (line(row - first_row + reach, layer) * width + cell) * bonds;
+  }
+  /// A cell's force components, in a ring of the rows that bonds can still reach.
+  Real* force(int row, int layer, int cell) const {
+    return forces.data() +
+           (line(row % (reach + 1), layer) * (width + 2 * reach) + reach + cell) * dimensions * lanes;
+  }
+  std::ptrdiff_t line(int row, int layer) const { return static_cast<std::ptrdiff_t>(row) * layers + layer; }
+
+  /// Brings the first `components` of a row's halo cells up to date.
+  void fill_halos(int row, int components);
+  /// Copies the rows of a neighbouring slab that this one needs.
+  void pull_rows(const Slab& neighbour);
+  /// Moves the marks in `newly_broken` to `broken`.
+  void collect_broken(int row);
+
+  const Body* body;
+  int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
+  PaddedArray<Real> states, motions, forces;
+  PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
+  std::vector<Halo> halos;
+  std::vector<std::int32_t> force_offsets;  // to each bond's far end, for each position in the ring
+
+  // What the last step found.
+  std::vector<BrokenBond> broken;
+  double highest_load = 0;
+};
+
+}  // namespace firn::solver

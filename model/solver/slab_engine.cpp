@@ -1,0 +1,174 @@
+#include "model/solver/slab_engine.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/solver/equilibrium.hpp"
+#include "model/solver/simd.hpp"
+
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+namespace firn::solver {
+namespace {
+
+std::int32_t line_length(const Stencil& stencil, const Bond& bond) {
+  return static_cast<std::int32_t>(std::ranges::count_if(stencil.bonds, [&](const Bond& other) {
+    return other.offset[1] == bond.offset[1] && other.offset[2] == bond.offset[2];
+  }));
+}
+
+}  // namespace
+
+#ifdef __SSE2__
+FlushDenormals::FlushDenormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | 0x8040U); }
+FlushDenormals::~FlushDenormals() { _mm_setcsr(saved_); }
+#else
+FlushDenormals::FlushDenormals() = default;
+FlushDenormals::~FlushDenormals() = default;
+#endif
+
+template <class Real>
+SlabEngine<Real>::SlabEngine(const Body& body, const std::vector<float>& mobility, int threads)
+    : body_(body), row_forces_(body.lattice.rows) {
+  simd_target();  // settles the dispatch before any thread needs it
+  // A slab must be thick enough to supply its neighbours, and to be worth a thread.
+  const int rows = body.lattice.rows;
+  const int count = std::max(1, std::min(threads, rows / (2 * body.stencil.reach)));
+  slabs_.reserve(count);
+  for (int i = 0; i < count; ++i)
+    slabs_.emplace_back(body, mobility, rows * i / count, rows * (i + 1) / count);
+  watch_loads_above(1);
+}
+
+template <class Real>
+void SlabEngine<Real>::watch_loads_above(double level) {
+  const Slab<Real>& slab = slabs_.front();
+  const auto real = [](double value) { return static_cast<Real>(value); };
+  const double stretch = body_.critical_stretch.mean;
+  const bool uniform = body_.critical_stretch.factors.empty();
+  const double range = sizeof(Real) == 4 ? cubic_range : 1e30;
+  // A little early, so that rounding cannot carry a bond past its critical stretch unseen.
+  const double watch = level * (1 - 1e-5);
+  terms_.clear();
+  for (const Bond& bond : body_.stencil.bonds) {
+    const auto [dx, dy, dz] = bond.offset;
+    const double length_squared = dx * dx + dy * dy + dz * dz;
+    const double inverse = 1 / length_squared;
+    const double weight = bond.weight / bond.length / 2 * inverse;
+    const double plain = uniform ? std::min(range, watch * stretch * (2 + stretch)) : range;
+    // The series 1/2 − 3e/8 + 5e²/16 − 35e³/128, its last term economised over the cubic's range.
+    const double linear = -3.0 / 8 - 35.0 / 128 * 0.75 * cubic_range * cubic_range;
+    terms_.push_back({.state_offset = static_cast<std::int32_t>(slab.state(dy, dz, dx) - slab.state(0, 0, 0)),
+                      .line_length = line_length(body_.stencil, bond),
+                      .xi = {real(dx), real(dy), real(dz)},
+                      .cubic = {real(weight / 2), real(weight * linear * inverse),
+                                real(weight * 5 / 16 * inverse * inverse)},
+                      .plain_limit = real(plain * (1 - 1e-6) * length_squared),
+                      .watch = real(watch * 2 * length_squared),
+                      .length_squared = real(length_squared),
+                      .inverse_length_squared = real(inverse),
+                      .weight = real(weight)});
+  }
+}
+
+template <class Real>
+const StepReport& SlabEngine<Real>::step(const Motion& motion) {
+  const Sweep<Real> sweep{terms_.data(),
+                          static_cast<Real>(motion.retention),
+                          static_cast<Real>(motion.scale),
+                          static_cast<Real>(motion.drift),
+                          static_cast<Real>(motion.top),
+                          row_forces_.data()};
+  const int count = static_cast<int>(slabs_.size());
+#pragma omp parallel num_threads(count) if (count > 1)
+  {
+    const FlushDenormals flush;
+#pragma omp for schedule(static)
+    for (int i = 0; i < count; ++i) {
+      if (i > 0) slabs_[i].pull_rows(slabs_[i - 1]);
+      if (i + 1 < count) slabs_[i].pull_rows(slabs_[i + 1]);
+    }
+#pragma omp for schedule(static) nowait
+    for (int i = 0; i < count; ++i) sweep_slab(slabs_[i], sweep);
+  }
+
+  double pull = 0;
+  for (int row = 0; row < body_.grip_rows; ++row)
+    pull += row_forces_[row] - row_forces_[body_.lattice.rows - 1 - row];
+  report_.stress = body_.stress(pull / 2);
+  report_.broken.clear();
+  report_.highest_load = 0;
+  for (Slab<Real>& slab : slabs_) {
+    report_.broken.insert(report_.broken.end(), slab.broken.begin(), slab.broken.end());
+    report_.highest_load = std::max(report_.highest_load, slab.highest_load);
+    slab.broken.clear();
+  }
+  return report_;
+}
+
+template <class Real>
+int SlabEngine<Real>::solve_equilibrium(double top, const std::function<void()>& each_iteration) {
+  return conjugate_gradients(slabs_, top, [&](double grip) {
+    each_iteration();
+    return step({.top = grip, .retention = 0, .drift = 0}).stress / body_.stress(1);
+  });
+}
+
+template <class Real>
+template <class Visit>
+void SlabEngine<Real>::for_each_component(Visit visit) const {
+  const Lattice& lattice = body_.lattice;
+  for (const Slab<Real>& slab : slabs_) {
+    for (int row = slab.first_row; row < slab.end_row; ++row) {
+      for (int layer = 0; layer < lattice.layers; ++layer) {
+        for (int x = 0; x < lattice.columns; ++x) {
+          Real* state = slab.state(row, layer, x % slab.width) + x / slab.width;
+          Real* motion = slab.motion(row, layer, x % slab.width) + x / slab.width;
+          const std::size_t first = lattice.index(x, row, layer) * lattice.dimensions;
+          for (int a = 0; a < lattice.dimensions; ++a) visit(state[a * lanes], motion[a * lanes], first + a);
+        }
+      }
+    }
+  }
+}
+
+template <class Real>
+std::vector<double> SlabEngine<Real>::displacements() const {
+  std::vector<double> values(body_.lattice.nodes() * body_.lattice.dimensions);
+  for_each_component([&](Real displacement, Real, std::size_t i) { values[i] = displacement; });
+  return values;
+}
+
+template <class Real>
+std::vector<double> SlabEngine<Real>::velocities() const {
+  std::vector<double> values(body_.lattice.nodes() * body_.lattice.dimensions);
+  for_each_component([&](Real, Real velocity, std::size_t i) { values[i] = velocity; });
+  return values;
+}
+
+template <class Real>
+void SlabEngine<Real>::set_displacements(const std::vector<double>& values) {
+  for_each_component(
+      [&](Real& displacement, Real, std::size_t i) { displacement = static_cast<Real>(values.at(i)); });
+  for (Slab<Real>& slab : slabs_) {
+    for (int row = slab.first_row; row < slab.end_row; ++row) slab.fill_halos(row, slab.dimensions);
+  }
+}
+
+template <class Real>
+bool SlabEngine<Real>::finite() const {
+  bool finite = true;
+  // Stretches come from squares, and one that overflows would pass for a broken bond.
+  for_each_component([&](Real u, Real, std::size_t) { finite = finite && std::isfinite(u * u); });
+  return finite;
+}
+
+std::unique_ptr<Engine> make_engine(const Body& body, const std::vector<float>& mobility, Precision precision,
+                                    int threads) {
+  if (precision == Precision::twofold) return std::make_unique<SlabEngine<double>>(body, mobility, threads);
+  return std::make_unique<SlabEngine<float>>(body, mobility, threads);
+}
+
+}  // namespace firn::solver

@@ -1,0 +1,144 @@
+// Expected values come from PlainSolver.
+#include <gtest/gtest.h>
+
+#include "tests/model/solver/plain_solver.hpp"
+#include "tests/model/solver/samples.hpp"
+#include "model/solver/inertia.hpp"
+#include "model/solver/simd.hpp"
+
+namespace firn::solver {
+namespace {
+
+// Widths under, at and over the 16 lanes, with every option that reaches the kernel.
+std::vector<Sample> awkward_samples() {
+  std::vector<Sample> samples{snow(5, 16),          snow(16, 20),       snow(37, 24),
+                              snow(50, 16, 1, 2.6), snow(18, 14, 4, 3), snow(7, 12, 6, 2)};
+  unsigned seed = 0;
+  for (Sample& sample : samples) {
+    sample.youngs_modulus.factors = rough_factors(sample.lattice, 3, ++seed);
+    if (sample.lattice.columns > 10) sample.notch.half_length = 2.5e-3;
+  }
+  samples[1].partial_volumes = false;
+  samples[1].clamped_grips = true;
+  samples[2].density.factors = rough_factors(samples[2].lattice, 2, 11);
+  samples[2].critical_stretch.factors = rough_factors(samples[2].lattice, 1.5, 12);
+  samples[3].unbreakable_grips = true;
+  for (std::size_t pore = 200; pore < 600; pore += 7) samples[3].youngs_modulus.factors[pore] = 0;
+  samples[4].critical_stretch.factors = rough_factors(samples[4].lattice, 1.5, 13);
+  return samples;
+}
+
+class EveryTarget : public testing::TestWithParam<std::string> {
+  void SetUp() override { choose_simd_target(GetParam()); }
+  void TearDown() override { choose_simd_target(""); }
+};
+
+// Displaces every node at random, and compares one evaluation of the forces.
+void compare_forces(const Sample& sample, double amplitude, Precision precision, double tolerance) {
+  const Body body = make_body(sample);
+  const Lattice& lattice = sample.lattice;
+  const int dimensions = lattice.dimensions;
+  PlainSolver plain(sample);
+  std::mt19937 random(5);
+  std::vector<double> cells(lattice.nodes() * dimensions);
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    cells[i] = static_cast<float>(amplitude * (static_cast<double>(random()) / 0x1p31 - 1));
+    plain.displacement[i / dimensions][i % dimensions] = cells[i] * lattice.spacing;
+  }
+  plain.compute_forces();
+  const auto engine = make_engine(body, std::vector<float>(lattice.nodes(), 1), precision, 1);
+  engine->set_displacements(cells);
+  const StepReport& report = engine->step({});
+
+  ASSERT_EQ(body.bonds, plain.bonds());
+  EXPECT_EQ(report.broken.size(), plain.broken_bonds());
+  const std::vector<double> forces = engine->velocities();
+  double largest = 0, error = 0;
+  for (std::size_t i = 0; i < forces.size(); ++i) {
+    if (body.in_grip(lattice.position(i / dimensions)[1]) && (i % dimensions == 1 || sample.clamped_grips))
+      continue;
+    const double expected = plain.force[i / dimensions][i % dimensions];
+    largest = std::max(largest, std::abs(expected));
+    error = std::max(error, std::abs(forces[i] * body.force_density - expected));
+  }
+  EXPECT_LT(error, tolerance * largest) << lattice.columns << " columns, amplitude " << amplitude;
+}
+
+TEST_P(EveryTarget, ForcesAgreeFromTinyStretchesToLargeOnes) {
+  for (Sample sample : awkward_samples()) {
+    for (const auto& [critical_stretch, amplitude] :
+         {std::pair(0.007, 1e-6), {0.007, 0.01}, {0.1, 0.01}, {0.1, 0.45}}) {
+      sample.critical_stretch.mean = critical_stretch;
+      compare_forces(sample, amplitude, Precision::single, 3e-6);
+      // The oracle's own stretch cancels at the smallest amplitude.
+      compare_forces(sample, amplitude, Precision::twofold, amplitude < 1e-3 ? 1e-7 : 1e-11);
+    }
+  }
+}
+
+TEST_P(EveryTarget, AWholeTestAgrees) {
+  for (const Sample& sample : awkward_samples()) {
+    const Loading loading = pull(0.1);
+    const TestResult result = run_tensile_test(sample, loading, {.precision = Precision::twofold});
+    PlainSolver plain(sample);
+    // Firn keeps the masses in single precision.
+    EXPECT_NEAR(result.time_step / plain.time_step, 1, 1e-6);
+    double peak = 0;
+    std::vector<float> peak_damage;
+    for (int step = 1; step < result.steps; ++step) {
+      const double t = step * plain.time_step;
+      plain.step(loading.velocity *
+                 (t < loading.ramp_time ? t * t / (2 * loading.ramp_time) : t - loading.ramp_time / 2));
+      if (plain.stress() > peak) peak_damage = plain.damage();
+      peak = std::max(peak, plain.stress());
+    }
+    EXPECT_NEAR(result.peak.stress / peak, 1, 1e-5);
+    EXPECT_LT(plain.stress(), peak / 2);
+    EXPECT_EQ(result.peak_damage.map, peak_damage);
+    EXPECT_EQ(result.final_damage.map, plain.damage());
+    EXPECT_NEAR(run_tensile_test(sample, loading).peak.stress / peak, 1, 1e-3);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Oracle, EveryTarget, testing::ValuesIn(simd_targets()));
+
+// The grip's work is the energy in the body, which the oracle evaluates from the solver's state.
+TEST(Energy, IsConservedBeforeDamage) {
+  Sample sample = snow(30, 30);
+  sample.youngs_modulus.factors = rough_factors(sample.lattice, 2, 1);
+  sample.notch.half_length = 4e-3;
+  const Body body = make_body(sample);
+  const Inertia inertia = physical_inertia(body, sample.density);
+  const auto engine = make_engine(body, inertia.mobility, Precision::single, 1);
+  PlainSolver plain(sample);
+  const double spacing = sample.lattice.spacing;
+
+  // Pull for a while, then hold: the sample rings on.
+  const auto top_at = [](int step) { return 0.01 * (1 - std::cos(std::min(step, 40) * M_PI / 40)) / 2; };
+  double work = 0;
+  for (int step = 0; step <= 4000; ++step) {
+    const std::vector<double> displacements = engine->displacements();
+    const std::vector<double> before = engine->velocities();
+    ASSERT_TRUE(engine->step({.top = top_at(step + 1)}).broken.empty());
+    if (step > 41 && step % 200 != 0) continue;
+    const std::vector<double> after = engine->velocities();
+    double kinetic = 0;
+    for (std::size_t i = 0; i < after.size(); ++i) {
+      plain.displacement[i / 2][i % 2] = displacements[i] * spacing;
+      // This product is the kinetic energy that leapfrog conserves.
+      kinetic +=
+          200 * plain.cell_volume / 2 * before[i] * after[i] * std::pow(spacing / inertia.time_step, 2);
+    }
+    plain.compute_forces();
+    for (std::size_t node = sample.lattice.index(0, 26, 0); node < sample.lattice.nodes(); ++node) {
+      work -= plain.force[node][1] * plain.cell_volume * (top_at(step + 1) - top_at(std::max(0, step - 1))) /
+              2 * spacing;
+    }
+    if (step > 41) {
+      EXPECT_NEAR((kinetic + plain.elastic_energy()) / work, 1, 1e-4) << "step " << step;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace firn::solver

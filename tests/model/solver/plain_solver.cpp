@@ -1,0 +1,159 @@
+#include "tests/model/solver/plain_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numbers>
+
+#include "model/solver/partial_volume.hpp"
+
+namespace firn::solver {
+namespace {
+
+double length(const PlainSolver::Vector& v) { return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
+
+}  // namespace
+
+PlainSolver::PlainSolver(const Sample& sample) : sample_(sample) {
+  const std::size_t nodes = sample.lattice.nodes();
+  cell_volume = std::pow(sample.lattice.spacing, sample.lattice.dimensions);
+  displacement = velocity = force = std::vector<Vector>(nodes);
+  for (std::size_t from = 0; from < nodes; ++from) {
+    for (std::size_t to = from + 1; to < nodes; ++to) add_bond(from, to);
+  }
+  std::vector<double> springs(nodes);
+  for (const Bond& bond : bonds_) {
+    for (const std::size_t end : {bond.from, bond.to})
+      springs[end] += bond.micromodulus * bond.weight * cell_volume / length(bond.xi);
+  }
+  time_step = 1e9;
+  for (std::size_t node = 0; node < nodes; ++node) {
+    if (springs[node] == 0) continue;
+    time_step = std::min(
+        time_step, 0.8 * std::sqrt(2 * sample.density.mean * sample.density.factor(node) / springs[node]));
+  }
+}
+
+void PlainSolver::add_bond(std::size_t from, std::size_t to) {
+  const Lattice& lattice = sample_.lattice;
+  const auto [x1, y1, z1] = lattice.position(from);
+  const auto [x2, y2, z2] = lattice.position(to);
+  const std::array offset{x2 - x1, y2 - y1, z2 - z1};
+  const double m = sample_.horizon / lattice.spacing;
+  const double cells = std::hypot(offset[0], offset[1], offset[2]);
+  if (cells > m + 1) return;
+  static std::map<std::tuple<int, std::array<int, 3>, double>, double> shares;
+  const auto [share, fresh] = shares.try_emplace({lattice.dimensions, offset, m});
+  if (fresh) share->second = share_inside(lattice.dimensions, offset, m);
+  const double weight = sample_.partial_volumes ? share->second : cells <= m ? 1 : 0;
+  const Property& modulus = sample_.youngs_modulus;
+  if (weight == 0 || modulus.factor(from) == 0 || modulus.factor(to) == 0) return;
+
+  // In half cells from the centre, all in whole numbers.
+  const long notch = std::lround(2 * sample_.notch.half_length / lattice.spacing);
+  const long x = 2 * x1 + 1 - lattice.columns;
+  const long y = 2 * y1 + 1 - lattice.rows;
+  const bool crosses = (y < 0) != (2 * y2 + 1 < lattice.rows);
+  if (notch > 0 && crosses && std::abs(x * offset[1] - y * offset[0]) <= notch * std::abs(offset[1])) return;
+
+  const double young = modulus.mean * (double{modulus.factor(from)} + modulus.factor(to)) / 2;
+  const double micromodulus = lattice.dimensions == 2
+                                  ? 12 * (3 * young / 4) / (std::numbers::pi * std::pow(sample_.horizon, 3))
+                                  : 18 * (2 * young / 3) / (std::numbers::pi * std::pow(sample_.horizon, 4));
+  const Property& stretch = sample_.critical_stretch;
+  const bool protect = sample_.unbreakable_grips && (grip_of(from) != 0 || grip_of(to) != 0);
+  bonds_.push_back({from,
+                    to,
+                    {offset[0] * lattice.spacing, offset[1] * lattice.spacing, offset[2] * lattice.spacing},
+                    micromodulus,
+                    weight,
+                    protect ? 1e9 : stretch.mean * (double{stretch.factor(from)} + stretch.factor(to)) / 2});
+}
+
+int PlainSolver::grip_of(std::size_t node) const {
+  const Lattice& lattice = sample_.lattice;
+  const double height = (lattice.position(node)[1] + 0.5) * lattice.spacing;
+  if (height < sample_.horizon) return -1;
+  return lattice.rows * lattice.spacing - height < sample_.horizon ? 1 : 0;
+}
+
+PlainSolver::Vector PlainSolver::deformed(const Bond& bond) const {
+  Vector y;
+  for (int a = 0; a < 3; ++a) y[a] = bond.xi[a] + displacement[bond.to][a] - displacement[bond.from][a];
+  return y;
+}
+
+void PlainSolver::compute_forces() {
+  std::fill(force.begin(), force.end(), Vector{});
+  for (Bond& bond : bonds_) {
+    const Vector y = deformed(bond);
+    const double stretch = length(y) / length(bond.xi) - 1;
+    bond.broken = bond.broken || stretch > bond.critical_stretch;
+    if (bond.broken) continue;
+    for (int a = 0; a < 3; ++a) {
+      const double component = bond.micromodulus * stretch * bond.weight * cell_volume * y[a] / length(y);
+      force[bond.from][a] += component;
+      force[bond.to][a] -= component;
+    }
+  }
+}
+
+void PlainSolver::kick() {
+  for (std::size_t node = 0; node < force.size(); ++node) {
+    for (int a = 0; a < 3; ++a)
+      velocity[node][a] +=
+          time_step / 2 * force[node][a] / (sample_.density.mean * sample_.density.factor(node));
+  }
+}
+
+void PlainSolver::step(double top) {
+  kick();
+  for (std::size_t node = 0; node < force.size(); ++node) {
+    for (int a = 0; a < 3; ++a) displacement[node][a] += time_step * velocity[node][a];
+    if (grip_of(node) == 0) continue;
+    if (sample_.clamped_grips) displacement[node] = {};
+    displacement[node][1] = grip_of(node) > 0 ? top : 0;
+  }
+  compute_forces();
+  kick();
+}
+
+double PlainSolver::stress() const {
+  double reactions = 0;
+  for (std::size_t node = 0; node < force.size(); ++node)
+    reactions -= grip_of(node) * force[node][1] * cell_volume;
+  const Lattice& lattice = sample_.lattice;
+  return reactions / 2 /
+         (lattice.columns * lattice.layers * std::pow(lattice.spacing, lattice.dimensions - 1));
+}
+
+double PlainSolver::elastic_energy() const {
+  double energy = 0;
+  for (const Bond& bond : bonds_) {
+    const double stretch = length(deformed(bond)) / length(bond.xi) - 1;
+    if (!bond.broken)
+      energy += bond.micromodulus * stretch * stretch * length(bond.xi) / 2 * bond.weight * cell_volume *
+                cell_volume;
+  }
+  return energy;
+}
+
+std::size_t PlainSolver::broken_bonds() const {
+  return std::count_if(bonds_.begin(), bonds_.end(), [](const Bond& bond) { return bond.broken; });
+}
+
+std::vector<float> PlainSolver::damage() const {
+  std::vector<double> all(force.size()), broken(force.size());
+  for (const Bond& bond : bonds_) {
+    for (const std::size_t end : {bond.from, bond.to}) {
+      all[end] += 1;
+      broken[end] += bond.broken ? 1 : 0;
+    }
+  }
+  std::vector<float> damage(all.size());
+  for (std::size_t node = 0; node < all.size(); ++node)
+    damage[node] = all[node] > 0 ? static_cast<float>(broken[node] / all[node]) : 0;
+  return damage;
+}
+
+}  // namespace firn::solver
