@@ -4,8 +4,8 @@ firn_library(firn_sweep
 
 firn_library(firn_server_core
   SOURCES access/access.cpp access/tls.cpp
-          answers/field_estimate.cpp answers/fit.cpp answers/fit_answer.cpp answers/header.cpp answers/labels.cpp
-          answers/measurements.cpp answers/observations.cpp answers/presentation.cpp answers/trend.cpp
+          statistics/field_estimate.cpp statistics/fit.cpp statistics/fit_answer.cpp statistics/header.cpp statistics/labels.cpp
+          statistics/measurements.cpp statistics/observations.cpp statistics/presentation.cpp statistics/trend.cpp
           queue/outlook.cpp queue/queue.cpp queue/status.cpp
           results/selection.cpp results/tables.cpp results/wire.cpp
           core.cpp settings.cpp submission.cpp

@@ -5,7 +5,7 @@
 #include "common/error.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
-#include "server/answers/fit.hpp"
+#include "server/statistics/fit.hpp"
 #include "server/results/wire.hpp"
 #include "server/sweep/expand.hpp"
 

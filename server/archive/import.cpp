@@ -11,7 +11,7 @@
 #include "common/error.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "server/answers/fit.hpp"
+#include "server/statistics/fit.hpp"
 #include "server/archive/archive.hpp"
 #include "server/results/wire.hpp"
 #include "server/sweep/expand.hpp"

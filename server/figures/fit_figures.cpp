@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "server/answers/presentation.hpp"
+#include "server/statistics/presentation.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 

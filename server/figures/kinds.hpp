@@ -1,7 +1,7 @@
 #pragma once
 
 #include "firn/v1/documents.pb.h"
-#include "server/answers/fit.hpp"
+#include "server/statistics/fit.hpp"
 #include "server/figures/arrangement.hpp"
 #include "server/figures/figure.hpp"
 

@@ -1,8 +1,8 @@
 #include "common/rpc/wire.hpp"
 #include "firn/v1/analysis.grpc.pb.h"
-#include "server/answers/field_estimate.hpp"
-#include "server/answers/fit.hpp"
-#include "server/answers/trend.hpp"
+#include "server/statistics/field_estimate.hpp"
+#include "server/statistics/fit.hpp"
+#include "server/statistics/trend.hpp"
 #include "server/rpc/handler.hpp"
 #include "storage/user_query.hpp"
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "common/format.hpp"
-#include "server/answers/fit.hpp"
+#include "server/statistics/fit.hpp"
 #include "server/web/chart.hpp"
 #include "server/web/results.hpp"
 #include "storage/runs.hpp"

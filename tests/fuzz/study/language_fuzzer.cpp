@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "server/answers/header.hpp"
+#include "server/statistics/header.hpp"
 #include "model/parameters/condition.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

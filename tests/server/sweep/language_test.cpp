@@ -1,7 +1,7 @@
 // Expected values are the SI definitions of the units.
 #include <gmock/gmock.h>
 
-#include "server/answers/header.hpp"
+#include "server/statistics/header.hpp"
 #include "model/parameters/condition.hpp"
 
 namespace firn::sweep {

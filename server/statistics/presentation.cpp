@@ -1,4 +1,4 @@
-#include "server/answers/presentation.hpp"
+#include "server/statistics/presentation.hpp"
 
 #include <cmath>
 

@@ -1,10 +1,10 @@
-#include "server/answers/labels.hpp"
+#include "server/statistics/labels.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "server/answers/header.hpp"
+#include "server/statistics/header.hpp"
 
 namespace firn::server {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "server/analysis/summary.hpp"
-#include "server/answers/observations.hpp"
+#include "server/statistics/observations.hpp"
 
 // What the answers share in showing their figures. A figure that is not finite is null in JSON, missing in a
 // table, and a dash or ∞ in text.

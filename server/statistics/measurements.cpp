@@ -1,4 +1,4 @@
-#include "server/answers/measurements.hpp"
+#include "server/statistics/measurements.hpp"
 
 #include <fmt/format.h>
 

@@ -1,11 +1,11 @@
-#include "server/answers/field_estimate.hpp"
+#include "server/statistics/field_estimate.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "common/rpc/wire.hpp"
-#include "server/answers/presentation.hpp"
+#include "server/statistics/presentation.hpp"
 #include "server/sweep/axes.hpp"
 #include "server/sweep/files.hpp"
 #include "model/field/estimate.hpp"

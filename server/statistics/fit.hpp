@@ -3,7 +3,7 @@
 #include "firn/v1/studies.pb.h"
 #include "server/analysis/fit.hpp"
 #include "server/analysis/weibull.hpp"
-#include "server/answers/observations.hpp"
+#include "server/statistics/observations.hpp"
 
 namespace firn::server {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
-#include "server/answers/fit.hpp"
-#include "server/answers/presentation.hpp"
+#include "server/statistics/fit.hpp"
+#include "server/statistics/presentation.hpp"
 
 namespace firn::server {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/answers/trend.hpp"
+#include "server/statistics/trend.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include "common/rpc/wire.hpp"
 #include "server/analysis/candidates.hpp"
 #include "server/analysis/trend.hpp"
-#include "server/answers/presentation.hpp"
+#include "server/statistics/presentation.hpp"
 #include "server/results/wire.hpp"
 
 namespace firn::server {

@@ -1,4 +1,4 @@
-#include "server/answers/fit.hpp"
+#include "server/statistics/fit.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "server/answers/header.hpp"
+#include "server/statistics/header.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "server/answers/observations.hpp"
+#include "server/statistics/observations.hpp"
 
 #include <fmt/format.h>
 
@@ -7,7 +7,7 @@
 #include <set>
 
 #include "common/format.hpp"
-#include "server/answers/measurements.hpp"
+#include "server/statistics/measurements.hpp"
 #include "server/results/selection.hpp"
 
 namespace firn::server {

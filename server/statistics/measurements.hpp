@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "firn/v1/analysis.pb.h"
-#include "server/answers/header.hpp"
-#include "server/answers/labels.hpp"
+#include "server/statistics/header.hpp"
+#include "server/statistics/labels.hpp"
 #include "model/parameters/columns.hpp"
 
 namespace firn::server {
