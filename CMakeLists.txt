@@ -11,8 +11,7 @@ include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
-foreach(part common proto storage model/field model/solver model/parameters worker server/analysis server/slurm server
-             formats client)
+foreach(part proto common common/rpc formats storage model worker server client)
   add_subdirectory(${part})
 endforeach()
 include(cmake/Install.cmake)

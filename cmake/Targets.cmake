@@ -1,17 +1,40 @@
 # firn_library(NAME SOURCES ... [PUBLIC ...] [PRIVATE ...]) and its siblings.
 # Headers are included by their path from the project's root.
 
+include(${CMAKE_CURRENT_LIST_DIR}/Layers.cmake)
+add_custom_target(firn_layers
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_LIST_DIR}/CheckIncludes.cmake
+  COMMENT "Checking which directories include which" VERBATIM)
+
+# A library must be declared before those that link it.
+function(firn_check_links name)
+  file(RELATIVE_PATH directory ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  firn_layer_of("${directory}" from)
+  foreach(library ${ARGN})
+    set(place ${library})
+    if(library MATCHES "^firn_")
+      get_target_property(place ${library} SOURCE_DIR)
+      file(RELATIVE_PATH place ${PROJECT_SOURCE_DIR} ${place})
+    endif()
+    firn_layer_of("${place}" to)
+    firn_require_arrow("${from}" "${to}" "${name} links ${library}")
+  endforeach()
+endfunction()
+
 function(firn_configure name)
   cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
   target_sources(${name} PRIVATE ${ARG_SOURCES})
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  firn_check_links(${name} ${ARG_PUBLIC} ${ARG_PRIVATE})
+  add_dependencies(${name} firn_layers)
 endfunction()
 
 function(firn_warnings name)
-  # GCC 12 sees overlapping copies inside std::string that are not there.
+  # GCC 12 sees overlapping copies inside std::string that are not there, and takes a batched source for a header.
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wconversion -Wno-sign-conversion
-                                         -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+                                         -Wno-missing-field-initializers
+                                         "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-subobject-linkage>"
                                          $<$<BOOL:${FIRN_WERROR}>:-Werror>)
 endfunction()
 

@@ -4,8 +4,3 @@ firn_library(firn_common
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::ZSTD)
 set_source_files_properties(command_line.cpp PROPERTIES
   COMPILE_DEFINITIONS FIRN_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O1)
-
-firn_library(firn_rpc
-  SOURCES rpc/channel.cpp rpc/endpoint.cpp rpc/wire.cpp
-  PUBLIC firn_common firn_proto
-  PRIVATE OpenSSL::Crypto)

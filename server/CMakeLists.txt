@@ -1,3 +1,5 @@
+add_subdirectory(analysis)
+
 firn_library(firn_sweep
   SOURCES sweep/axes.cpp sweep/expand.cpp sweep/files.cpp
   PUBLIC firn_rpc firn_model firn_storage)
@@ -14,6 +16,7 @@ firn_library(firn_server_core
 
 add_subdirectory(archive)
 add_subdirectory(figures)
+add_subdirectory(slurm)
 add_subdirectory(web)
 firn_library(firn_settings_file SOURCES settings_file.cpp PRIVATE firn_common firn_formats tomlplusplus::tomlplusplus)
 
