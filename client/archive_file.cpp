@@ -6,10 +6,10 @@
 
 #include "client/destination.hpp"
 #include "client/exports.hpp"
-#include "formats/array.hpp"
 #include "client/zip.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
+#include "formats/array.hpp"
 
 namespace firn::client {
 namespace {
@@ -126,7 +126,7 @@ void ArchiveReader::send_maps(const Send& send) const {
     *array.mutable_shape() = map.shape();
     try {
       const auto values = decompress_floats(
-          frame, static_cast<std::size_t>(std::min<double>(count, files::most_array_values)));
+          frame, static_cast<std::size_t>(std::min<double>(count, formats::most_array_values)));
       array.mutable_values()->Add(values.begin(), values.end());
     } catch (const std::invalid_argument&) {
       refuse(map.entry() + " is missing, or does not fill its shape");

@@ -1,7 +1,7 @@
 #include "client/data_source.hpp"
 
-#include "formats/table.hpp"
 #include "common/rpc/wire.hpp"
+#include "formats/table.hpp"
 
 namespace firn::client {
 
@@ -30,15 +30,15 @@ v1::DataSource DataArguments::source(const Common& common) const {
   source.mutable_where()->Add(where.begin(), where.end());
   if (csv.empty()) return source;
 
-  const files::Table table = files::read_table(csv, common.read_options());
+  const formats::Table table = formats::read_table(csv, common.read_options());
   v1::Measurements& measurements = *source.mutable_measurements();
   measurements.set_file(csv);
   measurements.mutable_renames()->Add(columns.begin(), columns.end());
   for (const std::string& header : table.headers) rpc::add_columns(*measurements.mutable_table(), {header});
-  for (const files::Row& row : table.rows) {
+  for (const formats::Row& row : table.rows) {
     std::vector<Value> cells;
     cells.reserve(row.cells.size());
-    for (const files::Cell& cell : row.cells)
+    for (const formats::Cell& cell : row.cells)
       cells.push_back(cell.is_number() ? Value(cell.number) : cell.is_text() ? Value(cell.text) : Value());
     rpc::add_row(*measurements.mutable_table(), cells);
     measurements.add_lines(row.line);

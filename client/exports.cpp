@@ -4,13 +4,13 @@
 
 #include <fstream>
 
-#include "formats/npy.hpp"
-#include "formats/output.hpp"
 #include "client/helper_program.hpp"
 #include "client/output.hpp"
 #include "client/tasks.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
+#include "formats/npy.hpp"
+#include "formats/output.hpp"
 
 namespace firn::client {
 namespace {
@@ -32,18 +32,18 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
         decompress_floats(rpc::joined(run.result().peak_damage()), modulus.values_size());
     const std::vector<float> last =
         decompress_floats(rpc::joined(run.result().final_damage()), modulus.values_size());
-    std::vector<files::PointArray> arrays{{"final_damage", 1, last}, {"peak_damage", 1, peak}};
+    std::vector<formats::PointArray> arrays{{"final_damage", 1, last}, {"peak_damage", 1, peak}};
     for (const std::string property : {"modulus", "density", "critical_stretch"}) {
       const auto& factors = material.fields().at(property).values();
       if (property == "modulus" || std::count(factors.begin(), factors.end(), 1.0F) < factors.size())
         arrays.push_back({property + "_factor", 1, std::span(factors.data(), factors.size())});
     }
     if (formats.vtk)
-      files::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
+      formats::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
     if (!formats.npy) return;
-    for (const files::PointArray& array : arrays) {
-      files::write_npy(folder / fmt::format("run-{}-{}.npy", run.run(), array.name),
-                       {modulus.shape().begin(), modulus.shape().end()}, array.values);
+    for (const formats::PointArray& array : arrays) {
+      formats::write_npy(folder / fmt::format("run-{}-{}.npy", run.run(), array.name),
+                         {modulus.shape().begin(), modulus.shape().end()}, array.values);
     }
   });
 }
@@ -96,7 +96,7 @@ std::int64_t write_tables_and_maps(Api& api, v1::ExportRequest request, MapForma
     ++runs;
   });
   close(curves, folder / "curves.csv");
-  if (!study.study().source().empty()) files::write_file(folder / "study.toml", study.study().source());
+  if (!study.study().source().empty()) formats::write_file(folder / "study.toml", study.study().source());
   return runs;
 }
 

@@ -4,16 +4,17 @@
 #include <cmath>
 #include <iostream>
 
-#include "formats/csv.hpp"
 #include "client/text_table.hpp"
 #include "common/rpc/wire.hpp"
+#include "formats/csv.hpp"
 
 namespace firn::client {
 namespace {
 
-files::CsvValue csv_value(const v1::Value& value) {
+formats::CsvValue csv_value(const v1::Value& value) {
   if (!value.has_number())
-    return value.kind_case() == v1::Value::KIND_NOT_SET ? files::CsvValue() : to_text(rpc::from_wire(value));
+    return value.kind_case() == v1::Value::KIND_NOT_SET ? formats::CsvValue()
+                                                        : to_text(rpc::from_wire(value));
   const double number = value.number();
   if (std::abs(number) <= 0x1p53 && number == std::floor(number)) return static_cast<std::int64_t>(number);
   return number;
@@ -25,7 +26,7 @@ void TablePrinter::add(const v1::Table& page) {
   if (format_ == Format::table) return table_.MergeFrom(page);
   table_.mutable_notes()->MergeFrom(page.notes());
   if (!page.columns().empty()) {
-    std::vector<files::CsvValue> header;
+    std::vector<formats::CsvValue> header;
     for (const v1::Column& column : page.columns()) {
       header.emplace_back(column.name());
       // A query can name two columns alike, and a JSON object would keep only one.
@@ -35,13 +36,13 @@ void TablePrinter::add(const v1::Table& page) {
       }
       keys_.push_back(key);
     }
-    if (format_ == Format::csv) out_ << files::csv_row(header);
+    if (format_ == Format::csv) out_ << formats::csv_row(header);
   }
   for (const v1::Row& row : page.rows()) {
     if (format_ == Format::csv) {
-      std::vector<files::CsvValue> cells(row.cells_size());
+      std::vector<formats::CsvValue> cells(row.cells_size());
       std::transform(row.cells().begin(), row.cells().end(), cells.begin(), csv_value);
-      out_ << files::csv_row(cells);
+      out_ << formats::csv_row(cells);
       continue;
     }
     std::string object = rows_++ == 0 ? "[\n{" : ",\n{";

@@ -20,8 +20,8 @@ Format Common::format() const {
   return format_name == "csv" ? Format::csv : format_name == "json" ? Format::json : Format::table;
 }
 
-files::ReadOptions Common::read_options() const {
-  using files::Decimal;
+formats::ReadOptions Common::read_options() const {
+  using formats::Decimal;
   return {decimal.empty() ? Decimal::detect : decimal == "comma" ? Decimal::comma : Decimal::point};
 }
 

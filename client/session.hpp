@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "client/api.hpp"
-#include "formats/cell.hpp"
 #include "client/local_store.hpp"
 #include "client/output.hpp"
+#include "formats/cell.hpp"
 
 namespace firn::client {
 
@@ -18,7 +18,7 @@ struct Common {
 
   void declare(Command& command);
   Format format() const;
-  files::ReadOptions read_options() const;
+  formats::ReadOptions read_options() const;
 
   /// The server to use, if the command is not to work on a local store. A flag beats the environment, which
   /// beats the login.

@@ -11,13 +11,13 @@
 namespace firn::client {
 namespace {
 
-files::Array read_named(const v1::Setting& setting, const std::filesystem::path& folder, std::string written,
-                        const files::ReadOptions& options) {
+formats::Array read_named(const v1::Setting& setting, const std::filesystem::path& folder,
+                          std::string written, const formats::ReadOptions& options) {
   if (std::error_code ignored; !exists(folder / written, ignored))
     std::replace(written.begin(), written.end(), '\\', '/');
   try {
-    if (setting.name().ends_with("_map")) return files::read_map(folder / written, options);
-    std::vector<double> samples = files::read_samples(folder / written, options);
+    if (setting.name().ends_with("_map")) return formats::read_map(folder / written, options);
+    std::vector<double> samples = formats::read_samples(folder / written, options);
     return {{static_cast<int>(samples.size())}, std::move(samples)};
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(setting.origin() + ": " + error.what());
@@ -26,7 +26,7 @@ files::Array read_named(const v1::Setting& setting, const std::filesystem::path&
 
 }  // namespace
 
-v1::Array to_wire(const files::Array& array, const std::string& name) {
+v1::Array to_wire(const formats::Array& array, const std::string& name) {
   v1::Array wire;
   wire.mutable_shape()->Add(array.shape.begin(), array.shape.end());
   for (const double value : array.values) {
@@ -39,9 +39,9 @@ v1::Array to_wire(const files::Array& array, const std::string& name) {
   return wire;
 }
 
-v1::SubmitRequest read_study(const std::filesystem::path& file, const files::ReadOptions& options) {
+v1::SubmitRequest read_study(const std::filesystem::path& file, const formats::ReadOptions& options) {
   v1::SubmitRequest request;
-  *request.mutable_study() = parse_study(files::read_text(file), file);
+  *request.mutable_study() = parse_study(formats::read_text(file), file);
   auto settings = request.study().parameters();
   for (const v1::Case& one : request.study().cases()) settings.MergeFrom(one.settings());
   std::set<std::string> paths{""};

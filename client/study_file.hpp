@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
-#include "formats/array.hpp"
 #include "firn/v1/studies.pb.h"
+#include "formats/array.hpp"
 
 // Study files. The client checks their shape; the server checks their parameters. Bad input throws
 // std::invalid_argument, which begins with the file and line.
@@ -13,10 +13,10 @@ namespace firn::client {
 v1::Study parse_study(const std::string& text, const std::filesystem::path& file);
 
 /// Reads a study in any common encoding, and the maps and samples that it names.
-v1::SubmitRequest read_study(const std::filesystem::path& file, const files::ReadOptions& options);
+v1::SubmitRequest read_study(const std::filesystem::path& file, const formats::ReadOptions& options);
 
 /// Throws std::invalid_argument for a value that a float cannot hold.
-v1::Array to_wire(const files::Array& array, const std::string& name);
+v1::Array to_wire(const formats::Array& array, const std::string& name);
 
 /// Whether the parameter of this name holds a file.
 inline bool names_a_file(std::string_view parameter) {

@@ -13,7 +13,7 @@ v1::Task task_for(Api& api, const v1::RunSpec& spec) {
   return task;
 }
 
-files::ImageGrid grid_of(const v1::RunSpec& spec) {
+formats::ImageGrid grid_of(const v1::RunSpec& spec) {
   const auto number = [&](const char* name) { return spec.settings().at(name).number(); };
   const double spacing = number("horizon") / number("m");
   return {{static_cast<int>(number("columns")), static_cast<int>(number("rows")),

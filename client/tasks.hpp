@@ -10,6 +10,6 @@ namespace firn::client {
 v1::Task task_for(Api& api, const v1::RunSpec& spec);
 
 /// Where a run's nodes are, in metres.
-files::ImageGrid grid_of(const v1::RunSpec& spec);
+formats::ImageGrid grid_of(const v1::RunSpec& spec);
 
 }  // namespace firn::client

@@ -10,7 +10,7 @@
 #include "formats/text.hpp"
 #include "formats/text_array.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 void check_values(const Array& array, Content content, std::string_view name) {
@@ -57,4 +57,4 @@ std::vector<double> read_samples(const std::filesystem::path& path, const ReadOp
   return parse_samples(read_bytes(path), path.string(), options);
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

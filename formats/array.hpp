@@ -9,7 +9,7 @@
 
 #include "formats/cell.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 /// The most values that a .npy or PNG header may claim: 512 cubed.
 constexpr size_t most_array_values = size_t{1} << 27;
@@ -32,4 +32,4 @@ Array parse_map(std::string_view bytes, std::string_view name, const ReadOptions
 std::vector<double> parse_samples(std::string_view bytes, std::string_view name,
                                   const ReadOptions& options = {});
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -6,7 +6,7 @@
 #include "formats/number.hpp"
 #include "formats/split.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 const Cell& cell_at(const Row& row, size_t column) {
@@ -131,4 +131,4 @@ Block find_block(std::span<Row> rows, std::string_view name) {
   return block;
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -7,7 +7,7 @@
 
 #include "formats/cell.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 /// A view into a sheet's rows.
 struct Block {
@@ -22,4 +22,4 @@ Block find_block(std::span<Row> rows, std::string_view name);
 /// Whether the cell is text that is no damaged number, spreadsheet error or infinity.
 bool is_word(const Cell& cell);
 
-}  // namespace firn::files
+}  // namespace firn::formats

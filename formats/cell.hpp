@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace firn::files {
+namespace firn::formats {
 
 enum class Decimal { detect, point, comma };
 
@@ -30,4 +30,4 @@ struct Row {
   std::vector<Cell> cells;
 };
 
-}  // namespace firn::files
+}  // namespace firn::formats

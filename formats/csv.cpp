@@ -7,7 +7,7 @@
 #include "formats/output.hpp"
 #include "formats/shape.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 struct Field {
@@ -59,4 +59,4 @@ void write_map_csv(const std::filesystem::path& path, const Array& map) {
   write_rows<double>(path, map.shape, map.values);
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

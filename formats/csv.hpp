@@ -11,7 +11,7 @@
 
 #include "formats/array.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 /// std::monostate and NaN are written as an empty cell.
 using CsvValue = std::variant<std::monostate, double, int64_t, std::string>;
@@ -27,4 +27,4 @@ void write_map_csv(const std::filesystem::path& path, const std::vector<int>& sh
                    std::span<const float> values);
 void write_map_csv(const std::filesystem::path& path, const Array& map);
 
-}  // namespace firn::files
+}  // namespace firn::formats

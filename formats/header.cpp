@@ -7,7 +7,7 @@
 #include "formats/number.hpp"
 #include "formats/split.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 bool is_value(const Cell& cell) { return cell.is_number() || starts_like_number(cell.text); }
@@ -146,4 +146,4 @@ Header find_header(const Sheet& sheet, std::string_view name) {
   return *best;
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

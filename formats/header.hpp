@@ -7,7 +7,7 @@
 
 #include "formats/sheet.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 struct Header {
   Row names;
@@ -24,4 +24,4 @@ struct Header {
 /// Refuses a sheet whose data have no names above them.
 Header find_header(const Sheet& sheet, std::string_view name);
 
-}  // namespace firn::files
+}  // namespace firn::formats

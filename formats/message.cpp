@@ -2,7 +2,7 @@
 
 #include "common/utf8.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 std::string place(std::string_view name, int line, size_t column) {
   if (column == 0) return fmt::format("{}, line {}", name, line);
@@ -20,4 +20,4 @@ std::string shown(std::string_view value) {
   return text + '"';
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

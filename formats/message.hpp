@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-namespace firn::files {
+namespace firn::formats {
 
 /// Throws std::invalid_argument("PLACE: MESSAGE").
 template <typename... Args>
@@ -22,4 +22,4 @@ std::string place(std::string_view name, int line, size_t column = 0);
 /// UTF-8 `value` in quotes, on one line and cut short if it is long.
 std::string shown(std::string_view value);
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -13,7 +13,7 @@
 #include "formats/output.hpp"
 #include "formats/shape.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 constexpr std::string_view magic = "\x93NUMPY";
@@ -162,4 +162,4 @@ void write_npy(const std::filesystem::path& path, const std::vector<int>& shape,
   write_file(path, bytes);
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -9,7 +9,7 @@
 
 #include "formats/array.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 /// Writes float32 `values` of the `shape`, slowest first. Throws as write_file does, and std::logic_error if
 /// the shape does not fit the values.
@@ -22,4 +22,4 @@ bool is_npy(std::string_view bytes);
 /// Throws std::invalid_argument. `name` is for messages.
 Array parse_npy(std::string_view bytes, std::string_view name);
 
-}  // namespace firn::files
+}  // namespace firn::formats

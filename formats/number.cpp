@@ -4,7 +4,7 @@
 #include <charconv>
 #include <initializer_list>
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 using Spellings = std::initializer_list<std::string_view>;
@@ -15,8 +15,6 @@ const Spellings group_marks = {" ", "\u00A0", "\u2009", "\u202F", "'", "\u2019"}
 const Spellings minus_signs = {"-", "\u2212", "\u2013"};
 const Spellings missing_marks = {"na",  "n/a",  "n.a.", "#n/a",   "#nv",   "<na>",
                                  "nan", "null", "-",    "\u2013", "\u2014"};
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 bool take(std::string_view& text, Spellings prefixes) {
   for (const std::string_view prefix : prefixes) {
@@ -121,4 +119,4 @@ Cell make_cell(std::string_view field) {
   return cell;
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

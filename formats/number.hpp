@@ -8,7 +8,9 @@
 
 #include "formats/cell.hpp"
 
-namespace firn::files {
+namespace firn::formats {
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// Without leading and trailing blanks, Unicode's included.
 std::string_view trim(std::string_view text);
@@ -29,4 +31,4 @@ bool needs_guard(std::string_view text);
 /// Classifies an unquoted field. A number is one under either mark, until settle_decimal has run.
 Cell make_cell(std::string_view field);
 
-}  // namespace firn::files
+}  // namespace firn::formats

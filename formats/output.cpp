@@ -13,7 +13,7 @@
 #include "formats/message.hpp"
 #include "formats/number.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 namespace fs = std::filesystem;
@@ -136,4 +136,4 @@ std::string safe_file_name(std::string_view text) {
   return name == text && !name.ends_with('.') ? name : fmt::format("{}+{:016x}", name, stable_hash(text));
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

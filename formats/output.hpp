@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace firn::files {
+namespace firn::formats {
 
 /// Replaces the file at `path`, or the one that it links to, through a temporary file beside it: a failure
 /// leaves the old content. A device or pipe, such as /dev/stdout, is written straight.
@@ -19,4 +19,4 @@ void write_file(const std::filesystem::path& path, std::string_view bytes);
 /// so that different texts get different names.
 std::string safe_file_name(std::string_view text);
 
-}  // namespace firn::files
+}  // namespace firn::formats

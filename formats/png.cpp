@@ -10,7 +10,7 @@
 
 #include "formats/message.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 // Deflate cannot shrink data by more than this factor.
@@ -130,4 +130,4 @@ Array parse_png(std::string_view bytes, std::string_view name) {
   return array;
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -6,7 +6,7 @@
 
 #include "formats/array.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 bool is_png(std::string_view bytes);
 
@@ -14,4 +14,4 @@ bool is_png(std::string_view bytes);
 /// transparency.
 Array parse_png(std::string_view bytes, std::string_view name);
 
-}  // namespace firn::files
+}  // namespace firn::formats

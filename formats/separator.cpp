@@ -7,7 +7,7 @@
 #include "formats/number.hpp"
 #include "formats/split.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 constexpr size_t sample_lines = 200;
@@ -19,8 +19,6 @@ struct Candidate {
   std::vector<Row> rows;
   int votes = 0;
 };
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 std::vector<std::string_view> first_lines(std::string_view text) {
   std::vector<std::string_view> lines;
@@ -107,4 +105,4 @@ char find_separator(std::string_view text, Decimal decimal, Columns columns) {
   return std::ranges::max_element(candidates, {}, &Candidate::votes)->separator;
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

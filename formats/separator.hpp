@@ -6,7 +6,7 @@
 
 #include "formats/cell.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 /// Whether lines like "1,5" under a lone name are one column with decimal commas, or two under a title.
 enum class Columns { any, several };
@@ -15,4 +15,4 @@ enum class Columns { any, several };
 /// blank_separator or no_separator.
 char find_separator(std::string_view text, Decimal decimal, Columns columns);
 
-}  // namespace firn::files
+}  // namespace firn::formats

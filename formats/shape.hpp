@@ -7,7 +7,7 @@
 #include <span>
 #include <stdexcept>
 
-namespace firn::files {
+namespace firn::formats {
 
 inline size_t count_values(std::span<const int> shape) {
   return std::accumulate(shape.begin(), shape.end(), size_t{1}, std::multiplies<size_t>());
@@ -18,4 +18,4 @@ inline void require_shape(std::span<const int> shape, size_t values) {
   if (count_values(shape) != values) throw std::logic_error("an array's shape does not fit its values");
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -8,7 +8,7 @@
 #include "formats/split.hpp"
 #include "formats/text.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 std::string_view first_line(std::string_view text) { return text.substr(0, text.find('\n')); }
@@ -119,4 +119,4 @@ bool is_summary(const Row& row) {
   return std::ranges::count(labels, word) > 0;
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -9,7 +9,7 @@
 #include "formats/cell.hpp"
 #include "formats/separator.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 struct Sheet {
   char separator = ',';
@@ -26,4 +26,4 @@ void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::s
 /// Whether the row is labelled "Total", "Mean" or the like.
 bool is_summary(const Row& row);
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -6,7 +6,7 @@
 #include "formats/message.hpp"
 #include "formats/number.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 bool separates(char c, char separator) {
@@ -102,4 +102,4 @@ size_t filled(const Row& row) {
 
 size_t numbers(const Row& row) { return std::ranges::count_if(row.cells, &Cell::is_number); }
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -6,7 +6,7 @@
 
 #include "formats/cell.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 constexpr char blank_separator = ' ';  ///< Any run of spaces and tabs.
 constexpr char no_separator = '\n';    ///< The file has one column.
@@ -33,4 +33,4 @@ size_t filled(const Row& row);
 /// The number of cells that are numbers.
 size_t numbers(const Row& row);
 
-}  // namespace firn::files
+}  // namespace firn::formats

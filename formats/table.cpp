@@ -9,7 +9,7 @@
 #include "formats/split.hpp"
 #include "formats/text.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 // Short rows are padded, so a small file could otherwise ask for any amount of memory.
@@ -96,4 +96,4 @@ Table read_table(const std::filesystem::path& path, const ReadOptions& options) 
   return parse_table(read_bytes(path), path.string(), options);
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

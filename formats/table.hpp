@@ -10,7 +10,7 @@
 
 #include "formats/cell.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 struct Table {
   /// As written and trimmed, with a row of units folded in as "name (unit)". No two are equal. A column
@@ -25,4 +25,4 @@ Table read_table(const std::filesystem::path& path, const ReadOptions& options =
 /// read_table of a file's bytes; `name` is for messages.
 Table parse_table(std::string_view bytes, std::string_view name, const ReadOptions& options = {});
 
-}  // namespace firn::files
+}  // namespace firn::formats

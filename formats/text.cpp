@@ -9,10 +9,10 @@
 #include <memory>
 #include <system_error>
 
-#include "formats/message.hpp"
 #include "common/utf8.hpp"
+#include "formats/message.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 using namespace std::string_view_literals;
@@ -173,4 +173,4 @@ std::string read_text(const std::filesystem::path& path) {
   return decode_text(read_bytes(path), path.string());
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

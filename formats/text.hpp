@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace firn::files {
+namespace firn::formats {
 
 /// The whole of a file or pipe. Refuses a missing, unreadable or empty one, a directory, and over 1 GiB.
 std::string read_bytes(const std::filesystem::path& path);
@@ -20,4 +20,4 @@ std::string decode_text(std::string_view bytes, std::string_view name);
 /// decode_text of read_bytes.
 std::string read_text(const std::filesystem::path& path);
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -8,7 +8,7 @@
 #include "formats/sheet.hpp"
 #include "formats/split.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 // Clears what stands to the right of named samples, if that is nothing but words.
@@ -91,4 +91,4 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
   return array;
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

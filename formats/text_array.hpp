@@ -7,7 +7,7 @@
 
 #include "formats/array.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 
 enum class Content { map, samples };
 
@@ -25,4 +25,4 @@ inline std::string_view advice(Content content) {
 Array parse_text_array(std::string_view bytes, std::string_view name, const ReadOptions& options,
                        Content content);
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -9,7 +9,7 @@
 #include "formats/output.hpp"
 #include "formats/shape.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 std::string escaped(std::string_view text) {
@@ -77,4 +77,4 @@ void write_pvd(const std::filesystem::path& path, const std::vector<Frame>& fram
   write_file(path, text + "  </Collection>\n</VTKFile>\n");
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-namespace firn::files {
+namespace firn::formats {
 
 /// A regular grid of points. Each member is in the order x, y, z: the reverse of an Array's shape.
 struct ImageGrid {
@@ -36,4 +36,4 @@ struct Frame {
 /// Writes a time series (.pvd) of files that write_vti made.
 void write_pvd(const std::filesystem::path& path, const std::vector<Frame>& frames);
 
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -1,8 +1,8 @@
 #include "server/core.hpp"
 
 #include "common/rpc/endpoint.hpp"
-#include "server/access/access.hpp"
 #include "model/parameters/parameters.hpp"
+#include "server/access/access.hpp"
 
 namespace firn::server {
 

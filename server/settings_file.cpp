@@ -7,9 +7,9 @@
 #include <map>
 #include <sstream>
 
-#include "formats/text.hpp"
 #include "common/spelling.hpp"
 #include "common/usage.hpp"
+#include "formats/text.hpp"
 
 namespace firn::server {
 namespace {
@@ -116,7 +116,7 @@ void SettingsFile::declare(Command& command) {
 void SettingsFile::apply() const {
   if (path_.empty()) return;
   try {
-    Reader(path_).read(toml::parse(files::read_text(path_)), "");
+    Reader(path_).read(toml::parse(formats::read_text(path_)), "");
   } catch (const toml::parse_error& error) {
     throw std::invalid_argument(
         fmt::format("{}:{}: {}\nWrite each setting once, as name = 12 or name = \"text in straight quotes\", "

@@ -5,8 +5,8 @@
 #include "common/error.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
-#include "server/statistics/fit.hpp"
 #include "server/results/wire.hpp"
+#include "server/statistics/fit.hpp"
 #include "server/sweep/expand.hpp"
 
 namespace firn::server {

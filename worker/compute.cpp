@@ -7,9 +7,9 @@
 
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/parameters/warnings.hpp"
 #include "model/solver/inertia.hpp"
 #include "model/solver/simd.hpp"
-#include "model/parameters/warnings.hpp"
 
 namespace firn::worker {
 namespace {

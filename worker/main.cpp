@@ -8,8 +8,8 @@
 #include "common/bytes.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
-#include "worker/compute.hpp"
 #include "model/solver/simd.hpp"
+#include "worker/compute.hpp"
 #include "worker/task.hpp"
 #include "worker/worker.hpp"
 

@@ -10,12 +10,12 @@
 namespace firn::client {
 namespace {
 
-struct Arguments {
+struct CheckArguments {
   std::string file;
   int threads = 0;
 };
 
-int check(const Common& common, const Arguments& arguments) {
+int check(const Common& common, const CheckArguments& arguments) {
   const v1::SubmitRequest request = read_study(arguments.file, common.read_options());
   const v1::Plan plan = Session(common, Session::IfMissing::use_scratch).api().check(request);
   // Without workers to go by, the estimate is for this machine.
@@ -61,7 +61,7 @@ int check(const Common& common, const Arguments& arguments) {
 void add_check(Command firn, const Common& common) {
   Command command =
       firn.subcommand("check", "Check a study and estimate its runs, memory and time, without running it");
-  auto& arguments = command.keep<Arguments>();
+  auto& arguments = command.keep<CheckArguments>();
   command.option("study", &arguments.file, "A study file").value_name("STUDY.toml").required();
   declare_threads(command, &arguments.threads);
   command.action([&] { return check(common, arguments); });

@@ -2,9 +2,9 @@
 #include "client/data_source.hpp"
 #include "client/destination.hpp"
 #include "client/exports.hpp"
-#include "formats/output.hpp"
 #include "common/format.hpp"
 #include "common/shell.hpp"
+#include "formats/output.hpp"
 
 namespace firn::client {
 namespace {
@@ -44,7 +44,7 @@ int export_study(const Common& common, const ExportArguments& arguments) {
   Session session(common);
   session.api().status(arguments.study);  // so that a misspelt name makes no directory
   const std::filesystem::path folder =
-      arguments.folder.make(files::safe_file_name(arguments.study) + "-export");
+      arguments.folder.make(formats::safe_file_name(arguments.study) + "-export");
   const std::int64_t runs = write_tables_and_maps(session.api(), request, arguments.maps, folder);
   const bool maps = arguments.maps.npy || arguments.maps.vtk;
   say("Wrote " + counted(runs, "finished run") + " to " + folder.string() +

@@ -2,16 +2,16 @@
 
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
-#include "formats/csv.hpp"
-#include "formats/npy.hpp"
 #include "client/helper_program.hpp"
 #include "client/study_file.hpp"
 #include "client/tasks.hpp"
+#include "formats/csv.hpp"
+#include "formats/npy.hpp"
 
 namespace firn::client {
 namespace {
 
-struct Arguments {
+struct FieldArguments {
   std::string study, output, property = "modulus";
   std::vector<std::string> where;
   std::int64_t realization = 1;
@@ -19,7 +19,7 @@ struct Arguments {
   std::string map, pixel_size;
 };
 
-v1::Task chosen_task(const Common& common, const Arguments& arguments) {
+v1::Task chosen_task(const Common& common, const FieldArguments& arguments) {
   if (arguments.run != 0) {
     Session session(common);
     return task_for(session.api(), session.api().run(arguments.run, false).spec());
@@ -36,7 +36,7 @@ v1::Task chosen_task(const Common& common, const Arguments& arguments) {
   return task;
 }
 
-int write_field(const Common& common, const Arguments& arguments) {
+int write_field(const Common& common, const FieldArguments& arguments) {
   if (arguments.study.empty() == (arguments.run == 0)) {
     throw std::invalid_argument("give a study file or --run N, or use 'firn field estimate MAP'");
   }
@@ -50,10 +50,11 @@ int write_field(const Common& common, const Arguments& arguments) {
     const v1::Array& field = frame.fields().at(arguments.property);
     const std::vector<int> shape(field.shape().begin(), field.shape().end());
     const std::span<const float> values(field.values().data(), field.values_size());
-    if (kind == ".csv") files::write_map_csv(arguments.output, shape, values);
-    if (kind == ".npy") files::write_npy(arguments.output, shape, values);
+    if (kind == ".csv") formats::write_map_csv(arguments.output, shape, values);
+    if (kind == ".npy") formats::write_npy(arguments.output, shape, values);
     if (kind == ".vti")
-      files::write_vti(arguments.output, grid_of(task.spec()), {{arguments.property + "_factor", 1, values}});
+      formats::write_vti(arguments.output, grid_of(task.spec()),
+                         {{arguments.property + "_factor", 1, values}});
     say(fmt::format("Wrote {}: {} factors on the {}, {:g} mm apart, row 0 at the bottom", arguments.output,
                     fmt::join(shape, " × "), arguments.property, grid_of(task.spec()).spacing[0] * 1e3),
         common.format());
@@ -61,9 +62,9 @@ int write_field(const Common& common, const Arguments& arguments) {
   return 0;
 }
 
-int estimate(const Common& common, const Arguments& arguments) {
+int estimate(const Common& common, const FieldArguments& arguments) {
   v1::EstimateRequest request;
-  *request.mutable_map() = to_wire(files::read_map(arguments.map, common.read_options()), arguments.map);
+  *request.mutable_map() = to_wire(formats::read_map(arguments.map, common.read_options()), arguments.map);
   request.set_pixel_size(arguments.pixel_size);
   print(Session(common, Session::IfMissing::use_scratch).api().estimate_field(request), common.format());
   return 0;
@@ -74,7 +75,7 @@ int estimate(const Common& common, const Arguments& arguments) {
 void add_field(Command firn, const Common& common) {
   Command command = firn.subcommand(
       "field", "Write a realization's field to a file without solving it, or estimate a map's disorder");
-  auto& arguments = command.keep<Arguments>();
+  auto& arguments = command.keep<FieldArguments>();
   command.option("study", &arguments.study, "A study file; --where picks one of its points")
       .value_name("STUDY.toml");
   declare_where(command, &arguments.where);

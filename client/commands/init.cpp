@@ -1,9 +1,9 @@
 #include <filesystem>
 
 #include "client/commands/commands.hpp"
-#include "formats/output.hpp"
 #include "common/shell.hpp"
 #include "common/value.hpp"
+#include "formats/output.hpp"
 
 namespace firn::client {
 namespace {
@@ -51,7 +51,7 @@ void add_init(Command firn, const Common& common) {
     if (!file.has_extension()) file += ".toml";
     if (exists(file)) throw std::invalid_argument(file.string() + " exists already; choose another name");
     // A JSON string is a TOML string too.
-    files::write_file(file, "name = " + to_json(Value(file.stem().string())) + starter);
+    formats::write_file(file, "name = " + to_json(Value(file.stem().string())) + starter);
     say("Wrote " + file.string() + ". Edit it, then: firn run " + shell_word(file), common.format());
     return 0;
   });

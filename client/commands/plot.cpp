@@ -3,15 +3,15 @@
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "client/destination.hpp"
-#include "formats/output.hpp"
 #include "common/rpc/wire.hpp"
 #include "firn/v1/documents.pb.h"
+#include "formats/output.hpp"
 
 namespace firn::client {
 namespace {
 
 // Options that are text go straight into the request.
-struct Arguments {
+struct PlotArguments {
   v1::PlotRequest request;
   DataArguments data;
   std::string output;
@@ -41,7 +41,7 @@ std::string format_of(const std::filesystem::path& file) {
   return ending.substr(1);
 }
 
-v1::PlotRequest request_of(const Common& common, const Arguments& arguments) {
+v1::PlotRequest request_of(const Common& common, const PlotArguments& arguments) {
   v1::PlotRequest request = arguments.request;
   if (arguments.runs.empty()) {
     *request.mutable_data() = arguments.data.source(common);
@@ -74,11 +74,11 @@ std::string usual_name(const v1::PlotRequest& request, const std::string& kind) 
                                   ? std::filesystem::path(data.measurements().file()).stem().string()
                                   : data.studies(0);
   const std::string& detail = kind == "parameter" ? request.parameter() : request.y();
-  return files::safe_file_name(subject) + "-" + kind +
-         (detail.empty() ? "" : "-" + files::safe_file_name(detail)) + ".svg";
+  return formats::safe_file_name(subject) + "-" + kind +
+         (detail.empty() ? "" : "-" + formats::safe_file_name(detail)) + ".svg";
 }
 
-int plot(const Common& common, const Arguments& arguments) {
+int plot(const Common& common, const PlotArguments& arguments) {
   const v1::PlotRequest request = request_of(common, arguments);
   v1::Document figure;
   std::ostringstream numbers;
@@ -92,8 +92,8 @@ int plot(const Common& common, const Arguments& arguments) {
   if (arguments.numbers && std::filesystem::equivalent(table, arguments.data.csv, absent))
     throw std::invalid_argument("--data would overwrite your measurements, " + table +
                                 "; choose another --output");
-  files::write_file(file, rpc::joined(figure.content()));
-  if (arguments.numbers) files::write_file(table, numbers.view());
+  formats::write_file(file, rpc::joined(figure.content()));
+  if (arguments.numbers) formats::write_file(table, numbers.view());
   if (common.format() != Format::table) {
     print({{"file", file},
            {"data", arguments.numbers ? Value(table) : Value()},
@@ -107,7 +107,7 @@ int plot(const Common& common, const Arguments& arguments) {
   return 0;
 }
 
-void declare_page(Command& command, Arguments& arguments) {
+void declare_page(Command& command, PlotArguments& arguments) {
   command.option("-o,--output", &arguments.output, "A .svg, .png or .pdf file [NAME-KIND.svg]")
       .value_name("FILE");
   command.flag("--data", &arguments.numbers,
@@ -123,7 +123,7 @@ void declare_page(Command& command, Arguments& arguments) {
   command.option("--dpi", &arguments.dpi, "Of a PNG [200]");
 }
 
-void declare_chart(Command& command, Arguments& arguments, const std::string& kind) {
+void declare_chart(Command& command, PlotArguments& arguments, const std::string& kind) {
   v1::PlotRequest& request = arguments.request;
   const bool law = kind == "irwin" || kind == "duxbury";
   command.option("--by", &arguments.by, "A colour for each value of these").value_name("AXES");
@@ -163,7 +163,7 @@ void declare_chart(Command& command, Arguments& arguments, const std::string& ki
       .one_of({"irwin", "duxbury", "weibull"});
 }
 
-void declare_map(Command& command, Arguments& arguments, bool gallery) {
+void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
   v1::PlotRequest& request = arguments.request;
   command
       .option(
@@ -201,7 +201,7 @@ void add_plot(Command firn, const Common& common) {
        "Damage around the notch's tip at the peak, averaged over realizations and mirror images"}};
   Command any = firn.subcommand(
       "plot", "Draw a figure as SVG, PNG or PDF; without a kind, the one that suits the study");
-  auto& arguments = any.keep<Arguments>();
+  auto& arguments = any.keep<PlotArguments>();
   arguments.data.declare(any);
   declare_page(any, arguments);
   any.action([&] { return plot(common, arguments); });

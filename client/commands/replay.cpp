@@ -5,17 +5,17 @@
 
 #include "client/commands/commands.hpp"
 #include "client/destination.hpp"
-#include "formats/csv.hpp"
-#include "formats/output.hpp"
 #include "client/helper_program.hpp"
 #include "client/tasks.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
+#include "formats/csv.hpp"
+#include "formats/output.hpp"
 
 namespace firn::client {
 namespace {
 
-struct Arguments {
+struct ReplayArguments {
   std::int64_t run = 0;
   int frames = 50, threads = 0;
   bool even = false;
@@ -24,7 +24,7 @@ struct Arguments {
 
 // Most of a dynamic run is elastic, and nothing to look at, so that part gets only a fifth of the frames.
 void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve,
-                   const Arguments& arguments) {
+                   const ReplayArguments& arguments) {
   constexpr double elastic_frames = 0.2;
   double elastic = elastic_frames;
   if (!arguments.even && summary.has("time_step") && summary.has("first_damage_stress") &&
@@ -60,7 +60,7 @@ int compare(const Common& common, const Record& stored, const Record& replayed) 
   return 1;
 }
 
-int replay(const Common& common, const Arguments& arguments) {
+int replay(const Common& common, const ReplayArguments& arguments) {
   v1::StoredRun stored;
   v1::Task task;
   {
@@ -80,7 +80,7 @@ int replay(const Common& common, const Arguments& arguments) {
 
   v1::Array modulus;
   Record replayed;
-  std::vector<files::Frame> frames;
+  std::vector<formats::Frame> frames;
   std::string table = "file,step,time,strain,stress\n";
   const auto values = [](const v1::Array& array) {
     return std::span(array.values().data(), array.values_size());
@@ -92,15 +92,15 @@ int replay(const Common& common, const Arguments& arguments) {
     // Quasi-static loading has no time, so steps stand in for it.
     frames.push_back({static_cast<double>(frame.step()) * summary.number_or("time_step", 1),
                       fmt::format("frame-{:04}.vti", frames.size())});
-    files::write_vti(folder / frames.back().file, grid_of(task.spec()),
-                     {{"damage", 1, values(frame.fields().at("damage"))},
-                      {"displacement", 3, values(frame.fields().at("displacement"))},
-                      {"modulus_factor", 1, values(modulus)}});
-    table += files::csv_row(
+    formats::write_vti(folder / frames.back().file, grid_of(task.spec()),
+                       {{"damage", 1, values(frame.fields().at("damage"))},
+                        {"displacement", 3, values(frame.fields().at("displacement"))},
+                        {"modulus_factor", 1, values(modulus)}});
+    table += formats::csv_row(
         {frames.back().file, frame.step(), frames.back().time, frame.strain(), frame.stress()});
   });
-  files::write_pvd(folder / "replay.pvd", frames);
-  files::write_file(folder / "frames.csv", table);
+  formats::write_pvd(folder / "replay.pvd", frames);
+  formats::write_file(folder / "frames.csv", table);
   say("Wrote " + counted(std::ssize(frames), "frame") + "; open " + (folder / "replay.pvd").string() +
           " in ParaView.",
       common.format());
@@ -112,7 +112,7 @@ int replay(const Common& common, const Arguments& arguments) {
 void add_replay(Command firn, const Common& common) {
   Command command = firn.subcommand(
       "replay", "Compute a stored run again here, as frames of displacement and damage for ParaView");
-  auto& arguments = command.keep<Arguments>();
+  auto& arguments = command.keep<ReplayArguments>();
   command.option("run", &arguments.run, "Its number, as 'firn results' shows it")
       .value_name("RUN")
       .required();

@@ -1,8 +1,8 @@
 #include "client/commands/commands.hpp"
 #include "client/destination.hpp"
-#include "formats/output.hpp"
 #include "common/rpc/wire.hpp"
 #include "firn/v1/documents.pb.h"
+#include "formats/output.hpp"
 
 namespace firn::client {
 
@@ -16,10 +16,11 @@ void add_report(Command firn, const Common& common) {
   command.option("study", &arguments.study, "The study's name").value_name("NAME").required();
   command.option("-o,--output", &arguments.output, "The file to write [NAME-report.html]").value_name("FILE");
   command.action([&] {
-    const std::filesystem::path file =
-        arguments.output.empty() ? files::safe_file_name(arguments.study) + "-report.html" : arguments.output;
+    const std::filesystem::path file = arguments.output.empty()
+                                           ? formats::safe_file_name(arguments.study) + "-report.html"
+                                           : arguments.output;
     folder_of(file);
-    files::write_file(file, rpc::joined(Session(common).api().report(arguments.study).content()));
+    formats::write_file(file, rpc::joined(Session(common).api().report(arguments.study).content()));
     const std::string path = absolute(file).lexically_normal();
     if (common.format() != Format::table) print({{"file", path}}, common.format());
     say("Wrote " + path, common.format());

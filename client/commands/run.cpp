@@ -7,7 +7,7 @@
 namespace firn::client {
 namespace {
 
-struct Arguments {
+struct RunArguments {
   StudyArguments study;
   int threads = 0;
 };
@@ -30,7 +30,7 @@ void print_fits(Api& api, const v1::Study& study) {
   }
 }
 
-int run(const Common& common, const Arguments& arguments) {
+int run(const Common& common, const RunArguments& arguments) {
   const v1::SubmitRequest request = arguments.study.read(common);
   Session session(common, Session::IfMissing::create);
   announce(session.api().submit(request));
@@ -53,7 +53,7 @@ int run(const Common& common, const Arguments& arguments) {
 void add_run(Command firn, const Common& common) {
   Command command = firn.subcommand(
       "run", "Submit a study, show its progress, and print its summary and fits; again to resume");
-  auto& arguments = command.keep<Arguments>();
+  auto& arguments = command.keep<RunArguments>();
   arguments.study.declare(command);
   declare_threads(command, &arguments.threads);
   command.action([&] { return run(common, arguments); });

@@ -9,7 +9,7 @@
 namespace firn::client {
 namespace {
 
-struct Arguments {
+struct UiArguments {
   int port = 0;
   bool no_browser = false;
 };
@@ -39,7 +39,7 @@ std::string link_to(const v1::OpenPage& page, const std::optional<rpc::Endpoint>
   return (page.tls() ? "https://" : "http://") + address.text() + "/#ticket=" + ticket;
 }
 
-int ui(const Common& common, const Arguments& arguments) {
+int ui(const Common& common, const UiArguments& arguments) {
   const std::optional<rpc::Endpoint> remote = common.remote();
   if (remote && arguments.port != 0)
     throw std::invalid_argument("--port is for a local store; a server's page is where its --http says");
@@ -74,7 +74,7 @@ int ui(const Common& common, const Arguments& arguments) {
 void add_ui(Command firn, const Common& common) {
   Command command =
       firn.subcommand("ui", "Open the live web page: progress, results, fits, curves and cracks");
-  auto& arguments = command.keep<Arguments>();
+  auto& arguments = command.keep<UiArguments>();
   command.option("--port", &arguments.port, "On 127.0.0.1, for a local store [a free one]").between(0, 65535);
   command.flag("--no-browser", &arguments.no_browser, "Only print the link");
   command.action([&] { return ui(common, arguments); });

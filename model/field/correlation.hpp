@@ -8,13 +8,18 @@ namespace firn::field {
 
 // With h = |(dx / lx, dy / ly, dz / lz)|, in the conventions of GSTools (gstools.covmodel.models):
 enum class CorrelationFamily : std::uint8_t {
-  kExponential,  // exp(-h)
-  kGaussian,     // exp(-pi h^2 / 4)
-  kMatern,       // 2^(1 - nu) / Gamma(nu) (sqrt(nu) h)^nu K_nu(sqrt(nu) h)
+  exponential,  // exp(-h)
+  gaussian,     // exp(-pi h^2 / 4)
+  matern,       // 2^(1 - nu) / Gamma(nu) (sqrt(nu) h)^nu K_nu(sqrt(nu) h)
+
+  // The first release's spellings.
+  kExponential = exponential,
+  kGaussian = gaussian,
+  kMatern = matern,
 };
 
 struct Correlation {
-  CorrelationFamily family = CorrelationFamily::kExponential;
+  CorrelationFamily family = CorrelationFamily::exponential;
   std::array<double, 3> lengths{1, 1, 1};  // in the unit of the grid's spacing; z is ignored in 2D
   double matern_nu = 1;                    // from 0.2 to 30
 };

@@ -13,9 +13,9 @@ namespace {
 
 using detail::require;
 
-constexpr std::size_t kFewestPixels = 16;
+constexpr std::size_t fewest_pixels = 16;
 // Under ten correlation lengths, a map holds too few independent patches.
-constexpr double kLengthsPerSide = 10;
+constexpr double lengths_per_side = 10;
 
 struct Moments {
   double mean = 0;
@@ -70,7 +70,7 @@ detail::CorrelationFit fit_scores(const Map& map, const Scores& scores) {
   }
   // With few grey levels the scores are a staircase of the Gaussian field, and less correlated than it.
   if (scores.levels.size() > 64) return detail::fit_correlation(field, {});
-  Marginal staircase{.family = MarginalFamily::kEmpirical};
+  Marginal staircase{.family = MarginalFamily::empirical};
   for (const float score : scores.of_sorted) staircase.samples.push_back(1.0 + score - scores.of_level[0]);
   return detail::fit_correlation(field, detail::Distortion(staircase));
 }
@@ -88,9 +88,9 @@ double distance(const std::vector<float>& sorted, const detail::Function& quanti
 MarginalFamily best_marginal(const std::vector<float>& sorted, Moments plain, Moments logs,
                              double tolerance) {
   using enum MarginalFamily;
-  MarginalFamily best = kLogNormal;
+  MarginalFamily best = log_normal;
   double least = distance(sorted, [&](double phi) { return std::exp(logs.mean + logs.deviation * phi); });
-  for (const MarginalFamily family : {kWeibull, kGamma, kUniform}) {
+  for (const MarginalFamily family : {weibull, gamma, uniform}) {
     try {
       const Transform transform({.family = family, .cv = plain.deviation / plain.mean});
       const double found = distance(sorted, [&](double phi) { return plain.mean * transform(phi); });
@@ -100,7 +100,7 @@ MarginalFamily best_marginal(const std::vector<float>& sorted, Moments plain, Mo
       continue;  // This family cannot reach the map's spread.
     }
   }
-  return least <= tolerance ? best : kEmpirical;
+  return least <= tolerance ? best : empirical;
 }
 
 void describe_lengths(Estimate& result, const detail::CorrelationFit& fit, const Map& map, double pixel_size,
@@ -123,7 +123,7 @@ void describe_lengths(Estimate& result, const detail::CorrelationFit& fit, const
           fmt::format("the correlation length along {} is under a pixel, so the map does not resolve it; "
                       "scan more finely",
                       "xyz"[axis]));
-    } else if (pixels * kLengthsPerSide > map.counts[axis]) {
+    } else if (pixels * lengths_per_side > map.counts[axis]) {
       result.warnings.push_back(fmt::format(
           "the correlation length along {} ({:.3g} pixels) is not small against the map ({} pixels), "
           "so the length and alpha are uncertain; scan a larger region",
@@ -153,8 +153,8 @@ Estimate estimate(const Map& map, double pixel_size) {
         "the solid has one value throughout, so alpha is 0 and there is no correlation length");
     return result;
   }
-  require(solid.size() >= kFewestPixels, "the map has {} solid pixels; give at least {} for an estimate",
-          solid.size(), kFewestPixels);
+  require(solid.size() >= fewest_pixels, "the map has {} solid pixels; give at least {} for an estimate",
+          solid.size(), fewest_pixels);
 
   const Scores scores = normal_scores(solid);
   const auto fit = fit_scores(map, scores);
@@ -166,7 +166,7 @@ Estimate estimate(const Map& map, double pixel_size) {
   const double unbias = 1 / std::sqrt(1 - fit.mean_correlation);
   const double mean_error = std::sqrt(std::max(fit.mean_correlation, 1 / count));
   if (scores.levels.size() == 2) {
-    result.marginal = MarginalFamily::kTwoPhase;
+    result.marginal = MarginalFamily::two_phase;
     result.phase_fraction = share_under(solid, solid.back());
   } else {
     result.marginal = best_marginal(solid, plain, logs, std::max(0.03, variance_error / 2));
@@ -175,7 +175,7 @@ Estimate estimate(const Map& map, double pixel_size) {
   // values exactly, and a wider spread would move them.
   const double spread = plain.deviation / plain.mean * (scores.levels.size() == 2 ? 1 : unbias);
   const double alpha =
-      result.marginal == MarginalFamily::kLogNormal ? logs.deviation * unbias : alpha_from_cv(spread);
+      result.marginal == MarginalFamily::log_normal ? logs.deviation * unbias : alpha_from_cv(spread);
   const double cv = std::sqrt(std::expm1(alpha * alpha));
   result.alpha = {alpha, alpha * variance_error / 2};
   result.cv = {cv, result.alpha.error * alpha * (1 + cv * cv) / cv};

@@ -22,13 +22,13 @@ struct Estimate {
   // The solid has one value: alpha, cv and the lengths are 0, and a warning says so.
   bool constant = false;
 
-  MarginalFamily marginal = MarginalFamily::kLogNormal;  // empirical if no other family fits
+  MarginalFamily marginal = MarginalFamily::log_normal;  // empirical if no other family fits
   double phase_fraction = 0;                             // if two-phase
   Measured alpha;
   Measured cv;  // sqrt(exp(alpha^2) - 1)
 
   // Of the underlying Gaussian field, in the unit of the pixel size.
-  CorrelationFamily correlation = CorrelationFamily::kExponential;
+  CorrelationFamily correlation = CorrelationFamily::exponential;
   double matern_nu = 0;               // if Matern
   Measured length;                    // the geometric mean over the axes
   std::array<Measured, 3> lengths{};  // 0 along an axis with no two solid neighbours, such as z in 2D

@@ -11,10 +11,10 @@ namespace {
 
 using detail::require;
 
-constexpr int kMostModes = 1'000'000;
+constexpr int most_modes = 1'000'000;
 
 // Room for the tables of a distortion and a spectrum.
-constexpr std::uint64_t kTableBytes = 1 << 20;
+constexpr std::uint64_t table_bytes = 1 << 20;
 
 void check_parameters(const FieldSpec& spec) {
   check(spec.grid);
@@ -25,27 +25,27 @@ void check_parameters(const FieldSpec& spec) {
             "correlation_length along {} is {:.3g} cells; check its unit, and use 1e-12 to 1e12 cells",
             "xyz"[axis], cells);
   }
-  require(spec.generator != Generator::kRandomization || (spec.modes >= 1 && spec.modes <= kMostModes),
-          "modes is {}; use 1 to {} (1000 is usual)", spec.modes, kMostModes);
+  require(spec.generator != Generator::randomization || (spec.modes >= 1 && spec.modes <= most_modes),
+          "modes is {}; use 1 to {} (1000 is usual)", spec.modes, most_modes);
 }
 
 }  // namespace
 
 std::string_view name(Generator generator) {
-  return generator == Generator::kCirculant ? "circulant" : "randomization";
+  return generator == Generator::circulant ? "circulant" : "randomization";
 }
 
 Generator generator_named(std::string_view text) {
-  if (text == name(Generator::kCirculant)) return Generator::kCirculant;
-  require(text == name(Generator::kRandomization),
+  if (text == name(Generator::circulant)) return Generator::circulant;
+  require(text == name(Generator::randomization),
           "generator \"{}\" is unknown; use circulant or randomization", text);
-  return Generator::kRandomization;
+  return Generator::randomization;
 }
 
 void check(const FieldSpec& spec) {
   check_parameters(spec);
   // The three families are positive definite; only a distorted one needs its spectrum looked at.
-  if (spec.generator == Generator::kCirculant) {
+  if (spec.generator == Generator::circulant) {
     const auto embedding = detail::embed(spec);
     if (spec.property) detail::mode_variances(embedding);
   } else if (spec.property) {
@@ -55,16 +55,16 @@ void check(const FieldSpec& spec) {
 
 std::uint64_t peak_memory(const FieldSpec& spec) {
   check_parameters(spec);
-  const std::uint64_t work = spec.generator == Generator::kCirculant
+  const std::uint64_t work = spec.generator == Generator::circulant
                                  ? detail::circulant_memory(spec.grid, detail::embed(spec))
                                  : detail::randomization_memory(spec.grid);
   const std::uint64_t samples = spec.property ? spec.property->samples.size() : 0;
-  return sizeof(float) * spec.grid.size() + work + 3 * sizeof(double) * samples + kTableBytes;
+  return sizeof(float) * spec.grid.size() + work + 3 * sizeof(double) * samples + table_bytes;
 }
 
 std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed) {
   check_parameters(spec);
-  if (spec.generator == Generator::kRandomization) return detail::randomization_field(spec, seed);
+  if (spec.generator == Generator::randomization) return detail::randomization_field(spec, seed);
   return detail::circulant_field(spec.grid, detail::embed(spec), seed);
 }
 

@@ -13,8 +13,12 @@
 namespace firn::field {
 
 enum class Generator : std::uint8_t {
-  kCirculant,      // exact on the lattice, not periodic over the sample
-  kRandomization,  // a sum of random waves: one seed is the same continuous field at every spacing
+  circulant,      // exact on the lattice, not periodic over the sample
+  randomization,  // a sum of random waves: one seed is the same continuous field at every spacing
+
+  // The first release's spellings.
+  kCirculant = circulant,
+  kRandomization = randomization,
 };
 
 struct FieldSpec {
@@ -22,13 +26,14 @@ struct FieldSpec {
   Correlation correlation;
   // If set, the field after this marginal's Transform has the correlation, not the Gaussian field itself.
   std::optional<Marginal> property;
-  Generator generator = Generator::kCirculant;
+  Generator generator = Generator::circulant;
   int modes = 1000;  // randomization only
 };
 
 // The largest share of the variance that is ever dropped as negative spectrum. It bounds the error that
 // this adds to any covariance.
-inline constexpr double kNegligibleVariance = 1e-4;
+inline constexpr double negligible_variance = 1e-4;
+inline constexpr double kNegligibleVariance = negligible_variance;  // the first release's spelling
 
 // "circulant" or "randomization", and back. An unknown name throws std::invalid_argument.
 std::string_view name(Generator generator);

@@ -12,19 +12,19 @@ namespace {
 
 using detail::require;
 
-constexpr std::array<std::string_view, 6> kNames{"log-normal", "weibull",   "gamma",
-                                                 "uniform",    "two-phase", "empirical"};
+constexpr std::array<std::string_view, 6> marginal_names{"log-normal", "weibull",   "gamma",
+                                                         "uniform",    "two-phase", "empirical"};
 
 // Past this, the mean rests on values rarer than one in a million.
-constexpr double kLargestAlpha = 5;
-constexpr double kLargestPower = 20;
-constexpr double kOneInAThousand = 3.0902;  // standard deviations
+constexpr double largest_alpha = 5;
+constexpr double largest_power = 20;
+constexpr double one_in_a_thousand = 3.0902;  // standard deviations
 
 detail::Distribution checked_distribution(const Marginal& marginal) {
   const double g = marginal.power;
-  require(std::abs(g) <= kLargestPower, "the exponent is {0}; use -{1} to {1}", g, kLargestPower);
-  require(marginal.family == MarginalFamily::kEmpirical || !(marginal.cv > cv_from_alpha(kLargestAlpha)),
-          "cv = {:.4g} is too large to sample; use alpha up to {}", marginal.cv, kLargestAlpha);
+  require(std::abs(g) <= largest_power, "the exponent is {0}; use -{1} to {1}", g, largest_power);
+  require(marginal.family == MarginalFamily::empirical || !(marginal.cv > cv_from_alpha(largest_alpha)),
+          "cv = {:.4g} is too large to sample; use alpha up to {}", marginal.cv, largest_alpha);
   auto result = detail::distribution(marginal);
   const double log_mean = result.log_moment(g);
   require(
@@ -32,37 +32,38 @@ detail::Distribution checked_distribution(const Marginal& marginal) {
       "marginal \"{}\" with cv = {:.4g} has an infinite mean at the exponent {}; use a smaller alpha or cv, "
       "an exponent nearer 0, or marginal = \"log-normal\"",
       name(marginal.family), marginal.cv, g);
-  require(g * result.log_quantile(std::copysign(kOneInAThousand, -g)) - log_mean > std::log(kSmallestFactor),
-          "marginal \"{}\" with cv = {:.4g} and exponent {} puts over 0.1 % of its values under {}, too near "
-          "zero "
-          "to stay positive; use a smaller alpha or cv, or another marginal",
-          name(marginal.family), marginal.cv, g, kSmallestFactor);
+  require(
+      g * result.log_quantile(std::copysign(one_in_a_thousand, -g)) - log_mean > std::log(smallest_factor),
+      "marginal \"{}\" with cv = {:.4g} and exponent {} puts over 0.1 % of its values under {}, too near "
+      "zero "
+      "to stay positive; use a smaller alpha or cv, or another marginal",
+      name(marginal.family), marginal.cv, g, smallest_factor);
   return result;
 }
 
 detail::Function tabulate(const detail::Function& function) {
-  constexpr double kStep = 1.0 / 32;
+  constexpr double step = 1.0 / 32;
   // The margin keeps the spline's less accurate ends out of use.
-  constexpr double kEnd = Transform::kReach + 0.5;
-  std::vector<double> values(static_cast<std::size_t>(2 * kEnd / kStep) + 1);
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = function(static_cast<double>(i) * kStep - kEnd);
-  return detail::spline(values, -kEnd, kStep);
+  constexpr double end = Transform::widest_phi + 0.5;
+  std::vector<double> values(static_cast<std::size_t>(2 * end / step) + 1);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = function(static_cast<double>(i) * step - end);
+  return detail::spline(values, -end, step);
 }
 
 }  // namespace
 
-std::string_view name(MarginalFamily family) { return kNames.at(static_cast<std::size_t>(family)); }
+std::string_view name(MarginalFamily family) { return marginal_names.at(static_cast<std::size_t>(family)); }
 
 MarginalFamily marginal_family(std::string_view name) {
-  const auto found = std::ranges::find(kNames, name);
-  require(found != kNames.end(),
+  const auto found = std::ranges::find(marginal_names, name);
+  require(found != marginal_names.end(),
           "marginal \"{}\" is unknown; use log-normal, weibull, gamma, uniform, two-phase or empirical",
           name);
-  return static_cast<MarginalFamily>(found - kNames.begin());
+  return static_cast<MarginalFamily>(found - marginal_names.begin());
 }
 
 double cv_from_alpha(double alpha) {
-  require(alpha >= 0 && alpha <= kLargestAlpha, "alpha is {}; use 0 to {}", alpha, kLargestAlpha);
+  require(alpha >= 0 && alpha <= largest_alpha, "alpha is {}; use 0 to {}", alpha, largest_alpha);
   return std::sqrt(std::expm1(alpha * alpha));
 }
 
@@ -89,13 +90,13 @@ Transform::Transform(const Marginal& marginal) : power_(marginal.power) {
   log_mean_ = distribution.log_moment(power_);
   log_quantile_ = std::move(distribution.log_quantile);
   // The gamma quantile is an iteration of some microseconds.
-  if (marginal.family == MarginalFamily::kGamma) log_quantile_ = tabulate(log_quantile_);
+  if (marginal.family == MarginalFamily::gamma) log_quantile_ = tabulate(log_quantile_);
 }
 
 double Transform::operator()(double phi) const {
   require(!std::isnan(phi), "the Gaussian field holds a NaN; pass finite values");
-  const double log_factor = power_ * log_quantile_(std::clamp(phi, -kReach, kReach)) - log_mean_;
-  return std::clamp(std::exp(log_factor), kSmallestFactor, kLargestFactor);
+  const double log_factor = power_ * log_quantile_(std::clamp(phi, -widest_phi, widest_phi)) - log_mean_;
+  return std::clamp(std::exp(log_factor), smallest_factor, largest_factor);
 }
 
 std::vector<float> Transform::apply(std::vector<float> field) const {

@@ -9,16 +9,24 @@ namespace firn::field {
 
 // Distributions of a factor with mean 1 and coefficient of variation cv.
 enum class MarginalFamily : std::uint8_t {
-  kLogNormal,  // exp(alpha (phi - alpha / 2)); Shegufta and Zaiser, arXiv:2512.10603, section 2.2
-  kWeibull,    // shape k from Gamma(1 + 2/k) / Gamma(1 + 1/k)^2 = 1 + cv^2
-  kGamma,      // shape 1 / cv^2
-  kUniform,    // on 1 +- sqrt(3) cv
-  kTwoPhase,   // 1 - cv sqrt((1 - p) / p) with probability p, else 1 + cv sqrt(p / (1 - p))
-  kEmpirical,  // each sample over the samples' mean, with equal probability
+  log_normal,  // exp(alpha (phi - alpha / 2)); Shegufta and Zaiser, arXiv:2512.10603, section 2.2
+  weibull,     // shape k from Gamma(1 + 2/k) / Gamma(1 + 1/k)^2 = 1 + cv^2
+  gamma,       // shape 1 / cv^2
+  uniform,     // on 1 +- sqrt(3) cv
+  two_phase,   // 1 - cv sqrt((1 - p) / p) with probability p, else 1 + cv sqrt(p / (1 - p))
+  empirical,   // each sample over the samples' mean, with equal probability
+
+  // The first release's spellings.
+  kLogNormal = log_normal,
+  kWeibull = weibull,
+  kGamma = gamma,
+  kUniform = uniform,
+  kTwoPhase = two_phase,
+  kEmpirical = empirical,
 };
 
 struct Marginal {
-  MarginalFamily family = MarginalFamily::kLogNormal;
+  MarginalFamily family = MarginalFamily::log_normal;
   double cv = 0;                // see cv_from_alpha; the empirical family ignores it
   double phase_fraction = 0.5;  // two-phase: p, the weak phase's volume fraction
   std::vector<double> samples;  // empirical: positive, in any unit and order
@@ -26,8 +34,11 @@ struct Marginal {
 };
 
 // Factors are held in this range, so that they are positive and finite as floats.
-inline constexpr double kSmallestFactor = 1e-30;
-inline constexpr double kLargestFactor = 1e30;
+inline constexpr double smallest_factor = 1e-30;
+inline constexpr double largest_factor = 1e30;
+// The first release's spellings.
+inline constexpr double kSmallestFactor = smallest_factor;
+inline constexpr double kLargestFactor = largest_factor;
 
 // "log-normal", "weibull", "gamma", "uniform", "two-phase" or "empirical", and back.
 std::string_view name(MarginalFamily family);
@@ -51,7 +62,8 @@ double coefficient_of_variation(const Marginal& marginal);
 class Transform {
  public:
   // phi is held within this many standard deviations.
-  static constexpr double kReach = 16;
+  static constexpr double widest_phi = 16;
+  static constexpr double kReach = widest_phi;  // the first release's spelling
 
   explicit Transform(const Marginal& marginal);
 

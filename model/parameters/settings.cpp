@@ -15,7 +15,7 @@ Marginals marginals_of(const Record& settings, const MapSource& maps) {
   if (!settings.has("marginal")) return marginals;
   field::Marginal base{.family = field::marginal_family(settings.text("marginal")),
                        .phase_fraction = settings.number_or("phase_fraction", 0.5)};
-  if (base.family == field::MarginalFamily::kEmpirical) {
+  if (base.family == field::MarginalFamily::empirical) {
     const auto samples = maps(settings.text("marginal_samples"));
     base.samples.assign(samples->values.begin(), samples->values.end());
     const bool by_exponents = settings.has("modulus_exponent") || settings.has("critical_stretch_exponent");

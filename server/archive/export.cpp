@@ -1,10 +1,10 @@
 #include <set>
 
 #include "common/rpc/wire.hpp"
+#include "model/parameters/parameters.hpp"
 #include "server/archive/archive.hpp"
 #include "server/results/selection.hpp"
 #include "server/results/wire.hpp"
-#include "model/parameters/parameters.hpp"
 #include "storage/imports.hpp"
 
 namespace firn::archive {

@@ -11,13 +11,13 @@
 #include "common/error.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "server/statistics/fit.hpp"
+#include "model/parameters/settings.hpp"
 #include "server/archive/archive.hpp"
 #include "server/results/wire.hpp"
+#include "server/statistics/fit.hpp"
 #include "server/sweep/expand.hpp"
 #include "server/sweep/names.hpp"
 #include "storage/imports.hpp"
-#include "model/parameters/settings.hpp"
 
 namespace firn::archive {
 namespace {

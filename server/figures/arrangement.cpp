@@ -121,31 +121,31 @@ void wrap_panels(Figure& figure, int columns) {
 }
 
 std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
-                          std::span<const sweep::Column> columns, const Wishes& wishes) {
-  Names by = wishes.by, panels = wishes.panels, taken = by;
+                          std::span<const sweep::Column> columns, const Placement& placement) {
+  Names by = placement.by, panels = placement.panels, taken = by;
   taken.insert(taken.end(), panels.begin(), panels.end());
-  if (!wishes.x.empty()) taken.push_back(wishes.x);
+  if (!placement.x.empty()) taken.push_back(placement.x);
   for (const std::string& name : taken) {
     analysis::find_column(name, data.names());
     if (std::ranges::count(taken, name) > 1)
       throw std::invalid_argument("'" + name + "' is used twice; give it only one of --x, --by and --panels");
   }
-  Names open = open_axes(data, wishes.axes, taken);
+  Names open = open_axes(data, placement.axes, taken);
   // The paper colours by disorder.
   std::stable_partition(open.begin(), open.end(), [](const std::string& axis) { return axis == "alpha"; });
   for (const std::string& axis : open) {
-    const bool coloured = wishes.colours && (by.empty() || !wishes.panels.empty());
+    const bool coloured = placement.colours && (by.empty() || !placement.panels.empty());
     (coloured ? by : panels).push_back(axis);
   }
 
-  const Split frames = split(figure, data, panels, wishes.most_panels);
+  const Split frames = split(figure, data, panels, placement.most_panels);
   const Split pens = split(figure, data, by, most_pens);
   std::map<std::pair<int, int>, std::vector<std::size_t>> members;
   for (std::size_t row = 0; row < data.rows(); ++row) {
     if (frames.of_row[row] >= 0 && pens.of_row[row] >= 0)
       members[{frames.of_row[row], pens.of_row[row]}].push_back(row);
   }
-  if (wishes.needs_scatter) {
+  if (placement.needs_scatter) {
     const auto lone = std::erase_if(members, [](const auto& member) { return member.second.size() < 2; });
     if (members.empty())
       throw std::invalid_argument("each group has only one value; run more realizations, with disorder");
@@ -165,7 +165,7 @@ std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
     group.insert(group.end(), pens.groups[key.second].begin(), pens.groups[key.second].end());
     slots.push_back({static_cast<int>(shown.size()) - 1, key.second, std::move(group), std::move(rows)});
   }
-  if (wishes.columns > 0 || !place_in_grid(figure, shown)) wrap_panels(figure, wishes.columns);
+  if (placement.columns > 0 || !place_in_grid(figure, shown)) wrap_panels(figure, placement.columns);
   figure.pens = static_cast<int>(pens.groups.size());
   for (int pen = 0; pen < figure.pens && !by.empty(); ++pen) {
     if (std::ranges::count(slots, pen, &Slot::pen) > 0)

@@ -4,15 +4,15 @@
 #include <string>
 #include <vector>
 
-#include "server/figures/figure.hpp"
 #include "model/parameters/columns.hpp"
+#include "server/figures/figure.hpp"
 
 // Which rows go into which panel, and in which colour. Rows that differ in an axis are never pooled.
 namespace firn::figures {
 
 using Names = std::vector<std::string>;
 
-struct Wishes {
+struct Placement {
   Names axes;           // all that must be told apart
   std::string x;        // the one that the horizontal axis tells apart, if any
   Names by, panels;     // as the user asked
@@ -32,7 +32,7 @@ struct Slot {
 /// Gives the figure its empty panels, its pens and their legend. Of too many panels or colours it keeps an
 /// even spread, and notes that. Throws std::invalid_argument for a column that the data lack.
 std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
-                          std::span<const sweep::Column> columns, const Wishes& wishes);
+                          std::span<const sweep::Column> columns, const Placement& placement);
 
 /// Fills the rows of a grid in turn; with zero `columns`, a nearly square one.
 void wrap_panels(Figure& figure, int columns);

@@ -63,7 +63,7 @@ server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& 
   return runs;
 }
 
-Wishes wishes_of(const v1::PlotRequest& request, Names axes, std::string x) {
+Placement placement_of(const v1::PlotRequest& request, Names axes, std::string x) {
   return {.axes = std::move(axes),
           .x = std::move(x),
           .by = {request.by().begin(), request.by().end()},

@@ -11,7 +11,7 @@ server::Observations observe_for(storage::Store& store, const v1::PlotRequest& r
 /// Every finished run, broken or not, with its run, realization and outcome.
 server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& request, Names more = {});
 
-Wishes wishes_of(const v1::PlotRequest& request, Names axes, std::string x = "");
+Placement placement_of(const v1::PlotRequest& request, Names axes, std::string x = "");
 
 /// The request's --limit, or else `usual`.
 std::size_t limit_of(const v1::PlotRequest& request, std::size_t usual);

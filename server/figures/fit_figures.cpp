@@ -4,9 +4,9 @@
 
 #include <cmath>
 
-#include "server/statistics/presentation.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
+#include "server/statistics/presentation.hpp"
 
 namespace firn::figures {
 namespace {
@@ -94,9 +94,9 @@ std::vector<Slot> arrange_fit(Figure& figure, const Fitted& fitted, const v1::Pl
   figure.notes = rows.notes;
   std::ranges::sort(axes);
   axes.erase(std::unique(axes.begin(), axes.end()), axes.end());
-  Wishes wishes = wishes_of(request, axes, x);
-  wishes.needs_scatter = x.empty();
-  return arrange(figure, rows.data, rows.columns, wishes);
+  Placement placement = placement_of(request, axes, x);
+  placement.needs_scatter = x.empty();
+  return arrange(figure, rows.data, rows.columns, placement);
 }
 
 Figure law_figure(const Fitted& fitted, const v1::PlotRequest& request) {

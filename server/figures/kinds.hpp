@@ -1,9 +1,9 @@
 #pragma once
 
 #include "firn/v1/documents.pb.h"
-#include "server/statistics/fit.hpp"
 #include "server/figures/arrangement.hpp"
 #include "server/figures/figure.hpp"
+#include "server/statistics/fit.hpp"
 
 // Each kind of figure, as docs/figures.md describes it. Each throws std::invalid_argument for a bad request,
 // and for data that leave nothing to draw.

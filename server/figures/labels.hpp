@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "server/figures/figure.hpp"
 #include "model/parameters/columns.hpp"
+#include "server/figures/figure.hpp"
 
 // The words on a figure. Firn's columns get their usual symbols; a user's keep their names.
 namespace firn::figures {

@@ -5,10 +5,10 @@
 #include <set>
 
 #include "common/format.hpp"
+#include "model/parameters/settings.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
-#include "model/parameters/settings.hpp"
 
 namespace firn::figures {
 namespace {
@@ -44,12 +44,12 @@ std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1:
   for (const std::int64_t run : request.runs()) chosen.push_back({run, fmt::format("run {}", run)});
   if (!chosen.empty()) return chosen;
   const server::Observations runs = observe_runs(store, request);
-  Wishes wishes = wishes_of(request, runs.axes);
-  wishes.colours = false;
-  wishes.most_panels = limit_of(request, request.field() == "beside" ? 6 : 12);
+  Placement placement = placement_of(request, runs.axes);
+  placement.colours = false;
+  placement.most_panels = limit_of(request, request.field() == "beside" ? 6 : 12);
   Figure points;
-  const std::vector<Slot> slots = arrange(points, runs.data, runs.columns, wishes);
-  std::size_t each = std::max<std::size_t>(1, wishes.most_panels / slots.size());
+  const std::vector<Slot> slots = arrange(points, runs.data, runs.columns, placement);
+  std::size_t each = std::max<std::size_t>(1, placement.most_panels / slots.size());
   if (request.limit() == 0 && slots.size() > 1) each = std::min<std::size_t>(each, 4);
   const std::vector<double> numbers = runs.data.numbers("run");
   for (const Slot& slot : slots) {
@@ -158,13 +158,13 @@ Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request
                            : sweep::parse_quantity(request.window(), sweep::dimension::length);
   if (reach <= 0) throw std::invalid_argument("--window must be a positive length, such as 20mm");
   const Layer layer = request.layer().empty() ? "mean" : request.layer();
-  Wishes wishes = wishes_of(request, runs.axes);
-  wishes.colours = false;
-  wishes.most_panels = 12;
+  Placement placement = placement_of(request, runs.axes);
+  placement.colours = false;
+  placement.most_panels = 12;
   const std::vector<double> numbers = runs.data.numbers("run");
   std::set<int> images;
   bool solid = false;
-  for (const Slot& slot : arrange(figure, runs.data, runs.columns, wishes)) {
+  for (const Slot& slot : arrange(figure, runs.data, runs.columns, placement)) {
     const Record settings = spec_of(store, static_cast<std::int64_t>(numbers[slot.rows[0]])).settings;
     Picture picture = blank_picture(settings);
     picture.group = slot.group;

@@ -7,8 +7,8 @@
 #include <cmath>
 
 #include "common/bytes.hpp"
-#include "storage/arrays.hpp"
 #include "model/parameters/settings.hpp"
+#include "storage/arrays.hpp"
 
 namespace firn::figures {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/parameters/parameters.hpp"
 #include "server/archive/archive.hpp"
 #include "server/results/tables.hpp"
-#include "model/parameters/parameters.hpp"
 #include "storage/runs.hpp"
 
 namespace firn::figures {

@@ -16,12 +16,12 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
                 .y = axis_for("stress", "Stress", sweep::dimension::stress),
                 .notes = runs.notes};
   figure.x.from_zero = true;
-  Wishes wishes = wishes_of(request, runs.axes);
-  wishes.colours = !request.panels().empty();
+  Placement placement = placement_of(request, runs.axes);
+  placement.colours = !request.panels().empty();
   // Where a panel for each point would be too many, the longest axis takes the colours.
-  if (!wishes.colours && wishes.by.empty() && count_levels(runs.data, runs.axes) > 12)
-    wishes.by = {longest_axis(runs.data, runs.axes)};
-  const std::vector<Slot> slots = arrange(figure, runs.data, runs.columns, wishes);
+  if (!placement.colours && placement.by.empty() && count_levels(runs.data, runs.axes) > 12)
+    placement.by = {longest_axis(runs.data, runs.axes)};
+  const std::vector<Slot> slots = arrange(figure, runs.data, runs.columns, placement);
   for (LegendEntry& entry : figure.legend) entry.style = Style::line;
   const bool by_realization = figure.legend.empty();
   if (by_realization) figure.pens = 7;
@@ -76,7 +76,7 @@ Figure result_figure(storage::Store& store, const v1::PlotRequest& request) {
 
   Figure figure{.y = axis_for(rows.column(y)), .notes = rows.notes};
   const std::vector<double> places = use_as_x(figure, rows, x);
-  const std::vector<Slot> slots = arrange(figure, rows.data, rows.columns, wishes_of(request, axes, x));
+  const std::vector<Slot> slots = arrange(figure, rows.data, rows.columns, placement_of(request, axes, x));
   const bool swept = std::ranges::count(axes, x) > 0;
   add_means(figure, slots, places, rows.data.numbers(y), request,
             swept ? Style::joined_symbols : Style::symbols);

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "common/bytes.hpp"
-#include "server/results/wire.hpp"
 #include "model/solver/tensile_test.hpp"
+#include "server/results/wire.hpp"
 
 namespace firn::server {
 namespace {

@@ -8,9 +8,9 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/parameters/parameters.hpp"
 #include "server/analysis/summary.hpp"
 #include "server/results/wire.hpp"
-#include "model/parameters/parameters.hpp"
 
 namespace firn::server {
 namespace {

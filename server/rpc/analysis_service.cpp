@@ -1,9 +1,9 @@
 #include "common/rpc/wire.hpp"
 #include "firn/v1/analysis.grpc.pb.h"
+#include "server/rpc/handler.hpp"
 #include "server/statistics/field_estimate.hpp"
 #include "server/statistics/fit.hpp"
 #include "server/statistics/trend.hpp"
-#include "server/rpc/handler.hpp"
 #include "storage/user_query.hpp"
 
 namespace firn::server {

@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "common/rpc/wire.hpp"
+#include "model/field/estimate.hpp"
 #include "server/statistics/presentation.hpp"
 #include "server/sweep/axes.hpp"
 #include "server/sweep/files.hpp"
-#include "model/field/estimate.hpp"
 
 namespace firn::server {
 namespace {
@@ -27,15 +27,15 @@ v1::Table study_lines(const field::Estimate& estimate) {
   const auto quoted = [](std::string_view text) { return fmt::format("\"{}\"", text); };
   const auto length = [&](double value) { return quoted(figure_text(value, d::length, 3) + " mm"); };
   line("marginal", quoted(name(estimate.marginal)));
-  if (estimate.marginal == field::MarginalFamily::kEmpirical) {
+  if (estimate.marginal == field::MarginalFamily::empirical) {
     line("marginal_samples", quoted("samples.csv") + "  # the map's solid values, in one column");
   } else {
     line("alpha", figure_text(estimate.alpha.value, {}, 3));
   }
-  if (estimate.marginal == field::MarginalFamily::kTwoPhase)
+  if (estimate.marginal == field::MarginalFamily::two_phase)
     line("phase_fraction", figure_text(estimate.phase_fraction, {}, 3));
   line("correlation", quoted(name(estimate.correlation)));
-  if (estimate.correlation == field::CorrelationFamily::kMatern)
+  if (estimate.correlation == field::CorrelationFamily::matern)
     line("matern_nu", figure_text(estimate.matern_nu, {}, 2));
   line("correlation_length", length(estimate.length.value));
   for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -78,9 +78,9 @@ v1::Answer answer_field_estimate(const v1::EstimateRequest& request) {
     }
     json["marginal"] = name(estimate.marginal);
     json["correlation"] = name(estimate.correlation);
-    if (estimate.marginal == field::MarginalFamily::kTwoPhase)
+    if (estimate.marginal == field::MarginalFamily::two_phase)
       json["phase_fraction"] = estimate.phase_fraction;
-    if (estimate.correlation == field::CorrelationFamily::kMatern) json["matern_nu"] = estimate.matern_nu;
+    if (estimate.correlation == field::CorrelationFamily::matern) json["matern_nu"] = estimate.matern_nu;
     rpc::add_columns(flat, {"marginal", "correlation"});
     row.insert(row.end(), {std::string(name(estimate.marginal)), std::string(name(estimate.correlation))});
   }

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "model/parameters/condition.hpp"
 #include "server/analysis/candidates.hpp"
 #include "server/sweep/axes.hpp"
-#include "model/parameters/condition.hpp"
 
 namespace firn::server {
 namespace {

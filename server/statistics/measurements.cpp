@@ -8,8 +8,8 @@
 #include <set>
 
 #include "common/rpc/wire.hpp"
-#include "server/sweep/axes.hpp"
 #include "model/parameters/condition.hpp"
+#include "server/sweep/axes.hpp"
 
 namespace firn::server {
 

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "firn/v1/analysis.pb.h"
+#include "model/parameters/columns.hpp"
 #include "server/statistics/header.hpp"
 #include "server/statistics/labels.hpp"
-#include "model/parameters/columns.hpp"
 
 namespace firn::server {
 

@@ -7,8 +7,8 @@
 #include <set>
 
 #include "common/format.hpp"
-#include "server/statistics/measurements.hpp"
 #include "server/results/selection.hpp"
+#include "server/statistics/measurements.hpp"
 
 namespace firn::server {
 namespace {

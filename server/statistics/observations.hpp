@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "firn/v1/analysis.pb.h"
-#include "server/analysis/dataset.hpp"
 #include "model/parameters/columns.hpp"
+#include "server/analysis/dataset.hpp"
 #include "storage/store.hpp"
 
 namespace firn::server {

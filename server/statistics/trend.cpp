@@ -7,8 +7,8 @@
 #include "common/rpc/wire.hpp"
 #include "server/analysis/candidates.hpp"
 #include "server/analysis/trend.hpp"
-#include "server/statistics/presentation.hpp"
 #include "server/results/wire.hpp"
+#include "server/statistics/presentation.hpp"
 
 namespace firn::server {
 namespace {

@@ -8,13 +8,13 @@
 
 #include "common/bytes.hpp"
 #include "common/format.hpp"
-#include "server/sweep/axes.hpp"
 #include "model/parameters/condition.hpp"
+#include "model/parameters/forecast.hpp"
+#include "model/parameters/point.hpp"
+#include "model/parameters/warnings.hpp"
+#include "server/sweep/axes.hpp"
 #include "server/sweep/files.hpp"
 #include "server/sweep/names.hpp"
-#include "model/parameters/point.hpp"
-#include "model/parameters/forecast.hpp"
-#include "model/parameters/warnings.hpp"
 
 namespace firn::sweep {
 namespace {

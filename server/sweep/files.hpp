@@ -5,8 +5,8 @@
 #include <string>
 
 #include "firn/v1/studies.pb.h"
-#include "storage/arrays.hpp"
 #include "model/parameters/settings.hpp"
+#include "storage/arrays.hpp"
 
 namespace firn::sweep {
 

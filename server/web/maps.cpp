@@ -8,10 +8,10 @@
 #include "common/bytes.hpp"
 #include "common/error.hpp"
 #include "common/format.hpp"
+#include "model/parameters/settings.hpp"
 #include "server/core.hpp"
 #include "server/web/routes.hpp"
 #include "storage/arrays.hpp"
-#include "model/parameters/settings.hpp"
 
 namespace firn::web {
 namespace {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "firn/v1/studies.pb.h"
-#include "server/statistics/presentation.hpp"
 #include "server/core.hpp"
+#include "server/statistics/presentation.hpp"
 #include "server/web/routes.hpp"
 #include "storage/studies.hpp"
 

@@ -3,7 +3,7 @@
 #include "formats/text.hpp"
 #include "tests/formats/support.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 using namespace std::string_literals;
@@ -77,4 +77,4 @@ TEST(Npy, WritesAlignedFilesThatReadBack) {
 }
 
 }  // namespace
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -13,7 +13,7 @@
 #include "formats/vtk.hpp"
 #include "tests/formats/support.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 namespace fs = std::filesystem;
@@ -120,4 +120,4 @@ TEST(Vtk, ListsFramesInASeries) {
 }
 
 }  // namespace
-}  // namespace firn::files
+}  // namespace firn::formats

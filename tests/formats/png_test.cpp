@@ -3,7 +3,7 @@
 #include "formats/array.hpp"
 #include "tests/formats/support.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 struct Image {
@@ -90,4 +90,4 @@ TEST(Png, RefusesColourTransparencyAndDamage) {
 }
 
 }  // namespace
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace firn::files {
+namespace firn::formats {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
@@ -50,4 +50,4 @@ class Scratch {
   std::filesystem::path path;
 };
 
-}  // namespace firn::files
+}  // namespace firn::formats

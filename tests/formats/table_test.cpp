@@ -5,7 +5,7 @@
 #include "formats/csv.hpp"
 #include "tests/formats/support.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 // Cells end in '|', rows in '/', and text is in <>.
@@ -125,4 +125,4 @@ TEST(CsvRow, ReadsBackExactly) {
 }
 
 }  // namespace
-}  // namespace firn::files
+}  // namespace firn::formats

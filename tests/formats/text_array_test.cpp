@@ -2,7 +2,7 @@
 #include "formats/csv.hpp"
 #include "tests/formats/support.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 TEST(TextMap, ReadsOneMapHoweverItWasSaved) {
@@ -96,4 +96,4 @@ TEST(TextSamples, RefusesWithThePlaceAndTheCause) {
 }
 
 }  // namespace
-}  // namespace firn::files
+}  // namespace firn::formats

@@ -3,7 +3,7 @@
 #include "formats/output.hpp"
 #include "tests/formats/support.hpp"
 
-namespace firn::files {
+namespace firn::formats {
 namespace {
 
 using namespace std::string_literals;
@@ -60,4 +60,4 @@ TEST(Text, ExplainsPathsThatCannotBeRead) {
 }
 
 }  // namespace
-}  // namespace firn::files
+}  // namespace firn::formats

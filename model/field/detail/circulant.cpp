@@ -146,7 +146,7 @@ std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding,
       const double* row =
           &amplitudes[(static_cast<std::size_t>(fold(z, mz)) * half[1] + fold(y, my)) * half[0]];
       const auto noise = [&](int x) {
-        if (draws % 4 == 0) normals = four_normals(seed, Stream::kNoise, draws / 4);
+        if (draws % 4 == 0) normals = four_normals(seed, Stream::noise, draws / 4);
         return row[fold(x, mx)] * normals[draws++ % 4];
       };
       along_x(noise, &rows[y * nx], 1, grid.counts[0]);
@@ -171,9 +171,9 @@ std::uint64_t circulant_memory(const Grid& grid, const Embedding& embedding) {
   const std::uint64_t nx = grid.counts[0];
   const std::uint64_t planes = mz == 1 ? 0 : nx * grid.counts[1] * mz;
   // A line's buffers and twiddle factors, or its images.
-  constexpr std::uint64_t kBytesPerLineEntry = 48;
+  constexpr std::uint64_t bytes_per_line_entry = 48;
   return sizeof(double) * hx * hy * hz + sizeof(float) * (nx * my + planes) +
-         kBytesPerLineEntry * (mx + my + mz);
+         bytes_per_line_entry * (mx + my + mz);
 }
 
 }  // namespace firn::field::detail

@@ -9,11 +9,11 @@
 namespace firn::field::detail {
 namespace {
 
-constexpr double kShortestLength = 0.05;  // pixels
+constexpr double shortest_length = 0.05;  // pixels
 // A variogram this near its sill holds more noise than length.
-constexpr double kLastLevel = 0.85;
+constexpr double last_level = 0.85;
 // A layered map has no variation at all along its layers.
-constexpr double kLeastLevel = 1e-9;
+constexpr double least_level = 1e-9;
 
 struct Point {
   double lag;
@@ -43,8 +43,8 @@ Variogram variogram(const Map& scores, int axis) {
     }
     if (pairs == 0) break;
     // Longer lags have fewer independent pairs.
-    points.push_back({1.0 * lag, std::max(sum / (2 * pairs), kLeastLevel), pairs / lag});
-    if (points.size() >= 2 && points.back().value > kLastLevel) break;
+    points.push_back({1.0 * lag, std::max(sum / (2 * pairs), least_level), pairs / lag});
+    if (points.size() >= 2 && points.back().value > last_level) break;
   }
   return points;
 }
@@ -105,13 +105,13 @@ CorrelationFit fit_family(CorrelationFamily family, double nu, const std::array<
           const double c =
               distortion.to_property(correlation_at(fit.correlation, point.lag / std::exp(log_length)));
           sum +=
-              point.weight * std::pow(std::log(std::max(1 - c, kLeastLevel) / (1 - hidden) / point.value), 2);
+              point.weight * std::pow(std::log(std::max(1 - c, least_level) / (1 - hidden) / point.value), 2);
         }
         return sum;
       };
       // The map cannot tell a length of twice its size from any longer one.
       const double best =
-          find_minimum(cost, std::log(kShortestLength), std::log(2.0 * std::ranges::max(counts)));
+          find_minimum(cost, std::log(shortest_length), std::log(2.0 * std::ranges::max(counts)));
       fit.correlation.lengths[axis] = std::exp(best);
       squares += cost(best);
       for (const Point& point : variograms[axis]) weights += point.weight;
@@ -134,13 +134,12 @@ CorrelationFit fit_correlation(const Map& scores, const Distortion& distortion) 
   };
   // A rival must earn its place against the default, and Matern its extra parameter.
   const auto score = [](const CorrelationFit& candidate) {
-    constexpr std::array kHandicap{1.0, 1.2, 2.0};
-    constexpr double kNoise = 0.01;
-    return (candidate.misfit + kNoise) * kHandicap[static_cast<std::size_t>(candidate.correlation.family)];
+    constexpr std::array handicap{1.0, 1.2, 2.0};
+    constexpr double noise = 0.01;
+    return (candidate.misfit + noise) * handicap[static_cast<std::size_t>(candidate.correlation.family)];
   };
-  std::vector fits{fit(CorrelationFamily::kExponential, 0), fit(CorrelationFamily::kGaussian, 0)};
-  for (const double nu : {0.25, 0.75, 1.0, 1.5, 2.5, 5.0})
-    fits.push_back(fit(CorrelationFamily::kMatern, nu));
+  std::vector fits{fit(CorrelationFamily::exponential, 0), fit(CorrelationFamily::gaussian, 0)};
+  for (const double nu : {0.25, 0.75, 1.0, 1.5, 2.5, 5.0}) fits.push_back(fit(CorrelationFamily::matern, nu));
   return std::ranges::min(fits, {}, score);
 }
 

@@ -10,10 +10,10 @@
 namespace firn::field::detail {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double infinity = std::numeric_limits<double>::infinity();
 
 // A float cannot show a smaller spread about 1.
-constexpr double kSmallestCv = 1e-9;
+constexpr double smallest_cv = 1e-9;
 
 Distribution log_normal(double alpha) {
   return {[=](double phi) { return alpha * phi; }, [=](double g) { return alpha * alpha * g * g / 2; }};
@@ -27,7 +27,7 @@ Distribution weibull(double cv) {
             const double hazard = phi < 0 ? -std::log1p(-normal_cdf(phi)) : -std::log(normal_cdf(-phi));
             return inverse_shape * std::log(hazard);
           },
-          [=](double g) { return g * inverse_shape > -1 ? log_gamma_1p(g * inverse_shape) : kInfinity; }};
+          [=](double g) { return g * inverse_shape > -1 ? log_gamma_1p(g * inverse_shape) : infinity; }};
 }
 
 Distribution gamma(double cv) {
@@ -44,7 +44,7 @@ Distribution gamma(double cv) {
             return std::log(phi < 0 ? gamma_quantile(shape, normal_cdf(phi))
                                     : gamma_upper_quantile(shape, normal_cdf(-phi)));
           },
-          [=](double g) { return g > -shape ? log_gamma(shape + g) - log_gamma(shape) : kInfinity; }};
+          [=](double g) { return g > -shape ? log_gamma(shape + g) - log_gamma(shape) : infinity; }};
 }
 
 void require_cv_under(double limit, const Marginal& marginal, std::string_view other_mend) {
@@ -106,20 +106,20 @@ Distribution empirical(std::vector<double> logs) {
 }  // namespace
 
 Distribution distribution(const Marginal& marginal) {
-  using enum MarginalFamily;
-  if (marginal.family == kEmpirical) return empirical(marginal.samples);
+  if (marginal.family == MarginalFamily::empirical) return empirical(marginal.samples);
   const double alpha = alpha_from_cv(marginal.cv);
-  require(marginal.family != kTwoPhase || (marginal.phase_fraction > 0 && marginal.phase_fraction < 1),
+  require(marginal.family != MarginalFamily::two_phase ||
+              (marginal.phase_fraction > 0 && marginal.phase_fraction < 1),
           "phase_fraction is {}; use a fraction between 0 and 1, both excluded", marginal.phase_fraction);
-  if (marginal.cv < kSmallestCv) return log_normal(0);
+  if (marginal.cv < smallest_cv) return log_normal(0);
   switch (marginal.family) {
-    case kWeibull:
+    case MarginalFamily::weibull:
       return weibull(marginal.cv);
-    case kGamma:
+    case MarginalFamily::gamma:
       return gamma(marginal.cv);
-    case kUniform:
+    case MarginalFamily::uniform:
       return uniform(marginal);
-    case kTwoPhase:
+    case MarginalFamily::two_phase:
       return two_phase(marginal);
     default:
       return log_normal(alpha);

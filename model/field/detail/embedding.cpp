@@ -11,13 +11,13 @@ namespace firn::field::detail {
 namespace {
 
 // The correlation that a periodic image may keep inside the sample.
-constexpr double kWrapLevel = 1e-6;
-constexpr double kSupportLevel = 1e-11;
+constexpr double wrap_level = 1e-6;
+constexpr double support_level = 1e-11;
 
 // An embedding may have a few seconds' worth of cells, or more in proportion to a large sample.
-constexpr double kCellAllowance = 1 << 26;
-constexpr double kCellsPerNode = 64;
-constexpr double kLongestAxis = 1 << 24;
+constexpr double cell_allowance = 1 << 26;
+constexpr double cells_per_node = 64;
+constexpr double longest_axis = 1 << 24;
 
 // The least size from `least` on that Eigen's real FFT does quickly.
 int smooth_size(double least) {
@@ -52,8 +52,8 @@ std::array<int, 3> padded_sizes(const Grid& grid, const std::array<double, 3>& s
   for (int axis = 0; axis < 3; ++axis) {
     if (grid.counts[axis] > 1) least[axis] = grid.counts[axis] - 1 + std::ceil(range / steps[axis]);
   }
-  const double allowed = std::max(kCellAllowance, kCellsPerNode * static_cast<double>(grid.size()));
-  require(least[0] * least[1] * least[2] <= allowed && std::ranges::max(least) <= kLongestAxis,
+  const double allowed = std::max(cell_allowance, cells_per_node * static_cast<double>(grid.size()));
+  require(least[0] * least[1] * least[2] <= allowed && std::ranges::max(least) <= longest_axis,
           "correlation_length is too long for circulant embedding: the {} x {} x {} lattice would have to be "
           "padded "
           "to {:.0f} x {:.0f} x {:.0f}; use generator = \"randomization\", or a shorter correlation_length",
@@ -80,14 +80,14 @@ Embedding embed(const FieldSpec& spec) {
   const auto range_at = [&](double level) {
     return correlation_range(correlation, std::max(distortion.to_property(level), 1e-100));
   };
-  double range = range_at(kWrapLevel);
-  if (!distorted && correlation.family == CorrelationFamily::kExponential && diagonal > 0 &&
+  double range = range_at(wrap_level);
+  if (!distorted && correlation.family == CorrelationFamily::exponential && diagonal > 0 &&
       cut_off_distance(diagonal) < range) {
     cut_off(embedding, diagonal);
     range = embedding.support;
   } else {
     embedding.kernel = [=](double h) { return distortion.to_gaussian(correlation_at(correlation, h)); };
-    embedding.support = range_at(kSupportLevel);
+    embedding.support = range_at(support_level);
   }
   embedding.sizes = padded_sizes(spec.grid, embedding.steps, range);
   return embedding;

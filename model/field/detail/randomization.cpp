@@ -15,21 +15,21 @@ namespace firn::field::detail {
 namespace {
 
 // Modes in one matrix product: so few that Eigen does not split the sum by the machine's cache size.
-constexpr int kBatch = 64;
+constexpr int batch = 64;
 
 // Each family is a scale mixture of Gaussians, so k is a normal vector times the factor returned here.
 // Matern's density (1 + k^2 / nu)^-(nu + d/2) is Student's t, and the exponential's is Cauchy's.
 double wave_scale(const Correlation& correlation, double u) {
-  if (correlation.family == CorrelationFamily::kGaussian) return std::sqrt(std::numbers::pi / 2);
-  if (correlation.family == CorrelationFamily::kExponential) return -1 / normal_quantile(u / 2);
+  if (correlation.family == CorrelationFamily::gaussian) return std::sqrt(std::numbers::pi / 2);
+  if (correlation.family == CorrelationFamily::exponential) return -1 / normal_quantile(u / 2);
   return std::sqrt(correlation.matern_nu / (2 * gamma_quantile(correlation.matern_nu, u)));
 }
 
 // In radians a cell.
 std::array<double, 3> wave_vector(const FieldSpec& spec, const std::optional<RadialSpectrum>& spectrum,
                                   std::uint64_t seed, int mode) {
-  const auto normal = four_normals(seed, Stream::kDirection, mode);
-  const double u = uniform(seed, Stream::kRadius, mode);
+  const auto normal = four_normals(seed, Stream::direction, mode);
+  const double u = uniform(seed, Stream::radius, mode);
   const double norm = std::hypot(normal[0], normal[1], spec.grid.dimensions == 3 ? normal[2] : 0);
   const double scale = spectrum ? std::exp(interpolate(spectrum->cdf, spectrum->log_wave_numbers, u)) / norm
                                 : wave_scale(spec.correlation, u);
@@ -57,15 +57,15 @@ std::vector<float> randomization_field(const FieldSpec& spec, std::uint64_t seed
   if (spec.property) spectrum = radial_spectrum(spec.correlation, *spec.property, spec.grid.dimensions);
   const auto [nx, ny, nz] = spec.grid.counts;
   std::vector<float> field(spec.grid.size());
-  std::array<std::array<double, 3>, kBatch> ks{};
-  std::array<std::complex<double>, kBatch> amplitudes{};
-  for (int first = 0; first < spec.modes; first += kBatch) {
-    const int count = std::min(kBatch, spec.modes - first);
+  std::array<std::array<double, 3>, batch> ks{};
+  std::array<std::complex<double>, batch> amplitudes{};
+  for (int first = 0; first < spec.modes; first += batch) {
+    const int count = std::min(batch, spec.modes - first);
     Eigen::MatrixXf along_x(nx, 2 * count);
     Eigen::MatrixXf along_y(ny, 2 * count);
     for (int j = 0; j < count; ++j) {
       ks[j] = wave_vector(spec, spectrum, seed, first + j);
-      const auto normal = four_normals(seed, Stream::kAmplitude, first + j);
+      const auto normal = four_normals(seed, Stream::amplitude, first + j);
       amplitudes[j] = std::complex(normal[0], normal[1]) / std::sqrt(spec.modes);
       fill_wave(along_x, 2 * j, ks[j][0], 1);
     }
@@ -83,7 +83,7 @@ std::vector<float> randomization_field(const FieldSpec& spec, std::uint64_t seed
 
 std::uint64_t randomization_memory(const Grid& grid) {
   // The two factors, and Eigen's packed copies of them.
-  return 2 * sizeof(float) * 2 * kBatch * (static_cast<std::uint64_t>(grid.counts[0]) + grid.counts[1]);
+  return 2 * sizeof(float) * 2 * batch * (static_cast<std::uint64_t>(grid.counts[0]) + grid.counts[1]);
 }
 
 }  // namespace firn::field::detail

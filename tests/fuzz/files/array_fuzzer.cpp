@@ -6,7 +6,7 @@
 #include "tests/fuzz/files/support.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  using namespace firn::files;
+  using namespace firn::formats;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   if (const auto map = unless_refused([&] { return parse_map(bytes, "fuzz"); })) {
     require(map->shape.size() == 2 || map->shape.size() == 3);

@@ -4,7 +4,7 @@
 #include <optional>
 #include <stdexcept>
 
-namespace firn::files {
+namespace firn::formats {
 
 inline void require(bool condition) {
   if (!condition) std::abort();
@@ -20,4 +20,4 @@ auto unless_refused(Read read) -> std::optional<decltype(read())> {
   }
 }
 
-}  // namespace firn::files
+}  // namespace firn::formats

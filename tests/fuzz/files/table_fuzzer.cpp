@@ -5,7 +5,7 @@
 #include "tests/fuzz/files/support.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  using namespace firn::files;
+  using namespace firn::formats;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   const ReadOptions options{static_cast<Decimal>(size % 3)};
   if (const auto table = unless_refused([&] { return parse_table(bytes, "fuzz", options); })) {

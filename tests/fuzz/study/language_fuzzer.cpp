@@ -2,8 +2,8 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "server/statistics/header.hpp"
 #include "model/parameters/condition.hpp"
+#include "server/statistics/header.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace firn;

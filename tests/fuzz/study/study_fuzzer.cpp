@@ -2,8 +2,8 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "formats/text.hpp"
 #include "client/study_file.hpp"
+#include "formats/text.hpp"
 #include "server/sweep/expand.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -11,7 +11,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     v1::SubmitRequest request;
     *request.mutable_study() =
-        client::parse_study(files::decode_text(std::string(data, data + size), "s.toml"), "s.toml");
+        client::parse_study(formats::decode_text(std::string(data, data + size), "s.toml"), "s.toml");
     sweep::expand(request, {.runs = 200, .run_memory = 64 << 20});
   } catch (const std::invalid_argument&) {
   }

@@ -1,8 +1,8 @@
 // The covariances that the generators aim at, computed without sampling.
-#include "tests/model/field/support.hpp"
 #include "model/field/detail/circulant.hpp"
 #include "model/field/detail/distortion.hpp"
 #include "model/field/detail/spectrum.hpp"
+#include "tests/model/field/support.hpp"
 
 namespace firn::field {
 namespace {
@@ -47,7 +47,7 @@ void expect_covariance(const FieldSpec& spec, const Expected& expected) {
 }
 
 TEST(Embedding, IsExactFromShortToLongLengths) {
-  for (const auto family : kFamilies) {
+  for (const auto family : families) {
     const auto expected = [&](double h) { return closed_form(family, h); };
     for (const double length : {0.01, 0.7, 3.0, 12.0, 30.0}) {
       expect_covariance({{{13, 8, 1}, 2, 1}, {family, {length, length / 2, 1}, 1.5}}, expected);
@@ -73,7 +73,7 @@ TEST(Embedding, PadsOnlyByTheRange) {
 // check relies on this when it skips the spectrum.
 TEST(Embedding, IsNonNegativeAtTheEndsOfMaternsRange) {
   for (const double nu : {0.2, 30.0}) {
-    const FieldSpec spec{{{4, 4, 1}, 2, 1}, {CorrelationFamily::kMatern, {8, 8, 8}, nu}};
+    const FieldSpec spec{{{4, 4, 1}, 2, 1}, {CorrelationFamily::matern, {8, 8, 8}, nu}};
     expect_covariance(spec, [&](double h) {
       // The definition, through the standard library's Bessel function.
       const double x = std::sqrt(nu) * h;
@@ -89,9 +89,9 @@ TEST(Embedding, InvertsTheLogNormalCorrelation) {
 }
 
 TEST(Distortion, MatchesClosedForms) {
-  const detail::Distortion uniform({.family = MarginalFamily::kUniform, .cv = 0.3});
-  const detail::Distortion halves({.family = MarginalFamily::kTwoPhase, .cv = 0.5});
-  const detail::Distortion two_samples({.family = MarginalFamily::kEmpirical, .samples = {1, 3}});
+  const detail::Distortion uniform({.family = MarginalFamily::uniform, .cv = 0.3});
+  const detail::Distortion halves({.family = MarginalFamily::two_phase, .cv = 0.5});
+  const detail::Distortion two_samples({.family = MarginalFamily::empirical, .samples = {1, 3}});
   for (const double rho : {0.0, 0.05, 0.4, 0.9, 0.999, 1.0}) {
     // Spearman's rank correlation of a bivariate normal, and the arcsine law for its signs.
     EXPECT_NEAR(uniform.to_property(rho), 6 / pi * std::asin(rho / 2), 1e-6);

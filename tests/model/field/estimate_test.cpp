@@ -36,8 +36,8 @@ TEST(Estimate, RecoversALayeredLogNormalAroundPores) {
   expect_recovered(result.length, std::sqrt(3));
   EXPECT_EQ(result.lengths[2].value, 0);
   EXPECT_NEAR(result.porosity, 0.1587, 0.02);  // P(phi > 1)
-  EXPECT_EQ(result.marginal, MarginalFamily::kLogNormal);
-  EXPECT_EQ(result.correlation, CorrelationFamily::kExponential);
+  EXPECT_EQ(result.marginal, MarginalFamily::log_normal);
+  EXPECT_EQ(result.correlation, CorrelationFamily::exponential);
   EXPECT_TRUE(result.warnings.empty());
 }
 
@@ -51,8 +51,8 @@ TEST(Estimate, RecoversEachAxisIn3D) {
 
 TEST(Estimate, TellsTheFamiliesApart) {
   using enum MarginalFamily;
-  for (const auto family : kFamilies) {
-    for (const auto marginal : {kWeibull, kGamma, kUniform}) {
+  for (const auto family : families) {
+    for (const auto marginal : {weibull, gamma, uniform}) {
       const Estimate result =
           estimate(make_map({{200, 200, 1}}, {family, {2, 2, 2}, 1.5}, {marginal, 0.45}), 1);
       EXPECT_EQ(result.correlation, family);
@@ -66,13 +66,13 @@ TEST(Estimate, TellsTheFamiliesApart) {
 TEST(Estimate, SeesTheGaussianFieldUnderSteps) {
   const Grid grid{{256, 256, 1}};
   const Correlation correlation{.lengths = {4, 4, 4}};
-  const Estimate phases = estimate(make_map(grid, correlation, {MarginalFamily::kTwoPhase, 0.4, 0.3}), 1);
-  EXPECT_EQ(phases.marginal, MarginalFamily::kTwoPhase);
+  const Estimate phases = estimate(make_map(grid, correlation, {MarginalFamily::two_phase, 0.4, 0.3}), 1);
+  EXPECT_EQ(phases.marginal, MarginalFamily::two_phase);
   EXPECT_NEAR(phases.phase_fraction, 0.3, 0.04);
   expect_recovered(phases.length, 4);
   const Estimate levels =
-      estimate(make_map(grid, correlation, {.family = MarginalFamily::kEmpirical, .samples = {1, 2, 9}}), 1);
-  EXPECT_EQ(levels.marginal, MarginalFamily::kEmpirical);
+      estimate(make_map(grid, correlation, {.family = MarginalFamily::empirical, .samples = {1, 2, 9}}), 1);
+  EXPECT_EQ(levels.marginal, MarginalFamily::empirical);
   expect_recovered(levels.length, 4);
 }
 
@@ -84,7 +84,7 @@ TEST(Estimate, CorrectsForSubtractingTheSampleMean) {
     const Estimate result =
         estimate(make_map({{36, 36, 1}}, {.lengths = {6, 6, 6}}, {.cv = cv_from_alpha(0.3)}, seed), 1);
     variance.add(std::pow(result.alpha.value / 0.3, 2));
-    if (result.correlation == CorrelationFamily::kExponential) length.add(result.length.value);
+    if (result.correlation == CorrelationFamily::exponential) length.add(result.length.value);
   }
   EXPECT_NEAR(variance.mean(), 1, 3 * variance.error());
   EXPECT_LT(3 * variance.error(), 0.11);

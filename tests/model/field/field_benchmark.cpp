@@ -26,8 +26,8 @@ void cases(benchmark::internal::Benchmark* benchmark) {
       ->Args({3, 100, 100});
 }
 
-BENCHMARK_CAPTURE(generate, circulant, Generator::kCirculant)->Apply(cases);
-BENCHMARK_CAPTURE(generate, randomization, Generator::kRandomization)->Apply(cases);
+BENCHMARK_CAPTURE(generate, circulant, Generator::circulant)->Apply(cases);
+BENCHMARK_CAPTURE(generate, randomization, Generator::randomization)->Apply(cases);
 
 }  // namespace
 }  // namespace firn::field

@@ -8,7 +8,7 @@ namespace firn::field {
 namespace {
 
 using Lag = std::array<int, 3>;
-constexpr std::array kGenerators{Generator::kCirculant, Generator::kRandomization};
+constexpr std::array generators{Generator::circulant, Generator::randomization};
 
 double mean_product(const std::vector<float>& field, const Grid& grid, const Lag& lag) {
   const int nx = grid.counts[0];
@@ -53,8 +53,8 @@ void expect_ensemble(const FieldSpec& spec, int realizations, const Expected& ex
 }
 
 TEST(GaussianField, HasItsAnisotropicCovarianceIn2D) {
-  for (const auto generator : kGenerators) {
-    for (const auto family : kFamilies) {
+  for (const auto generator : generators) {
+    for (const auto family : families) {
       expect_ensemble({{{36, 28, 1}, 2, 0.5}, {family, {1.5, 0.75, 1}, 1.5}, {}, generator, 100}, 150,
                       [&](double h) { return closed_form(family, h); });
     }
@@ -62,8 +62,8 @@ TEST(GaussianField, HasItsAnisotropicCovarianceIn2D) {
 }
 
 TEST(GaussianField, HasItsAnisotropicCovarianceIn3D) {
-  for (const auto generator : kGenerators) {
-    for (const auto family : kFamilies) {
+  for (const auto generator : generators) {
+    for (const auto family : families) {
       expect_ensemble({{{12, 10, 8}, 3, 2}, {family, {2, 3, 4}, 1.5}, {}, generator, 100}, 120,
                       [&](double h) { return closed_form(family, h); });
     }
@@ -71,8 +71,8 @@ TEST(GaussianField, HasItsAnisotropicCovarianceIn3D) {
 }
 
 TEST(GaussianField, HasItsCovarianceWhenTheLengthPassesTheSample) {
-  for (const auto generator : kGenerators) {
-    for (const auto family : {CorrelationFamily::kExponential, CorrelationFamily::kGaussian}) {
+  for (const auto generator : generators) {
+    for (const auto family : {CorrelationFamily::exponential, CorrelationFamily::gaussian}) {
       expect_ensemble({{{6, 5, 1}, 2, 1}, {family, {8, 8, 8}}, {}, generator, 30}, 1000,
                       [&](double h) { return closed_form(family, h); });
     }
@@ -89,9 +89,9 @@ TEST(GaussianField, GivesALogNormalThePapersCorrelation) {
 
 TEST(GaussianField, GivesThePropertyThePrescribedCorrelation) {
   const auto expected = [](double h) { return std::exp(-h); };
-  const Marginal phases{.family = MarginalFamily::kTwoPhase, .cv = 0.5, .phase_fraction = 0.4};
-  const Marginal weibull{.family = MarginalFamily::kWeibull, .cv = 0.8};
-  for (const auto generator : kGenerators) {
+  const Marginal phases{.family = MarginalFamily::two_phase, .cv = 0.5, .phase_fraction = 0.4};
+  const Marginal weibull{.family = MarginalFamily::weibull, .cv = 0.8};
+  for (const auto generator : generators) {
     for (const Marginal& marginal : {phases, weibull}) {
       expect_ensemble({{{100, 100, 1}, 2, 1}, {.lengths = {2, 2, 2}}, marginal, generator}, 20, expected,
                       marginal);
@@ -101,9 +101,9 @@ TEST(GaussianField, GivesThePropertyThePrescribedCorrelation) {
 
 TEST(GaussianField, RandomizationIsOneFieldAtEverySpacing) {
   for (const int dimensions : {2, 3}) {
-    for (const auto family : kFamilies) {
+    for (const auto family : families) {
       const int nz = dimensions == 3 ? 4 : 1;
-      FieldSpec spec{{{6, 5, nz}, dimensions, 0.3}, {family, {1, 0.5, 2}}, {}, Generator::kRandomization};
+      FieldSpec spec{{{6, 5, nz}, dimensions, 0.3}, {family, {1, 0.5, 2}}, {}, Generator::randomization};
       const auto coarse = gaussian_field(spec, 7);
       // Every third of the fine cell centres is a coarse one.
       spec.grid = {{18, 15, dimensions == 3 ? 12 : 1}, dimensions, 0.1};
@@ -117,8 +117,8 @@ TEST(GaussianField, RandomizationIsOneFieldAtEverySpacing) {
 }
 
 TEST(GaussianField, DependsOnAllOfTheSeedAndNotOnTheThread) {
-  for (const auto generator : kGenerators) {
-    const FieldSpec spec{{{30, 20, 1}, 2, 1}, {CorrelationFamily::kMatern}, {}, generator};
+  for (const auto generator : generators) {
+    const FieldSpec spec{{{30, 20, 1}, 2, 1}, {CorrelationFamily::matern}, {}, generator};
     auto other = std::async(std::launch::async, [&] { return gaussian_field(spec, 5); });
     const auto field = gaussian_field(spec, 5);
     EXPECT_EQ(field, other.get());
@@ -127,7 +127,7 @@ TEST(GaussianField, DependsOnAllOfTheSeedAndNotOnTheThread) {
 }
 
 TEST(GaussianField, EstimatesItsMemory) {
-  for (const auto generator : kGenerators) {
+  for (const auto generator : generators) {
     const FieldSpec spec{{{1600, 1600, 1}, 2, 1}, {.lengths = {4, 4, 4}}, {}, generator};
     EXPECT_GT(peak_memory(spec), sizeof(float) * spec.grid.size());
     EXPECT_LT(peak_memory(spec), 3 * sizeof(float) * spec.grid.size());
@@ -147,35 +147,35 @@ TEST(GaussianField, RefusesBadParameters) {
   expect_refusal({.grid = {.spacing = 0}}, "spacing");
   expect_refusal({.correlation = {.lengths = {1, std::nan(""), 1}}}, "correlation_length along y");
   expect_refusal({.correlation = {.lengths = {1e-300, 1, 1}}}, "check its unit");
-  expect_refusal({.correlation = {.family = CorrelationFamily::kMatern, .matern_nu = 0}}, "matern_nu");
-  expect_refusal({.generator = Generator::kRandomization, .modes = 0}, "modes");
+  expect_refusal({.correlation = {.family = CorrelationFamily::matern, .matern_nu = 0}}, "matern_nu");
+  expect_refusal({.generator = Generator::randomization, .modes = 0}, "modes");
   EXPECT_TRUE(refuses([] { generator_named("fft"); }, "use circulant or randomization"));
   EXPECT_TRUE(refuses([] { correlation_family("spherical"); }, "use exponential"));
 }
 
 TEST(GaussianField, PointsToRandomizationWhenThePaddingIsTooLarge) {
-  FieldSpec spec{{{20, 20, 20}, 3, 1}, {CorrelationFamily::kGaussian, {500, 500, 500}}};
+  FieldSpec spec{{{20, 20, 20}, 3, 1}, {CorrelationFamily::gaussian, {500, 500, 500}}};
   expect_refusal(spec, "generator = \"randomization\"");
-  spec.generator = Generator::kRandomization;
+  spec.generator = Generator::randomization;
   EXPECT_EQ(gaussian_field(spec, 1).size(), 8000U);
 }
 
 TEST(GaussianField, RefusesAnUnreachablePropertyCorrelation) {
-  for (const auto generator : kGenerators) {
+  for (const auto generator : generators) {
     // Sharp interfaces give a correlation a kink at 0, which the Gaussian family lacks.
     FieldSpec spec{{{32, 32, 1}, 2, 1},
-                   {CorrelationFamily::kGaussian, {4, 4, 4}},
-                   Marginal{.family = MarginalFamily::kTwoPhase, .cv = 0.5},
+                   {CorrelationFamily::gaussian, {4, 4, 4}},
+                   Marginal{.family = MarginalFamily::two_phase, .cv = 0.5},
                    generator};
     expect_refusal(spec, "correlation_of = \"gaussian-field\"");
-    spec.property = Marginal{.family = MarginalFamily::kGamma, .cv = 0.5, .power = -3};
+    spec.property = Marginal{.family = MarginalFamily::gamma, .cv = 0.5, .power = -3};
     expect_refusal(spec, "infinite variance");
   }
 }
 
 TEST(GaussianField, NamesLeadBackToTheirValues) {
-  for (const auto generator : kGenerators) EXPECT_EQ(generator_named(name(generator)), generator);
-  for (const auto family : kFamilies) EXPECT_EQ(correlation_family(name(family)), family);
+  for (const auto generator : generators) EXPECT_EQ(generator_named(name(generator)), generator);
+  for (const auto family : families) EXPECT_EQ(correlation_family(name(family)), family);
 }
 
 }  // namespace

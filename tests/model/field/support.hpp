@@ -42,8 +42,8 @@ class Average {
 
 // GSTools' definitions. Matern's is the elementary form that holds at nu = 3/2.
 inline double closed_form(CorrelationFamily family, double h) {
-  if (family == CorrelationFamily::kExponential) return std::exp(-h);
-  if (family == CorrelationFamily::kGaussian) return std::exp(-std::numbers::pi * h * h / 4);
+  if (family == CorrelationFamily::exponential) return std::exp(-h);
+  if (family == CorrelationFamily::gaussian) return std::exp(-std::numbers::pi * h * h / 4);
   return (1 + std::sqrt(1.5) * h) * std::exp(-std::sqrt(1.5) * h);
 }
 
@@ -52,7 +52,7 @@ inline double scaled_distance(const FieldSpec& spec, const std::array<int, 3>& l
   return spec.grid.spacing * std::hypot(lag[0] / lengths[0], lag[1] / lengths[1], lag[2] / lengths[2]);
 }
 
-inline constexpr std::array kFamilies{CorrelationFamily::kExponential, CorrelationFamily::kGaussian,
-                                      CorrelationFamily::kMatern};
+inline constexpr std::array families{CorrelationFamily::exponential, CorrelationFamily::gaussian,
+                                     CorrelationFamily::matern};
 
 }  // namespace firn::field

@@ -3,9 +3,9 @@
 
 #include <numbers>
 
-#include "tests/model/solver/samples.hpp"
 #include "model/solver/inertia.hpp"
 #include "model/solver/partial_volume.hpp"
+#include "tests/model/solver/samples.hpp"
 
 namespace firn::solver {
 namespace {

@@ -1,10 +1,10 @@
 // Expected values come from PlainSolver.
 #include <gtest/gtest.h>
 
-#include "tests/model/solver/plain_solver.hpp"
-#include "tests/model/solver/samples.hpp"
 #include "model/solver/inertia.hpp"
 #include "model/solver/simd.hpp"
+#include "tests/model/solver/plain_solver.hpp"
+#include "tests/model/solver/samples.hpp"
 
 namespace firn::solver {
 namespace {

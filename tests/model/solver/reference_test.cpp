@@ -11,10 +11,10 @@ namespace {
 void compare_with_table(const Loading& loading, int peak_column, double mean_tolerance,
                         double row_tolerance) {
   const std::filesystem::path folder = FIRN_TEST_DATA "/tensile";
-  const files::Table table = files::read_table(folder / "tensile.csv");
+  const formats::Table table = formats::read_table(folder / "tensile.csv");
   ASSERT_EQ(table.rows.size(), 17);
   double total = 0;
-  for (const files::Row& row : table.rows) {
+  for (const formats::Row& row : table.rows) {
     SCOPED_TRACE("line " + std::to_string(row.line));
     const auto number = [&](int column) { return row.cells[column].number; };
     const int nodes = static_cast<int>(std::lround(number(0) / number(2) * number(3)));
@@ -24,7 +24,7 @@ void compare_with_table(const Loading& loading, int peak_column, double mean_tol
     sample.notch.half_length = number(1) * 1e-3;
     sample.critical_stretch.mean = number(4);
     if (row.cells[5].is_text()) {
-      const std::vector<double> map = files::read_map(folder / row.cells[5].text).values;
+      const std::vector<double> map = formats::read_map(folder / row.cells[5].text).values;
       sample.youngs_modulus.factors.assign(map.begin(), map.end());
     }
     const TestResult result = run_tensile_test(sample, loading);

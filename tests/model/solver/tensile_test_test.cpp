@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "tests/model/solver/samples.hpp"
 #include "model/solver/simd.hpp"
+#include "tests/model/solver/samples.hpp"
 
 namespace firn::solver {
 namespace {

@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
+#include "model/solver/tensile_test.hpp"
 #include "server/queue/status.hpp"
 #include "tests/storage/fixtures.hpp"
-#include "model/solver/tensile_test.hpp"
 
 namespace firn::server {
 namespace {

@@ -1,8 +1,8 @@
 // Expected values are the SI definitions of the units.
 #include <gmock/gmock.h>
 
-#include "server/statistics/header.hpp"
 #include "model/parameters/condition.hpp"
+#include "server/statistics/header.hpp"
 
 namespace firn::sweep {
 namespace {
