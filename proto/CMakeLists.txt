@@ -10,6 +10,8 @@ foreach(name admin analysis data documents run studies web work)
             firn/v1/${name}.proto
     DEPENDS firn/v1/${name}.proto)
   list(APPEND sources ${stem}.pb.cc)
+  # Each of these defines the same file-local names.
+  set_source_files_properties(${stem}.pb.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   if(NOT name MATCHES "^(data|run)$")
     list(APPEND sources ${stem}.grpc.pb.cc)
   endif()

@@ -7,4 +7,6 @@ target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_compile_definitions(firn_solver PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
 # The set-up loops vectorise only at this level.
 set_source_files_properties(body.cpp inertia.cpp equilibrium.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+# Highway includes this file once for each instruction set.
+set_source_files_properties(kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 firn_numerical(firn_solver)
