@@ -1,7 +1,7 @@
 firn_library(firn_client_core
   SOURCES api.cpp data_source.cpp follow.cpp helper_program.cpp local_store.cpp login.cpp output.cpp progress.cpp
           session.cpp study_file.cpp study_toml.cpp submission.cpp tasks.cpp text_table.cpp
-  PUBLIC firn_formats firn_rpc
+  PUBLIC firn_formats firn_model firn_rpc
   PRIVATE tomlplusplus::tomlplusplus)
 
 firn_library(firn_exports SOURCES archive_file.cpp destination.cpp exports.cpp zip.cpp

@@ -1,8 +1,9 @@
 #include "client/exports.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
+#include <set>
 
 #include "client/helper_program.hpp"
 #include "client/output.hpp"
@@ -11,6 +12,7 @@
 #include "common/rpc/wire.hpp"
 #include "formats/npy.hpp"
 #include "formats/output.hpp"
+#include "model/parameters/results.hpp"
 
 namespace firn::client {
 namespace {
@@ -33,7 +35,10 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
     const std::vector<float> last =
         decompress_floats(rpc::joined(run.result().final_damage()), modulus.values_size());
     std::vector<formats::PointArray> arrays{{"final_damage", 1, last}, {"peak_damage", 1, peak}};
-    for (const std::string property : {"modulus", "density", "critical_stretch"}) {
+    // A map's order is arbitrary, and that of a file's arrays must not be.
+    std::set<std::string, std::greater<>> properties;
+    for (const auto& field : material.fields()) properties.insert(field.first);
+    for (const std::string& property : properties) {
       const auto& factors = material.fields().at(property).values();
       if (property == "modulus" || std::count(factors.begin(), factors.end(), 1.0F) < factors.size())
         arrays.push_back({property + "_factor", 1, std::span(factors.data(), factors.size())});
@@ -49,6 +54,18 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
 }
 
 }  // namespace
+
+std::string curve_header() { return fmt::format("{}", fmt::join(names_of(model::curve_columns()), ",")); }
+
+std::vector<formats::CsvValue> curve_row(std::vector<formats::CsvValue> cells, const Traces& curve,
+                                         std::size_t point) {
+  for (const model::Column& column : model::curve_columns()) {
+    const auto values = curve.find(column.name);
+    formats::CsvValue& cell = cells.emplace_back();
+    if (values != curve.end()) cell = values->second.at(point);
+  }
+  return cells;
+}
 
 v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
                               const std::function<void(const v1::FinishedRun&)>& receive) {
@@ -86,12 +103,12 @@ std::int64_t write_tables_and_maps(Api& api, v1::ExportRequest request, MapForma
   request.set_with_maps(formats.npy || formats.vtk);
   if (request.with_maps()) create_directory(folder / "maps");
   std::ofstream curves(folder / "curves.csv");
-  curves << "run,strain,stress\n";
+  curves << "run," << curve_header() << "\n";
   std::int64_t runs = 0;
   const v1::SubmitRequest study = fetch_study(api, request, [&](const v1::FinishedRun& run) {
-    const v1::Curve& curve = run.result().curve();
-    for (int i = 0; i < curve.strain_size(); ++i)
-      curves << fmt::format("{},{},{}\n", run.run(), curve.strain(i), curve.stress(i));
+    const Traces curve = rpc::from_wire(run.result().curve());
+    for (int i = 0; i < run.result().curve().strain_size(); ++i)
+      curves << formats::csv_row(curve_row({run.run()}, curve, i));
     if (request.with_maps()) write_maps(api, run, formats, folder / "maps");
     ++runs;
   });

@@ -4,7 +4,9 @@
 #include <functional>
 
 #include "client/api.hpp"
+#include "common/value.hpp"
 #include "firn/v1/documents.pb.h"
+#include "formats/csv.hpp"
 
 // A study as files: for other programs, or as one archive for another store. docs/exports.md gives the
 // formats.
@@ -13,6 +15,12 @@ namespace firn::client {
 /// Returns the study with its maps, after passing on each finished run whole.
 v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
                               const std::function<void(const v1::FinishedRun&)>& receive);
+
+/// The names of a curve's columns, between commas.
+std::string curve_header();
+/// `cells`, and then a point's value in each of those columns.
+std::vector<formats::CsvValue> curve_row(std::vector<formats::CsvValue> cells, const Traces& curve,
+                                         std::size_t point);
 
 /// What `firn results --format csv` prints.
 void write_results(Api& api, const v1::ExportRequest& request, bool summary,

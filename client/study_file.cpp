@@ -7,6 +7,7 @@
 #include <set>
 
 #include "formats/text.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace firn::client {
 namespace {
@@ -16,7 +17,8 @@ formats::Array read_named(const v1::Setting& setting, const std::filesystem::pat
   if (std::error_code ignored; !exists(folder / written, ignored))
     std::replace(written.begin(), written.end(), '\\', '/');
   try {
-    if (setting.name().ends_with("_map")) return formats::read_map(folder / written, options);
+    if ((model::find_parameter(setting.name()).use & model::Parameter::lists_samples) == 0)
+      return formats::read_map(folder / written, options);
     std::vector<double> samples = formats::read_samples(folder / written, options);
     return {{static_cast<int>(samples.size())}, std::move(samples)};
   } catch (const std::invalid_argument& error) {
@@ -47,7 +49,7 @@ v1::SubmitRequest read_study(const std::filesystem::path& file, const formats::R
   std::set<std::string> paths{""};
   for (const v1::Setting& setting : settings) {
     for (const v1::Value& value : setting.values()) {
-      if (!names_a_file(setting.name()) || !paths.insert(value.text()).second) continue;
+      if (model::file_parameter(setting.name()) == nullptr || !paths.insert(value.text()).second) continue;
       v1::FilePage& page = *request.add_files();
       page.set_path(value.text());
       *page.mutable_array() =

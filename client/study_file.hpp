@@ -18,9 +18,4 @@ v1::SubmitRequest read_study(const std::filesystem::path& file, const formats::R
 /// Throws std::invalid_argument for a value that a float cannot hold.
 v1::Array to_wire(const formats::Array& array, const std::string& name);
 
-/// Whether the parameter of this name holds a file.
-inline bool names_a_file(std::string_view parameter) {
-  return parameter.ends_with("_map") || parameter.ends_with("_samples");
-}
-
 }  // namespace firn::client

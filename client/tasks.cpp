@@ -1,6 +1,6 @@
 #include "client/tasks.hpp"
 
-#include "client/study_file.hpp"
+#include "model/parameters/parameters.hpp"
 
 namespace firn::client {
 
@@ -8,7 +8,8 @@ v1::Task task_for(Api& api, const v1::RunSpec& spec) {
   v1::Task task;
   *task.mutable_spec() = spec;
   for (const auto& [name, value] : spec.settings()) {
-    if (names_a_file(name)) (*task.mutable_arrays())[value.text()] = api.array(value.text());
+    if (model::file_parameter(name) != nullptr)
+      (*task.mutable_arrays())[value.text()] = api.array(value.text());
   }
   return task;
 }

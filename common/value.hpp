@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 namespace firn {
 
@@ -42,6 +43,9 @@ class Record {
  private:
   Map values_;
 };
+
+/// Columns of numbers by name, all of one length.
+using Traces = std::map<std::string, std::vector<double>, std::less<>>;
 
 /// The shortest text that reads back as the same number; whole numbers have no exponent or point.
 std::string number_text(double number);

@@ -1,14 +1,32 @@
 #include "server/core.hpp"
 
+#include <algorithm>
+
 #include "common/rpc/endpoint.hpp"
 #include "model/parameters/parameters.hpp"
 #include "server/access/access.hpp"
 
 namespace firn::server {
+namespace {
+
+storage::ViewColumns view_columns() {
+  const std::vector<std::string> keys = names_of(model::key_columns()),
+                                 parameters = names_of(model::parameter_columns());
+  storage::ViewColumns columns;
+  for (const model::Column& column : model::columns_by_edition()) {
+    if (std::ranges::count(keys, column.name) > 0) continue;
+    const bool parameter = std::ranges::count(parameters, column.name) > 0;
+    columns.push_back(
+        {column.name, parameter, parameter ? model::find_parameter(column.name).added.earlier : Value()});
+  }
+  return columns;
+}
+
+}  // namespace
 
 Core::Core(Settings given)
     : settings(std::move(given)),
-      store(settings.store, {names_of(sweep::parameter_columns()), names_of(sweep::result_columns())}),
+      store(settings.store, view_columns()),
       queue(store,
             {.lease = std::chrono::milliseconds(static_cast<std::int64_t>(settings.lease_seconds * 1000)),
              .max_attempts = settings.max_attempts}) {

@@ -1,10 +1,14 @@
 #include "server/submission.hpp"
 
+#include <fmt/format.h>
 #include <spdlog/spdlog.h>
+
+#include <algorithm>
 
 #include "common/error.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
+#include "model/parameters/editions.hpp"
 #include "server/results/wire.hpp"
 #include "server/statistics/fit.hpp"
 #include "server/sweep/expand.hpp"
@@ -12,23 +16,83 @@
 namespace firn::server {
 namespace {
 
-sweep::Expansion expand(Core& core, const v1::SubmitRequest& request) {
+sweep::Limits limits_of(Core& core) {
   sweep::Limits limits{core.settings.max_runs, core.settings.max_run_memory};
   if (limits.run_memory == 0) {
     limits.run_memory = memory_for_runs();
     for (const WorkerState& state : core.queue.workers())
       limits.run_memory = std::max(limits.run_memory, state.worker.memory());
   }
-  check_fits(request.study());
-  return sweep::expand(request, limits);
+  return limits;
 }
 
-v1::Plan plan_of(Core& core, const sweep::Expansion& expansion) {
-  v1::Plan plan = expansion.plan;
-  const storage::Reuse reuse =
-      core.store.read([&](storage::Database& db) { return find_reuse(db, expansion.study); });
-  plan.set_reused(reuse.runs);
-  plan.set_work(reuse.work_left);
+// A study, and what the store has of it.
+struct Proposal : sweep::Expansion {
+  storage::Reuse reuse;
+};
+
+Proposal propose_in(int edition, Core& core, v1::SubmitRequest& request) {
+  request.mutable_study()->set_edition(edition);
+  Proposal proposal{sweep::expand(request, limits_of(core))};
+  proposal.reuse =
+      core.store.read([&](storage::Database& db) { return find_reuse(db, proposal.study, model::fault_of); });
+  return proposal;
+}
+
+int stored_edition(Core& core, const std::string& name) {
+  return core.store.read([&](storage::Database& db) {
+    const auto study = find_study(db, name);
+    v1::Study definition;
+    return study && definition.ParseFromString(study_definition(db, study->id)) ? definition.edition()
+                                                                                : model::latest_edition();
+  });
+}
+
+// Such as "plate_thickness = none", at the first point whose runs differ.
+std::string kept_values(const storage::NewStudy& kept, const storage::NewStudy& latest) {
+  const auto [then, now] = std::ranges::mismatch(kept.points, latest.points, {}, &storage::NewPoint::settings,
+                                                 &storage::NewPoint::settings);
+  if (then == kept.points.end() || now == latest.points.end()) return "its defaults";
+  const Record before = record_from_json(then->parameters), after = record_from_json(now->parameters);
+  std::vector<std::string> values;
+  for (const model::Column& column : model::parameter_columns()) {
+    if (column.edition > 0 && before[column.name] != after[column.name])
+      values.push_back(column.name + " = " + value_text(column, before[column.name]));
+  }
+  return fmt::format("{}", fmt::join(values, " and "));
+}
+
+// A study that an earlier release stored keeps that release's defaults, as long as they save finished runs.
+Proposal propose(Core& core, v1::SubmitRequest request) {
+  check_fits(request.study());
+  Proposal latest = propose_in(model::latest_edition(), core, request);
+  const int edition = stored_edition(core, request.study().name());
+  if (edition >= model::latest_edition() || latest.reuse.runs == latest.plan.runs()) return latest;
+  Proposal kept = propose_in(edition, core, request);
+  if (kept.reuse.runs <= latest.reuse.runs) return latest;
+  kept.plan.add_warnings(
+      fmt::format("an earlier Firn stored this study, so it keeps {} and its finished runs; under another "
+                  "name it takes today's "
+                  "defaults",
+                  kept_values(kept.study, latest.study)));
+  return kept;
+}
+
+std::string numbers_text(const std::set<std::int64_t>& runs) {
+  constexpr std::ptrdiff_t most_named = 20;
+  const auto end = std::next(runs.begin(), std::min(most_named, std::ssize(runs)));
+  return fmt::format("{} {}{}", runs.size() == 1 ? "run" : "runs", fmt::join(runs.begin(), end, ", "),
+                     end == runs.end() ? "" : fmt::format(" and {} more", std::ssize(runs) - most_named));
+}
+
+v1::Plan plan_of(Core& core, const Proposal& proposal) {
+  v1::Plan plan = proposal.plan;
+  plan.set_reused(proposal.reuse.runs);
+  plan.set_work(proposal.reuse.work_left);
+  for (const auto& [fault, runs] : proposal.reuse.wrong) {
+    plan.add_warnings(
+        fmt::format("{} must be computed again, because in an earlier Firn {}", numbers_text(runs), fault));
+  }
   for (const WorkerState& state : core.queue.workers()) {
     if (!state.worker.study().empty()) continue;
     plan.set_cores(plan.cores() + state.worker.cores());
@@ -41,24 +105,29 @@ v1::Plan plan_of(Core& core, const sweep::Expansion& expansion) {
 }  // namespace
 
 v1::Plan check_study(Core& core, const v1::SubmitRequest& request) {
-  return plan_of(core, expand(core, request));
+  return plan_of(core, propose(core, request));
 }
 
 v1::Plan submit_study(Core& core, const Caller& caller, const v1::SubmitRequest& request) {
-  sweep::Expansion expansion = expand(core, request);
-  expansion.study.header.owner = caller.name;
-  v1::Plan plan = plan_of(core, expansion);
+  Proposal proposal = propose(core, request);
+  proposal.study.header.owner = caller.name;
+  v1::Plan plan = plan_of(core, proposal);
   core.store.write([&](storage::Database& db) {
     const auto earlier = find_study(db, plan.name());
     if (earlier && earlier->owner != caller.name) {
       throw Denied("the study '" + plan.name() + "' belongs to " + earlier->owner +
                    "; give yours another name, and it will still reuse any runs that they share");
     }
-    save_study(db, expansion.study);
-    if (earlier && earlier->done > plan.reused()) {
+    std::int64_t kept = plan.reused();
+    for (const auto& [fault, runs] : proposal.reuse.wrong) {
+      for (const std::int64_t run : runs) discard_result(db, run);
+      kept += std::ssize(runs);
+    }
+    save_study(db, proposal.study);
+    if (earlier && earlier->done > kept) {
       plan.add_warnings(
           "this replaces an earlier '" + plan.name() + "', of which " +
-          counted(earlier->done - plan.reused(), "finished run") +
+          counted(earlier->done - kept, "finished run") +
           " no longer belong to it; they stay in the store, and return with the earlier settings");
     }
   });
@@ -73,12 +142,12 @@ v1::Resolved resolve_run(Core& core, const v1::ResolveRequest& request) {
     narrowed.mutable_study()->add_only()->set_expression(condition);
   if (request.realization() < 1) throw std::invalid_argument("realizations are numbered from 1");
   narrowed.mutable_study()->set_realizations(request.realization());
-  const sweep::Expansion expansion = expand(core, narrowed);
+  const sweep::Expansion expansion = propose(core, narrowed);
   const std::vector<storage::NewPoint>& points = expansion.study.points;
   if (points.size() > 1) {
     throw std::invalid_argument(fmt::format(
         "{} match; choose one with --where, such as the first: {}", counted(std::ssize(points), "point"),
-        sweep::point_label(expansion.study.header.axes, record_from_json(points[0].parameters))));
+        model::point_label(expansion.study.header.axes, record_from_json(points[0].parameters))));
   }
   v1::Resolved resolved;
   *resolved.mutable_spec() = to_wire(storage::RunSpec{

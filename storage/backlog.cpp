@@ -1,5 +1,7 @@
 #include "storage/backlog.hpp"
 
+#include <fmt/core.h>
+
 #include "storage/queue.hpp"
 #include "storage/studies.hpp"
 
@@ -22,15 +24,16 @@ std::vector<Backlog> backlog(Database& database, std::int64_t most) {
 
 double share_queued_earlier(Database& database, std::int64_t study) {
   constexpr std::int64_t sampled = 500;
-  Rows rows = database.query(R"sql(
+  static const std::string sql = fmt::format(R"sql(
     SELECT total(head.work), total(head.work * EXISTS (
       SELECT 1 FROM member m INDEXED BY member_computation JOIN study other ON other.id = m.study
       WHERE m.computation = head.computation AND m.state = 'queued' AND other.owner = own.owner
-        AND (other.priority, -other.id) > (own.priority, -own.id)))
+        AND ({}) < ({})))
     FROM study own, (SELECT computation, work FROM member INDEXED BY member_queue
                      WHERE study = ?1 AND state = 'queued' ORDER BY position LIMIT ?2) head
     WHERE own.id = ?1)sql",
-                             study, sampled);
+                                             turn_order("other"), turn_order("own"));
+  Rows rows = database.query(sql, study, sampled);
   return rows.next() && rows.number(0) > 0 ? rows.number(1) / rows.number(0) : 0;
 }
 

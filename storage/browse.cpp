@@ -25,15 +25,6 @@ std::vector<RunRow> list_runs(Database& database, const RunFilter& filter, std::
   return runs;
 }
 
-Record load_columns(Database& database, std::int64_t run, const std::vector<std::string>& columns) {
-  Record record;
-  Rows row =
-      database.query(fmt::format("SELECT {} FROM computation WHERE id = ?", fmt::join(columns, ", ")), run);
-  if (!row.next()) return record;
-  for (int i = 0; i < row.columns(); ++i) record.set(columns[i], row.value(i));
-  return record;
-}
-
 std::vector<Membership> memberships(Database& database, std::int64_t run, const std::string& first,
                                     int limit) {
   std::vector<Membership> places;

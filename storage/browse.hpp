@@ -20,9 +20,6 @@ std::int64_t count_runs(Database& database, const RunFilter& filter);
 std::vector<RunRow> list_runs(Database& database, const RunFilter& filter, std::int64_t offset,
                               std::int64_t limit);
 
-/// The named columns of a run, which must be the store's own.
-Record load_columns(Database& database, std::int64_t run, const std::vector<std::string>& columns);
-
 /// A run's place in a study.
 struct Membership {
   std::string study, state;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "storage/studies.hpp"
+
 namespace firn::storage {
 namespace {
 
@@ -77,13 +79,13 @@ std::optional<Grant> lease_next(Database& database, const Capacity& capacity, co
                                 const std::string& worker_name, std::int64_t token) {
   std::vector<Candidate> candidates;
   std::int64_t queued = 0;
-  for (Rows rows = database.query(R"sql(
+  static const std::string in_turn = R"sql(
          SELECT s.id, s.name, s.owner, max(ifnull(u.used, 0), (SELECT used FROM share WHERE user = '')) AS start, t.runs
          FROM tally t JOIN study s ON s.id = t.study LEFT JOIN share u ON u.user = s.owner
          WHERE t.state = 'queued' AND t.runs > 0 AND ?1 IN ('', s.name)
-         ORDER BY start, ifnull(u.used, 0), s.owner, s.priority DESC, s.id)sql",
-                                  capacity.study);
-       rows.next();) {
+         ORDER BY start, ifnull(u.used, 0), s.owner, )sql" +
+                                     turn_order("s");
+  for (Rows rows = database.query(in_turn, capacity.study); rows.next();) {
     candidates.push_back({rows.integer(0), rows.text(1), rows.text(2), rows.number(3)});
     queued += rows.integer(4);
   }
@@ -95,6 +97,7 @@ std::optional<Grant> lease_next(Database& database, const Capacity& capacity, co
                      "it was queued for another version of the solver; submit the study again", member->run);
         continue;
       }
+      if (capacity.understands && !capacity.understands(spec.settings)) break;
       database.run(R"sql(
         UPDATE computation SET state = 'running', lease = ?, worker_id = ?, worker = ?,
           started_at = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE id = ?)sql",

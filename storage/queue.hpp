@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <optional>
 #include <string>
@@ -27,6 +28,8 @@ struct Capacity {
   double work = std::numeric_limits<double>::max();
   std::string study;  // empty for any
   int solver_version = 0;
+  /// If set, a study waits while this refuses the settings of its next run.
+  std::function<bool(const Record& settings)> understands;
 };
 
 struct Grant {
@@ -40,7 +43,7 @@ struct Grant {
 };
 
 /// Leases the next run that fits. Users take turns by the work that they have been given (start-time fair
-/// queueing, so idle time earns no credit); a user's studies go by priority, then by age. Runs that were
+/// queueing, so idle time earns no credit); a user's studies go by turn_order. Runs that were
 /// queued for another solver version fail on the way.
 std::optional<Grant> lease_next(Database& database, const Capacity& capacity, const std::string& worker_id,
                                 const std::string& worker_name, std::int64_t token);

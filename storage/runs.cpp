@@ -5,58 +5,75 @@
 #include <algorithm>
 
 #include "common/error.hpp"
+#include "storage/schema.hpp"
 
 namespace firn::storage {
 namespace {
 
-constexpr std::string_view summary[] = {"outcome",
-                                        "stop_reason",
-                                        "peak_stress",
-                                        "peak_strain",
-                                        "modulus",
-                                        "first_damage_stress",
-                                        "work_to_failure",
-                                        "bonds",
-                                        "steps",
-                                        "time_step",
-                                        "broken_bonds_at_peak",
-                                        "mean_damage_at_peak",
-                                        "max_damage_at_peak",
-                                        "broken_bonds",
-                                        "mean_damage",
-                                        "max_damage",
-                                        "crack_x",
-                                        "crack_y",
-                                        "crack_z",
-                                        "crack_through_notch",
-                                        "warnings",
-                                        "simd_target",
-                                        "threads",
-                                        "wall_time"};
-
 // Seven digits suit a plot; the peak keeps all of its own, so that it equals peak_stress.
-std::string curve_json(const RunResult& result) {
-  const auto peak = std::max_element(result.stress.begin(), result.stress.end()) - result.stress.begin();
+std::string curve_json(const Traces& curve) {
+  std::vector<const std::vector<double>*> columns;
+  for (const auto& [name, values] : curve) {
+    const std::size_t place = std::ranges::find(curve_order, name) - std::begin(curve_order);
+    if (place == std::size(curve_order))
+      throw std::logic_error("the store has no place for a curve's " + name);
+    columns.resize(std::max(columns.size(), place + 1));
+    columns[place] = &values;
+  }
+  if (curve.empty()) return "[]";
+  const std::vector<double>& stress = curve.at("stress");
+  const auto peak = std::ranges::max_element(stress) - stress.begin();
   std::string json = "[";
-  for (std::ptrdiff_t i = 0; i < std::ssize(result.stress); ++i) {
-    if (i > 0) json += ',';
-    fmt::format_to(std::back_inserter(json), fmt::runtime(i == peak ? "[{},{}]" : "[{:.7g},{:.7g}]"),
-                   result.strain.at(i), result.stress[i]);
+  for (std::ptrdiff_t i = 0; i < std::ssize(stress); ++i) {
+    json += i > 0 ? ",[" : "[";
+    for (const std::vector<double>* column : columns) {
+      if (column == nullptr) {
+        json += "null,";
+      } else {
+        fmt::format_to(std::back_inserter(json), fmt::runtime(i == peak ? "{}," : "{:.7g},"), column->at(i));
+      }
+    }
+    json.back() = ']';
   }
   return json + "]";
 }
 
-void parse_curve(const std::string& json, RunResult& result) {
-  for (std::size_t at = json.find('[', 1); at != std::string::npos; at = json.find('[', at + 1)) {
-    char* comma = nullptr;
-    result.strain.push_back(std::strtod(&json[at + 1], &comma));
-    result.stress.push_back(std::strtod(comma + 1, nullptr));
+Traces parse_curve(const std::string& json) {
+  std::vector<double> columns[std::size(curve_order)];
+  for (std::size_t at = json.find('[', 1); at != std::string::npos; at = json.find('[', at)) {
+    for (std::vector<double>& column : columns) {
+      if (json[at + 1] != 'n') column.push_back(std::strtod(&json[at + 1], nullptr));
+      at = json.find_first_of(",]", at + 1);
+      if (json.at(at) == ']') break;
+    }
   }
+  Traces curve;
+  for (std::size_t i = 0; i < std::size(columns); ++i) {
+    if (!columns[i].empty()) curve.emplace(curve_order[i], std::move(columns[i]));
+  }
+  return curve;
+}
+
+void write_summary(Database& database, std::int64_t run, const Record& summary) {
+  static const std::string sql = fmt::format("UPDATE computation SET {} = ?, results = ? WHERE id = ?",
+                                             fmt::join(summary_columns(), " = ?, "));
+  Rows update = database.query(sql);
+  Record others = summary;
+  int index = 0;
+  for (const std::string_view name : summary_columns()) {
+    update.bind(++index, summary[name]);
+    others.set(name, {});
+  }
+  update.bind(++index, others == Record() ? Value() : to_json(others));
+  update.bind(++index, run);
+  update.next();
+}
+
+Record other_results(const Rows& row) {
+  return is_missing(row.value(0)) ? Record() : record_from_json(row.text(0));
 }
 
 }  // namespace
-
-std::span<const std::string_view> summary_columns() { return summary; }
 
 RunSpec load_spec(Database& database, std::int64_t run) {
   Rows row = database.query(
@@ -80,43 +97,76 @@ std::string study_of_run(Database& database, std::int64_t run) {
 }
 
 void save_result(Database& database, std::int64_t run, const RunResult& result) {
+  write_summary(database, run, result.summary);
+  database.run("INSERT INTO artifact VALUES (?, ?, ?, ?)", run, curve_json(result.curve),
+               Blob{result.peak_damage}, Blob{result.final_damage});
+}
+
+void discard_result(Database& database, std::int64_t run) {
+  const std::int64_t queued = database.run(R"sql(
+    UPDATE computation SET state = 'queued', attempts = 0, lease = NULL, worker = NULL, started_at = NULL,
+      finished_at = NULL WHERE id = ? AND state = 'done')sql",
+                                           run);
+  if (queued == 0) return;
+  write_summary(database, run, {});
+  database.run("DELETE FROM artifact WHERE computation = ?", run);
+}
+
+Record load_summary(Database& database, std::int64_t run) {
   static const std::string sql =
-      fmt::format("UPDATE computation SET {} = ? WHERE id = ?", fmt::join(summary, " = ?, "));
-  Rows update = database.query(sql);
+      fmt::format("SELECT results, {} FROM computation WHERE id = ?", fmt::join(summary_columns(), ", "));
+  Rows row = database.query(sql, run);
+  if (!row.next()) return {};
+  Record summary = other_results(row);
   int index = 0;
-  for (const std::string_view name : summary) update.bind(++index, result.summary[name]);
-  update.bind(++index, run);
-  update.next();
-  database.run("INSERT INTO artifact VALUES (?, ?, ?, ?)", run, curve_json(result), Blob{result.peak_damage},
-               Blob{result.final_damage});
+  for (const std::string_view name : summary_columns()) summary.set(name, row.value(++index));
+  return summary;
 }
 
 RunResult load_result(Database& database, std::int64_t run, bool with_maps) {
-  static const std::string sql = fmt::format(
-      "SELECT curve, iif(?, peak_damage, ''), iif(?1, final_damage, ''), {} "
-      "FROM computation c JOIN artifact a ON a.computation = c.id WHERE c.id = ?",
-      fmt::join(summary, ", "));
-  Rows row = database.query(sql, with_maps, run);
+  Rows row = database.query(
+      "SELECT curve, iif(?, peak_damage, ''), iif(?1, final_damage, '') FROM artifact WHERE computation = ?",
+      with_maps, run);
   if (!row.next()) return {};
-  RunResult result{.peak_damage = row.text(1), .final_damage = row.text(2)};
-  parse_curve(row.text(0), result);
-  int index = 3;
-  for (const std::string_view name : summary) result.summary.set(name, row.value(index++));
-  return result;
+  return {load_summary(database, run), parse_curve(row.text(0)), row.text(1), row.text(2)};
 }
 
-std::vector<Record> load_points(Database& database, std::int64_t study) {
-  std::vector<Record> points;
-  for (Rows rows = database.query("SELECT parameters FROM point WHERE study = ? ORDER BY number", study);
-       rows.next();) {
-    points.push_back(record_from_json(rows.text(0)));
+ResultReader::ResultReader(std::vector<std::string> names) : names_(std::move(names)) {
+  std::string own;
+  int count = 0;
+  for (const std::string& name : names_) {
+    places_.push_back(has_own_column(name) ? ++count : 0);
+    if (places_.back() > 0) own += ", " + name;
   }
-  return points;
+  sql_ = fmt::format("SELECT {}{} FROM computation WHERE id = ?",
+                     count < std::ssize(names_) ? "results" : "NULL", own);
+}
+
+std::vector<Value> ResultReader::read(Database& database, std::int64_t run) const {
+  std::vector<Value> values(names_.size());
+  Rows row = database.query(sql_, run);
+  if (!row.next()) return values;
+  const Record others = other_results(row);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = places_[i] > 0 ? row.value(places_[i]) : others[names_[i]];
+  return values;
 }
 
 Record load_point(Database& database, std::int64_t study, std::int64_t point) {
   Rows row = database.query("SELECT parameters FROM point WHERE study = ? AND number = ?", study, point);
   return row.next() ? record_from_json(row.text(0)) : Record();
+}
+
+std::set<std::string> texts_of_parameter(Database& database, std::int64_t study,
+                                         const std::string& parameter) {
+  std::set<std::string> texts;
+  for (Rows rows = database.query("SELECT DISTINCT json_extract(parameters, ?) AS text FROM point WHERE "
+                                  "study = ? AND text IS NOT NULL",
+                                  "$." + parameter, study);
+       rows.next();) {
+    texts.insert(rows.text(0));
+  }
+  return texts;
 }
 
 void for_each_run(Database& database, std::int64_t study, const std::vector<std::string>& columns,
@@ -130,12 +180,9 @@ void for_each_run(Database& database, std::int64_t study, const std::vector<std:
   }
   std::stable_sort(keys.begin(), keys.end(),
                    [](const RunRow& a, const RunRow& b) { return a.point < b.point; });
-  const std::string sql = fmt::format("SELECT {} FROM computation WHERE id = ?", fmt::join(columns, ", "));
+  const ResultReader reader(columns);
   for (RunRow row : keys) {
-    if (Rows values = database.query(sql, row.run); values.next()) {
-      row.values.reserve(columns.size());
-      for (int i = 0; i < values.columns(); ++i) row.values.push_back(values.value(i));
-    }
+    row.values = reader.read(database, row.run);
     visit(row);
   }
 }

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 #include <functional>
-#include <span>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,12 +19,9 @@ struct RunSpec {
 
 struct RunResult {
   Record summary;
-  std::vector<double> strain, stress;
+  Traces curve;                           // by the names of curve_order
   std::string peak_damage, final_damage;  // compressed
 };
-
-/// The columns of a run that its worker's summary fills.
-std::span<const std::string_view> summary_columns();
 
 /// Throws NotFound.
 RunSpec load_spec(Database& database, std::int64_t run);
@@ -32,13 +29,31 @@ std::string run_state(Database& database, std::int64_t run);
 /// The name of a study that has the run; empty if none does.
 std::string study_of_run(Database& database, std::int64_t run);
 
+/// Keeps every key of the summary, whether or not this version knows it.
 void save_result(Database& database, std::int64_t run, const RunResult& result);
-/// Empty for a run that is not done.
+/// Queues a run that is done again, without its result.
+void discard_result(Database& database, std::int64_t run);
+/// Each is empty for a run that is not done.
+Record load_summary(Database& database, std::int64_t run);
 RunResult load_result(Database& database, std::int64_t run, bool with_maps);
 
-/// A study's points; point n is at index n − 1.
-std::vector<Record> load_points(Database& database, std::int64_t study);
+/// Points are numbered from 1. Empty if there is none.
 Record load_point(Database& database, std::int64_t study, std::int64_t point);
+/// The values that a study's points have for a parameter that is text.
+std::set<std::string> texts_of_parameter(Database& database, std::int64_t study,
+                                         const std::string& parameter);
+
+/// The named results of a run, wherever the store keeps each; missing for those that it lacks.
+class ResultReader {
+ public:
+  explicit ResultReader(std::vector<std::string> names);
+  std::vector<Value> read(Database& database, std::int64_t run) const;
+
+ private:
+  std::vector<std::string> names_;
+  std::vector<int> places_;  // among the query's columns, or 0 for the JSON
+  std::string sql_;
+};
 
 struct RunRow {
   std::int64_t run = 0, point = 0, realization = 0;
@@ -46,7 +61,7 @@ struct RunRow {
   std::vector<Value> values;
 };
 
-/// A study's runs by point and realization, with the named columns, which must be the store's own.
+/// A study's runs by point and realization, with the named results.
 void for_each_run(Database& database, std::int64_t study, const std::vector<std::string>& columns,
                   const std::function<void(RunRow&)>& visit);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace firn::storage {
@@ -145,15 +146,56 @@ CREATE TABLE token (
 ) WITHOUT ROWID;
 )sql";
 
-constexpr const char* all_formats[] = {format_1};
+// A row of an artifact's curve may now also hold more than strain and stress; see curve_order.
+constexpr const char* format_2 = "ALTER TABLE computation ADD COLUMN results TEXT";
+
+constexpr const char* all_formats[] = {format_1, format_2};
+
+constexpr std::string_view summary_names[] = {"outcome",
+                                              "stop_reason",
+                                              "peak_stress",
+                                              "peak_strain",
+                                              "modulus",
+                                              "first_damage_stress",
+                                              "work_to_failure",
+                                              "bonds",
+                                              "steps",
+                                              "time_step",
+                                              "broken_bonds_at_peak",
+                                              "mean_damage_at_peak",
+                                              "max_damage_at_peak",
+                                              "broken_bonds",
+                                              "mean_damage",
+                                              "max_damage",
+                                              "crack_x",
+                                              "crack_y",
+                                              "crack_z",
+                                              "crack_through_notch",
+                                              "warnings",
+                                              "simd_target",
+                                              "threads",
+                                              "wall_time"};
+
+constexpr std::string_view recorded_names[] = {"error",    "seed",       "solver_version", "worker",
+                                               "attempts", "started_at", "finished_at"};
+
+// For values that Firn declares, whose text has no quotes.
+std::string literal(const Value& value) {
+  return std::holds_alternative<std::string>(value) ? "'" + to_text(value) + "'" : to_text(value);
+}
+
+std::string source_of(const ViewColumn& column) {
+  if (!column.parameter && has_own_column(column.name)) return "c." + column.name;
+  const std::string stored =
+      fmt::format("json_extract({}, '$.{}')", column.parameter ? "p.parameters" : "c.results", column.name);
+  return is_missing(column.earlier) ? stored : fmt::format("ifnull({}, {})", stored, literal(column.earlier));
+}
 
 std::string runs_view(const ViewColumns& columns) {
   std::string sql =
       "CREATE VIEW runs AS SELECT s.name AS study, c.id AS run, m.point, m.realization, m.state";
-  for (const std::string& name : columns.parameters) {
-    sql += fmt::format(",\n  json_extract(p.parameters, '$.{0}') AS {0}", name);
-  }
-  for (const std::string& name : columns.results) sql += ",\n  c." + name;
+  for (const ViewColumn& column : columns)
+    sql += fmt::format(",\n  {} AS {}", source_of(column), column.name);
   return sql +
          "\nFROM member m JOIN study s ON s.id = m.study JOIN computation c ON c.id = m.computation\n"
          "  JOIN point p ON p.study = m.study AND p.number = m.point";
@@ -164,12 +206,20 @@ SELECT s.name, s.owner, s.priority, s.axes, s.submitted_at, sum(t.runs) AS runs,
   sum(t.runs * (t.state = 'done')) AS done, sum(t.runs * (t.state = 'failed')) AS failed, s.source
 FROM study s JOIN tally t ON t.study = s.id GROUP BY s.id)sql";
 
-constexpr const char* curves_view = R"sql(CREATE VIEW curves AS
-SELECT a.computation AS run, j.key AS position,
-  json_extract(j.value, '$[0]') AS strain, json_extract(j.value, '$[1]') AS stress
-FROM artifact a, json_each(a.curve) j)sql";
+std::string curves_view() {
+  std::string sql = "CREATE VIEW curves AS SELECT a.computation AS run, j.key AS position";
+  for (std::size_t i = 0; i < std::size(curve_order); ++i)
+    sql += fmt::format(",\n  json_extract(j.value, '$[{}]') AS {}", i, curve_order[i]);
+  return sql + "\nFROM artifact a, json_each(a.curve) j";
+}
 
 }  // namespace
+
+std::span<const std::string_view> summary_columns() { return summary_names; }
+
+bool has_own_column(std::string_view result) {
+  return std::ranges::count(summary_names, result) + std::ranges::count(recorded_names, result) > 0;
+}
 
 std::span<const char* const> migrations() { return all_formats; }
 
@@ -206,7 +256,7 @@ void migrate(Database& database, std::span<const char* const> scripts) {
 
 void create_views(Database& database, const ViewColumns& columns) {
   const std::pair<std::string, std::string> views[] = {
-      {"runs", runs_view(columns)}, {"studies", studies_view}, {"curves", curves_view}};
+      {"runs", runs_view(columns)}, {"studies", studies_view}, {"curves", curves_view()}};
   for (const auto& [name, sql] : views) {
     // Writing nothing when nothing changed lets a store on a full disk open.
     if (database.integer("SELECT 1 FROM sqlite_schema WHERE name = ? AND sql = ?", name, sql) != 0) continue;

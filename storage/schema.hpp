@@ -8,11 +8,22 @@
 
 namespace firn::storage {
 
-/// The columns that the `runs` view shows besides its fixed ones.
-struct ViewColumns {
-  std::vector<std::string> parameters;
-  std::vector<std::string> results;
+/// A column that the `runs` view shows besides its fixed ones.
+struct ViewColumn {
+  std::string name;
+  bool parameter = false;  // or else a result
+  Value earlier;           // a parameter's value in the points that were stored without it
 };
+using ViewColumns = std::vector<ViewColumn>;
+
+/// The results that have a column of their own in `computation`. Any other is in its JSON `results`, so this
+/// list never grows.
+std::span<const std::string_view> summary_columns();
+/// Whether `computation` has a column for a result, or for something that the store records itself.
+bool has_own_column(std::string_view result);
+
+/// The numbers of each point of a stored curve, in order. It may grow at its end.
+inline constexpr std::string_view curve_order[] = {"strain", "stress", "displacement", "load", "opening"};
 
 /// Script n turns format n into format n + 1. Released scripts never change.
 std::span<const char* const> migrations();

@@ -9,6 +9,7 @@
 #include "common/bytes.hpp"
 #include "common/error.hpp"
 #include "common/spelling.hpp"
+#include "storage/runs.hpp"
 
 namespace firn::storage {
 namespace {
@@ -36,6 +37,14 @@ Study read_study(const Rows& row) {
   std::istringstream axes(row.text(5));
   for (std::string axis; axes >> axis;) study.axes.push_back(axis);
   return study;
+}
+
+std::vector<Study> studies_by(Database& database, const std::string& order) {
+  std::vector<Study> studies;
+  for (Rows rows = database.query(std::string(select_studies) + "GROUP BY s.id ORDER BY " + order);
+       rows.next();)
+    studies.push_back(read_study(rows));
+  return studies;
 }
 
 // Work in steps of a tenth, so that a study has few sizes of run for the queue to look through.
@@ -123,12 +132,18 @@ void add_members(Database& database, std::int64_t id, const NewStudy& study) {
 
 }  // namespace
 
-Reuse find_reuse(Database& database, const NewStudy& study) {
+Reuse find_reuse(Database& database, const NewStudy& study, const FaultFinder& fault_of) {
   Reuse reuse;
   for (const NewPoint& point : study.points) {
     const std::int64_t spec = find_spec(database, digest(point.settings));
+    const Record settings = spec == 0 ? Record() : record_from_json(point.settings);
     for (const std::int64_t seed : point.seeds) {
-      if (spec != 0 && find_computation(database, spec, seed, study.solver_version).state == "done") {
+      const Computation run =
+          spec == 0 ? Computation() : find_computation(database, spec, seed, study.solver_version);
+      const bool done = run.state == "done";
+      const std::string fault = done ? fault_of(settings, load_summary(database, run.id)) : "";
+      if (!fault.empty()) reuse.wrong[fault].insert(run.id);
+      if (done && fault.empty()) {
         ++reuse.runs;
       } else {
         reuse.work_left += point.work;
@@ -155,14 +170,11 @@ std::int64_t save_study(Database& database, const NewStudy& study) {
   return id;
 }
 
-std::vector<Study> list_studies(Database& database) {
-  std::vector<Study> studies;
-  for (Rows rows = database.query(std::string(select_studies) + "GROUP BY s.id ORDER BY s.id");
-       rows.next();) {
-    studies.push_back(read_study(rows));
-  }
-  return studies;
-}
+std::string turn_order(std::string_view study) { return fmt::format("-{0}.priority, {0}.id", study); }
+
+std::vector<Study> list_studies(Database& database) { return studies_by(database, "s.id"); }
+
+std::vector<Study> studies_in_turn(Database& database) { return studies_by(database, turn_order("s")); }
 
 std::optional<Study> find_study(Database& database, const std::string& name) {
   Rows row = database.query(std::string(select_studies) + "WHERE s.name = ? GROUP BY s.id", name);

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -50,15 +52,24 @@ struct Study {
 struct Reuse {
   std::int64_t runs = 0;
   double work_left = 0;
+  std::map<std::string, std::set<std::int64_t>> wrong;  // the finished runs that do not count, by their fault
 };
-Reuse find_reuse(Database& database, const NewStudy& study);
+/// Says why a stored result is wrong, or else nothing.
+using FaultFinder = std::function<std::string(const Record& settings, const Record& summary)>;
+Reuse find_reuse(Database& database, const NewStudy& study, const FaultFinder& fault_of);
 
 /// Stores a study and queues its runs, every point's first realization before any second one. Failed runs
 /// are queued again. A study of the same name is replaced, and its finished runs stay for reuse.
 std::int64_t save_study(Database& database, const NewStudy& study);
 
+/// The SQL terms by which one user's studies take their turns: by priority, and then by age. `study` names
+/// the table.
+std::string turn_order(std::string_view study);
+
 /// Oldest first.
 std::vector<Study> list_studies(Database& database);
+/// In the order of turn_order.
+std::vector<Study> studies_in_turn(Database& database);
 std::optional<Study> find_study(Database& database, const std::string& name);
 /// Throws NotFound, which names the nearest study.
 Study require_study(Database& database, const std::string& name);

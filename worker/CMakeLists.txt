@@ -2,3 +2,5 @@ firn_library(firn_worker_core
   SOURCES compute.cpp job.cpp task.cpp work_client.cpp worker.cpp
   PUBLIC firn_rpc firn_model spdlog::spdlog)
 firn_program(firn-worker SOURCES main.cpp PRIVATE firn_worker_core)
+
+add_subdirectory(solver)

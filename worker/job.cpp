@@ -70,7 +70,7 @@ void Job::run() {
 }
 
 v1::Outcome Job::attempt() {
-  const spec::MapSource maps = [this](const std::string& digest) {
+  const model::MapSource maps = [this](const std::string& digest) {
     // Trouble with the server is not the run's failure.
     for (; !abandoned_; std::this_thread::sleep_for(200ms)) {
       try {
@@ -82,12 +82,12 @@ v1::Outcome Job::attempt() {
     throw Abandoned();
   };
   Clock::time_point next_note;
-  const Observer observer = [&](const solver::Progress& progress) {
+  const model::RunObserver observer = [&](const model::Progress& progress, const model::Scales& scales) {
     if (abandoned_) throw Abandoned();
     if (Clock::now() < next_note) return;
     next_note = Clock::now() + 100ms;
     const std::lock_guard lock(mutex_);
-    progress_ = describe(progress);
+    progress_ = describe(progress, scales);
   };
 
   v1::Outcome outcome;

@@ -8,6 +8,7 @@
 #include "common/bytes.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
+#include "model/parameters/editions.hpp"
 #include "model/solver/simd.hpp"
 #include "worker/compute.hpp"
 #include "worker/task.hpp"
@@ -39,10 +40,11 @@ void work(const Arguments& arguments, int threads) {
   // A local command's worker ends with it, so the next command need not wait for its leases to expire.
   identity.set_id((socket && !arguments.study.empty() ? "local:" : "") + random_hex(12));
   identity.set_name(arguments.name.empty() ? host_name() + ":" + std::to_string(getpid()) : arguments.name);
-  identity.set_solver_version(solver::numerical_version);
+  identity.set_solver_version(model::numerical_version);
+  identity.set_edition(model::latest_edition());
   identity.set_cores(threads);
   identity.set_memory(arguments.memory > 0 ? arguments.memory : memory_for_runs());
-  identity.set_simd_target(solver::simd_target());
+  identity.set_simd_target(model::simd_target());
   identity.set_updates_per_second(measure_speed());
   identity.set_study(arguments.study);
   spdlog::info("worker {} has {}, {} and {}", identity.name(), counted(threads, "core"),
@@ -51,7 +53,7 @@ void work(const Arguments& arguments, int threads) {
 }
 
 int run(const Arguments& arguments) {
-  solver::choose_simd_target(arguments.simd);
+  model::choose_simd_target(arguments.simd);
   const int threads = arguments.threads > 0 ? arguments.threads : usable_cores();
   if (arguments.speed) {
     std::cout << measure_speed() << "\n";

@@ -17,7 +17,7 @@ void send(const v1::Frame& frame) {
   }
 }
 
-void add_field(v1::Frame& frame, const std::string& name, const solver::Lattice& lattice,
+void add_field(v1::Frame& frame, const std::string& name, const model::Lattice& lattice,
                const std::vector<float>& values) {
   v1::Array& array = (*frame.mutable_fields())[name];
   if (lattice.dimensions == 3) array.add_shape(lattice.layers);
@@ -27,9 +27,9 @@ void add_field(v1::Frame& frame, const std::string& name, const solver::Lattice&
   array.mutable_values()->Add(values.begin(), values.end());
 }
 
-v1::Frame material_frame(solver::Sample sample) {
+v1::Frame material_frame(model::Sample sample) {
   v1::Frame frame;
-  const std::pair<const char*, solver::Property*> properties[] = {
+  const std::pair<const char*, model::Property*> properties[] = {
       {"modulus", &sample.youngs_modulus},
       {"density", &sample.density},
       {"critical_stretch", &sample.critical_stretch}};
@@ -40,11 +40,13 @@ v1::Frame material_frame(solver::Sample sample) {
   return frame;
 }
 
-v1::Frame state_frame(const solver::Progress& progress, const solver::Lattice& lattice) {
+v1::Frame state_frame(const model::Progress& progress, const model::Scales& scales,
+                      const model::Lattice& lattice) {
   v1::Frame frame;
   frame.set_step(progress.curve.last().step);
   frame.set_strain(progress.curve.last().strain);
   frame.set_stress(progress.curve.last().stress);
+  *frame.mutable_point() = rpc::to_wire(curve_of({progress.curve.last()}, scales));
   const std::vector<double> cells = progress.engine.displacements();
   std::vector<float> metres(3 * lattice.nodes());
   for (std::size_t i = 0; i < cells.size(); ++i) {
@@ -63,22 +65,24 @@ void serve_task(int threads) {
   if (!task.ParseFromFileDescriptor(STDIN_FILENO) || !task.has_spec()) {
     throw std::invalid_argument("--task is for 'firn field' and 'firn replay'; use those instead");
   }
-  const spec::MapSource maps = [&](const std::string& digest) {
+  const model::MapSource maps = [&](const std::string& digest) {
     return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
   };
-  send(material_frame(sample_for(task.spec(), maps)));
+  const Record settings = settings_of(task.spec());
+  send(material_frame(model::make_sample(settings, task.spec().seed(), maps)));
   if (task.fields_only()) return;
 
-  const solver::Lattice lattice = spec::lattice_of(rpc::from_wire(task.spec().settings()));
+  const model::Lattice lattice = model::lattice_of(settings);
   std::set<std::int64_t> due(task.frame_steps().begin(), task.frame_steps().end());
   v1::Frame last;
-  *last.mutable_result() = compute(task.spec(), maps, threads, [&](const solver::Progress& progress) {
-    // The iterations of a static solve are steps too, but no states of the sample, so they add no point.
-    const std::int64_t step = progress.curve.last().step;
-    if (step + 1 != progress.steps || due.empty() || *due.begin() > step) return;
-    due.erase(due.begin(), due.upper_bound(step));
-    send(state_frame(progress, lattice));
-  });
+  *last.mutable_result() =
+      compute(task.spec(), maps, threads, [&](const model::Progress& progress, const model::Scales& scales) {
+        // The iterations of a static solve are steps too, but no states of the sample, so they add no point.
+        const std::int64_t step = progress.curve.last().step;
+        if (step + 1 != progress.steps || due.empty() || *due.begin() > step) return;
+        due.erase(due.begin(), due.upper_bound(step));
+        send(state_frame(progress, scales, lattice));
+      });
   send(last);
 }
 

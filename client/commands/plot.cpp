@@ -131,6 +131,12 @@ void declare_chart(Command& command, PlotArguments& arguments, const std::string
   if (kind != "weibull")
     command.option("--y-scale", request.mutable_y_scale(), "[linear]").one_of({"linear", "log"});
   if (kind == "curves") {
+    command
+        .option("--x", request.mutable_x(),
+                "strain, displacement or opening [strain, or a beam's deflection]")
+        .value_name("COLUMN");
+    command.option("--y", request.mutable_y(), "stress or load [stress, or a beam's load]")
+        .value_name("COLUMN");
     command.option("--limit", &arguments.limit, "Curves of one colour in a panel [10]");
     return;
   }
@@ -190,13 +196,13 @@ void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
 
 void add_plot(Command firn, const Common& common) {
   constexpr std::pair<const char*, const char*> kinds[] = {
-      {"curves", "Stress against strain, in panels by parameter"},
+      {"curves", "Stress against strain, or a beam's load against its deflection, in panels by parameter"},
       {"result", "Any result against any axis, with error bars"},
       {"irwin", "Strength against notch length, with the fitted law"},
       {"duxbury", "Strength against size, with the fitted law"},
       {"weibull", "The distribution of strength on Weibull paper"},
       {"parameter", "A fitted parameter against an axis, with intervals"},
-      {"damage", "Cracks, singly or as a gallery, with the notch and the modulus"},
+      {"damage", "Cracks, singly or as a gallery, with the notch, the supports and the modulus"},
       {"process-zone",
        "Damage around the notch's tip at the peak, averaged over realizations and mirror images"}};
   Command any = firn.subcommand(

@@ -5,6 +5,7 @@
 
 #include "client/commands/commands.hpp"
 #include "client/destination.hpp"
+#include "client/exports.hpp"
 #include "client/helper_program.hpp"
 #include "client/tasks.hpp"
 #include "common/format.hpp"
@@ -28,7 +29,7 @@ void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve
   constexpr double elastic_frames = 0.2;
   double elastic = elastic_frames;
   if (!arguments.even && summary.has("time_step") && summary.has("first_damage_stress") &&
-      summary.number("modulus") > 0) {
+      summary.number_or("modulus", 0) > 0) {
     const double strain = summary.number("first_damage_stress") / summary.number("modulus");
     elastic = std::clamp(strain / *curve.strain().rbegin(), elastic_frames, 0.95);
   }
@@ -72,6 +73,9 @@ int replay(const Common& common, const ReplayArguments& arguments) {
     throw std::invalid_argument(
         fmt::format("run {} is {}; only a run that is done can be replayed", arguments.run, stored.state()));
   const Record summary = rpc::from_wire(stored.result().summary());
+  // The first release's static solve could run on past this limit.
+  v1::Value& max_steps = task.mutable_spec()->mutable_settings()->at("max_steps");
+  max_steps.set_number(std::max(max_steps.number(), summary.number("steps")));
   choose_frames(task, summary, stored.result().curve(), arguments);
   const std::filesystem::path folder = arguments.folder.make(fmt::format("run-{}-replay", arguments.run));
   std::cerr << fmt::format(
@@ -81,7 +85,7 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   v1::Array modulus;
   Record replayed;
   std::vector<formats::Frame> frames;
-  std::string table = "file,step,time,strain,stress\n";
+  std::string table = "file,step,time," + curve_header() + "\n";
   const auto values = [](const v1::Array& array) {
     return std::span(array.values().data(), array.values_size());
   };
@@ -97,7 +101,7 @@ int replay(const Common& common, const ReplayArguments& arguments) {
                         {"displacement", 3, values(frame.fields().at("displacement"))},
                         {"modulus_factor", 1, values(modulus)}});
     table += formats::csv_row(
-        {frames.back().file, frame.step(), frames.back().time, frame.strain(), frame.stress()});
+        curve_row({frames.back().file, frame.step(), frames.back().time}, rpc::from_wire(frame.point()), 0));
   });
   formats::write_pvd(folder / "replay.pvd", frames);
   formats::write_file(folder / "frames.csv", table);

@@ -1,6 +1,9 @@
 #include "common/rpc/wire.hpp"
 
+#include <google/protobuf/reflection.h>
+
 #include <algorithm>
+#include <stdexcept>
 
 namespace firn::rpc {
 
@@ -27,6 +30,29 @@ Record from_wire(const ValueMap& values) {
 
 void to_wire(const Record& record, ValueMap* values) {
   for (const auto& [name, value] : record) (*values)[name] = to_wire(value);
+}
+
+Traces from_wire(const v1::Curve& curve) {
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  v1::Curve::GetReflection()->ListFields(curve, &fields);
+  Traces traces;
+  for (const auto* field : fields) {
+    const auto values = v1::Curve::GetReflection()->GetRepeatedFieldRef<double>(curve, field);
+    std::vector<double>& trace = traces[field->name()];
+    trace.reserve(values.size());
+    for (int i = 0; i < values.size(); ++i) trace.push_back(values.Get(i));
+  }
+  return traces;
+}
+
+v1::Curve to_wire(const Traces& traces) {
+  v1::Curve curve;
+  for (const auto& [name, values] : traces) {
+    const auto* field = v1::Curve::descriptor()->FindFieldByName(name);
+    if (field == nullptr) throw std::logic_error("a firn.v1.Curve has no field " + name);
+    v1::Curve::GetReflection()->GetMutableRepeatedFieldRef<double>(&curve, field).CopyFrom(values);
+  }
+  return curve;
 }
 
 void add_columns(v1::Table& table, std::initializer_list<std::string_view> names) {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "common/value.hpp"
-#include "firn/v1/data.pb.h"
+#include "firn/v1/run.pb.h"
 
 // Between Firn's own types and protobuf's.
 namespace firn::rpc {
@@ -21,6 +21,11 @@ Value from_wire(const v1::Value& value);
 v1::Value to_wire(const Value& value);
 Record from_wire(const ValueMap& values);
 void to_wire(const Record& record, ValueMap* values);
+
+/// By the names of the curve's fields, without the empty ones.
+Traces from_wire(const v1::Curve& curve);
+/// Throws std::logic_error for a name that is no field.
+v1::Curve to_wire(const Traces& traces);
 
 /// Adds a plain column for each name.
 void add_columns(v1::Table& table, std::initializer_list<std::string_view> names);

@@ -1,206 +1,21 @@
 #include "model/parameters/condition.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
-#include <algorithm>
-#include <cmath>
 #include <stdexcept>
 
-#include "model/parameters/scanner.hpp"
-
-namespace firn::sweep {
-namespace {
-
-using Row = Condition::Row;
-
-struct Expression {
-  enum class Type { number, text, truth };
-  Type type;
-  std::function<Value(const Row&)> evaluate;
-  Dimension dimension;
-  bool zero = false;  // a bare 0, which needs no unit
-  const Column* column = nullptr;
-};
-using Type = Expression::Type;
-
-Expression constant(Type type, const Value& value, Dimension dimension = {}) {
-  return {type, [value](const Row&) { return value; }, dimension, value == Value(0.0)};
-}
-
-void require(const Expression& expression, Type type) {
-  if (expression.type == type) return;
-  throw std::invalid_argument(type == Type::truth ? "it needs a comparison, such as alpha > 0"
-                                                  : "only numbers can be ordered or calculated with");
-}
-
-void require_alike(const Expression& a, const Expression& b) {
-  require(a, Type::number);
-  require(b, Type::number);
-  if (a.dimension == b.dimension || a.zero || b.zero) return;
-  const UnitNames wanted = names_of(a.dimension == dimension::none ? b.dimension : a.dimension);
-  throw std::invalid_argument(fmt::format("{} meets {}; give each number its unit, such as 4 {}",
-                                          names_of(a.dimension).noun, names_of(b.dimension).noun,
-                                          wanted.handy));
-}
-
-template <class Operation>
-Expression on_numbers(Type type, Dimension dimension, Expression a, Expression b, Operation operation) {
-  require(a, Type::number);
-  require(b, Type::number);
-  return {type,
-          [a = std::move(a.evaluate), b = std::move(b.evaluate), operation](const Row& row) {
-            const Value x = a(row);
-            const Value y = b(row);
-            const bool numbers = std::holds_alternative<double>(x) && std::holds_alternative<double>(y);
-            return numbers ? Value(operation(std::get<double>(x), std::get<double>(y))) : Value();
-          },
-          dimension};
-}
-
-Expression negation(Expression operand) {
-  require(operand, Type::truth);
-  return {Type::truth,
-          [test = std::move(operand.evaluate)](const Row& row) { return Value(test(row) != Value(true)); }};
-}
-
-// Recursive descent, from the loosest binding to the tightest.
-class Parser {
- public:
-  Parser(std::string_view text, std::span<const Column> columns, std::set<std::string>& names)
-      : scanner_(text), columns_(columns), names_(names) {}
-
-  Expression whole() {
-    Expression expression = logical(true);
-    if (!scanner_.rest().empty()) unexpected();
-    require(expression, Type::truth);
-    return expression;
-  }
-
- private:
-  [[noreturn]] void unexpected() {
-    const std::string_view rest = scanner_.rest();
-    throw std::invalid_argument(
-        fmt::format("{}; write comparisons such as size >= 100 mm, joined by 'and' or 'or'",
-                    rest.empty() ? "it ends too soon" : fmt::format("cannot read '{}'", rest)));
-  }
-
-  Expression logical(bool any) {
-    const auto operand = [&] { return any ? logical(false) : negatable(); };
-    Expression left = operand();
-    while (any ? scanner_.take("or") || scanner_.take("||") : scanner_.take("and") || scanner_.take("&&")) {
-      Expression right = operand();
-      require(left, Type::truth);
-      require(right, Type::truth);
-      left = {Type::truth,
-              [a = std::move(left.evaluate), b = std::move(right.evaluate), any](const Row& row) {
-                return Value((a(row) == Value(true)) == any ? any : b(row) == Value(true));
-              }};
-    }
-    return left;
-  }
-
-  Expression negatable() { return scanner_.take("not") ? negation(negatable()) : comparison(); }
-
-  Expression comparison() {
-    Expression left = sum();
-    if (scanner_.take("!=") || scanner_.take("≠")) return negation(equality(std::move(left)));
-    if (scanner_.take("==") || scanner_.take("=")) return equality(std::move(left));
-    if (scanner_.take("<=") || scanner_.take("≤")) return order(std::move(left), -1, 0);
-    if (scanner_.take(">=") || scanner_.take("≥")) return order(std::move(left), 0, 1);
-    if (scanner_.take("<")) return order(std::move(left), -1, -1);
-    if (scanner_.take(">")) return order(std::move(left), 1, 1);
-    return left;
-  }
-
-  // True if the sign of left − right lies from `least` to `most`.
-  Expression order(Expression left, int least, int most) {
-    Expression right = sum();
-    require_alike(left, right);
-    return on_numbers(Type::truth, {}, std::move(left), std::move(right), [=](double a, double b) {
-      const bool equal = a == b || std::abs(a - b) <= 1e-11 * std::min(std::abs(a), std::abs(b));
-      const int sign = equal ? 0 : a < b ? -1 : 1;
-      return !std::isunordered(a, b) && sign >= least && sign <= most;
-    });
-  }
-
-  Expression equality(Expression left) {
-    if (left.type == Type::number) return order(std::move(left), 0, 0);
-    const std::string text = scanner_.take_text();
-    const std::vector<std::string> truths{"true", "false"};
-    const std::vector<std::string>& choices = left.type == Type::truth ? truths : left.column->choices;
-    if (!choices.empty() && std::find(choices.begin(), choices.end(), text) == choices.end()) {
-      throw std::invalid_argument(
-          fmt::format("'{}' never occurs; choose from {}", text, fmt::join(choices, ", ")));
-    }
-    return {Type::truth, [value = std::move(left.evaluate), text](const Row& row) {
-              return Value(to_text(value(row)) == text);
-            }};
-  }
-
-  Expression sum() {
-    Expression left = product();
-    for (bool plus = false; (plus = scanner_.take("+")) || scanner_.take("-");) {
-      Expression right = product();
-      require_alike(left, right);
-      const Dimension dimension = left.zero ? right.dimension : left.dimension;
-      left = on_numbers(Type::number, dimension, std::move(left), std::move(right),
-                        [plus](double a, double b) { return plus ? a + b : a - b; });
-    }
-    return left;
-  }
-
-  Expression product() {
-    Expression left = atom();
-    for (bool times = false; (times = scanner_.take("*")) || scanner_.take("/");) {
-      Expression right = atom();
-      const Dimension dimension = left.dimension * right.dimension.pow(times ? 1 : -1);
-      left = on_numbers(Type::number, dimension, std::move(left), std::move(right),
-                        [times](double a, double b) { return times ? a * b : a / b; });
-    }
-    return left;
-  }
-
-  Expression atom() {
-    if (scanner_.take("-")) {
-      Expression operand = atom();
-      const Dimension dimension = operand.dimension;
-      return on_numbers(Type::number, dimension, constant(Type::number, 0.0), std::move(operand),
-                        std::minus<>());
-    }
-    if (scanner_.take("(")) {
-      Expression inner = logical(true);
-      if (!scanner_.take(")")) unexpected();
-      return inner;
-    }
-    if (const auto quantity = scanner_.take_quantity())
-      return constant(Type::number, quantity->value, quantity->dimension);
-    const std::optional<std::string> name = scanner_.take_name();
-    if (!name) unexpected();
-    const std::size_t index = column_index(columns_, *name);
-    const Column& column = columns_[index];
-    names_.insert(*name);
-    const Type type = column.numeric()                    ? Type::number
-                      : column.kind == Column::Kind::flag ? Type::truth
-                                                          : Type::text;
-    return {type, [index](const Row& row) { return row(index); }, column.dimension, false, &column};
-  }
-
-  Scanner scanner_;
-  std::span<const Column> columns_;
-  std::set<std::string>& names_;
-};
-
-}  // namespace
+namespace firn::model {
 
 Condition::Condition(const std::string& text, std::span<const Column> columns) {
-  // This also bounds the parser's depth.
-  if (text.size() > 1000)
+  if (text.size() > longest_expression)
     throw std::invalid_argument("a condition may have 1,000 characters; split it into several");
   try {
-    evaluate_ = Parser(text, columns, names_).whole().evaluate;
+    evaluate_ = parse_expression(text, columns, Expression::Type::truth,
+                                 "write comparisons such as size >= 100 mm, joined by 'and' or 'or'", names_)
+                    .evaluate;
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(fmt::format("in the condition '{}': {}", text, error.what()));
   }
 }
 
-}  // namespace firn::sweep
+}  // namespace firn::model

@@ -5,16 +5,15 @@
 #include <span>
 #include <string>
 
-#include "model/parameters/columns.hpp"
+#include "model/parameters/expression.hpp"
 
-namespace firn::sweep {
+namespace firn::model {
 
 /// A test on a row, such as `size > 5 * notch_half_length and not (alpha == 0 or horizon >= 8 mm)`.
 /// Numbers that agree to eleven digits are equal. A comparison with a missing value is false, except by `!=`.
 class Condition {
  public:
-  /// Gives the value of the column with this index.
-  using Row = std::function<const Value&(std::size_t)>;
+  using Row = Expression::Row;
 
   /// Checks names, kinds and dimensions, and throws std::invalid_argument.
   Condition(const std::string& text, std::span<const Column> columns);
@@ -28,4 +27,4 @@ class Condition {
   std::set<std::string> names_;
 };
 
-}  // namespace firn::sweep
+}  // namespace firn::model

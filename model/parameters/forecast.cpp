@@ -4,22 +4,42 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/solver/stencil.hpp"
+#include "model/specimens/specimen.hpp"
 
-namespace firn::spec {
+namespace firn::model {
 namespace {
 
 using std::numbers::pi;
 
+// Fits to the runs of examples/paper, which agree with those of Shegufta and Zaiser.
+constexpr double toughness_over_root_horizon = 0.93;  // K_c in units of E s_c √δ
+constexpr double plain_process_zone = 0.42;           // a₀ without disorder, in horizons
+constexpr double process_zone_growth = 3.1;           // of ln a₀ with α
+constexpr double correlation_power = 0.2;             // α acts as α (λ/δ) to this power
+constexpr double stretch_disorder_weight = 1.5;       // the critical stretch's α counts this much more
+constexpr double compliance_growth = 0.4;             // of the logarithm of strain with α²
+constexpr double most_fitted_disorder = 2;
+
+// Fits to the steps of quasi-static runs: a base, the static solve, and the growth of damage with α.
+constexpr double base_steps = 250, steps_a_horizon = 4;
+constexpr double disorder_steps = 2800, disorder_power = 1.4, most_costly_disorder = 1.5;
+// The dynamic step of a uniform material, in the time that a wave needs for a horizon.
+constexpr double plain_time_step = 0.29;
+
+// What an update costs beside the plain kernel's, as scripts/benchmark measures it.
+constexpr double double_cost = 2.8, solid_cost = 2.5, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
+constexpr double set_up_in_steps = 60;
+
 // The cells that a horizon touches, halved: near enough to the stencil's size, without building it.
 double bonds_a_node(const Record& settings) {
-  const double m = settings.number("m") + (settings.flag("partial_volumes") ? 0.65 : 0);
+  constexpr double half_a_cell = 0.65;  // between half its side and half its diagonal
+  const double m = settings.number("m") + (settings.flag("partial_volumes") ? half_a_cell : 0);
   return settings.number("dimensions") == 2 ? pi * m * m / 2 : 2 * pi * m * m * m / 3;
 }
 
 bool stretch_varies(const Record& settings) {
   return settings.number_or("critical_stretch_alpha", 0) > 0 || settings.has("critical_stretch_map") ||
-         settings.flag("unbreakable_grips");
+         !specimen_of(settings).shape(settings).unbreakable.empty();
 }
 
 double padded_columns(const Record& settings) { return std::ceil(settings.number("columns") / 16) * 16; }
@@ -32,7 +52,9 @@ struct Contrast {
 
 Contrast contrast_of(const Record& settings, const Marginals& marginals, const MapSource& maps) {
   // About the largest of a sample's Gaussian values.
-  const double extreme = std::sqrt(2 * std::log(static_cast<double>(lattice_of(settings).nodes()))) - 0.55;
+  constexpr double gumbel_shift = 0.55;
+  const double extreme =
+      std::sqrt(2 * std::log(static_cast<double>(lattice_of(settings).nodes()))) - gumbel_shift;
   Contrast contrast;
   std::array<std::array<double, 2>, 3> ends{{{1, 1}, {1, 1}, {1, 1}}};
   for (std::size_t i = 0; i < properties.size(); ++i) {
@@ -58,52 +80,45 @@ Contrast contrast_of(const Record& settings, const Marginals& marginals, const M
         std::sqrt(std::pow(contrast.alpha[i], 2) + std::max(0.0, std::log(squares * count / (sum * sum))));
   }
   // A node's bonds take some of their stiffness from its less extreme neighbours.
+  constexpr double neighbours_share = 0.3;
   const auto squared_frequency = [&](int end) {
-    return (0.3 + 0.7 * ends[modulus][end]) / ends[density][end];
+    return (neighbours_share + (1 - neighbours_share) * ends[modulus][end]) / ends[density][end];
   };
   contrast.step_shortening = std::sqrt(std::max(squared_frequency(0), squared_frequency(1)));
   return contrast;
 }
 
-// The McClintock-Irwin law with the process zones of Shegufta and Zaiser, and the notch's compliance.
-void forecast_peak(const Record& settings, const Contrast& contrast, Forecast& forecast) {
-  const solver::Lattice lattice = lattice_of(settings);
+Resistance resistance_of(const Record& settings, const Contrast& contrast) {
+  constexpr double least_scale = 0.1, most_scale = 4;  // of λ/δ, beyond which it matters no further
   const double horizon = settings.number("horizon");
-  const double scale = std::clamp(settings.number_or("correlation_length_x", horizon) / horizon, 0.1, 4.0);
+  const double scale =
+      std::clamp(settings.number_or("correlation_length_x", horizon) / horizon, least_scale, most_scale);
   const double alpha = contrast.alpha[modulus];
-  const double disorder =
-      std::min(2.0, std::hypot(alpha, 1.5 * contrast.alpha[critical_stretch]) * std::pow(scale, 0.2));
-  const double notch =
-      settings.number("notch_half_length") * std::pow(std::cos(settings.number_or("notch_angle", 0)), 2);
-  const double zone = 0.42 * horizon * std::exp(3.1 * disorder);
-  const double relative_stress =
-      0.93 * settings.number("critical_stretch") * std::sqrt(horizon / (pi * (zone + notch)));
-  const double area = lattice.columns * lattice.spacing * lattice.rows * lattice.spacing;
-  forecast.peak_stress = relative_stress * settings.number("youngs_modulus");
-  forecast.peak_strain =
-      relative_stress * std::exp(0.4 * std::min(alpha * alpha, 4.0)) * (1 + 2 * pi * notch * notch / area);
+  const double disorder = std::hypot(alpha, stretch_disorder_weight * contrast.alpha[critical_stretch]) *
+                          std::pow(scale, correlation_power);
+  return {.toughness = toughness_over_root_horizon * settings.number("critical_stretch") * std::sqrt(horizon),
+          .process_zone = plain_process_zone * horizon *
+                          std::exp(process_zone_growth * std::min(most_fitted_disorder, disorder)),
+          .compliance = std::exp(compliance_growth * std::pow(std::min(most_fitted_disorder, alpha), 2))};
 }
 
-double forecast_steps(const Record& settings, const Contrast& contrast, double peak_strain) {
-  const solver::Lattice lattice = lattice_of(settings);
-  const solver::Loading loading = loading_of(settings);
+double forecast_steps(const Record& settings, const Contrast& contrast, const Expectation& expected) {
+  const Loading loading = loading_of(settings);
   const double horizon = settings.number("horizon");
-  const double span = std::max(lattice.rows, lattice.columns) * lattice.spacing / horizon;
-  if (loading.mode == solver::Loading::Mode::quasi_static) {
+  if (loading.mode == Loading::Mode::quasi_static) {
     const double disorder =
-        std::min(1.5, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));
-    return 250 + 4 * span + 2800 * std::pow(disorder, 1.4);
+        std::min(most_costly_disorder, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));
+    return base_steps + steps_a_horizon * expected.settling_length / horizon +
+           disorder_steps * std::pow(disorder, disorder_power);
   }
-  const double height = lattice.rows * lattice.spacing;
-  const double wave_speed = std::sqrt(settings.number("youngs_modulus") / settings.number("density"));
+  const double wave_speed = wave_speed_of(settings);
   const bool to_failure = loading.stop_displacement == 0;
   const double travel =
-      std::min(to_failure ? peak_strain * height : loading.stop_displacement, loading.max_strain * height);
-  const double cruise = travel / loading.velocity;
-  const double time = (cruise > loading.ramp_time / 2 ? cruise + loading.ramp_time / 2
-                                                      : std::sqrt(2 * cruise * loading.ramp_time)) +
-                      (to_failure ? span * horizon / wave_speed : 0);
-  return time / (0.29 * horizon / wave_speed) * contrast.step_shortening;
+      std::min(to_failure ? expected.failure_strain * expected.gauge_length : loading.stop_displacement,
+               loading.max_strain * expected.gauge_length);
+  const double time =
+      time_to_travel(loading, travel) + (to_failure ? expected.settling_length / wave_speed : 0);
+  return time / (plain_time_step * horizon / wave_speed) * contrast.step_shortening;
 }
 
 }  // namespace
@@ -114,11 +129,12 @@ double solver_memory(const Record& settings) {
   const double lines = settings.number("rows") * settings.number("layers");
   const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
   const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
-  const double solver_vectors = settings.is("loading", "dynamic") ? 0 : 2 * dimensions * real;
+  const double solver_vectors = settings.is("loading", "dynamic") ? 0 : 4 * dimensions * real;
   // The sample's three fields, the body, the damage ledger and the two maps that come out.
   const double unpacked = 12 + (10 + bits) + 16 + 8;
-  return 4e6 + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
-                        padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
+  constexpr double overhead = 4e6;
+  return overhead + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
+                             padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
 }
 
 Forecast forecast(const Record& settings, const MapSource& maps) {
@@ -129,19 +145,20 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
     field::check(*field);
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
   }
-  forecast_peak(settings, contrast, forecast);
-  forecast.steps =
-      std::min(forecast_steps(settings, contrast, forecast.peak_strain), settings.number("max_steps"));
+  const Expectation expected = specimen_of(settings).forecast(settings, resistance_of(settings, contrast));
+  forecast.peak_stress = expected.peak_stress;
+  forecast.peak_strain = expected.peak_strain;
+  forecast.steps = std::min(forecast_steps(settings, contrast, expected), settings.number("max_steps"));
 
-  // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
-  double cost = settings.is("precision", "double") ? 2.8 : 1;
-  if (settings.number("dimensions") == 3) cost *= 2.5;
-  if (stretch_varies(settings)) cost *= 1.2;
-  if (settings.number("critical_stretch") > 0.02) cost *= 1.5;
-  constexpr double set_up_in_steps = 60;
+  // Past this, most bonds near a crack take the kernel's exact form.
+  constexpr double large_stretch = 0.02;
+  double cost = settings.is("precision", "double") ? double_cost : 1;
+  if (settings.number("dimensions") == 3) cost *= solid_cost;
+  if (stretch_varies(settings)) cost *= varying_stretch_cost;
+  if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;
   forecast.work = (forecast.steps + set_up_in_steps) * cost * bonds_a_node(settings) *
                   padded_columns(settings) * settings.number("rows") * settings.number("layers");
   return forecast;
 }
 
-}  // namespace firn::spec
+}  // namespace firn::model

@@ -4,7 +4,7 @@
 
 #include "model/parameters/settings.hpp"
 
-namespace firn::spec {
+namespace firn::model {
 
 /// What a run will probably need and find.
 struct Forecast {
@@ -21,4 +21,4 @@ Forecast forecast(const Record& settings, const MapSource& maps);
 /// The memory of the solver alone, which is safe to ask for a lattice of any size.
 double solver_memory(const Record& settings);
 
-}  // namespace firn::spec
+}  // namespace firn::model

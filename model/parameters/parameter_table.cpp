@@ -1,30 +1,39 @@
 #include <numbers>
 
+#include "model/parameters/disorder.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/specimens/specimen.hpp"
 
-namespace firn::sweep {
+namespace firn::model {
 namespace {
 
-using enum Column::Kind;
-using enum Parameter::Use;
+using Range = Parameter::Range;
 using Scope = Parameter::Scope;
-using namespace std::string_literals;
-namespace d = dimension;
 
-constexpr double positive = Parameter::positive;
-constexpr double huge = 1e15;
+constexpr Range positive{Range::positive, Range::huge};
+constexpr Range not_negative{0, Range::huge};
+constexpr Range any_sign{-Range::huge, Range::huge};
 constexpr double right_angle = std::numbers::pi / 2 + 1e-11;
-constexpr unsigned shapes_sample = in_spec | in_seed;
-constexpr std::monostate derived;
+constexpr unsigned shapes_sample = Parameter::in_spec | Parameter::in_seed;
+
+constexpr double usual_size = 0.1;
+constexpr double snows_fracture_energy = 0.4;
+
+template <class Point>
+bool solid(Point& point) {
+  return point.number("dimensions") == 3;
+}
 
 constexpr Scope always;
-constexpr Scope in_3d{[](const Record& p) { return p.number("dimensions") == 3; }, "dimensions = 3"};
+constexpr Scope in_3d{solid<const Record>, "dimensions = 3"};
+constexpr Scope in_2d{[](const Record& p) { return !solid(p); }, "dimensions = 2"};
 constexpr Scope notched{[](const Record& p) { return p.number("notch_half_length") > 0; },
                         "a notch_half_length"};
+constexpr Scope notched_beam{[](const Record& p) { return p.number("notch_depth") > 0; }, "a notch_depth"};
 constexpr Scope dynamic{[](const Record& p) { return p.is("loading", "dynamic"); }, "loading = \"dynamic\""};
-constexpr Scope random{has_field, "disorder, such as alpha > 0"};
-constexpr Scope random_3d{[](const Record& p) { return has_field(p) && in_3d.holds(p); },
-                          "disorder and dimensions = 3"};
+constexpr Scope disordered{has_field, "disorder, such as alpha > 0"};
+constexpr Scope disordered_3d{[](const Record& p) { return has_field(p) && solid(p); },
+                              "disorder and dimensions = 3"};
 constexpr Scope two_phase{[](const Record& p) { return has_field(p) && p.is("marginal", "two-phase"); },
                           "disorder and marginal = \"two-phase\""};
 constexpr Scope empirical{[](const Record& p) { return p.is("marginal", "empirical"); },
@@ -36,6 +45,60 @@ constexpr Scope randomized{[](const Record& p) { return has_field(p) && p.is("ge
 constexpr Scope random_density{[](const Record& p) { return p.number("density_alpha") > 0; },
                                "a random density, such as density_alpha > 0"};
 
+Default preset(const Value& value, const Dimension& dimension = dimension::none) {
+  const auto* number = std::get_if<double>(&value);
+  const bool plain = number == nullptr || dimension == dimension::none;
+  return {plain ? to_text(value) : quantity_text(*number, dimension), [value](Draft&) { return value; }};
+}
+
+Default choice(const char* word) { return preset(std::string(word)); }
+
+Default same_as(const char* other) {
+  return {other, [other](Draft& p) { return p[other]; }};
+}
+
+// The length of so many cells.
+Default length_of(const char* count) {
+  return {"", [count](Draft& p) { return p.number(count) * spacing_of(p); }};
+}
+
+Default on_lattice(const char* length) {
+  return {"", [length](Draft& p) { return nearest_count(p, length, 1) * spacing_of(p); }};
+}
+
+Default if_solid(Default usual) {
+  return {usual.text, [rule = std::move(usual.rule)](Draft& p) { return solid(p) ? rule(p) : Value(); }};
+}
+
+Value side(Draft& p) { return p.given("size") ? p["size"] : usual_size; }
+
+Value thickness_of_block(Draft& p) {
+  if (!p.given("size") && (p.given("width") || p.given("height")))
+    throw std::invalid_argument(
+        "dimensions = 3 needs a thickness beside the width and height, such as \"20 mm\"");
+  return side(p);
+}
+
+double stretch_of_unit_energy(Draft& p) {
+  return critical_stretch_for(static_cast<int>(p.number("dimensions")), 1.0, p.number("youngs_modulus"),
+                              p.number("horizon"));
+}
+
+Value stretch_from_energy(Draft& p) {
+  return stretch_of_unit_energy(p) * std::sqrt(p.number("fracture_energy"));
+}
+
+Value energy_from_stretch(Draft& p) {
+  if (!p.given("critical_stretch")) return snows_fracture_energy;
+  return std::pow(p.number("critical_stretch") / stretch_of_unit_energy(p), 2);
+}
+
+std::vector<std::string> test_names() {
+  std::vector<std::string> names;
+  for (const Specimen* specimen : specimens()) names.push_back(specimen->name());
+  return names;
+}
+
 }  // namespace
 
 bool has_field(const Record& point) {
@@ -43,111 +106,131 @@ bool has_field(const Record& point) {
          point.number("critical_stretch_alpha") > 0;
 }
 
-std::span<const Parameter> parameters() {
+std::vector<Parameter> declared_parameters() {
+  using enum Column::Kind;
+  using enum Parameter::Use;
+  namespace d = dimension;
+  const Default none{"none"}, by_test;
+  // Each row: {name, kind, dimension, help, choices, {words, symbol}}, default, range, use, scope, {edition,
+  // earlier value}.
   // clang-format off
-  static const Parameter table[] = {
+  return {
     // Geometry
-    {{"dimensions", integer, d::none, "2 is plane stress."}, 2.0, "", 2, 3, shapes_sample, always},
-    {{"size", number, d::length, "The side of a square or a cube. It stands in for a missing width, height or thickness."},
-     derived, "100 mm", positive, huge, derives_others, always},
-    {{"width", number, d::length, "Across the load."}, derived, "size", positive, huge, in_seed, always},
-    {{"height", number, d::length, "Along the load, grips included."}, derived, "size", positive, huge, in_seed, always},
-    {{"thickness", number, d::length, "Along z."}, derived, "size", positive, huge, in_seed, in_3d},
-    {{"notch_half_length", number, d::length, "The a of fracture mechanics: half a centre notch, or the whole depth of an edge notch."},
-     0.0, "", 0, huge, shapes_sample, always},
+    {{"test", text, d::none, "What is done to the sample.", test_names()},
+     choice("tension"), {}, shapes_sample, always, {1, std::string("tension")}},
+    {{"dimensions", integer, d::none, "2 is plane stress."}, preset(2.0), {2, 3}, shapes_sample, always},
+    {{"size", number, d::length, "The side of a square or a cube, or the height of a beam. It stands in for those that are missing.", {}, {"Size", "L"}},
+     {"100 mm", [](Draft& p) { return p["width"] == p["height"] ? p["width"] : Value(); }}, positive, derives_others, always},
+    {{"width", number, d::length, "Along x: across a tensile load, or the length of a beam."}, {"size", side}, positive, in_seed, always},
+    {{"height", number, d::length, "Along y: along a tensile load, grips included, or the depth of a beam."},
+     {"size", side}, positive, in_seed, always},
+    {{"thickness", number, d::length, "Along z. In 2D it only turns stress into force."},
+     if_solid({"size, in 3D", thickness_of_block}), positive, in_seed | only_if_solid, always},
+    {{"notch_half_length", number, d::length, "The a of fracture mechanics: half a centre notch, or the whole depth of an edge notch.", {}, {"Notch half-length", "a"}},
+     preset(0.0, d::length), not_negative, shapes_sample, always},
     {{"notch_position", text, d::none, "At mid-height; an edge notch opens on the left side.", {"centre", "edge"}},
-     "centre"s, "", 0, 0, shapes_sample, notched},
+     choice("centre"), {}, shapes_sample, notched},
     {{"notch_angle", number, d::angle, "Anticlockwise from the x axis."},
-     0.0, "", -right_angle, right_angle, shapes_sample, notched},
+     preset(0.0, d::angle), {-right_angle, right_angle}, shapes_sample, notched},
+    {{"span", number, d::length, "Between a beam's supports.", {}, {"Span", "S"}}, by_test, positive, in_seed, always, {1}},
+    {{"load_span", number, d::length, "Between its two load points."}, by_test, positive, in_seed, always, {1}},
+    {{"notch_depth", number, d::length, "Of a beam's notch, up from the bottom face.", {}, {"Notch depth", "a"}},
+     preset(0.0, d::length), not_negative, shapes_sample, always, {1}},
+    {{"notch_offset", number, d::length, "Of that notch, to the right of mid-span."},
+     preset(0.0, d::length), any_sign, in_seed, notched_beam, {1}},
 
     // Material
-    {{"youngs_modulus", number, d::stress, "The mean E."}, 3e6, "", positive, huge, in_spec, always},
-    {{"density", number, d::density, "The mean ρ."}, 200.0, "", positive, huge, in_spec, always},
-    {{"fracture_energy", number, d::energy_per_area, "G. Give this or critical_stretch."},
-     derived, "0.4 J/m²", positive, huge, derives_others, always},
+    {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, preset(3e6, d::stress), positive, in_spec, always},
+    {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, preset(200.0, d::density), positive, in_spec, always},
+    {{"fracture_energy", number, d::energy_per_area, "G. Give this or critical_stretch.", {}, {"Fracture energy", "G"}},
+     {quantity_text(snows_fracture_energy, d::energy_per_area), energy_from_stretch}, positive, derives_others, always},
     {{"critical_stretch", number, d::none, "The mean stretch at which a bond breaks."},
-     derived, "from fracture_energy", 1e-7, 1, in_spec, always},
-    {{"horizon", number, d::length, "δ, the reach of a bond."}, 0.004, "", positive, huge, in_spec, always},
+     {"from fracture_energy", stretch_from_energy}, {1e-7, 1}, in_spec, always},
+    {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, preset(0.004, d::length), positive, in_spec, always},
 
     // Disorder
-    {{"alpha", number, d::none, "The modulus's disorder: the deviation of its logarithm if it is log-normal, and √ln(1 + cv²) for any marginal."},
-     derived, "0", 0, 5, shapes_sample, always},
-    {{"cv", number, d::none, "The modulus's coefficient of variation. Give this or alpha."},
-     derived, "from alpha", 0, 1e5, derives_others, always},
-    {{"density_alpha", number, d::none, "As alpha, for the density."}, derived, "0", 0, 5, shapes_sample, always},
-    {{"density_cv", number, d::none, "As cv, for the density."},
-     derived, "from density_alpha", 0, 1e5, derives_others, always},
+    {{"alpha", number, d::none, "The modulus's disorder: the deviation of its logarithm if it is log-normal, and √ln(1 + cv²) for any marginal.", {}, {"Disorder", "α"}},
+     usual_alpha(modulus), {0, 5}, shapes_sample, always},
+    {{"cv", number, d::none, "The modulus's coefficient of variation. Give this or alpha.", {}, {"Coefficient of variation", "CV"}},
+     usual_cv(modulus), {0, 1e5}, derives_others, always},
+    {{"density_alpha", number, d::none, "As alpha, for the density."}, usual_alpha(density), {0, 5}, shapes_sample, always},
+    {{"density_cv", number, d::none, "As cv, for the density."}, usual_cv(density), {0, 1e5}, derives_others, always},
     {{"critical_stretch_alpha", number, d::none, "As alpha, for the critical stretch."},
-     derived, "0", 0, 5, shapes_sample, always},
+     usual_alpha(critical_stretch), {0, 5}, shapes_sample, always},
     {{"critical_stretch_cv", number, d::none, "As cv, for the critical stretch."},
-     derived, "from critical_stretch_alpha", 0, 1e5, derives_others, always},
+     usual_cv(critical_stretch), {0, 1e5}, derives_others, always},
     {{"modulus_exponent", number, d::none, "Gibson and Ashby's g: the modulus goes as the random density to this power. It sets alpha."},
-     derived, "none", -10, 10, shapes_sample, random_density},
+     none, {-10, 10}, shapes_sample, random_density},
     {{"critical_stretch_exponent", number, d::none, "Their h, likewise. It sets critical_stretch_alpha."},
-     derived, "none", -10, 10, shapes_sample, random_density},
+     none, {-10, 10}, shapes_sample, random_density},
     {{"marginal", text, d::none, "The distribution of each random property.",
       {"log-normal", "weibull", "gamma", "uniform", "two-phase", "empirical"}},
-     "log-normal"s, "", 0, 0, shapes_sample, random},
+     choice("log-normal"), {}, shapes_sample, disordered},
     {{"phase_fraction", number, d::none, "The weak phase's share of the volume."},
-     0.5, "", 1e-6, 1 - 1e-6, shapes_sample, two_phase},
+     preset(0.5), {1e-6, 1 - 1e-6}, shapes_sample, two_phase},
     {{"marginal_samples", file, d::none, "Measured values, in any unit, of the modulus; or of the density if an exponent is given."},
-     derived, "none", 0, 0, shapes_sample, empirical},
+     none, {}, shapes_sample | lists_samples, empirical},
     {{"correlation", text, d::none, "How the correlation falls with distance.", {"exponential", "gaussian", "matern"}},
-     "exponential"s, "", 0, 0, shapes_sample, random},
-    {{"correlation_length", number, d::length, "λ."}, derived, "horizon", positive, huge, derives_others, random},
-    {{"correlation_length_x", number, d::length, "λ across the load."},
-     derived, "correlation_length", positive, huge, shapes_sample, random},
-    {{"correlation_length_y", number, d::length, "λ along the load."},
-     derived, "correlation_length", positive, huge, shapes_sample, random},
+     choice("exponential"), {}, shapes_sample, disordered},
+    {{"correlation_length", number, d::length, "λ.", {}, {"Correlation length", "λ"}}, same_as("horizon"), positive, derives_others, disordered},
+    {{"correlation_length_x", number, d::length, "λ along x."}, same_as("correlation_length"), positive, shapes_sample, disordered},
+    {{"correlation_length_y", number, d::length, "λ along y."}, same_as("correlation_length"), positive, shapes_sample, disordered},
     {{"correlation_length_z", number, d::length, "λ through the thickness."},
-     derived, "correlation_length", positive, huge, shapes_sample, random_3d},
-    {{"matern_nu", number, d::none, "The smoothness ν."}, 1.0, "", 0.2, 30, shapes_sample, matern},
+     if_solid(same_as("correlation_length")), positive, shapes_sample, disordered_3d},
+    {{"matern_nu", number, d::none, "The smoothness ν."}, preset(1.0), {0.2, 30}, shapes_sample, matern},
     {{"correlation_of", text, d::none, "What has that correlation: the underlying field, or the property (the density if it is random, else the modulus, else the critical stretch).",
-      {"gaussian-field", "property"}}, "gaussian-field"s, "", 0, 0, shapes_sample, random},
+      {"gaussian-field", "property"}}, choice("gaussian-field"), {}, shapes_sample, disordered},
     {{"bond_deletion", number, d::none, "The probability that a bond is missing from the start."},
-     0.0, "", 0, 0.99, shapes_sample, always},
+     preset(0.0), {0, 0.99}, shapes_sample, always},
     {{"modulus_map", file, d::none, "Factors on youngs_modulus, stretched over the sample. Zero is a pore."},
-     derived, "none", 0, 0, in_spec, always},
-    {{"density_map", file, d::none, "The same for the density."}, derived, "none", 0, 0, in_spec, always},
-    {{"critical_stretch_map", file, d::none, "The same for the critical stretch."}, derived, "none", 0, 0, in_spec, always},
+     none, {}, in_spec, always},
+    {{"density_map", file, d::none, "The same for the density."}, none, {}, in_spec, always},
+    {{"critical_stretch_map", file, d::none, "The same for the critical stretch."}, none, {}, in_spec, always},
 
     // Loading
     {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength.", {"dynamic", "quasi-static"}},
-     "dynamic"s, "", 0, 0, in_spec, always},
-    {{"velocity", number, d::velocity, "Of the top grip."},
-     derived, "0.02 critical_stretch √(E/ρ)", positive, huge, in_spec, dynamic},
-    {{"ramp_time", number, d::time, "The time in which it reaches that velocity."},
-     derived, "2 height/√(E/ρ)", 0, huge, in_spec, dynamic},
+     choice("dynamic"), {}, in_spec, always},
+    {{"velocity", number, d::velocity, "Of the top grip, or of a beam's load points.", {}, {"Velocity", "v"}}, by_test, positive, in_spec, dynamic},
+    {{"ramp_time", number, d::time, "The time in which that velocity is reached."}, by_test, not_negative, in_spec, dynamic},
     {{"grips", text, d::none, "Clamped grips also stop sideways motion, and tend to break the corners first.", {"sliding", "clamped"}},
-     "sliding"s, "", 0, 0, in_spec, always},
-    {{"unbreakable_grips", flag, d::none, "Bonds to grip nodes never break."}, false, "", 0, 0, in_spec, always},
-    {{"stop_displacement", number, d::length, "Pull to this displacement, instead of stopping at failure."},
-     derived, "none", positive, huge, in_spec, always},
+     choice("sliding"), {}, in_spec, always},
+    {{"unbreakable_grips", flag, d::none, "Bonds to grip nodes never break."}, preset(false), {}, in_spec, always},
+    {{"stop_displacement", number, d::length, "Load to this displacement, instead of stopping at failure."},
+     none, positive, in_spec, always},
     {{"max_strain", number, d::none, "Give up at this strain."},
-     derived, "10 critical_stretch, or beyond stop_displacement", positive, 1e3, in_spec, always},
-    {{"max_steps", integer, d::none, "Give up after this many steps."}, 1e8, "", 1, 1e12, in_spec, always},
+     {"10 critical_stretch, or beyond stop_displacement"}, {Range::positive, 1e3}, in_spec, always},
+    {{"max_steps", integer, d::none, "Give up after this many steps."}, preset(1e8), {1, 1e12}, in_spec, always},
 
     // Numerics
-    {{"m", number, d::none, "The horizon over the lattice spacing; at most 12 in 3D."}, 4.0, "", 2, 32, in_spec, always},
+    {{"m", number, d::none, "The horizon over the lattice spacing; at most 12 in 3D.", {}, {"Horizon over spacing", "m"}},
+     preset(4.0), {2, 32}, in_spec, always},
     {{"partial_volumes", flag, d::none, "Weight each neighbour by the exact share of its cell inside the horizon."},
-     true, "", 0, 0, in_spec, always},
+     preset(true), {}, in_spec, always},
     {{"surface_correction", flag, d::none, "Stiffen the nodes near the free sides for the bonds that they lack."},
-     false, "", 0, 0, in_spec, always},
-    {{"precision", text, d::none, "Of the solver's arithmetic.", {"single", "double"}}, "single"s, "", 0, 0, in_spec, always},
+     preset(false), {}, in_spec, always},
+    {{"precision", text, d::none, "Of the solver's arithmetic.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"generator", text, d::none, "With randomization, a realization is the same continuous field at every m.",
-      {"circulant", "randomization"}}, "circulant"s, "", 0, 0, in_spec, random},
-    {{"modes", integer, d::none, "The number of random waves."}, 1000.0, "", 1, 1e6, in_spec, randomized},
+      {"circulant", "randomization"}}, choice("circulant"), {}, in_spec, disordered},
+    {{"modes", integer, d::none, "The number of random waves."}, preset(1000.0), {1, 1e6}, in_spec, randomized},
 
     // What the lattice makes of the geometry
-    {{"columns", integer, d::none, "Nodes along x."}, derived, "", 0, 0, in_spec | read_only, always},
-    {{"rows", integer, d::none, "Nodes along y, an even number."}, derived, "", 0, 0, in_spec | read_only, always},
-    {{"layers", integer, d::none, "Nodes along z."}, derived, "", 0, 0, in_spec | read_only, always},
-    {{"actual_width", number, d::length, "The width that the lattice has."}, derived, "", 0, 0, read_only, always},
-    {{"actual_height", number, d::length, "The height that it has."}, derived, "", 0, 0, read_only, always},
-    {{"actual_thickness", number, d::length, "The thickness that it has."}, derived, "", 0, 0, read_only, in_3d},
+    {{"columns", integer, d::none, "Nodes along x; in a beam, an even number."},
+     {"", [](Draft& p) { return nearest_count(p, "width", 1); }}, {}, in_spec | read_only, always},
+    {{"rows", integer, d::none, "Nodes along y, an even number."},
+     {"", [](Draft& p) { return nearest_count(p, "height", 2); }}, {}, in_spec | read_only, always},
+    {{"layers", integer, d::none, "Nodes along z."},
+     {"", [](Draft& p) { return solid(p) ? nearest_count(p, "thickness", 1) : 1.0; }}, {}, in_spec | read_only, always},
+    {{"actual_width", number, d::length, "The width that the lattice has."}, length_of("columns"), {}, read_only, always},
+    {{"actual_height", number, d::length, "The height that it has."}, length_of("rows"), {}, read_only, always},
+    {{"actual_thickness", number, d::length, "The thickness that it has."}, if_solid(length_of("layers")), {}, read_only, in_3d},
+    {{"plate_thickness", number, d::length, "The thickness for which its forces are given."},
+     {"", [](Draft& p) { return solid(p) ? Value() : p["thickness"]; }}, {}, in_spec | read_only, in_2d, {1}},
+    {{"actual_span", number, d::length, "The span that it has."}, on_lattice("span"), {}, in_spec | read_only, always, {1}},
+    {{"actual_load_span", number, d::length, "The load span that it has."}, on_lattice("load_span"), {}, in_spec | read_only, always, {1}},
+    {{"actual_notch_offset", number, d::length, "The notch offset that it has."},
+     on_lattice("notch_offset"), {}, in_spec | read_only, notched_beam, {1}},
   };
   // clang-format on
-  return table;
 }
 
-}  // namespace firn::sweep
+}  // namespace firn::model

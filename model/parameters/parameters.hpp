@@ -1,14 +1,16 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 
 #include "model/parameters/columns.hpp"
+#include "model/parameters/draft.hpp"
 
-namespace firn::sweep {
+namespace firn::model {
 
-/// The one declaration of a parameter. Parsing, checks, run identity, seeds, result columns, the `runs` view
-/// and the reference page all follow from it.
+/// The one declaration of a parameter. Parsing, defaults, checks, run identity, seeds, uploads, result
+/// columns, the `runs` view, the labels of figures and the reference page all follow from it.
 struct Parameter {
   /// Where its value goes, besides the results.
   enum Use : unsigned {
@@ -16,35 +18,64 @@ struct Parameter {
     in_spec = 1,  // workers read it, and it is part of a run's identity
     in_seed = 2,  // it is geometry or disorder, so its points get fields of their own
     read_only = 4,
+    only_if_solid = 8,   // in 2D it goes into neither spec nor seed
+    lists_samples = 16,  // its file is a column of values, and no map
   };
-  /// When it matters.
+  struct Range {
+    static constexpr double positive = 1e-300, huge = 1e15;
+    double least = 0, most = 0;
+
+    bool holds(double value) const { return value >= least && value <= most; }
+  };
+  /// When it matters, in the tests that have it.
   struct Scope {
     bool (*holds)(const Record& point) = nullptr;  // null for always
     const char* needs = "";
   };
+  /// For a parameter that came after the first release; see editions.hpp.
+  struct Added {
+    int edition = 0;
+    Value earlier;  // its value in the runs stored before that, which is left out of every run's identity
+  };
 
   Column column;
-  Value preset;        // the default, if that is a constant
-  const char* rule;    // or else the default in words
-  double least, most;  // for numbers; a `least` of `positive` excludes zero
-  unsigned use;
+  Default usual;
+  Range range;
+  unsigned use = derives_others;
   Scope scope;
+  Added added;
 
-  static constexpr double positive = 1e-300;
-  bool matters_at(const Record& point) const { return scope.holds == nullptr || scope.holds(point); }
+  /// Its default in each test that has it, from the tests' own files.
+  std::map<std::string, Default> in_tests;
+
+  const Default& default_in(const std::string& test) const;
+  bool matters_at(const Record& point) const;
+  /// What it needs in order to matter, such as "dimensions = 3"; empty if nothing.
+  std::string needs() const;
+  std::string default_text() const;
 };
+
+/// As parameter_table.cpp declares them, without what the tests add.
+std::vector<Parameter> declared_parameters();
 
 std::span<const Parameter> parameters();
 std::span<const Column> parameter_columns();
-/// Throws std::invalid_argument, which names the nearest parameter.
+/// Each throws std::invalid_argument, which names the nearest parameter.
+std::size_t parameter_index(std::string_view name);
 const Parameter& find_parameter(std::string_view name);
+/// Null unless there is such a parameter, and it names a file.
+const Parameter* file_parameter(std::string_view name);
 
 /// A value as a study gives it, checked and in SI. Throws std::invalid_argument.
 Value parse_value(const Parameter& parameter, const Value& given);
+/// Whether the study gives a formula instead.
+bool is_formula(const Parameter& parameter, const Value& given);
+/// The value that lies `share` of the way along a range.
+double range_step(double from, double to, double share, bool logarithmic);
 /// Such as "from 2 to 32".
 std::string range_text(const Parameter& parameter);
 
 /// Whether a resolved point has a random field.
 bool has_field(const Record& point);
 
-}  // namespace firn::sweep
+}  // namespace firn::model

@@ -1,25 +1,25 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 
 #include "common/value.hpp"
-#include "model/parameters/settings.hpp"
+#include "model/parameters/draft.hpp"
 
 // From the values that a study gives for one point to its runs. Bad input throws std::invalid_argument.
-namespace firn::sweep {
+namespace firn::model {
 
-/// Fills in every default and derived value. `files` gives a file by its path.
-Record resolve_point(Record given, const spec::MapSource& files);
+/// Fills in every default and derived value. `files` gives a file by its path; see Draft for `edition`.
+Record resolve_point(const Given& given, const MapSource& files, int edition);
 
 /// Refuses a resolved point whose parts do not fit together.
 void check_point(const Record& point);
 
-/// The values that matter at this point and have any of the `Parameter::Use` bits in `use`.
+/// The values that matter at this point and have any of the `Parameter::Use` bits in `use`. Those that runs
+/// had before their parameter existed are left out, so that these runs keep their identity.
 Record values_for(const Record& point, unsigned use);
 
 /// Mixes a study's seed, a digest of what makes the point's fields its own, and a realization's number.
 /// Stored runs are found by their seeds, so this must never change. Never zero, and exact as a double.
 std::int64_t field_seed(std::int64_t study_seed, std::string_view point_digest, std::int64_t realization);
 
-}  // namespace firn::sweep
+}  // namespace firn::model

@@ -4,7 +4,7 @@
 #include <charconv>
 #include <stdexcept>
 
-namespace firn::sweep {
+namespace firn::model {
 namespace {
 
 bool in_name(char c) {
@@ -71,4 +71,4 @@ std::optional<Quantity> Scanner::take_quantity() {
   return Quantity{number, dimension::none};
 }
 
-}  // namespace firn::sweep
+}  // namespace firn::model

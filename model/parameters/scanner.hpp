@@ -6,7 +6,7 @@
 
 #include "model/parameters/units.hpp"
 
-namespace firn::sweep {
+namespace firn::model {
 
 /// Reads the words of a condition. Each `take` skips blanks, and consumes nothing more if it finds nothing.
 class Scanner {
@@ -29,4 +29,4 @@ class Scanner {
   std::string_view rest_;
 };
 
-}  // namespace firn::sweep
+}  // namespace firn::model

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
-namespace firn::spec {
+#include "model/specimens/specimen.hpp"
+
+namespace firn::model {
 
 field::Map make_map(const std::vector<int>& shape, std::vector<float> values) {
   field::Map map{{1, 1, 1}, std::move(values)};
@@ -10,39 +12,13 @@ field::Map make_map(const std::vector<int>& shape, std::vector<float> values) {
   return map;
 }
 
-Marginals marginals_of(const Record& settings, const MapSource& maps) {
-  Marginals marginals;
-  if (!settings.has("marginal")) return marginals;
-  field::Marginal base{.family = field::marginal_family(settings.text("marginal")),
-                       .phase_fraction = settings.number_or("phase_fraction", 0.5)};
-  if (base.family == field::MarginalFamily::empirical) {
-    const auto samples = maps(settings.text("marginal_samples"));
-    base.samples.assign(samples->values.begin(), samples->values.end());
-    const bool by_exponents = settings.has("modulus_exponent") || settings.has("critical_stretch_exponent");
-    marginals[by_exponents ? density : modulus] = base;
-  } else {
-    for (std::size_t i = 0; i < properties.size(); ++i) {
-      base.cv = field::cv_from_alpha(settings.number_or(properties[i].alpha, 0));
-      if (base.cv > 0) marginals[i] = base;
-    }
-  }
-  for (const PropertyIndex i : {modulus, critical_stretch}) {
-    if (!settings.has(properties[i].exponent)) continue;
-    const double exponent = settings.number(properties[i].exponent);
-    marginals[i].reset();
-    if (marginals[density] && exponent != 0) marginals[i] = field::power_of(*marginals[density], exponent);
-  }
-  return marginals;
-}
-
-solver::Lattice lattice_of(const Record& settings) {
+Lattice lattice_of(const Record& settings) {
   const auto count = [&](const char* name) { return static_cast<int>(settings.number(name)); };
-  return {count("dimensions"), count("columns"), count("rows"), count("layers"),
-          settings.number("horizon") / settings.number("m")};
+  return {count("dimensions"), count("columns"), count("rows"), count("layers"), spacing_of(settings)};
 }
 
 field::Grid grid_of(const Record& settings) {
-  const solver::Lattice lattice = lattice_of(settings);
+  const Lattice lattice = lattice_of(settings);
   return {{lattice.columns, lattice.rows, lattice.layers}, lattice.dimensions, lattice.spacing};
 }
 
@@ -63,8 +39,8 @@ std::optional<field::FieldSpec> field_of(const Record& settings, const Marginals
                           .modes = static_cast<int>(settings.number_or("modes", 1000))};
 }
 
-solver::Loading loading_of(const Record& settings) {
-  using Mode = solver::Loading::Mode;
+Loading loading_of(const Record& settings) {
+  using Mode = Loading::Mode;
   return {.mode = settings.is("loading", "dynamic") ? Mode::dynamic : Mode::quasi_static,
           .velocity = settings.number_or("velocity", 0),
           .ramp_time = settings.number_or("ramp_time", 0),
@@ -73,29 +49,29 @@ solver::Loading loading_of(const Record& settings) {
           .max_steps = static_cast<std::int64_t>(settings.number("max_steps"))};
 }
 
-solver::Precision precision_of(const Record& settings) {
-  return settings.is("precision", "double") ? solver::Precision::twofold : solver::Precision::single;
+Precision precision_of(const Record& settings) {
+  return settings.is("precision", "double") ? Precision::double_precision : Precision::single_precision;
 }
 
-solver::Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& maps) {
-  using Position = solver::Notch::Position;
-  solver::Sample sample{.lattice = lattice_of(settings),
-                        .horizon = settings.number("horizon"),
-                        .partial_volumes = settings.flag("partial_volumes"),
-                        .surface_correction = settings.flag("surface_correction"),
-                        .notch = {settings.is("notch_position", "edge") ? Position::edge : Position::centre,
-                                  settings.number("notch_half_length"), settings.number_or("notch_angle", 0)},
-                        .bond_deletion = settings.number("bond_deletion"),
-                        .deletion_seed = seed,
-                        .clamped_grips = settings.is("grips", "clamped"),
-                        .unbreakable_grips = settings.flag("unbreakable_grips")};
+double notch_length(const Record& settings) {
+  return settings.number(specimen_of(settings).notch_parameter());
+}
+
+Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& maps) {
+  Sample sample{.lattice = lattice_of(settings),
+                .horizon = settings.number("horizon"),
+                .partial_volumes = settings.flag("partial_volumes"),
+                .surface_correction = settings.flag("surface_correction"),
+                .shape = specimen_of(settings).shape(settings),
+                .bond_deletion = settings.number("bond_deletion"),
+                .deletion_seed = seed};
 
   const Marginals marginals = marginals_of(settings, maps);
   const std::optional<field::FieldSpec> field = field_of(settings, marginals);
   const std::vector<float> gaussian = field ? field::gaussian_field(*field, seed) : std::vector<float>();
   const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch};
   for (std::size_t i = 0; i < properties.size(); ++i) {
-    solver::Property& property = *targets[i];
+    Property& property = *targets[i];
     property.mean = settings.number(properties[i].mean);
     if (marginals[i]) property.factors = field::Transform(*marginals[i]).apply(gaussian);
     if (!settings.has(properties[i].map)) continue;
@@ -107,4 +83,4 @@ solver::Sample make_sample(const Record& settings, std::uint64_t seed, const Map
   return sample;
 }
 
-}  // namespace firn::spec
+}  // namespace firn::model

@@ -10,12 +10,11 @@
 
 #include "common/format.hpp"
 
-namespace firn::sweep {
+namespace firn::model {
 namespace {
 
 namespace d = dimension;
 constexpr Dimension mass{{0, 1, 0, 0}};
-constexpr Dimension force{{1, 1, -2, 0}};
 constexpr Dimension energy{{2, 1, -2, 0}};
 constexpr double degree = std::numbers::pi / 180;
 
@@ -48,8 +47,8 @@ constexpr std::pair<std::string_view, Quantity> symbols[] = {{"m", {1, d::length
                                                              {"bar", {1e5, d::stress}},
                                                              {"psi", {6894.757293168, d::stress}},
                                                              {"ksi", {6894757.293168, d::stress}},
-                                                             {"n", {1, force}},
-                                                             {"kn", {1e3, force}},
+                                                             {"n", {1, d::force}},
+                                                             {"kn", {1e3, d::force}},
                                                              {"j", {1, energy}},
                                                              {"kj", {1e3, energy}},
                                                              {"rad", {1, d::angle}},
@@ -59,7 +58,7 @@ constexpr std::pair<std::string_view, Quantity> symbols[] = {{"m", {1, d::length
 
 // Here case decides.
 constexpr std::pair<std::string_view, Quantity> exact_symbols[] = {
-    {"mJ", {1e-3, energy}}, {"mN", {1e-3, force}}, {"MN", {1e6, force}}, {"mPa", {1e-3, d::stress}}};
+    {"mJ", {1e-3, energy}}, {"mN", {1e-3, d::force}}, {"MN", {1e6, d::force}}, {"mPa", {1e-3, d::stress}}};
 
 std::string to_ascii(std::string_view text) {
   constexpr std::pair<std::string_view, std::string_view> spellings[] = {
@@ -119,7 +118,9 @@ UnitNames names_of(const Dimension& dimension) {
       {d::velocity, {"a velocity", "m/s", "mm/s", 1e-3}},
       {d::density, {"a density", "kg/m³", "kg/m³", 1}},
       {d::stress, {"a stress", "Pa", "kPa", 1e3}},
+      {d::force, {"a force", "N", "N", 1}},
       {d::energy_per_area, {"an energy per area", "J/m²", "J/m²", 1}}};
+  if (dimension.is_stiffness && dimension == d::stiffness) return {"a stiffness", "N/m", "N/mm", 1e3};
   for (const auto& [candidate, names] : known) {
     if (candidate == dimension) return names;
   }
@@ -201,4 +202,4 @@ double canonical(double value) {
   return value + 0.0;  // no negative zero
 }
 
-}  // namespace firn::sweep
+}  // namespace firn::model

@@ -5,13 +5,15 @@
 #include <string>
 #include <string_view>
 
-namespace firn::sweep {
+namespace firn::model {
 
 /// Powers of length, mass, time and angle.
 struct Dimension {
   std::array<double, 4> powers{};
+  /// Shown as N/m rather than as J/m², which has the same powers.
+  bool is_stiffness = false;
 
-  bool operator==(const Dimension&) const = default;
+  bool operator==(const Dimension& other) const { return powers == other.powers; }
   Dimension operator*(const Dimension& other) const;
   Dimension pow(double exponent) const;
 };
@@ -25,6 +27,8 @@ inline constexpr Dimension velocity{{1, 0, -1, 0}};
 inline constexpr Dimension density{{-3, 1, 0, 0}};
 inline constexpr Dimension stress{{-1, 1, -2, 0}};
 inline constexpr Dimension energy_per_area{{0, 1, -2, 0}};
+inline constexpr Dimension force{{1, 1, -2, 0}};
+inline constexpr Dimension stiffness{{0, 1, -2, 0}, true};
 }  // namespace dimension
 
 struct Quantity {
@@ -50,8 +54,9 @@ double parse_quantity(std::string_view text, const Dimension& expected);
 
 /// An SI value in its handy unit, such as "4 mm".
 std::string quantity_text(double value, const Dimension& dimension);
+inline std::string length_text(double metres) { return quantity_text(metres, dimension::length); }
 
 /// Rounds to twelve digits, so that "0.1 m", "100 mm" and the end of a range are one value.
 double canonical(double value);
 
-}  // namespace firn::sweep
+}  // namespace firn::model

@@ -4,15 +4,16 @@
 #include <vector>
 
 #include "common/value.hpp"
+#include "model/solver/experiment.hpp"
 
-namespace firn::spec {
+// The ways in which a run is undermined. The texts hold no figures, so that equal warnings of many runs can
+// be counted, and no semicolons, which separate them.
+namespace firn::model {
 
-/// The ways in which its settings undermine a run that reaches this peak, forecast or measured. The texts
-/// hold no figures, so that equal warnings of many runs can be counted.
+/// Of a run that reaches this peak, forecast or measured.
 std::vector<std::string> warnings_for(const Record& settings, double peak_stress, double peak_strain);
 
-/// Whether the first bond broke within the grip's first wave. The modulus's slope ends there, so it then
-/// includes the force that sets the sample in motion.
-bool inertia_in_modulus(const Record& settings, double first_damage_stress, double modulus);
+/// Those, and what only the finished run shows.
+std::vector<std::string> warnings_of(const Record& settings, const TestResult& result);
 
-}  // namespace firn::spec
+}  // namespace firn::model

@@ -8,9 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "model/solver/notch_line.hpp"
-
-namespace firn::solver {
+namespace firn::model {
 namespace {
 
 // Any bond to a node with this critical stretch holds.
@@ -20,7 +18,7 @@ void require(bool condition, const std::string& message) {
   if (!condition) throw std::invalid_argument(message);
 }
 
-void check(const Property& property, const Lattice& lattice, const std::string& name) {
+void check_property(const Property& property, const Lattice& lattice, const std::string& name) {
   require(property.mean > 0 && std::isfinite(property.mean), name + " must be positive and finite");
   require(property.factors.empty() || property.factors.size() == lattice.nodes(),
           name + " needs one factor for each node, or none");
@@ -29,28 +27,14 @@ void check(const Property& property, const Lattice& lattice, const std::string& 
           name + " has a negative or non-finite factor; reduce the disorder or mend the map");
 }
 
-void check(const Sample& sample) {
-  const Lattice& lattice = sample.lattice;
-  require(lattice.dimensions == 3 || (lattice.dimensions == 2 && lattice.layers == 1),
-          "a lattice has 3 dimensions, or 2 and a single layer");
-  require(lattice.columns > 0 && lattice.layers > 0 && lattice.spacing > 0, "the lattice is empty");
-  require(lattice.nodes() <= std::numeric_limits<std::uint32_t>::max(), "the lattice has too many nodes");
-  const double m = sample.horizon / lattice.spacing;
-  require(m >= 1 && m < (lattice.dimensions == 2 ? 140 : 24), "the horizon spans too few or too many cells");
-  require(lattice.rows > 2 * grip_rows(m), "the sample must be taller than its two grips");
-  check(sample.youngs_modulus, lattice, "the modulus");
-  check(sample.density, lattice, "the density");
-  check(sample.critical_stretch, lattice, "the critical stretch");
-}
-
 bool deleted(const Sample& sample, std::size_t node, std::size_t bond) {
   const auto draw = r123::Philox2x64()({{node, bond}}, {{sample.deletion_seed}});
   return static_cast<double>(draw[0] >> 11) * 0x1p-53 < sample.bond_deletion;
 }
 
 void create_line_bonds(const Sample& sample, int y, int z, Body& body) {
-  const NotchLine notch(sample.notch, body.lattice);
-  const bool near_notch = notch.near_row(y, body.stencil.reach + 1);
+  std::vector<Cut> notches = sample.shape.notches;
+  std::erase_if(notches, [&](const Cut& notch) { return !notch.near_row(y, body.stencil.reach + 1); });
   for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
     const Bond& bond = body.stencil.bonds[b];
     const std::uint32_t bit = 1U << b % 32;
@@ -60,8 +44,10 @@ void create_line_bonds(const Sample& sample, int y, int z, Body& body) {
       const float* far = &body.stiffness[to];
       for (int i = 0; i < count; ++i) bits[i] |= std::min(near[i], far[i]) > 0 ? bit : 0;
       const int first = body.lattice.position(from)[0];
-      for (int i = 0; near_notch && i < count; ++i) {
-        if (notch.cuts(first + i, y, first + i + bond.offset[0], y + bond.offset[1])) bits[i] &= ~bit;
+      for (const Cut& notch : notches) {
+        for (int i = 0; i < count; ++i) {
+          if (notch.severs(first + i, y, first + i + bond.offset[0], y + bond.offset[1])) bits[i] &= ~bit;
+        }
       }
       for (int i = 0; sample.bond_deletion > 0 && i < count; ++i) {
         if (deleted(sample, from + i, b)) bits[i] &= ~bit;
@@ -78,43 +64,56 @@ void create_line_bonds(const Sample& sample, int y, int z, Body& body) {
   }
 }
 
-// Stiffens each node by the share of its bonds' strain energy that the free sides take from it.
-// The top and bottom edges lie in the grips and need no correction.
-void correct_surfaces(Body& body) {
+// Stiffens each node by the share of its bonds' strain energy that the free faces take from it, under a
+// stretch along x or y. The two faces across that axis carry no such stress, or lie in fixtures.
+void correct_surfaces(Body& body, int along) {
   const Lattice& lattice = body.lattice;
+  const std::array<int, 2> counts{lattice.columns, lattice.rows};
+  const int across = 1 - along;
   const auto inside = [](int at, int count) { return at >= 0 && at < count; };
+  std::array<int, 2> at{};
   for (int z = 0; z < lattice.layers; ++z) {
-    for (int x = 0; x < lattice.columns; ++x) {
+    for (at[across] = 0; at[across] < counts[across]; ++at[across]) {
       double whole = 0;
       double present = 0;
       for (const Bond& bond : body.stencil.bonds) {
-        const double energy = bond.weight * bond.length * std::pow(bond.offset[1] / bond.length, 4);
+        const double energy = bond.weight * bond.length * std::pow(bond.offset[along] / bond.length, 4);
         for (const int sign : {-1, 1}) {
           whole += energy;
-          if (inside(x + sign * bond.offset[0], lattice.columns) &&
+          if (inside(at[across] + sign * bond.offset[across], counts[across]) &&
               inside(z + sign * bond.offset[2], lattice.layers)) {
             present += energy;
           }
         }
       }
-      for (int y = 0; y < lattice.rows; ++y) {
-        body.stiffness[lattice.index(x, y, z)] *= static_cast<float>(whole / present);
-      }
+      for (at[along] = 0; at[along] < counts[along]; ++at[along])
+        body.stiffness[lattice.index(at[0], at[1], z)] *= static_cast<float>(whole / present);
     }
   }
 }
 
-void protect_grips(Body& body) {
+void protect(Body& body, const NodeSet& nodes) {
   Property& stretch = body.critical_stretch;
   stretch.factors.resize(body.lattice.nodes(), 1.0F);
-  for (std::size_t node = 0; node < stretch.factors.size(); ++node) {
-    if (body.in_grip(body.lattice.position(node)[1])) {
-      stretch.factors[node] = static_cast<float>(unbreakable_stretch / stretch.mean);
-    }
-  }
+  for (const std::uint32_t node : nodes)
+    stretch.factors[node] = static_cast<float>(unbreakable_stretch / stretch.mean);
 }
 
 }  // namespace
+
+void check(const Sample& sample) {
+  const Lattice& lattice = sample.lattice;
+  require(lattice.dimensions == 3 || (lattice.dimensions == 2 && lattice.layers == 1),
+          "a lattice has 3 dimensions, or 2 and a single layer");
+  require(lattice.columns > 0 && lattice.rows > 0 && lattice.layers > 0 && lattice.spacing > 0,
+          "the lattice is empty");
+  require(lattice.nodes() <= std::numeric_limits<std::uint32_t>::max(), "the lattice has too many nodes");
+  const double m = sample.horizon / lattice.spacing;
+  require(m >= 1 && m < (lattice.dimensions == 2 ? 140 : 24), "the horizon spans too few or too many cells");
+  check_property(sample.youngs_modulus, lattice, "the modulus");
+  check_property(sample.density, lattice, "the density");
+  check_property(sample.critical_stretch, lattice, "the critical stretch");
+}
 
 Body make_body(const Sample& sample) {
   check(sample);
@@ -123,8 +122,6 @@ Body make_body(const Sample& sample) {
   Body body;
   body.lattice = lattice;
   body.stencil = make_stencil(lattice.dimensions, m, sample.partial_volumes);
-  body.grip_rows = grip_rows(m);
-  body.clamped_grips = sample.clamped_grips;
   body.force_density = micromodulus(lattice.dimensions, sample.youngs_modulus.mean, sample.horizon) *
                        std::pow(lattice.spacing, lattice.dimensions);
   body.critical_stretch = sample.critical_stretch;
@@ -139,9 +136,9 @@ Body make_body(const Sample& sample) {
     for (int y = 0; y < lattice.rows; ++y) create_line_bonds(sample, y, z, body);
   }
   require(body.bonds > 0, "the sample has no bonds at all; its map is all pores");
-  if (sample.surface_correction) correct_surfaces(body);
-  if (sample.unbreakable_grips) protect_grips(body);
+  if (sample.surface_correction) correct_surfaces(body, sample.shape.stress_axis);
+  if (!sample.shape.unbreakable.empty()) protect(body, sample.shape.unbreakable);
   return body;
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

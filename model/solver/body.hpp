@@ -6,15 +6,13 @@
 #include "model/solver/sample.hpp"
 #include "model/solver/stencil.hpp"
 
-namespace firn::solver {
+namespace firn::model {
 
 /// A sample's bonds before loading. Lengths are in cells; a bond's force is the mean `stiffness` of its
 /// ends times its weight times its stretch, in units of `force_density`.
 struct Body {
   Lattice lattice;
   Stencil stencil;
-  int grip_rows = 0;
-  bool clamped_grips = false;
   double force_density = 0;  // N/m³: micromodulus × cell volume
   std::vector<float> stiffness;
   Property critical_stretch;
@@ -26,14 +24,15 @@ struct Body {
   bool has_bond(std::size_t node, std::size_t bond) const {
     return (bit_plane(bond)[node] >> bond % 32 & 1) != 0;
   }
-  bool in_grip(int row) const { return row < grip_rows || row >= lattice.rows - grip_rows; }
-  int gauge_rows() const { return lattice.rows - 2 * grip_rows; }
 
-  /// The stress in Pa over the gross section for a sum of nodal forces.
-  double stress(double force) const {
-    return force * force_density * lattice.spacing / (static_cast<double>(lattice.columns) * lattice.layers);
+  /// The stress in Pa for a sum of nodal forces over a section of so many cells.
+  double stress(double force, double section) const {
+    return force * force_density * lattice.spacing / section;
   }
 };
+
+/// Throws std::invalid_argument for a lattice or a material that makes no sense.
+void check(const Sample& sample);
 
 /// Throws std::invalid_argument for a sample that cannot be tested.
 Body make_body(const Sample& sample);
@@ -48,4 +47,4 @@ void for_bonded_span(const Lattice& lattice, int y, int z, const Bond& bond, Vis
   visit(lattice.index(first, y, z), lattice.index(first + dx, y + dy, z + dz), count);
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

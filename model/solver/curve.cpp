@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace firn::solver {
+namespace firn::model {
 
 bool Curve::add(const CurvePoint& point) {
   constexpr std::size_t capacity = 2048;
@@ -31,4 +31,4 @@ std::vector<CurvePoint> Curve::thinned(std::size_t most) const {
   return points;
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

@@ -1,14 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
-namespace firn::solver {
+namespace firn::model {
 
 struct CurvePoint {
   std::int64_t step = 0;
   double strain = 0;
-  double stress = 0;  // Pa
+  double stress = 0;              // Pa
+  std::optional<double> opening;  // m
 };
 
 /// A stress-strain curve of bounded size: evenly spaced steps, plus its peak and its end.
@@ -32,4 +34,4 @@ class Curve {
   double area_ = 0;
 };
 
-}  // namespace firn::solver
+}  // namespace firn::model

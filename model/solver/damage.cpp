@@ -2,13 +2,8 @@
 
 #include <algorithm>
 
-#include "model/solver/notch_line.hpp"
-
-namespace firn::solver {
+namespace firn::model {
 namespace {
-
-// The nodes beside a clean crack lose about 0.4 of their bonds, and the next ones about 0.28.
-constexpr double crack_damage = 0.2;
 
 // Moves the unvisited crack nodes that are connected to `start` into a band.
 std::vector<std::uint32_t> flood(const Lattice& lattice, std::uint32_t start, std::vector<bool>& unvisited) {
@@ -67,15 +62,17 @@ Damage DamageLedger::summarise(const std::vector<std::uint16_t>& broken, std::in
   return damage;
 }
 
-std::pair<std::vector<std::uint32_t>, bool> DamageLedger::largest_band(const Notch& notch) const {
+std::pair<std::vector<std::uint32_t>, bool> DamageLedger::largest_band(
+    const std::vector<Cut>& notches) const {
   std::vector<bool> unvisited(broken_.size());
   for (const BrokenBond& first : first_breaks_) {
     unvisited[first.from] = broken_[first.from] >= crack_damage * body_.family_size[first.from];
   }
-  const NotchLine line(notch, body_.lattice);
   const auto at_notch = [&](std::uint32_t node) {
-    const auto [x, y, z] = body_.lattice.position(node);
-    return line.exists() && line.distance(x, y) <= body_.stencil.reach / 2.0 + 0.5;
+    const std::array<int, 3> at = body_.lattice.position(node);
+    return std::ranges::any_of(notches, [&](const Cut& notch) {
+      return notch.distance(at[0], at[1]) <= body_.stencil.reach / 2.0 + 0.5;
+    });
   };
   // The notch joins the bands that touch it, such as those from its two tips, into one.
   std::vector<std::uint32_t> largest, through_notch;
@@ -92,23 +89,23 @@ std::pair<std::vector<std::uint32_t>, bool> DamageLedger::largest_band(const Not
   return {std::move(notch_won ? through_notch : largest), notch_won};
 }
 
-std::optional<Crack> DamageLedger::fatal_crack(const Notch& notch) const {
-  const auto [band, through_notch] = largest_band(notch);
+std::optional<Crack> DamageLedger::fatal_crack(const std::vector<Cut>& notches, const Rig& rig) const {
+  const auto [band, through_notch] = largest_band(notches);
   if (band.empty()) return std::nullopt;
   const Lattice& lattice = body_.lattice;
   Crack crack{.through_notch = through_notch};
   std::vector<bool> in_band(broken_.size());
   double ends = 0;
-  double ends_in_grips = 0;
+  double ends_near_fixtures = 0;
   for (const std::uint32_t node : band) {
     in_band[node] = true;
     ends += broken_[node];
-    if (body_.in_grip(lattice.position(node)[1])) ends_in_grips += broken_[node];
+    if (rig.near_fixture(lattice.position(node))) ends_near_fixtures += broken_[node];
   }
   const BrokenBond& first = *std::find_if(first_breaks_.begin(), first_breaks_.end(),
                                           [&](const BrokenBond& bond) { return in_band[bond.from]; });
-  crack.at_grip = ends_in_grips > ends / 3 || body_.in_grip(lattice.position(first.from)[1]) ||
-                  body_.in_grip(lattice.position(first.to)[1]);
+  crack.at_fixture = ends_near_fixtures > ends / 3 || rig.near_fixture(lattice.position(first.from)) ||
+                     rig.near_fixture(lattice.position(first.to));
   for (int a = 0; a < lattice.dimensions; ++a) {
     crack.origin[a] =
         (lattice.position(first.from)[a] + lattice.position(first.to)[a] + 1) * lattice.spacing / 2;
@@ -116,4 +113,4 @@ std::optional<Crack> DamageLedger::fatal_crack(const Notch& notch) const {
   return crack;
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

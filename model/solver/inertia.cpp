@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-namespace firn::solver {
+namespace firn::model {
 namespace {
 
 // For each node, the sum over its bonds of their spring constants times `share(bond)`.
@@ -79,4 +79,4 @@ Inertia lightest_inertia(const Body& body) {
   return {std::move(largest)};
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

@@ -4,7 +4,7 @@
 
 #include "model/solver/body.hpp"
 
-namespace firn::solver {
+namespace firn::model {
 
 /// How nodes respond to force: a step adds `mobility` × force to a node's displacement per step.
 struct Inertia {
@@ -19,4 +19,7 @@ Inertia physical_inertia(const Body& body, const Property& density);
 /// stiffness matrix, and breaking bonds only lowers it. Waves then cross any material equally fast.
 Inertia lightest_inertia(const Body& body);
 
-}  // namespace firn::solver
+/// With those masses, a step carries a wave about half a horizon, whatever the lattice and the material.
+inline double lightest_wave_speed(const Body& body) { return body.stencil.reach / 2.0; }
+
+}  // namespace firn::model

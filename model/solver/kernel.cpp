@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "model/solver/kernel.cpp"
@@ -13,7 +14,7 @@
 #include "model/solver/kernel_bonds-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace firn::solver::HWY_NAMESPACE {
+namespace firn::model::HWY_NAMESPACE {
 
 // Two cells at a time, where the target has the registers.
 constexpr int group = HWY_TARGET == HWY_AVX3 ? 2 : 1;
@@ -26,10 +27,10 @@ HWY_INLINE void prefetch(const T* first, int count) {
 }
 
 template <class Real, int Dim, bool StretchVaries>
-HWY_NOINLINE void add_row_forces(Slab<Real>& slab, int row, RowBonds<Real>& shared) {
+HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds<Real>& shared) {
   const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
   // Local copies: the compiler must assume that vector stores change anything behind a pointer.
-  RowBonds<Real> bonds = shared;
+  const RowBonds<Real> bonds = shared;
   const int width = slab.width;
   const int state_size = slab.state_size;
   for (int layer = 0; layer < slab.layers; ++layer) {
@@ -56,7 +57,6 @@ HWY_NOINLINE void add_row_forces(Slab<Real>& slab, int row, RowBonds<Real>& shar
       cell += whole_group ? group : 1;
     }
   }
-  shared.any_broken = bonds.any_broken;
 }
 
 // Gives the forces that landed in a line's halo cells to the cells that they stand for.
@@ -77,47 +77,78 @@ HWY_INLINE void fold_halos(const Slab<Real>& slab, Real* line) {
   }
 }
 
+// Completes the forces on a line. Those on held nodes are added to their sums, and a node that is held by
+// itself is left with none.
+template <class Real, int Dim>
+HWY_INLINE Real* gather_forces(const Slab<Real>& slab, int row, int layer, double* held_sums) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  Real* const forces = slab.force(row, layer, 0);
+  fold_halos<Real, Dim>(slab, forces);
+  for (const HeldCell& held : slab.held(row, layer)) {
+    Real* force = forces + (held.cell * Dim + held.axis) * lanes;
+    HWY_ALIGN Real taken[lanes];
+    for (int lane = 0; lane < lanes; lane += step) {
+      const auto nodes = load_mask<Real>(held.nodes, lane);
+      auto value = hn::Load(d, force + lane);
+      if (held.kind == Hold::Kind::mean) {
+        value = value * hn::Load(d, slab.motion(row, layer, held.cell) + Dim * lanes + lane);
+      } else {
+        hn::Store(hn::IfThenZeroElse(nodes, value), d, force + lane);
+      }
+      hn::Store(hn::IfThenElseZero(nodes, value), d, taken + lane);
+    }
+    held_sums[held.sum] = std::accumulate(taken, taken + lanes, held_sums[held.sum]);
+  }
+  return forces;
+}
+
+// Readies a line of the ring for the row that will use it next.
+template <class Real, int Dim>
+HWY_INLINE void clear_forces(const Slab<Real>& slab, Real* forces) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  for (int i = -slab.reach * Dim * lanes, end = (slab.width + slab.reach) * Dim * lanes; i < end; i += step)
+    hn::Store(hn::Zero(d), d, forces + i);
+}
+
 template <class Real, int Dim>
 HWY_NOINLINE void move_row(Slab<Real>& slab, const Sweep<Real>& sweep, int row) {
   const Tag<Real> d;
   const int step = static_cast<int>(hn::Lanes(d));
-  const bool grip = slab.body->in_grip(row);
-  const bool clamped = grip && slab.body->clamped_grips;
   const auto retention = hn::Set(d, sweep.retention);
   const auto scale = hn::Set(d, sweep.scale);
   const auto drift = hn::Set(d, sweep.drift);
-  const auto prescribed = hn::Set(d, row < slab.body->grip_rows ? Real{0} : sweep.top);
   const int width = slab.width;
   const int state_size = slab.state_size;
-  double row_force = 0;
   for (int layer = 0; layer < slab.layers; ++layer) {
-    Real* const forces = slab.force(row, layer, 0);
+    Real* const forces = gather_forces<Real, Dim>(slab, row, layer, sweep.held_sums);
     Real* const states = slab.state(row, layer, 0);
     Real* const motions = slab.motion(row, layer, 0);
-    fold_halos<Real, Dim>(slab, forces);
     for (int cell = 0; cell < width; ++cell) {
       const Real* force = forces + cell * Dim * lanes;
       Real* state = states + cell * state_size;
       Real* motion = motions + cell * (Dim + 1) * lanes;
-      if (grip) row_force = std::accumulate(force + lanes, force + 2 * lanes, row_force);
       for (int lane = 0; lane < lanes; lane += step) {
         const auto mobility = hn::Load(d, motion + Dim * lanes + lane);
         FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
           const int at = a * lanes + lane;
-          if (grip && a == 1) {
-            hn::Store(prescribed, d, state + at);
-          } else if (!clamped) {
-            const auto velocity =
-                hn::MulAdd(mobility, hn::Load(d, force + at), retention * hn::Load(d, motion + at));
-            hn::Store(velocity, d, motion + at);
-            hn::Store(hn::MulAdd(drift, velocity, scale * hn::Load(d, state + at)), d, state + at);
-          }
+          const auto velocity =
+              hn::MulAdd(mobility, hn::Load(d, force + at), retention * hn::Load(d, motion + at));
+          hn::Store(velocity, d, motion + at);
+          hn::Store(hn::MulAdd(drift, velocity, scale * hn::Load(d, state + at)), d, state + at);
         }
       }
     }
-    for (int i = -slab.reach * Dim * lanes, end = (width + slab.reach) * Dim * lanes; i < end; i += step) {
-      hn::Store(hn::Zero(d), d, forces + i);
+    for (const HeldCell& held : slab.held(row, layer)) {
+      if (held.kind != Hold::Kind::each_node) continue;
+      const auto place = hn::Set(d, static_cast<Real>(held.travel * sweep.drive));
+      Real* state = states + held.cell * state_size + held.axis * lanes;
+      for (int lane = 0; lane < lanes; lane += step)
+        hn::Store(hn::IfThenElse(load_mask<Real>(held.nodes, lane), place, hn::Load(d, state + lane)), d,
+                  state + lane);
     }
+    clear_forces<Real, Dim>(slab, forces);
     for (const Halo halo : slab.halos) {
       for (int i = 0; i < Dim * lanes; i += step) {
         hn::Store(hn::LoadU(d, states + halo.source * state_size + halo.shift + i), d,
@@ -125,57 +156,109 @@ HWY_NOINLINE void move_row(Slab<Real>& slab, const Sweep<Real>& sweep, int row) 
       }
     }
   }
-  if (grip) sweep.row_forces[row] = row_force;
 }
 
-template <class Real, int Dim, bool StretchVaries>
-void sweep_rows(Slab<Real>& slab, const Sweep<Real>& sweep) {
+template <class Real, int Dim>
+HWY_NOINLINE void write_accelerations(const Slab<Real>& slab, const Evaluation<Real>& evaluation, int row) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  const int width = slab.width;
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    Real* const forces = gather_forces<Real, Dim>(slab, row, layer, evaluation.held_sums);
+    Real* const accelerations = evaluation.accelerations + slab.packed_index(0, row, layer, 0);
+    const Real* const mobilities = slab.motion(row, layer, 0) + Dim * lanes;
+    for (int cell = 0; cell < width; ++cell) {
+      for (int lane = 0; lane < lanes; lane += step) {
+        const auto mobility = hn::Load(d, mobilities + cell * (Dim + 1) * lanes + lane);
+        FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+          const int at = (cell * Dim + a) * lanes + lane;
+          hn::StoreU(mobility * hn::Load(d, forces + at), d, accelerations + at);
+        }
+      }
+    }
+    clear_forces<Real, Dim>(slab, forces);
+  }
+}
+
+// Adds the forces of each row's bonds, with the means to break them that `failure_for(row)` gives, and then
+// calls `finish(row)`.
+template <class Real, int Dim, class FailureFor, class Finish>
+HWY_INLINE void sweep_rows(const Slab<Real>& slab, const BondTerm<Real>* terms, FailureFor failure_for,
+                           Finish finish) {
   const std::vector<Bond>& stencil = slab.body->stencil.bonds;
-  HWY_ALIGN Real highest_load[lanes] = {};
   // The rows below the slab are swept again here, for the bonds that reach into it. That keeps the order
   // of every sum, and so every bit of the result, the same for any number of slabs.
   for (int row = std::max(0, slab.first_row - slab.reach); row < slab.end_row; ++row) {
     const auto reaches_slab = [&](const Bond& bond) { return row + bond.offset[1] >= slab.first_row; };
-    RowBonds<Real> bonds{
-        .terms = sweep.terms,
+    const RowBonds<Real> bonds{
+        .terms = terms,
         .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
         .count = static_cast<int>(std::partition_point(stencil.begin(), stencil.end(), reaches_slab) -
                                   stencil.begin()),
         .stencil_size = slab.bonds,
         .owned = row >= slab.first_row,
-        .critical_stretch = static_cast<Real>(slab.body->critical_stretch.mean),
-        .intact = slab.intact(row, 0, 0),
-        .newly_broken = slab.newly_broken.data(),
-        .highest_load = highest_load};
-    add_row_forces<Real, Dim, StretchVaries>(slab, row, bonds);
-    if (bonds.any_broken) slab.collect_broken(row);
-    if (bonds.owned) move_row<Real, Dim>(slab, sweep, row);
+        .failure = failure_for(row)};
+    if (slab.body->critical_stretch.factors.empty()) {
+      add_row_forces<Real, Dim, false>(slab, row, bonds);
+    } else {
+      add_row_forces<Real, Dim, true>(slab, row, bonds);
+    }
+    finish(row);
   }
   std::fill(slab.force(0, 0, -slab.reach), slab.force(slab.reach, slab.layers, -slab.reach), Real{0});
+}
+
+template <class Real, int Dim>
+void step_rows(Slab<Real>& slab, const Sweep<Real>& sweep) {
+  HWY_ALIGN Real highest_load[lanes] = {};
+  Failure<Real> failure{.critical_stretch = static_cast<Real>(slab.body->critical_stretch.mean),
+                        .newly_broken = slab.newly_broken.data(),
+                        .highest_load = highest_load};
+  const auto failure_for = [&](int row) {
+    failure.intact = slab.intact(row, 0, 0);
+    return &failure;
+  };
+  sweep_rows<Real, Dim>(slab, sweep.terms, failure_for, [&](int row) {
+    if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
+    if (row >= slab.first_row) move_row<Real, Dim>(slab, sweep, row);
+  });
   slab.highest_load = *std::max_element(highest_load, highest_load + lanes);
 }
 
-template <class Real>
-void sweep_any(Slab<Real>& slab, const Sweep<Real>& sweep) {
-  const bool varies = !slab.body->critical_stretch.factors.empty();
-  if (slab.dimensions == 2) {
-    varies ? sweep_rows<Real, 2, true>(slab, sweep) : sweep_rows<Real, 2, false>(slab, sweep);
-  } else {
-    varies ? sweep_rows<Real, 3, true>(slab, sweep) : sweep_rows<Real, 3, false>(slab, sweep);
-  }
+template <class Real, int Dim>
+void evaluate_rows(const Slab<Real>& slab, const Evaluation<Real>& evaluation) {
+  const auto no_failure = [](int) -> Failure<Real>* { return nullptr; };
+  sweep_rows<Real, Dim>(slab, evaluation.terms, no_failure, [&](int row) {
+    if (row >= slab.first_row) write_accelerations<Real, Dim>(slab, evaluation, row);
+  });
 }
 
-void sweep_single(Slab<float>& slab, const Sweep<float>& sweep) { sweep_any(slab, sweep); }
-void sweep_double(Slab<double>& slab, const Sweep<double>& sweep) { sweep_any(slab, sweep); }
+// Highway cannot dispatch to a template.
+void sweep_single(Slab<float>& slab, const Sweep<float>& sweep) {
+  slab.dimensions == 2 ? step_rows<float, 2>(slab, sweep) : step_rows<float, 3>(slab, sweep);
+}
+void sweep_double(Slab<double>& slab, const Sweep<double>& sweep) {
+  slab.dimensions == 2 ? step_rows<double, 2>(slab, sweep) : step_rows<double, 3>(slab, sweep);
+}
+void evaluate_single(const Slab<float>& slab, const Evaluation<float>& evaluation) {
+  slab.dimensions == 2 ? evaluate_rows<float, 2>(slab, evaluation)
+                       : evaluate_rows<float, 3>(slab, evaluation);
+}
+void evaluate_double(const Slab<double>& slab, const Evaluation<double>& evaluation) {
+  slab.dimensions == 2 ? evaluate_rows<double, 2>(slab, evaluation)
+                       : evaluate_rows<double, 3>(slab, evaluation);
+}
 
-}  // namespace firn::solver::HWY_NAMESPACE
+}  // namespace firn::model::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace firn::solver {
+namespace firn::model {
 
 HWY_EXPORT(sweep_single);
 HWY_EXPORT(sweep_double);
+HWY_EXPORT(evaluate_single);
+HWY_EXPORT(evaluate_double);
 
 void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep) {
   HWY_DYNAMIC_DISPATCH(sweep_single)(slab, sweep);
@@ -183,6 +266,12 @@ void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep) {
 void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep) {
   HWY_DYNAMIC_DISPATCH(sweep_double)(slab, sweep);
 }
+void evaluate_slab(const Slab<float>& slab, const Evaluation<float>& evaluation) {
+  HWY_DYNAMIC_DISPATCH(evaluate_single)(slab, evaluation);
+}
+void evaluate_slab(const Slab<double>& slab, const Evaluation<double>& evaluation) {
+  HWY_DYNAMIC_DISPATCH(evaluate_double)(slab, evaluation);
+}
 
-}  // namespace firn::solver
+}  // namespace firn::model
 #endif

@@ -6,7 +6,7 @@
 
 #include "model/solver/slab.hpp"
 
-namespace firn::solver {
+namespace firn::model {
 
 /// With y the deformed bond, a bond's force is proportional to (1 − (1 + e)^−½) y, where
 /// e = q / |ξ|² and q = |y|² − |ξ|² = Δu · (2ξ + Δu), which does not cancel for small Δu. In single
@@ -30,13 +30,25 @@ struct BondTerm {
 template <class Real>
 struct Sweep {
   const BondTerm<Real>* terms;
-  Real retention, scale, drift, top;
-  double* row_forces;  // receives the sum of the y forces on each grip row
+  double* held_sums;  // see HeldCell
+  Real retention, scale, drift;
+  double drive;
 };
 
-/// Computes the forces on a slab's rows, breaks bonds and moves the nodes, in one pass from the bottom up.
+/// Breaks bonds, computes the forces on a slab's rows and moves the nodes, in one pass from the bottom up.
 /// A row can move as soon as its own bonds are done, since bonds only look upwards.
 void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep);
 void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep);
 
-}  // namespace firn::solver
+template <class Real>
+struct Evaluation {
+  const BondTerm<Real>* terms;
+  double* held_sums;
+  Real* accelerations;  // mobility × force, in the order of Slab::packed_index; zero for a node that is held
+};
+
+/// Computes the same forces, and changes no bond and no node.
+void evaluate_slab(const Slab<float>& slab, const Evaluation<float>& evaluation);
+void evaluate_slab(const Slab<double>& slab, const Evaluation<double>& evaluation);
+
+}  // namespace firn::model

@@ -16,7 +16,7 @@
 #define FIRN_EACH_CELL FIRN_UNROLL for (int c = 0; c < Count; ++c)
 
 HWY_BEFORE_NAMESPACE();
-namespace firn::solver::HWY_NAMESPACE {
+namespace firn::model::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -28,11 +28,21 @@ template <class Real>
 struct Cells {
   const Real* state;
   Real* force;
-  LaneBits* intact;
+  const LaneBits* intact;
   int lane;  // the first that a vector covers
 };
 
-// A row's bonds, and what they report.
+// The means to break a row's bonds, and what came of it. Nothing else in the kernel can change a bond.
+template <class Real>
+struct Failure {
+  Real critical_stretch;
+  LaneBits* intact;
+  LaneBits* newly_broken;  // laid out as `intact`
+  Real* highest_load;      // one for each lane
+  bool any_broken = false;
+};
+
+// A row's bonds.
 template <class Real>
 struct RowBonds {
   const BondTerm<Real>* terms;
@@ -40,11 +50,7 @@ struct RowBonds {
   int count;         // of the terms that reach the slab
   int stencil_size;  // from a cell's intact bonds to the next cell's
   bool owned;
-  Real critical_stretch;
-  const LaneBits* intact;
-  LaneBits* newly_broken;  // laid out as `intact`
-  Real* highest_load;      // one for each lane
-  bool any_broken = false;
+  Failure<Real>* failure;  // null where forces are only evaluated
 };
 
 // Highway's mask bits are bytes, least lane first, with room for eight of them.
@@ -65,20 +71,21 @@ HWY_INLINE LaneBits lane_bits(M mask, int lane) {
 
 // The rare path. Breaks the bonds past their critical stretch, and notes how near the others are to it.
 template <class Real, class V, class M>
-HWY_INLINE M break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M alive, LaneBits* intact,
-                         int lane, RowBonds<Real>& row) {
+HWY_INLINE M break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M alive, const LaneBits* intact,
+                         int lane, Failure<Real>& failure) {
   const Tag<Real> d;
   const V critical = hn::Set(d, term.length_squared) * critical_stretch * (hn::Set(d, 2) + critical_stretch);
   const M breaking = hn::And(alive, q > critical);
   if (!hn::AllFalse(d, breaking)) {
     const LaneBits bits = lane_bits<Real>(breaking, lane);
-    *intact ^= bits;
-    row.newly_broken[intact - row.intact] |= bits;
-    row.any_broken = true;
+    const std::ptrdiff_t bond = intact - failure.intact;
+    failure.intact[bond] ^= bits;
+    failure.newly_broken[bond] |= bits;
+    failure.any_broken = true;
     alive = hn::AndNot(breaking, alive);
   }
-  hn::Store(hn::Max(hn::Load(d, row.highest_load), hn::IfThenElseZero(alive, q / critical)), d,
-            row.highest_load);
+  hn::Store(hn::Max(hn::Load(d, failure.highest_load), hn::IfThenElseZero(alive, q / critical)), d,
+            failure.highest_load);
   return alive;
 }
 
@@ -107,11 +114,11 @@ struct Nodes {
   hn::Vec<Tag<Real>> force[Dim];
 };
 
-// Adds one bond's force to both its ends.
+// Adds one bond's force to both its ends, unless it breaks first.
 template <class Real, int Dim, bool StretchVaries>
 HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVaries>& near,
-                         Nodes<Real, Dim, StretchVaries>& far, LaneBits* intact, int lane,
-                         RowBonds<Real>& row) {
+                         Nodes<Real, Dim, StretchVaries>& far, const LaneBits* intact, int lane,
+                         const RowBonds<Real>& row) {
   const Tag<Real> d;
   using V = hn::Vec<Tag<Real>>;
   constexpr bool use_cubic = sizeof(Real) == 4;
@@ -136,8 +143,10 @@ HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVar
   }
   const V live_q = hn::IfThenElseZero(alive, hn::Abs(q));
   if (HWY_UNLIKELY(!hn::AllFalse(d, live_q > limit))) {
-    if constexpr (!StretchVaries) critical_stretch = hn::Set(d, row.critical_stretch);
-    alive = break_bonds(term, q, critical_stretch, alive, intact, lane, row);
+    if (row.failure != nullptr) {
+      if constexpr (!StretchVaries) critical_stretch = hn::Set(d, row.failure->critical_stretch);
+      alive = break_bonds(term, q, critical_stretch, alive, intact, lane, *row.failure);
+    }
     // Each lane chooses by its own stretch, so that its result does not depend on its company.
     const auto large = live_q > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range));
     if (use_cubic && !hn::AllFalse(d, large)) {
@@ -155,7 +164,7 @@ HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVar
 // `First`, and `at.intact` with the first near cell's bits of that bond.
 template <int First, int Last, class Real, int Dim, bool StretchVaries>
 HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, StretchVaries>* near,
-                               const Cells<Real>& at, RowBonds<Real>& row) {
+                               const Cells<Real>& at, const RowBonds<Real>& row) {
   const Tag<Real> d;
   Nodes<Real, Dim, StretchVaries> far;
   far.load_state(at.state + First * far.state_size);
@@ -170,7 +179,7 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, Str
 // Adds the forces of the bonds of one cell, or of two adjacent ones, to both their ends. Two share each far
 // cell's loads and stores. Bonds come in falling x, so every sum has the same order for either Count.
 template <class Real, int Dim, bool StretchVaries, int Count>
-HWY_INLINE void add_bond_forces(const Cells<Real>& cells, RowBonds<Real>& row) {
+HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& row) {
   static_assert(Count == 1 || Count == 2);
   const Tag<Real> d;
   constexpr int state_size = Nodes<Real, Dim, StretchVaries>::state_size;
@@ -203,7 +212,7 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, RowBonds<Real>& row) {
   }
 }
 
-}  // namespace firn::solver::HWY_NAMESPACE
+}  // namespace firn::model::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <vector>
 
-namespace firn::solver {
+namespace firn::model {
 namespace {
 
 double other_leg(double hypotenuse, double leg) {
@@ -75,4 +75,4 @@ double share_inside(int dimensions, std::array<int, 3> offset, double radius) {
                          : cell_volume(offset[0], offset[1], offset[2], radius);
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

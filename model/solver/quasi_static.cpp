@@ -3,68 +3,111 @@
 #include <algorithm>
 #include <cmath>
 
-namespace firn::solver {
+#include "model/solver/inertia.hpp"
+
+namespace firn::model {
 namespace {
 
 // docs/performance.md says how these were chosen, and how the result compares with slow dynamic loading.
-// A step carries a wave about half a horizon, whatever the lattice and the material.
 constexpr int resting_steps = 16;          // of rest, after which the load may rise
 constexpr double least_rise = 0.005;       // of the load, each time
 constexpr double rise_a_crossing = 0.005;  // at least, in the time that a wave needs to cross the sample
 constexpr double rise_a_step = 0.01;       // at most, so that a break can halt the rise
 constexpr double damping = 0.001;          // a step, of the motion about the scaled field
 constexpr double watched_level = 0.9;      // of breaking
+// The breaks that end a rest, as a share of those across a horizon. That is one bond for m = 4 in 2D; in 3D
+// or with a large m, some bond is nearly always breaking somewhere.
+constexpr double events_a_horizon = 300;
+// A body that rings needs this many settling times to show what is left of it, once a crack has run a
+// horizon.
+constexpr double settlings_after_a_crack = 2;
+constexpr double near_breaking = 0.98, just_past_breaking = 1.001;
 
-// The breaks that end a rest: a small, fixed share of a crack as wide as the horizon. That is one bond for
-// m = 4 in 2D; in 3D or with a large m, some bond is nearly always breaking somewhere.
-std::size_t least_event(const Body& body) {
+// The bonds that a crack as long and as wide as the horizon breaks.
+double bonds_across_a_horizon(const Body& body) {
   double across_a_cell = 0;
   for (const Bond& bond : body.stencil.bonds) across_a_cell += bond.offset[1];
-  const double across_a_horizon = across_a_cell * std::pow(body.stencil.reach, body.lattice.dimensions - 1);
-  return static_cast<std::size_t>(std::ceil(across_a_horizon / 300));
+  return across_a_cell * std::pow(body.stencil.reach, body.lattice.dimensions - 1);
 }
 
-// Scales the static solution up to the first break. Returns false if the test ends before that.
-bool approach_first_break(Engine& engine, Recorder& recorder, double& top) {
+// The drive of the static solve: so small that the bonds are linear, and that none is near breaking.
+double linear_drive(const Body& body, const Rig& rig) {
+  constexpr double share_of_breaking = 1e-4, largest_linear_stretch = 0.01;
+  // Without a guess, the bonds of the driven nodes start with the whole drive in one cell.
+  constexpr double most_from_rest = 1e-7;
+  double weakest = 1;
+  for (const float factor : body.critical_stretch.factors) {
+    if (factor > 0) weakest = std::min<double>(weakest, factor);
+  }
+  const double strain =
+      share_of_breaking * std::min(body.critical_stretch.mean * weakest, largest_linear_stretch);
+  return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
+}
+
+// Scales the static solution until some bond is at `level` of breaking. Returns how near that bond is, or
+// nothing if the test ends before that.
+std::optional<double> scale_up(Engine& engine, Recorder& recorder, double& drive, double level) {
+  // Only part of the way each time, since stretch is not quite linear in the load.
+  constexpr double share_of_way = 0.6, least_load = 1e-6;
   engine.watch_loads_above(0);
+  while (const StepReport* report = recorder.step(drive, {.drive = drive, .retention = 0, .drift = 0})) {
+    if (!report->broken.empty()) return 1;
+    if (report->highest_load > near_breaking * level) return report->highest_load;
+    const double whole_way = share_of_way * level / std::max(report->highest_load, least_load);
+    const double next = std::min(recorder.last_drive(), drive * (1 - share_of_way + whole_way));
+    engine.step({.drive = next, .retention = 0, .scale = next / drive, .drift = 0});
+    drive = next;
+  }
+  return std::nullopt;
+}
+
+// Brings the static solution near to the first break. Returns false if the test ends before that.
+bool approach_first_break(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
+                          double& drive) {
+  if (!rig.turns) return scale_up(engine, recorder, drive, 1).has_value();
+  // Scaling stretches a part that turns, by half the square of its angle. So most of the way is made in
+  // motion, slowly enough for waves along the body to take that stretch away.
+  constexpr double linear_level = 0.05, round_trips = 3;
+  const std::optional<double> level = scale_up(engine, recorder, drive, linear_level);
+  if (!level) return false;
+  const Lattice& lattice = body.lattice;
+  const double steps =
+      round_trips * 2 * std::max({lattice.columns, lattice.rows, lattice.layers}) / lightest_wave_speed(body);
+  const double rise = drive / *level / steps;
+  engine.watch_loads_above(near_breaking);
   while (true) {
-    const StepReport& report = engine.step({.top = top, .retention = 0, .drift = 0});
-    if (!recorder.record(top, report)) return false;
-    if (!report.broken.empty() || report.highest_load > 0.98) return true;
-    // Only part of the way each time, since stretch is not quite linear in the load.
-    const double next =
-        std::min(recorder.last_top(), top * (0.4 + 0.6 / std::max(report.highest_load, 1e-6)));
-    engine.step({.top = next, .retention = 0, .scale = next / top, .drift = 0});
-    top = next;
+    const double next = std::min(recorder.last_drive(), drive + rise);
+    const StepReport* report =
+        recorder.step(drive, {.drive = next, .retention = 1 - damping, .scale = next / drive});
+    if (report == nullptr) return false;
+    drive = next;
+    if (!report->broken.empty() || report->highest_load > near_breaking) return true;
   }
 }
 
 }  // namespace
 
-void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body) {
-  if (!recorder.record(0, {})) return;
-  // So small that the bonds are linear, and that none can break during the solve.
-  double weakest = 1;
-  for (const float factor : body.critical_stretch.factors) {
-    if (factor > 0) weakest = std::min<double>(weakest, factor);
-  }
-  const double strain = 1e-4 * std::min(body.critical_stretch.mean * weakest, 0.01);
-  double top = std::min(strain * body.gauge_rows(), recorder.last_top());
-  engine.solve_equilibrium(top, [&] { recorder.count_step(); });
-  if (!approach_first_break(engine, recorder, top)) return;
+void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig) {
+  if (!recorder.record_rest()) return;
+  double drive = std::min(linear_drive(body, rig), recorder.last_drive());
+  require_sound(engine.solve_equilibrium(drive, [&] { return recorder.count_iteration(); }));
+  if (!recorder.has_steps_left() || !approach_first_break(engine, recorder, body, rig, drive)) return;
 
   engine.watch_loads_above(watched_level);
-  const Lattice& lattice = body.lattice;
-  const double creep = rise_a_crossing * body.stencil.reach /
-                       (2.0 * std::max({lattice.rows, lattice.columns, lattice.layers}));
-  const std::size_t event = least_event(body);
+  const double creep = rise_a_crossing * body.stencil.reach / (2.0 * rig.settling_length);
+  const double crack = bonds_across_a_horizon(body);
+  const auto event = static_cast<std::size_t>(std::ceil(crack / events_a_horizon));
+  const double longest_rest =
+      rig.rings ? settlings_after_a_crack * rig.settling_length / lightest_wave_speed(body) : 0;
   std::size_t breaks = 0;
-  double goal = top;
+  double breaks_since_rise = 0;
+  double goal = drive;
   double highest_load = watched_level;
   for (int rested = 0;;) {
-    if (rested >= resting_steps) {
+    if (rested >= resting_steps && rested >= longest_rest * std::min(1.0, breaks_since_rise / crack)) {
       // Straight to where the most loaded bond, vibration included, just breaks.
-      goal = top * std::max(1 + least_rise, 1.001 / highest_load);
+      goal = drive * std::max(1 + least_rise, just_past_breaking / highest_load);
+      breaks_since_rise = 0;
       rested = 0;
     }
     if (rested++ == 0) {
@@ -72,17 +115,19 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body)
       breaks = 0;
     }
     const double next =
-        std::min(std::clamp(goal, top * (1 + creep), top * (1 + rise_a_step)), recorder.last_top());
-    const StepReport& report = engine.step({.top = next, .retention = 1 - damping, .scale = next / top});
-    if (!recorder.record(top, report)) return;
-    highest_load = std::max(highest_load, report.highest_load);
-    breaks += report.broken.size();
+        std::min(std::clamp(goal, drive * (1 + creep), drive * (1 + rise_a_step)), recorder.last_drive());
+    const StepReport* report =
+        recorder.step(drive, {.drive = next, .retention = 1 - damping, .scale = next / drive});
+    if (report == nullptr) return;
+    highest_load = std::max(highest_load, report->highest_load);
+    breaks += report->broken.size();
+    breaks_since_rise += static_cast<double>(report->broken.size());
     if (breaks >= event) {
       rested = 0;
       goal = next;
     }
-    top = next;
+    drive = next;
   }
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

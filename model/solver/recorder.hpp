@@ -1,37 +1,64 @@
 #pragma once
 
-#include "model/solver/tensile_test.hpp"
+#include "model/solver/experiment.hpp"
+#include "model/solver/load_filter.hpp"
 
-namespace firn::solver {
+namespace firn::model {
 
-/// Takes the measurements of a tensile test and decides when it ends. Keeps references to its arguments.
+/// Steps the engine, takes a test's measurements and decides when it ends. Keeps references to its arguments.
 class Recorder {
  public:
-  Recorder(const Body& body, const Engine& engine, const Loading& loading, const TestOptions& options);
+  /// `wave_speed` is in cells a step.
+  Recorder(const Body& body, const Rig& rig, Engine& engine, double wave_speed, const Loading& loading,
+           const TestOptions& options);
 
-  /// Counts a step that is no point on the curve, such as an iteration of a static solve.
-  void count_step();
-  /// Records a step that started with the top grip at `top` cells. Returns whether the test goes on.
-  bool record(double top, const StepReport& report);
+  /// Makes a step that starts at `drive` cells, and records it. Returns its report, or null if the test ends.
+  const StepReport* step(double drive, const Motion& motion);
+  /// Records the unloaded body. Returns whether the test goes on.
+  bool record_rest();
+  /// Counts a step that is no point on the curve, such as an iteration of a static solve, unless the steps
+  /// have run out. Returns whether it did.
+  bool count_iteration();
+  /// If not, the test has ended.
+  bool has_steps_left();
 
-  /// The top displacement, in cells, at which the test stops at the latest.
-  double last_top() const;
-  const Curve& curve() const { return curve_; }
-  TestResult finish(const Notch& notch);
+  /// The drive, in cells, at which the test stops at the latest.
+  double last_drive() const;
+  TestResult finish(const std::vector<Cut>& notches);
 
  private:
-  std::optional<TestResult::Stop> reason_to_stop(double top) const;
+  /// The least-squares slope of a line through the origin.
+  class Slope {
+   public:
+    void add(double x, double y) {
+      products_ += y * x;
+      squares_ += x * x;
+    }
+    std::optional<double> value() const {
+      return squares_ > 0 ? std::optional(products_ / squares_) : std::nullopt;
+    }
+
+   private:
+    double products_ = 0, squares_ = 0;
+  };
+
+  bool record(double drive, double load, std::optional<double> opening,
+              const std::vector<BrokenBond>& broken);
+  std::optional<double> read_opening() const;
+  void count_step();
+  std::optional<TestResult::Stop> reason_to_stop(double drive) const;
   [[noreturn]] void fail_non_finite() const;
 
   const Body& body_;
-  const Engine& engine_;
+  const Rig& rig_;
+  Engine& engine_;
   const Loading& loading_;
   const TestOptions& options_;
+  LoadFilter filter_;
   Curve curve_;
   DamageLedger damage_;
   TestResult result_;
-  double stress_times_strain_ = 0;
-  double strain_squared_ = 0;
+  Slope modulus_, stress_over_opening_;
 };
 
-}  // namespace firn::solver
+}  // namespace firn::model

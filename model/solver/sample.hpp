@@ -5,9 +5,11 @@
 #include <cstdint>
 #include <vector>
 
-namespace firn::solver {
+#include "model/solver/cut.hpp"
 
-/// Nodes at the centres of square or cubic cells. x runs across the load, y along it, z through the
+namespace firn::model {
+
+/// Nodes at the centres of square or cubic cells. x runs to the right, y upwards and z through the
 /// thickness. Arrays over nodes are indexed by `index`, so row 0 is the bottom.
 struct Lattice {
   int dimensions = 2;
@@ -34,12 +36,14 @@ struct Property {
   float factor(std::size_t node) const { return factors.empty() ? 1.0F : factors[node]; }
 };
 
-/// A straight cut through the whole thickness, at mid-height.
-struct Notch {
-  enum class Position { centre, edge };
-  Position position = Position::centre;
-  double half_length = 0;  // m: the a of fracture mechanics, so an edge notch's whole depth; 0 for none
-  double angle = 0;        // radians anticlockwise from the x axis, about the centre or the mouth
+/// Indices of nodes.
+using NodeSet = std::vector<std::uint32_t>;
+
+/// What a test makes of a plain block of material.
+struct Shape {
+  std::vector<Cut> notches;
+  NodeSet unbreakable;  // no bond to these breaks
+  int stress_axis = 1;  // a surface correction stiffens the faces that run along it
 };
 
 /// A specimen in SI units. A node with a factor of zero on any property is a pore and has no bonds.
@@ -51,11 +55,9 @@ struct Sample {
   Property youngs_modulus;
   Property density;
   Property critical_stretch;
-  Notch notch;
+  Shape shape;
   double bond_deletion = 0;  // the probability that a bond is missing from the start
   std::uint64_t deletion_seed = 0;
-  bool clamped_grips = false;
-  bool unbreakable_grips = false;
 };
 
-}  // namespace firn::solver
+}  // namespace firn::model

@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-namespace firn::solver {
+namespace firn::model {
 namespace {
 
 std::string name_of(std::int64_t target) { return target == HWY_AVX3 ? "AVX-512" : hwy::TargetName(target); }
@@ -47,4 +47,4 @@ void choose_simd_target(const std::string& name) {
   throw std::invalid_argument("this processor has no SIMD target '" + name + "'; choose from " + known);
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

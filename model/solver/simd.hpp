@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-namespace firn::solver {
+namespace firn::model {
 
 /// The instruction set that the kernel uses, such as "AVX-512".
 std::string simd_target();
@@ -15,4 +15,4 @@ std::vector<std::string> simd_targets();
 /// Not thread-safe. Throws std::invalid_argument for a target that is not supported.
 void choose_simd_target(const std::string& name);
 
-}  // namespace firn::solver
+}  // namespace firn::model

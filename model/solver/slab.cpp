@@ -7,7 +7,9 @@
 #include <new>
 #include <numeric>
 
-namespace firn::solver {
+#include "model/solver/flush_denormals.hpp"
+
+namespace firn::model {
 namespace {
 
 template <class Real>
@@ -60,7 +62,8 @@ Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first
       forces(line(reach + 1, 0) * (width + 2 * reach) * dimensions * lanes,
              line(0, reach + 1) * (width + 2 * reach) * dimensions * lanes),
       intact_bonds(line(end_row - first_row + reach, 0) * width * bonds, 0),
-      newly_broken(line(1, 0) * width * bonds, 0) {
+      newly_broken(line(1, 0) * width * bonds, 0),
+      held_cells(line(end_row - first_row, 0)) {
   for (int cell = -reach; cell < width + reach; ++cell) {
     const int source = (cell % width + width) % width;
     if (source != cell) halos.push_back({cell, source, std::clamp((cell - source) / width, -lanes, lanes)});
@@ -122,10 +125,28 @@ void Slab<Real>::collect_broken(int row) {
   }
 }
 
+template <class Real>
+void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep) {
+  const int count = static_cast<int>(slabs.size());
+#pragma omp parallel num_threads(count) if (count > 1)
+  {
+    const FlushDenormals flush;
+#pragma omp for schedule(static)
+    for (int i = 0; i < count; ++i) {
+      if (i > 0) slabs[i].pull_rows(slabs[i - 1]);
+      if (i + 1 < count) slabs[i].pull_rows(slabs[i + 1]);
+    }
+#pragma omp for schedule(static) nowait
+    for (int i = 0; i < count; ++i) sweep(slabs[i]);
+  }
+}
+
+template void sweep_in_parallel(std::vector<Slab<float>>&, const std::function<void(Slab<float>&)>&);
+template void sweep_in_parallel(std::vector<Slab<double>>&, const std::function<void(Slab<double>&)>&);
 template class PaddedArray<float>;
 template class PaddedArray<double>;
 template class PaddedArray<LaneBits>;
 template struct Slab<float>;
 template struct Slab<double>;
 
-}  // namespace firn::solver
+}  // namespace firn::model

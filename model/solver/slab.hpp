@@ -2,14 +2,16 @@
 
 #include <hwy/aligned_allocator.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "model/solver/body.hpp"
 #include "model/solver/engine.hpp"
 
-namespace firn::solver {
+namespace firn::model {
 
 /// Every SIMD target sees the same 16 lanes, so all of them add forces in the same order.
 inline constexpr int lanes = 16;
@@ -32,6 +34,15 @@ class PaddedArray {
 /// Lane l of halo `cell` stands for lane l + `shift` of cell `source`.
 struct Halo {
   int cell, source, shift;
+};
+
+/// The nodes of one cell that belong to a hold.
+struct HeldCell {
+  int cell, axis;
+  LaneBits nodes;
+  Hold::Kind kind;
+  double travel;
+  std::size_t sum;  // where their forces are added up
 };
 
 /// The rows that one thread owns, packed for the kernel, with copies of `reach` rows on either side.
@@ -62,6 +73,15 @@ struct Slab {
            (line(row % (reach + 1), layer) * (width + 2 * reach) + reach + cell) * dimensions * lanes;
   }
   std::ptrdiff_t line(int row, int layer) const { return static_cast<std::ptrdiff_t>(row) * layers + layer; }
+  /// An owned line's held cells.
+  std::vector<HeldCell>& held(int row, int layer) { return held_cells[line(row - first_row, layer)]; }
+  const std::vector<HeldCell>& held(int row, int layer) const {
+    return held_cells[line(row - first_row, layer)];
+  }
+  /// A component's place in a vector of all the body's cells, with no halos.
+  std::size_t packed_index(int x, int row, int layer, int axis) const {
+    return ((line(row, layer) * width + x % width) * dimensions + axis) * lanes + x / width;
+  }
 
   /// Brings the first `components` of a row's halo cells up to date.
   void fill_halos(int row, int components);
@@ -75,6 +95,7 @@ struct Slab {
   PaddedArray<Real> states, motions, forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
   std::vector<Halo> halos;
+  std::vector<std::vector<HeldCell>> held_cells;
   std::vector<std::int32_t> force_offsets;  // to each bond's far end, for each position in the ring
 
   // What the last step found.
@@ -82,4 +103,13 @@ struct Slab {
   double highest_load = 0;
 };
 
-}  // namespace firn::solver
+template <class Slabs>
+auto& owner_of(Slabs& slabs, int row) {
+  return *std::ranges::find_if(slabs, [row](const auto& slab) { return row < slab.end_row; });
+}
+
+/// Brings each slab's copies of its neighbours' rows up to date, and then sweeps each on a thread of its own.
+template <class Real>
+void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep);
+
+}  // namespace firn::model

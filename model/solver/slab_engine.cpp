@@ -3,14 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/solver/equilibrium.hpp"
 #include "model/solver/simd.hpp"
+#include "model/solver/slab_operator.hpp"
 
-#ifdef __SSE2__
-#include <xmmintrin.h>
-#endif
-
-namespace firn::solver {
+namespace firn::model {
 namespace {
 
 std::int32_t line_length(const Stencil& stencil, const Bond& bond) {
@@ -19,26 +15,28 @@ std::int32_t line_length(const Stencil& stencil, const Bond& bond) {
   }));
 }
 
-}  // namespace
-
-#ifdef __SSE2__
-FlushDenormals::FlushDenormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | 0x8040U); }
-FlushDenormals::~FlushDenormals() { _mm_setcsr(saved_); }
-#else
-FlushDenormals::FlushDenormals() = default;
-FlushDenormals::~FlushDenormals() = default;
-#endif
-
 template <class Real>
-SlabEngine<Real>::SlabEngine(const Body& body, const std::vector<float>& mobility, int threads)
-    : body_(body), row_forces_(body.lattice.rows) {
-  simd_target();  // settles the dispatch before any thread needs it
+std::vector<Slab<Real>> cut_into_slabs(const Body& body, const std::vector<float>& mobility, int threads) {
   // A slab must be thick enough to supply its neighbours, and to be worth a thread.
   const int rows = body.lattice.rows;
   const int count = std::max(1, std::min(threads, rows / (2 * body.stencil.reach)));
-  slabs_.reserve(count);
+  std::vector<Slab<Real>> slabs;
+  slabs.reserve(count);
   for (int i = 0; i < count; ++i)
-    slabs_.emplace_back(body, mobility, rows * i / count, rows * (i + 1) / count);
+    slabs.emplace_back(body, mobility, rows * i / count, rows * (i + 1) / count);
+  return slabs;
+}
+
+}  // namespace
+
+template <class Real>
+SlabEngine<Real>::SlabEngine(const Body& body, const Rig& rig, const std::vector<float>& mobility,
+                             int threads)
+    : body_(body),
+      rig_(rig),
+      slabs_(cut_into_slabs<Real>(body, mobility, threads)),
+      holds_(rig.holds, slabs_) {
+  simd_target();  // settles the dispatch before any thread needs it
   watch_loads_above(1);
 }
 
@@ -75,29 +73,16 @@ void SlabEngine<Real>::watch_loads_above(double level) {
 
 template <class Real>
 const StepReport& SlabEngine<Real>::step(const Motion& motion) {
-  const Sweep<Real> sweep{terms_.data(),
-                          static_cast<Real>(motion.retention),
-                          static_cast<Real>(motion.scale),
-                          static_cast<Real>(motion.drift),
-                          static_cast<Real>(motion.top),
-                          row_forces_.data()};
-  const int count = static_cast<int>(slabs_.size());
-#pragma omp parallel num_threads(count) if (count > 1)
-  {
-    const FlushDenormals flush;
-#pragma omp for schedule(static)
-    for (int i = 0; i < count; ++i) {
-      if (i > 0) slabs_[i].pull_rows(slabs_[i - 1]);
-      if (i + 1 < count) slabs_[i].pull_rows(slabs_[i + 1]);
-    }
-#pragma omp for schedule(static) nowait
-    for (int i = 0; i < count; ++i) sweep_slab(slabs_[i], sweep);
-  }
+  const Sweep<Real> sweep{.terms = terms_.data(),
+                          .held_sums = holds_.fresh_sums(),
+                          .retention = static_cast<Real>(motion.retention),
+                          .scale = static_cast<Real>(motion.scale),
+                          .drift = static_cast<Real>(motion.drift),
+                          .drive = motion.drive};
+  sweep_in_parallel<Real>(slabs_, [&](Slab<Real>& slab) { sweep_slab(slab, sweep); });
+  holds_.enforce_means(motion.drive, motion.drift);
 
-  double pull = 0;
-  for (int row = 0; row < body_.grip_rows; ++row)
-    pull += row_forces_[row] - row_forces_[body_.lattice.rows - 1 - row];
-  report_.stress = body_.stress(pull / 2);
+  holds_.read_reactions(report_.reactions);
   report_.broken.clear();
   report_.highest_load = 0;
   for (Slab<Real>& slab : slabs_) {
@@ -109,11 +94,31 @@ const StepReport& SlabEngine<Real>::step(const Motion& motion) {
 }
 
 template <class Real>
-int SlabEngine<Real>::solve_equilibrium(double top, const std::function<void()>& each_iteration) {
-  return conjugate_gradients(slabs_, top, [&](double grip) {
-    each_iteration();
-    return step({.top = grip, .retention = 0, .drift = 0}).stress / body_.stress(1);
-  });
+SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::function<bool()>& proceed) {
+  // An iteration carries news one reach; this many of them, at least, show whether the energy has settled.
+  constexpr int least_window = 10, windows_a_settling = 4;
+  if (!proceed()) return {SolveReport::End::stopped};
+  SlabOperator<Real> stiffness(slabs_, terms_, holds_);
+  std::vector<Real> solution = stiffness.starting_vector(drive, rig_.guess);
+  std::vector<Real> residual(solution.size());
+  stiffness.apply(solution, residual);
+  std::vector<double> reactions;
+  holds_.read_reactions(reactions);
+  const Convergence convergence{
+      .energy = rig_.load(reactions) * drive,
+      .window = std::max(least_window, rig_.settling_length / body_.stencil.reach / windows_a_settling)};
+  const SolveReport report =
+      conjugate_gradients(stiffness, solution, std::move(residual), convergence, proceed);
+  stiffness.set_displacements(solution);
+  for_each_component([](Real, Real& velocity, std::size_t) { velocity = 0; });
+  return report;
+}
+
+template <class Real>
+double SlabEngine<Real>::displacement(std::size_t node, int axis) const {
+  const auto [x, row, layer] = body_.lattice.position(node);
+  const Slab<Real>& slab = owner_of(slabs_, row);
+  return slab.state(row, layer, x % slab.width)[axis * lanes + x / slab.width];
 }
 
 template <class Real>
@@ -165,10 +170,11 @@ bool SlabEngine<Real>::finite() const {
   return finite;
 }
 
-std::unique_ptr<Engine> make_engine(const Body& body, const std::vector<float>& mobility, Precision precision,
-                                    int threads) {
-  if (precision == Precision::twofold) return std::make_unique<SlabEngine<double>>(body, mobility, threads);
-  return std::make_unique<SlabEngine<float>>(body, mobility, threads);
+std::unique_ptr<Engine> make_engine(const Body& body, const Rig& rig, const std::vector<float>& mobility,
+                                    Precision precision, int threads) {
+  if (precision == Precision::double_precision)
+    return std::make_unique<SlabEngine<double>>(body, rig, mobility, threads);
+  return std::make_unique<SlabEngine<float>>(body, rig, mobility, threads);
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

@@ -7,11 +7,8 @@
 
 #include "model/solver/partial_volume.hpp"
 
-namespace firn::solver {
+namespace firn::model {
 namespace {
-
-// m is a quotient of decimal lengths, so a tie may arrive a few bits off.
-constexpr double tie = 1e-9;
 
 double bulk_modulus(int dimensions, double youngs_modulus) {
   return dimensions == 2 ? 3 * youngs_modulus / 4 : 2 * youngs_modulus / 3;
@@ -28,7 +25,7 @@ Stencil make_stencil(int dimensions, double m, bool partial_volumes) {
       for (int x = bound; x >= -bound; --x) {
         if (std::tuple(y, z, x) <= std::tuple(0, 0, 0)) continue;
         const double length = std::sqrt(x * x + y * y + z * z);
-        const double full_weight = length <= m + tie ? 1 : 0;
+        const double full_weight = length <= m + horizon_tie ? 1 : 0;
         const double weight = partial_volumes ? share_inside(dimensions, {x, y, z}, m) : full_weight;
         if (weight <= 0) continue;
         stencil.bonds.push_back({{x, y, z}, weight, length});
@@ -38,8 +35,6 @@ Stencil make_stencil(int dimensions, double m, bool partial_volumes) {
   }
   return stencil;
 }
-
-int grip_rows(double m) { return static_cast<int>(std::ceil(m - 0.5 - tie)); }
 
 double micromodulus(int dimensions, double youngs_modulus, double horizon) {
   return (dimensions == 2 ? 12 : 18) * bulk_modulus(dimensions, youngs_modulus) /
@@ -51,4 +46,4 @@ double critical_stretch_for(int dimensions, double fracture_energy, double young
   return std::sqrt(factor * fracture_energy / (bulk_modulus(dimensions, youngs_modulus) * horizon));
 }
 
-}  // namespace firn::solver
+}  // namespace firn::model

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-namespace firn::solver {
+namespace firn::model {
 
 /// A bond from any node to its neighbour `offset` cells away.
 struct Bond {
@@ -22,8 +22,8 @@ struct Stencil {
 /// `m` is the horizon in cells.
 Stencil make_stencil(int dimensions, double m, bool partial_volumes);
 
-/// The rows whose centres are less than a horizon from an edge.
-int grip_rows(double m);
+/// m is a quotient of decimal lengths, so a distance that ties with the horizon may arrive this far off.
+inline constexpr double horizon_tie = 1e-9;
 
 /// The micromodulus c for Young's modulus E: plane stress and per unit thickness in 2D.
 double micromodulus(int dimensions, double youngs_modulus, double horizon);
@@ -31,4 +31,4 @@ double micromodulus(int dimensions, double youngs_modulus, double horizon);
 /// The critical stretch that gives the fracture energy G.
 double critical_stretch_for(int dimensions, double fracture_energy, double youngs_modulus, double horizon);
 
-}  // namespace firn::solver
+}  // namespace firn::model

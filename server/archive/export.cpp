@@ -45,8 +45,8 @@ void send_run(v1::StudyPage page, const storage::RunResult& result, const Send& 
 
 std::map<std::string, std::string> files_of(storage::Database& database, const storage::Study& study) {
   std::map<std::string, std::string> files;
-  for (const sweep::Column& column : sweep::parameter_columns()) {
-    if (column.kind == sweep::Column::Kind::file)
+  for (const model::Column& column : model::parameter_columns()) {
+    if (column.kind == model::Column::Kind::file)
       files.merge(storage::files_named(database, study.id, column.name));
   }
   return files;

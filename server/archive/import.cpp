@@ -3,7 +3,6 @@
 #include <google/protobuf/util/delimited_message_util.h>
 #include <spdlog/spdlog.h>
 
-#include <cmath>
 #include <fstream>
 #include <set>
 
@@ -11,6 +10,8 @@
 #include "common/error.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/parameters/editions.hpp"
+#include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
 #include "server/archive/archive.hpp"
 #include "server/results/wire.hpp"
@@ -31,26 +32,24 @@ constexpr std::size_t most_bytes = std::size_t{1} << 30;  // of the study, and o
 
 std::string settings_of(const v1::FinishedRun& run) { return to_json(rpc::from_wire(run.spec().settings())); }
 
-bool fits_column(const sweep::Column& column, const Value& value) {
-  const auto* number = std::get_if<double>(&value);
-  if (column.kind != sweep::Column::Kind::text) return number != nullptr && std::isfinite(*number);
+bool fits_column(const model::Column& column, const Value& value) {
+  if (column.kind == model::Column::Kind::flag && std::holds_alternative<bool>(value)) return true;
+  if (column.kind != model::Column::Kind::text) return std::holds_alternative<double>(value);
   const auto* text = std::get_if<std::string>(&value);
   return text != nullptr && (column.choices.empty() || std::ranges::count(column.choices, *text) > 0);
 }
 
 void check_result(const v1::FinishedRun& run) {
   const storage::RunResult result = server::from_wire(run.result());
-  for (const sweep::Column& column : sweep::result_columns()) {
-    const bool needed = column.name == "outcome" || column.name == "peak_stress" ||
-                        column.name == "modulus" || column.name == "steps";
-    if ((needed || result.summary.has(column.name)) && !fits_column(column, result.summary[column.name]))
-      refuse(run, "has no proper " + column.name);
+  for (const model::Result& declared : model::results()) {
+    const Value& value = result.summary[declared.column.name];
+    const bool needed = (declared.traits & model::Result::required) != 0;
+    if ((needed || !is_missing(value)) && !fits_column(declared.column, value))
+      refuse(run, "has no proper " + declared.column.name);
   }
-  const auto finite = [](double number) { return std::isfinite(number); };
-  if (result.strain.empty() || result.strain.size() != result.stress.size() ||
-      !std::ranges::all_of(result.strain, finite) || !std::ranges::all_of(result.stress, finite))
-    refuse(run, "has no proper curve");
-  const std::size_t nodes = spec::lattice_of(rpc::from_wire(run.spec().settings())).nodes();
+  if (result.curve.empty()) refuse(run, "has no proper curve");
+  if (const std::string flaw = server::flaw_in(result); !flaw.empty()) refuse(run, "is unusable: " + flaw);
+  const std::size_t nodes = model::lattice_of(rpc::from_wire(run.spec().settings())).nodes();
   for (const std::string* frame : {&result.peak_damage, &result.final_damage}) {
     std::vector<float> map;
     try {
@@ -63,12 +62,13 @@ void check_result(const v1::FinishedRun& run) {
   }
 }
 
-bool same_result(storage::RunResult a, storage::RunResult b) {
-  for (const char* circumstance : {"simd_target", "threads", "wall_time", "warnings"}) {
-    a.summary.set(circumstance, {});
-    b.summary.set(circumstance, {});
-  }
-  return a.summary == b.summary;
+// An earlier release's run lacks the later results.
+bool same_result(const Record& stored, const Record& imported) {
+  return std::ranges::all_of(model::results(), [&](const model::Result& result) {
+    const Value &ours = stored[result.column.name], &theirs = imported[result.column.name];
+    return ours == theirs || (result.traits & model::Result::incidental) != 0 ||
+           (result.edition > 0 && (is_missing(ours) || is_missing(theirs)));
+  });
 }
 
 // Runs wait in a file until all have come and been checked, so that the store's one writer never waits for a
@@ -115,6 +115,9 @@ class Import {
 
   void expand() {
     if (!wanted_.empty()) return;
+    if (request_.study().edition() > model::latest_edition())
+      throw std::invalid_argument(
+          "the archive's study has parameters that this Firn does not know; upgrade Firn");
     server::check_fits(request_.study());
     // Nothing will be computed here, so this machine's memory is no limit.
     sweep::Expansion expansion = sweep::expand(request_, {core_.settings.max_runs, std::int64_t{1} << 50});
@@ -127,10 +130,10 @@ class Import {
 
   void check_identity() {
     const int version = run_.spec().solver_version();
-    if (version > solver::numerical_version) {
+    if (version > model::numerical_version) {
       throw std::invalid_argument(
           fmt::format("the archive's runs are of solver version {}, and this Firn has {}; upgrade Firn",
-                      version, solver::numerical_version));
+                      version, model::numerical_version));
     }
     if (count_++ == 0) study_.solver_version = version;
     if (version != study_.solver_version || version < 1) refuse(run_, "has the wrong solver version");
@@ -167,7 +170,7 @@ class Import {
         storage::adopt_result(database, id, result,
                               {run.worker() + " (imported)", run.started_at(), run.finished_at()});
         imported.set_added(imported.added() + 1);
-      } else if (same_result(load_result(database, id, false), result)) {
+      } else if (same_result(load_summary(database, id), result.summary)) {
         imported.set_present(imported.present() + 1);
       } else if (keep_stored) {
         imported.set_kept(imported.kept() + 1);
@@ -181,7 +184,7 @@ class Import {
     }
     imported.set_name(study_.header.name);
     imported.set_unfinished(runs_ - require_study(database, study_.header.name).done);
-    if (study_.solver_version != solver::numerical_version)
+    if (study_.solver_version != model::numerical_version)
       imported.add_notes(
           "these runs are of an older solver version: they can be read, but 'firn run' will not reuse them");
     return imported;

@@ -121,7 +121,7 @@ void wrap_panels(Figure& figure, int columns) {
 }
 
 std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
-                          std::span<const sweep::Column> columns, const Placement& placement) {
+                          std::span<const model::Column> columns, const Placement& placement) {
   Names by = placement.by, panels = placement.panels, taken = by;
   taken.insert(taken.end(), panels.begin(), panels.end());
   if (!placement.x.empty()) taken.push_back(placement.x);

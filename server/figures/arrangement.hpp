@@ -32,7 +32,7 @@ struct Slot {
 /// Gives the figure its empty panels, its pens and their legend. Of too many panels or colours it keeps an
 /// even spread, and notes that. Throws std::invalid_argument for a column that the data lack.
 std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
-                          std::span<const sweep::Column> columns, const Placement& placement);
+                          std::span<const model::Column> columns, const Placement& placement);
 
 /// Fills the rows of a grid in turn; with zero `columns`, a nearly square one.
 void wrap_panels(Figure& figure, int columns);

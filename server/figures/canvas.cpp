@@ -128,7 +128,7 @@ void Canvas::open(const Frame& frame, const char* tick_options) {
 }
 
 void Canvas::plot(const std::string& clauses, const std::string& data) {
-  script_ += "plot " + clauses + "\n" + data + "unset label\nunset arrow\n";
+  script_ += "plot " + clauses + "\n" + data + "unset label\nunset arrow\nunset object\n";
 }
 
 void Canvas::chart(const Frame& frame, const std::vector<std::pair<Stroke, std::vector<Point>>>& strokes) {
@@ -155,8 +155,24 @@ void Canvas::chart(const Frame& frame, const std::vector<std::pair<Stroke, std::
   plot(clauses, data);
 }
 
-void Canvas::image(const Frame& frame, const Image& image, const std::optional<std::array<double, 4>>& line) {
-  open(frame, "out nomirror scale 0.5,0.25");
+void Canvas::draw_pad(const Frame& frame, const model::Drawing::Pad& pad) {
+  const Box& box = frame.box;
+  const double x = box.left + box.width * (pad.x - frame.x.low) / (frame.x.high - frame.x.low);
+  const double y = box.top + box.height * (frame.y.high - pad.y) / (frame.y.high - frame.y.low);
+  const double outwards = pad.on_top ? -pad_room : pad_room;
+  // A load is a narrow head on a shaft, and a support a triangle that fills the room.
+  const double length = pad.moves ? 0.55 * outwards : outwards,
+               half_width = pad_room * (pad.moves ? 0.27 : 0.5);
+  script_ += fmt::format(
+      "set object polygon from {0} to {1} to {2} to {0} front fillcolor rgb 'black' fillstyle solid\n",
+      screen(x, y), screen(x - half_width, y + length), screen(x + half_width, y + length));
+  if (pad.moves) {
+    script_ += fmt::format("set arrow from {} to {} nohead front linewidth 1.3 linecolor rgb 'black'\n",
+                           screen(x, y + outwards), screen(x, y + length));
+  }
+}
+
+void Canvas::image(Frame frame, const Image& image, const model::Drawing& drawing) {
   const Image large = enlarged(image, std::max(frame.box.width, frame.box.height));
   const std::filesystem::path file = scratch_.path() / fmt::format("image{}", ++images_);
   Descriptor(file, O_WRONLY | O_CREAT)
@@ -168,11 +184,29 @@ void Canvas::image(const Frame& frame, const Image& image, const std::optional<s
       "rgbimage",
       gnuplot_string(file.string()), large.columns, large.rows, dx, dy, frame.x.low + dx / 2,
       frame.y.low + dy / 2);
-  if (!line) return plot(clauses, "");
-  const auto [x1, y1, x2, y2] = *line;
-  const std::string ends = fmt::format("{} {}\n{} {}\ne\n", x1, y1, x2, y2);
-  clauses += ", '-' notitle with lines linewidth 2.8 linecolor rgb 'white'";
-  plot(clauses + ", '-' notitle with lines linewidth 1.7 " + colour_of(pen_colour(0, 1)), ends + ends);
+  std::string data;
+  for (const auto& [x1, y1, x2, y2] : drawing.notches) {
+    const std::string ends = fmt::format("{} {}\n{} {}\ne\n", x1, y1, x2, y2);
+    clauses += ", '-' notitle with lines linewidth 2.8 linecolor rgb 'white'";
+    clauses += ", '-' notitle with lines linewidth 1.7 " + colour_of(pen_colour(0, 1));
+    data += ends + ends;
+  }
+  for (const model::Drawing::Pad& pad : drawing.pads) draw_pad(frame, pad);
+  if (!drawing.pads.empty()) {
+    script_ += fmt::format(
+        "set object rectangle from first {},{} to first {},{} front fillstyle empty linewidth 0.6\n",
+        frame.x.low, frame.y.low, frame.x.high, frame.y.high);
+    const double margin = pad_room * (frame.y.high - frame.y.low) / frame.box.height;
+    frame.y.low -= margin;
+    frame.y.high += margin;
+    frame.box.top -= pad_room;
+    frame.box.height += 2 * pad_room;
+  }
+  open(frame, "out nomirror scale 0.5,0.25");
+  // With pads, the sample has an outline of its own, and only the axes remain of the border.
+  if (!drawing.pads.empty()) script_ += "set border 3\n";
+  plot(clauses, data);
+  script_ += "set border 15\n";
 }
 
 std::string Canvas::finish() { return run_gnuplot(script_ + "unset multiplot\n", scratch_.path()); }

@@ -31,6 +31,9 @@ inline constexpr double font_size = 8.5;
 /// A generous mean, for leaving room.
 inline constexpr double character_width = 0.58 * font_size;
 
+/// In points: the height of a support or of a load's arrow.
+inline constexpr double pad_room = 9;
+
 /// Whether the labels of a horizontal ruler are too long to stand side by side.
 bool must_slant(const Ruler& ruler, double width);
 
@@ -47,8 +50,9 @@ class Canvas {
   void sample(const Stroke& stroke, double x, double y);
   /// The points hold places on the frame's rulers.
   void chart(const Frame& frame, const std::vector<std::pair<Stroke, std::vector<Point>>>& strokes);
-  /// Fills the frame, and draws the line from x, y to x, y over it.
-  void image(const Frame& frame, const Image& image, const std::optional<std::array<double, 4>>& line);
+  /// Fills the frame, and adds the drawing, which holds places on the frame's rulers. Pads widen the frame by
+  /// `pad_room` above and below.
+  void image(Frame frame, const Image& image, const model::Drawing& drawing);
 
   /// The file's bytes. Throws as run_gnuplot does.
   std::string finish();
@@ -56,6 +60,7 @@ class Canvas {
  private:
   std::string screen(double x, double y) const;
   std::string symbol(const Stroke& stroke) const;
+  void draw_pad(const Frame& frame, const model::Drawing::Pad& pad);
   void open(const Frame& frame, const char* tick_options);
   void plot(const std::string& clauses, const std::string& data);
 

@@ -1,12 +1,13 @@
 #include "server/figures/charts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 
 #include "common/format.hpp"
+#include "model/specimens/specimen.hpp"
 #include "server/figures/labels.hpp"
 #include "server/results/selection.hpp"
 
@@ -34,10 +35,8 @@ void thin(std::vector<Point>& points, std::size_t most) {
   points = std::move(kept);
 }
 
-}  // namespace
-
-server::Observations observe_for(storage::Store& store, const v1::PlotRequest& request, const std::string& y,
-                                 Names more) {
+server::Observations observe_with(storage::Store& store, const v1::PlotRequest& request,
+                                  server::Wanted wanted, Names more) {
   const v1::DataSource& source = request.data();
   more.insert(more.end(), request.by().begin(), request.by().end());
   more.insert(more.end(), request.panels().begin(), request.panels().end());
@@ -48,15 +47,30 @@ server::Observations observe_for(storage::Store& store, const v1::PlotRequest& r
     });
     more.insert(more.end(), axes.begin(), axes.end());
   }
-  return server::observe(store, source, {{y}, [&](const Names&) { return more; }});
+  wanted.more = [&](const Names&) { return more; };
+  return server::observe(store, source, wanted);
+}
+
+}  // namespace
+
+server::Observations observe_for(storage::Store& store, const v1::PlotRequest& request, const std::string& y,
+                                 Names more) {
+  return observe_with(store, request, {.numbers = {y}}, std::move(more));
+}
+
+std::string notched_condition() {
+  std::vector<std::string> tests;
+  for (const model::Specimen* specimen : model::specimens())
+    tests.push_back(fmt::format("(test = {} and {} > 0)", specimen->name(), specimen->notch_parameter()));
+  return fmt::format("{}", fmt::join(tests, " or "));
 }
 
 server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& request, Names more) {
   if (request.data().has_measurements())
     throw std::invalid_argument("this figure needs a study's runs; with --csv, plot a result or a fit");
   more.insert(more.end(), {"run", "realization", "outcome"});
-  // The modulus is the one result that unbroken runs count for.
-  server::Observations runs = observe_for(store, request, "modulus", more);
+  server::Observations runs =
+      observe_with(store, request, {.numbers = {"peak_stress"}, .with_unbroken = true}, std::move(more));
   runs.notes.clear();  // they count the runs used, of which a figure may show only some
   if (runs.failed + runs.unfinished > 0)
     runs.notes.push_back("no result yet for " + counted(runs.failed + runs.unfinished, "run"));

@@ -11,6 +11,9 @@ server::Observations observe_for(storage::Store& store, const v1::PlotRequest& r
 /// Every finished run, broken or not, with its run, realization and outcome.
 server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& request, Names more = {});
 
+/// Holds for the runs that have a notch, in any test.
+std::string notched_condition();
+
 Placement placement_of(const v1::PlotRequest& request, Names axes, std::string x = "");
 
 /// The request's --limit, or else `usual`.

@@ -44,8 +44,8 @@ void visit_picture(const Picture& picture, std::vector<Value> row, const Visit& 
   for (int y = 0; y < picture.rows; ++y) {
     for (int x = 0; x < picture.columns; ++x, ++i) {
       row.resize(width);
-      row.insert(row.end(), {sweep::canonical(picture.left + (x + 0.5) * picture.cell),
-                             sweep::canonical(picture.bottom + (y + 0.5) * picture.cell),
+      row.insert(row.end(), {model::canonical(picture.left + (x + 0.5) * picture.cell),
+                             model::canonical(picture.bottom + (y + 0.5) * picture.cell),
                              layer(picture.damage, i), layer(picture.modulus, i)});
       visit(row);
     }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/value.hpp"
+#include "model/specimens/parts/drawing.hpp"
 #include "server/analysis/dataset.hpp"
 #include "server/analysis/summary.hpp"
 
@@ -51,7 +52,7 @@ struct Picture {
   int columns = 0, rows = 0;
   double left = 0, bottom = 0, cell = 0;
   std::vector<float> damage, modulus;
-  std::optional<std::array<double, 4>> notch;  // x and y of both ends
+  model::Drawing drawing;
   analysis::Group group;
 };
 

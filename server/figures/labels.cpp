@@ -9,37 +9,17 @@
 namespace firn::figures {
 namespace {
 
-struct Naming {
-  std::string_view column, words, symbol;
-};
-
-constexpr Naming namings[] = {{"alpha", "Disorder", "α"},
-                              {"size", "Size", "L"},
-                              {"notch_half_length", "Notch half-length", "a"},
-                              {"horizon", "Horizon", "δ"},
-                              {"correlation_length", "Correlation length", "λ"},
-                              {"m", "Horizon over spacing", "m"},
-                              {"cv", "Coefficient of variation", "CV"},
-                              {"youngs_modulus", "Young's modulus", "E"},
-                              {"density", "Density", "ρ"},
-                              {"fracture_energy", "Fracture energy", "G"},
-                              {"velocity", "Velocity", "v"},
-                              {"modulus", "Apparent modulus", ""}};
-
-const Naming* naming_of(const std::string& column) {
-  const auto* found = std::ranges::find(namings, column, &Naming::column);
-  return found == std::end(namings) ? nullptr : found;
+// Null for a user's own column.
+const model::Column* declared(const std::string& column) {
+  const auto found = std::ranges::find(model::all_columns(), column, &model::Column::name);
+  return found == model::all_columns().end() ? nullptr : &*found;
 }
 
 std::string words_for(const std::string& column) {
-  if (const Naming* naming = naming_of(column))
-    return std::string(naming->words) + (naming->symbol.empty() ? "" : " ") + std::string(naming->symbol);
-  if (std::ranges::find(sweep::all_columns(), column, &sweep::Column::name) == sweep::all_columns().end())
-    return column;
-  std::string words = column;
-  std::ranges::replace(words, '_', ' ');
-  words[0] = static_cast<char>(words[0] - 'a' + 'A');
-  return words;
+  const model::Column* own = declared(column);
+  if (own == nullptr) return column;
+  const std::string words = own->label.words.empty() ? capitalised(column) : own->label.words;
+  return own->label.symbol.empty() ? words : words + " " + own->label.symbol;
 }
 
 // The bytes of the first `count` characters.
@@ -53,12 +33,18 @@ std::size_t bytes_of(const std::string& text, std::size_t count) {
 
 }  // namespace
 
-Axis axis_for(const std::string& name, const std::string& words, const sweep::Dimension& dimension) {
-  const sweep::UnitNames units = names_of(dimension);
+std::string capitalised(std::string name) {
+  std::ranges::replace(name, '_', ' ');
+  name[0] = static_cast<char>(name[0] - 'a' + 'A');
+  return name;
+}
+
+Axis axis_for(const std::string& name, const std::string& words, const model::Dimension& dimension) {
+  const model::UnitNames units = names_of(dimension);
   return {name, words + (units.handy.empty() ? "" : " (" + units.handy + ")"), units.handy_scale};
 }
 
-Axis axis_for(const sweep::Column& column) {
+Axis axis_for(const model::Column& column) {
   return axis_for(column.name, words_for(column.name), column.dimension);
 }
 
@@ -68,18 +54,18 @@ std::string phrase_for(const std::string& column) {
   return words;
 }
 
-std::string cell_label(const sweep::Column& column, const analysis::Cell& cell) {
+std::string cell_label(const model::Column& column, const analysis::Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
   const auto* number = std::get_if<double>(&cell);
   return value_text(column, number == nullptr ? Value() : Value(*number));
 }
 
-std::string group_label(std::span<const sweep::Column> columns, const analysis::Group& group) {
+std::string group_label(std::span<const model::Column> columns, const analysis::Group& group) {
   std::string label;
   for (const auto& [name, cell] : group) {
-    const Naming* naming = naming_of(name);
+    const model::Column* own = declared(name);
     if (!label.empty()) label += ", ";
-    label += naming != nullptr && !naming->symbol.empty() ? std::string(naming->symbol) : name;
+    label += own != nullptr && !own->label.symbol.empty() ? own->label.symbol : name;
     label += " = " + cell_label(columns[column_index(columns, name)], cell);
   }
   return label;

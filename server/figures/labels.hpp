@@ -11,16 +11,19 @@
 namespace firn::figures {
 
 /// A linear axis with a label such as "Notch half-length a (mm)".
-Axis axis_for(const sweep::Column& column);
-Axis axis_for(const std::string& name, const std::string& words, const sweep::Dimension& dimension);
+Axis axis_for(const model::Column& column);
+Axis axis_for(const std::string& name, const std::string& words, const model::Dimension& dimension);
+
+/// One of Firn's own names as words, such as "Peak load".
+std::string capitalised(std::string name);
 
 /// For the middle of a sentence, such as "notch half-length a".
 std::string phrase_for(const std::string& column);
 
 /// Such as "100 mm".
-std::string cell_label(const sweep::Column& column, const analysis::Cell& cell);
+std::string cell_label(const model::Column& column, const analysis::Cell& cell);
 /// Such as "α = 0.5, L = 100 mm".
-std::string group_label(std::span<const sweep::Column> columns, const analysis::Group& group);
+std::string group_label(std::span<const model::Column> columns, const analysis::Group& group);
 
 /// At most `most` characters, of which the last is "…" if any were cut.
 std::string shortened(const std::string& text, std::size_t most);

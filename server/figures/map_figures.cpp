@@ -5,10 +5,13 @@
 #include <set>
 
 #include "common/format.hpp"
+#include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
+#include "server/results/stored.hpp"
 
 namespace firn::figures {
 namespace {
@@ -22,8 +25,8 @@ struct Chosen {
   analysis::Group group;
 };
 
-storage::RunSpec spec_of(storage::Store& store, std::int64_t run) {
-  return store.read([&](storage::Database& database) { return load_spec(database, run); });
+storage::RunSpec read_spec(storage::Store& store, std::int64_t run) {
+  return store.read([&](storage::Database& database) { return server::spec_of(database, run); });
 }
 
 void note_once(Figure& figure, const std::string& note) {
@@ -72,9 +75,9 @@ std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1:
 
 std::vector<float> field_for(Figure& figure, storage::Store& store, const storage::RunSpec& spec,
                              const v1::PlotRequest& request) {
-  if (spec.solver_version != solver::numerical_version) {
+  if (spec.solver_version != model::numerical_version) {
     note_once(figure, "the modulus is not drawn for runs of another solver version, whose fields may differ");
-  } else if (spec::lattice_of(spec.settings).nodes() > most_field_nodes) {
+  } else if (model::lattice_of(spec.settings).nodes() > most_field_nodes) {
     note_once(figure, "the modulus is not drawn for over 16 million nodes; 'firn field --run' writes it");
   } else {
     std::vector<float> factors = modulus_plane(store, spec, request.layer());
@@ -94,25 +97,27 @@ void fit_on_page(Figure& figure, Picture& picture, std::size_t panels) {
 }  // namespace
 
 Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
-  Figure figure{.x = axis_for("x", "x", sweep::dimension::length),
-                .y = axis_for("y", "y", sweep::dimension::length)};
+  Figure figure{.x = axis_for("x", "x", model::dimension::length),
+                .y = axis_for("y", "y", model::dimension::length)};
   int columns = 0;
   const std::vector<Chosen> chosen = choose_runs(figure, store, request, columns);
+  std::set<std::string> loadings;
   bool notched = false, solid = false, fields = false;
   for (const Chosen& one : chosen) {
     const std::int64_t run = one.run;
-    const storage::RunSpec spec = spec_of(store, run);
+    const storage::RunSpec spec = read_spec(store, run);
     Picture picture = blank_picture(spec.settings);
     picture.group = one.group;
     picture.group.emplace_back("run", static_cast<double>(run));
     picture.damage = damage_plane(store, run, spec.settings, request.at() == "peak", request.layer());
     if (request.field() != "none") picture.modulus = field_for(figure, store, spec, request);
     fit_on_page(figure, picture, chosen.size());
-    notched = notched || picture.notch;
+    notched = notched || !picture.drawing.notches.empty();
+    loadings.insert(model::specimen_of(spec.settings).presentation().caption);
     solid = solid || spec.settings.number("dimensions") == 3;
     fields = fields || !picture.modulus.empty();
-    const bool broken = store.read([&](storage::Database& db) { return load_result(db, run, false); })
-                            .summary.is("outcome", "broken");
+    const bool broken =
+        model::broke(store.read([&](storage::Database& db) { return load_summary(db, run); })["outcome"]);
     if (request.field() == "beside") {
       Picture field = picture;
       field.damage.clear();
@@ -126,36 +131,42 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
                                               : one.title,
                              .picture = std::move(picture)});
   }
+  // Any more of such long samples in a row would be too small to read.
+  const auto is_long = [](const Panel& panel) {
+    return panel.picture && panel.picture->columns > 2 * panel.picture->rows;
+  };
+  if (figure.panels.size() > 2 && std::ranges::all_of(figure.panels, is_long)) columns = 2;
   wrap_panels(figure, request.columns() > 0 ? request.columns() : columns);
-  figure.caption = fmt::format(
-      "Damage, the share of a node's bonds that are broken, at the {}{}. The load is vertical.{}{}",
-      request.at() == "peak" ? "peak stress" : "end of the test",
-      !fields                       ? ""
-      : request.field() == "beside" ? ", beside the modulus"
-                                    : ", over the modulus in grey",
-      notched ? " The blue line is the notch." : "", solid ? layer_caption(request.layer()) : "");
+  figure.caption = fmt::format("Damage, the share of a node's bonds that are broken, at the {}{}. {}{}{}",
+                               request.at() == "peak" ? "peak stress" : "end of the test",
+                               !fields                       ? ""
+                               : request.field() == "beside" ? ", beside the modulus"
+                                                             : ", over the modulus in grey",
+                               fmt::join(loadings, " "), notched ? " The blue line is the notch." : "",
+                               solid ? layer_caption(request.layer()) : "");
   return figure;
 }
 
 Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request) {
   v1::PlotRequest notched = request;
-  notched.mutable_data()->add_where("notch_half_length > 0 mm");
+  notched.mutable_data()->add_where(notched_condition());
   server::Observations runs;
   try {
     runs = observe_for(store, notched, "peak_stress", {"run", "horizon"});
   } catch (const std::invalid_argument&) {
     observe_for(store, request, "peak_stress");  // whose own faults come first
-    throw std::invalid_argument("a process zone needs broken runs with a notch; set notch_half_length");
+    throw std::invalid_argument(
+        "a process zone needs broken runs with a notch; set notch_half_length, or a beam's notch_depth");
   }
-  Figure figure{.x = axis_for("x", "x from the notch's tip", sweep::dimension::length),
-                .y = axis_for("y", "y from the tip", sweep::dimension::length),
+  Figure figure{.x = axis_for("x", "x from the notch's tip", model::dimension::length),
+                .y = axis_for("y", "y from the tip", model::dimension::length),
                 .damage_label = "Mean damage at the peak",
                 .faint_damage = true,
                 .one_scale = true,
                 .notes = runs.notes};
   const double reach = request.window().empty()
                            ? 6 * std::ranges::max(runs.data.numbers("horizon"))
-                           : sweep::parse_quantity(request.window(), sweep::dimension::length);
+                           : model::parse_quantity(request.window(), model::dimension::length);
   if (reach <= 0) throw std::invalid_argument("--window must be a positive length, such as 20mm");
   const Layer layer = request.layer().empty() ? "mean" : request.layer();
   Placement placement = placement_of(request, runs.axes);
@@ -165,7 +176,7 @@ Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request
   std::set<int> images;
   bool solid = false;
   for (const Slot& slot : arrange(figure, runs.data, runs.columns, placement)) {
-    const Record settings = spec_of(store, static_cast<std::int64_t>(numbers[slot.rows[0]])).settings;
+    const Record settings = read_spec(store, static_cast<std::int64_t>(numbers[slot.rows[0]])).settings;
     Picture picture = blank_picture(settings);
     picture.group = slot.group;
     std::vector<double> sum(static_cast<std::size_t>(picture.columns) * picture.rows);

@@ -8,12 +8,13 @@
 
 #include "common/bytes.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/specimens/specimen.hpp"
 #include "storage/arrays.hpp"
 
 namespace firn::figures {
 namespace {
 
-std::vector<float> plane_of(const std::vector<float>& nodes, const solver::Lattice& lattice,
+std::vector<float> plane_of(const std::vector<float>& nodes, const model::Lattice& lattice,
                             const Layer& layer) {
   int first = layer == "mean" ? 0 : lattice.layers / 2;
   const int count = layer == "mean" ? lattice.layers : 1;
@@ -35,15 +36,11 @@ std::vector<float> plane_of(const std::vector<float>& nodes, const solver::Latti
 }  // namespace
 
 Picture blank_picture(const Record& settings) {
-  const solver::Lattice lattice = spec::lattice_of(settings);
-  Picture picture{.columns = lattice.columns, .rows = lattice.rows, .cell = lattice.spacing};
-  const double length = settings.number("notch_half_length"), angle = settings.number_or("notch_angle", 0);
-  if (length == 0) return picture;
-  const bool edge = settings.is("notch_position", "edge");
-  const double x = edge ? 0 : lattice.columns * lattice.spacing / 2, y = lattice.rows * lattice.spacing / 2;
-  const double dx = length * std::cos(angle), dy = length * std::sin(angle);
-  picture.notch = {edge ? x : x - dx, edge ? y : y - dy, x + dx, y + dy};
-  return picture;
+  const model::Lattice lattice = model::lattice_of(settings);
+  return {.columns = lattice.columns,
+          .rows = lattice.rows,
+          .cell = lattice.spacing,
+          .drawing = model::drawing_of(settings)};
 }
 
 std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const Record& settings, bool at_peak,
@@ -53,17 +50,17 @@ std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const R
   if (result.final_damage.empty())
     throw std::invalid_argument(
         fmt::format("run {} is not done, so it has no damage map; see 'firn status'", run));
-  const solver::Lattice lattice = spec::lattice_of(settings);
+  const model::Lattice lattice = model::lattice_of(settings);
   return plane_of(decompress_floats(at_peak ? result.peak_damage : result.final_damage, lattice.nodes()),
                   lattice, layer);
 }
 
 std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& spec, const Layer& layer) {
-  const spec::MapSource maps = [&](const std::string& digest) {
+  const model::MapSource maps = [&](const std::string& digest) {
     storage::Array array = store.read([&](storage::Database& db) { return load_array(db, digest); });
-    return std::make_shared<const field::Map>(spec::make_map(array.shape, std::move(array.values)));
+    return std::make_shared<const field::Map>(model::make_map(array.shape, std::move(array.values)));
   };
-  solver::Sample sample = spec::make_sample(spec.settings, spec.seed, maps);
+  model::Sample sample = model::make_sample(spec.settings, spec.seed, maps);
   std::vector<float>& factors = sample.youngs_modulus.factors;
   factors.resize(sample.lattice.nodes(), 1.0F);
   for (std::size_t node = 0; node < factors.size(); ++node) {
@@ -73,14 +70,10 @@ std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& 
 }
 
 int symmetrize(Picture& picture, const Record& settings) {
-  if (std::ranges::any_of(spec::properties, [&](const auto& names) { return settings.has(names.map); }))
+  if (std::ranges::any_of(model::properties, [&](const auto& names) { return settings.has(names.map); }))
     return 1;
-  const bool level = settings.number_or("notch_angle", 0) == 0,
-             centred = !settings.is("notch_position", "edge");
-  std::vector<std::pair<bool, bool>> flips{{false, false}};  // of x and of y
-  if (level) flips.emplace_back(false, true);
-  if (centred) flips.emplace_back(true, true);
-  if (level && centred) flips.emplace_back(true, false);
+  std::vector<model::Mirror> flips = model::specimen_of(settings).symmetries(settings);
+  flips.insert(flips.begin(), model::Mirror());
   std::vector<float> mean;
   for (int y = 0; y < picture.rows; ++y) {
     for (int x = 0; x < picture.columns; ++x) {
@@ -97,8 +90,7 @@ int symmetrize(Picture& picture, const Record& settings) {
 }
 
 void crop_to_tip(Picture& picture, double reach) {
-  if (!picture.notch) return;
-  const auto [start_x, start_y, tip_x, tip_y] = *picture.notch;
+  const auto [start_x, start_y, tip_x, tip_y] = picture.drawing.notches.at(0);
   const auto span = [&](double centre, int cells) {
     const double half = std::max(2.0, reach / picture.cell);
     const auto clamped = [&](double at) {
@@ -118,7 +110,7 @@ void crop_to_tip(Picture& picture, double reach) {
   picture.rows = top - bottom;
   picture.left = left * picture.cell - tip_x;
   picture.bottom = bottom * picture.cell - tip_y;
-  picture.notch = {start_x - tip_x, start_y - tip_y, 0, 0};
+  picture.drawing = {.notches = {{start_x - tip_x, start_y - tip_y, 0, 0}}};
 }
 
 int coarsen(Picture& picture, int most) {

@@ -15,7 +15,7 @@ namespace firn::figures {
 /// middle layer. A 2D sample has only layer 0.
 using Layer = std::string;
 
-/// A picture of the whole sample, with its notch and no values yet.
+/// A picture of the whole sample, with its notch and pads, and no values yet.
 Picture blank_picture(const Record& settings);
 
 /// Throws for a run that is not done.
@@ -26,11 +26,10 @@ std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const R
 std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& spec, const Layer& layer);
 
 /// Averages the damage over the reflections that leave the sample's statistics as they are, and returns how
-/// many images that makes: 4 for a level centre notch, 2 for an inclined one or a level edge notch, or
-/// else 1.
+/// many images that makes.
 int symmetrize(Picture& picture, const Record& settings);
 
-/// Keeps the damage within `reach` of the notch's right tip, and puts the origin there.
+/// Keeps the damage within `reach` of the notch's tip, and puts the origin there.
 void crop_to_tip(Picture& picture, double reach);
 
 /// Joins cells until no side has more than `most`, and returns how many a side were joined. A joined cell has

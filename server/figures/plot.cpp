@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "model/parameters/results.hpp"
 #include "server/figures/charts.hpp"
 #include "storage/studies.hpp"
 
@@ -77,7 +78,7 @@ void adopt(v1::FitRequest& request, const v1::StudyFit& fit) {
 void resolve_name(v1::FitRequest& request, std::string& model, const std::vector<v1::StudyFit>& fits) {
   for (const v1::StudyFit& fit : fits) {
     for (const std::string& text : fit.models()) {
-      if (parse_model(text, analysis::parse_law(fit.law()), names_of(sweep::all_columns())).name != model)
+      if (parse_model(text, analysis::parse_law(fit.law()), names_of(model::all_columns())).name != model)
         continue;
       model = text;
       return adopt(request, fit);
@@ -124,7 +125,10 @@ std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request)
     return kind == "curves" ? "weibull" : kind;
   }
   const server::Observations runs = observe_runs(store, request);
-  if (std::ranges::count(runs.data.column("outcome"), analysis::Cell("broken")) == 0) return "curves";
+  if (std::ranges::none_of(runs.data.column("outcome"), [](const analysis::Cell& cell) {
+        return model::broke(std::get<std::string>(cell));
+      }))
+    return "curves";
   const std::vector<v1::StudyFit> fits = studies_of(store, request.data()).fits;
   return fits.empty() ? kind_by_axes(observe_for(store, request, "peak_stress")) : fits[0].law();
 }

@@ -90,6 +90,8 @@ class Layout {
 
   Frame picture_frame(const Picture& picture, Box box) const {
     const auto [width, height] = extent_of(picture);
+    box.top += pad_room_;
+    box.height -= 2 * pad_room_;
     const double scale = picture.cell * std::min(box.width / width, box.height / height);
     box = {box.left + (box.width - scale * picture.columns) / 2, box.top, scale * picture.columns,
            scale * picture.rows};
@@ -109,6 +111,7 @@ class Layout {
     for (const Panel& panel : figure_.panels) {
       lines = std::max(lines, heading_of(panel).size());
       if (!panel.picture) continue;
+      if (!panel.picture->drawing.pads.empty()) pad_room_ = pad_room;
       const auto [width, height] = extent_of(*panel.picture);
       aspect = std::max(aspect, std::min(2.0, height / width));
       widest = std::max(widest, picture_frame(*panel.picture, {0, 0, rough, 2 * rough}).y.widest());
@@ -122,7 +125,7 @@ class Layout {
     }
     gutter_ = width_of(widest) + (pictures() ? 10 : 7);
     panel_width_ = std::max(20.0, column_width() - gutter_ - 6);
-    panel_height_ = panel_width_ * aspect;
+    panel_height_ = panel_width_ * aspect + 2 * pad_room_;
     heading_ = line_height * static_cast<double>(lines) + 4;
     foot_ = must_slant(x_, panel_width_) ? 0.65 * width_of(x_.widest()) + 16 : pictures() ? 21 : 18;
   }
@@ -169,9 +172,15 @@ class Layout {
       canvas.text(line, middle, y += line_height, Align::centre);
     }
     if (panel.picture) {
-      std::optional<std::array<double, 4>> notch = panel.picture->notch;
-      for (int i = 0; notch && i < 4; ++i) (*notch)[i] = place_of(figure_.x, (*notch)[i]);
-      return canvas.image(picture_frame(*panel.picture, box), shading_.paint(*panel.picture), notch);
+      model::Drawing drawing = panel.picture->drawing;
+      for (std::array<double, 4>& notch : drawing.notches) {
+        for (double& coordinate : notch) coordinate = place_of(figure_.x, coordinate);
+      }
+      for (model::Drawing::Pad& pad : drawing.pads) {
+        pad.x = place_of(figure_.x, pad.x);
+        pad.y = place_of(figure_.y, pad.y);
+      }
+      return canvas.image(picture_frame(*panel.picture, box), shading_.paint(*panel.picture), drawing);
     }
     std::vector<std::pair<Stroke, std::vector<Point>>> strokes;
     strokes.reserve(panel.series.size());
@@ -198,7 +207,8 @@ class Layout {
   double width_ = 0, top_ = 0, bottom_ = 0;
   double gutter_ = 0, heading_ = 0, foot_ = 0;  // left of, above and below each panel
   double panel_width_ = 0, panel_height_ = 0;
-  Ruler x_, y_;  // which all charts share
+  double pad_room_ = 0;  // within a panel, above and below its picture
+  Ruler x_, y_;          // which all charts share
   std::vector<std::string> title_;
   std::vector<Box> legend_;
 };

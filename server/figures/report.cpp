@@ -20,6 +20,7 @@ std::string command_for(const v1::PlotRequest& request) {
     if (!value.empty()) command += fmt::format(" {} {}", option, shell_word(value));
   };
   add("--parameter", request.parameter());
+  add("--x", request.x());
   add("--y", request.y());
   add("--errors", request.errors());
   for (const std::string& model : request.models()) add("--model", model);
@@ -124,10 +125,19 @@ class Report {
     if (!facts_.study.axes.empty()) {
       v1::PlotRequest request = request_for("result");
       if (facts_.broken > 0 && !strength_shown_) add_figure(request);
-      request.set_y("modulus");
-      add_figure(request);
+      for (const std::string& name : facts_.main_results) {
+        if (name == "peak_stress" || name == "peak_strain") continue;
+        request.set_y(name);
+        add_figure(request);
+      }
     }
-    add_figure(request_for("curves"));
+    v1::PlotRequest curves = request_for("curves");
+    add_figure(curves);
+    if (facts_.has_opening) {
+      curves.set_x("opening");
+      curves.set_y("load");
+      add_figure(curves);
+    }
     add_figure(request_for("damage"));
     if (facts_.broken_with_notch > 0) add_figure(request_for("process-zone"));
   }

@@ -8,16 +8,18 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/parameters/results.hpp"
 #include "server/archive/archive.hpp"
+#include "server/figures/charts.hpp"
+#include "server/results/stored.hpp"
 #include "server/results/tables.hpp"
-#include "storage/runs.hpp"
 
 namespace firn::figures {
 namespace {
 
 constexpr int most_rows = 200;
 
-std::string values_text(const sweep::Column& column, const std::set<Value>& values) {
+std::string values_text(const model::Column& column, const std::set<Value>& values) {
   if (values.size() > 12 && column.numeric()) {
     return fmt::format("{} values from {} to {}", values.size(), value_text(column, *values.begin()),
                        value_text(column, *values.rbegin()));
@@ -37,9 +39,9 @@ v1::Table parameter_table(storage::Database& database, const Facts& facts) {
   }
   std::map<std::string, std::set<Value>> values;
   for (std::int64_t number = 1;; ++number) {
-    const Record point = load_point(database, facts.study.id, number);
+    const Record point = server::point_of(database, facts.study.id, number);
     if (point == Record()) break;
-    for (const sweep::Parameter& parameter : sweep::parameters()) {
+    for (const model::Parameter& parameter : model::parameters()) {
       const std::string& name = parameter.column.name;
       if (point.has(name) && parameter.matters_at(point)) values[name].insert(point[name]);
     }
@@ -47,7 +49,7 @@ v1::Table parameter_table(storage::Database& database, const Facts& facts) {
   v1::Table table;
   rpc::add_columns(table, {"parameter", "values", "from"});
   for (const std::string source : {"axis", "study file", "default or derived"}) {
-    for (const sweep::Column& column : sweep::parameter_columns()) {
+    for (const model::Column& column : model::parameter_columns()) {
       const bool axis = std::ranges::count(facts.study.axes, column.name) > 0;
       if (values.contains(column.name) && source == (axis                          ? "axis"
                                                      : given.contains(column.name) ? "study file"
@@ -63,15 +65,15 @@ void add_provenance(storage::Database& database, const server::Selection& select
   std::map<Value, std::int64_t> by_point;
   std::set<Value> runs;
   double seconds = 0;
-  selection.for_each({"state", "run", "point", "outcome", "notch_half_length", "solver_version",
-                      "simd_target", "wall_time", "threads", "finished_at"},
+  selection.for_each({"state", "run", "point", "outcome", "opening_at_peak", "solver_version", "simd_target",
+                      "wall_time", "threads", "finished_at"},
                      [&](const std::vector<Value>& row) {
                        if (row[0] != Value("done")) return;
-                       if (row[3] == Value("broken")) {
+                       if (model::broke(row[3])) {
                          ++facts.broken;
-                         facts.broken_with_notch += row[4] != Value(0.0) ? 1 : 0;
                          facts.most_realizations = std::max(facts.most_realizations, ++by_point[row[2]]);
                        }
+                       facts.has_opening = facts.has_opening || !is_missing(row[4]);
                        versions.insert(to_text(row[5]));
                        targets.insert(to_text(row[6]));
                        finished.insert(to_text(row[9]).substr(0, 10));
@@ -114,12 +116,16 @@ Facts gather_facts(storage::Database& database, const std::string& study) {
     facts.warnings.insert(facts.warnings.end(), page.notes().begin(), page.notes().end());
   });
   facts.summary.clear_notes();
-  facts.summary.add_notes(
-      "means ± sample deviations; the count and the peak stress are over broken runs only");
+  facts.summary.add_notes("means ± sample deviations; the count and the peaks are over broken runs only");
   cut_short(facts.summary, "firn results --summary");
   for (const std::string& reason : failure_reasons(database, facts.study.id))
     facts.warnings.push_back(reason);
   add_provenance(database, selection, facts);
+  facts.main_results = selection.main_results();
+  server::Selection(database, {study}, {notched_condition()})
+      .for_each({"outcome"}, [&](const std::vector<Value>& row) {
+        facts.broken_with_notch += model::broke(row[0]) ? 1 : 0;
+      });
   return facts;
 }
 

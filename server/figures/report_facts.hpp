@@ -17,6 +17,8 @@ struct Facts {
   std::int64_t broken = 0;
   std::int64_t broken_with_notch = 0;
   std::int64_t most_realizations = 0;  // broken, at one point
+  bool has_opening = false;
+  std::vector<std::string> main_results;
 };
 
 /// Throws NotFound.

@@ -1,21 +1,57 @@
-// Stress-strain curves, and any result against any axis.
-#include <fmt/core.h>
+// The curves of single runs, and any result against any axis.
+#include <fmt/format.h>
+
+#include <set>
 
 #include "common/format.hpp"
+#include "model/parameters/results.hpp"
+#include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "storage/runs.hpp"
 
 namespace firn::figures {
+namespace {
 
 using Style = Series::Style;
 
+// What the runs' tests draw, if they agree; or else what every test has.
+model::Presentation presentation_of(const server::Observations& runs) {
+  const std::vector<analysis::Cell>& cells = runs.data.column("test");
+  const auto of = [](const analysis::Cell& test) {
+    return model::specimen_named(std::get<std::string>(test)).presentation();
+  };
+  model::Presentation first = of(cells.front());
+  for (const analysis::Cell& test : std::set(cells.begin(), cells.end())) {
+    if (of(test).curve_x != first.curve_x || of(test).curve_y != first.curve_y)
+      return {.curve_x = "strain", .curve_y = "stress", .displacement = "displacement"};
+  }
+  return first;
+}
+
+// A curve's column, and its name in a sentence.
+std::pair<Axis, std::string> curve_axis(std::string name, const model::Presentation& presentation) {
+  if (name == presentation.displacement) name = "displacement";
+  const auto column = std::ranges::find(model::curve_columns(), name, &model::Column::name);
+  if (column == model::curve_columns().end()) {
+    throw std::invalid_argument(fmt::format("a curve has no '{}'; choose from {}", name,
+                                            fmt::join(names_of(model::curve_columns()), ", ")));
+  }
+  const std::string words = name == "displacement" ? presentation.displacement : name;
+  Axis axis = name == "strain" ? Axis{name, "Strain (%)", 0.01}
+                               : axis_for(name, capitalised(words), column->dimension);
+  axis.from_zero = true;
+  return {axis, words};
+}
+
+}  // namespace
+
 Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
-  const server::Observations runs = observe_runs(store, request);
-  Figure figure{.x = {"strain", "Strain (%)", 0.01},
-                .y = axis_for("stress", "Stress", sweep::dimension::stress),
-                .notes = runs.notes};
-  figure.x.from_zero = true;
+  const server::Observations runs = observe_runs(store, request, {"test"});
+  const model::Presentation usual = presentation_of(runs);
+  const auto [x_axis, x_words] = curve_axis(request.x().empty() ? usual.curve_x : request.x(), usual);
+  const auto [y_axis, y_words] = curve_axis(request.y().empty() ? usual.curve_y : request.y(), usual);
+  Figure figure{.x = x_axis, .y = y_axis, .notes = runs.notes};
   Placement placement = placement_of(request, runs.axes);
   placement.colours = !request.panels().empty();
   // Where a panel for each point would be too many, the longest axis takes the colours.
@@ -28,32 +64,45 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
 
   const std::size_t most = limit_of(request, std::clamp<std::size_t>(240 / slots.size(), 1, 10));
   const std::vector<double> numbers = runs.data.numbers("run");
-  std::int64_t shown = 0, unbroken = 0, all = 0;
+  std::int64_t shown = 0, unbroken = 0, lacking = 0, all = 0;
   for (const Slot& slot : slots) {
     all += std::ssize(slot.rows);
-    for (std::size_t i = 0; i < std::min(most, slot.rows.size()); ++i, ++shown) {
+    for (std::size_t i = 0; i < std::min(most, slot.rows.size()); ++i) {
       const std::size_t row = slot.rows[i];
       const storage::RunResult result = store.read([&](storage::Database& database) {
         return load_result(database, static_cast<std::int64_t>(numbers[row]), false);
       });
-      const bool broken = result.summary.is("outcome", "broken");
+      const auto xs = result.curve.find(figure.x.name), ys = result.curve.find(figure.y.name);
+      if (xs == result.curve.end() || ys == result.curve.end()) {
+        ++lacking;
+        continue;
+      }
+      ++shown;
+      const bool broken = model::broke(result.summary["outcome"]);
       unbroken += broken ? 0 : 1;
       Series series{broken ? "broken" : "unbroken", broken ? Style::line : Style::dashed_line,
                     by_realization ? static_cast<int>(i) % figure.pens : slot.pen, slot.group};
       if (std::ranges::count(slot.group, "run", &analysis::Group::value_type::first) == 0)
         series.group.emplace_back("run", numbers[row]);
-      for (std::size_t at = 0; at < result.strain.size(); ++at)
-        series.points.push_back({result.strain[at], result.stress[at]});
+      for (std::size_t at = 0; at < xs->second.size(); ++at)
+        series.points.push_back({xs->second[at], ys->second[at]});
       figure.panels[slot.panel].series.push_back(std::move(series));
     }
   }
-  figure.y.from_zero = true;
+  if (shown == 0) {
+    throw std::invalid_argument(
+        fmt::format("these runs have no curve of {} against {}: an opening needs a notched beam, a load in "
+                    "2D needs a thickness, and "
+                    "runs of the first release have only stress and strain",
+                    y_words, x_words));
+  }
+  if (lacking > 0) figure.notes.push_back("there is no such curve for " + counted(lacking, "run"));
   if (unbroken > 0) figure.legend.push_back({"unbroken", Style::dashed_line});
-  if (shown < all)
+  if (shown + lacking < all)
     figure.notes.push_back(fmt::format("the first {} of each group are shown; --limit changes that",
                                        counted(static_cast<std::int64_t>(most), "run")));
   figure.caption =
-      fmt::format("Stress against strain in {}.{}{}", counted(shown, "run"),
+      fmt::format("{} against {} in {}.{}{}", capitalised(y_words), x_words, counted(shown, "run"),
                   by_realization && shown > std::ssize(slots) ? " Colours tell realizations apart." : "",
                   unbroken > 0 ? " A dashed run did not break, so its peak is no strength." : "");
   return figure;

@@ -15,7 +15,7 @@ double pace_of(const storage::Study& study, double nominal) {
 
 const std::vector<storage::Study>& Outlook::waiting() const {
   if (waiting_) return *waiting_;
-  std::vector<storage::Study> studies = list_studies(database_);
+  std::vector<storage::Study> studies = studies_in_turn(database_);
   std::erase_if(studies, [](const storage::Study& study) { return study.queued == 0; });
   if (studies.size() > 1) {
     for (storage::Study& study : studies) study.queued_work *= 1 - share_queued_earlier(database_, study.id);
@@ -28,10 +28,10 @@ double Outlook::core_seconds_until_empty(const storage::Study& study, double nom
     double work = 0, seconds = 0;
   };
   std::map<std::string, Load> by_owner;
+  bool later = false;
   for (const storage::Study& other : waiting()) {
-    const bool later =
-        other.priority < study.priority || (other.priority == study.priority && other.id > study.id);
     if (other.owner == study.owner && later) continue;
+    later = later || other.id == study.id;
     by_owner[other.owner].work += other.queued_work;
     by_owner[other.owner].seconds += other.queued_work * pace_of(other, nominal_pace);
   }

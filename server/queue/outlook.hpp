@@ -16,12 +16,12 @@ class Outlook {
  public:
   explicit Outlook(storage::Database& database) : database_(database) {}
 
-  /// The core-seconds until a study has nothing queued. Its owner's earlier studies go first, and every
-  /// other user gets as much work meanwhile.
+  /// The core-seconds until a study with queued runs has none. Its owner's earlier studies go first, and
+  /// every other user gets as much work meanwhile.
   double core_seconds_until_empty(const storage::Study& study, double nominal_pace) const;
 
  private:
-  /// The studies with queued runs. Their work is less what an earlier study will compute for them.
+  /// The studies with queued runs, in turn. Their work is less what an earlier study will compute for them.
   const std::vector<storage::Study>& waiting() const;
 
   storage::Database& database_;

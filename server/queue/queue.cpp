@@ -6,7 +6,8 @@
 #include <cmath>
 
 #include "common/bytes.hpp"
-#include "model/solver/tensile_test.hpp"
+#include "model/parameters/editions.hpp"
+#include "model/solver/experiment.hpp"
 #include "server/results/wire.hpp"
 
 namespace firn::server {
@@ -18,20 +19,6 @@ storage::Lease lease_of(const v1::Lease& lease) { return {lease.run(), lease.tok
 
 // Random, so that no lease from before a restored backup can match a new one.
 std::int64_t new_token() { return std::stoll(random_hex(7), nullptr, 16) + 1; }
-
-// SQLite would store NaN as NULL, and the run would pass for a good one.
-std::string flaw_in(const storage::RunResult& result) {
-  const auto finite = [](double number) { return std::isfinite(number); };
-  for (const auto& [name, value] : result.summary) {
-    if (std::holds_alternative<double>(value) && !finite(std::get<double>(value)))
-      return name + " is not finite";
-  }
-  if (!std::holds_alternative<double>(result.summary["peak_stress"])) return "there is no peak_stress";
-  const bool sound = result.strain.size() == result.stress.size() &&
-                     std::all_of(result.strain.begin(), result.strain.end(), finite) &&
-                     std::all_of(result.stress.begin(), result.stress.end(), finite);
-  return sound ? "" : "the curve is not finite";
-}
 
 }  // namespace
 
@@ -56,11 +43,11 @@ std::string Queue::trouble() const {
 }
 
 WorkerState& Queue::greet(const v1::Worker& worker) {
-  if (worker.solver_version() != solver::numerical_version) {
+  if (worker.solver_version() != model::numerical_version) {
     throw std::invalid_argument(fmt::format(
         "this worker has solver version {} and the server has {}, so their results would differ; install the "
         "server's version of Firn on the worker",
-        worker.solver_version(), solver::numerical_version));
+        worker.solver_version(), model::numerical_version));
   }
   if (worker.id().empty() || worker.cores() < 1 || worker.memory() < 1 ||
       !(worker.updates_per_second() > 0)) {
@@ -97,6 +84,9 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   const v1::Worker& worker = request.worker();
   storage::Capacity capacity{
       .memory = request.free_memory(), .study = worker.study(), .solver_version = worker.solver_version()};
+  capacity.understands = [&](const Record& settings) {
+    return model::edition_needed(settings) <= worker.edition();
+  };
   if (worker.has_seconds_left())
     capacity.work = worker.seconds_left() * worker.updates_per_second() / time_safety;
   const auto deadline = Clock::now() + patience;

@@ -7,6 +7,7 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/columns.hpp"
+#include "server/results/stored.hpp"
 
 namespace firn::server {
 namespace {
@@ -18,6 +19,7 @@ struct Fleet {
   std::int64_t largest_memory = 0;
   double largest_work = 0;
   bool dedicated = false;
+  int edition = 0;
 };
 
 Fleet fleet_for(const Queue& queue, const std::string& study) {
@@ -26,6 +28,7 @@ Fleet fleet_for(const Queue& queue, const std::string& study) {
     const v1::Worker& worker = state.worker;
     if (!worker.study().empty() && worker.study() != study) return;
     fleet.dedicated = fleet.dedicated || !worker.study().empty();
+    fleet.edition = std::max(fleet.edition, worker.edition());
     fleet.cores += worker.cores();
     fleet.speed += worker.cores() * worker.updates_per_second();
     fleet.largest_memory = std::max(fleet.largest_memory, worker.memory());
@@ -50,6 +53,11 @@ void explain_waiting(storage::Database& database, const storage::Study& study, c
         "no worker is connected; unless Slurm is to start one, use firn-worker, or 'firn wait' on a local "
         "store");
     return;
+  }
+  if (fleet.edition < model::latest_edition()) {
+    status.add_notes(
+        "every worker is of an older Firn, and takes no run that uses a newer parameter; install the "
+        "server's version");
   }
   std::int64_t memory = 0;
   std::int64_t work = 0;
@@ -116,7 +124,7 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
     v1::RunningRun& active = *status.add_active();
     active.set_run(run.lease.run);
     active.set_worker(run.worker);
-    const std::string label = sweep::point_label(study.axes, load_point(database, study.id, run.point));
+    const std::string label = model::point_label(study.axes, point_of(database, study.id, run.point));
     active.set_label(fmt::format("{}{}#{}", label, label.empty() ? "" : " ", run.realization));
     *active.mutable_progress() = progress;
     if (detail != Detail::curves) active.mutable_progress()->clear_curve();

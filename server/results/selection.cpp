@@ -4,7 +4,8 @@
 
 #include "firn/v1/studies.pb.h"
 #include "model/parameters/parameters.hpp"
-#include "storage/runs.hpp"
+#include "model/specimens/specimen.hpp"
+#include "server/results/stored.hpp"
 
 namespace firn::server {
 
@@ -15,7 +16,7 @@ Selection::Selection(storage::Database& database, const std::vector<std::string>
   for (auto name = studies.begin(); name != studies.end(); ++name) {
     if (std::find(studies.begin(), name, *name) == name) studies_.push_back(require_study(database, *name));
   }
-  for (const std::string& text : where) conditions_.emplace_back(text, sweep::all_columns());
+  for (const std::string& text : where) conditions_.emplace_back(text, model::all_columns());
 }
 
 std::vector<std::string> Selection::axes() const {
@@ -26,7 +27,7 @@ std::vector<std::string> Selection::axes() const {
   std::vector<Record> first_points;
   for (const storage::Study& study : studies_) {
     std::for_each(study.axes.begin(), study.axes.end(), add);
-    first_points.push_back(load_point(database_, study.id, 1));
+    first_points.push_back(point_of(database_, study.id, 1));
   }
   for (const storage::Study& study : studies_) {
     v1::Study definition;
@@ -42,16 +43,32 @@ std::vector<std::string> Selection::axes() const {
   return axes;
 }
 
+std::vector<std::string> Selection::main_results() const {
+  std::set<std::string> tests;
+  for (const storage::Study& study : studies_) {
+    tests.insert(point_of(database_, study.id, 1).text("test"));
+    if (std::ranges::count(study.axes, "test") > 0)
+      tests.merge(texts_of_parameter(database_, study.id, "test"));
+  }
+  std::vector<std::string> names;
+  for (const std::string& test : tests) {
+    for (const std::string& name : model::specimen_named(test).presentation().results) {
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
+  }
+  return names;
+}
+
 void Selection::for_each(const std::vector<std::string>& names,
                          const std::function<void(const std::vector<Value>&)>& visit) const {
-  const std::vector<sweep::Column>& columns = sweep::all_columns();
-  const std::size_t first_parameter = sweep::key_columns().size();
-  const std::size_t first_result = first_parameter + sweep::parameter_columns().size();
+  const std::vector<model::Column>& columns = model::all_columns();
+  const std::size_t first_parameter = model::key_columns().size();
+  const std::size_t first_result = first_parameter + model::parameter_columns().size();
   std::vector<std::size_t> wanted;
   wanted.reserve(names.size());
   for (const std::string& name : names) wanted.push_back(column_index(columns, name));
   std::set<std::size_t> needed(wanted.begin(), wanted.end());
-  for (const sweep::Condition& condition : conditions_) {
+  for (const model::Condition& condition : conditions_) {
     for (const std::string& name : condition.names()) needed.insert(column_index(columns, name));
   }
   needed.insert(first_result);
@@ -62,12 +79,12 @@ void Selection::for_each(const std::vector<std::string>& names,
 
   std::vector<Value> row(columns.size());
   std::vector<Value> values(wanted.size());
-  const sweep::Condition::Row cell = [&](std::size_t index) -> const Value& { return row[index]; };
+  const model::Condition::Row cell = [&](std::size_t index) -> const Value& { return row[index]; };
   for (const storage::Study& study : studies_) {
     std::int64_t loaded = 0;
     for_each_run(database_, study.id, result_names, [&](storage::RunRow& run) {
       if (std::exchange(loaded, run.point) != run.point) {
-        const Record point = load_point(database_, study.id, run.point);
+        const Record point = point_of(database_, study.id, run.point);
         for (std::size_t i = first_parameter; i < first_result; ++i) row[i] = point[columns[i].name];
       }
       const Value keys[] = {study.name, static_cast<double>(run.run), static_cast<double>(run.point),
@@ -75,8 +92,7 @@ void Selection::for_each(const std::vector<std::string>& names,
       std::copy(std::begin(keys), std::end(keys), row.begin());
       for (std::size_t i = 0; i < results.size(); ++i) {
         Value& value = row[results[i]] = std::move(run.values.at(i));
-        if (columns[results[i]].kind == sweep::Column::Kind::flag && !is_missing(value))
-          value = value != Value(0.0);
+        value = as_declared(columns[results[i]], std::move(value));
       }
       if (!std::all_of(conditions_.begin(), conditions_.end(),
                        [&](const auto& test) { return test.holds(cell); }))

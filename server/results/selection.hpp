@@ -19,8 +19,10 @@ class Selection {
   const std::vector<storage::Study>& studies() const { return studies_; }
   /// The parameters that the studies sweep, or in which they differ from each other.
   std::vector<std::string> axes() const;
+  /// The results that a short table shows for the studies' tests.
+  std::vector<std::string> main_results() const;
 
-  /// Visits each run, by study, point and realization, with the values of the named sweep::all_columns.
+  /// Visits each run, by study, point and realization, with the values of the named model::all_columns.
   /// Holds one point in memory at a time.
   void for_each(const std::vector<std::string>& names,
                 const std::function<void(const std::vector<Value>&)>& visit) const;
@@ -28,7 +30,7 @@ class Selection {
  private:
   storage::Database& database_;
   std::vector<storage::Study> studies_;
-  std::vector<sweep::Condition> conditions_;
+  std::vector<model::Condition> conditions_;
 };
 
 }  // namespace firn::server

@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/parameters/results.hpp"
 #include "server/analysis/summary.hpp"
 #include "server/results/wire.hpp"
 
@@ -31,7 +33,7 @@ std::vector<std::string> add_columns(v1::Table& table, std::vector<std::string> 
     if (std::find(shown.begin(), shown.end(), name) == shown.end()) shown.push_back(name);
   }
   for (std::size_t i = 0; i < shown.size(); ++i) {
-    const sweep::Column& column = sweep::all_columns()[column_index(sweep::all_columns(), shown[i])];
+    const model::Column& column = model::find_column(shown[i]);
     add_column(table, column.name, column.dimension).set_detail(i >= count);
   }
   return shown;
@@ -66,14 +68,11 @@ class Remarks {
   std::map<std::string, std::int64_t> counts_;
 };
 
-constexpr const char* summarised[] = {"peak_stress",         "modulus",         "peak_strain",
-                                      "first_damage_stress", "work_to_failure", "mean_damage_at_peak"};
-
 // One point's runs.
 struct Tally {
   std::vector<Value> cells;
+  std::vector<std::vector<double>> values;  // of each summarised result, the strength first
   double runs = 0;
-  std::array<std::vector<double>, std::size(summarised)> values;
 
   std::vector<Value> row() const {
     const auto value = [](double number) { return std::isnan(number) ? Value() : Value(number); };
@@ -86,16 +85,28 @@ struct Tally {
   }
 };
 
+// Moves each edition's columns after the earlier ones', and returns where each came from.
+std::vector<std::size_t> order_by_edition(v1::Table& table, const std::vector<int>& editions) {
+  std::vector<std::size_t> order(editions.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  std::ranges::stable_sort(order, {}, [&](std::size_t column) { return editions[column]; });
+  const auto columns = table.columns();
+  for (int i = 0; i < columns.size(); ++i) *table.mutable_columns(i) = columns[static_cast<int>(order[i])];
+  return order;
+}
+
 }  // namespace
 
 void send_runs(const Selection& selection, const std::vector<std::string>& columns, const SendPage& send) {
   std::vector<std::string> shown = leading_columns(selection);
   shown.insert(shown.begin(), "run");
-  shown.insert(shown.end(),
-               {"realization", "state", "outcome", "peak_stress", "peak_strain", "modulus", "wall_time"});
+  shown.insert(shown.end(), {"realization", "state", "outcome"});
+  std::ranges::copy(selection.main_results(), std::back_inserter(shown));
+  shown.emplace_back("wall_time");
   v1::Table page;
-  std::vector<std::string> names = columns.empty() ? add_columns(page, shown, names_of(sweep::all_columns()))
-                                                   : add_columns(page, columns, {});
+  std::vector<std::string> names = columns.empty()
+                                       ? add_columns(page, shown, names_of(model::columns_by_edition()))
+                                       : add_columns(page, columns, {});
   const std::size_t width = names.size();
   names.insert(names.end(), {"state", "outcome", "warnings"});
   Remarks remarks;
@@ -108,39 +119,57 @@ void send_runs(const Selection& selection, const std::vector<std::string>& colum
 }
 
 void send_summary(const Selection& selection, const SendPage& send) {
-  std::vector<std::string> others = names_of(sweep::parameter_columns());
+  std::vector<std::string> others = names_of(model::parameter_columns());
   others.insert(others.begin(), {"study", "point"});
   v1::Table page;
   std::vector<std::string> names = add_columns(page, leading_columns(selection), others);
   const auto width = std::ssize(names);
+  std::vector<int> editions;
+  for (const v1::Column& column : page.columns())
+    editions.push_back(column.detail() ? model::find_column(column.name()).edition : 0);
   add_column(page, "count");
   add_column(page, "runs").set_detail(true);
-  for (std::size_t i = 0; i < std::size(summarised); ++i) {
-    const sweep::Column& column = sweep::all_columns()[column_index(sweep::all_columns(), summarised[i])];
-    add_column(page, column.name + "_mean", column.dimension).set_detail(i >= 2);
+  editions.insert(editions.end(), 2, 0);
+  names.insert(names.end(), {"state", "outcome", "warnings"});
+  // With their deviations, these take twice the room, so the strain is left out.
+  std::vector<std::string> shown = selection.main_results();
+  std::erase(shown, "peak_strain");
+  const std::vector<const model::Result*> summarised = model::summarised_results();
+  for (const model::Result* result : summarised) {
+    const model::Column& column = result->column;
+    const bool detail = std::ranges::count(shown, column.name) == 0;
+    add_column(page, column.name + "_mean", column.dimension).set_detail(detail);
     v1::Column& deviation = add_column(page, column.name + "_stddev", column.dimension);
     deviation.set_spread(true);
-    deviation.set_detail(i >= 2);
+    deviation.set_detail(detail);
+    editions.insert(editions.end(), 2, result->edition);
+    names.push_back(column.name);
   }
-  names.insert(names.end(), {"state", "outcome", "warnings"});
-  names.insert(names.end(), std::begin(summarised), std::end(summarised));
+  const std::vector<std::size_t> order = order_by_edition(page, editions);
 
   Tally tally;
+  const auto add_tally = [&] {
+    if (tally.runs == 0) return;
+    std::vector<Value> cells = tally.row(), ordered;
+    ordered.reserve(order.size());
+    for (const std::size_t column : order) ordered.push_back(std::move(cells[column]));
+    add_paged_row(page, ordered, send);
+  };
   Remarks remarks;
   selection.for_each(names, [&](const std::vector<Value>& row) {
     if (tally.runs == 0 || !std::equal(tally.cells.begin(), tally.cells.end(), row.begin())) {
-      if (tally.runs > 0) add_paged_row(page, tally.row(), send);
-      tally = {{row.begin(), row.begin() + width}};
+      add_tally();
+      tally = {{row.begin(), row.begin() + width}, std::vector<std::vector<double>>(summarised.size())};
     }
     ++tally.runs;
     remarks.count(row[width], row[width + 1], row[width + 2]);
-    for (std::size_t i = 0; i < std::size(summarised); ++i) {
+    for (std::size_t i = 0; i < summarised.size(); ++i) {
       const auto* number = std::get_if<double>(&row[width + 3 + i]);
-      const bool counts = row[width + 1] == Value("broken") || std::string_view(summarised[i]) == "modulus";
-      if (number != nullptr && counts) tally.values[i].push_back(*number);
+      if (number != nullptr && model::counts_for(summarised[i]->column.name, row[width + 1]))
+        tally.values[i].push_back(*number);
     }
   });
-  if (tally.runs > 0) add_paged_row(page, tally.row(), send);
+  add_tally();
   remarks.add_to(page);
   send(page);
 }
@@ -148,23 +177,23 @@ void send_summary(const Selection& selection, const SendPage& send) {
 v1::Table reference_table() {
   v1::Table table;
   rpc::add_columns(table, {"name", "kind", "unit", "default", "range", "needs", "meaning"});
-  const auto add_output = [&](const sweep::Column& column) {
+  const auto add_output = [&](const model::Column& column, const std::string& needs) {
     std::string choices;
     for (const std::string& choice : column.choices) choices += (choices.empty() ? "" : ", ") + choice;
-    rpc::add_row(table, {column.name, "result", names_of(column.dimension).si, "", choices, "", column.help});
+    rpc::add_row(table,
+                 {column.name, "result", names_of(column.dimension).si, "", choices, needs, column.help});
   };
-  std::for_each(sweep::key_columns().begin(), sweep::key_columns().end(), add_output);
-  for (const sweep::Parameter& parameter : sweep::parameters()) {
-    const sweep::Column& column = parameter.column;
-    if ((parameter.use & sweep::Parameter::read_only) != 0) {
-      add_output(column);
+  for (const model::Column& column : model::key_columns()) add_output(column, "");
+  for (const model::Parameter& parameter : model::parameters()) {
+    const model::Column& column = parameter.column;
+    if ((parameter.use & model::Parameter::read_only) != 0) {
+      add_output(column, parameter.needs());
       continue;
     }
-    rpc::add_row(table, {column.name, "parameter", names_of(column.dimension).si,
-                         is_missing(parameter.preset) ? parameter.rule : value_text(column, parameter.preset),
-                         range_text(parameter), parameter.scope.needs, column.help});
+    rpc::add_row(table, {column.name, "parameter", names_of(column.dimension).si, parameter.default_text(),
+                         range_text(parameter), parameter.needs(), column.help});
   }
-  std::for_each(sweep::result_columns().begin(), sweep::result_columns().end(), add_output);
+  for (const model::Result& result : model::results()) add_output(result.column, result.needs);
   return table;
 }
 

@@ -12,8 +12,8 @@ using SendPage = std::function<void(const v1::Table&)>;
 /// A row for each run, with the named columns or else all, in pages.
 void send_runs(const Selection& selection, const std::vector<std::string>& columns, const SendPage& send);
 
-/// A row for each point, with counts, means and sample deviations, in pages. The modulus is over the finished
-/// runs; everything else is over the broken ones.
+/// A row for each point, with counts, means and sample deviations, in pages. Each is over the runs that
+/// model::counts_for it.
 void send_summary(const Selection& selection, const SendPage& send);
 
 /// A row for each parameter and result column, with its default, range and meaning.

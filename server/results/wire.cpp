@@ -1,5 +1,8 @@
 #include "server/results/wire.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "common/rpc/wire.hpp"
 
 namespace firn::server {
@@ -15,22 +18,33 @@ v1::RunSpec to_wire(const storage::RunSpec& spec) {
 v1::RunResult to_wire(const storage::RunResult& result) {
   v1::RunResult wire;
   rpc::to_wire(result.summary, wire.mutable_summary());
-  wire.mutable_curve()->mutable_strain()->Add(result.strain.begin(), result.strain.end());
-  wire.mutable_curve()->mutable_stress()->Add(result.stress.begin(), result.stress.end());
+  *wire.mutable_curve() = rpc::to_wire(result.curve);
   return wire;
 }
 
 storage::RunResult from_wire(const v1::RunResult& result) {
-  const v1::Curve& curve = result.curve();
-  return {rpc::from_wire(result.summary()),
-          {curve.strain().begin(), curve.strain().end()},
-          {curve.stress().begin(), curve.stress().end()},
-          rpc::joined(result.peak_damage()),
+  return {rpc::from_wire(result.summary()), rpc::from_wire(result.curve()), rpc::joined(result.peak_damage()),
           rpc::joined(result.final_damage())};
 }
 
-v1::Column& add_column(v1::Table& table, const std::string& name, const sweep::Dimension& dimension) {
-  const sweep::UnitNames units = names_of(dimension);
+// SQLite would store NaN as NULL, and the run would pass for a good one.
+std::string flaw_in(const storage::RunResult& result) {
+  const auto finite = [](double number) { return std::isfinite(number); };
+  for (const auto& [name, value] : result.summary) {
+    if (std::holds_alternative<double>(value) && !finite(std::get<double>(value)))
+      return name + " is not finite";
+  }
+  if (!std::holds_alternative<double>(result.summary["peak_stress"])) return "there is no peak_stress";
+  for (const auto& [name, values] : result.curve) {
+    if (!result.curve.contains("strain") || !result.curve.contains("stress") ||
+        values.size() != result.curve.at("stress").size() || !std::ranges::all_of(values, finite))
+      return "the curve is not finite";
+  }
+  return "";
+}
+
+v1::Column& add_column(v1::Table& table, const std::string& name, const model::Dimension& dimension) {
+  const model::UnitNames units = names_of(dimension);
   v1::Column& column = *table.add_columns();
   column.set_name(name);
   column.set_si_unit(units.si);

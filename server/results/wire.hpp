@@ -12,7 +12,10 @@ v1::RunSpec to_wire(const storage::RunSpec& spec);
 v1::RunResult to_wire(const storage::RunResult& result);
 storage::RunResult from_wire(const v1::RunResult& result);
 
+/// What makes a result unfit to store, such as "the curve is not finite"; empty if nothing does.
+std::string flaw_in(const storage::RunResult& result);
+
 /// Adds a column with the units of `dimension`.
-v1::Column& add_column(v1::Table& table, const std::string& name, const sweep::Dimension& dimension = {});
+v1::Column& add_column(v1::Table& table, const std::string& name, const model::Dimension& dimension = {});
 
 }  // namespace firn::server

@@ -13,7 +13,7 @@
 namespace firn::server {
 namespace {
 
-namespace d = sweep::dimension;
+namespace d = model::dimension;
 constexpr const char* axis_lengths[] = {"correlation_length_x", "correlation_length_y",
                                         "correlation_length_z"};
 
@@ -50,7 +50,7 @@ v1::Table study_lines(const field::Estimate& estimate) {
 
 v1::Answer answer_field_estimate(const v1::EstimateRequest& request) {
   const double pixel = sweep::at_origin(
-      "--pixel-size", [&] { return sweep::parse_quantity(request.pixel_size(), d::length); });
+      "--pixel-size", [&] { return model::parse_quantity(request.pixel_size(), d::length); });
   const field::Estimate estimate = field::estimate(sweep::checked_map(request.map()), pixel);
 
   v1::Answer answer;
@@ -59,7 +59,7 @@ v1::Answer answer_field_estimate(const v1::EstimateRequest& request) {
   rpc::add_columns(table, {"quantity", "value", "stderr", "unit"});
   Json json;
   std::vector<Value> row;
-  const auto add = [&](const std::string& name, field::Measured measured, const sweep::Dimension& dimension) {
+  const auto add = [&](const std::string& name, field::Measured measured, const model::Dimension& dimension) {
     rpc::add_row(table, {name, figure_text(measured.value, dimension),
                          figure_text(measured.error, dimension, 2), names_of(dimension).handy});
     json[name] = measured.value;

@@ -31,9 +31,9 @@ bool contains(const std::vector<std::string>& names, const std::string& name) {
 
 }  // namespace
 
-sweep::Dimension Fitted::dimension_of(const analysis::Estimate& estimate) const {
+model::Dimension Fitted::dimension_of(const analysis::Estimate& estimate) const {
   const analysis::ParameterInfo& info = law_info(law).parameters[find_parameter(law, estimate.name)];
-  sweep::Dimension dimension = observations.column(options.y).dimension.pow(info.y_power);
+  model::Dimension dimension = observations.column(options.y).dimension.pow(info.y_power);
   if (info.x_power != 0) dimension = dimension * observations.column(options.x).dimension.pow(info.x_power);
   if (estimate.scale)
     dimension = dimension * observations.column(estimate.scale->column).dimension.pow(-estimate.scale->power);
@@ -85,10 +85,10 @@ void check_fits(const v1::Study& study) {
   for (const v1::StudyFit& fit : study.fits()) {
     sweep::at_origin(fit.origin(), [&] {
       parse_models({fit.models().begin(), fit.models().end()}, analysis::parse_law(fit.law()),
-                   names_of(sweep::all_columns()));
+                   names_of(model::all_columns()));
       parse_errors(fit.errors());
       for (const std::string& text : fit.where())
-        static_cast<void>(sweep::Condition(text, sweep::all_columns()));
+        static_cast<void>(model::Condition(text, model::all_columns()));
     });
   }
 }

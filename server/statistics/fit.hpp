@@ -16,7 +16,7 @@ struct Fitted {
   bool models_given = false;
   std::vector<analysis::WeibullGroup> distributions;  // Weibull only
 
-  sweep::Dimension dimension_of(const analysis::Estimate& estimate) const;
+  model::Dimension dimension_of(const analysis::Estimate& estimate) const;
 };
 
 /// Throws std::invalid_argument for bad input.

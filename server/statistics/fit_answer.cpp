@@ -156,7 +156,7 @@ v1::Table parameter_table(const Fitted& fitted, const ModelFit& model) {
                            fmt::format("{:g} % interval", 100 * fitted.options.confidence), "unit"});
   std::vector<std::string> reasons;
   for (const Estimate& estimate : model.parameters) {
-    const sweep::Dimension dimension = fitted.dimension_of(estimate);
+    const model::Dimension dimension = fitted.dimension_of(estimate);
     std::vector<Value> row{estimate.name + (estimate.scale ? " / " + scale_text(estimate) : ""),
                            group_text(fitted.observations, estimate.group)};
     if (estimate.determined) {
@@ -176,7 +176,7 @@ v1::Table parameter_table(const Fitted& fitted, const ModelFit& model) {
 }
 
 v1::Table distribution_table(const Fitted& fitted) {
-  const sweep::Dimension dimension = fitted.observations.column(fitted.options.y).dimension;
+  const model::Dimension dimension = fitted.observations.column(fitted.options.y).dimension;
   const std::string unit = names_of(dimension).handy;
   v1::Table table;
   table.set_title("Each group on its own");

@@ -27,16 +27,17 @@ std::string plain_name(const std::string& stem) {
     std::erase(text, '_');
     return text;
   };
-  for (const sweep::Column& column : sweep::all_columns()) {
-    if (letters(column.name) == letters(name)) return column.name;
+  for (const model::Column& column : model::all_columns()) {
+    if (known_in_any_file(column) && letters(column.name) == letters(name)) return column.name;
   }
   return name == "α" ? "alpha" : name.empty() ? stem : name;
 }
 
 bool known(const std::string& name) {
-  const std::vector<sweep::Column>& columns = sweep::all_columns();
-  return std::any_of(columns.begin(), columns.end(),
-                     [&](const sweep::Column& column) { return column.name == name; });
+  const std::vector<model::Column>& columns = model::all_columns();
+  return std::any_of(columns.begin(), columns.end(), [&](const model::Column& column) {
+    return known_in_any_file(column) && column.name == name;
+  });
 }
 
 }  // namespace
@@ -65,7 +66,7 @@ Header parse_header(const std::string& written) {
     const std::string stem = trimmed(text.substr(0, stem_size));
     const std::string spelled = unit == "-" || unit == "1" || unit == "–" ? "" : trimmed(unit);
     return Header{written, stem, plain_name(stem), spelled,
-                  spelled.empty() ? std::nullopt : sweep::parse_unit(spelled)};
+                  spelled.empty() ? std::nullopt : model::parse_unit(spelled)};
   };
   if (text.ends_with(')') || text.ends_with(']')) {
     const std::size_t open = text.rfind(text.back() == ')' ? '(' : '[');

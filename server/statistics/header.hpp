@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "model/parameters/units.hpp"
+#include "model/parameters/columns.hpp"
 
 namespace firn::server {
 
@@ -14,8 +14,12 @@ struct Header {
   std::string stem;  // as written, without the unit
   std::string name;  // the stem in lower case, with underscores between its words
   std::string unit_text;
-  std::optional<sweep::Quantity> unit;  // if the text is a known unit
+  std::optional<model::Quantity> unit;  // if the text is a known unit
 };
+
+/// A laboratory's file may have had a column "test" or "span" before Firn did, and must read as it did then.
+/// So the later names are Firn's only in files that Firn wrote.
+inline bool known_in_any_file(const model::Column& column) { return column.edition == 0; }
 
 Header parse_header(const std::string& written);
 

@@ -13,7 +13,7 @@
 
 namespace firn::server {
 
-using Kind = sweep::Column::Kind;
+using Kind = model::Column::Kind;
 
 Measurements::Measurements(const v1::Measurements& file) : file_(file) {
   const v1::Table& table = file.table();
@@ -26,6 +26,9 @@ Measurements::Measurements(const v1::Measurements& file) : file_(file) {
   std::vector<Header> headers;
   for (const v1::Column& column : table.columns()) headers.push_back(parse_header(column.name()));
   for (const std::string& rule : file.renames()) rename(rule, headers);
+  holds_runs_ = std::ranges::all_of(std::array{"state", "outcome", "run", "seed"}, [&](const char* name) {
+    return std::ranges::count(headers, name, &Header::name) > 0;
+  });
   for (int position = 0; position < std::ssize(headers); ++position) {
     columns_.push_back(describe(headers[position], position));
     sources_.push_back({headers[position], position});
@@ -80,24 +83,22 @@ void Measurements::rename(const std::string& rule, std::vector<Header>& headers)
   }
 }
 
-sweep::Column Measurements::describe(const Header& header, int position) const {
-  const std::vector<sweep::Column>& ours = sweep::all_columns();
+model::Column Measurements::describe(const Header& header, int position) const {
+  const std::vector<model::Column>& ours = model::all_columns();
   const auto known =
-      std::find_if(ours.begin(), ours.end(), [&](const sweep::Column& c) { return c.name == header.name; });
-  if (known != ours.end() && known->kind == Kind::number) return *known;
+      std::find_if(ours.begin(), ours.end(), [&](const model::Column& c) { return c.name == header.name; });
+  if (known != ours.end() && known->kind == Kind::number && knows(*known)) return *known;
   const auto& rows = file_.table().rows();
   const bool text = std::any_of(rows.begin(), rows.end(),
                                 [&](const v1::Row& row) { return row.cells(position).has_text(); });
   return {header.name, text ? Kind::text : Kind::number,
-          header.unit ? header.unit->dimension : sweep::Dimension()};
+          header.unit ? header.unit->dimension : model::Dimension()};
 }
 
 bool Measurements::has(const std::string& name) const {
   return std::any_of(columns_.begin(), columns_.end(),
-                     [&](const sweep::Column& column) { return column.name == name; });
+                     [&](const model::Column& column) { return column.name == name; });
 }
-
-bool Measurements::holds_runs() const { return has("state") && has("outcome") && has("run") && has("seed"); }
 
 void Measurements::require(const std::string& name) {
   if (!has(name)) {
@@ -122,8 +123,9 @@ std::vector<std::string> Measurements::remarks(const std::vector<std::string>& n
 
 std::vector<std::string> Measurements::axes() const {
   std::vector<std::string> axes;
-  for (const sweep::Parameter& parameter : sweep::parameters()) {
-    if (!has(parameter.column.name) || (parameter.use & sweep::Parameter::read_only) != 0) continue;
+  for (const model::Parameter& parameter : model::parameters()) {
+    if (!knows(model::find_column(parameter.column.name))) continue;
+    if (!has(parameter.column.name) || (parameter.use & model::Parameter::read_only) != 0) continue;
     const int position = sources_[column_index(columns_, parameter.column.name)].position;
     std::set<Value> values;
     for (const v1::Row& row : file_.table().rows()) values.insert(rpc::from_wire(row.cells(position)));
@@ -135,7 +137,7 @@ std::vector<std::string> Measurements::axes() const {
 }
 
 double Measurements::scale_of(std::size_t column) const {
-  const sweep::Column& described = columns_[column];
+  const model::Column& described = columns_[column];
   const Header& header = sources_[column].header;
   const auto twin = std::find_if(sources_.begin(), sources_.end(), [&](const Source& other) {
     return other.header.name == described.name && other.position != sources_[column].position;
@@ -146,8 +148,8 @@ double Measurements::scale_of(std::size_t column) const {
                     header.written, twin->header.written, described.name, described.name));
   }
   if (header.unit && header.unit->dimension == described.dimension) return header.unit->value;
-  if (header.unit_text.empty() || (!header.unit && described.dimension == sweep::dimension::none)) return 1;
-  const sweep::UnitNames wanted = names_of(described.dimension);
+  if (header.unit_text.empty() || (!header.unit && described.dimension == model::dimension::none)) return 1;
+  const model::UnitNames wanted = names_of(described.dimension);
   throw std::invalid_argument(fmt::format(
       "{}: in the header '{}', {} is {}, but {} is {}; write '{}{}'", file_.file(), header.written,
       header.unit_text, header.unit ? names_of(header.unit->dimension).noun : "an unknown unit",
@@ -155,7 +157,7 @@ double Measurements::scale_of(std::size_t column) const {
 }
 
 Value Measurements::read(int row, std::size_t column, double scale) const {
-  const sweep::Column& described = columns_[column];
+  const model::Column& described = columns_[column];
   const Value cell = rpc::from_wire(file_.table().rows(row).cells(sources_[column].position));
   if (is_missing(cell)) return {};
   if (!described.numeric()) {
@@ -172,7 +174,7 @@ Value Measurements::read(int row, std::size_t column, double scale) const {
       plain == nullptr
           ? sweep::at_origin(place(), [&] { return parse_quantity(to_text(cell), described.dimension); })
       : scale == 1 ? *plain
-                   : sweep::canonical(*plain * scale);
+                   : model::canonical(*plain * scale);
   const bool needs_positive = described.name == "peak_stress" || described.name == "size";
   if (!std::isfinite(value) || (needs_positive && value <= 0) ||
       (described.name == "notch_half_length" && value < 0)) {
@@ -190,7 +192,7 @@ void Measurements::for_each(const std::vector<std::string>& names, const std::ve
     scales[column] = scale_of(column);
     return column;
   };
-  std::vector<sweep::Condition> conditions;
+  std::vector<model::Condition> conditions;
   for (const std::string& text : where) {
     for (const std::string& name : conditions.emplace_back(text, columns_).names()) use(name);
   }
@@ -200,11 +202,11 @@ void Measurements::for_each(const std::vector<std::string>& names, const std::ve
   std::vector<Value> cells(columns_.size());
   for (int row = 0; row < file_.lines_size(); ++row) {
     // Cells are read on demand, so that --where can step round a bad row.
-    const sweep::Condition::Row cell = [&](std::size_t column) -> const Value& {
+    const model::Condition::Row cell = [&](std::size_t column) -> const Value& {
       return cells[column] = read(row, column, scales[column]);
     };
     if (!std::all_of(conditions.begin(), conditions.end(),
-                     [&](const sweep::Condition& test) { return test.holds(cell); }))
+                     [&](const model::Condition& test) { return test.holds(cell); }))
       continue;
     std::vector<Value> values(wanted.size());
     std::transform(wanted.begin(), wanted.end(), values.begin(), cell);

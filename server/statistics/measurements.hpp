@@ -19,12 +19,12 @@ class Measurements {
   explicit Measurements(const v1::Measurements& file);
 
   /// Each column under its plain name; and also as it was written, if that differs.
-  const std::vector<sweep::Column>& columns() const { return columns_; }
+  const std::vector<model::Column>& columns() const { return columns_; }
   /// The columns that are parameters of Firn's and take a few values each.
   std::vector<std::string> axes() const;
   /// Whether the file is the output of `firn results`, whose state, outcome, run and seed mean what they do
   /// there.
-  bool holds_runs() const;
+  bool holds_runs() const { return holds_runs_; }
   /// Insists that the column exists, and from then on that it holds numbers.
   void require(const std::string& name);
   /// What a user should know about how these columns' labels were read.
@@ -40,13 +40,15 @@ class Measurements {
   };
 
   void rename(const std::string& rule, std::vector<Header>& headers) const;
-  sweep::Column describe(const Header& header, int position) const;
+  model::Column describe(const Header& header, int position) const;
   bool has(const std::string& name) const;
+  bool knows(const model::Column& column) const { return holds_runs_ || known_in_any_file(column); }
   double scale_of(std::size_t column) const;
   Value read(int row, std::size_t column, double scale) const;
 
   const v1::Measurements& file_;
-  std::vector<sweep::Column> columns_;
+  bool holds_runs_ = false;
+  std::vector<model::Column> columns_;
   std::vector<Labels> labels_;   // one for each position
   std::vector<Source> sources_;  // one for each column
 };

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "common/format.hpp"
+#include "model/parameters/results.hpp"
 #include "server/results/selection.hpp"
 #include "server/statistics/measurements.hpp"
 
@@ -22,7 +23,10 @@ analysis::Cell to_cell(const Value& value) {
 class Collector {
  public:
   Collector(Observations& result, const Wanted& wanted, bool of_runs)
-      : result_(result), required_(wanted.numbers.size()), of_runs_(of_runs) {
+      : result_(result),
+        required_(wanted.numbers.size()),
+        of_runs_(of_runs),
+        with_unbroken_(wanted.with_unbroken) {
     for (const std::string& name : wanted.numbers) {
       if (!result.column(name).numeric())
         throw std::invalid_argument("'" + name + "' is not a column of numbers");
@@ -38,7 +42,7 @@ class Collector {
     if (!of_runs) required_ = telling_;
     cells_.resize(names_.size());
     if (of_runs) names_.insert(names_.end(), {"state", "outcome", "run", "seed"});
-    const auto is_warnings = [](const sweep::Column& column) { return column.name == "warnings"; };
+    const auto is_warnings = [](const model::Column& column) { return column.name == "warnings"; };
     if (of_runs && std::any_of(result.columns.begin(), result.columns.end(), is_warnings))
       names_.emplace_back("warnings");
   }
@@ -50,7 +54,7 @@ class Collector {
     const auto about = row.begin() + std::ssize(cells_);
     if (of_runs_ && about[0] != Value("done")) {
       ++(about[0] == Value("failed") ? result_.failed : result_.unfinished);
-    } else if (of_runs_ && about[1] != Value("broken") && names_[0] != "modulus") {
+    } else if (of_runs_ && !with_unbroken_ && !model::counts_for(names_[0], about[1])) {
       ++result_.unbroken;
     } else if (std::any_of(row.begin(), row.begin() + required_, is_missing)) {
       ++result_.incomplete;
@@ -111,7 +115,7 @@ class Collector {
   Observations& result_;
   std::size_t required_;
   std::size_t telling_ = 0;  // the leading columns that tell two uses of one run apart
-  bool of_runs_;
+  bool of_runs_, with_unbroken_;
   std::int64_t warned_ = 0;
   std::vector<std::string> names_;
   std::vector<std::vector<analysis::Cell>> cells_;
@@ -150,7 +154,7 @@ Observations observe(storage::Store& store, const v1::DataSource& source, const 
   return store.read([&](storage::Database& database) {
     const Selection selection(database, {source.studies().begin(), source.studies().end()},
                               {source.where().begin(), source.where().end()});
-    Observations result{.columns = sweep::all_columns(), .axes = selection.axes()};
+    Observations result{.columns = model::all_columns(), .axes = selection.axes()};
     Collector collector(result, wanted, true);
     selection.for_each(collector.names(), [&](const std::vector<Value>& row) { collector.add(row); });
     collector.finish();

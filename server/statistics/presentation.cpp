@@ -12,13 +12,13 @@ Value to_value(const analysis::Cell& cell) {
   return std::visit([](const auto& content) { return Value(content); }, cell);
 }
 
-std::string figure_text(double number, const sweep::Dimension& dimension, int digits) {
+std::string figure_text(double number, const model::Dimension& dimension, int digits) {
   if (std::isnan(number)) return "-";
   if (std::isinf(number)) return number > 0 ? "∞" : "-∞";
   return rounded_text(number / names_of(dimension).handy_scale, digits);
 }
 
-std::string interval_text(const analysis::Interval& interval, const sweep::Dimension& dimension) {
+std::string interval_text(const analysis::Interval& interval, const model::Dimension& dimension) {
   if (std::isnan(interval.lower) && std::isnan(interval.upper)) return "-";
   return figure_text(interval.lower, dimension, 3) + " to " + figure_text(interval.upper, dimension, 3);
 }

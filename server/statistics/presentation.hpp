@@ -15,8 +15,8 @@ using Json = nlohmann::ordered_json;
 Value figure(double number);
 Value to_value(const analysis::Cell& cell);
 /// In the handy unit of `dimension`, without the unit.
-std::string figure_text(double number, const sweep::Dimension& dimension = {}, int digits = 4);
-std::string interval_text(const analysis::Interval& interval, const sweep::Dimension& dimension = {});
+std::string figure_text(double number, const model::Dimension& dimension = {}, int digits = 4);
+std::string interval_text(const analysis::Interval& interval, const model::Dimension& dimension = {});
 /// Such as "alpha = 0.5, size = 100 mm", or "all".
 std::string group_text(const Observations& observations, const analysis::Group& group);
 

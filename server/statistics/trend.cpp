@@ -55,8 +55,8 @@ std::string percent(double share) {
 
 v1::Table trend_table(const Observations& observations, const analysis::TrendOptions& options,
                       const Trend& trend) {
-  const sweep::Column& axis = observations.column(options.axis);
-  const sweep::Dimension dimension = observations.column(options.y).dimension;
+  const model::Column& axis = observations.column(options.axis);
+  const model::Dimension dimension = observations.column(options.y).dimension;
   v1::Table table;
   table.set_title(
       fmt::format("{} against {}, {}: {}{}", options.y, options.axis, group_text(observations, trend.group),

@@ -13,41 +13,68 @@
 namespace firn::sweep {
 namespace {
 
-std::vector<Value> range_values(const Parameter& parameter, const v1::Range& range, std::int64_t most) {
+// One value of an axis.
+struct Level {
+  Value value;
+  std::shared_ptr<const model::Formula> formula;
+
+  explicit Level(Value constant) : value(std::move(constant)) {}
+  explicit Level(const model::Formula& length)
+      : value(length.text()), formula(std::make_shared<const model::Formula>(length)) {}
+};
+
+Level level_of(const model::Parameter& parameter, const v1::Value& wire) {
+  const Value given = rpc::from_wire(wire);
+  return is_formula(parameter, given) ? Level(model::Formula(to_text(given)))
+                                      : Level(parse_value(parameter, given));
+}
+
+std::vector<Level> range_levels(const model::Parameter& parameter, const v1::Range& range,
+                                std::int64_t most) {
   if (!parameter.column.numeric()) throw std::invalid_argument("only numbers make a range; write a list");
-  const double from = std::get<double>(parse_value(parameter, rpc::from_wire(range.from())));
-  const double to = std::get<double>(parse_value(parameter, rpc::from_wire(range.to())));
+  const Level from = level_of(parameter, range.from()), to = level_of(parameter, range.to());
   if (range.count() < 2 || range.count() > most) {
     throw std::invalid_argument(
         fmt::format("a range's count must be from 2 to the limit of {} a study, not {}", counted(most, "run"),
                     range.count()));
   }
-  if (range.log() && (from <= 0 || to <= 0)) throw std::invalid_argument("a log range needs positive ends");
-  std::vector<Value> values;
+  const auto as_formula = [](const Level& end) {
+    return end.formula ? *end.formula : model::Formula(to_text(end.value) + " m");
+  };
+  std::vector<Level> levels;
   for (std::int64_t i = 0; i < range.count(); ++i) {
     const double share = static_cast<double>(i) / static_cast<double>(range.count() - 1);
+    if (from.formula || to.formula) {
+      levels.emplace_back(model::Formula::between(as_formula(from), as_formula(to), share, range.log()));
+      continue;
+    }
     const double value =
-        canonical(range.log() ? from * std::pow(to / from, share) : std::lerp(from, to, share));
-    values.emplace_back(parameter.column.kind == Column::Kind::integer ? std::round(value) : value);
+        model::range_step(std::get<double>(from.value), std::get<double>(to.value), share, range.log());
+    levels.emplace_back(
+        Value(parameter.column.kind == model::Column::Kind::integer ? std::round(value) : value));
   }
-  return values;
-}
-
-std::vector<Value> setting_values(const v1::Setting& setting, std::int64_t most) {
-  const Parameter& parameter = find_parameter(setting.name());
-  return at_origin(setting.name(), [&] {
-    std::vector<Value> values;
-    if (setting.has_range()) values = range_values(parameter, setting.range(), most);
-    for (const v1::Value& value : setting.values())
-      values.push_back(parse_value(parameter, rpc::from_wire(value)));
-    if (values.empty()) throw std::invalid_argument("the list is empty; give at least one value");
-    std::set<Value> seen;
-    std::erase_if(values, [&](const Value& value) { return !seen.insert(value).second; });
-    return values;
-  });
+  return levels;
 }
 
 }  // namespace
+
+Axes::Axis Axes::axis_of(const v1::Setting& setting, std::int64_t most) {
+  const model::Parameter& parameter = model::find_parameter(setting.name());
+  return at_origin(setting.name(), [&] {
+    std::vector<Level> levels;
+    if (setting.has_range()) levels = range_levels(parameter, setting.range(), most);
+    for (const v1::Value& value : setting.values()) levels.push_back(level_of(parameter, value));
+    if (levels.empty()) throw std::invalid_argument("the list is empty; give at least one value");
+    Axis axis{setting.name()};
+    std::set<Value> seen;
+    for (const Level& level : levels) {
+      if (!seen.insert(level.value).second) continue;
+      axis.values.push_back(level.value);
+      axis.formulas.push_back(level.formula);
+    }
+    return axis;
+  });
+}
 
 Axes::Axes(const v1::Study& study, std::int64_t most_combinations) {
   double values_held = 0;
@@ -59,7 +86,9 @@ Axes::Axes(const v1::Study& study, std::int64_t most_combinations) {
           throw std::invalid_argument(setting.name() +
                                       " is given twice; set it in [parameters] or in each case, not both");
         }
-        block.push_back({setting.name(), setting_values(setting, most_combinations)});
+        block.push_back(axis_of(setting, most_combinations));
+        has_formulas_ |= std::ranges::any_of(block.back().formulas,
+                                             [](const auto& formula) { return formula != nullptr; });
       });
     }
     // A sum this large means a larger product, which is refused anyway.
@@ -104,12 +133,15 @@ std::vector<std::string> Axes::varying() const {
   return names;
 }
 
-void Axes::for_each(const std::function<void(const Record&)>& visit) const {
+void Axes::for_each(const std::function<void(const model::Given&)>& visit) const {
   for (const Block& block : blocks_) {
     std::vector<std::size_t> at(block.size());
     for (bool more = true; more;) {
-      Record given;
-      for (std::size_t i = 0; i < block.size(); ++i) given.set(block[i].name, block[i].values[at[i]]);
+      model::Given given;
+      for (std::size_t i = 0; i < block.size(); ++i) {
+        given.values.set(block[i].name, block[i].values[at[i]]);
+        if (const auto& formula = block[i].formulas[at[i]]) given.formulas[block[i].name] = formula;
+      }
       visit(given);
       // The last axis turns fastest.
       more = false;

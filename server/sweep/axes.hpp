@@ -16,18 +16,22 @@ class Axes {
   Axes(const v1::Study& study, std::int64_t most_combinations);
 
   double combinations() const;
+  bool has_formulas() const { return has_formulas_; }
   /// The parameters that take more than one value, in the study's order.
   std::vector<std::string> varying() const;
-  void for_each(const std::function<void(const Record& given)>& visit) const;
+  void for_each(const std::function<void(const model::Given& given)>& visit) const;
 
  private:
   struct Axis {
     std::string name;
     std::vector<Value> values;
+    std::vector<std::shared_ptr<const model::Formula>> formulas;  // for each value, or null
   };
+  static Axis axis_of(const v1::Setting& setting, std::int64_t most);
   using Block = std::vector<Axis>;
 
   std::vector<Block> blocks_;  // one for each case
+  bool has_formulas_ = false;
 };
 
 /// Rethrows bad input with its place before it.

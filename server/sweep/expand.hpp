@@ -20,8 +20,8 @@ struct Expansion {
   std::map<std::string, std::string> digests;  // of each file, by its path
 };
 
-/// Checks a study whole and resolves all its runs. Throws std::invalid_argument, which names the place or the
-/// point, the cause and the mend.
+/// Checks a study whole and resolves all its runs, with the defaults of its edition. Throws
+/// std::invalid_argument, which names the place or the point, the cause and the mend.
 Expansion expand(const v1::SubmitRequest& request, const Limits& limits);
 
 }  // namespace firn::sweep

@@ -21,8 +21,8 @@ field::Map checked_map(const v1::Array& array) {
   if (array.shape().empty() || array.shape_size() > 3 || count != array.values_size()) {
     throw std::invalid_argument("the array's values do not fill its shape");
   }
-  field::Map map = spec::make_map({array.shape().begin(), array.shape().end()},
-                                  {array.values().begin(), array.values().end()});
+  field::Map map = model::make_map({array.shape().begin(), array.shape().end()},
+                                   {array.values().begin(), array.values().end()});
   field::check(map);
   return map;
 }
@@ -45,11 +45,11 @@ const std::string& Files::digest(const std::string& path) const {
   return found->second;
 }
 
-spec::MapSource Files::by_path() const {
+model::MapSource Files::by_path() const {
   return [this](const std::string& path) { return maps_.at(digest(path)); };
 }
 
-spec::MapSource Files::by_digest() const {
+model::MapSource Files::by_digest() const {
   return [this](const std::string& name) { return maps_.at(name); };
 }
 

@@ -22,9 +22,9 @@ class Files {
 
   /// Each throws std::invalid_argument for a file that did not come.
   const std::string& digest(const std::string& path) const;
-  spec::MapSource by_path() const;
+  model::MapSource by_path() const;
 
-  spec::MapSource by_digest() const;
+  model::MapSource by_digest() const;
   storage::Array array(const std::string& digest) const;
   const std::map<std::string, std::string>& digests() const { return digests_; }
 

@@ -72,7 +72,20 @@ std::string label_of(const Summary& summary, const Point& point, const std::vect
   std::vector<std::string> names;
   for (const int axis : axes)
     values.set(names.emplace_back(summary.axes[axis].name), summary.value(point, axis));
-  return sweep::point_label(names, values);
+  return model::point_label(names, values);
+}
+
+// Without those that these runs lack, such as the opening of a sample with no notch.
+Json offered_quantities(const Summary& summary, const std::string& chosen) {
+  Json offered = Json::array();
+  for (std::size_t i = 0; i < summary.quantities.size(); ++i) {
+    const std::string& name = summary.quantities[i];
+    const auto has_it = [&](const Point& point) { return !std::isnan(point.figures[i].mean); };
+    if (name == chosen || std::ranges::count(summary.main_results, name) > 0 ||
+        std::ranges::any_of(summary.points, has_it))
+      offered.push_back(name);
+  }
+  return offered;
 }
 
 class Builder {
@@ -152,7 +165,7 @@ Json chart_json(const Summary& summary, const Request& request, const Line& line
           {"y", y},
           {"by", roles.by < 0 ? Json() : axes[roles.by]},
           {"axes", axes},
-          {"quantities", summary.quantities},
+          {"quantities", offered_quantities(summary, y)},
           {"page", page_json(page)},
           {"panels", panels},
           {"notes", builder.notes()}};

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/format.hpp"
+#include "server/results/stored.hpp"
 #include "server/statistics/fit.hpp"
 #include "server/web/chart.hpp"
 #include "server/web/results.hpp"
@@ -77,8 +78,8 @@ Json law_chart(Sources& sources, const StudyState& state, const Fitted& fitted, 
   request.query["y"] = fitted.options.y;
   return sources.core.store.read([&](Database& db) {
     return chart_json(summary, request, [&](const Point& first, const Point& last) {
-      return law_line(fitted, model, load_point(db, state.study.id, first.number),
-                      load_point(db, state.study.id, last.number));
+      return law_line(fitted, model, server::point_of(db, state.study.id, first.number),
+                      server::point_of(db, state.study.id, last.number));
     });
   });
 }

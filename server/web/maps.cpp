@@ -10,6 +10,7 @@
 #include "common/format.hpp"
 #include "model/parameters/settings.hpp"
 #include "server/core.hpp"
+#include "server/results/stored.hpp"
 #include "server/web/routes.hpp"
 #include "storage/arrays.hpp"
 
@@ -23,18 +24,18 @@ constexpr std::int64_t most_damage_nodes = 1 << 26;
 constexpr std::int64_t most_material_nodes = 1 << 22;
 
 struct Volume {
-  solver::Lattice lattice;
+  model::Lattice lattice;
   std::vector<float> values;
   bool damage = false;
 };
 
-void require_small(const solver::Lattice& lattice, std::int64_t most, const char* instead) {
+void require_small(const model::Lattice& lattice, std::int64_t most, const char* instead) {
   if (static_cast<std::int64_t>(lattice.nodes()) <= most) return;
   throw std::invalid_argument(
       fmt::format("the page draws this for up to {}; use '{}'", counted(most, "node"), instead));
 }
 
-std::vector<float> damage_of(storage::Store& store, std::int64_t run, const solver::Lattice& lattice,
+std::vector<float> damage_of(storage::Store& store, std::int64_t run, const model::Lattice& lattice,
                              bool at_peak) {
   require_small(lattice, most_damage_nodes, "firn export");
   const storage::RunResult result = store.read([&](Database& db) { return load_result(db, run, true); });
@@ -45,18 +46,18 @@ std::vector<float> damage_of(storage::Store& store, std::int64_t run, const solv
 
 // The store keeps no fields, since a run's seed makes them again. Pores are NaN.
 std::vector<float> material_of(Sources& sources, std::int64_t run, const storage::RunSpec& spec,
-                               solver::Property solver::Sample::*member) {
-  require_small(spec::lattice_of(spec.settings), most_material_nodes, "firn field");
-  if (spec.solver_version != solver::numerical_version)
+                               model::Property model::Sample::*member) {
+  require_small(model::lattice_of(spec.settings), most_material_nodes, "firn field");
+  if (spec.solver_version != model::numerical_version)
     throw NotFound(
         "another version of Firn made this run's material, and only that version can make it again");
-  const spec::MapSource maps = [&](const std::string& name) {
+  const model::MapSource maps = [&](const std::string& name) {
     storage::Array array = sources.core.store.read([&](Database& db) { return load_array(db, name); });
-    return std::make_shared<const field::Map>(spec::make_map(array.shape, std::move(array.values)));
+    return std::make_shared<const field::Map>(model::make_map(array.shape, std::move(array.values)));
   };
-  const auto make = [&] { return spec::make_sample(spec.settings, spec.seed, maps); };
+  const auto make = [&] { return model::make_sample(spec.settings, spec.seed, maps); };
   const auto sample = sources.samples.get(std::to_string(run), {}, make).result;
-  const solver::Property& property = (*sample).*member;
+  const model::Property& property = (*sample).*member;
   std::vector<float> values(sample->lattice.nodes());
   for (std::size_t node = 0; node < values.size(); ++node) {
     const float factor = property.factor(node);
@@ -66,12 +67,13 @@ std::vector<float> material_of(Sources& sources, std::int64_t run, const storage
 }
 
 Volume load_volume(Sources& sources, std::int64_t run, const std::string& name) {
-  static const std::map<std::string, solver::Property solver::Sample::*> properties = {
-      {"youngs_modulus", &solver::Sample::youngs_modulus},
-      {"density", &solver::Sample::density},
-      {"critical_stretch", &solver::Sample::critical_stretch}};
-  const storage::RunSpec spec = sources.core.store.read([&](Database& db) { return load_spec(db, run); });
-  const solver::Lattice lattice = spec::lattice_of(spec.settings);
+  static const std::map<std::string, model::Property model::Sample::*> properties = {
+      {"youngs_modulus", &model::Sample::youngs_modulus},
+      {"density", &model::Sample::density},
+      {"critical_stretch", &model::Sample::critical_stretch}};
+  const storage::RunSpec spec =
+      sources.core.store.read([&](Database& db) { return server::spec_of(db, run); });
+  const model::Lattice lattice = model::lattice_of(spec.settings);
   if (name == "peak_damage" || name == "final_damage")
     return {lattice, damage_of(sources.core.store, run, lattice, name == "peak_damage"), true};
   if (!properties.contains(name)) {

@@ -1,7 +1,10 @@
 // The queue, its workers, and how far each study has come.
 #include <algorithm>
+#include <map>
 
+#include "model/parameters/results.hpp"
 #include "server/queue/status.hpp"
+#include "server/results/stored.hpp"
 #include "server/web/views.hpp"
 
 namespace firn::web {
@@ -72,11 +75,14 @@ void add_workers(const server::Queue& queue, const Request& request, Json& json)
 
 Reply columns_view(Sources&, const Request&) {
   Json json;
-  for (const sweep::Column& column : sweep::all_columns()) {
-    const sweep::UnitNames units = names_of(column.dimension);
+  std::vector<model::Column> columns = model::all_columns();
+  columns.insert(columns.end(), model::curve_columns().begin(), model::curve_columns().end());
+  for (const model::Column& column : columns) {
+    const model::UnitNames units = names_of(column.dimension);
     json[column.name] = {{"unit", units.handy},
                          {"scale", units.handy_scale},
-                         {"whole", column.kind == sweep::Column::Kind::integer},
+                         {"whole", column.kind == model::Column::Kind::integer},
+                         {"of_unbroken", model::counts_for(column.name, "unbroken")},
                          {"help", column.help}};
   }
   return json_reply(json);
@@ -91,14 +97,18 @@ Reply overview_view(Sources& sources, const Request& request) {
 
 Reply study_view(Sources& sources, const Request& request) {
   const StudyState state(sources, request);
+  std::map<std::int64_t, Record> settings;
   const v1::StudyStatus status = sources.core.store.read([&](Database& db) {
-    return study_status(db, sources.core.queue, server::Outlook(db), require_study(db, state.study.name),
-                        server::Detail::curves);
+    v1::StudyStatus now = study_status(db, sources.core.queue, server::Outlook(db),
+                                       require_study(db, state.study.name), server::Detail::curves);
+    for (const v1::RunningRun& run : now.active())
+      settings[run.run()] = server::spec_of(db, run.run()).settings;
+    return now;
   });
   Json json = status_json(status);
   json.update({{"version", state.version.text}, {"active", Json::array()}});
   for (const v1::RunningRun& run : status.active()) {
-    Json& active = json["active"].emplace_back(progress_json(run.progress()));
+    Json& active = json["active"].emplace_back(progress_json(run.progress(), settings[run.run()]));
     active.update({{"run", run.run()}, {"label", run.label()}, {"worker", run.worker()}});
   }
   for (const v1::StudyFit& fit : offered_fits(state)) json["fits"].push_back(fit.law());

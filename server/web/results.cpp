@@ -69,6 +69,7 @@ Reply points_view(Sources& sources, const Request& request) {
     points.push_back(point_json(*summary, summary->points[order[i].second]));
   return json_reply({{"version", version},
                      {"axes", axes},
+                     {"main_results", summary->main_results},
                      {"page", page_json(page)},
                      {"points", points},
                      {"notes", summary->notes}});

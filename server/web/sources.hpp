@@ -6,7 +6,7 @@ namespace firn::server {
 struct Core;
 struct Fitted;
 }  // namespace firn::server
-namespace firn::solver {
+namespace firn::model {
 struct Sample;
 }
 
@@ -19,7 +19,7 @@ struct Sources {
   server::Core& core;
   Cache<Summary> summaries{12};
   Cache<server::Fitted> fits{12};
-  Cache<solver::Sample> samples{2};
+  Cache<model::Sample> samples{2};
 };
 
 }  // namespace firn::web

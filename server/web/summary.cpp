@@ -49,7 +49,7 @@ Summary::Point read_point(const v1::Row& row, const Layout& layout, std::vector<
 
 }  // namespace
 
-Summary::Summary(const server::Selection& selection) {
+Summary::Summary(const server::Selection& selection) : main_results(selection.main_results()) {
   for (const std::string& name : selection.axes()) axes.push_back({name});
   Layout layout;
   std::vector<Levels> levels(axes.size());

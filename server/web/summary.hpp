@@ -32,6 +32,7 @@ struct Summary {
 
   std::vector<Axis> axes;
   std::vector<std::string> quantities;
+  std::vector<std::string> main_results;
   std::vector<Point> points;
   std::vector<std::string> notes;
 

@@ -6,10 +6,33 @@
 
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/specimens/specimen.hpp"
 #include "server/analysis/law.hpp"
 #include "storage/browse.hpp"
 
 namespace firn::web {
+namespace {
+
+Json pairs_json(const Traces& traces, const std::string& x, const std::string& y, std::size_t most) {
+  if (!traces.contains(x) || !traces.contains(y)) return Json::array();
+  const std::span<const double> xs = traces.at(x), ys = traces.at(y);
+  const std::size_t count = std::min(xs.size(), ys.size());
+  const std::size_t stretch = count <= most ? 1 : 2 * count / most + 1;
+  std::vector<std::size_t> kept;
+  for (std::size_t at = 0; at < count; at += stretch) {
+    const auto part = ys.subspan(at, std::min(stretch, count - at));
+    const auto [low, high] = std::minmax_element(part.begin(), part.end());
+    kept.insert(kept.end(),
+                {at + (std::min(low, high) - part.begin()), at + (std::max(low, high) - part.begin())});
+  }
+  if (count > 0) kept.push_back(count - 1);
+  kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
+  Json curve = Json::array();
+  for (const std::size_t i : kept) curve.push_back({xs[i], ys[i]});
+  return curve;
+}
+
+}  // namespace
 
 Reply json_reply(const Json& json) {
   return {"application/json", json.dump(-1, ' ', false, Json::error_handler_t::replace)};
@@ -47,32 +70,23 @@ Json table_json(const v1::Table& table) {
   return {{"title", table.title()}, {"columns", columns}, {"rows", rows}, {"notes", notes}};
 }
 
-Json curve_json(std::span<const double> strain, std::span<const double> stress, std::size_t most) {
-  const std::size_t count = std::min(strain.size(), stress.size());
-  const std::size_t stretch = count <= most ? 1 : 2 * count / most + 1;
-  std::vector<std::size_t> kept;
-  for (std::size_t at = 0; at < count; at += stretch) {
-    const auto part = stress.subspan(at, std::min(stretch, count - at));
-    const auto [low, high] = std::minmax_element(part.begin(), part.end());
-    kept.insert(kept.end(),
-                {at + (std::min(low, high) - part.begin()), at + (std::max(low, high) - part.begin())});
-  }
-  if (count > 0) kept.push_back(count - 1);
-  kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
-  Json curve = Json::array();
-  for (const std::size_t i : kept) curve.push_back({strain[i], stress[i]});
-  return curve;
+Json curves_json(const Traces& curve, const Record& settings, std::size_t most) {
+  const model::Presentation shown = model::specimen_of(settings).presentation();
+  Json json = {
+      {"curve", pairs_json(curve, shown.curve_x, shown.curve_y, most)},
+      {"curve_axes", {{"x", shown.curve_x}, {"y", shown.curve_y}, {"displacement", shown.displacement}}}};
+  if (curve.contains("opening")) json["opening_curve"] = pairs_json(curve, "opening", shown.curve_y, most);
+  return json;
 }
 
-Json progress_json(const v1::RunProgress& progress) {
-  const v1::Curve& curve = progress.curve();
-  const auto all_of = [](const auto& field) { return std::span(field.data(), field.size()); };
-  return {{"phase", progress.phase()},
-          {"steps", progress.steps()},
-          {"stress", progress.stress()},
-          {"broken_bonds", progress.broken_bonds()},
-          {"seconds", progress.seconds()},
-          {"curve", curve_json(all_of(curve.strain()), all_of(curve.stress()), 300)}};
+Json progress_json(const v1::RunProgress& progress, const Record& settings) {
+  Json json = curves_json(rpc::from_wire(progress.curve()), settings, 300);
+  json.update({{"phase", progress.phase()},
+               {"steps", progress.steps()},
+               {"stress", progress.stress()},
+               {"broken_bonds", progress.broken_bonds()},
+               {"seconds", progress.seconds()}});
+  return json;
 }
 
 std::vector<std::size_t> spread(std::size_t count, std::size_t most) {

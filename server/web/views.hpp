@@ -20,11 +20,12 @@ Json value_json(const Value& value);
 Json record_json(const Record& record);
 Json page_json(const Page& page);
 Json table_json(const v1::Table& table);
-/// [strain, stress] pairs: about `most` of them, with the highest and lowest of each stretch, so that the
-/// peak is among them.
-Json curve_json(std::span<const double> strain, std::span<const double> stress, std::size_t most);
-/// A running run's phase, figures and curve.
-Json progress_json(const v1::RunProgress& progress);
+/// A run's `curve` of [x, y] pairs, the `curve_axes` that its test draws, and its `opening_curve` if it has
+/// one. Each has about `most` points, with the highest and lowest of each stretch, so that the peak is among
+/// them.
+Json curves_json(const Traces& curve, const Record& settings, std::size_t most);
+/// A running run's phase, figures and curves.
+Json progress_json(const v1::RunProgress& progress, const Record& settings);
 
 /// At most `most` indices below `count`, evenly spread, with the first and the last.
 std::vector<std::size_t> spread(std::size_t count, std::size_t most);

@@ -50,7 +50,7 @@ BENCHMARK(single_precision_peak);
 
 int main(int argc, char** argv) {
   const char* target = std::getenv("FIRN_SIMD");
-  firn::solver::choose_simd_target(target == nullptr ? "" : target);
+  firn::model::choose_simd_target(target == nullptr ? "" : target);
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
 }

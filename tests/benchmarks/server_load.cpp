@@ -9,7 +9,7 @@
 #include "client/api.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/solver/tensile_test.hpp"
+#include "model/solver/experiment.hpp"
 #include "worker/work_client.hpp"
 
 namespace firn {
@@ -47,7 +47,7 @@ void work(const rpc::Endpoint& endpoint, Clock::time_point end, std::atomic<std:
   v1::Worker& identity = *request.mutable_worker();
   identity.set_id(random_hex(8));
   identity.set_name(identity.id());
-  identity.set_solver_version(solver::numerical_version);
+  identity.set_solver_version(model::numerical_version);
   identity.set_cores(1);
   identity.set_memory(1 << 30);
   identity.set_updates_per_second(4e9);

@@ -1,4 +1,4 @@
-// A plane of a run's damage or material, to scale, with its notch and a colour bar.
+// A plane of a run's damage or material, to scale, with its notch, its pads and a colour bar.
 import {get} from "./api.js";
 import {damageRamp, materialRamp, picture} from "./colours.js";
 import {aside, html, present, problem, svg} from "./dom.js";
@@ -18,13 +18,25 @@ export function isWide(parameters, plane = "xy") {
   return across > 2 * up;
 }
 
-// The notch's ends in the plane xy.
-function notchEnds(parameters, {x, y}) {
-  const reach = 1000 * parameters.notch_half_length;
-  const angle = parameters.notch_angle || 0;
-  const edge = parameters.notch_position === "edge";
-  const at = along => [(edge ? 0 : x.length / 2) + along * Math.cos(angle), y.length / 2 + along * Math.sin(angle)];
-  return [at(edge ? 0 : -reach), at(reach)];
+/** What a picture in the plane xy needs said about it. */
+export const specimenCaption = ({caption, notches}) =>
+  caption + (notches.length > 0 ? " The blue line is the notch." : "");
+
+// The height of a support or of a load's arrow.
+const padRoom = 16;
+
+function drawSpecimen({notches, pads}, axes) {
+  const place = (x, y) => `${axes.across(1000 * x)} ${axes.up(1000 * y)}`;
+  const drawPad = ({x, y, on_top: onTop, moves}) => {
+    const out = onTop ? -padRoom : padRoom;
+    const shape = moves ? `l-4 ${out / 2}h3v${out / 2}h2v${-out / 2}h3z` : `l-8 ${out}h16z`;
+    return svg("path", {class: moves ? "pad load" : "pad support", d: `M${place(x, y)}${shape}`});
+  };
+  return [
+    notches.map(([x1, y1, x2, y2]) =>
+      ["notch-edge", "notch"].map(name => svg("path", {class: name, d: `M${place(x1, y1)}L${place(x2, y2)}`}))),
+    pads.map(drawPad),
+  ];
 }
 
 function colouring(field, values, top) {
@@ -56,12 +68,13 @@ function colourBar(box, {scale, ramp, title}) {
   ];
 }
 
-function draw(values, columns, {field, plane, parameters, top}) {
+function draw(values, columns, {field, plane, parameters, specimen, top}) {
   const sizes = geometry(parameters);
   const [wide, tall] = [...plane].map(direction => sizes[direction].length);
   const side = isWide(parameters, plane) ? 500 : 300;
   const zoom = side / Math.max(wide, tall);
-  const box = {x: 62 + (side - wide * zoom) / 2, y: 10, width: wide * zoom, height: tall * zoom};
+  const room = plane === "xy" && specimen.pads.length > 0 ? padRoom : 0;
+  const box = {x: 62 + (side - wide * zoom) / 2, y: 10 + room, width: wide * zoom, height: tall * zoom};
   const axes = new Axes(box, ...[wide, tall].map(length => linear(0, length, Math.max(1.5, length * zoom / 55))));
   const colours = colouring(field, values, top);
   const rows = values.length / columns;
@@ -76,17 +89,15 @@ function draw(values, columns, {field, plane, parameters, top}) {
     readout.textContent = `${plane[0]} = ${rounded(u * wide, 3)} mm, ${plane[1]} = ${rounded(v * tall, 3)} mm: ` +
       (Number.isNaN(value) ? "a pore" : `${rounded(value, 3)} ${column(field).unit}`);
   };
-  const notch = plane === "xy" && parameters.notch_half_length > 0 &&
-    `M${notchEnds(parameters, sizes).map(([x, y]) => `${axes.across(x)} ${axes.up(y)}`).join("L")}`;
-  const bar = {x: side / 2 - 88, y: box.y + box.height + 56, width: 300, height: 11};
+  const bar = {x: side / 2 - 88, y: box.y + box.height + room + 56, width: 300, height: 11};
   return [
     svg("svg", {class: "plot", viewBox: `0 0 ${side + 85} ${bar.y + 58}`, role: "img",
       "aria-label": `Map of ${field}`},
       svg("image", {...box, class: columns <= 200 && rows <= 200 ? "map sharp" : "map", preserveAspectRatio: "none",
         href: picture(values, columns, value => colours.ramp(colours.scale.share(value))),
         onpointermove, onpointerleave: () => readout.replaceChildren()}),
-      notch && ["notch-edge", "notch"].map(name => svg("path", {class: name, d: notch})),
-      axes.frame(`${plane[0]} (mm)`, `${plane[1]} (mm)`, 46),
+      plane === "xy" && drawSpecimen(specimen, axes),
+      axes.frame(`${plane[0]} (mm)`, `${plane[1]} (mm)`, 46, room),
       colourBar(bar, colours)),
     readout,
   ];
@@ -98,14 +109,14 @@ export class FieldMap {
   }
 
   /** `top` fixes the end of a damage scale. Of several calls at a time, the last one wins. */
-  async show({run, field, parameters, plane = "xy", slice, size = 600, top}) {
+  async show({run, field, parameters, specimen, plane = "xy", slice, size = 600, top}) {
     const turn = this.turn = {};
     let content;
     try {
       const response = await get("map", {run, field, plane, slice, size});
       const values = new Float32Array(await response.arrayBuffer()).map(value => value / column(field).scale);
       const columns = Number(response.headers.get("Firn-Shape").split(" ")[1]);
-      content = () => draw(values, columns, {field, plane, parameters, top});
+      content = () => draw(values, columns, {field, plane, parameters, specimen, top});
     } catch (error) {
       content = () => problem(error.message);
     }

@@ -10,7 +10,6 @@ export async function loadColumns() {
   const strain = {unit: "%", scale: 0.01};
   columns = {
     ...all,
-    stress: {...all.peak_stress, help: undefined},
     strength: {...all.peak_stress, help: "The peak stress of a run that broke."},
     strain,
     peak_strain: {...all.peak_strain, ...strain},

@@ -55,11 +55,26 @@ export function plot(x, y, allSeries) {
     axes.frame(x.title, y.title));
 }
 
-/** Stress against strain. Each run has a `curve` in SI, and is otherwise a series. */
+// `titles` name the columns x and y; `pairsOf(run)` gives a curve in SI.
+function curveFigure(runs, [x, y], titles, pairsOf) {
+  const handy = pair => pair.map((value, i) => value / column([x, y][i]).scale);
+  const series = runs.map(run => ({...run, line: pairsOf(run).map(handy)}));
+  const axis = (name, i) => ({title: heading(name).replace(name, titles[i]),
+    scale: fitting(series.flatMap(({line}) => line.map(pair => pair[i])), {zero: true})});
+  return html("figure", {class: "curves"}, plot(axis(x, 0), axis(y, 1), series));
+}
+
+/** The runs' curves as their tests draw them. Each run is otherwise a series. */
 export function curvePlot(runs) {
-  const handy = ([strain, stress]) => [strain / column("strain").scale, stress / column("stress").scale];
-  const series = runs.map(run => ({...run, line: run.curve.map(handy)}));
-  const axis = (name, i) =>
-    ({title: heading(name), scale: fitting(series.flatMap(({line}) => line.map(pair => pair[i])), {zero: true})});
-  return html("figure", {class: "curves"}, plot(axis("strain", 0), axis("stress", 1), series));
+  const nominal = {x: "strain", y: "stress"};
+  const kinds = new Map(runs.map(({curve_axes: axes}) => [axes.x, axes]));
+  const figures = [...(kinds.size > 0 ? kinds.values() : [nominal])].map(({x, y, displacement}) =>
+    curveFigure(runs.filter(run => run.curve_axes.x === x), [x, y], [x === "displacement" ? displacement : x, y],
+      run => run.curve));
+  const opening = runs.filter(run => run.opening_curve);
+  if (opening.length > 0) {
+    const names = ["opening", opening[0].curve_axes.y];
+    figures.push(curveFigure(opening, names, names, run => run.opening_curve));
+  }
+  return figures.length > 1 ? html("div", {}, figures) : figures[0];
 }

@@ -1,6 +1,6 @@
 // One run: its curve, its maps and all that the store knows of it.
 import {aside, badge, choices, html, link, problem, trail} from "./dom.js";
-import {FieldMap, geometry, isWide} from "./field_map.js";
+import {FieldMap, geometry, isWide, specimenCaption} from "./field_map.js";
 import {count, duration, facts, measured, parameterList, rounded} from "./format.js";
 import {Part} from "./part.js";
 import {curvePlot} from "./plot.js";
@@ -43,21 +43,21 @@ function sliceControls(parameters, plane, show) {
 }
 
 function mapSection(reply, query) {
-  const {run, parameters, results} = reply;
+  const {run, parameters, specimen, results} = reply;
   const solid = parameters.dimensions === 3;
   const plane = solid && planes.some(([name]) => name === query.plane) ? query.plane : "xy";
   const maps = fieldsOf(reply).map(([field, title]) => ({field, title, map: new FieldMap()}));
   if (maps.length === 0) return null;
   // Both damage maps have one scale, so that they compare.
-  const show = slice =>
-    maps.forEach(({field, map}) => map.show({run, field, parameters, plane, slice, top: results.max_damage}));
+  const show = slice => maps.forEach(({field, map}) =>
+    map.show({run, field, parameters, specimen, plane, slice, top: results.max_damage}));
   if (!solid) show();
   return [
     html("h2", {}, "Maps"),
     solid && sliceControls(parameters, plane, show),
     html("div", {class: isWide(parameters, plane) ? "maps wide" : "maps"},
       maps.map(({title, map}) => html("figure", {}, html("figcaption", {}, title), map.element))),
-    aside("The load is along y.", plane === "xy" && parameters.notch_half_length > 0 && " The blue line is the notch.",
+    aside(plane === "xy" ? specimenCaption(specimen) : "The load is along y.",
       Object.keys(parameters).some(name => name.endsWith("_map")) && " Grey is a pore."),
   ];
 }
@@ -68,9 +68,9 @@ function headline({state, results, ...progress}) {
     return {phase: phase || "starting", stress, steps: count(steps), broken_bonds: count(broken),
       time: duration(seconds)};
   }
-  const names = ["outcome", "stop_reason", "strength", "modulus", "first_damage_stress", "work_to_failure",
-    "crack_through_notch", "wall_time"];
-  if ("strength" in results) names.splice(3, 0, "peak_strain");
+  const names = ["outcome", "stop_reason", "strength", "modulus", "stiffness", "opening_stiffness",
+    "first_damage_stress", "work_to_failure", "crack_through_notch", "wall_time"];
+  if ("strength" in results) names.splice(3, 0, "peak_strain", "peak_load", "opening_at_peak");
   return Object.fromEntries(names.filter(name => name in results).map(name => [name, results[name]]));
 }
 
@@ -100,7 +100,7 @@ export function runView(query) {
       unbroken && problem("This sample did not break, so its largest stress is not a strength."),
       [results.error, results.warnings].map(text => text && problem(text)),
       html("div", {class: "beside"},
-        curve.length > 1 ? curvePlot([{curve, style: 0}]) : aside("There is no curve yet."),
+        curve.length > 1 ? curvePlot([{...reply, style: 0}]) : aside("There is no curve yet."),
         facts(headline(reply), measured)),
     ];
   });

@@ -67,12 +67,12 @@ export class Axes {
     return svg("path", {class: "grid", d: lines.join("")});
   }
 
-  /** `gap` is the distance of the y title from the frame. */
-  frame(xTitle, yTitle, gap = this.box.x - 16) {
+  /** `gap` is the distance of the y title from the frame, and `drop` that of the x axis. */
+  frame(xTitle, yTitle, gap = this.box.x - 16, drop = 0) {
     const {x, y, width, height} = this.box;
-    const bottom = y + height;
+    const bottom = y + height + drop;
     const ticks = [...this.x.ticks.map(({value}) => `M${this.across(value)} ${bottom}v5`),
-      ...this.y.ticks.map(({value}) => `M${x} ${this.up(value)}h-5`)];
+      ...this.y.ticks.map(({value}) => `M${x} ${this.up(value)}h-5`), drop > 0 ? `M${x} ${bottom}h${width}` : ""];
     const middle = {"text-anchor": "middle"};
     return [
       svg("rect", {class: "frame", ...this.box}),

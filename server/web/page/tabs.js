@@ -1,6 +1,6 @@
 // A study's tabs. Each gives a list of elements and Parts.
 import {aside, badge, changed, choices, html, link, notes, pager, searchForm, table} from "./dom.js";
-import {count, counted, dataColumn, figure, meanText, measured} from "./format.js";
+import {column, count, counted, dataColumn, figure, meanText, measured} from "./format.js";
 import {meansChart, weibullChart} from "./panels.js";
 import {Part} from "./part.js";
 
@@ -15,12 +15,12 @@ function drawChart({chart}, query) {
     chart.axes.length > 1 && choices("x", "x", chart.axes, chart.x, anew),
     meansChart(chart, query, {joined: true}),
     empty ? [aside("No run of these points has broken yet."), pager(chart.page, "panel_page")]
-      : aside(`Means of the ${chart.y === "modulus" ? "finished" : "broken"} runs, with bars of one standard ` +
+      : aside(`Means of the ${column(chart.y).of_unbroken ? "finished" : "broken"} runs, with bars of one standard ` +
         "deviation where there are several. Click a mark for its runs' curves and cracks."),
   ];
 }
 
-function drawPoints({axes, points, page, notes: remarks}, query) {
+function drawPoints({axes, points, page, notes: remarks, main_results: main}, query) {
   if (page.total === 0) return aside("No run meets the filter.");
   const sort = query.sort || "point";
   const sortable = (name, cell) => {
@@ -29,7 +29,7 @@ function drawPoints({axes, points, page, notes: remarks}, query) {
     const href = changed({sort: sort === name ? `-${name}` : name, page: null});
     return {...plain, title: html("a", {href}, plain.title + arrow)};
   };
-  const quantities = new Set(["peak_stress", "modulus", "peak_strain"]);
+  const quantities = new Set(main);
   if (query.y in points[0]) quantities.add(query.y);
   return [
     html("h2", {}, counted(page.total, "point")),
@@ -63,15 +63,17 @@ function drawFit({law, where, models, model, chart, tables}, query) {
 }
 
 /** The columns that say how a run ended. Only a broken run has a strength. */
-export const outcomeColumns = () => [
+export const outcomeColumns = ({main_results: main}) => [
   {title: "state", cell: run => badge(run.results.outcome === "unbroken" ? "unbroken" : run.state)},
   dataColumn("strength", run => measured("strength", run.results.strength)),
-  dataColumn("modulus", run => measured("modulus", run.results.modulus)),
+  main.filter(name => name !== "peak_stress" && name !== "peak_strain").map(name => dataColumn(name, ({results}) =>
+    measured(name, "strength" in results || column(name).of_unbroken ? results[name] : null))),
 ];
 
 export const remark = ({results}) => results.error || results.warnings;
 
-function drawRuns({axes, runs, page}, {study}) {
+function drawRuns(reply, {study}) {
+  const {axes, runs, page} = reply;
   if (page.total === 0) return aside("There is no such run.");
   return [
     html("h2", {}, counted(page.total, "run")),
@@ -80,7 +82,7 @@ function drawRuns({axes, runs, page}, {study}) {
       dataColumn("point", run => link("point", {study, point: run.point}, run.point)),
       axes.map(axis => dataColumn(axis, run => figure(axis, run[axis]))),
       dataColumn("realization", run => run.realization),
-      outcomeColumns(),
+      outcomeColumns(reply),
       dataColumn("wall_time", run => figure("wall_time", run.results.wall_time, 3)),
       runs.some(remark) && {title: "remarks", kind: "text", cell: remark},
     ], runs),

@@ -10,12 +10,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::string text(data, data + size);
   server::parse_header(text);
   try {
-    sweep::parse_quantity(text, sweep::dimension::density);
+    model::parse_quantity(text, model::dimension::density);
   } catch (const std::invalid_argument&) {
   }
   try {
     const Value values[] = {{}, 0.5, std::string("dynamic"), true};
-    sweep::Condition(text, sweep::all_columns()).holds([&](std::size_t i) -> const Value& {
+    model::Condition(text, model::all_columns()).holds([&](std::size_t i) -> const Value& {
       return values[i % 4];
     });
   } catch (const std::invalid_argument&) {

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
-#include "model/solver/tensile_test.hpp"
+#include "model/solver/experiment.hpp"
 #include "server/queue/status.hpp"
 #include "tests/storage/fixtures.hpp"
 
@@ -24,7 +24,7 @@ class QueueTest : public storage::StoreTest {
     v1::Worker& worker = *request.mutable_worker();
     worker.set_id(id);
     worker.set_name(id);
-    worker.set_solver_version(solver::numerical_version);
+    worker.set_solver_version(model::numerical_version);
     worker.set_cores(cores);
     worker.set_memory(1000);
     worker.set_updates_per_second(1e9);

@@ -2,9 +2,10 @@
 #include <gtest/gtest.h>
 
 #include "model/solver/inertia.hpp"
-#include "model/solver/simd.hpp"
-#include "tests/model/solver/plain_solver.hpp"
-#include "tests/model/solver/samples.hpp"
+#include "tests/worker/solver/plain_solver.hpp"
+#include "tests/worker/solver/samples.hpp"
+#include "worker/solver/conversions.hpp"
+#include "worker/solver/simd.hpp"
 
 namespace firn::solver {
 namespace {
@@ -108,7 +109,7 @@ TEST(Energy, IsConservedBeforeDamage) {
   sample.youngs_modulus.factors = rough_factors(sample.lattice, 2, 1);
   sample.notch.half_length = 4e-3;
   const Body body = make_body(sample);
-  const Inertia inertia = physical_inertia(body, sample.density);
+  const model::Inertia inertia = physical_inertia(to_model(body), to_model(sample).density);
   const auto engine = make_engine(body, inertia.mobility, Precision::single, 1);
   PlainSolver plain(sample);
   const double spacing = sample.lattice.spacing;

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "model/solver/sample.hpp"
+#include "worker/solver/sample.hpp"
 
 namespace firn::solver {
 

@@ -7,11 +7,13 @@
 
 #include "model/solver/curve.hpp"
 #include "model/solver/damage.hpp"
+#include "model/solver/rig.hpp"
 #include "model/solver/sample.hpp"
 
-namespace firn::solver {
+namespace firn::model {
 
-/// Rises whenever a change can alter any result, so that runs of different versions are never mixed.
+/// Rises whenever a change can alter a result that was right, so that runs of different versions are never
+/// mixed.
 inline constexpr int numerical_version = 1;
 
 struct Loading {
@@ -24,6 +26,10 @@ struct Loading {
   std::int64_t max_steps = 100'000'000;
 };
 
+/// The drive in dynamic loading, in metres, and the time at which it gets that far.
+double travel_at(const Loading& loading, double time);
+double time_to_travel(const Loading& loading, double travel);
+
 /// A test under way. Valid only during the observer's call.
 struct Progress {
   std::int64_t steps;
@@ -33,7 +39,7 @@ struct Progress {
 };
 
 struct TestOptions {
-  Precision precision = Precision::single;
+  Precision precision = Precision::single_precision;
   int threads = 1;
   /// Called after every step. Throwing from it abandons the test.
   std::function<void(const Progress&)> observer;
@@ -42,10 +48,11 @@ struct TestOptions {
 struct TestResult {
   enum class Stop { failure, displacement, strain_limit, step_limit };
   Stop stop = Stop::failure;
-  /// Whether damage began and the stress fell under half its peak. If not, the peak is no strength.
+  /// Whether damage began and the rig took the sample for failed. If not, the peak is no strength.
   bool broken = false;
   CurvePoint peak;
-  double modulus = 0;  // Pa
+  /// Slopes up to the first broken bond, in Pa and Pa/m.
+  std::optional<double> modulus, stress_over_opening;
   std::optional<double> first_damage_stress;
   std::optional<double> work_to_failure;  // J/m² of gross section
   std::int64_t bonds = 0;
@@ -56,8 +63,9 @@ struct TestResult {
   std::vector<CurvePoint> curve;
 };
 
-/// Pulls a sample apart. Thread-safe. Throws std::invalid_argument for a sample or loading that makes no
+/// Loads a sample in a rig. Thread-safe. Throws std::invalid_argument for a sample or loading that makes no
 /// sense, and std::runtime_error if the solution stops being finite.
-TestResult run_tensile_test(const Sample& sample, const Loading& loading, const TestOptions& options = {});
+TestResult run_test(const Sample& sample, const Rig& rig, const Loading& loading,
+                    const TestOptions& options = {});
 
-}  // namespace firn::solver
+}  // namespace firn::model

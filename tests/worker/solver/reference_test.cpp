@@ -2,7 +2,7 @@
 
 #include "formats/array.hpp"
 #include "formats/table.hpp"
-#include "tests/model/solver/samples.hpp"
+#include "tests/worker/solver/samples.hpp"
 
 namespace firn::solver {
 namespace {

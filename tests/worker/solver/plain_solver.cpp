@@ -1,11 +1,11 @@
-#include "tests/model/solver/plain_solver.hpp"
+#include "tests/worker/solver/plain_solver.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <numbers>
 
-#include "model/solver/partial_volume.hpp"
+#include "worker/solver/partial_volume.hpp"
 
 namespace firn::solver {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <random>
 
-#include "model/solver/tensile_test.hpp"
+#include "worker/solver/tensile_test.hpp"
 
 namespace firn::solver {
 

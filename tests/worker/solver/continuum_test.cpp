@@ -5,11 +5,13 @@
 
 #include "model/solver/inertia.hpp"
 #include "model/solver/partial_volume.hpp"
-#include "tests/model/solver/samples.hpp"
+#include "tests/worker/solver/samples.hpp"
+#include "worker/solver/conversions.hpp"
 
 namespace firn::solver {
 namespace {
 
+using model::share_inside;
 using std::numbers::pi;
 
 TEST(Stencil, WeightsSumToTheDiscAndTheSphere) {
@@ -65,7 +67,7 @@ struct Elasticity {
 Elasticity measure(const Sample& sample) {
   const Body body = make_body(sample);
   const Lattice& lattice = sample.lattice;
-  const auto engine = make_engine(body, lightest_inertia(body).mobility, Precision::single, 2);
+  const auto engine = make_engine(body, lightest_inertia(to_model(body)).mobility, Precision::single, 2);
   engine->solve_equilibrium(1e-5, [] {});
   const std::vector<double> u = engine->displacements();
   const auto strain = [&](int axis, int reach) {

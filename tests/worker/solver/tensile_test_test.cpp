@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "model/solver/simd.hpp"
-#include "tests/model/solver/samples.hpp"
+#include "tests/worker/solver/samples.hpp"
+#include "worker/solver/simd.hpp"
 
 namespace firn::solver {
 namespace {

@@ -1,0 +1,96 @@
+#include "model/parameters/draft.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "model/parameters/editions.hpp"
+#include "model/parameters/parameters.hpp"
+
+namespace firn::model {
+
+Draft::Draft(const Given& given, const MapSource& files, int edition)
+    : given_(given),
+      files_(files),
+      edition_(edition_needed(given.values) <= edition ? edition : latest_edition()),
+      values_(parameters().size()) {}
+
+const Value& Draft::operator[](std::string_view name) { return at(parameter_index(name)); }
+
+Record Draft::finish() {
+  Record point;
+  for (std::size_t index = 0; index < values_.size(); ++index)
+    point.set(parameters()[index].column.name, at(index));
+  return point;
+}
+
+const Value& Draft::at(std::size_t index) {
+  std::optional<Value>& value = values_[index];
+  if (value) return *value;
+  if (std::ranges::count(pending_, index) > 0) refuse_cycle(index);
+  pending_.push_back(index);
+  Value found = work_out(index);
+  pending_.pop_back();
+  return value.emplace(std::move(found));
+}
+
+Value Draft::work_out(std::size_t index) {
+  const Parameter& parameter = parameters()[index];
+  const std::string& name = parameter.column.name;
+  if (const auto formula = given_.formulas.find(name); formula != given_.formulas.end())
+    return evaluate(index, *formula->second);
+  if (given(name)) return given_.values[name];
+  if (parameter.added.edition > edition_) return parameter.added.earlier;
+  const Default& usual = name == "test" ? parameter.usual : parameter.default_in(to_text((*this)["test"]));
+  const Value value = usual.rule ? usual.rule(*this) : Value();
+  return std::holds_alternative<double>(value) ? canonical(std::get<double>(value)) : value;
+}
+
+Value Draft::evaluate(std::size_t index, const Formula& formula) {
+  const Parameter& parameter = parameters()[index];
+  const std::string stated = fmt::format("{} = \"{}\"", parameter.column.name, formula.text());
+  for (const std::string& name : formula.names()) {
+    if (is_missing((*this)[name]))
+      throw std::invalid_argument(
+          fmt::format("{} needs {}, which has no value here; give it one", stated, name));
+  }
+  const double length = canonical(
+      std::get<double>(formula.evaluate([&](std::size_t other) -> const Value& { return at(other); })));
+  if (!parameter.range.holds(length)) {
+    throw std::invalid_argument(fmt::format("{} gives {}, and it must be {}", stated,
+                                            std::isfinite(length) ? length_text(length) : "no finite length",
+                                            range_text(parameter)));
+  }
+  return length;
+}
+
+void Draft::refuse_cycle(std::size_t index) const {
+  std::vector<std::string> steps;
+  for (auto waiting = std::ranges::find(pending_, index); waiting != pending_.end(); ++waiting) {
+    const std::string& name = parameters()[*waiting].column.name;
+    const std::string& next = parameters()[waiting + 1 == pending_.end() ? index : waiting[1]].column.name;
+    steps.push_back(fmt::format("{} {}needs {}", name, given(name) ? "" : "by default ", next));
+  }
+  throw std::invalid_argument(fmt::format(
+      "the lengths go round in a cycle: {}; give one of them as a number with its unit, such as \"100 mm\"",
+      fmt::join(steps, ", and ")));
+}
+
+double nearest_count(Draft& point, const char* length, double multiple) {
+  return multiple * std::round(canonical(point.number(length) / spacing_of(point) / multiple));
+}
+
+Default if_dynamic(std::string text, std::function<double(Draft&)> rule) {
+  return {std::move(text), [rule = std::move(rule)](Draft& point) {
+            return point.is("loading", "dynamic") ? Value(rule(point)) : Value();
+          }};
+}
+
+double usual_strain_limit(Draft& point, double gauge_length) {
+  constexpr double critical_stretches = 10;
+  const double stop = is_missing(point["stop_displacement"]) ? 0 : point.number("stop_displacement");
+  return std::max(critical_stretches * point.number("critical_stretch"), 2 * stop / gauge_length);
+}
+
+}  // namespace firn::model

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/value.hpp"
+#include "model/field/map.hpp"
+#include "model/parameters/formula.hpp"
+
+namespace firn::model {
+
+/// Gives the map or samples that a parameter names.
+using MapSource = std::function<std::shared_ptr<const field::Map>(const std::string& name)>;
+
+/// What a study gives for one point. A formula's value is its text.
+struct Given {
+  Record values;
+  std::map<std::string, std::shared_ptr<const Formula>, std::less<>> formulas;
+};
+
+/// A point whose values are worked out when they are first asked for, so that defaults and formulas may use
+/// each other in any order. Bad input, such as a cycle, throws std::invalid_argument. Keeps references to its
+/// arguments.
+class Draft {
+ public:
+  /// A point that the study's `edition` could have had takes the values that later parameters had then.
+  Draft(const Given& given, const MapSource& files, int edition);
+
+  /// Missing if the point has none.
+  const Value& operator[](std::string_view name);
+  double number(std::string_view name) { return std::get<double>((*this)[name]); }
+  bool is(std::string_view name, const char* text) { return (*this)[name] == Value(std::string(text)); }
+  bool given(std::string_view name) const { return given_.values.has(name); }
+  const MapSource& files() const { return files_; }
+
+  /// With every value.
+  Record finish();
+
+ private:
+  const Value& at(std::size_t index);
+  Value work_out(std::size_t index);
+  Value evaluate(std::size_t index, const Formula& formula);
+  [[noreturn]] void refuse_cycle(std::size_t index) const;
+
+  const Given& given_;
+  const MapSource& files_;
+  int edition_;
+  std::vector<std::optional<Value>> values_;  // in the order of parameters()
+  std::vector<std::size_t> pending_;          // each waits for the next
+};
+
+/// A parameter's value where a study gives none.
+struct Default {
+  std::string text;                   // for the reference page
+  std::function<Value(Draft&)> rule;  // null for none
+};
+
+// What the rules of several parameters and tests share. A `Point` is a Draft or a Record.
+
+template <class Point>
+double spacing_of(Point& point) {
+  return point.number("horizon") / point.number("m");
+}
+
+template <class Point>
+double wave_speed_of(Point& point) {
+  return std::sqrt(point.number("youngs_modulus") / point.number("density"));
+}
+
+/// The multiple of `multiple` cells that is nearest to a length.
+double nearest_count(Draft& point, const char* length, double multiple);
+/// A default that only dynamic loading has.
+Default if_dynamic(std::string text, std::function<double(Draft&)> rule);
+/// Far past any failure, and past stop_displacement on this gauge length.
+double usual_strain_limit(Draft& point, double gauge_length);
+
+}  // namespace firn::model

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <set>
+#include <span>
+#include <string>
+
+#include "model/parameters/columns.hpp"
+
+namespace firn::model {
+
+/// Arithmetic, comparisons and logic on a row's columns, with units.
+struct Expression {
+  enum class Type { number, text, truth };
+  /// Gives the value of the column with this index.
+  using Row = std::function<const Value&(std::size_t)>;
+
+  Type type;
+  /// Missing if a number that it needs is.
+  std::function<Value(const Row&)> evaluate;
+  Dimension dimension;
+  bool zero = false;  // a bare 0, which needs no unit
+  const Column* column = nullptr;
+};
+
+/// In characters. Callers refuse more, which bounds the parser's depth.
+inline constexpr std::size_t longest_expression = 1000;
+
+/// Adds the names that it reads to `names`. Checks them, their kinds and their dimensions, and throws
+/// std::invalid_argument. `advice` ends the message for text that cannot be read.
+Expression parse_expression(const std::string& text, std::span<const Column> columns, Expression::Type wanted,
+                            const char* advice, std::set<std::string>& names);
+
+}  // namespace firn::model

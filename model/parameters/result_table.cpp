@@ -1,0 +1,103 @@
+#include <fmt/format.h>
+
+#include "model/parameters/results.hpp"
+#include "model/parameters/settings.hpp"
+#include "model/parameters/warnings.hpp"
+#include "model/solver/simd.hpp"
+
+namespace firn::model {
+namespace {
+
+using Run = const Finished&;
+
+Value whole(std::int64_t count) { return static_cast<double>(count); }
+
+Value maybe(const std::optional<double>& number) { return number ? Value(*number) : Value(); }
+
+// A stress as a force, or a stress for each unit of a length as a stiffness.
+Value times_section(Run run, const std::optional<double>& stress, double length = 1) {
+  return stress && run.scales.section ? Value(*stress * *run.scales.section / length) : Value();
+}
+
+template <int Axis>
+Value crack_origin(Run run) {
+  return run.test.crack && Axis < run.settings.number("dimensions") ? Value(run.test.crack->origin[Axis])
+                                                                    : Value();
+}
+
+Value through_notch(Run run) {
+  return run.test.crack && notch_length(run.settings) > 0 ? Value(run.test.crack->through_notch) : Value();
+}
+
+Value joined_warnings(Run run) {
+  const std::vector<std::string> warnings = warnings_of(run.settings, run.test);
+  return warnings.empty() ? Value() : fmt::format("{}", fmt::join(warnings, "; "));
+}
+
+}  // namespace
+
+std::span<const Result> results() {
+  using enum Column::Kind;
+  using enum Result::Trait;
+  namespace d = dimension;
+  // In the order of TestResult::Stop.
+  static const std::vector<std::string> stop_reasons{"failure", "stop_displacement", "max_strain",
+                                                     "max_steps"};
+  // Each row: {name, kind, dimension, help, choices, {words, symbol}}, how it is taken, which runs have it,
+  // traits, place in a summary, edition.
+  // clang-format off
+  static const Result table[] = {
+    {{"outcome", text, d::none, "Broken once damage has begun and the stress has fallen under half its peak. Only then is the peak a strength.",
+      {"broken", "unbroken"}}, [](Run r) -> Value { return std::string(r.test.broken ? "broken" : "unbroken"); }, "", required},
+    {{"stop_reason", text, d::none, "Why the test ended.", stop_reasons},
+     [](Run r) -> Value { return stop_reasons.at(static_cast<std::size_t>(r.test.stop)); }},
+    {{"peak_stress", number, d::stress, "The largest nominal stress of any step: over the gross section, or in a beam's outer fibre."},
+     [](Run r) -> Value { return r.test.peak.stress; }, "", required, 1},
+    {{"peak_strain", number, d::none, "The nominal strain at that step."}, [](Run r) -> Value { return r.test.peak.strain; }, "", 0, 3},
+    {{"modulus", number, d::stress, "The slope of stress against strain before the first broken bond.", {}, {"Apparent modulus"}},
+     [](Run r) { return maybe(r.test.modulus); }, "a loaded step before any damage", elastic, 2},
+    {{"first_damage_stress", number, d::stress, "The stress when the first bond broke."},
+     [](Run r) { return maybe(r.test.first_damage_stress); }, "damage", 0, 4},
+    {{"work_to_failure", number, d::energy_per_area, "The machine's work until the sample was broken, over its gross section."},
+     [](Run r) { return maybe(r.test.work_to_failure); }, "a broken sample", 0, 5},
+    {{"peak_load", number, d::force, "The load at the peak."},
+     [](Run r) { return times_section(r, r.test.peak.stress); }, "a thickness", 0, 7, 1},
+    {{"stiffness", number, d::stiffness, "The slope of load against the load point's displacement before the first broken bond."},
+     [](Run r) { return times_section(r, r.test.modulus, r.scales.gauge_length); }, "a thickness", elastic, 8, 1},
+    {{"opening_stiffness", number, d::stiffness, "The same against the opening of the notch's mouth."},
+     [](Run r) { return times_section(r, r.test.stress_over_opening); }, "a notched beam", elastic, 9, 1},
+    {{"opening_at_peak", number, d::length, "That opening at the peak."},
+     [](Run r) { return maybe(r.test.peak.opening); }, "a notched beam", 0, 10, 1},
+    {{"bonds", integer, d::none, "Bonded pairs at the start."}, [](Run r) { return whole(r.test.bonds); }},
+    {{"steps", integer, d::none, "Evaluations of all the forces."}, [](Run r) { return whole(r.test.steps); }, "", required},
+    {{"time_step", number, d::time, "The length of a step."},
+     [](Run r) { return r.test.time_step > 0 ? Value(r.test.time_step) : Value(); }, "loading = \"dynamic\""},
+    {{"broken_bonds_at_peak", integer, d::none, "Pairs broken at the peak."}, [](Run r) { return whole(r.test.peak_damage.broken_bonds); }},
+    {{"mean_damage_at_peak", number, d::none, "The mean of the nodes' damage at the peak, pores aside."},
+     [](Run r) -> Value { return r.test.peak_damage.mean; }, "", 0, 6},
+    {{"max_damage_at_peak", number, d::none, "The largest damage of a node at the peak."}, [](Run r) -> Value { return r.test.peak_damage.largest; }},
+    {{"broken_bonds", integer, d::none, "Pairs broken at the end."}, [](Run r) { return whole(r.test.final_damage.broken_bonds); }},
+    {{"mean_damage", number, d::none, "The mean of the nodes' damage at the end, pores aside."},
+     [](Run r) -> Value { return r.test.final_damage.mean; }},
+    {{"max_damage", number, d::none, "The largest damage of a node at the end."}, [](Run r) -> Value { return r.test.final_damage.largest; }},
+    {{"crack_x", number, d::length, "Where the fatal crack's first bond broke, from the left side."}, crack_origin<0>, "a crack"},
+    {{"crack_y", number, d::length, "The same, from the bottom."}, crack_origin<1>, "a crack"},
+    {{"crack_z", number, d::length, "The same, through the thickness."}, crack_origin<2>, "a crack, in 3D"},
+    {{"crack_through_notch", flag, d::none, "Whether the notch was part of the fatal crack."}, through_notch, "a crack and a notch"},
+    {{"warnings", text, d::none, "What undermines this run, separated by semicolons."}, joined_warnings, "", incidental},
+    {{"error", text, d::none, "Why the run failed."}},
+    {{"seed", integer, d::none, "Of its random field; 0 if nothing is random."}},
+    {{"solver_version", integer, d::none, "The numerical version of the solver."}},
+    {{"simd_target", text, d::none, "The instruction set that computed it."}, [](Run) -> Value { return simd_target(); }, "", incidental},
+    {{"threads", integer, d::none, "The threads that it had."}, [](Run r) { return whole(r.threads); }, "", incidental},
+    {{"wall_time", number, d::time, "How long it took, its field included."}, [](Run r) -> Value { return r.seconds; }, "", incidental},
+    {{"worker", text, d::none, "The worker's name."}},
+    {{"attempts", integer, d::none, "How often a worker was lost while computing it."}},
+    {{"started_at", text, d::none, "UTC."}},
+    {{"finished_at", text, d::none, "UTC."}},
+  };
+  // clang-format on
+  return table;
+}
+
+}  // namespace firn::model

@@ -1,0 +1,69 @@
+#include "model/parameters/results.hpp"
+
+#include <algorithm>
+
+namespace firn::model {
+
+std::span<const Column> result_columns() {
+  static const std::vector<Column> columns = [] {
+    std::vector<Column> all;
+    for (const Result& result : results()) all.emplace_back(result.column).edition = result.edition;
+    return all;
+  }();
+  return columns;
+}
+
+std::vector<const Result*> summarised_results() {
+  std::vector<const Result*> summarised;
+  for (const Result& result : results()) {
+    if (result.summary_place > 0) summarised.push_back(&result);
+  }
+  std::ranges::sort(summarised, {}, &Result::summary_place);
+  return summarised;
+}
+
+Record summarise(const Finished& run) {
+  Record summary;
+  for (const Result& result : results()) {
+    if (result.take != nullptr) summary.set(result.column.name, result.take(run));
+  }
+  return summary;
+}
+
+bool broke(const Value& outcome) {
+  const auto* text = std::get_if<std::string>(&outcome);
+  return text != nullptr && *text == "broken";
+}
+
+bool counts_for(std::string_view column, const Value& outcome) {
+  return broke(outcome) || std::ranges::any_of(results(), [&](const Result& result) {
+           return (result.traits & Result::elastic) != 0 && result.column.name == column;
+         });
+}
+
+std::span<const Column> curve_columns() {
+  using enum Column::Kind;
+  static const Column columns[] = {
+      {"strain", number, dimension::none, "The nominal strain."},
+      {"stress", number, dimension::stress, "The nominal stress."},
+      {"displacement", number, dimension::length, "Of the grip or the load points."},
+      {"load", number, dimension::force, "The machine's force."},
+      {"opening", number, dimension::length, "Of the notch's mouth."}};
+  return columns;
+}
+
+Traces curve_of(const std::vector<CurvePoint>& points, const Scales& scales) {
+  const bool opens =
+      std::ranges::any_of(points, [](const CurvePoint& point) { return point.opening.has_value(); });
+  Traces curve;
+  for (const CurvePoint& point : points) {
+    curve["strain"].push_back(point.strain);
+    curve["stress"].push_back(point.stress);
+    curve["displacement"].push_back(point.strain * scales.gauge_length);
+    if (scales.section) curve["load"].push_back(point.stress * *scales.section);
+    if (opens) curve["opening"].push_back(point.opening.value_or(0));
+  }
+  return curve;
+}
+
+}  // namespace firn::model

@@ -1,0 +1,83 @@
+#include "model/solver/conjugate_gradients.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace firn::model {
+namespace {
+
+// Each iteration lowers x · K x by step × norm, and that energy is the stiffness. So its fall over a window,
+// in which news crosses the body, measures the error that is left.
+constexpr double energy_tolerance = 1e-5;
+// Of the starting energy. What is left of a body that carries nothing is rounding, which never settles.
+constexpr double least_energy_share = 1e-4;
+// A body that can slide has a singular K. Once the norm is down to this share of its start, what is left is
+// rounding along the slide, which further iterations only magnify: a rise by `rebound` shows that they have
+// begun to.
+constexpr double rounding_share = 1e-10, rebound = 100;
+constexpr int most_windows = 1000;
+
+}  // namespace
+
+template <class Real>
+SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& solution,
+                                std::vector<Real> residual, const Convergence& convergence,
+                                const std::function<bool()>& proceed) {
+  using End = SolveReport::End;
+  std::vector<Real> direction = residual;
+  std::vector<Real> response(residual.size());
+  double norm = stiffness.dot(residual, residual);
+  const double rounding = norm * rounding_share;
+  double least_norm = norm;
+  std::vector<double> fall{0};
+  int iterations = 0;
+  // With no way on, only a residual that is down to rounding is an answer. A norm of zero may be underflow.
+  const auto at_dead_end = [&]() -> SolveReport {
+    const bool solved = norm > 0 ? std::isfinite(norm) && least_norm <= rounding
+                                 : std::ranges::all_of(residual, [](Real value) { return value == 0; });
+    return {solved ? End::converged : End::broke_down, iterations};
+  };
+
+  while (norm > 0) {
+    if (iterations == most_windows * convergence.window) return {End::too_slow, iterations};
+    if (!proceed()) return {End::stopped, iterations};
+    ++iterations;
+    stiffness.apply(direction, response);
+    const double curvature = -stiffness.dot(direction, response);
+    if (!(curvature > 0 && std::isfinite(curvature))) return at_dead_end();
+    const auto step = static_cast<Real>(norm / curvature);
+    stiffness.combine(step, direction, 1, solution);
+    stiffness.combine(step, response, 1, residual);
+    const double next_norm = stiffness.dot(residual, residual);
+    fall.push_back(fall.back() + step * norm);
+    const double energy = std::max(convergence.energy - fall.back(), least_energy_share * convergence.energy);
+    if (iterations >= convergence.window && std::isfinite(next_norm) &&
+        fall.back() - fall[iterations - convergence.window] < energy_tolerance * energy) {
+      return {End::converged, iterations};
+    }
+    if (least_norm <= rounding && next_norm > rebound * least_norm && std::isfinite(next_norm))
+      return {End::converged, iterations};
+    least_norm = std::min(least_norm, next_norm);
+    stiffness.combine(1, residual, static_cast<Real>(next_norm / norm), direction);
+    norm = next_norm;
+  }
+  return at_dead_end();
+}
+
+template SolveReport conjugate_gradients(Operator<float>&, std::vector<float>&, std::vector<float>,
+                                         const Convergence&, const std::function<bool()>&);
+template SolveReport conjugate_gradients(Operator<double>&, std::vector<double>&, std::vector<double>,
+                                         const Convergence&, const std::function<bool()>&);
+
+void require_sound(const SolveReport& report) {
+  if (report.end == SolveReport::End::too_slow)
+    throw std::runtime_error("the static solve did not converge; use loading = \"dynamic\" for this sample");
+  if (report.end == SolveReport::End::broke_down) {
+    throw std::runtime_error(
+        "the static solve broke down, as it does when a sample is not rigid or its contrast is extreme; use "
+        "precision = \"double\" or loading = \"dynamic\" for this sample");
+  }
+}
+
+}  // namespace firn::model

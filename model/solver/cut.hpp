@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace firn::model {
+
+/// A straight cut through the whole thickness, such as a notch. Node (x, y) sits at the point (x, y).
+struct Cut {
+  std::array<double, 2> origin{};
+  std::array<double, 2> direction{1, 0};  // a unit vector
+  double start = 0, end = 0;              // along the direction, from the origin
+
+  std::array<double, 2> point_at(double distance) const {
+    return {origin[0] + distance * direction[0], origin[1] + distance * direction[1]};
+  }
+
+  /// Whether the bond between two nodes crosses the cut. One through the very tip does.
+  bool severs(int x1, int y1, int x2, int y2) const {
+    const double height1 = across(x1, y1);
+    const double height2 = across(x2, y2);
+    // A node on the line of an inclined cut belongs to its upper face.
+    if ((height1 > -tie) == (height2 > -tie)) return false;
+    const double at = (along(x1, y1) * height2 - along(x2, y2) * height1) / (height2 - height1);
+    return at >= start - tie && at <= end + tie;
+  }
+
+  double distance(double x, double y) const {
+    const double at = along(x, y);
+    return std::hypot(at - std::clamp(at, start, end), across(x, y));
+  }
+
+  /// Whether any part of the cut is within `margin` rows of row `y`.
+  bool near_row(int y, int margin) const {
+    const auto [low, high] = std::minmax({point_at(start)[1], point_at(end)[1]});
+    return y >= low - margin && y <= high + margin;
+  }
+
+ private:
+  // Crossings are multiples of 1/(2 dy), so this tells a true tie from any near miss.
+  static constexpr double tie = 1e-9;
+
+  double along(double x, double y) const {
+    return (x - origin[0]) * direction[0] + (y - origin[1]) * direction[1];
+  }
+  double across(double x, double y) const {
+    return (y - origin[1]) * direction[0] - (x - origin[0]) * direction[1];
+  }
+};
+
+}  // namespace firn::model

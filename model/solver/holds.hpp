@@ -1,0 +1,56 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/solver/rig.hpp"
+#include "model/solver/slab.hpp"
+
+namespace firn::model {
+
+/// A rig's holds, laid over the slabs. The kernel sums the forces on each hold row by row, so that no sum
+/// depends on the number of slabs, and places the nodes that are held one by one. A mean can span slabs, so
+/// it is enforced here, after the sweep. Keeps references to its arguments.
+template <class Real>
+class Holds {
+ public:
+  /// Gives each slab its held cells.
+  Holds(const std::vector<Hold>& holds, std::vector<Slab<Real>>& slabs);
+
+  /// Zeroes the sums, and returns them for a sweep to add to.
+  double* fresh_sums();
+  /// The force on each hold, from the last sweep's sums.
+  void read_reactions(std::vector<double>& reactions) const;
+
+  /// Brings each mean to its place, as an equal force on all its nodes would have during the step.
+  void enforce_means(double drive, double drift);
+  /// Brings each mean of a packed vector to `travel` × drive, in the same way.
+  void enforce_means(double drive, std::span<Real> packed) const;
+  /// Sets the nodes of a packed vector that are held one by one.
+  void place_nodes(double drive, std::span<Real> packed) const;
+
+ private:
+  struct Member {
+    Real *displacement, *velocity;
+    std::size_t packed;
+    double mobility;
+  };
+  struct Mean {
+    std::size_t hold;
+    std::vector<Member> members;
+    double mobility = 0;  // of them all
+  };
+
+  /// Calls `move(member, distance)` for each, given `position(member)`.
+  template <class Position, class Move>
+  void close_gaps(double drive, Position position, Move move) const;
+
+  const std::vector<Hold>& holds_;
+  std::vector<Slab<Real>>& slabs_;
+  std::vector<double> sums_;
+  std::vector<std::size_t> first_sums_;  // of each hold, and the end of the last
+  std::vector<Mean> means_;
+  std::vector<int> rows_with_means_;
+};
+
+}  // namespace firn::model

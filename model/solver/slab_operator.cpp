@@ -1,0 +1,102 @@
+#include "model/solver/slab_operator.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "model/solver/flush_denormals.hpp"
+
+namespace firn::model {
+
+template <class Real>
+SlabOperator<Real>::SlabOperator(std::vector<Slab<Real>>& slabs, const std::vector<BondTerm<Real>>& terms,
+                                 Holds<Real>& holds)
+    : slabs_(slabs), terms_(terms), holds_(holds), row_size_(slabs.front().packed_index(0, 1, 0, 0)) {}
+
+template <class Real>
+template <class Visit>
+void SlabOperator<Real>::for_each_row(Visit visit) const {
+  const int count = static_cast<int>(slabs_.size());
+#pragma omp parallel for num_threads(count) if (count > 1) schedule(static)
+  for (int i = 0; i < count; ++i) {
+    const FlushDenormals flush;
+    for (int row = slabs_[i].first_row; row < slabs_[i].end_row; ++row) visit(slabs_[i], row);
+  }
+}
+
+template <class Real>
+void SlabOperator<Real>::set_displacements(std::span<const Real> x) {
+  for_each_row([&](Slab<Real>& slab, int row) {
+    const Real* from = &x[row * row_size_];
+    for (int layer = 0; layer < slab.layers; ++layer) {
+      Real* state = slab.state(row, layer, 0);
+      for (int cell = 0; cell < slab.width; ++cell, state += slab.state_size) {
+        for (int a = 0; a < slab.dimensions; ++a, from += lanes) {
+#pragma omp simd
+          for (int lane = 0; lane < lanes; ++lane) state[a * lanes + lane] = from[lane];
+        }
+      }
+    }
+    slab.fill_halos(row, slab.dimensions);
+  });
+}
+
+template <class Real>
+void SlabOperator<Real>::apply(std::span<const Real> x, std::span<Real> y) {
+  set_displacements(x);
+  const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), y.data()};
+  sweep_in_parallel<Real>(slabs_, [&](const Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
+  holds_.enforce_means(0, y);
+}
+
+template <class Real>
+double SlabOperator<Real>::dot(std::span<const Real> x, std::span<const Real> y) const {
+  // Where the mobility is zero, so is y.
+  constexpr auto no_mobility = static_cast<Real>(1e-30);
+  // A sum for each row and lane has an order that no thread count changes.
+  std::vector<double> row_sums(slabs_.back().end_row);
+  for_each_row([&](const Slab<Real>& slab, int row) {
+    Real sums[lanes] = {};
+    const Real* left = &x[row * row_size_];
+    const Real* right = &y[row * row_size_];
+    const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
+    for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
+      for (int a = 0; a < slab.dimensions; ++a, left += lanes, right += lanes) {
+#pragma omp simd
+        for (int lane = 0; lane < lanes; ++lane)
+          sums[lane] += left[lane] * (right[lane] / (mobility[lane] + no_mobility));
+      }
+    }
+    row_sums[row] = std::accumulate(sums, sums + lanes, 0.0);
+  });
+  return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
+}
+
+template <class Real>
+void SlabOperator<Real>::combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const {
+  for_each_row([=, size = row_size_](const Slab<Real>&, int row) {
+    const Real* from = &x[row * size];
+    Real* to = &y[row * size];
+#pragma omp simd
+    for (std::size_t i = 0; i < size; ++i) to[i] = a * from[i] + b * to[i];
+  });
+}
+
+template <class Real>
+std::vector<Real> SlabOperator<Real>::starting_vector(double drive, const Guess& guess) const {
+  const Slab<Real>& slab = slabs_.front();
+  const Lattice& lattice = slab.body->lattice;
+  std::vector<Real> packed(row_size_ * lattice.rows);
+  for (std::size_t node = 0; guess && node < lattice.nodes(); ++node) {
+    const std::array<int, 3> at = lattice.position(node);
+    for (int axis = 0; axis < lattice.dimensions; ++axis)
+      packed[slab.packed_index(at[0], at[1], at[2], axis)] = static_cast<Real>(drive * guess(at, axis));
+  }
+  holds_.place_nodes(drive, packed);
+  holds_.enforce_means(drive, packed);
+  return packed;
+}
+
+template class SlabOperator<float>;
+template class SlabOperator<double>;
+
+}  // namespace firn::model

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "model/solver/conjugate_gradients.hpp"
+#include "model/solver/holds.hpp"
+#include "model/solver/kernel.hpp"
+
+namespace firn::model {
+
+/// The stiffness of the slabs' intact bonds with the holds at rest, preconditioned by the mobilities, on
+/// vectors in the order of Slab::packed_index. Of the slabs it changes only the displacements, which it needs
+/// as the kernel's input. Keeps references to its arguments.
+template <class Real>
+class SlabOperator final : public Operator<Real> {
+ public:
+  SlabOperator(std::vector<Slab<Real>>& slabs, const std::vector<BondTerm<Real>>& terms, Holds<Real>& holds);
+
+  /// Also leaves the reactions in the holds.
+  void apply(std::span<const Real> x, std::span<Real> y) override;
+  double dot(std::span<const Real> x, std::span<const Real> y) const override;
+  void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override;
+
+  /// A vector that is `drive` times the guess, or zero without one, and obeys the holds.
+  std::vector<Real> starting_vector(double drive, const Guess& guess) const;
+  void set_displacements(std::span<const Real> x);
+
+ private:
+  /// Calls `visit(slab, row)` on each slab's own thread.
+  template <class Visit>
+  void for_each_row(Visit visit) const;
+
+  std::vector<Slab<Real>>& slabs_;
+  const std::vector<BondTerm<Real>>& terms_;
+  Holds<Real>& holds_;
+  std::size_t row_size_;
+};
+
+}  // namespace firn::model

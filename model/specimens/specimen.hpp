@@ -1,0 +1,86 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/parameters/draft.hpp"
+#include "model/solver/experiment.hpp"
+
+namespace firn::model {
+
+/// What the forecast knows of a material, as shares of its modulus.
+struct Resistance {
+  double toughness = 0;     // K_c / E, in √m
+  double process_zone = 0;  // m: the a₀ that disorder adds to any notch
+  double compliance = 1;    // the factor by which disorder raises every strain
+};
+
+/// How a run will probably go.
+struct Expectation {
+  double peak_stress = 0;  // Pa
+  double peak_strain = 0, failure_strain = 0;
+  double gauge_length = 0, settling_length = 0;  // m; see Rig
+};
+
+/// A reflection of the sample about its middle.
+struct Mirror {
+  bool x = false, y = false;
+};
+
+/// How a test's runs are shown to people.
+struct Presentation {
+  std::string curve_x, curve_y;      // of curve_columns
+  std::string displacement;          // what the drive is called, such as "deflection"
+  std::vector<std::string> results;  // those that a short table shows
+  std::string caption;               // says how a picture of the sample was loaded
+};
+
+/// A mechanical test. Each file NAME.cpp in this directory defines `Specimens NAME_specimens()`, and the
+/// build finds it by its name. Functions of `settings` may use only the parameters that are part of a run's
+/// spec. Bad input throws std::invalid_argument.
+class Specimen {
+ public:
+  virtual ~Specimen() = default;
+
+  /// The value of the parameter `test`.
+  virtual std::string name() const = 0;
+  /// For the reference page, such as "bending".
+  virtual std::string family() const = 0;
+
+  /// A parameter that any test lists here has no effect in those that do not.
+  virtual std::vector<std::string> own_parameters() const = 0;
+  /// These go before the parameters' own.
+  virtual std::map<std::string, Default> defaults() const = 0;
+  /// The parameter that is the length of its notch, and zero without one.
+  virtual std::string notch_parameter() const = 0;
+  /// Refuses a point whose parts do not fit together.
+  virtual void check(const Record& point) const = 0;
+
+  virtual Shape shape(const Record& settings) const = 0;
+  /// Its supports and loads, what it measures, and when it has failed.
+  virtual Rig rig(const Record& settings) const = 0;
+
+  virtual Expectation forecast(const Record& settings, const Resistance& material) const = 0;
+  /// What undermines a run with this peak, forecast or measured; see warnings_for.
+  virtual std::vector<std::string> warnings(const Record& settings, double peak_stress,
+                                            double peak_strain) const = 0;
+  /// What only the finished run shows.
+  virtual std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const = 0;
+
+  /// The reflections that leave the test as it is, besides doing nothing.
+  virtual std::vector<Mirror> symmetries(const Record& settings) const = 0;
+  virtual Presentation presentation() const = 0;
+};
+
+using Specimens = std::vector<const Specimen*>;
+
+/// Every test, by name.
+const Specimens& specimens();
+/// Throws std::invalid_argument for a test that this version lacks.
+const Specimen& specimen_named(const std::string& name);
+/// Of a point or of a run's settings.
+const Specimen& specimen_of(const Record& settings);
+
+}  // namespace firn::model

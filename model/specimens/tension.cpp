@@ -1,0 +1,162 @@
+// A block that is pulled along y between two grips, with a notch at mid-height. docs/model.md defines it.
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "model/parameters/settings.hpp"
+#include "model/specimens/parts/grips.hpp"
+#include "model/specimens/specimen.hpp"
+
+namespace firn::model {
+namespace {
+
+// The default velocity, in units of s_c √(E/ρ). Peaks are then 1 to 3 % above the slow limit.
+constexpr double grip_speed = 0.02;
+// Stress rises by a wave for each crossing of the sample, and a peak that is fewer waves high than this
+// overshoots the slow limit by several per cent.
+constexpr double least_waves = 5;
+
+Grips grips_of(const Record& settings) { return {lattice_of(settings), grip_rows(settings.number("m"))}; }
+
+// A grip moving at v sends a wave of stress v √(ρE). This is its height by the time of a strain.
+double wave_stress(const Record& settings, double strain) {
+  const Lattice lattice = lattice_of(settings);
+  const Loading loading = loading_of(settings);
+  double velocity = loading.velocity;
+  if (loading.ramp_time > 0) {
+    const double travel = strain * lattice.rows * lattice.spacing;
+    velocity = std::min(velocity, std::sqrt(2 * travel * loading.velocity / loading.ramp_time));
+  }
+  return velocity * std::sqrt(settings.number("youngs_modulus") * settings.number("density"));
+}
+
+class Tension final : public Specimen {
+ public:
+  std::string name() const override { return "tension"; }
+  std::string family() const override { return "tension"; }
+  std::string notch_parameter() const override { return "notch_half_length"; }
+
+  std::vector<std::string> own_parameters() const override {
+    return {"notch_half_length", "notch_position", "notch_angle", "grips", "unbreakable_grips"};
+  }
+
+  std::map<std::string, Default> defaults() const override {
+    const auto velocity = [](Draft& p) {
+      return grip_speed * p.number("critical_stretch") * wave_speed_of(p);
+    };
+    const auto ramp_time = [](Draft& p) { return 2 * p.number("actual_height") / wave_speed_of(p); };
+    const auto gauge = [](Draft& p) {
+      const double m = p.number("m");
+      return std::max(1.0, p.number("rows") - 2 * grip_rows(m)) * p.number("horizon") / m;
+    };
+    return {{"velocity", if_dynamic(fmt::format("{} critical_stretch √(E/ρ)", grip_speed), velocity)},
+            {"ramp_time", if_dynamic("2 height/√(E/ρ)", ramp_time)},
+            {"max_strain", {"", [gauge](Draft& p) { return usual_strain_limit(p, gauge(p)); }}}};
+  }
+
+  void check(const Record& point) const override {
+    const double horizon = point.number("horizon");
+    if (point.number("rows") < 3 * grip_rows(point.number("m"))) {
+      throw std::invalid_argument(fmt::format(
+          "the height of {} leaves no room between the grips; make it {} (three horizons) or more",
+          length_text(point.number("height")), length_text(3 * horizon)));
+    }
+    const double length = point.number("notch_half_length");
+    const double angle = point.number("notch_angle");
+    const bool edge = point.is("notch_position", "edge");
+    const double across = point.number("actual_width") / (edge ? 1 : 2);
+    if (length * std::cos(angle) >= across * (1 - horizon_tie)) {
+      throw std::invalid_argument(
+          fmt::format("the notch is as wide as the sample or wider; make notch_half_length less than {}, or "
+                      "drop such points with only = [\"width > {}notch_half_length\"]",
+                      length_text(across / std::cos(angle)), edge ? "" : "2 * "));
+    }
+    if (length * std::abs(std::sin(angle)) >= point.number("actual_height") / 2 - horizon)
+      throw std::invalid_argument(
+          "the inclined notch reaches into a grip; shorten it, or reduce notch_angle");
+  }
+
+  Shape shape(const Record& settings) const override {
+    return {.notches = notch_at_mid_height(lattice_of(settings), settings.is("notch_position", "edge"),
+                                           settings.number("notch_half_length"),
+                                           settings.number_or("notch_angle", 0)),
+            .unbreakable = settings.flag("unbreakable_grips") ? grips_of(settings).nodes() : NodeSet(),
+            .stress_axis = 1};
+  }
+
+  Rig rig(const Record& settings) const override {
+    return grips_of(settings).rig(settings.is("grips", "clamped"));
+  }
+
+  // The McClintock-Irwin law, and the compliance of a crack in a wide plate.
+  Expectation forecast(const Record& settings, const Resistance& material) const override {
+    using std::numbers::pi;
+    const Lattice lattice = lattice_of(settings);
+    const double width = lattice.columns * lattice.spacing, height = lattice.rows * lattice.spacing;
+    const double notch =
+        settings.number("notch_half_length") * std::pow(std::cos(settings.number_or("notch_angle", 0)), 2);
+    const double relative_stress = material.toughness / std::sqrt(pi * (material.process_zone + notch));
+    const double strain =
+        relative_stress * material.compliance * (1 + 2 * pi * notch * notch / (width * height));
+    return {.peak_stress = relative_stress * settings.number("youngs_modulus"),
+            .peak_strain = strain,
+            .failure_strain = strain,
+            .gauge_length = height,
+            .settling_length = std::max(width, height)};
+  }
+
+  std::vector<std::string> warnings(const Record& settings, double peak_stress,
+                                    double peak_strain) const override {
+    if (!settings.is("loading", "dynamic") || wave_stress(settings, peak_strain) <= peak_stress / least_waves)
+      return {};
+    return {
+        "the loading is too fast for the sample, which waves cross only a few times before the peak: lower "
+        "velocity, or use loading = \"quasi-static\""};
+  }
+
+  std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
+    std::vector<std::string> warnings;
+    // The modulus's slope ends at the first break. Within the first wave, it includes the force that sets the
+    // sample in motion.
+    const double first_damage = result.first_damage_stress.value_or(0), modulus = result.modulus.value_or(0);
+    if (settings.is("loading", "dynamic") && result.first_damage_stress && modulus > 0 &&
+        wave_stress(settings, first_damage / modulus) > first_damage) {
+      warnings.emplace_back(
+          "the modulus includes inertia, because a bond broke as the grip set off: lower velocity, or use "
+          "loading = \"quasi-static\"");
+    }
+    if (result.crack && result.crack->at_fixture) {
+      warnings.emplace_back(
+          "the sample failed at a grip, which may be the grip's doing: a longer notch or "
+          "unbreakable_grips = true moves the crack away");
+    }
+    return warnings;
+  }
+
+  std::vector<Mirror> symmetries(const Record& settings) const override {
+    const bool level = settings.number_or("notch_angle", 0) == 0,
+               centred = !settings.is("notch_position", "edge");
+    std::vector<Mirror> mirrors;
+    if (level) mirrors.push_back({.y = true});
+    if (centred) mirrors.push_back({.x = true, .y = true});
+    if (level && centred) mirrors.push_back({.x = true});
+    return mirrors;
+  }
+
+  Presentation presentation() const override {
+    return {.curve_x = "strain",
+            .curve_y = "stress",
+            .displacement = "displacement",
+            .results = {"peak_stress", "peak_strain", "modulus"},
+            .caption = "The load is vertical."};
+  }
+};
+
+}  // namespace
+
+Specimens tension_specimens() {
+  static const Tension tension;
+  return {&tension};
+}
+
+}  // namespace firn::model

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "model/parameters/editions.hpp"
+#include "storage/runs.hpp"
+
+// What the store holds, with the values that parameters had before they existed.
+namespace firn::server {
+
+/// Empty if the study has no such point.
+inline Record point_of(storage::Database& database, std::int64_t study, std::int64_t point) {
+  const Record stored = load_point(database, study, point);
+  return stored == Record() ? stored : model::with_earlier_values(stored);
+}
+
+/// SQLite keeps a flag as a number.
+inline Value as_declared(const model::Column& column, Value stored) {
+  const bool flag = column.kind == model::Column::Kind::flag && std::holds_alternative<double>(stored);
+  return flag ? Value(stored != Value(0.0)) : std::move(stored);
+}
+
+/// For reading. A run's identity is its spec as load_spec gives it.
+inline storage::RunSpec spec_of(storage::Database& database, std::int64_t run) {
+  storage::RunSpec spec = load_spec(database, run);
+  spec.settings = model::with_earlier_values(std::move(spec.settings));
+  return spec;
+}
+
+}  // namespace firn::server

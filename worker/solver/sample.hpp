@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace firn::solver {
+
+/// Nodes at the centres of square or cubic cells. x runs across the load, y along it, z through the
+/// thickness. Arrays over nodes are indexed by `index`, so row 0 is the bottom.
+struct Lattice {
+  int dimensions = 2;
+  int columns = 0;
+  int rows = 0;
+  int layers = 1;
+  double spacing = 0;  // m
+
+  std::size_t nodes() const { return static_cast<std::size_t>(columns) * rows * layers; }
+  std::size_t index(int x, int y, int z) const {
+    return (static_cast<std::size_t>(z) * rows + y) * columns + x;
+  }
+  std::array<int, 3> position(std::size_t node) const {
+    return {static_cast<int>(node % columns), static_cast<int>(node / columns % rows),
+            static_cast<int>(node / columns / rows)};
+  }
+};
+
+/// A property that may vary over the sample: `mean` times a factor for each node, if there are any.
+struct Property {
+  double mean = 0;
+  std::vector<float> factors;
+
+  float factor(std::size_t node) const { return factors.empty() ? 1.0F : factors[node]; }
+};
+
+/// A straight cut through the whole thickness, at mid-height.
+struct Notch {
+  enum class Position { centre, edge };
+  Position position = Position::centre;
+  double half_length = 0;  // m: the a of fracture mechanics, so an edge notch's whole depth; 0 for none
+  double angle = 0;        // radians anticlockwise from the x axis, about the centre or the mouth
+};
+
+/// A specimen in SI units. A node with a factor of zero on any property is a pore and has no bonds.
+struct Sample {
+  Lattice lattice;
+  double horizon = 0;
+  bool partial_volumes = true;
+  bool surface_correction = false;
+  Property youngs_modulus;
+  Property density;
+  Property critical_stretch;
+  Notch notch;
+  double bond_deletion = 0;  // the probability that a bond is missing from the start
+  std::uint64_t deletion_seed = 0;
+  bool clamped_grips = false;
+  bool unbreakable_grips = false;
+};
+
+}  // namespace firn::solver

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+namespace firn::solver {
+
+/// A bond from any node to its neighbour `offset` cells away.
+struct Bond {
+  std::array<int, 3> offset;
+  double weight;  // the share of the neighbour's cell inside the horizon
+  double length;  // in cells
+};
+
+/// Each pair of nodes once: the half of a node's family that lies above it or later in its row.
+/// Bonds are ordered by falling y, then z, then x; the kernel's reproducibility rests on that order.
+struct Stencil {
+  std::vector<Bond> bonds;
+  int reach = 0;  // the largest offset along any axis
+};
+
+/// `m` is the horizon in cells.
+Stencil make_stencil(int dimensions, double m, bool partial_volumes);
+
+/// The rows whose centres are less than a horizon from an edge.
+int grip_rows(double m);
+
+/// The micromodulus c for Young's modulus E: plane stress and per unit thickness in 2D.
+double micromodulus(int dimensions, double youngs_modulus, double horizon);
+
+/// The critical stretch that gives the fracture energy G.
+double critical_stretch_for(int dimensions, double fracture_energy, double youngs_modulus, double horizon);
+
+}  // namespace firn::solver

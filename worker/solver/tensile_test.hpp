@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "worker/solver/curve.hpp"
+#include "worker/solver/damage.hpp"
+#include "worker/solver/sample.hpp"
+
+namespace firn::solver {
+
+/// Rises whenever a change can alter any result, so that runs of different versions are never mixed.
+inline constexpr int numerical_version = 1;
+
+struct Loading {
+  enum class Mode { dynamic, quasi_static };
+  Mode mode = Mode::dynamic;
+  double velocity = 0;           // m/s, dynamic only
+  double ramp_time = 0;          // s, dynamic only
+  double stop_displacement = 0;  // m; zero stops once the sample has failed
+  double max_strain = 1;
+  std::int64_t max_steps = 100'000'000;
+};
+
+/// A test under way. Valid only during the observer's call.
+struct Progress {
+  std::int64_t steps;
+  const Curve& curve;
+  const DamageLedger& damage;
+  const Engine& engine;
+};
+
+struct TestOptions {
+  Precision precision = Precision::single;
+  int threads = 1;
+  /// Called after every step. Throwing from it abandons the test.
+  std::function<void(const Progress&)> observer;
+};
+
+struct TestResult {
+  enum class Stop { failure, displacement, strain_limit, step_limit };
+  Stop stop = Stop::failure;
+  /// Whether damage began and the stress fell under half its peak. If not, the peak is no strength.
+  bool broken = false;
+  CurvePoint peak;
+  double modulus = 0;  // Pa
+  std::optional<double> first_damage_stress;
+  std::optional<double> work_to_failure;  // J/m² of gross section
+  std::int64_t bonds = 0;
+  std::int64_t steps = 0;
+  double time_step = 0;  // s; zero in quasi-static loading
+  Damage peak_damage, final_damage;
+  std::optional<Crack> crack;
+  std::vector<CurvePoint> curve;
+};
+
+/// Pulls a sample apart. Thread-safe. Throws std::invalid_argument for a sample or loading that makes no
+/// sense, and std::runtime_error if the solution stops being finite.
+TestResult run_tensile_test(const Sample& sample, const Loading& loading, const TestOptions& options = {});
+
+}  // namespace firn::solver
