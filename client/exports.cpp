@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <fstream>
 #include <set>
 
@@ -57,14 +58,13 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
 
 std::string curve_header() { return fmt::format("{}", fmt::join(names_of(model::curve_columns()), ",")); }
 
-std::vector<formats::CsvValue> curve_row(std::vector<formats::CsvValue> cells, const Traces& curve,
-                                         std::size_t point) {
+std::string curve_cells(const Traces& curve, std::size_t point) {
+  std::vector<double> cells;
   for (const model::Column& column : model::curve_columns()) {
     const auto values = curve.find(column.name);
-    formats::CsvValue& cell = cells.emplace_back();
-    if (values != curve.end()) cell = values->second.at(point);
+    cells.push_back(values == curve.end() ? NAN : values->second.at(point));
   }
-  return cells;
+  return fmt::format("{}", fmt::join(cells, ","));
 }
 
 v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
@@ -108,7 +108,7 @@ std::int64_t write_tables_and_maps(Api& api, v1::ExportRequest request, MapForma
   const v1::SubmitRequest study = fetch_study(api, request, [&](const v1::FinishedRun& run) {
     const Traces curve = rpc::from_wire(run.result().curve());
     for (int i = 0; i < run.result().curve().strain_size(); ++i)
-      curves << formats::csv_row(curve_row({run.run()}, curve, i));
+      curves << fmt::format("{},{}\n", run.run(), curve_cells(curve, i));
     if (request.with_maps()) write_maps(api, run, formats, folder / "maps");
     ++runs;
   });

@@ -6,7 +6,6 @@
 #include "client/api.hpp"
 #include "common/value.hpp"
 #include "firn/v1/documents.pb.h"
-#include "formats/csv.hpp"
 
 // A study as files: for other programs, or as one archive for another store. docs/exports.md gives the
 // formats.
@@ -18,9 +17,8 @@ v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
 
 /// The names of a curve's columns, between commas.
 std::string curve_header();
-/// `cells`, and then a point's value in each of those columns.
-std::vector<formats::CsvValue> curve_row(std::vector<formats::CsvValue> cells, const Traces& curve,
-                                         std::size_t point);
+/// A point's values, likewise. One that the curve lacks is "nan", since numpy.loadtxt refuses an empty cell.
+std::string curve_cells(const Traces& curve, std::size_t point);
 
 /// What `firn results --format csv` prints.
 void write_results(Api& api, const v1::ExportRequest& request, bool summary,

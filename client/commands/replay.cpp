@@ -10,7 +10,6 @@
 #include "client/tasks.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "formats/csv.hpp"
 #include "formats/output.hpp"
 
 namespace firn::client {
@@ -100,8 +99,8 @@ int replay(const Common& common, const ReplayArguments& arguments) {
                        {{"damage", 1, values(frame.fields().at("damage"))},
                         {"displacement", 3, values(frame.fields().at("displacement"))},
                         {"modulus_factor", 1, values(modulus)}});
-    table += formats::csv_row(
-        curve_row({frames.back().file, frame.step(), frames.back().time}, rpc::from_wire(frame.point()), 0));
+    table += fmt::format("{},{},{},{}\n", frames.back().file, frame.step(), frames.back().time,
+                         curve_cells(rpc::from_wire(frame.point()), 0));
   });
   formats::write_pvd(folder / "replay.pvd", frames);
   formats::write_file(folder / "frames.csv", table);

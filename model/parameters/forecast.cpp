@@ -108,7 +108,7 @@ double forecast_steps(const Record& settings, const Contrast& contrast, const Ex
   if (loading.mode == Loading::Mode::quasi_static) {
     const double disorder =
         std::min(most_costly_disorder, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));
-    return base_steps + steps_a_horizon * expected.settling_length / horizon +
+    return base_steps + steps_a_horizon * expected.settlings * expected.settling_length / horizon +
            disorder_steps * std::pow(disorder, disorder_power);
   }
   const double wave_speed = wave_speed_of(settings);

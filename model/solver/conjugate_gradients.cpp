@@ -12,10 +12,11 @@ namespace {
 constexpr double energy_tolerance = 1e-5;
 // Of the starting energy. What is left of a body that carries nothing is rounding, which never settles.
 constexpr double least_energy_share = 1e-4;
-// A body that can slide has a singular K. Once the norm is down to this share of its start, what is left is
-// rounding along the slide, which further iterations only magnify: a rise by `rebound` shows that they have
-// begun to.
-constexpr double rounding_share = 1e-10, rebound = 100;
+// Shares of the starting norm. Under the first, a solve that can go no further has its answer all the same.
+constexpr double solved_share = 1e-10;
+// Under the second, only rounding is left. Where a body can slide, iterations magnify that without end, so a
+// rise by `rebound` ends the solve.
+constexpr double rounding_share = 1e-13, rebound = 100;
 constexpr int most_windows = 1000;
 
 }  // namespace
@@ -28,13 +29,13 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
   std::vector<Real> direction = residual;
   std::vector<Real> response(residual.size());
   double norm = stiffness.dot(residual, residual);
-  const double rounding = norm * rounding_share;
+  const double first_norm = norm;
   double least_norm = norm;
   std::vector<double> fall{0};
   int iterations = 0;
-  // With no way on, only a residual that is down to rounding is an answer. A norm of zero may be underflow.
+  // With no way on, only a residual that has all but vanished is an answer. A norm of zero may be underflow.
   const auto at_dead_end = [&]() -> SolveReport {
-    const bool solved = norm > 0 ? std::isfinite(norm) && least_norm <= rounding
+    const bool solved = norm > 0 ? std::isfinite(norm) && least_norm <= solved_share * first_norm
                                  : std::ranges::all_of(residual, [](Real value) { return value == 0; });
     return {solved ? End::converged : End::broke_down, iterations};
   };
@@ -49,6 +50,8 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
     const auto step = static_cast<Real>(norm / curvature);
     stiffness.combine(step, direction, 1, solution);
     stiffness.combine(step, response, 1, residual);
+    // No iteration would remove what rounding leaves there, and each would add it to the solution again.
+    stiffness.constrain(residual);
     const double next_norm = stiffness.dot(residual, residual);
     fall.push_back(fall.back() + step * norm);
     const double energy = std::max(convergence.energy - fall.back(), least_energy_share * convergence.energy);
@@ -56,7 +59,8 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
         fall.back() - fall[iterations - convergence.window] < energy_tolerance * energy) {
       return {End::converged, iterations};
     }
-    if (least_norm <= rounding && next_norm > rebound * least_norm && std::isfinite(next_norm))
+    if (least_norm <= rounding_share * first_norm && next_norm > rebound * least_norm &&
+        std::isfinite(next_norm))
       return {End::converged, iterations};
     least_norm = std::min(least_norm, next_norm);
     stiffness.combine(1, residual, static_cast<Real>(next_norm / norm), direction);

@@ -18,6 +18,8 @@ class Operator {
   virtual double dot(std::span<const Real> x, std::span<const Real> y) const = 0;
   /// y ← a x + b y
   virtual void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const = 0;
+  /// Takes from a vector whatever would move a constraint.
+  virtual void constrain(std::span<Real>) const {}
 };
 
 /// A solve has converged once the energy has all but stopped falling for `window` iterations.

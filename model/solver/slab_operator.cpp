@@ -45,7 +45,7 @@ void SlabOperator<Real>::apply(std::span<const Real> x, std::span<Real> y) {
   set_displacements(x);
   const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), y.data()};
   sweep_in_parallel<Real>(slabs_, [&](const Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
-  holds_.enforce_means(0, y);
+  constrain(y);
 }
 
 template <class Real>

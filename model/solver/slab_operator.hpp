@@ -20,6 +20,7 @@ class SlabOperator final : public Operator<Real> {
   void apply(std::span<const Real> x, std::span<Real> y) override;
   double dot(std::span<const Real> x, std::span<const Real> y) const override;
   void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override;
+  void constrain(std::span<Real> x) const override { holds_.enforce_means(0, x); }
 
   /// A vector that is `drive` times the guess, or zero without one, and obeys the holds.
   std::vector<Real> starting_vector(double drive, const Guess& guess) const;

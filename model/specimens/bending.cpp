@@ -48,6 +48,8 @@ struct Proportions {
     const double length = std::max(span, width / width_over_span);
     return bending * length * length / height + shear * length;
   }
+  // A swing reaches its turning point in a quarter of its period.
+  double settling_length() const { return period_length() / 4; }
 };
 
 // Of a Draft or a Record, in metres.
@@ -118,7 +120,7 @@ class Beam {
             .gross_section = size_.height * lattice_.layers,
             .has_failed = load_has_halved,
             .near_fixture = [*this](const std::array<int, 3>& at) { return near_pad(suspect_reach, at); },
-            .settling_length = static_cast<int>(size_.period_length() / 4),
+            .settling_length = static_cast<int>(size_.settling_length()),
             .turns = true,
             .rings = true};
     // A pad is a roller: it holds each layer by itself, or the beam could tip over sideways.
@@ -269,6 +271,7 @@ class Bending final : public Specimen {
     constexpr double notch_compliance = 9, shear_compliance = 3;
     // A deep notch's crack grows stably, so the load halves only at this much more strain for each unit of x.
     constexpr double stable_growth = 0.8;
+    constexpr double settlings_with_notch = 3.5, settlings_without = 1.2;  // as measured
     const Proportions beam = proportions_of(settings);
     const double notch = settings.number("notch_depth"), x = notch / beam.height;
     const double moment = beam.moment_share(settings.number_or("actual_notch_offset", 0));
@@ -283,7 +286,8 @@ class Bending final : public Specimen {
             .peak_strain = strain,
             .failure_strain = strain * (1 + stable_growth * x),
             .gauge_length = beam.gauge_length(),
-            .settling_length = beam.period_length() / 4};
+            .settling_length = beam.settling_length(),
+            .settlings = notch > 0 ? settlings_with_notch : settlings_without};
   }
 
   std::vector<std::string> warnings(const Record& settings, double, double peak_strain) const override {

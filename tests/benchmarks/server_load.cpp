@@ -9,6 +9,7 @@
 #include "client/api.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/parameters/editions.hpp"
 #include "model/solver/experiment.hpp"
 #include "worker/work_client.hpp"
 
@@ -35,6 +36,7 @@ v1::Outcome typical_outcome() {
   for (int i = 0; i < 400; ++i) {
     result.mutable_curve()->add_strain(std::sqrt(i) * 1e-4);
     result.mutable_curve()->add_stress(std::sqrt(i) * 250.1);
+    result.mutable_curve()->add_displacement(std::sqrt(i) * 0.92e-5);
   }
   result.add_peak_damage(random_hex(500));
   result.add_final_damage(random_hex(2500));
@@ -48,6 +50,7 @@ void work(const rpc::Endpoint& endpoint, Clock::time_point end, std::atomic<std:
   identity.set_id(random_hex(8));
   identity.set_name(identity.id());
   identity.set_solver_version(model::numerical_version);
+  identity.set_edition(model::latest_edition());
   identity.set_cores(1);
   identity.set_memory(1 << 30);
   identity.set_updates_per_second(4e9);

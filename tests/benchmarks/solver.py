@@ -121,11 +121,32 @@ def fresh_fields():
          at_most=0.5)
 
 
+def beams():
+    samples = ('test = ["three-point-bending", "four-point-bending"]\nheight = "32 mm"\nalpha = [0.25, 0.5]\n'
+               'notch_depth = ["0 mm", "8 mm"]\n')
+    top = "realizations = 3\nseed = 2026"
+    fast, slow = (runs(samples + f'loading = "{loading}"', top, threads=2) for loading in ("quasi-static", "dynamic"))
+    peaks, stiffnesses = ([100 * (one[result] / other[result] - 1) for one, other in zip(fast, slow)]
+                          for result in ("peak_load", "stiffness"))
+    show(f"quasi-static peak against dynamic on {len(peaks)} fields, mean size", statistics.mean(map(abs, peaks)), "%",
+         at_most=2)
+    show("mean", statistics.mean(peaks), "%")
+    show("largest", max(map(abs, peaks)), "%", at_most=7)
+    show("stiffness, largest", max(map(abs, stiffnesses)), "%", at_most=0.5)
+    show("dynamic steps", sum(run["steps"] for run in slow) / sum(run["steps"] for run in fast), "× quasi-static")
+    lattice = 'width = "400 mm"\nheight = "100 mm"\nalpha = 0.5\nmax_steps = 2000\n'
+    bent, pulled = (max(rate(runs(f'{lattice}test = "{test}"')[0]) for _ in range(3))
+                    for test in ("three-point-bending", "tension"))
+    show("a beam's bond updates a second", bent / pulled, "× tension's")
+
+
 def forecast():
     studies = {
         "dynamic": 'size = "150 mm"\nalpha = [0, 0.5, 1]\nnotch_half_length = ["0 mm", "16 mm"]',
         "quasi-static": 'size = "200 mm"\nalpha = [0, 0.5, 1]\nnotch_half_length = "8 mm"\nloading = "quasi-static"',
         "3D": 'dimensions = 3\nsize = "32 mm"\nalpha = 0.5\nloading = ["dynamic", "quasi-static"]',
+        "beams": 'test = "three-point-bending"\nheight = "40 mm"\nalpha = 0.5\nnotch_depth = ["0 mm", "12 mm"]\n'
+                 'loading = ["dynamic", "quasi-static"]',
         "double, m = 6, gamma": 'm = 6\nprecision = "double"\nmarginal = "gamma"\ncv = 0.5\ndensity_cv = 0.2',
     }
     for name, parameters in studies.items():

@@ -12,6 +12,8 @@ BIN = Path(os.environ.get("FIRN_BIN", ROOT / "build/bin"))
 
 # A few hundredths of a second a run.
 QUICK = 'size = "32 mm"\nloading = "quasi-static"\nnotch_half_length = ["2 mm", "6 mm"]\nalpha = [0, 0.5]\n'
+BEAMS = ('test = "three-point-bending"\nheight = ["24 mm", "32 mm"]\nnotch_depth = "height / 4"\nthickness = "10 mm"\n'
+         'loading = "quasi-static"\nalpha = 0.2\n')
 # Runs that outlast any test.
 ENDLESS = 'size = "100 mm"\nalpha = 0.5\nvelocity = "0.002 mm/s"\n'
 

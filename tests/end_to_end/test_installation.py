@@ -1,9 +1,10 @@
 """cmake --install of this build, and what it installs. scripts/test-deploy tests the packages."""
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
-from harness import BIN
+from harness import BIN, ROOT
 
 
 def output_of(*command, **options):
@@ -61,9 +62,29 @@ def test_the_headers_need_none_that_is_not_installed(prefix):
             assert (root / name).exists(), f"{header.name} includes {name}"
 
 
+needs_plain_libraries = pytest.mark.skipif(
+    bool(re.search(r"^FIRN_SANITIZE:STRING=.", (BIN.parent / "CMakeCache.txt").read_text(), re.MULTILINE)),
+    reason="these libraries need a sanitizer's runtime")
+
+
+@needs_plain_libraries
+def test_a_program_with_every_released_header_prints_what_it_did(prefix, tmp_path):
+    source = ROOT / "tests/released/every_header.cpp"
+    root = prefix / "include/firn"
+    installed = {str(header.relative_to(root)) for header in root.rglob("*.hpp")}
+    assert installed == set(re.findall(r'#include "(.+)"', source.read_text()))
+    libraries = [next(prefix.rglob(f"libfirn_{name}.a")) for name in ("solver", "field")]
+    output_of("c++", "-std=c++20", "-ffp-contract=off", source, "-I", root, *libraries, "-lhwy", "-lfmt", "-fopenmp",
+              "-o", tmp_path / "program")
+    printed, released = output_of(tmp_path / "program"), source.with_suffix(".txt").read_text()
+    if " avx2 " in Path("/proc/cpuinfo").read_text():
+        assert printed == released
+    else:  # other processors round differently
+        assert re.findall(r"^\D+", printed, re.MULTILINE) == re.findall(r"^\D+", released, re.MULTILINE)
+
+
+@needs_plain_libraries
 def test_the_example_builds_against_the_cmake_package(prefix, tmp_path):
-    if re.search(r"^FIRN_SANITIZE:STRING=.", (BIN.parent / "CMakeCache.txt").read_text(), re.MULTILINE):
-        pytest.skip("these libraries need a sanitizer's runtime")
     output_of("cmake", "-G", "Ninja", "-S", prefix / "share/doc/firn/examples/library", "-B", tmp_path,
               f"-DCMAKE_PREFIX_PATH={prefix}")
     output_of("cmake", "--build", tmp_path)

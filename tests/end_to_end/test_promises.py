@@ -3,32 +3,122 @@ import csv
 import json
 import shutil
 import subprocess
+import zipfile
 
 import pytest
-from harness import ROOT
+from harness import ROOT, physics
 
 STORES = ROOT / "tests/data/stores"
+# Each store holds one study file, and the JSON beside it is what its own release printed.
+STUDY_FILES = {"format-1": "study.toml", "format-1-varied": "varied.toml", "format-2": "beams.toml"}
+# Its static solve ran on past max_steps.
+WRONG_RUNS = {"format-1-varied": [16]}
 
 
-@pytest.mark.parametrize("database", sorted(STORES.glob("format-*.db")), ids=lambda path: path.stem)
-def test_a_released_store_opens_whole_and_its_runs_are_reused(lab, database):
-    """Each store holds study.toml, and the JSON beside it is what its own release printed."""
+@pytest.fixture(params=sorted(STORES.glob("format-*.db")), ids=lambda path: path.stem)
+def released(request, lab):
+    """A lab with a released store, and what its release printed as `rows`."""
     (lab.directory / "firn-store").mkdir()
-    shutil.copy(database, lab.directory / "firn-store/firn.db")
-    released = json.loads(database.with_suffix(".json").read_text())
-    for then, now in zip(released, lab.json("results", "kept"), strict=True):
-        assert then.items() <= now.items()
-    assert lab.json("query", "SELECT count(DISTINCT run) AS runs FROM curves") == [{"runs": len(released)}]
-    lab.run("field", "--run", released[-1]["run"], "-o", "field.npy")
+    shutil.copy(request.param, lab.directory / "firn-store/firn.db")
+    lab.rows = json.loads(request.param.with_suffix(".json").read_text())
+    lab.name, lab.file = lab.rows[0]["study"], STORES / STUDY_FILES[request.param.stem]
+    lab.wrong = WRONG_RUNS.get(request.param.stem, [])
+    return lab
 
-    # Under one solver version, the same study must mean the same runs, with the same results.
-    lab.run("run", STORES / "study.toml", "--store", "fresh")
-    fresh = lab.json("results", "kept", "--store", "fresh")
-    assert [row["seed"] for row in fresh] == [row["seed"] for row in released]
-    if fresh[0]["solver_version"] == released[0]["solver_version"]:
-        assert lab.json("check", STORES / "study.toml")["reused"] == len(released)
-        # Another processor or maths library may round differently.
-        assert [row["modulus"] for row in fresh] == pytest.approx([row["modulus"] for row in released], rel=1e-4)
+
+def rounds_as_released(lab):
+    """Results are the same to the bit on these, and differ in their last digits elsewhere."""
+    lab.run("run", lab.study("probe", 'size = "12 mm"\nmax_steps = 1', ""), "--store", "probe")
+    return lab.json("results", "probe", "--store", "probe")[0]["simd_target"] in ("AVX2", "AVX-512")
+
+
+def assert_kept(then, now):
+    """Every field has its value and its place."""
+    for old, new in zip(then, now, strict=True):
+        assert list(old.items()) == list(new.items())[:len(old)]
+
+
+def test_a_released_store_opens_whole(released):
+    lab, count = released, len(released.rows)
+    assert_kept(lab.rows, lab.json("results", lab.name))
+    assert lab.json("query", "SELECT count(DISTINCT run) AS runs FROM curves") == [{"runs": count}]
+    pulled = [row["run"] for row in lab.rows if row.get("test", "tension") == "tension"]
+    assert [row["run"] for row in lab.json("results", lab.name, "--where", "test = tension")] == pulled
+    assert lab.json("query", "SELECT count(*) AS runs FROM runs WHERE test = 'tension'") == [{"runs": len(pulled)}]
+    lab.run("field", "--run", lab.rows[-1]["run"], "-o", "field.npy")
+    lab.run("export", lab.name, "--npy")
+    lab.run("report", lab.name)
+    lab.run("export", lab.name, "--archive", "all.zip")
+    assert lab.json("import", "all.zip", "--store", "other")["added"] == count
+
+
+def test_a_released_run_replays_to_the_bit(released):
+    if not rounds_as_released(released):
+        pytest.skip("this processor rounds differently")
+    for row in released.rows:
+        replay = released.json("replay", row["run"], "--frames", 2)
+        assert replay["peak_stress"] == row["peak_stress"]
+
+
+def test_a_released_study_computes_only_its_wrong_runs_again(released):
+    lab = released
+    assert lab.json("check", lab.file)["reused"] == len(lab.rows) - len(lab.wrong)
+    said = lab.run("run", lab.file).stderr
+    assert ("must be computed again" in said) == bool(lab.wrong) and "no longer belong" not in said
+    for then, now in zip(lab.rows, lab.json("results", lab.name), strict=True):
+        if then["run"] in lab.wrong:
+            assert f"run {then['run']} must be computed again, because" in said and "past max_steps" in said
+            assert (now["run"], now["steps"], now["modulus"]) == (then["run"], then["max_steps"], None)
+        else:
+            assert_kept([then], [now])
+    assert lab.json("check", lab.file)["reused"] == len(lab.rows)
+
+
+def test_a_released_study_gives_the_same_results_afresh(released):
+    lab = released
+    lab.run("run", lab.file, "--store", "fresh")
+    fresh = lab.json("results", lab.name, "--store", "fresh")
+    exact = rounds_as_released(lab)
+    for row, then, now in zip(lab.rows, physics(lab.rows), fresh, strict=True):
+        assert now["seed"] == then["seed"]
+        if row["run"] in lab.wrong:
+            continue
+        del then["simd_target"]
+        if exact:
+            assert then.items() <= now.items()
+        else:
+            assert now["modulus"] == pytest.approx(then["modulus"], rel=1e-4)
+
+
+def test_a_released_study_keeps_an_earlier_default_and_says_so(lab):
+    """The first release had no forces, so a thickness was no part of a 2D run."""
+    lab.run("import", STORES / "format-1-varied.zip")
+    summary = json.loads((STORES / "format-1-varied.summary.json").read_text())
+    assert_kept(summary, lab.json("results", "varied", "--summary"))
+    for _ in range(2):
+        assert "keeps plate_thickness = none and its finished runs" in lab.run("run", STORES / "varied.toml").stderr
+    plates = ["--where", "dimensions = 2 and thickness > 0"]
+    assert [row["peak_load"] for row in lab.json("results", "varied", *plates)] == [None, None]
+
+    for name in ("pores.csv", "samples.csv"):
+        shutil.copy(STORES / name, lab.directory)
+    (lab.directory / "renamed.toml").write_text((STORES / "varied.toml").read_text().replace('"varied"', '"renamed"'))
+    assert lab.json("check", "renamed.toml")["reused"] == len(summary) - 2
+    lab.run("run", "renamed.toml")
+    assert all(row["peak_load"] > 0 for row in lab.json("results", "renamed", *plates))
+
+
+def test_a_released_archive_has_the_curves_and_maps_that_are_computed_today(lab):
+    if not rounds_as_released(lab):
+        pytest.skip("this processor rounds differently")
+    lab.run("run", STORES / "varied.toml")
+    lab.run("export", "varied", "--archive", "today.zip")
+    with zipfile.ZipFile(STORES / "format-1-varied.zip") as then, zipfile.ZipFile(lab.directory / "today.zip") as now:
+        for run in set(range(1, 17)) - set(WRONG_RUNS["format-1-varied"]):
+            for name in ("peak_damage", "final_damage"):
+                assert now.read(f"runs/{run}/{name}.f32.zst") == then.read(f"runs/{run}/{name}.f32.zst")
+            old, new = (json.loads(file.read(f"runs/{run}/run.json"))["result"]["curve"] for file in (then, now))
+            assert old.items() <= new.items()
 
 
 def test_the_reference_pages_are_current():

@@ -1,6 +1,6 @@
 """The web page as people use it, in headless Chromium."""
 import pytest
-from harness import ENDLESS, QUICK, until
+from harness import BEAMS, ENDLESS, QUICK, until
 from web import Browser, compute, serve, start_ui
 
 
@@ -145,3 +145,22 @@ def test_a_solid_is_drawn_to_scale_from_each_side(lab, browser):
     one_slice = browser.all("image.map", "e.getAttribute('href')")[2]
     browser.click("input[type=checkbox]")
     until(lambda: browser.all("image.map", "e.getAttribute('href')")[2] != one_slice)
+
+
+def test_a_beam_shows_its_loads_and_its_supports(lab, browser):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("beams", BEAMS))
+    browser.sign_in(site, "study", study="beams")
+    browser.see("peak_load (N)")
+    browser.click("td a", "Point 1")
+    browser.see("Triangles are the supports")
+    assert {"deflection (mm)", "opening (mm)", "load (N)"} <= set(browser.all(".curves text"))
+    until(lambda: len(browser.all(".gallery image.map")) == 2)
+    browser.click("figcaption a")
+    until(lambda: len(browser.all(".maps image.map")) == 3)
+    run = lab.json("results", "beams")[0]
+    assert f"peak_load{run['peak_load']:#.4g} N" in browser.all(".facts div")
+    middle = "e.getBBox().x + e.getBBox().width / 2"
+    [left, right, *_], [load, *_], [notch, *_] = (browser.all(kind, middle) for kind in (".support", ".load", ".notch"))
+    assert right - left == pytest.approx(500 * run["span"] / run["width"])
+    assert load == pytest.approx((left + right) / 2) and notch == pytest.approx(load)

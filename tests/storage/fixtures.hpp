@@ -8,7 +8,7 @@
 
 namespace firn::storage {
 
-inline const ViewColumns view_columns{{"alpha"}, {"peak_stress"}};
+inline const ViewColumns view_columns{{"alpha", true}, {"peak_stress"}, {"later_result"}};
 
 // Points with equal alpha share their runs.
 inline NewPoint point(double alpha, int realizations = 1, std::int64_t memory = 100, double work = 1) {
@@ -27,7 +27,8 @@ inline NewStudy study(const std::string& name, std::vector<NewPoint> points,
 }
 
 inline RunResult result(double peak_stress) {
-  return {.summary = {{"peak_stress", peak_stress}}, .strain = {0, 0.5}, .stress = {0, peak_stress}};
+  return {.summary = {{"peak_stress", peak_stress}},
+          .curve = {{"strain", {0, 0.5}}, {"stress", {0, peak_stress}}}};
 }
 
 class StoreTest : public testing::Test {

@@ -52,6 +52,25 @@ TEST(Migrations, RunInOrderAndEachWhollyOrNotAtAll) {
   EXPECT_THAT([&] { check_format(database); }, ThrowsMessage<std::invalid_argument>(HasSubstr("newer Firn")));
 }
 
+TEST_F(StoreTest, KeepsAResultThatNoListNames) {
+  submit(study("s", {point(0.5)}));
+  RunResult sent = result(3);
+  sent.summary.set("later_result", 0.1 + 0.2);
+  sent.summary.set("it's \"odd\"", true);
+  sent.curve["opening"] = {0, 0.25};
+  const Lease held = lease().value().lease;
+  store.write([&](Database& db) { finish_run(db, held, sent); });
+  store.read([&](Database& db) {
+    const RunResult kept = load_result(db, held.run, false);
+    EXPECT_EQ(kept.summary, sent.summary);
+    EXPECT_EQ(kept.curve, sent.curve);
+    EXPECT_EQ(ResultReader({"later_result", "absent", "peak_stress"}).read(db, held.run),
+              (std::vector<Value>{0.1 + 0.2, {}, 3.0}));
+    EXPECT_EQ(db.integer("SELECT round(10 * later_result) FROM runs"), 3);
+    EXPECT_EQ(db.integer("SELECT 4 * max(opening) FROM curves WHERE load IS NULL"), 1);
+  });
+}
+
 class UserQuery : public StoreTest {
  protected:
   void SetUp() override {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
+#include "model/parameters/editions.hpp"
 #include "model/solver/experiment.hpp"
 #include "server/queue/status.hpp"
 #include "tests/storage/fixtures.hpp"
@@ -162,6 +163,20 @@ TEST_F(QueueTest, TimeLeftTakesEachStudyAtItsOwnPace) {
   ASSERT_EQ(find("slow").done, 1);
   // Two runs of 30 s, one as forecast, and three of the other user's.
   EXPECT_DOUBLE_EQ(status("next").seconds_left(), 2 * 30 + 4 * run_seconds);
+}
+
+TEST_F(QueueTest, AWorkerOfAnEarlierReleaseGetsOnlyTheRunsThatItUnderstands) {
+  storage::NewPoint beam = point(0.5);
+  Record settings = record_from_json(beam.settings);
+  settings.set("test", std::string("three-point-bending"));
+  beam.settings = to_json(settings);
+  submit(study("beams", {beam}));
+  submit(study("plates", {point(0.5)}));
+  EXPECT_EQ(acquire("earlier").study(), "plates");
+  EXPECT_FALSE(acquire("earlier").has_lease());
+  v1::AcquireRequest current = request("current");
+  current.mutable_worker()->set_edition(model::latest_edition());
+  EXPECT_EQ(queue.acquire(current, 0ms).study(), "beams");
 }
 
 }  // namespace

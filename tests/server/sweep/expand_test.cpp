@@ -5,8 +5,9 @@
 #include <set>
 
 #include "client/study_file.hpp"
-#include "model/parameters/columns.hpp"
-#include "storage/runs.hpp"
+#include "model/parameters/editions.hpp"
+#include "model/parameters/results.hpp"
+#include "storage/schema.hpp"
 
 namespace firn::sweep {
 namespace {
@@ -14,9 +15,11 @@ namespace {
 using testing::AllOf;
 using testing::HasSubstr;
 
-Expansion expanded(const std::string& parameters, const std::string& top = "") {
+Expansion expanded(const std::string& parameters, const std::string& top = "",
+                   int edition = model::latest_edition()) {
   v1::SubmitRequest request;
   *request.mutable_study() = client::parse_study(top + "\n[parameters]\n" + parameters, "s.toml");
+  request.mutable_study()->set_edition(edition);
   return expand(request, {});
 }
 
@@ -133,14 +136,91 @@ TEST(Expand, WarnsOfSettingsThatUndermineARunOrDoNothing) {
   EXPECT_THAT(warnings("velocity = '300 mm/s'"), HasSubstr("too fast"));
   EXPECT_THAT(warnings("alpha = 1\ncorrelation_length = '0.5 mm'"), HasSubstr("field is unresolved"));
   EXPECT_THAT(warnings("notch_half_length = '0.5 mm'"), HasSubstr("notch is shorter"));
-  EXPECT_THAT(warnings("thickness = '5 mm'"), HasSubstr("no effect without dimensions = 3"));
+  EXPECT_THAT(warnings("alpha = 1\ncorrelation_length_z = '5 mm'"),
+              HasSubstr("no effect without disorder and dimensions = 3"));
+  EXPECT_THAT(warnings("notch_depth = '5 mm'"),
+              AllOf(HasSubstr("no effect without test"), HasSubstr("three-point-bending")));
+  EXPECT_THAT(warnings("test = 'three-point-bending'\nnotch_half_length = '5 mm'"),
+              AllOf(HasSubstr("no effect without test"), HasSubstr("tension")));
+}
+
+TEST(Formulas, GiveLengthsInAnyOrderAndFromDefaults) {
+  const Expansion similar = expanded(
+      "test = 'three-point-bending'\nwidth = 'span + height'\nspan = '2.5 * height'\nheight = ['40 mm', '80 "
+      "mm']\n"
+      "notch_depth = 'height/2'\nnotch_offset = '-2 * horizon'");
+  EXPECT_EQ(column(similar, "width"), (std::vector{0.14, 0.28}));
+  EXPECT_EQ(column(similar, "notch_depth"), (std::vector{0.02, 0.04}));
+  EXPECT_EQ(column(similar, "notch_offset"), (std::vector{-0.008, -0.008}));
+  EXPECT_THAT(similar.study.header.axes, testing::ElementsAre("height"));
+  EXPECT_EQ(column(expanded("notch_half_length = 'size / 10'"), "notch_half_length"), std::vector{0.01});
+  EXPECT_EQ(column(expanded("notch_half_length = ['horizon', '4 mm', '4*mm']"), "notch_half_length"),
+            std::vector{0.004});
+}
+
+TEST(Formulas, MakeRanges) {
+  EXPECT_EQ(column(expanded("notch_half_length = { from = '0 mm', to = '0.2 * width', count = 3 }"),
+                   "notch_half_length"),
+            (std::vector{0.0, 0.01, 0.02}));
+  EXPECT_EQ(
+      column(expanded("size = { from = '4 * horizon', to = '16 * horizon', count = 3, log = true }"), "size"),
+      (std::vector{0.016, 0.032, 0.064}));
+}
+
+TEST(Formulas, GiveTheSameRunsAsTheirValues) {
+  const std::string common = "test = 'four-point-bending'\nalpha = 1\nheight = '30 mm'\n";
+  const storage::NewPoint stated = only_point(common + "span = '99 mm'"),
+                          derived = only_point(common + "span = '3.3 * height'");
+  EXPECT_EQ(derived.settings, stated.settings);
+  EXPECT_EQ(derived.seeds, stated.seeds);
+}
+
+TEST(Formulas, AreRefusedWithTheCause) {
+  const std::array<const char*, 3> cases[] = {
+      {"width = '2 * height'\nheight = 'width / 2'", "cycle", "height needs width, and width needs height"},
+      {"height = 'height + 1 mm'", "cycle", "height needs height"},
+      {"test = 'three-point-bending'\nwidth = '1.4 * span'", "cycle", "span by default needs width"},
+      {"horizon = 'actual_width / 20'", "cycle", "horizon needs actual_width"},
+      {"width = 'height * height'", "s.toml:3", "not a length"},
+      {"width = '2 * alpha'", "a plain number", "not a length"},
+      {"width = 'height + 2'", "a length meets a plain number", "unit"},
+      {"width = '2 * hieght'", "s.toml:3", "did you mean 'height'"},
+      {"width = '2.5 height'", "cannot read 'height'", "2.5 * height"},
+      {"width = '2 * span'", "needs span", "no value"},
+      {"width = 'height - 200 mm'", "gives -100 mm", "positive"},
+      {"width = 'height / alpha'", "no finite length", "positive"},
+      {"alpha = '2 * density_alpha'", "only a length", "value itself"}};
+  for (const auto& bad : cases) {
+    EXPECT_THAT([&] { expanded(bad[0]); },
+                testing::ThrowsMessage<std::invalid_argument>(AllOf(HasSubstr(bad[1]), HasSubstr(bad[2]))))
+        << bad[0];
+  }
+}
+
+TEST(Editions, LeaveTheEarlierValueOutOfARunsIdentity) {
+  const storage::NewPoint plain = only_point("alpha = 1"), named = only_point("alpha = 1\ntest = 'tension'");
+  EXPECT_EQ(named.settings, plain.settings);
+  EXPECT_EQ(named.seeds, plain.seeds);
+  EXPECT_FALSE(record_from_json(named.settings).has("test"));
+  EXPECT_EQ(model::with_earlier_values(record_from_json(named.settings)).text("test"), "tension");
+}
+
+// The first release gave a plate no thickness, where today's default is the study's.
+TEST(Editions, KeepAnEarlierDefaultOnlyForPointsThatThatEditionCouldHave) {
+  const std::string study = "thickness = '5 mm'\nalpha = 1\ntest = ['tension', 'three-point-bending']";
+  const std::vector<storage::NewPoint> then = expanded(study, "", 0).study.points,
+                                       now = expanded(study).study.points;
+  EXPECT_EQ(then[0].settings, only_point("alpha = 1").settings);
+  EXPECT_EQ(record_from_json(now[0].settings).number("plate_thickness"), 0.005);
+  EXPECT_EQ(now[0].seeds, then[0].seeds);
+  EXPECT_EQ(then[1].settings, now[1].settings);
 }
 
 TEST(Columns, TheStoreAndTheReferenceAgree) {
-  const std::vector<std::string> declared = names_of(result_columns());
+  const std::vector<std::string> declared = names_of(model::result_columns());
   for (const std::string_view name : storage::summary_columns())
     EXPECT_THAT(declared, testing::Contains(name));
-  const std::vector<std::string> all = names_of(all_columns());
+  const std::vector<std::string> all = names_of(model::all_columns());
   EXPECT_EQ(std::set(all.begin(), all.end()).size(), all.size());
 }
 

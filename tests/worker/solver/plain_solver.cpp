@@ -5,7 +5,7 @@
 #include <map>
 #include <numbers>
 
-#include "worker/solver/partial_volume.hpp"
+#include "model/solver/partial_volume.hpp"
 
 namespace firn::solver {
 namespace {
@@ -44,7 +44,7 @@ void PlainSolver::add_bond(std::size_t from, std::size_t to) {
   if (cells > m + 1) return;
   static std::map<std::tuple<int, std::array<int, 3>, double>, double> shares;
   const auto [share, fresh] = shares.try_emplace({lattice.dimensions, offset, m});
-  if (fresh) share->second = share_inside(lattice.dimensions, offset, m);
+  if (fresh) share->second = model::share_inside(lattice.dimensions, offset, m);
   const double weight = sample_.partial_volumes ? share->second : cells <= m ? 1 : 0;
   const Property& modulus = sample_.youngs_modulus;
   if (weight == 0 || modulus.factor(from) == 0 || modulus.factor(to) == 0) return;

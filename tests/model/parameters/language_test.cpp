@@ -2,9 +2,8 @@
 #include <gmock/gmock.h>
 
 #include "model/parameters/condition.hpp"
-#include "server/statistics/header.hpp"
 
-namespace firn::sweep {
+namespace firn::model {
 namespace {
 
 namespace d = dimension;
@@ -81,17 +80,5 @@ TEST(Condition, RefusesWhatCouldOnlyBeAMistake) {
   }
 }
 
-TEST(Header, GivesTheNameAndTheUnit) {
-  for (const char* text :
-       {"peak_stress (kPa)", "Peak stress [kPa]", "PEAK_STRESS(KPA)", "peak_stress_kPa", "Peak Stress / kPa",
-        "peak stress in kPa", "PeakStress, kPa", "peak-stress（kPa）"}) {
-    const server::Header header = server::parse_header(text);
-    EXPECT_EQ(header.name, "peak_stress") << text;
-    EXPECT_EQ(header.unit.value_or(Quantity()).value, 1e3) << text;
-  }
-  for (const char* text : {"m", "sample_t", "temperature_min", "notch_half_length"})
-    EXPECT_EQ(server::parse_header(text).name, text);
-}
-
 }  // namespace
-}  // namespace firn::sweep
+}  // namespace firn::model

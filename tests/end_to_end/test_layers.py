@@ -1,0 +1,26 @@
+"""The build refuses an #include that goes against the layout."""
+import subprocess
+
+import pytest
+from harness import ROOT
+
+
+@pytest.mark.parametrize("source, header, allowed", [
+    ("server/core.cpp", '"model/run.hpp"', True),
+    ("storage/runs.cpp", "<sqlite3.h>", True),
+    ("server/core.cpp", '"worker/job.hpp"', False),
+    ("server/web/site.cpp", '"../../worker/job.hpp"', False),
+    ("client/api.hpp", "<storage/runs.hpp>", False),
+    ("model/run.cpp", '"firn/v1/run.pb.h"', False),
+    ("model/run.cpp", '"common/rpc/wire.hpp"', False),
+    ("model/parameters/units.cpp", "<sqlite3.h>", False),
+    ("model/solver/body.cpp", '"model/specimens/specimen.hpp"', False),
+    ("formats/csv.cpp", '"client/output.hpp"', False),
+])
+def test_an_include(tmp_path, source, header, allowed):
+    for name, text in {"worker/job.hpp": "", source: f"#include {header}\n"}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    check = subprocess.run(["cmake", f"-DROOT={tmp_path}", "-P", ROOT / "cmake/CheckIncludes.cmake"],
+                           capture_output=True, text=True)
+    assert (check.returncode == 0) == allowed and (source in check.stderr) != allowed
