@@ -19,8 +19,8 @@ Job::Job(WorkClient& client, v1::Assignment assignment, std::function<void()> ch
     : client_(client),
       assignment_(std::move(assignment)),
       changed_(std::move(changed)),
-      started_(Clock::now()) {
-  progress_.set_phase("preparing");
+      standing_({Clock::now()}) {
+  standing_.lock()->progress.set_phase("preparing");
 }
 
 Job::~Job() {
@@ -29,8 +29,8 @@ Job::~Job() {
 }
 
 void Job::start() {
-  const std::lock_guard lock(mutex_);
-  started_ = Clock::now();
+  const auto standing = standing_.lock();
+  standing->started = Clock::now();
   stage_ = Stage::computing;
   thread_ = std::thread([this] { run(); });
 }
@@ -45,9 +45,10 @@ void Job::wind_up() {
 v1::HeldRun Job::held() const {
   v1::HeldRun held;
   *held.mutable_lease() = assignment_.lease();
-  const std::lock_guard lock(mutex_);
-  *held.mutable_progress() = progress_;
-  held.mutable_progress()->set_seconds(std::chrono::duration<double>(Clock::now() - started_).count());
+  const auto standing = standing_.lock();
+  *held.mutable_progress() = standing->progress;
+  held.mutable_progress()->set_seconds(
+      std::chrono::duration<double>(Clock::now() - standing->started).count());
   if (stage_ == Stage::delivering) held.mutable_progress()->set_phase("finished");
   held.mutable_progress()->set_threads(stage_ <= Stage::computing ? assignment_.threads() : 0);
   return held;
@@ -86,8 +87,7 @@ v1::Outcome Job::attempt() {
     if (abandoned_) throw Abandoned();
     if (Clock::now() < next_note) return;
     next_note = Clock::now() + 100ms;
-    const std::lock_guard lock(mutex_);
-    progress_ = describe(progress, scales);
+    standing_.lock()->progress = describe(progress, scales);
   };
 
   v1::Outcome outcome;

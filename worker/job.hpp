@@ -3,9 +3,9 @@
 #include <atomic>
 #include <chrono>
 #include <functional>
-#include <mutex>
 #include <thread>
 
+#include "common/guarded.hpp"
 #include "worker/work_client.hpp"
 
 namespace firn::worker {
@@ -31,6 +31,11 @@ class Job {
   v1::HeldRun held() const;
 
  private:
+  struct Standing {
+    std::chrono::steady_clock::time_point started;
+    v1::RunProgress progress;
+  };
+
   void run();
   v1::Outcome attempt();
   void deliver(const v1::Outcome& outcome);
@@ -42,9 +47,7 @@ class Job {
   std::atomic<Stage> stage_ = Stage::waiting;
   std::atomic<bool> abandoned_ = false;
   std::atomic<bool> winding_up_ = false;
-  mutable std::mutex mutex_;
-  v1::RunProgress progress_;
-  std::chrono::steady_clock::time_point started_;
+  Guarded<Standing> standing_;
   std::thread thread_;
 };
 

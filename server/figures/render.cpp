@@ -97,7 +97,7 @@ class Layout {
            scale * picture.rows};
     const auto ruler = [&](double start, int cells, double points) {
       return ruler_between(place_of(figure_.x, start), place_of(figure_.x, start + cells * picture.cell),
-                           std::max(1, static_cast<int>(points / 38)));
+                           std::max(2, static_cast<int>(points / 38)));
     };
     return {box, ruler(picture.left, picture.columns, box.width),
             ruler(picture.bottom, picture.rows, box.height)};

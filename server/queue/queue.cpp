@@ -23,26 +23,26 @@ std::int64_t new_token() { return std::stoll(random_hex(7), nullptr, 16) + 1; }
 }  // namespace
 
 Queue::Queue(storage::Store& store, Options options)
-    : store_(store), options_(std::move(options)), last_expiry_(options_.now()) {}
+    : store_(store), options_(std::move(options)), memory_({options_.now()}) {}
 
 template <class Change>
 auto Queue::write(Change change) {
   try {
     return store_.write(change);
   } catch (const std::runtime_error& error) {
-    const std::lock_guard lock(mutex_);
-    trouble_ = error.what();
-    trouble_ends_ = options_.now() + std::chrono::seconds(3);  // workers try again well within that
+    const auto memory = memory_.lock();
+    memory->trouble = error.what();
+    memory->trouble_ends = options_.now() + std::chrono::seconds(3);  // workers try again well within that
     throw;
   }
 }
 
 std::string Queue::trouble() const {
-  const std::lock_guard lock(mutex_);
-  return options_.now() < trouble_ends_ ? trouble_ : "";
+  const auto memory = memory_.lock();
+  return options_.now() < memory->trouble_ends ? memory->trouble : "";
 }
 
-WorkerState& Queue::greet(const v1::Worker& worker) {
+WorkerState& Queue::greet(Memory& memory, const v1::Worker& worker) const {
   if (worker.solver_version() != model::numerical_version) {
     throw std::invalid_argument(fmt::format(
         "this worker has solver version {} and the server has {}, so their results would differ; install the "
@@ -53,18 +53,18 @@ WorkerState& Queue::greet(const v1::Worker& worker) {
       !(worker.updates_per_second() > 0)) {
     throw std::invalid_argument("a worker must state its id, cores, memory and speed");
   }
-  const auto [entry, added] = workers_.try_emplace(worker.id());
+  const auto [entry, added] = memory.workers.try_emplace(worker.id());
   if (added) spdlog::info("worker {} joined with {} cores", worker.name(), worker.cores());
   entry->second.worker = worker;
   entry->second.seen = options_.now();
   return entry->second;
 }
 
-int Queue::threads_for(const v1::AcquireRequest& request, const storage::Grant& grant) const {
+int Queue::threads_for(const Memory& memory, const v1::AcquireRequest& request, const storage::Grant& grant) {
   // Runs side by side need no synchronisation, so threads go only to cores that would otherwise idle:
   // when the queue is short, or when memory keeps other runs out.
   std::int64_t idle = 0;
-  for (const auto& [id, state] : workers_) {
+  for (const auto& [id, state] : memory.workers) {
     if (state.worker.study() == request.worker().study())
       idle += std::max(0, state.worker.cores() - state.busy_cores);
   }
@@ -91,18 +91,17 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
     capacity.work = worker.seconds_left() * worker.updates_per_second() / time_safety;
   const auto deadline = Clock::now() + patience;
 
-  std::unique_lock lock(mutex_);
-  greet(worker).busy_cores = worker.cores() - request.free_cores();
+  greet(*memory_.lock(), worker).busy_cores = worker.cores() - request.free_cores();
   if (request.free_cores() < 1) return {};
   std::optional<storage::Grant> grant;
   while (true) {
-    const std::uint64_t seen = announcements_;
-    lock.unlock();
+    const std::uint64_t seen = memory_.lock()->announcements;
     grant = write(
         [&](Database& db) { return lease_next(db, capacity, worker.id(), worker.name(), new_token()); });
-    lock.lock();
     if (grant) break;
-    if (!announced_.wait_until(lock, deadline, [&] { return announcements_ != seen; })) return {};
+    auto memory = memory_.lock();
+    if (!announced_.wait_until(memory.held(), deadline, [&] { return memory->announcements != seen; }))
+      return {};
   }
 
   v1::Assignment assignment;
@@ -111,10 +110,12 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   assignment.set_study(grant->study);
   assignment.set_memory(grant->memory);
   assignment.set_alone(grant->attempts > 0 && grant->attempts + 1 >= options_.max_attempts);
-  WorkerState& state = greet(worker);
-  assignment.set_threads(threads_for(request, *grant));
-  state.busy_cores += assignment.threads();
-  lock.unlock();
+  {
+    const auto memory = memory_.lock();
+    WorkerState& state = greet(*memory, worker);
+    assignment.set_threads(threads_for(*memory, request, *grant));
+    state.busy_cores += assignment.threads();
+  }
   *assignment.mutable_spec() = to_wire(grant->spec);
   spdlog::debug("study {}: run {} leased to {}", grant->study, grant->lease.run, worker.name());
   return assignment;
@@ -132,8 +133,8 @@ v1::Orders Queue::report(const v1::WorkerReport& report) {
     });
     if (!report.worker().id().empty()) release_leases(report.worker().id());
     spdlog::info("worker {} left", report.worker().name());
-    const std::lock_guard lock(mutex_);
-    workers_.erase(report.worker().id());
+    const auto memory = memory_.lock();
+    memory->workers.erase(report.worker().id());
     return {};
   }
   v1::Orders orders;
@@ -142,13 +143,14 @@ v1::Orders Queue::report(const v1::WorkerReport& report) {
       if (!lease_holds(db, lease_of(run.lease()))) *orders.add_abandon() = run.lease();
     }
   });
-  const std::lock_guard lock(mutex_);
-  WorkerState& state = greet(report.worker());
+  const auto memory = memory_.lock();
+  WorkerState& state = greet(*memory, report.worker());
   state.runs = report.runs_size();
   state.busy_cores = 0;
   for (const v1::HeldRun& run : report.runs()) {
     state.busy_cores += run.progress().threads();
-    renewals_[lease_of(run.lease())] = {state.seen, std::make_shared<const v1::RunProgress>(run.progress())};
+    memory->renewals[lease_of(run.lease())] = {state.seen,
+                                               std::make_shared<const v1::RunProgress>(run.progress())};
   }
   return orders;
 }
@@ -178,22 +180,24 @@ void Queue::expire_leases() {
   const std::vector<storage::LeasedRun> leased = store_.read(storage::leased_runs);
   std::vector<std::pair<storage::LeasedRun, bool>> expired;  // and whether the worker is still there
   {
-    const std::lock_guard lock(mutex_);
+    const auto memory = memory_.lock();
     const Clock::time_point now = options_.now();
     // If this server was frozen, the silence was not the workers'.
-    const bool stalled = now - std::exchange(last_expiry_, now) > options_.lease / 2;
-    for (auto& [id, state] : workers_) state.seen = stalled ? now : state.seen;
-    std::erase_if(workers_, [&](const auto& entry) { return now - entry.second.seen > options_.lease; });
+    const bool stalled = now - std::exchange(memory->last_expiry, now) > options_.lease / 2;
+    for (auto& [id, state] : memory->workers) state.seen = stalled ? now : state.seen;
+    std::erase_if(memory->workers,
+                  [&](const auto& entry) { return now - entry.second.seen > options_.lease; });
     std::map<storage::Lease, Renewal> current;
     for (const storage::LeasedRun& run : leased) {
       Renewal& renewal = current[run.lease] =
-          std::move(renewals_.try_emplace(run.lease, Renewal{now}).first->second);
+          std::move(memory->renewals.try_emplace(run.lease, Renewal{now}).first->second);
       if (stalled) renewal.at = now;
       if (now - renewal.at <= options_.lease) continue;
-      const auto worker = workers_.find(run.worker_id);
-      expired.emplace_back(run, worker != workers_.end() && now - worker->second.seen < options_.lease / 2);
+      const auto worker = memory->workers.find(run.worker_id);
+      expired.emplace_back(run,
+                           worker != memory->workers.end() && now - worker->second.seen < options_.lease / 2);
     }
-    renewals_ = std::move(current);
+    memory->renewals = std::move(current);
   }
   if (expired.empty()) return;
   write([&](Database& db) {
@@ -219,14 +223,14 @@ void Queue::release_leases(const std::string& worker_id) {
 }
 
 void Queue::announce_work() {
-  const std::lock_guard lock(mutex_);
-  ++announcements_;
+  const auto memory = memory_.lock();
+  ++memory->announcements;
   announced_.notify_all();
 }
 
 void Queue::for_each_worker(const std::function<void(const WorkerState&)>& visit) const {
-  const std::lock_guard lock(mutex_);
-  for (const auto& [id, state] : workers_) visit(state);
+  const auto memory = memory_.lock();
+  for (const auto& [id, state] : memory->workers) visit(state);
 }
 
 std::vector<WorkerState> Queue::workers() const {
@@ -238,10 +242,10 @@ std::vector<WorkerState> Queue::workers() const {
 std::vector<std::shared_ptr<const v1::RunProgress>> Queue::progress(
     const std::vector<storage::ActiveRun>& runs) const {
   std::vector all(runs.size(), std::make_shared<const v1::RunProgress>());
-  const std::lock_guard lock(mutex_);
+  const auto memory = memory_.lock();
   for (std::size_t i = 0; i < runs.size(); ++i) {
-    const auto found = renewals_.find(runs[i].lease);
-    if (found != renewals_.end() && found->second.progress) all[i] = found->second.progress;
+    const auto found = memory->renewals.find(runs[i].lease);
+    if (found != memory->renewals.end() && found->second.progress) all[i] = found->second.progress;
   }
   return all;
 }

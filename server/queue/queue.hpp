@@ -4,9 +4,9 @@
 #include <condition_variable>
 #include <functional>
 #include <map>
-#include <mutex>
 #include <optional>
 
+#include "common/guarded.hpp"
 #include "firn/v1/work.pb.h"
 #include "storage/queue.hpp"
 #include "storage/store.hpp"
@@ -67,21 +67,25 @@ class Queue {
     std::shared_ptr<const v1::RunProgress> progress;
   };
 
+  struct Memory {
+    Clock::time_point last_expiry;
+    std::uint64_t announcements = 0;
+    std::map<std::string, WorkerState> workers;
+    std::map<storage::Lease, Renewal> renewals;
+    std::string trouble;
+    Clock::time_point trouble_ends;
+  };
+
   template <class Change>
   auto write(Change change);
-  WorkerState& greet(const v1::Worker& worker);
-  int threads_for(const v1::AcquireRequest& request, const storage::Grant& grant) const;
+  WorkerState& greet(Memory& memory, const v1::Worker& worker) const;
+  static int threads_for(const Memory& memory, const v1::AcquireRequest& request,
+                         const storage::Grant& grant);
 
   storage::Store& store_;
   const Options options_;
-  mutable std::mutex mutex_;
+  Guarded<Memory> memory_;
   std::condition_variable announced_;
-  std::uint64_t announcements_ = 0;
-  std::map<std::string, WorkerState> workers_;
-  std::map<storage::Lease, Renewal> renewals_;
-  Clock::time_point last_expiry_;
-  std::string trouble_;
-  Clock::time_point trouble_ends_;
 };
 
 }  // namespace firn::server
