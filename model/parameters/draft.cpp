@@ -39,7 +39,7 @@ Value Draft::work_out(std::size_t index) {
   const Parameter& parameter = parameters()[index];
   const std::string& name = parameter.column.name;
   if (const auto formula = given_.formulas.find(name); formula != given_.formulas.end())
-    return evaluate(index, *formula->second);
+    return evaluate(name, *formula->second);
   if (given(name)) return given_.values[name];
   if (parameter.added.edition > edition_) return parameter.added.earlier;
   const Default& usual = name == "test" ? parameter.usual : parameter.default_in(to_text((*this)["test"]));
@@ -47,22 +47,15 @@ Value Draft::work_out(std::size_t index) {
   return std::holds_alternative<double>(value) ? canonical(std::get<double>(value)) : value;
 }
 
-Value Draft::evaluate(std::size_t index, const Formula& formula) {
-  const Parameter& parameter = parameters()[index];
-  const std::string stated = fmt::format("{} = \"{}\"", parameter.column.name, formula.text());
+Value Draft::evaluate(const std::string& length, const Formula& formula) {
   for (const std::string& name : formula.names()) {
-    if (is_missing((*this)[name]))
-      throw std::invalid_argument(
-          fmt::format("{} needs {}, which has no value here; give it one", stated, name));
+    if (is_missing((*this)[name])) {
+      throw std::invalid_argument(fmt::format("{} = \"{}\" needs {}, which has no value here; give it one",
+                                              length, formula.text(), name));
+    }
   }
-  const double length = canonical(
+  return canonical(
       std::get<double>(formula.evaluate([&](std::size_t other) -> const Value& { return at(other); })));
-  if (!parameter.range.holds(length)) {
-    throw std::invalid_argument(fmt::format("{} gives {}, and it must be {}", stated,
-                                            std::isfinite(length) ? length_text(length) : "no finite length",
-                                            range_text(parameter)));
-  }
-  return length;
 }
 
 void Draft::refuse_cycle(std::size_t index) const {

@@ -44,7 +44,7 @@ class Draft {
  private:
   const Value& at(std::size_t index);
   Value work_out(std::size_t index);
-  Value evaluate(std::size_t index, const Formula& formula);
+  Value evaluate(const std::string& length, const Formula& formula);
   [[noreturn]] void refuse_cycle(std::size_t index) const;
 
   const Given& given_;

@@ -227,6 +227,8 @@ std::vector<Parameter> declared_parameters() {
      {"", [](Draft& p) { return solid(p) ? Value() : p["thickness"]; }}, {}, in_spec | read_only, in_2d, {1}},
     {{"actual_span", number, d::length, "The span that it has."}, on_lattice("span"), {}, in_spec | read_only, always, {1}},
     {{"actual_load_span", number, d::length, "The load span that it has."}, on_lattice("load_span"), {}, in_spec | read_only, always, {1}},
+    {{"notch_ratio", number, d::none, "notch_depth over height, by which similar beams can be grouped.", {}, {"Relative notch depth", "a/D"}},
+     {"", [](Draft& p) { return p.number("notch_depth") / p.number("height"); }}, {}, read_only, always, {1}},
     {{"actual_notch_offset", number, d::length, "The notch offset that it has."},
      on_lattice("notch_offset"), {}, in_spec | read_only, notched_beam, {1}},
   };

@@ -36,6 +36,17 @@ void refuse_conflicts(const Record& point) {
   }
 }
 
+void check_formulas(const Given& given, const Record& point) {
+  for (const auto& [name, formula] : given.formulas) {
+    const Parameter& parameter = find_parameter(name);
+    const double length = point.number(name);
+    if (parameter.range.holds(length)) continue;
+    throw std::invalid_argument(fmt::format("{} = \"{}\" gives {}, and it must be {}", name, formula->text(),
+                                            std::isfinite(length) ? length_text(length) : "no finite length",
+                                            range_text(parameter)));
+  }
+}
+
 std::uint64_t split_mix(std::uint64_t x) {
   x += 0x9e3779b97f4a7c15;
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
@@ -50,7 +61,8 @@ Record resolve_point(const Given& given, const MapSource& files, int edition) {
   return Draft(given, files, edition).finish();
 }
 
-void check_point(const Record& point) {
+void check_point(const Given& given, const Record& point) {
+  check_formulas(given, point);
   const double horizon = point.number("horizon");
   const double m = point.number("m");
   const bool in_space = point.number("dimensions") == 3;

@@ -12,7 +12,7 @@ namespace firn::model {
 Record resolve_point(const Given& given, const MapSource& files, int edition);
 
 /// Refuses a resolved point whose parts do not fit together.
-void check_point(const Record& point);
+void check_point(const Given& given, const Record& point);
 
 /// The values that matter at this point and have any of the `Parameter::Use` bits in `use`. Those that runs
 /// had before their parameter existed are left out, so that these runs keep their identity.

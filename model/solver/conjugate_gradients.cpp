@@ -13,7 +13,7 @@ constexpr double energy_tolerance = 1e-5;
 // Of the starting energy. What is left of a body that carries nothing is rounding, which never settles.
 constexpr double least_energy_share = 1e-4;
 // Shares of the starting norm. Under the first, a solve that can go no further has its answer all the same.
-constexpr double solved_share = 1e-10;
+constexpr double solved_share = 1e-7;
 // Under the second, only rounding is left. Where a body can slide, iterations magnify that without end, so a
 // rise by `rebound` ends the solve.
 constexpr double rounding_share = 1e-13, rebound = 100;
@@ -33,10 +33,15 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
   double least_norm = norm;
   std::vector<double> fall{0};
   int iterations = 0;
-  // With no way on, only a residual that has all but vanished is an answer. A norm of zero may be underflow.
+  // With no way on, only a residual that has all but vanished is an answer. It is scaled up for that test,
+  // since its squares may have underflowed.
   const auto at_dead_end = [&]() -> SolveReport {
-    const bool solved = norm > 0 ? std::isfinite(norm) && least_norm <= solved_share * first_norm
-                                 : std::ranges::all_of(residual, [](Real value) { return value == 0; });
+    if (!std::isfinite(first_norm) || !std::isfinite(norm)) return {End::broke_down, iterations};
+    double largest = 0;
+    for (const Real value : residual) largest = std::max<double>(largest, std::abs(value));
+    if (largest == 0) return {End::converged, iterations};
+    stiffness.combine(static_cast<Real>(1 / largest), residual, 0, direction);
+    const bool solved = stiffness.dot(direction, direction) <= solved_share * first_norm / largest / largest;
     return {solved ? End::converged : End::broke_down, iterations};
   };
 
@@ -59,8 +64,8 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
         fall.back() - fall[iterations - convergence.window] < energy_tolerance * energy) {
       return {End::converged, iterations};
     }
-    if (least_norm <= rounding_share * first_norm && next_norm > rebound * least_norm &&
-        std::isfinite(next_norm))
+    if (convergence.ends_at_rounding && least_norm <= rounding_share * first_norm &&
+        next_norm > rebound * least_norm && std::isfinite(next_norm))
       return {End::converged, iterations};
     least_norm = std::min(least_norm, next_norm);
     stiffness.combine(1, residual, static_cast<Real>(next_norm / norm), direction);

@@ -26,6 +26,8 @@ class Operator {
 struct Convergence {
   double energy = 0;  // x · K x at the start, roughly
   int window = 0;
+  /// Or once only rounding is left. A long window needs this.
+  bool ends_at_rounding = false;
 };
 
 struct SolveReport {

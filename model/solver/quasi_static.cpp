@@ -30,18 +30,37 @@ double bonds_across_a_horizon(const Body& body) {
   return across_a_cell * std::pow(body.stencil.reach, body.lattice.dimensions - 1);
 }
 
-// The drive of the static solve: so small that the bonds are linear, and that none is near breaking.
-double linear_drive(const Body& body, const Rig& rig) {
+// A drive so small that the bonds are linear, and that one with this share of the mean critical stretch is
+// far from breaking.
+double linear_drive(const Body& body, const Rig& rig, double share) {
   constexpr double share_of_breaking = 1e-4, largest_linear_stretch = 0.01;
   // Without a guess, the bonds of the driven nodes start with the whole drive in one cell.
   constexpr double most_from_rest = 1e-7;
+  const double strain =
+      share_of_breaking * std::min(body.critical_stretch.mean * share, largest_linear_stretch);
+  return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
+}
+
+// Leaves the body in equilibrium, with no bond near breaking, and returns that drive.
+double solve_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig) {
   double weakest = 1;
   for (const float factor : body.critical_stretch.factors) {
     if (factor > 0) weakest = std::min<double>(weakest, factor);
   }
-  const double strain =
-      share_of_breaking * std::min(body.critical_stretch.mean * weakest, largest_linear_stretch);
-  return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
+  const double drive = std::min(linear_drive(body, rig, weakest), recorder.last_drive());
+  const auto proceed = [&] { return recorder.count_iteration(); };
+  SolveReport report = engine.solve_equilibrium(drive, proceed);
+  // A very weak bond asks for a drive whose forces underflow. The solve breaks nothing, so it can use a
+  // larger one.
+  if (const double larger = linear_drive(body, rig, 1);
+      report.end == SolveReport::End::broke_down && larger > drive) {
+    report = engine.solve_equilibrium(larger, proceed);
+    std::vector<double> displacements = engine.displacements();
+    for (double& value : displacements) value *= drive / larger;
+    engine.set_displacements(displacements);
+  }
+  require_sound(report);
+  return drive;
 }
 
 // Scales the static solution until some bond is at `level` of breaking. Returns how near that bond is, or
@@ -89,8 +108,7 @@ bool approach_first_break(Engine& engine, Recorder& recorder, const Body& body, 
 
 void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig) {
   if (!recorder.record_rest()) return;
-  double drive = std::min(linear_drive(body, rig), recorder.last_drive());
-  require_sound(engine.solve_equilibrium(drive, [&] { return recorder.count_iteration(); }));
+  double drive = solve_statically(engine, recorder, body, rig);
   if (!recorder.has_steps_left() || !approach_first_break(engine, recorder, body, rig, drive)) return;
 
   engine.watch_loads_above(watched_level);

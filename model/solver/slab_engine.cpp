@@ -106,7 +106,8 @@ SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::functio
   holds_.read_reactions(reactions);
   const Convergence convergence{
       .energy = rig_.load(reactions) * drive,
-      .window = std::max(least_window, rig_.settling_length / body_.stencil.reach / windows_a_settling)};
+      .window = std::max(least_window, rig_.settling_length / body_.stencil.reach / windows_a_settling),
+      .ends_at_rounding = !rig_.guess};
   const SolveReport report =
       conjugate_gradients(stiffness, solution, std::move(residual), convergence, proceed);
   stiffness.set_displacements(solution);

@@ -66,6 +66,13 @@ double period_of(Point& point) {
   return proportions_of(point).period_length() / wave_speed_of(point);
 }
 
+// Whether a dynamic test reaches this strain while the beam's vibration still matters.
+bool comes_early(const Record& settings, double strain) {
+  return settings.is("loading", "dynamic") &&
+         time_to_travel(loading_of(settings), strain * proportions_of(settings).gauge_length()) <
+             least_periods * period_of(settings);
+}
+
 // K over σ√a for a notch of x heights at mid-span: ASTM E399, for three points and a span of four heights.
 double geometry_factor(double x) {
   return (1.99 - x * (1 - x) * (2.15 - 3.93 * x + 2.7 * x * x)) / ((1 + 2 * x) * std::pow(1 - x, 1.5));
@@ -186,8 +193,8 @@ class Bending final : public Specimen {
   std::string notch_parameter() const override { return "notch_depth"; }
 
   std::vector<std::string> own_parameters() const override {
-    std::vector<std::string> names{"span", "actual_span", "notch_depth", "notch_offset",
-                                   "actual_notch_offset"};
+    std::vector<std::string> names{"span",        "actual_span",  "notch_depth",
+                                   "notch_ratio", "notch_offset", "actual_notch_offset"};
     if (four_points_) names.insert(names.end(), {"load_span", "actual_load_span"});
     return names;
   }
@@ -244,7 +251,8 @@ class Bending final : public Specimen {
     if (four_points_) {
       const std::string complaint = fmt::format(
           "the load points must lie two horizons or more from each other and from the supports; make "
-          "load_span from {} to {} less than span",
+          "load_span at least "
+          "{}, and span at least {} longer than that",
           length_text(2 * horizon), length_text(4 * horizon));
       require(beam.load_span, 2, complaint);
       require(beam.arm(), 2, complaint);
@@ -294,8 +302,7 @@ class Bending final : public Specimen {
     const Proportions beam = proportions_of(settings);
     const double deflection = peak_strain * beam.gauge_length();
     std::vector<std::string> warnings;
-    if (settings.is("loading", "dynamic") &&
-        time_to_travel(loading_of(settings), deflection) < least_periods * period_of(settings)) {
+    if (comes_early(settings, peak_strain)) {
       warnings.emplace_back(
           "the loading is too fast for the beam, which swings only once or twice before the peak: lower "
           "velocity, "
@@ -325,6 +332,14 @@ class Bending final : public Specimen {
 
   std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
     std::vector<std::string> warnings;
+    // The slopes end at the first break. This early, they include the force that sets the beam in motion.
+    if (result.first_damage_stress && result.modulus > 0.0 && !comes_early(settings, result.peak.strain) &&
+        comes_early(settings, *result.first_damage_stress / *result.modulus)) {
+      warnings.emplace_back(
+          "the stiffnesses and the modulus include inertia, because a bond broke within the beam's first "
+          "swings: "
+          "lower velocity, or use loading = \"quasi-static\"");
+    }
     if (result.crack && result.crack->at_fixture) {
       warnings.emplace_back(
           "the beam failed beside a support or a load point, which may be that pad's doing: a deeper notch "

@@ -62,12 +62,12 @@ void check_result(const v1::FinishedRun& run) {
   }
 }
 
-// An earlier release's run lacks the later results.
+// Releases differ in which results a run has, so only those that both have are compared.
 bool same_result(const Record& stored, const Record& imported) {
   return std::ranges::all_of(model::results(), [&](const model::Result& result) {
     const Value &ours = stored[result.column.name], &theirs = imported[result.column.name];
-    return ours == theirs || (result.traits & model::Result::incidental) != 0 ||
-           (result.edition > 0 && (is_missing(ours) || is_missing(theirs)));
+    return ours == theirs || is_missing(ours) || is_missing(theirs) ||
+           (result.traits & model::Result::incidental) != 0;
   });
 }
 
@@ -172,7 +172,8 @@ class Import {
         imported.set_added(imported.added() + 1);
       } else if (same_result(load_summary(database, id), result.summary)) {
         imported.set_present(imported.present() + 1);
-      } else if (keep_stored) {
+      } else if (keep_stored ||
+                 !model::fault_of(rpc::from_wire(run.spec().settings()), result.summary).empty()) {
         imported.set_kept(imported.kept() + 1);
       } else {
         throw std::invalid_argument(

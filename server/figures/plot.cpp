@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "model/parameters/results.hpp"
+#include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
 #include "storage/studies.hpp"
 
@@ -50,7 +51,10 @@ std::size_t levels_of(const server::Observations& rows, const std::string& axis)
 std::string kind_by_axes(const server::Observations& rows) {
   // A law of two parameters needs a third point to say anything.
   if (levels_of(rows, "notch_half_length") >= 3) return "irwin";
-  if (levels_of(rows, "size") >= 3 && levels_of(rows, "notch_half_length") <= 1) return "duxbury";
+  const bool one_notch = std::ranges::all_of(model::specimens(), [&](const model::Specimen* specimen) {
+    return levels_of(rows, specimen->notch_parameter()) <= 1;
+  });
+  if (levels_of(rows, "size") >= 3 && one_notch) return "duxbury";
   if (!longest_axis(rows.data, rows.axes).empty()) return "result";
   return rows.data.rows() >= 10 ? "weibull" : "curves";
 }

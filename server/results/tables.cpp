@@ -60,6 +60,11 @@ class Remarks {
     }
   }
 
+  void count_lacking(const std::string& result, std::int64_t runs) {
+    counts_["without a " + result + " that others of the same point have, so its mean leaves them out"] +=
+        runs;
+  }
+
   void add_to(v1::Table& table) const {
     for (const auto& [remark, runs] : counts_) table.add_notes(counted(runs, "run") + " " + remark);
   }
@@ -72,6 +77,7 @@ class Remarks {
 struct Tally {
   std::vector<Value> cells;
   std::vector<std::vector<double>> values;  // of each summarised result, the strength first
+  std::vector<std::int64_t> lacking;        // the runs that count for each, and do not have it
   double runs = 0;
 
   std::vector<Value> row() const {
@@ -148,25 +154,35 @@ void send_summary(const Selection& selection, const SendPage& send) {
   const std::vector<std::size_t> order = order_by_edition(page, editions);
 
   Tally tally;
+  Remarks remarks;
   const auto add_tally = [&] {
     if (tally.runs == 0) return;
+    for (std::size_t i = 0; i < summarised.size(); ++i) {
+      if (tally.lacking[i] > 0 && !tally.values[i].empty())
+        remarks.count_lacking(summarised[i]->column.name, tally.lacking[i]);
+    }
     std::vector<Value> cells = tally.row(), ordered;
     ordered.reserve(order.size());
     for (const std::size_t column : order) ordered.push_back(std::move(cells[column]));
     add_paged_row(page, ordered, send);
   };
-  Remarks remarks;
   selection.for_each(names, [&](const std::vector<Value>& row) {
     if (tally.runs == 0 || !std::equal(tally.cells.begin(), tally.cells.end(), row.begin())) {
       add_tally();
-      tally = {{row.begin(), row.begin() + width}, std::vector<std::vector<double>>(summarised.size())};
+      tally = {{row.begin(), row.begin() + width},
+               std::vector<std::vector<double>>(summarised.size()),
+               std::vector<std::int64_t>(summarised.size())};
     }
     ++tally.runs;
     remarks.count(row[width], row[width + 1], row[width + 2]);
     for (std::size_t i = 0; i < summarised.size(); ++i) {
-      const auto* number = std::get_if<double>(&row[width + 3 + i]);
-      if (number != nullptr && model::counts_for(summarised[i]->column.name, row[width + 1]))
+      if (row[width] != Value("done") || !model::counts_for(summarised[i]->column.name, row[width + 1]))
+        continue;
+      if (const auto* number = std::get_if<double>(&row[width + 3 + i])) {
         tally.values[i].push_back(*number);
+      } else {
+        ++tally.lacking[i];
+      }
     }
   });
   add_tally();

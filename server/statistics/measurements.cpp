@@ -118,13 +118,19 @@ std::vector<std::string> Measurements::remarks(const std::vector<std::string>& n
     if (columns_[column].numeric()) continue;
     for (const std::string& remark : labels_[sources_[column].position].remarks(name)) all.push_back(remark);
   }
+  for (const std::string& axis : axes(false)) {
+    if (std::ranges::count(names, axis) == 0)
+      all.push_back(
+          axis +
+          " varies in this file, and its values are pooled; name it in a model, or fix it with --where");
+  }
   return all;
 }
 
-std::vector<std::string> Measurements::axes() const {
+std::vector<std::string> Measurements::axes(bool known) const {
   std::vector<std::string> axes;
   for (const model::Parameter& parameter : model::parameters()) {
-    if (!knows(model::find_column(parameter.column.name))) continue;
+    if (knows(model::find_column(parameter.column.name)) != known) continue;
     if (!has(parameter.column.name) || (parameter.use & model::Parameter::read_only) != 0) continue;
     const int position = sources_[column_index(columns_, parameter.column.name)].position;
     std::set<Value> values;

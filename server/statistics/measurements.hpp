@@ -21,7 +21,7 @@ class Measurements {
   /// Each column under its plain name; and also as it was written, if that differs.
   const std::vector<model::Column>& columns() const { return columns_; }
   /// The columns that are parameters of Firn's and take a few values each.
-  std::vector<std::string> axes() const;
+  std::vector<std::string> axes() const { return axes(true); }
   /// Whether the file is the output of `firn results`, whose state, outcome, run and seed mean what they do
   /// there.
   bool holds_runs() const { return holds_runs_; }
@@ -43,6 +43,8 @@ class Measurements {
   model::Column describe(const Header& header, int position) const;
   bool has(const std::string& name) const;
   bool knows(const model::Column& column) const { return holds_runs_ || known_in_any_file(column); }
+  /// The parameters that vary, among those that it knows or those that it does not.
+  std::vector<std::string> axes(bool known) const;
   double scale_of(std::size_t column) const;
   Value read(int row, std::size_t column, double scale) const;
 

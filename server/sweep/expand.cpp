@@ -102,7 +102,7 @@ class Expander {
     // Only cases and formulas can overlap.
     if ((study_.cases_size() > 1 || axes_.has_formulas()) && !seen_.insert(digest(stored.parameters)).second)
       return;
-    model::check_point(point);
+    model::check_point(given, point);
     check_memory(point, model::solver_memory(point));
     const Record settings = with_digests(model::values_for(point, model::Parameter::in_spec), stored.arrays);
     const Record whole = model::with_earlier_values(settings);

@@ -83,7 +83,8 @@ def test_a_laboratorys_columns_read_as_before_firn_knew_their_names(lab):
     rows = "".join(f"{'AB'[i % 2]},{100 + 20 * (i % 2)},{9 + i % 5}\n" for i in range(12))
     (lab.directory / "lab.csv").write_text("test,span,peak_stress (kPa)\n" + rows)
     pooled = lab.run("fit", "weibull", "--csv", "lab.csv", "--where", "span < 200", "--bootstrap", 0).stdout
-    assert "12 rows used" in pooled and "test" not in pooled and "span" not in pooled
+    assert "12 rows used" in pooled and "~ test" not in pooled and "~ span" not in pooled
+    assert "span varies in this file, and its values are pooled" in pooled
 
 
 def test_the_example_runs_to_a_report(lab):

@@ -112,6 +112,8 @@ def test_a_released_archive_has_the_curves_and_maps_that_are_computed_today(lab)
     if not rounds_as_released(lab):
         pytest.skip("this processor rounds differently")
     lab.run("run", STORES / "varied.toml")
+    imported = lab.json("import", STORES / "format-1-varied.zip", "--as", "then")
+    assert (imported["added"], imported["present"], imported["kept"]) == (2, 13, 1)
     lab.run("export", "varied", "--archive", "today.zip")
     with zipfile.ZipFile(STORES / "format-1-varied.zip") as then, zipfile.ZipFile(lab.directory / "today.zip") as now:
         for run in set(range(1, 17)) - set(WRONG_RUNS["format-1-varied"]):
@@ -135,3 +137,12 @@ def test_the_papers_stored_runs_are_those_of_its_study_files(lab, file):
     with (file.parent / "data" / f"{file.stem}.csv").open() as stored:
         seeds = [int(row["seed"]) for row in csv.DictReader(stored)]
     assert seeds == [row["seed"] for row in lab.json("results", f"paper-{file.stem}")]
+
+
+def test_a_summary_says_when_released_runs_lack_a_later_result(lab):
+    lab.run("import", STORES / "format-1-varied.zip")
+    for name in ("pores.csv", "samples.csv"):
+        shutil.copy(STORES / name, lab.directory)
+    (lab.directory / "more.toml").write_text("realizations = 2\n" + (STORES / "varied.toml").read_text())
+    said = lab.run("run", "more.toml")
+    assert "2 runs without a peak_load that others of the same point have" in said.stdout + said.stderr

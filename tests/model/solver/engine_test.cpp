@@ -89,6 +89,15 @@ TEST(StaticSolve, BreaksNoBondHoweverFarItStretchesThem) {
   EXPECT_EQ(engine->step({.drive = 1e-6}).broken.size(), broken);
 }
 
+TEST(StaticSolve, GivesTheSameModulusHoweverWeakOneBondIs) {
+  Bar bar;
+  const Loading loading{.mode = Loading::Mode::quasi_static};
+  const double sound = run_test(bar.sample, bar.rig, loading).modulus.value();
+  bar.sample.critical_stretch.factors.assign(bar.sample.lattice.nodes(), 1);
+  bar.sample.critical_stretch.factors[600] = bar.sample.critical_stretch.factors[601] = 1e-16F;
+  EXPECT_NEAR(run_test(bar.sample, bar.rig, loading).modulus.value() / sound, 1, 0.005);
+}
+
 TEST(StaticSolve, ObeysMaxStepsAndThenGivesNoModulus) {
   const Bar bar;
   Loading loading{.mode = Loading::Mode::quasi_static};

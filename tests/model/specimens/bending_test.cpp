@@ -28,7 +28,7 @@ Record with(Record record, const Record& changes) {
 Record beam(const Record& given = {}) {
   const Record usual{{"test", "three-point-bending"s}, {"loading", "quasi-static"s}, {"height", 0.024}};
   const Record point = resolve_point({with(usual, given)}, {}, latest_edition());
-  check_point(point);
+  check_point({}, point);
   return with_earlier_values(values_for(point, Parameter::in_spec));
 }
 
@@ -202,8 +202,8 @@ TEST(Bending, RefusesABeamWhosePartsDoNotFit) {
       {{{"span", 0.012}, {"width", 0.1}}, "too close to the load"},
       {{{"notch_depth", 0.024}}, "make notch_depth 16 mm or less"},
       {{{"notch_depth", 0.004}, {"notch_offset", -0.05}}, "within ±40 mm"},
-      {{{"test", four_points}, {"load_span", 0.1}}, "make load_span from 8 mm"},
-      {{{"test", four_points}, {"load_span", 0.002}}, "make load_span from 8 mm"}};
+      {{{"test", four_points}, {"load_span", 0.1}}, "make load_span at least 8 mm"},
+      {{{"test", four_points}, {"load_span", 0.002}}, "make load_span at least 8 mm"}};
   for (const auto& bad : cases) {
     EXPECT_THAT([&] { beam(bad.first); },
                 testing::ThrowsMessage<std::invalid_argument>(HasSubstr(bad.second)));
@@ -224,6 +224,16 @@ TEST(Bending, ForecastsWhatUnderminesIt) {
                                                   {{{"critical_stretch", 0.2}}, "a twentieth of its span"}};
   for (const auto& [given, warning] : cases)
     EXPECT_THAT(warnings(given), testing::ElementsAre(HasSubstr(warning)));
+}
+
+TEST(Bending, WarnsWhenAnEarlyBreakLeavesInertiaInTheStiffness) {
+  const MapSource one_weak_spot = [](const std::string&) {
+    field::Map map{{30, 6, 1}, std::vector<float>(30 * 6, 1)};
+    map.values[5 * 30 + 1] = 1e-4F;
+    return std::make_shared<const field::Map>(map);
+  };
+  const Record result = run({{"loading", "dynamic"s}, {"critical_stretch_map", "spot"s}}, one_weak_spot);
+  EXPECT_THAT(to_text(result["warnings"]), HasSubstr("include inertia"));
 }
 
 TEST(Bending, WarnsWhenAPadDecidesThePeak) {

@@ -158,6 +158,12 @@ TEST(Formulas, GiveLengthsInAnyOrderAndFromDefaults) {
             std::vector{0.004});
 }
 
+TEST(Formulas, MayGiveNonsenseAtPointsThatOnlyDrops) {
+  const Expansion kept =
+      expanded("size = ['20 mm', '50 mm']\nnotch_half_length = 'size - 40 mm'", "only = 'size > 40 mm'");
+  EXPECT_EQ(column(kept, "notch_half_length"), std::vector{0.01});
+}
+
 TEST(Formulas, MakeRanges) {
   EXPECT_EQ(column(expanded("notch_half_length = { from = '0 mm', to = '0.2 * width', count = 3 }"),
                    "notch_half_length"),
