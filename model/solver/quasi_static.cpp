@@ -117,6 +117,9 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
   const auto event = static_cast<std::size_t>(std::ceil(crack / events_a_horizon));
   const double longest_rest =
       rig.rings ? settlings_after_a_crack * rig.settling_length / lightest_wave_speed(body) : 0;
+  // Over such rests, damping would take away the vibration that carries a crack past obstacles in a dynamic
+  // test.
+  const double retention = rig.rings ? 1 : 1 - damping;
   std::size_t breaks = 0;
   double breaks_since_rise = 0;
   double goal = drive;
@@ -135,7 +138,7 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
     const double next =
         std::min(std::clamp(goal, drive * (1 + creep), drive * (1 + rise_a_step)), recorder.last_drive());
     const StepReport* report =
-        recorder.step(drive, {.drive = next, .retention = 1 - damping, .scale = next / drive});
+        recorder.step(drive, {.drive = next, .retention = retention, .scale = next / drive});
     if (report == nullptr) return;
     highest_load = std::max(highest_load, report->highest_load);
     breaks += report->broken.size();

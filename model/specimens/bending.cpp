@@ -15,8 +15,8 @@ namespace {
 
 // The default proportions: the span of ASTM E399, the loads at the thirds of ASTM C78, and a little overhang.
 constexpr double span_over_height = 4, span_over_load_span = 3, width_over_span = 1.25;
-// By default the outer fibre would reach the critical stretch in this many of the beam's periods. Peaks are
-// then within about 3 % of the slow limit.
+// By default the outer fibre would reach the critical stretch in this many of the beam's periods. Four times
+// as many move a peak by about 2 %.
 constexpr double periods_to_critical_stretch = 12;
 // A peak that comes sooner than this many periods rides on the beam's vibration.
 constexpr double least_periods = 2;

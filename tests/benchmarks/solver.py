@@ -124,7 +124,7 @@ def fresh_fields():
 def beams():
     samples = ('test = ["three-point-bending", "four-point-bending"]\nheight = "32 mm"\nalpha = [0.25, 0.5]\n'
                'notch_depth = ["0 mm", "8 mm"]\n')
-    top = "realizations = 3\nseed = 2026"
+    top = "realizations = 3\nseed = 2027"
     fast, slow = (runs(samples + f'loading = "{loading}"', top, threads=2) for loading in ("quasi-static", "dynamic"))
     peaks, stiffnesses = ([100 * (one[result] / other[result] - 1) for one, other in zip(fast, slow)]
                           for result in ("peak_load", "stiffness"))

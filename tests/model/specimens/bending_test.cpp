@@ -78,7 +78,7 @@ TEST(Bending, BreaksAtTheStressIntensityOfE399AtEveryNotchDepthAsTensionDoes) {
     };
     EXPECT_NEAR(ratio("first_damage_stress"), 1, 0.02) << x;
     // On the way to the peak the crack grows, and the lattice traps it here and there.
-    EXPECT_NEAR(ratio("peak_stress"), 1, 0.12) << x;
+    EXPECT_NEAR(ratio("peak_stress"), 1, 0.08) << x;
     EXPECT_TRUE(bent.flag("crack_through_notch"));
     EXPECT_FALSE(bent.has("warnings"));
   }
