@@ -1,13 +1,10 @@
 firn_library(firn_client_core
-  SOURCES api.cpp data_source.cpp follow.cpp helper_program.cpp local_store.cpp login.cpp output.cpp progress.cpp
-          session.cpp study_file.cpp study_toml.cpp submission.cpp tasks.cpp text_table.cpp
+  SOURCES api.cpp archive_file.cpp data_source.cpp destination.cpp exports.cpp follow.cpp helper_program.cpp
+          local_store.cpp login.cpp output.cpp progress.cpp session.cpp study_file.cpp study_toml.cpp submission.cpp
+          tasks.cpp text_table.cpp zip.cpp
   PUBLIC firn_formats firn_model firn_rpc
-  PRIVATE tomlplusplus::tomlplusplus)
-
-firn_library(firn_exports SOURCES archive_file.cpp destination.cpp exports.cpp zip.cpp
-  PUBLIC firn_client_core
-  PRIVATE LibArchive::LibArchive)
-set_source_files_properties(archive_file.cpp PROPERTIES COMPILE_DEFINITIONS FIRN_VERSION="${PROJECT_VERSION}")
+  PRIVATE LibArchive::LibArchive tomlplusplus::tomlplusplus)
+target_compile_definitions(firn_client_core PRIVATE FIRN_VERSION="${PROJECT_VERSION}")
 
 firn_program(firn
   SOURCES main.cpp commands/backup.cpp commands/change.cpp commands/check.cpp commands/describe.cpp
@@ -15,5 +12,6 @@ firn_program(firn
           commands/results.cpp commands/run.cpp commands/status.cpp commands/submit.cpp commands/token.cpp
           commands/trend.cpp commands/ui.cpp commands/watch.cpp commands/workers.cpp
           commands/export.cpp commands/plot.cpp commands/replay.cpp commands/report.cpp
-  PRIVATE firn_client_core firn_exports)
+  PRIVATE firn_client_core)
+firn_plumbing(firn_client_core firn)
 add_dependencies(firn firn-server firn-worker)

@@ -44,6 +44,13 @@ function(firn_library name)
   firn_warnings(${name})
 endfunction()
 
+# For code that waits on disks and sockets: it compiles a quarter faster, and runs no slower to speak of.
+function(firn_plumbing)
+  foreach(name ${ARGN})
+    target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${FIRN_SANITIZE}>>>:-O1>)
+  endforeach()
+endfunction()
+
 function(firn_numerical name)
   if(FIRN_SANITIZE)
     target_compile_options(${name} PRIVATE -O1)

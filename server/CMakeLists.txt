@@ -5,7 +5,7 @@ firn_library(firn_sweep
   PUBLIC firn_rpc firn_model firn_storage)
 
 firn_library(firn_server_core
-  SOURCES access/access.cpp access/tls.cpp
+  SOURCES access/access.cpp access/tls.cpp archive/export.cpp archive/import.cpp
           statistics/field_estimate.cpp statistics/fit.cpp statistics/fit_answer.cpp statistics/header.cpp statistics/labels.cpp
           statistics/measurements.cpp statistics/observations.cpp statistics/presentation.cpp statistics/trend.cpp
           queue/outlook.cpp queue/queue.cpp queue/status.cpp
@@ -14,7 +14,6 @@ firn_library(firn_server_core
   PUBLIC firn_sweep firn_analysis spdlog::spdlog nlohmann_json::nlohmann_json
   PRIVATE OpenSSL::SSL)
 
-add_subdirectory(archive)
 add_subdirectory(figures)
 add_subdirectory(slurm)
 add_subdirectory(web)
@@ -24,4 +23,5 @@ find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
 firn_program(firn-server
   SOURCES main.cpp rpc/admin_service.cpp rpc/analysis_service.cpp rpc/handler.cpp rpc/listener.cpp
           rpc/documents_service.cpp rpc/studies_service.cpp rpc/work_service.cpp web/front.cpp
-  PRIVATE firn_archive firn_figures firn_web firn_slurm firn_settings_file ${GRPC_REFLECTION_LIBRARY})
+  PRIVATE firn_figures firn_web firn_slurm firn_settings_file ${GRPC_REFLECTION_LIBRARY})
+firn_plumbing(firn-server firn_figures firn_settings_file firn_slurm firn_slurm_policy firn_web)

@@ -3,5 +3,5 @@ firn_library(firn_figures
           map_figures.cpp palette.cpp parameter_figure.cpp pictures.cpp plot.cpp render.cpp report.cpp
           report_facts.cpp ruler.cpp run_figures.cpp
   PUBLIC firn_server_core
-  PRIVATE firn_archive OpenSSL::Crypto)
-set_source_files_properties(report_facts.cpp PROPERTIES COMPILE_DEFINITIONS FIRN_VERSION="${PROJECT_VERSION}")
+  PRIVATE OpenSSL::Crypto)
+target_compile_definitions(firn_figures PRIVATE FIRN_VERSION="${PROJECT_VERSION}")

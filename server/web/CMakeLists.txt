@@ -14,5 +14,3 @@ firn_library(firn_web
   PRIVATE PkgConfig::HTTPLIB)
 # So that a change to the page compiles nothing else.
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-# Building JSON is slow to optimise and gains little from it.
-target_compile_options(firn_web PRIVATE -O1)

@@ -1,1 +1,0 @@
-firn_library(firn_archive SOURCES export.cpp import.cpp PUBLIC firn_server_core)
