@@ -62,7 +62,8 @@ def test_figures_show_load_deflection_opening_and_supports(beams):
 def test_an_archive_and_a_replay_keep_every_result(beams):
     beams.run("export", "beams", "--archive", "beams.zip")
     beams.run("import", "beams.zip", "--store", "other")
-    same = "SELECT peak_load, opening_stiffness, total(load), total(opening) FROM runs JOIN curves USING (run) GROUP BY 1"
+    same = """SELECT peak_load, opening_stiffness, total(load), total(opening)
+              FROM runs JOIN curves USING (run) GROUP BY 1"""
     assert beams.json("query", same, "--store", "other") == beams.json("query", same)
     assert "stored one exactly" in beams.run("replay", 1, "--frames", 4).stdout
     assert column(rows_of(beams.directory / "run-1-replay/frames.csv"), "opening")[-1] > 0
@@ -96,7 +97,7 @@ def test_the_example_runs_to_a_report(lab):
     assert small > middle > large
     lab.run("report", "beams", "--output", "report.html")
     report = (lab.directory / "report.html").read_text()
-    for text in ["9 of 9 runs finished, and 9 broke", "Load against deflection", "Load against opening", "Peak load (N)",
-                 "Triangles are the supports", "firn plot curves beams --x opening --y load"]:
+    for text in ["9 of 9 runs finished, and 9 broke", "Load against deflection", "Load against opening",
+                 "Peak load (N)", "Triangles are the supports", "firn plot curves beams --x opening --y load"]:
         assert text in report
     assert " figure: " not in report
