@@ -72,8 +72,7 @@ Proposal propose(Core& core, v1::SubmitRequest request) {
   if (kept.reuse.runs <= latest.reuse.runs) return latest;
   kept.plan.add_warnings(
       fmt::format("an earlier Firn stored this study, so it keeps {} and its finished runs; under another "
-                  "name it takes today's "
-                  "defaults",
+                  "name it takes today's defaults",
                   kept_values(kept.study, latest.study)));
   return kept;
 }
