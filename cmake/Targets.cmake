@@ -44,7 +44,7 @@ function(firn_library name)
   firn_warnings(${name})
 endfunction()
 
-# For code that waits on disks and sockets: it compiles a quarter faster, and runs no slower to speak of.
+# For code that mostly waits on SQLite, disks and sockets: it then compiles a quarter faster.
 function(firn_plumbing)
   foreach(name ${ARGN})
     target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${FIRN_SANITIZE}>>>:-O1>)

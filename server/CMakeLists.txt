@@ -24,4 +24,5 @@ firn_program(firn-server
   SOURCES main.cpp rpc/admin_service.cpp rpc/analysis_service.cpp rpc/handler.cpp rpc/listener.cpp
           rpc/documents_service.cpp rpc/studies_service.cpp rpc/work_service.cpp web/front.cpp
   PRIVATE firn_figures firn_web firn_slurm firn_settings_file ${GRPC_REFLECTION_LIBRARY})
-firn_plumbing(firn-server firn_figures firn_settings_file firn_slurm firn_slurm_policy firn_web)
+firn_plumbing(firn-server firn_figures firn_server_core firn_settings_file firn_slurm firn_slurm_policy firn_sweep
+              firn_web)

@@ -3,3 +3,4 @@ firn_library(firn_storage
           schema.cpp store.cpp studies.cpp tokens.cpp user_query.cpp
   PUBLIC firn_common
   PRIVATE SQLite::SQLite3)
+firn_plumbing(firn_storage)
