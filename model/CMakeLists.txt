@@ -9,10 +9,11 @@ file(CONFIGURE OUTPUT specimen_files.inc CONTENT "${lines}")
 
 firn_library(firn_model
   SOURCES parameters/columns.cpp parameters/condition.cpp parameters/disorder.cpp parameters/draft.cpp
-          parameters/editions.cpp parameters/expression.cpp parameters/forecast.cpp parameters/formula.cpp
+          parameters/editions.cpp parameters/expression.cpp parameters/faults.cpp parameters/forecast.cpp
+          parameters/formula.cpp parameters/maps.cpp
           parameters/parameter_table.cpp parameters/parameters.cpp parameters/point.cpp parameters/result_table.cpp
           parameters/results.cpp parameters/scanner.cpp parameters/settings.cpp parameters/units.cpp
-          parameters/warnings.cpp run.cpp specimens/parts/catalogue.cpp specimens/parts/drawing.cpp ${specimens}
+          parameters/unevenness.cpp parameters/warnings.cpp run.cpp specimens/parts/catalogue.cpp specimens/parts/drawing.cpp ${specimens}
   PUBLIC firn_common firn_field firn_solver)
 target_include_directories(firn_model PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # So that a test's names are its own.

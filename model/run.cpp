@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "model/parameters/unevenness.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -19,16 +20,19 @@ Scales scales_of(const Record& settings, const Rig& rig) {
 }  // namespace
 
 RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSource& maps, int threads,
-                      const RunObserver& observer) {
+                      const RunObserver& observer, Method method) {
   const auto start = std::chrono::steady_clock::now();
   const Sample sample = make_sample(settings, seed, maps);
   const Rig rig = specimen_of(settings).rig(settings);
   const Scales scales = scales_of(settings, rig);
   TestOptions options{precision_of(settings), threads};
   if (observer) options.observer = [&](const Progress& progress) { observer(progress, scales); };
-  TestResult test = run_test(sample, rig, loading_of(settings), options);
+  Loading loading = loading_of(settings);
+  loading.care = method == Method::first_release ? Care{.rests_after_a_fall = false}
+                                                 : care_for(unevenness_of(settings, maps));
+  TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  Record summary = summarise({settings, scales, test, threads, elapsed.count()});
+  Record summary = summarise({settings, maps, scales, test, threads, elapsed.count()});
   return {std::move(summary), curve_of(test.curve, scales), std::move(test.peak_damage.map),
           std::move(test.final_damage.map)};
 }

@@ -18,8 +18,11 @@ struct RunResult {
 /// Called after every step. Throwing from it abandons the run.
 using RunObserver = std::function<void(const Progress& progress, const Scales& scales)>;
 
+/// The first release stopped every test once its load had halved. Its sound runs replay to the bit that way.
+enum class Method { current, first_release };
+
 /// Makes a run's sample and tests it. Throws what the solver or the observer throws.
 RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSource& maps, int threads,
-                      const RunObserver& observer = {});
+                      const RunObserver& observer = {}, Method method = Method::current);
 
 }  // namespace firn::model

@@ -7,6 +7,7 @@
 
 #include "model/parameters/editions.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/solver/rig.hpp"
 
 namespace firn::model {
 
@@ -81,9 +82,8 @@ Default if_dynamic(std::string text, std::function<double(Draft&)> rule) {
 }
 
 double usual_strain_limit(Draft& point, double gauge_length) {
-  constexpr double critical_stretches = 10;
   const double stop = is_missing(point["stop_displacement"]) ? 0 : point.number("stop_displacement");
-  return std::max(critical_stretches * point.number("critical_stretch"), 2 * stop / gauge_length);
+  return std::max(far_past_failure * point.number("critical_stretch"), 2 * stop / gauge_length);
 }
 
 }  // namespace firn::model

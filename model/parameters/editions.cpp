@@ -5,7 +5,7 @@
 namespace firn::model {
 
 int latest_edition() {
-  static const int latest = std::ranges::max(parameter_columns(), {}, &Column::edition).edition;
+  static const int latest = std::ranges::max(all_columns(), {}, &Column::edition).edition;
   return latest;
 }
 
@@ -25,12 +25,6 @@ Record with_earlier_values(Record stored) {
       stored.set(parameter.column.name, parameter.added.earlier);
   }
   return stored;
-}
-
-std::string fault_of(const Record& settings, const Record& summary) {
-  if (summary.number_or("steps", 0) > settings.number("max_steps"))
-    return "the static solve ran on past max_steps";
-  return "";
 }
 
 }  // namespace firn::model

@@ -17,8 +17,4 @@ int edition_needed(const Record& values);
 /// A stored point or spec, with the values that it had for the parameters that it lacks.
 Record with_earlier_values(Record stored);
 
-/// Why a stored result is wrong, for a flaw that has since been mended, in words that follow "because". Empty
-/// for a sound one, so it must be empty for whatever this version computes.
-std::string fault_of(const Record& settings, const Record& summary);
-
 }  // namespace firn::model

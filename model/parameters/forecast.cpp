@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
+#include "model/parameters/maps.hpp"
+#include "model/parameters/unevenness.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
-
-using std::numbers::pi;
 
 // Fits to the runs of examples/paper, which agree with those of Shegufta and Zaiser.
 constexpr double toughness_over_root_horizon = 0.93;  // K_c in units of E s_c √δ
@@ -29,17 +28,18 @@ constexpr double plain_time_step = 0.29;
 // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
 constexpr double double_cost = 2.8, solid_cost = 2.5, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
 constexpr double set_up_in_steps = 60;
+// An uneven sample is pulled on until it has parted. These are typical factors on its steps.
+constexpr double parting_dynamically = 2, parting_quasi_statically = 4;
 
-// The cells that a horizon touches, halved: near enough to the stencil's size, without building it.
-double bonds_a_node(const Record& settings) {
-  constexpr double half_a_cell = 0.65;  // between half its side and half its diagonal
-  const double m = settings.number("m") + (settings.flag("partial_volumes") ? half_a_cell : 0);
-  return settings.number("dimensions") == 2 ? pi * m * m / 2 : 2 * pi * m * m * m / 3;
-}
+double bonds_a_node(const Record& settings) { return neighbours_of(settings) / 2; }
 
 bool stretch_varies(const Record& settings) {
   return settings.number_or("critical_stretch_alpha", 0) > 0 || settings.has("critical_stretch_map") ||
          !specimen_of(settings).shape(settings).unbreakable.empty();
+}
+
+bool in_double(const Record& settings, const Care& care) {
+  return settings.is("precision", "double") || care.double_precision;
 }
 
 double padded_columns(const Record& settings) { return std::ceil(settings.number("columns") / 16) * 16; }
@@ -75,7 +75,8 @@ Contrast contrast_of(const Record& settings, const Marginals& marginals, const M
       least = std::min(least, value);
       most = std::max(most, value);
     }
-    ends[i] = {ends[i][0] * least, ends[i][1] * most};
+    const double scale = map_scale(settings, properties[i], *map);
+    ends[i] = {ends[i][0] * least * scale, ends[i][1] * most * scale};
     contrast.alpha[i] =
         std::sqrt(std::pow(contrast.alpha[i], 2) + std::max(0.0, std::log(squares * count / (sum * sum))));
   }
@@ -96,7 +97,8 @@ Resistance resistance_of(const Record& settings, const Contrast& contrast) {
   const double alpha = contrast.alpha[modulus];
   const double disorder = std::hypot(alpha, stretch_disorder_weight * contrast.alpha[critical_stretch]) *
                           std::pow(scale, correlation_power);
-  return {.toughness = toughness_over_root_horizon * settings.number("critical_stretch") * std::sqrt(horizon),
+  return {.disorder = disorder,
+          .toughness = toughness_over_root_horizon * settings.number("critical_stretch") * std::sqrt(horizon),
           .process_zone = plain_process_zone * horizon *
                           std::exp(process_zone_growth * std::min(most_fitted_disorder, disorder)),
           .compliance = std::exp(compliance_growth * std::pow(std::min(most_fitted_disorder, alpha), 2))};
@@ -123,15 +125,16 @@ double forecast_steps(const Record& settings, const Contrast& contrast, const Ex
 
 }  // namespace
 
-double solver_memory(const Record& settings) {
+double solver_memory(const Record& settings, const Care& care) {
   const double dimensions = settings.number("dimensions");
-  const double real = settings.is("precision", "double") ? 8 : 4;
+  const double real = in_double(settings, care) ? 8 : 4;
   const double lines = settings.number("rows") * settings.number("layers");
   const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
   const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
   const double solver_vectors = settings.is("loading", "dynamic") ? 0 : 4 * dimensions * real;
   // The sample's three fields, the body, the damage ledger and the two maps that come out.
-  const double unpacked = 12 + (10 + bits) + 16 + 8;
+  // An uneven one also has its bonds as they stand, and the search for a load path.
+  const double unpacked = 12 + (10 + bits) + 16 + 8 + (care.reserves ? bits + 6 : 0);
   constexpr double overhead = 4e6;
   return overhead + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
                              padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
@@ -140,7 +143,8 @@ double solver_memory(const Record& settings) {
 Forecast forecast(const Record& settings, const MapSource& maps) {
   const Marginals marginals = marginals_of(settings, maps);
   const Contrast contrast = contrast_of(settings, marginals, maps);
-  Forecast forecast{.memory = static_cast<std::int64_t>(solver_memory(settings))};
+  const Care care = care_for(unevenness_of(settings, maps));
+  Forecast forecast{.memory = static_cast<std::int64_t>(solver_memory(settings, care)), .care = care};
   if (const auto field = field_of(settings, marginals)) {
     field::check(*field);
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
@@ -148,11 +152,14 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
   const Expectation expected = specimen_of(settings).forecast(settings, resistance_of(settings, contrast));
   forecast.peak_stress = expected.peak_stress;
   forecast.peak_strain = expected.peak_strain;
+  forecast.fixture_failures = expected.fixture_failures;
   forecast.steps = std::min(forecast_steps(settings, contrast, expected), settings.number("max_steps"));
 
   // Past this, most bonds near a crack take the kernel's exact form.
   constexpr double large_stretch = 0.02;
-  double cost = settings.is("precision", "double") ? double_cost : 1;
+  double cost = in_double(settings, care) ? double_cost : 1;
+  if (care.reserves && forecast.steps < settings.number("max_steps"))
+    cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
   if (settings.number("dimensions") == 3) cost *= solid_cost;
   if (stretch_varies(settings)) cost *= varying_stretch_cost;
   if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "model/parameters/settings.hpp"
+#include "model/solver/care.hpp"
 
 namespace firn::model {
 
@@ -13,12 +14,14 @@ struct Forecast {
   double steps = 0;
   double peak_stress = 0;  // Pa, roughly
   double peak_strain = 0;
+  double fixture_failures = 0;  // see Expectation
+  Care care;
 };
 
 /// Also throws whatever making the sample would, without making it.
 Forecast forecast(const Record& settings, const MapSource& maps);
 
 /// The memory of the solver alone, which is safe to ask for a lattice of any size.
-double solver_memory(const Record& settings);
+double solver_memory(const Record& settings, const Care& care = {});
 
 }  // namespace firn::model

@@ -1,7 +1,9 @@
 #include <numbers>
 
 #include "model/parameters/disorder.hpp"
+#include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/parameters/snow.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -17,7 +19,6 @@ constexpr double right_angle = std::numbers::pi / 2 + 1e-11;
 constexpr unsigned shapes_sample = Parameter::in_spec | Parameter::in_seed;
 
 constexpr double usual_size = 0.1;
-constexpr double snows_fracture_energy = 0.4;
 
 template <class Point>
 bool solid(Point& point) {
@@ -44,6 +45,13 @@ constexpr Scope randomized{[](const Record& p) { return has_field(p) && p.is("ge
                            "disorder and generator = \"randomization\""};
 constexpr Scope random_density{[](const Record& p) { return p.number("density_alpha") > 0; },
                                "a random density, such as density_alpha > 0"};
+
+template <PropertyIndex Property>
+bool has_map(const Record& point) {
+  return point.has(properties[Property].map);
+}
+constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"}, density_mapped{has_map<density>, "a density_map"},
+    stretch_mapped{has_map<critical_stretch>, "a critical_stretch_map"};
 
 Default preset(const Value& value, const Dimension& dimension = dimension::none) {
   const auto* number = std::get_if<double>(&value);
@@ -89,7 +97,7 @@ Value stretch_from_energy(Draft& p) {
 }
 
 Value energy_from_stretch(Draft& p) {
-  if (!p.given("critical_stretch")) return snows_fracture_energy;
+  if (!p.given("critical_stretch")) return snow::fracture_energy;
   return std::pow(p.number("critical_stretch") / stretch_of_unit_energy(p), 2);
 }
 
@@ -140,13 +148,13 @@ std::vector<Parameter> declared_parameters() {
      preset(0.0, d::length), any_sign, in_seed, notched_beam, {1}},
 
     // Material
-    {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, preset(3e6, d::stress), positive, in_spec, always},
-    {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, preset(200.0, d::density), positive, in_spec, always},
+    {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, mean_of_map(modulus, snow::youngs_modulus, quantity_text(snow::youngs_modulus, d::stress)), positive, in_spec, always},
+    {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, mean_of_map(density, snow::density, quantity_text(snow::density, d::density)), positive, in_spec, always},
     {{"fracture_energy", number, d::energy_per_area, "G. Give this or critical_stretch.", {}, {"Fracture energy", "G"}},
-     {quantity_text(snows_fracture_energy, d::energy_per_area), energy_from_stretch}, positive, derives_others, always},
+     {quantity_text(snow::fracture_energy, d::energy_per_area), energy_from_stretch}, positive, derives_others, always},
     {{"critical_stretch", number, d::none, "The mean stretch at which a bond breaks."},
      {"from fracture_energy", stretch_from_energy}, {1e-7, 1}, in_spec, always},
-    {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, preset(0.004, d::length), positive, in_spec, always},
+    {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, preset(snow::horizon, d::length), positive, in_spec, always},
 
     // Disorder
     {{"alpha", number, d::none, "The modulus's disorder: the deviation of its logarithm if it is log-normal, and √ln(1 + cv²) for any marginal.", {}, {"Disorder", "α"}},
@@ -186,6 +194,14 @@ std::vector<Parameter> declared_parameters() {
      none, {}, in_spec, always},
     {{"density_map", file, d::none, "The same for the density."}, none, {}, in_spec, always},
     {{"critical_stretch_map", file, d::none, "The same for the critical stretch."}, none, {}, in_spec, always},
+    {{"normalise_modulus_map", flag, d::none, "Divide the map by the mean of its solid, so that youngs_modulus is the mean however the map was saved."},
+     preset(false), {}, in_spec, modulus_mapped, {2, false}},
+    {{"normalise_density_map", flag, d::none, "The same for the density."}, preset(false), {}, in_spec, density_mapped, {2, false}},
+    {{"normalise_critical_stretch_map", flag, d::none, "The same for the critical stretch."},
+     preset(false), {}, in_spec, stretch_mapped, {2, false}},
+    {{"modulus_map_unit", number, d::stress, "The map holds moduli in this unit, such as \"MPa\", instead of factors. In a picture it is the modulus of white."},
+     none, positive, in_spec | names_unit, modulus_mapped, {2}},
+    {{"density_map_unit", number, d::density, "The same for the density."}, none, positive, in_spec | names_unit, density_mapped, {2}},
 
     // Loading
     {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength.", {"dynamic", "quasi-static"}},
@@ -208,7 +224,7 @@ std::vector<Parameter> declared_parameters() {
      preset(true), {}, in_spec, always},
     {{"surface_correction", flag, d::none, "Stiffen the nodes near the free sides for the bonds that they lack."},
      preset(false), {}, in_spec, always},
-    {{"precision", text, d::none, "Of the solver's arithmetic.", {"single", "double"}}, choice("single"), {}, in_spec, always},
+    {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"generator", text, d::none, "With randomization, a realization is the same continuous field at every m.",
       {"circulant", "randomization"}}, choice("circulant"), {}, in_spec, disordered},
     {{"modes", integer, d::none, "The number of random waves."}, preset(1000.0), {1, 1e6}, in_spec, randomized},

@@ -173,6 +173,8 @@ Value parse_value(const Parameter& parameter, const Value& given) {
     throw std::invalid_argument("it follows from the size, horizon and m; set those instead");
   }
   const Kind kind = parameter.column.kind;
+  if ((parameter.use & Parameter::names_unit) != 0 && !to_text(given).empty() && parse_unit(to_text(given)))
+    return parse_number(parameter, "1 " + to_text(given));
   if (parameter.column.numeric()) return parse_number(parameter, given);
   if (kind == Kind::text) return parse_choice(parameter, to_text(given));
   if (kind == Kind::flag && std::holds_alternative<bool>(given)) return given;

@@ -20,6 +20,7 @@ struct Parameter {
     read_only = 4,
     only_if_solid = 8,   // in 2D it goes into neither spec nor seed
     lists_samples = 16,  // its file is a column of values, and no map
+    names_unit = 32,     // "MPa" stands for "1 MPa"
   };
   struct Range {
     static constexpr double positive = 1e-300, huge = 1e15;

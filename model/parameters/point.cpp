@@ -26,6 +26,7 @@ void refuse_conflicts(const Record& point) {
   }
   for (const PropertyNames& names : properties) {
     refuse_both(point, names.alpha, names.cv);
+    if (point.flag(names.normalise_map)) refuse_both(point, names.normalise_map, names.map_unit);
     for (const char* spread : {names.alpha, names.cv}) {
       refuse_both(point, names.exponent, spread);
       if (from_samples && point.has(spread)) {

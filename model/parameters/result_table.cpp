@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "model/parameters/faults.hpp"
 #include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
 #include "model/parameters/warnings.hpp"
@@ -29,8 +30,13 @@ Value through_notch(Run run) {
   return run.test.crack && notch_length(run.settings) > 0 ? Value(run.test.crack->through_notch) : Value();
 }
 
+Value outcome(Run run) {
+  if (run.test.stop == TestResult::Stop::no_load_path) return std::string("disconnected");
+  return std::string(run.test.broken ? "broken" : "unbroken");
+}
+
 Value joined_warnings(Run run) {
-  const std::vector<std::string> warnings = warnings_of(run.settings, run.test);
+  const std::vector<std::string> warnings = warnings_of(run.settings, run.maps, run.test);
   return warnings.empty() ? Value() : fmt::format("{}", fmt::join(warnings, "; "));
 }
 
@@ -42,18 +48,18 @@ std::span<const Result> results() {
   namespace d = dimension;
   // In the order of TestResult::Stop.
   static const std::vector<std::string> stop_reasons{"failure", "stop_displacement", "max_strain",
-                                                     "max_steps"};
+                                                     "max_steps", "no_load_path"};
   // Each row: {name, kind, dimension, help, choices, {words, symbol}}, how it is taken, which runs have it,
   // traits, place in a summary, edition.
   // clang-format off
   static const Result table[] = {
-    {{"outcome", text, d::none, "Broken once damage has begun and the stress has fallen under half its peak. Only then is the peak a strength.",
-      {"broken", "unbroken"}}, [](Run r) -> Value { return std::string(r.test.broken ? "broken" : "unbroken"); }, "", required},
+    {{"outcome", text, d::none, "Broken once the sample cannot carry more. Only then is the peak a strength. A disconnected sample has no load path.",
+      {"broken", "unbroken", "disconnected"}}, outcome, "", required},
     {{"stop_reason", text, d::none, "Why the test ended.", stop_reasons},
      [](Run r) -> Value { return stop_reasons.at(static_cast<std::size_t>(r.test.stop)); }},
     {{"peak_stress", number, d::stress, "The largest nominal stress of any step: over the gross section, or in a beam's outer fibre."},
-     [](Run r) -> Value { return r.test.peak.stress; }, "", required, 1},
-    {{"peak_strain", number, d::none, "The nominal strain at that step."}, [](Run r) -> Value { return r.test.peak.strain; }, "", 0, 3},
+     [](Run r) -> Value { return r.test.peak.stress; }, "a load path", of_loading | bounds_strength, 1},
+    {{"peak_strain", number, d::none, "The nominal strain at that step."}, [](Run r) -> Value { return r.test.peak.strain; }, "a load path", of_loading, 3},
     {{"modulus", number, d::stress, "The slope of stress against strain before the first broken bond.", {}, {"Apparent modulus"}},
      [](Run r) { return maybe(r.test.modulus); }, "a loaded step before any damage", elastic, 2},
     {{"first_damage_stress", number, d::stress, "The stress when the first bond broke."},
@@ -61,13 +67,13 @@ std::span<const Result> results() {
     {{"work_to_failure", number, d::energy_per_area, "The machine's work until the sample was broken, over its gross section."},
      [](Run r) { return maybe(r.test.work_to_failure); }, "a broken sample", 0, 5},
     {{"peak_load", number, d::force, "The load at the peak."},
-     [](Run r) { return times_section(r, r.test.peak.stress); }, "a thickness", 0, 7, 1},
+     [](Run r) { return times_section(r, r.test.peak.stress); }, "a thickness", of_loading | bounds_strength, 7, 1},
     {{"stiffness", number, d::stiffness, "The slope of load against the load point's displacement before the first broken bond."},
      [](Run r) { return times_section(r, r.test.modulus, r.scales.gauge_length); }, "a thickness", elastic, 8, 1},
     {{"opening_stiffness", number, d::stiffness, "The same against the opening of the notch's mouth."},
      [](Run r) { return times_section(r, r.test.stress_over_opening); }, "a notched beam", elastic, 9, 1},
     {{"opening_at_peak", number, d::length, "That opening at the peak."},
-     [](Run r) { return maybe(r.test.peak.opening); }, "a notched beam", 0, 10, 1},
+     [](Run r) { return maybe(r.test.peak.opening); }, "a notched beam", of_loading, 10, 1},
     {{"bonds", integer, d::none, "Bonded pairs at the start."}, [](Run r) { return whole(r.test.bonds); }},
     {{"steps", integer, d::none, "Evaluations of all the forces."}, [](Run r) { return whole(r.test.steps); }, "", required},
     {{"time_step", number, d::time, "The length of a step."},
@@ -88,6 +94,8 @@ std::span<const Result> results() {
     {{"error", text, d::none, "Why the run failed."}},
     {{"seed", integer, d::none, "Of its random field; 0 if nothing is random."}},
     {{"solver_version", integer, d::none, "The numerical version of the solver."}},
+    {{"solver_revision", integer, d::none, "Rises when a flaw of the solver is mended. Runs of the first release have none."},
+     [](Run) { return whole(solver_revision); }, "", incidental, 0, 2},
     {{"simd_target", text, d::none, "The instruction set that computed it."}, [](Run) -> Value { return simd_target(); }, "", incidental},
     {{"threads", integer, d::none, "The threads that it had."}, [](Run r) { return whole(r.threads); }, "", incidental},
     {{"wall_time", number, d::time, "How long it took, its field included."}, [](Run r) -> Value { return r.seconds; }, "", incidental},

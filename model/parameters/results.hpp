@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/parameters/columns.hpp"
+#include "model/parameters/draft.hpp"
 #include "model/solver/experiment.hpp"
 
 namespace firn::model {
@@ -19,6 +20,7 @@ struct Scales {
 /// All that a result may be taken from.
 struct Finished {
   const Record& settings;
+  const MapSource& maps;
   const Scales& scales;
   const TestResult& test;
   int threads = 0;
@@ -32,6 +34,8 @@ struct Result {
     elastic = 1,     // it is taken before any damage, so unbroken runs count for it too
     incidental = 2,  // it may differ between two computings of one run
     required = 4,    // every finished run has it
+    of_loading = 8,  // a sample without a load path lacks it
+    bounds_strength = 16,  // in an unbroken run it is a lower bound on what the sample would reach
   };
 
   Column column;
@@ -53,6 +57,10 @@ Record summarise(const Finished& run);
 
 /// Whether a run with this outcome has a strength.
 bool broke(const Value& outcome);
+/// Whether its sample had no load path.
+bool is_disconnected(const Value& outcome);
+/// Whether a run with this outcome gives a lower bound on the named column.
+bool is_lower_bound(std::string_view column, const Value& outcome);
 /// Whether a finished run with this outcome counts in a statistic of the named column.
 bool counts_for(std::string_view column, const Value& outcome);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "model/parameters/maps.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -75,8 +76,7 @@ Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& 
     property.mean = settings.number(properties[i].mean);
     if (marginals[i]) property.factors = field::Transform(*marginals[i]).apply(gaussian);
     if (!settings.has(properties[i].map)) continue;
-    const std::vector<float> measured =
-        field::resample(*maps(settings.text(properties[i].map)), grid_of(settings));
+    const std::vector<float> measured = map_factors(settings, properties[i], maps);
     property.factors.resize(measured.size(), 1.0F);
     for (std::size_t node = 0; node < measured.size(); ++node) property.factors[node] *= measured[node];
   }

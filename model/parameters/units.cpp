@@ -86,9 +86,11 @@ std::optional<Quantity> find_symbol(std::string name) {
 }
 
 std::string power_text(const char* symbol, double power) {
+  // Sums of decimal powers are not exact.
+  power = std::round(power * 1e9) / 1e9;
   if (power == 0) return "";
   if (power == 0.5) return fmt::format("√{}", symbol);
-  return power == 1 ? symbol : fmt::format("{}^{}", symbol, power);
+  return power == 1 ? symbol : fmt::format("{}^{:.6g}", symbol, power);
 }
 
 std::string product(const std::string& a, const std::string& b) {

@@ -1,8 +1,12 @@
 #include "model/parameters/warnings.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
+#include "model/parameters/maps.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/parameters/unevenness.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -20,12 +24,34 @@ std::vector<std::string> warnings_for(const Record& settings, double peak_stress
     warnings.emplace_back(
         "the notch is shorter than the lattice spacing, so its length is unresolved: raise m");
   }
+  if (is_sparse(settings)) {
+    warnings.emplace_back(
+        "so many bonds are deleted that the sample is barely rigid, and its strength depends on how it is loaded: "
+        "lower bond_deletion, or raise m");
+  }
   return warnings;
 }
 
-std::vector<std::string> warnings_of(const Record& settings, const TestResult& result) {
-  std::vector<std::string> warnings = warnings_for(settings, result.peak.stress, result.peak.strain);
-  std::ranges::move(specimen_of(settings).warnings_after(settings, result), std::back_inserter(warnings));
+std::string no_load_path_warning(const Record& settings) {
+  return fmt::format("no solid joins {}, so the sample has no load path, no modulus and no strength: {}",
+                     specimen_of(settings).presentation().fixtures,
+                     has_maps(settings) ? "check the maps, in which 0 is a pore" : "lower bond_deletion");
+}
+
+std::vector<std::string> warnings_of(const Record& settings, const MapSource& maps, const TestResult& result) {
+  std::vector<std::string> warnings;
+  if (result.stop == TestResult::Stop::no_load_path) {
+    warnings.push_back(no_load_path_warning(settings));
+  } else {
+    warnings = warnings_for(settings, result.peak.stress, result.peak.strain);
+    std::ranges::move(specimen_of(settings).warnings_after(settings, result), std::back_inserter(warnings));
+  }
+  if (result.peak_at_rest && result.first_damage_stress) {
+    warnings.emplace_back(
+        "the sample was so soft, or its load had fallen so far, that it was brought to rest after each crack: a "
+        "slow dynamic test keeps their vibration, and its peak can differ by a tenth");
+  }
+  std::ranges::move(warnings_about(survey_maps(settings, maps)), std::back_inserter(warnings));
   return warnings;
 }
 

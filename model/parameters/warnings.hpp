@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/value.hpp"
+#include "model/parameters/draft.hpp"
 #include "model/solver/experiment.hpp"
 
 // The ways in which a run is undermined. The texts hold no figures, so that equal warnings of many runs can
@@ -13,7 +14,10 @@ namespace firn::model {
 /// Of a run that reaches this peak, forecast or measured.
 std::vector<std::string> warnings_for(const Record& settings, double peak_stress, double peak_strain);
 
-/// Those, and what only the finished run shows.
-std::vector<std::string> warnings_of(const Record& settings, const TestResult& result);
+/// Of a sample that has none.
+std::string no_load_path_warning(const Record& settings);
+
+/// All of a finished run.
+std::vector<std::string> warnings_of(const Record& settings, const MapSource& maps, const TestResult& result);
 
 }  // namespace firn::model

@@ -6,13 +6,12 @@
 #include <cmath>
 #include <limits>
 #include <stdexcept>
+
+#include "model/solver/passage.hpp"
 #include <string>
 
 namespace firn::model {
 namespace {
-
-// Any bond to a node with this critical stretch holds.
-constexpr double unbreakable_stretch = 1e3;
 
 void require(bool condition, const std::string& message) {
   if (!condition) throw std::invalid_argument(message);
@@ -32,7 +31,29 @@ bool deleted(const Sample& sample, std::size_t node, std::size_t bond) {
   return static_cast<double>(draw[0] >> 11) * 0x1p-53 < sample.bond_deletion;
 }
 
-void create_line_bonds(const Sample& sample, int y, int z, Body& body) {
+// Clears `bit` for those of `count` nodes from `first` on whose bond meets a pore on its way.
+void cut_at_pores(const Body& body, const Passage& passage, std::size_t first, int count, std::uint32_t bit,
+                  std::uint32_t* bits) {
+  const auto stiffness_at = [&](const Passage::Offset& offset) {
+    const std::ptrdiff_t line = std::ptrdiff_t{offset[2]} * body.lattice.rows + offset[1];
+    return &body.stiffness[first] + line * body.lattice.columns + offset[0];
+  };
+  for (const Passage::Offset& cell : passage.cells) {
+    const float* stiffness = stiffness_at(cell);
+    for (int i = 0; i < count; ++i) bits[i] &= stiffness[i] > 0 ? ~0U : ~bit;
+  }
+  for (const std::vector<Passage::Way>& ways : passage.corners) {
+    for (int i = 0; i < count; ++i) {
+      const auto is_solid = [&](const Passage::Way& way) {
+        return std::ranges::all_of(way, [&](const Passage::Offset& cell) { return stiffness_at(cell)[i] > 0; });
+      };
+      if ((bits[i] & bit) != 0 && std::ranges::none_of(ways, is_solid)) bits[i] &= ~bit;
+    }
+  }
+}
+
+// `passages` has one for each bond, or none if the sample has no pores.
+void create_line_bonds(const Sample& sample, const std::vector<Passage>& passages, int y, int z, Body& body) {
   std::vector<Cut> notches = sample.shape.notches;
   std::erase_if(notches, [&](const Cut& notch) { return !notch.near_row(y, body.stencil.reach + 1); });
   for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
@@ -43,6 +64,7 @@ void create_line_bonds(const Sample& sample, int y, int z, Body& body) {
       const float* near = &body.stiffness[from];
       const float* far = &body.stiffness[to];
       for (int i = 0; i < count; ++i) bits[i] |= std::min(near[i], far[i]) > 0 ? bit : 0;
+      if (!passages.empty()) cut_at_pores(body, passages[b], from, count, bit, bits);
       const int first = body.lattice.position(from)[0];
       for (const Cut& notch : notches) {
         for (int i = 0; i < count; ++i) {
@@ -101,6 +123,12 @@ void protect(Body& body, const NodeSet& nodes) {
 
 }  // namespace
 
+double Body::bonds_across_a_horizon() const {
+  double across_a_cell = 0;
+  for (const Bond& bond : stencil.bonds) across_a_cell += bond.offset[1];
+  return across_a_cell * std::pow(stencil.reach, lattice.dimensions - 1);
+}
+
 void check(const Sample& sample) {
   const Lattice& lattice = sample.lattice;
   require(lattice.dimensions == 3 || (lattice.dimensions == 2 && lattice.layers == 1),
@@ -126,19 +154,41 @@ Body make_body(const Sample& sample) {
                        std::pow(lattice.spacing, lattice.dimensions);
   body.critical_stretch = sample.critical_stretch;
   body.stiffness.resize(lattice.nodes());
-  for (std::size_t node = 0; node < lattice.nodes(); ++node) {
-    const bool pore = sample.density.factor(node) == 0 || sample.critical_stretch.factor(node) == 0;
-    body.stiffness[node] = pore ? 0 : sample.youngs_modulus.factor(node);
-  }
+  for (std::size_t node = 0; node < lattice.nodes(); ++node)
+    body.stiffness[node] = sample.is_pore(node) ? 0 : sample.youngs_modulus.factor(node);
+  const std::size_t pores = std::ranges::count(body.stiffness, 0.0F);
+  require(pores < lattice.nodes(), "the sample has no solid at all; its maps make it all pores");
+  std::vector<Passage> passages;
+  for (std::size_t b = 0; pores > 0 && b < body.stencil.bonds.size(); ++b)
+    passages.push_back(passage_of(body.stencil.bonds[b].offset));
+
   body.bond_bits.resize((body.stencil.bonds.size() + 31) / 32 * lattice.nodes());
   body.family_size.resize(lattice.nodes());
   for (int z = 0; z < lattice.layers; ++z) {
-    for (int y = 0; y < lattice.rows; ++y) create_line_bonds(sample, y, z, body);
+    for (int y = 0; y < lattice.rows; ++y) create_line_bonds(sample, passages, y, z, body);
   }
-  require(body.bonds > 0, "the sample has no bonds at all; its map is all pores");
   if (sample.surface_correction) correct_surfaces(body, sample.shape.stress_axis);
   if (!sample.shape.unbreakable.empty()) protect(body, sample.shape.unbreakable);
   return body;
+}
+
+std::vector<float> missing_bonds(const Body& body) {
+  const Lattice& lattice = body.lattice;
+  std::vector<float> shares(lattice.nodes());
+  for (int z = 0; z < lattice.layers; ++z) {
+    for (int y = 0; y < lattice.rows; ++y) {
+      for (const Bond& bond : body.stencil.bonds) {
+        for_bonded_span(lattice, y, z, bond, [&](std::size_t from, std::size_t to, int count) {
+          for (const std::size_t end : {from, to}) {
+            for (int i = 0; i < count; ++i) shares[end + i] += 1;
+          }
+        });
+      }
+    }
+  }
+  for (std::size_t node = 0; node < shares.size(); ++node)
+    shares[node] = 1 - static_cast<float>(body.family_size[node]) / shares[node];
+  return shares;
 }
 
 }  // namespace firn::model

@@ -8,6 +8,9 @@
 
 namespace firn::model {
 
+/// Any bond to a node with this critical stretch holds.
+inline constexpr double unbreakable_stretch = 1e3;
+
 /// A sample's bonds before loading. Lengths are in cells; a bond's force is the mean `stiffness` of its
 /// ends times its weight times its stretch, in units of `force_density`.
 struct Body {
@@ -25,6 +28,14 @@ struct Body {
     return (bit_plane(bond)[node] >> bond % 32 & 1) != 0;
   }
 
+  /// Whether a node has bonds, and they can break.
+  bool is_breakable(std::size_t node) const {
+    return family_size[node] > 0 && critical_stretch.mean * critical_stretch.factor(node) < unbreakable_stretch / 2;
+  }
+
+  /// The bonds that a crack as long and as wide as the horizon breaks.
+  double bonds_across_a_horizon() const;
+
   /// The stress in Pa for a sum of nodal forces over a section of so many cells.
   double stress(double force, double section) const {
     return force * force_density * lattice.spacing / section;
@@ -36,6 +47,10 @@ void check(const Sample& sample);
 
 /// Throws std::invalid_argument for a sample that cannot be tested.
 Body make_body(const Sample& sample);
+
+/// For each node, the share of its neighbours to which it has no bond: 1 in a pore, and about 0.4 on the face of
+/// a notch or a pore.
+std::vector<float> missing_bonds(const Body& body);
 
 /// Calls `visit(first node, its neighbour, count)` for the nodes of line (y, z) whose `bond` ends inside.
 template <class Visit>

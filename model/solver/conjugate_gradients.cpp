@@ -11,7 +11,9 @@ namespace {
 // in which news crosses the body, measures the error that is left.
 constexpr double energy_tolerance = 1e-5;
 // Of the starting energy. What is left of a body that carries nothing is rounding, which never settles.
-constexpr double least_energy_share = 1e-4;
+constexpr double least_energy_share = 1e-4, least_thorough_share = 1e-10;
+// A thorough solve looks back over this share of its iterations, at least.
+constexpr double thorough_window = 0.25;
 // Shares of the starting norm. Under the first, a solve that can go no further has its answer all the same.
 constexpr double solved_share = 1e-7;
 // Under the second, only rounding is left. Where a body can slide, iterations magnify that without end, so a
@@ -59,9 +61,12 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
     stiffness.constrain(residual);
     const double next_norm = stiffness.dot(residual, residual);
     fall.push_back(fall.back() + step * norm);
-    const double energy = std::max(convergence.energy - fall.back(), least_energy_share * convergence.energy);
-    if (iterations >= convergence.window && std::isfinite(next_norm) &&
-        fall.back() - fall[iterations - convergence.window] < energy_tolerance * energy) {
+    const double least_share = convergence.thorough ? least_thorough_share : least_energy_share;
+    const double energy = std::max(convergence.energy - fall.back(), least_share * convergence.energy);
+    const int window =
+        std::max(convergence.window, convergence.thorough ? static_cast<int>(thorough_window * iterations) : 0);
+    if (iterations >= window && std::isfinite(next_norm) &&
+        fall.back() - fall[iterations - window] < energy_tolerance * energy) {
       return {End::converged, iterations};
     }
     if (convergence.ends_at_rounding && least_norm <= rounding_share * first_norm &&

@@ -28,6 +28,8 @@ struct Convergence {
   int window = 0;
   /// Or once only rounding is left. A long window needs this.
   bool ends_at_rounding = false;
+  /// For a body of extreme contrast, whose energy falls by many decades and pauses on the way.
+  bool thorough = false;
 };
 
 struct SolveReport {

@@ -11,6 +11,8 @@ struct Cut {
   std::array<double, 2> origin{};
   std::array<double, 2> direction{1, 0};  // a unit vector
   double start = 0, end = 0;              // along the direction, from the origin
+  /// The face that has the nodes on the very line of an inclined cut.
+  enum class Face { upper, lower } nodes_on_line = Face::upper;
 
   std::array<double, 2> point_at(double distance) const {
     return {origin[0] + distance * direction[0], origin[1] + distance * direction[1]};
@@ -20,8 +22,8 @@ struct Cut {
   bool severs(int x1, int y1, int x2, int y2) const {
     const double height1 = across(x1, y1);
     const double height2 = across(x2, y2);
-    // A node on the line of an inclined cut belongs to its upper face.
-    if ((height1 > -tie) == (height2 > -tie)) return false;
+    const double line = nodes_on_line == Face::upper ? -tie : tie;
+    if ((height1 > line) == (height2 > line)) return false;
     const double at = (along(x1, y1) * height2 - along(x2, y2) * height1) / (height2 - height1);
     return at >= start - tie && at <= end + tie;
   }
@@ -29,6 +31,15 @@ struct Cut {
   double distance(double x, double y) const {
     const double at = along(x, y);
     return std::hypot(at - std::clamp(at, start, end), across(x, y));
+  }
+
+  /// Whether a node lies on its very line. It must not be vertical.
+  bool meets_a_node() const {
+    const auto [left, right] = std::minmax({point_at(start)[0], point_at(end)[0]});
+    for (int x = static_cast<int>(std::ceil(left)); x <= right; ++x) {
+      if (std::abs(across(x, std::round(origin[1] + (x - origin[0]) * direction[1] / direction[0]))) <= tie) return true;
+    }
+    return false;
   }
 
   /// Whether any part of the cut is within `margin` rows of row `y`.

@@ -58,7 +58,7 @@ Damage DamageLedger::summarise(const std::vector<std::uint16_t>& broken, std::in
     damage.largest = std::max(damage.largest, share);
     ++solid;
   }
-  damage.mean /= static_cast<double>(solid);
+  if (solid > 0) damage.mean /= static_cast<double>(solid);
   return damage;
 }
 

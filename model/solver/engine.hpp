@@ -48,13 +48,18 @@ class Engine {
   virtual void watch_loads_above(double level) = 0;
 
   /// Replaces the state with rest in equilibrium, at a drive small enough to be linear. No bond changes.
-  /// Asks `proceed`, which may throw, before each evaluation of the forces.
-  virtual SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed) = 0;
+  /// Asks `proceed`, which may throw, before each evaluation of the forces. A `thorough` solve is for
+  /// a body whose soft parts take nearly all the strain.
+  virtual SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed, bool thorough) = 0;
 
   virtual double displacement(std::size_t node, int axis) const = 0;
   virtual std::vector<double> displacements() const = 0;
   virtual std::vector<double> velocities() const = 0;
   virtual void set_displacements(const std::vector<double>& values) = 0;
+  /// The forces on the holds as the body stands. Changes no bond and no node.
+  virtual std::vector<double> reactions() = 0;
+  /// In force × cells.
+  virtual double kinetic_energy() const = 0;
   virtual bool finite() const = 0;
 };
 

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+#include <numeric>
 #include <stdexcept>
 
 #include "model/solver/inertia.hpp"
+#include "model/solver/load_path.hpp"
 #include "model/solver/quasi_static.hpp"
 #include "model/solver/recorder.hpp"
 
@@ -20,18 +21,30 @@ void load_dynamically(Recorder& recorder, const Loading& loading, double time_st
     ++step;
 }
 
-// Pores take no part in a mean, so a fixture that has nothing else would hold nothing.
-void require_solid_means(const Body& body, const Rig& rig) {
-  std::map<std::string, bool> solid;
-  for (const Hold& hold : rig.holds) {
-    if (hold.kind != Hold::Kind::mean) continue;
-    solid[hold.name] |=
-        std::ranges::any_of(hold.nodes, [&](std::uint32_t node) { return body.family_size[node] > 0; });
+// The rig with only the load path's nodes in its means, since a loose one would satisfy a mean by drifting off.
+// Nothing if no solid joins its fixtures.
+std::optional<Rig> fitted_to_load_path(Rig rig, const Body& body) {
+  const std::vector<bool> bearing = load_path(body, rig, body.bond_bits);
+  if (bearing.empty()) return std::nullopt;
+  for (Hold& hold : rig.holds) {
+    if (hold.kind == Hold::Kind::mean) std::erase_if(hold.nodes, [&](std::uint32_t node) { return !bearing[node]; });
   }
-  for (const auto& [name, holds_solid] : solid) {
-    if (!holds_solid)
-      throw std::invalid_argument(name + " meets only pores; move it, or make the map solid there");
-  }
+  return rig;
+}
+
+double least_modulus_of(const Sample& sample, const Body& body, const Care& care) {
+  const double share = std::accumulate(body.stiffness.begin(), body.stiffness.end(), 0.0) /
+                       static_cast<double>(body.stiffness.size()) * (1 - sample.bond_deletion);
+  return least_firm_modulus(share * sample.youngs_modulus.mean, sample.critical_stretch.mean, care.must_be_firm);
+}
+
+TestResult without_load_path(const Body& body, const Rig& rig, const Loading& loading, const TestOptions& options) {
+  const auto engine = make_engine(body, rig, lightest_inertia(body).mobility, options.precision, 1);
+  Recorder recorder(body, rig, *engine, 1, loading, options);
+  recorder.record_rest();
+  TestResult result = recorder.finish({});
+  result.stop = TestResult::Stop::no_load_path;
+  return result;
 }
 
 }  // namespace
@@ -46,20 +59,25 @@ double time_to_travel(const Loading& loading, double travel) {
   return cruise > ramp / 2 ? cruise + ramp / 2 : std::sqrt(2 * cruise * ramp);
 }
 
-TestResult run_test(const Sample& sample, const Rig& rig, const Loading& loading,
+TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& loading,
                     const TestOptions& options) {
   const bool dynamic = loading.mode == Loading::Mode::dynamic;
   if (dynamic && !(loading.velocity > 0 && loading.ramp_time >= 0)) {
     throw std::invalid_argument("dynamic loading needs a positive velocity and a ramp time of zero or more");
   }
   const Body body = make_body(sample);
-  require_solid_means(body, rig);
+  const bool whole = sample.bond_deletion == 0 && std::ranges::count(body.stiffness, 0.0F) == 0;
+  const std::optional<Rig> fitted = whole ? std::nullopt : fitted_to_load_path(given_rig, body);
+  if (!whole && !fitted) return without_load_path(body, given_rig, loading, options);
+  const Rig& rig = whole ? given_rig : *fitted;
+
   Inertia inertia = dynamic ? physical_inertia(body, sample.density) : lightest_inertia(body);
   if (dynamic && !(inertia.time_step > 0 && std::isfinite(inertia.time_step))) {
     throw std::runtime_error(
         "the stable time step is zero or non-finite; reduce the contrast in the material");
   }
-  const auto engine = make_engine(body, rig, inertia.mobility, options.precision, options.threads);
+  const auto engine = make_engine(body, rig, inertia.mobility,
+ loading.care.double_precision ? Precision::double_precision : options.precision, options.threads);
   inertia.mobility = std::vector<float>();
 
   const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
@@ -69,7 +87,7 @@ TestResult run_test(const Sample& sample, const Rig& rig, const Loading& loading
   if (dynamic) {
     load_dynamically(recorder, loading, inertia.time_step, body.lattice.spacing);
   } else {
-    load_quasi_statically(*engine, recorder, body, rig);
+    load_quasi_statically(*engine, recorder, body, rig, loading.care, least_modulus_of(sample, body, loading.care));
   }
   TestResult result = recorder.finish(sample.shape.notches);
   result.time_step = inertia.time_step;

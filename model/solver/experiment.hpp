@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "model/solver/care.hpp"
 #include "model/solver/curve.hpp"
 #include "model/solver/damage.hpp"
 #include "model/solver/rig.hpp"
@@ -24,6 +25,7 @@ struct Loading {
   double stop_displacement = 0;  // m; zero stops once the sample has failed
   double max_strain = 1;
   std::int64_t max_steps = 100'000'000;
+  Care care;
 };
 
 /// The drive in dynamic loading, in metres, and the time at which it gets that far.
@@ -46,11 +48,12 @@ struct TestOptions {
 };
 
 struct TestResult {
-  enum class Stop { failure, displacement, strain_limit, step_limit };
+  enum class Stop { failure, displacement, strain_limit, step_limit, no_load_path };
   Stop stop = Stop::failure;
-  /// Whether damage began and the rig took the sample for failed. If not, the peak is no strength.
+  /// Whether damage began and the sample cannot carry more. If not, the peak is no strength.
   bool broken = false;
   CurvePoint peak;
+  bool peak_at_rest = false;  // see load_from_rest_to_rest
   /// Slopes up to the first broken bond, in Pa and Pa/m.
   std::optional<double> modulus, stress_over_opening;
   std::optional<double> first_damage_stress;

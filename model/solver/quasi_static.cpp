@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "model/solver/inertia.hpp"
+#include "model/solver/relaxation.hpp"
 
 namespace firn::model {
 namespace {
@@ -23,13 +25,6 @@ constexpr double events_a_horizon = 300;
 constexpr double settlings_after_a_crack = 2;
 constexpr double near_breaking = 0.98, just_past_breaking = 1.001;
 
-// The bonds that a crack as long and as wide as the horizon breaks.
-double bonds_across_a_horizon(const Body& body) {
-  double across_a_cell = 0;
-  for (const Bond& bond : body.stencil.bonds) across_a_cell += bond.offset[1];
-  return across_a_cell * std::pow(body.stencil.reach, body.lattice.dimensions - 1);
-}
-
 // A drive so small that the bonds are linear, and that one with this share of the mean critical stretch is
 // far from breaking.
 double linear_drive(const Body& body, const Rig& rig, double share) {
@@ -41,26 +36,37 @@ double linear_drive(const Body& body, const Rig& rig, double share) {
   return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
 }
 
-// Leaves the body in equilibrium, with no bond near breaking, and returns that drive.
-double solve_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig) {
+// A drive at which no bond is near breaking.
+double first_drive(const Recorder& recorder, const Body& body, const Rig& rig) {
   double weakest = 1;
   for (const float factor : body.critical_stretch.factors) {
     if (factor > 0) weakest = std::min<double>(weakest, factor);
   }
-  const double drive = std::min(linear_drive(body, rig, weakest), recorder.last_drive());
+  return std::min(linear_drive(body, rig, weakest), recorder.last_drive());
+}
+
+// Leaves the body in equilibrium at that drive, unless the report says otherwise.
+SolveReport solve_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig, double drive,
+                             bool thorough) {
   const auto proceed = [&] { return recorder.count_iteration(); };
-  SolveReport report = engine.solve_equilibrium(drive, proceed);
+  SolveReport report = engine.solve_equilibrium(drive, proceed, thorough);
   // A very weak bond asks for a drive whose forces underflow. The solve breaks nothing, so it can use a
   // larger one.
   if (const double larger = linear_drive(body, rig, 1);
       report.end == SolveReport::End::broke_down && larger > drive) {
-    report = engine.solve_equilibrium(larger, proceed);
+    report = engine.solve_equilibrium(larger, proceed, thorough);
     std::vector<double> displacements = engine.displacements();
     for (double& value : displacements) value *= drive / larger;
     engine.set_displacements(displacements);
   }
-  require_sound(report);
-  return drive;
+  return report;
+}
+
+// Whether the solve found the body rigid, and its modulus high enough.
+bool is_firm(Engine& engine, const Body& body, const Rig& rig, double drive, const SolveReport& report,
+             double least_modulus) {
+  if (report.end != SolveReport::End::converged) return report.end == SolveReport::End::stopped;
+  return body.stress(rig.load(engine.reactions()), rig.section) >= least_modulus * drive / rig.gauge_length;
 }
 
 // Scales the static solution until some bond is at `level` of breaking. Returns how near that bond is, or
@@ -106,14 +112,29 @@ bool approach_first_break(Engine& engine, Recorder& recorder, const Body& body, 
 
 }  // namespace
 
-void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig) {
+void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
+                           const Care& care, double least_modulus) {
   if (!recorder.record_rest()) return;
-  double drive = solve_statically(engine, recorder, body, rig);
-  if (!recorder.has_steps_left() || !approach_first_break(engine, recorder, body, rig, drive)) return;
+  double drive = first_drive(recorder, body, rig);
+  const SolveReport solve = solve_statically(engine, recorder, body, rig, drive, false);
+  const bool firm = !care.reserves || is_firm(engine, body, rig, drive, solve, least_modulus);
+  if (firm) {
+    require_sound(solve);
+  } else if (care.must_be_firm) {
+    throw std::runtime_error(
+        "so many bonds are deleted that the sample is barely rigid, or not at all, and quasi-static loading cannot "
+        "follow its loose parts; lower bond_deletion, or use loading = \"dynamic\" with a low velocity");
+  } else if (solve_statically(engine, recorder, body, rig, drive, true).end != SolveReport::End::converged) {
+    // A body that is not rigid has no single solution. It finds its own way from rest.
+    engine.set_displacements(std::vector<double>(body.lattice.nodes() * body.lattice.dimensions));
+  }
+  if (!recorder.has_steps_left()) return;
+  if (!firm) return load_from_rest_to_rest(engine, recorder, body, rig, drive);
+  if (!approach_first_break(engine, recorder, body, rig, drive)) return;
 
   engine.watch_loads_above(watched_level);
   const double creep = rise_a_crossing * body.stencil.reach / (2.0 * rig.settling_length);
-  const double crack = bonds_across_a_horizon(body);
+  const double crack = body.bonds_across_a_horizon();
   const auto event = static_cast<std::size_t>(std::ceil(crack / events_a_horizon));
   const double longest_rest =
       rig.rings ? settlings_after_a_crack * rig.settling_length / lightest_wave_speed(body) : 0;
@@ -140,6 +161,8 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
     const StepReport* report =
         recorder.step(drive, {.drive = next, .retention = retention, .scale = next / drive});
     if (report == nullptr) return;
+    // From here on, a rise would scale up the vibration that the fall has left, until it passed for a load.
+    if (care.rests_after_a_fall && recorder.load_has_fallen()) return load_from_rest_to_rest(engine, recorder, body, rig, next);
     highest_load = std::max(highest_load, report->highest_load);
     breaks += report->broken.size();
     breaks_since_rise += static_cast<double>(report->broken.size());

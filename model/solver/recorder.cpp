@@ -14,7 +14,9 @@ Recorder::Recorder(const Body& body, const Rig& rig, Engine& engine, double wave
       loading_(loading),
       options_(options),
       filter_(rig.rings ? rig.settling_length / wave_speed : 0),
-      damage_(body) {}
+      damage_(body) {
+  if (loading.care.reserves) reserves_.emplace(body, rig, rig.settling_length / wave_speed);
+}
 
 std::optional<double> Recorder::read_opening() const {
   const std::optional<Gauge>& gauge = rig_.opening;
@@ -27,10 +29,39 @@ std::optional<double> Recorder::read_opening() const {
 const StepReport* Recorder::step(double drive, const Motion& motion) {
   const std::optional<double> opening = read_opening();
   const StepReport& report = engine_.step(motion);
-  return record(drive, rig_.load(report.reactions), opening, report.broken) ? &report : nullptr;
+  const LoadFilter::Reading load = filter_.read(rig_.load(report.reactions), drive, damage_.broken_bonds() > 0);
+  return record(drive, load, opening, report.broken) ? &report : nullptr;
 }
 
-bool Recorder::record_rest() { return record(0, 0, read_opening(), {}); }
+const StepReport* Recorder::step_at_rest(double drive) {
+  const std::optional<double> opening = read_opening();
+  const StepReport& report = engine_.step({.drive = drive});
+  const double load = rig_.load(report.reactions);
+  has_rested_ = true;
+  intact_since_rest_ = report.broken.empty();
+  return record(drive, {load, load}, opening, report.broken) ? &report : nullptr;
+}
+
+const StepReport* Recorder::pass(double drive, const Motion& motion) {
+  // Over such a rise, any body is linear.
+  constexpr double linear_rise = 1.06;
+  const StepReport& report = engine_.step(motion);
+  if (!std::isfinite(rig_.load(report.reactions))) fail_non_finite();
+  if (!report.broken.empty() && std::exchange(intact_since_rest_, false) && drive < linear_rise * last_.drive &&
+      drive < last_drive()) {
+    // The state just before a break may be the peak. It is the last rest, scaled.
+    const double scale = drive / last_.drive, load = scale * last_.load;
+    std::optional<double> opening = curve_.last().opening;
+    if (opening) *opening *= scale;
+    return record(drive, {load, load}, opening, report.broken) ? &report : nullptr;
+  }
+  if (!report.broken.empty() && !result_.first_damage_stress) result_.first_damage_stress = curve_.last().stress;
+  record_damage(report.broken);
+  count_step();
+  return has_steps_left() ? &report : nullptr;
+}
+
+bool Recorder::record_rest() { return record(0, {0, 0}, read_opening(), {}); }
 
 bool Recorder::has_steps_left() {
   if (result_.steps < loading_.max_steps) return true;
@@ -49,10 +80,20 @@ void Recorder::count_step() {
   if (options_.observer) options_.observer({result_.steps, curve_, damage_, engine_});
 }
 
-bool Recorder::record(double drive, double load, std::optional<double> opening,
+void Recorder::record_damage(const std::vector<BrokenBond>& broken) {
+  damage_.record(broken);
+  if (reserves_) reserves_->note(broken);
+}
+
+void Recorder::declare_broken() {
+  result_.broken = true;
+  result_.work_to_failure =
+      curve_.area() * rig_.gauge_length * body_.lattice.spacing * (rig_.section / rig_.gross_section);
+}
+
+bool Recorder::record(double drive, LoadFilter::Reading load, std::optional<double> opening,
                       const std::vector<BrokenBond>& broken) {
-  const LoadFilter::Reading carried = filter_.read(load, drive, damage_.broken_bonds() > 0);
-  const CurvePoint point{result_.steps, drive / rig_.gauge_length, body_.stress(carried.least, rig_.section),
+  const CurvePoint point{result_.steps, drive / rig_.gauge_length, body_.stress(load.least, rig_.section),
                          opening};
   if (!std::isfinite(point.stress)) fail_non_finite();
   if (damage_.broken_bonds() == 0 && broken.empty()) {
@@ -61,18 +102,21 @@ bool Recorder::record(double drive, double load, std::optional<double> opening,
   } else if (!result_.first_damage_stress) {
     result_.first_damage_stress = point.stress;
   }
-  damage_.record(broken);
+  record_damage(broken);
   if (curve_.add(point)) {
+    last_.peak_load = load.least;
+    result_.peak_at_rest = has_rested_;
     damage_.mark_peak();
     result_.broken = false;
     result_.work_to_failure.reset();
   }
-  if (!result_.broken && damage_.broken_bonds() > 0 &&
-      rig_.has_failed(body_.stress(carried.most, rig_.section), curve_)) {
-    result_.broken = true;
-    result_.work_to_failure =
-        curve_.area() * rig_.gauge_length * body_.lattice.spacing * (rig_.section / rig_.gross_section);
-  }
+  last_ = {.step = point.step,
+           .drive = drive,
+           .load = load.least,
+           .peak_load = last_.peak_load,
+           .fallen = damage_.broken_bonds() > 0 && rig_.has_fallen(body_.stress(load.most, rig_.section), curve_)};
+  if (!result_.broken && (reserves_ ? reserves_->are_spent(last_) : last_.fallen)) declare_broken();
+
   count_step();
   if (const auto stop = reason_to_stop(drive)) {
     result_.stop = *stop;
@@ -108,7 +152,10 @@ TestResult Recorder::finish(const std::vector<Cut>& notches) {
   constexpr std::size_t stored_points = 500;
   if (!engine_.finite()) fail_non_finite();
   result_.peak = curve_.peak();
-  result_.modulus = modulus_.value();
+  if (!result_.broken && reserves_ && damage_.broken_bonds() > 0 && reserves_->are_spent_at_end(last_))
+    declare_broken();
+  // What is left of a slope in a body that carries nothing is its vibration.
+  if (modulus_.value() > 0.0) result_.modulus = modulus_.value();
   result_.stress_over_opening = stress_over_opening_.value();
   result_.bonds = body_.bonds;
   result_.peak_damage = damage_.at_peak();

@@ -2,6 +2,7 @@
 
 #include "model/solver/experiment.hpp"
 #include "model/solver/load_filter.hpp"
+#include "model/solver/reserves.hpp"
 
 namespace firn::model {
 
@@ -14,6 +15,12 @@ class Recorder {
 
   /// Makes a step that starts at `drive` cells, and records it. Returns its report, or null if the test ends.
   const StepReport* step(double drive, const Motion& motion);
+  /// The same for a body that is at rest, and stays there.
+  const StepReport* step_at_rest(double drive);
+
+  /// Makes a step between two states of rest. Its damage counts, but it is no point of the curve.
+  const StepReport* pass(double drive, const Motion& motion);
+
   /// Records the unloaded body. Returns whether the test goes on.
   bool record_rest();
   /// Counts a step that is no point on the curve, such as an iteration of a static solve, unless the steps
@@ -24,6 +31,11 @@ class Recorder {
 
   /// The drive, in cells, at which the test stops at the latest.
   double last_drive() const;
+  /// In the rig's units.
+  double peak_load() const { return last_.peak_load; }
+  /// By the rig's rule, at the last point.
+  bool load_has_fallen() const { return last_.fallen; }
+
   TestResult finish(const std::vector<Cut>& notches);
 
  private:
@@ -42,8 +54,10 @@ class Recorder {
     double products_ = 0, squares_ = 0;
   };
 
-  bool record(double drive, double load, std::optional<double> opening,
+  bool record(double drive, LoadFilter::Reading load, std::optional<double> opening,
               const std::vector<BrokenBond>& broken);
+  void record_damage(const std::vector<BrokenBond>& broken);
+  void declare_broken();
   std::optional<double> read_opening() const;
   void count_step();
   std::optional<TestResult::Stop> reason_to_stop(double drive) const;
@@ -57,6 +71,9 @@ class Recorder {
   LoadFilter filter_;
   Curve curve_;
   DamageLedger damage_;
+  std::optional<Reserves> reserves_;
+  Reserves::State last_;
+  bool has_rested_ = false, intact_since_rest_ = false;
   TestResult result_;
   Slope modulus_, stress_over_opening_;
 };

@@ -18,7 +18,7 @@ namespace firn::model {
 struct Hold {
   enum class Kind {
     each_node,  // every node is at travel × drive
-    mean,       // their mean is, so that together they can turn; pores take no part
+    mean,       // their mean is, so that together they can turn; loose nodes take no part
     still,      // every node stays where it is
   };
 
@@ -50,8 +50,11 @@ struct Rig {
   double gauge_length = 0;   // the drive over this is the nominal strain
   double gross_section = 0;  // the area of a clean break
 
-  /// Asked at every step once damage has begun, with the stress that the body still carries.
-  std::function<bool(double stress, const Curve& so_far)> has_failed;
+  /// Whether the load has fallen so far that a plain material has failed. Asked at every step once damage has
+  /// begun, with the stress that the body still carries.
+  std::function<bool(double stress, const Curve& so_far)> has_fallen;
+  /// Nodes where a fixture keeps a crack from going through. A body that only they hold together has parted.
+  NodeSet hinge;
   /// Whether damage at a node may be a fixture's doing.
   std::function<bool(const std::array<int, 3>& position)> near_fixture;
 
@@ -66,7 +69,10 @@ struct Rig {
   Guess guess;
 };
 
-/// The usual rule of failure.
+/// A nominal strain of this many critical stretches is far past any failure.
+inline constexpr double far_past_failure = 10;
+
+/// The usual rule.
 inline bool load_has_halved(double stress, const Curve& so_far) { return stress < so_far.peak().stress / 2; }
 
 }  // namespace firn::model

@@ -46,7 +46,8 @@ struct Shape {
   int stress_axis = 1;  // a surface correction stiffens the faces that run along it
 };
 
-/// A specimen in SI units. A node with a factor of zero on any property is a pore and has no bonds.
+/// A specimen in SI units. A node with a factor of zero on any property is a pore. No bond ends in a pore or
+/// crosses one.
 struct Sample {
   Lattice lattice;
   double horizon = 0;
@@ -58,6 +59,10 @@ struct Sample {
   Shape shape;
   double bond_deletion = 0;  // the probability that a bond is missing from the start
   std::uint64_t deletion_seed = 0;
+
+  bool is_pore(std::size_t node) const {
+    return youngs_modulus.factor(node) == 0 || density.factor(node) == 0 || critical_stretch.factor(node) == 0;
+  }
 };
 
 }  // namespace firn::model

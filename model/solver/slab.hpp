@@ -19,6 +19,10 @@ inline constexpr int lanes = 16;
 /// One bond of a cell: a bit for each lane.
 using LaneBits = std::uint16_t;
 
+/// Added to a mobility that divides. Where the mobility is zero, so is the motion that it divides.
+template <class Real>
+inline constexpr auto no_mobility = static_cast<Real>(1e-30);
+
 /// A zeroed, aligned array that may be read and written `margin` elements beyond either end.
 template <class T>
 class PaddedArray {

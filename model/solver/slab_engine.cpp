@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "model/solver/simd.hpp"
 #include "model/solver/slab_operator.hpp"
@@ -94,7 +95,7 @@ const StepReport& SlabEngine<Real>::step(const Motion& motion) {
 }
 
 template <class Real>
-SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::function<bool()>& proceed) {
+SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::function<bool()>& proceed, bool thorough) {
   // An iteration carries news one reach; this many of them, at least, show whether the energy has settled.
   constexpr int least_window = 10, windows_a_settling = 4;
   if (!proceed()) return {SolveReport::End::stopped};
@@ -107,7 +108,8 @@ SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::functio
   const Convergence convergence{
       .energy = rig_.load(reactions) * drive,
       .window = std::max(least_window, rig_.settling_length / body_.stencil.reach / windows_a_settling),
-      .ends_at_rounding = !rig_.guess};
+      .ends_at_rounding = !rig_.guess || thorough,
+      .thorough = thorough};
   const SolveReport report =
       conjugate_gradients(stiffness, solution, std::move(residual), convergence, proceed);
   stiffness.set_displacements(solution);
@@ -161,6 +163,38 @@ void SlabEngine<Real>::set_displacements(const std::vector<double>& values) {
   for (Slab<Real>& slab : slabs_) {
     for (int row = slab.first_row; row < slab.end_row; ++row) slab.fill_halos(row, slab.dimensions);
   }
+}
+
+template <class Real>
+std::vector<double> SlabEngine<Real>::reactions() {
+  std::vector<Real> accelerations(slabs_.front().packed_index(0, body_.lattice.rows, 0, 0));
+  const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), accelerations.data()};
+  sweep_in_parallel<Real>(slabs_, [&](const Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
+  std::vector<double> forces;
+  holds_.read_reactions(forces);
+  return forces;
+}
+
+template <class Real>
+double SlabEngine<Real>::kinetic_energy() const {
+  // A sum for each row and lane has an order that no thread count changes.
+  double twice = 0;
+  for (const Slab<Real>& slab : slabs_) {
+    for (int row = slab.first_row; row < slab.end_row; ++row) {
+      Real sums[lanes] = {};
+      const Real* motion = slab.motion(row, 0, 0);
+      for (int cell = 0; cell < slab.layers * slab.width; ++cell, motion += (slab.dimensions + 1) * lanes) {
+        const Real* mobility = motion + slab.dimensions * lanes;
+        for (const Real* velocity = motion; velocity != mobility; velocity += lanes) {
+#pragma omp simd
+          for (int lane = 0; lane < lanes; ++lane)
+            sums[lane] += velocity[lane] * (velocity[lane] / (mobility[lane] + no_mobility<Real>));
+        }
+      }
+      twice = std::accumulate(sums, sums + lanes, twice);
+    }
+  }
+  return twice / 2;
 }
 
 template <class Real>

@@ -16,11 +16,13 @@ class SlabEngine final : public Engine {
 
   const StepReport& step(const Motion& motion) override;
   void watch_loads_above(double level) override;
-  SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed) override;
+  SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed, bool thorough) override;
   double displacement(std::size_t node, int axis) const override;
   std::vector<double> displacements() const override;
   std::vector<double> velocities() const override;
   void set_displacements(const std::vector<double>& values) override;
+  std::vector<double> reactions() override;
+  double kinetic_energy() const override;
   bool finite() const override;
 
  private:

@@ -50,8 +50,6 @@ void SlabOperator<Real>::apply(std::span<const Real> x, std::span<Real> y) {
 
 template <class Real>
 double SlabOperator<Real>::dot(std::span<const Real> x, std::span<const Real> y) const {
-  // Where the mobility is zero, so is y.
-  constexpr auto no_mobility = static_cast<Real>(1e-30);
   // A sum for each row and lane has an order that no thread count changes.
   std::vector<double> row_sums(slabs_.back().end_row);
   for_each_row([&](const Slab<Real>& slab, int row) {
@@ -63,7 +61,7 @@ double SlabOperator<Real>::dot(std::span<const Real> x, std::span<const Real> y)
       for (int a = 0; a < slab.dimensions; ++a, left += lanes, right += lanes) {
 #pragma omp simd
         for (int lane = 0; lane < lanes; ++lane)
-          sums[lane] += left[lane] * (right[lane] / (mobility[lane] + no_mobility));
+          sums[lane] += left[lane] * (right[lane] / (mobility[lane] + no_mobility<Real>));
       }
     }
     row_sums[row] = std::accumulate(sums, sums + lanes, 0.0);

@@ -16,6 +16,12 @@ double bulk_modulus(int dimensions, double youngs_modulus) {
 
 }  // namespace
 
+std::size_t Stencil::index_of(const std::array<int, 3>& offset) const {
+  const auto order = [](const std::array<int, 3>& at) { return std::tuple(at[1], at[2], at[0]); };
+  return std::ranges::partition_point(bonds, [&](const Bond& bond) { return order(bond.offset) > order(offset); }) -
+         bonds.begin();
+}
+
 Stencil make_stencil(int dimensions, double m, bool partial_volumes) {
   Stencil stencil;
   const int bound = static_cast<int>(m) + 1;

@@ -17,6 +17,9 @@ struct Bond {
 struct Stencil {
   std::vector<Bond> bonds;
   int reach = 0;  // the largest offset along any axis
+
+  /// Of a bond that it has.
+  std::size_t index_of(const std::array<int, 3>& offset) const;
 };
 
 /// `m` is the horizon in cells.

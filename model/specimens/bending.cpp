@@ -108,16 +108,7 @@ class Beam {
   Shape shape() const {
     Shape shape{.stress_axis = 0};
     if (notch_depth_ > 0) shape.notches.push_back({{notch_x_, -0.5}, {0, 1}, 0, notch_depth_});
-    const int reach = static_cast<int>(guard_reach * m_) + 1;
-    for (const Pad& pad : pads_) {
-      for (int y = std::max(0, pad.row - reach); y <= std::min(lattice_.rows - 1, pad.row + reach); ++y) {
-        for (int x = std::max(0, pad.first - reach); x <= std::min(lattice_.columns - 1, pad.last + reach);
-             ++x) {
-          if (!pad.within(guard_reach * m_, {x, y, 0})) continue;
-          for (int z = 0; z < lattice_.layers; ++z) shape.unbreakable.push_back(node(x, y, z));
-        }
-      }
-    }
+    for (const Pad& pad : pads_) add_nodes_near(pad, guard_reach, shape.unbreakable);
     return shape;
   }
 
@@ -125,13 +116,14 @@ class Beam {
     Rig rig{.section = size_.section() * lattice_.layers,
             .gauge_length = size_.gauge_length(),
             .gross_section = size_.height * lattice_.layers,
-            .has_failed = load_has_halved,
+            .has_fallen = load_has_halved,
             .near_fixture = [*this](const std::array<int, 3>& at) { return near_pad(suspect_reach, at); },
             .settling_length = static_cast<int>(size_.settling_length()),
             .turns = true,
             .rings = true};
     // A pad is a roller: it holds each layer by itself, or the beam could tip over sideways.
     for (const Pad& pad : pads_) {
+      if (pad.loaded) add_nodes_near(pad, suspect_reach, rig.hinge);
       for (int z = 0; z < lattice_.layers; ++z) {
         Hold hold{.name = pad.name, .axis = 1, .kind = Hold::Kind::mean, .travel = pad.loaded ? -1.0 : 0.0};
         for (int x = pad.first; x <= pad.last; ++x) hold.nodes.push_back(node(x, pad.row, z));
@@ -171,6 +163,16 @@ class Beam {
     if (pad.first < 0 || pad.last >= lattice_.columns)
       throw std::invalid_argument(pad.name + " is off the beam");
     pads_.push_back(pad);
+  }
+
+  void add_nodes_near(const Pad& pad, double horizons, NodeSet& nodes) const {
+    const int reach = static_cast<int>(horizons * m_) + 1;
+    for (int y = std::max(0, pad.row - reach); y <= std::min(lattice_.rows - 1, pad.row + reach); ++y) {
+      for (int x = std::max(0, pad.first - reach); x <= std::min(lattice_.columns - 1, pad.last + reach); ++x) {
+        if (!pad.within(horizons * m_, {x, y, 0})) continue;
+        for (int z = 0; z < lattice_.layers; ++z) nodes.push_back(node(x, y, z));
+      }
+    }
   }
 
   bool near_pad(double horizons, const std::array<int, 3>& at) const {
@@ -330,6 +332,13 @@ class Bending final : public Specimen {
     return warnings;
   }
 
+  std::string at_a_fixture(const Record& settings) const override {
+    return fmt::format(
+        "beside a support or a load point, which may be that pad's doing: a {}notch or a longer span moves the "
+        "crack away",
+        settings.number("notch_depth") > 0 ? "deeper " : "");
+  }
+
   std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
     std::vector<std::string> warnings;
     // The slopes end at the first break. This early, they include the force that sets the beam in motion.
@@ -341,10 +350,7 @@ class Bending final : public Specimen {
           "lower velocity, or use loading = \"quasi-static\"");
     }
     if (result.crack && result.crack->at_fixture) {
-      warnings.emplace_back(
-          "the beam failed beside a support or a load point, which may be that pad's doing: a deeper notch "
-          "or a "
-          "longer span moves the crack away");
+      warnings.push_back("the beam failed " + at_a_fixture(settings));
     } else if (Beam(settings).cracked_near_pad(result.peak_damage)) {
       warnings.emplace_back(
           "a crack had reached a pad before the peak, and the bonds there cannot break, so the peak is too "
@@ -364,7 +370,8 @@ class Bending final : public Specimen {
             .curve_y = "load",
             .displacement = "deflection",
             .results = {"peak_stress", "peak_load", "stiffness"},
-            .caption = "Triangles are the supports, and arrows the load."};
+            .caption = "Triangles are the supports, and arrows the load.",
+ .fixtures = "the supports and the load"};
   }
 
  private:

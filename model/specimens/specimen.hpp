@@ -12,6 +12,7 @@ namespace firn::model {
 
 /// What the forecast knows of a material, as shares of its modulus.
 struct Resistance {
+  double disorder = 0;      // about the α of a modulus that would scatter the strength as much
   double toughness = 0;     // K_c / E, in √m
   double process_zone = 0;  // m: the a₀ that disorder adds to any notch
   double compliance = 1;    // the factor by which disorder raises every strain
@@ -23,6 +24,7 @@ struct Expectation {
   double peak_strain = 0, failure_strain = 0;
   double gauge_length = 0, settling_length = 0;  // m; see Rig
   double settlings = 1;  // how often quasi-static loading waits for the body to settle
+  double fixture_failures = 0;  // the share of runs whose fatal crack will be at a fixture
 };
 
 /// A reflection of the sample about its middle.
@@ -36,6 +38,7 @@ struct Presentation {
   std::string displacement;          // what the drive is called, such as "deflection"
   std::vector<std::string> results;  // those that a short table shows
   std::string caption;               // says how a picture of the sample was loaded
+  std::string fixtures;              // such as "the grips"
 };
 
 /// A mechanical test. Each file NAME.cpp in this directory defines `Specimens NAME_specimens()`, and the
@@ -67,6 +70,8 @@ class Specimen {
   /// What undermines a run with this peak, forecast or measured; see warnings_for.
   virtual std::vector<std::string> warnings(const Record& settings, double peak_stress,
                                             double peak_strain) const = 0;
+  /// What to say of a crack at a fixture, after "the sample fails" or "failed".
+  virtual std::string at_a_fixture(const Record& settings) const = 0;
   /// What only the finished run shows.
   virtual std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const = 0;
 

@@ -1,8 +1,9 @@
 // A block that is pulled along y between two grips, with a notch at mid-height. docs/model.md defines it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 
+#include "model/parameters/maps.hpp"
 #include "model/parameters/settings.hpp"
 #include "model/specimens/parts/grips.hpp"
 #include "model/specimens/specimen.hpp"
@@ -28,6 +29,17 @@ double wave_stress(const Record& settings, double strain) {
     velocity = std::min(velocity, std::sqrt(2 * travel * loading.velocity / loading.ramp_time));
   }
   return velocity * std::sqrt(settings.number("youngs_modulus") * settings.number("density"));
+}
+
+// The share of unnotched runs that fail at a grip, as fitted to samples of 8 to 32 horizons. Without disorder all
+// do. With much, those do whose weakest spot happens to lie near one.
+double grip_failures(const Record& settings, double disorder) {
+  constexpr double horizons_near_grips = 4, half_way_disorder = 0.24, steepness = 4.5, deletion_weight = 0.7;
+  // A map decides for itself where the sample is weak.
+  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings)) return 0;
+  const double by_chance = std::min(1.0, horizons_near_grips * settings.number("m") / settings.number("rows"));
+  const double scatter = std::hypot(disorder, deletion_weight * settings.number("bond_deletion"));
+  return by_chance + (1 - by_chance) / (1 + std::pow(scatter / half_way_disorder, steepness));
 }
 
 class Tension final : public Specimen {
@@ -102,7 +114,8 @@ class Tension final : public Specimen {
             .peak_strain = strain,
             .failure_strain = strain,
             .gauge_length = height,
-            .settling_length = std::max(width, height)};
+            .settling_length = std::max(width, height),
+            .fixture_failures = grip_failures(settings, material.disorder)};
   }
 
   std::vector<std::string> warnings(const Record& settings, double peak_stress,
@@ -112,6 +125,15 @@ class Tension final : public Specimen {
     return {
         "the loading is too fast for the sample, which waves cross only a few times before the peak: lower "
         "velocity, or use loading = \"quasi-static\""};
+  }
+
+  std::string at_a_fixture(const Record& settings) const override {
+    std::vector<std::string> mends;
+    if (settings.number("notch_half_length") > 0) mends.emplace_back("a longer notch");
+    if (settings.is("grips", "clamped")) mends.emplace_back("grips = \"sliding\"");
+    if (!settings.flag("unbreakable_grips")) mends.emplace_back("unbreakable_grips = true");
+    if (mends.empty()) mends.emplace_back("a notch");
+    return fmt::format("at a grip, which may be the grip's doing: {} moves the crack away", fmt::join(mends, " or "));
   }
 
   std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
@@ -125,11 +147,7 @@ class Tension final : public Specimen {
           "the modulus includes inertia, because a bond broke as the grip set off: lower velocity, or use "
           "loading = \"quasi-static\"");
     }
-    if (result.crack && result.crack->at_fixture) {
-      warnings.emplace_back(
-          "the sample failed at a grip, which may be the grip's doing: a longer notch or "
-          "unbreakable_grips = true moves the crack away");
-    }
+    if (result.crack && result.crack->at_fixture) warnings.push_back("the sample failed " + at_a_fixture(settings));
     return warnings;
   }
 
@@ -148,7 +166,8 @@ class Tension final : public Specimen {
             .curve_y = "stress",
             .displacement = "displacement",
             .results = {"peak_stress", "peak_strain", "modulus"},
-            .caption = "The load is vertical."};
+            .caption = "The load is vertical.",
+ .fixtures = "the grips"};
   }
 };
 

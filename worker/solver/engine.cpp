@@ -58,7 +58,7 @@ class GrippedEngine final : private GrippedBody, public EngineView {
     const model::SolveReport report = engine->solve_equilibrium(top, [&] {
       each_iteration();
       return true;
-    });
+    }, false);
     require_sound(report);
     return report.iterations;
   }

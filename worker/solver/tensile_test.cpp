@@ -28,6 +28,20 @@ Shared<Model> kept(const Shared<Model>& state) {
   return state.use_count() > 0 ? state : std::make_shared<Model>(*state);
 }
 
+// The factors do not say whether they vary smoothly, so only a contrast beyond the usual fields' counts.
+model::Care care_of(const model::Sample& sample) {
+  constexpr double usual_contrast = 3;
+  model::Unevenness material{model::contrast_among(sample.youngs_modulus.factors),
+                             model::contrast_among(sample.critical_stretch.factors)};
+  if (material.modulus_contrast * material.stretch_contrast <= usual_contrast) material = {};
+  for (std::size_t node = 0; node < sample.lattice.nodes(); ++node) material.pores |= sample.is_pore(node);
+  const int dimensions = sample.lattice.dimensions;
+  const model::Stencil stencil =
+      model::make_stencil(dimensions, sample.horizon / sample.lattice.spacing, sample.partial_volumes);
+  material.sparse = model::is_sparse(dimensions, 2.0 * static_cast<double>(stencil.bonds.size()), sample.bond_deletion);
+  return care_for(material);
+}
+
 }  // namespace
 
 Curve::Curve() : state_(std::make_shared<model::Curve>()) {}
@@ -97,8 +111,10 @@ TestResult run_tensile_test(const Sample& given, const Loading& loading, const T
   model::TestResult result = run_test(
       sample, grips_of(sample).rig(given.clamped_grips),
       {dynamic ? model::Loading::Mode::dynamic : model::Loading::Mode::quasi_static, loading.velocity,
-       loading.ramp_time, loading.stop_displacement, loading.max_strain, loading.max_steps},
+       loading.ramp_time, loading.stop_displacement, loading.max_strain, loading.max_steps, care_of(sample)},
       run_options);
+  // Its programs know a sample without a load path as one that never breaks.
+  if (result.stop == model::TestResult::Stop::no_load_path) result.stop = model::TestResult::Stop::strain_limit;
   return {.stop = static_cast<TestResult::Stop>(result.stop),
           .broken = result.broken,
           .peak = from_model(result.peak),

@@ -36,7 +36,7 @@ class Grips {
             .section = section,
             .gauge_length = gauge,
             .gross_section = section,
-            .has_failed = load_has_halved,
+            .has_fallen = load_has_halved,
             .near_fixture = [*this](const std::array<int, 3>& at) { return holds(at[1]); },
             .settling_length = std::max({lattice_.rows, lattice_.columns, lattice_.layers}),
             .guess =
@@ -83,7 +83,9 @@ inline std::vector<Cut> notch_at_mid_height(const Lattice& lattice, bool at_edge
   return {{.origin = {at_edge ? -0.5 : (lattice.columns - 1) / 2.0, (lattice.rows - 1) / 2.0},
            .direction = {std::cos(angle), std::sin(angle)},
            .start = at_edge ? 0 : -cells,
-           .end = cells}};
+           .end = cells,
+           // So that opposite angles give mirror images.
+           .nodes_on_line = at_edge && angle < 0 ? Cut::Face::lower : Cut::Face::upper}};
 }
 
 }  // namespace firn::model

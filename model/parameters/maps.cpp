@@ -1,0 +1,164 @@
+#include "model/parameters/maps.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "model/parameters/settings.hpp"
+#include "model/solver/load_path.hpp"
+#include "model/specimens/specimen.hpp"
+
+namespace firn::model {
+namespace {
+
+using Counts = std::array<int, 3>;
+
+double pore_share(const std::vector<float>& values) {
+  return static_cast<double>(std::ranges::count(values, 0.0F)) / static_cast<double>(values.size());
+}
+
+std::size_t place_in(const Counts& counts, const Counts& at) {
+  return (static_cast<std::size_t>(at[2]) * counts[1] + at[1]) * counts[0] + at[0];
+}
+
+// Calls `visit(at)` for each place from `first` up to `end`.
+template <class Visit>
+void for_each_place(const Counts& first, const Counts& end, Visit visit) {
+  for (int z = first[2]; z < end[2]; ++z) {
+    for (int y = first[1]; y < end[1]; ++y) {
+      for (int x = first[0]; x < end[0]; ++x) visit(Counts{x, y, z});
+    }
+  }
+}
+
+// Whether a pixel that is a pore, or else solid, has no cell of its own kind in or next to its cell. A rough edge
+// of a larger pore has one.
+bool loses(bool pore, const field::Map& map, const Counts& counts, const std::vector<float>& cells) {
+  std::vector<bool> seen(cells.size());
+  bool lost = false;
+  for_each_place({}, map.counts, [&](const Counts& pixel) {
+    if (lost || (map.values[place_in(map.counts, pixel)] == 0) != pore) return;
+    Counts cell, first, end;
+    for (int a = 0; a < 3; ++a) {
+      cell[a] = static_cast<int>((pixel[a] + 0.5) * counts[a] / map.counts[a]);
+      first[a] = std::max(0, cell[a] - 1);
+      end[a] = std::min(counts[a], cell[a] + 2);
+    }
+    if (seen[place_in(counts, cell)]) return;
+    seen[place_in(counts, cell)] = true;
+    lost = true;
+    for_each_place(first, end, [&](const Counts& near) { lost &= (cells[place_in(counts, near)] == 0) != pore; });
+  });
+  return lost;
+}
+
+}  // namespace
+
+bool has_maps(const Record& settings) {
+  return std::ranges::any_of(properties, [&](const PropertyNames& names) { return settings.has(names.map); });
+}
+
+double solid_mean(const field::Map& map) {
+  double sum = 0, count = 0;
+  for (const double value : map.values) {
+    sum += value;
+    count += value > 0 ? 1 : 0;
+  }
+  return sum / count;
+}
+
+double map_scale(const Record& settings, const PropertyNames& names, const field::Map& map) {
+  if (settings.has(names.map_unit)) return settings.number(names.map_unit) / settings.number(names.mean);
+  return settings.flag(names.normalise_map) ? 1 / solid_mean(map) : 1;
+}
+
+std::vector<float> map_factors(const Record& settings, const PropertyNames& names, const MapSource& maps) {
+  const auto map = maps(settings.text(names.map));
+  const double scale = map_scale(settings, names, *map);
+  std::vector<float> factors = field::resample(*map, grid_of(settings));
+  for (float& factor : factors) factor = static_cast<float>(factor * scale);
+  return factors;
+}
+
+Default mean_of_map(PropertyIndex property, double usual, std::string text) {
+  return {text + ", or the mean of a map with a unit", [=](Draft& point) {
+            const PropertyNames& names = properties[property];
+            if (!point.given(names.map) || !point.given(names.map_unit)) return usual;
+            return point.number(names.map_unit) * solid_mean(*point.files()(to_text(point[names.map])));
+          }};
+}
+
+std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps) {
+  std::vector<MapSurvey> surveys;
+  for (const PropertyNames& names : properties) {
+    if (!settings.has(names.map)) continue;
+    const auto map = maps(settings.text(names.map));
+    const field::Grid grid = grid_of(settings);
+    const std::vector<float> cells = field::resample(*map, grid);
+    const double mean = solid_mean(*map), pores = pore_share(map->values);
+    surveys.push_back({.parameter = names.map,
+                       .pixels = map->counts,
+                       .cells = grid.counts,
+                       .mean = mean,
+                       .mean_factor = mean * map_scale(settings, names, *map),
+                       .pore_pixels = pores,
+                       .pore_cells = pore_share(cells),
+                       .loses_pores = pores > 0 && loses(true, *map, grid.counts, cells),
+                       .loses_solid = pores > 0 && loses(false, *map, grid.counts, cells)});
+  }
+  return surveys;
+}
+
+std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
+  constexpr double far_from_one = 4.0 / 3;
+  std::vector<std::string> warnings;
+  for (const MapSurvey& survey : surveys) {
+    const PropertyNames& names = *std::ranges::find(properties, survey.parameter, &PropertyNames::map);
+    if (survey.mean_factor > far_from_one || survey.mean_factor < 1 / far_from_one) {
+      const bool has_unit = *names.map_unit != '\0';
+      warnings.push_back(fmt::format(
+          "the factors of {} have a mean far from 1, so {} is not the material's mean: {}", names.map, names.mean,
+          survey.mean_factor != survey.mean
+              ? fmt::format("check {}, or leave {} out", names.map_unit, names.mean)
+              : fmt::format("if that is not meant, set {} = true{}{}", names.normalise_map,
+                            has_unit ? " or give a " : "", names.map_unit)));
+    }
+    for (const auto& [lost, what, fate] : {std::tuple(survey.loses_pores, "pores", "closes"),
+                                           std::tuple(survey.loses_solid, "walls or struts", "drops")}) {
+      if (!lost) continue;
+      warnings.push_back(fmt::format("{} has {} thinner than a cell, which the lattice {}: raise m or reduce horizon",
+                                     names.map, what, fate));
+    }
+  }
+  return warnings;
+}
+
+std::vector<bool> pores_of(const Record& settings, const MapSource& maps) {
+  std::vector<bool> pores(lattice_of(settings).nodes());
+  for (const PropertyNames& names : properties) {
+    if (!settings.has(names.map)) continue;
+    const std::vector<float> factors = map_factors(settings, names, maps);
+    for (std::size_t node = 0; node < pores.size(); ++node) pores[node] = pores[node] || factors[node] == 0;
+  }
+  return pores;
+}
+
+bool maps_leave_a_load_path(const Record& settings, const MapSource& maps) {
+  const std::vector<bool> pores = pores_of(settings, maps);
+  if (std::ranges::count(pores, true) == 0) return true;
+  if (std::ranges::count(pores, false) == 0) return false;
+  // No bond crosses a pore, so those between cells that share a face join all that longer ones would.
+  const Specimen& specimen = specimen_of(settings);
+  Sample sample{.lattice = lattice_of(settings),
+                .horizon = spacing_of(settings),
+                .partial_volumes = false,
+                .youngs_modulus = {1},
+                .density = {1},
+                .critical_stretch = {1},
+                .shape = {.notches = specimen.shape(settings).notches}};
+  for (const bool pore : pores) sample.youngs_modulus.factors.push_back(pore ? 0 : 1);
+  const Body body = make_body(sample);
+  return !load_path(body, specimen.rig(settings), body.bond_bits).empty();
+}
+
+}  // namespace firn::model

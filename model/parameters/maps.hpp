@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/value.hpp"
+#include "model/parameters/disorder.hpp"
+
+// What a run makes of its measured maps.
+namespace firn::model {
+
+bool has_maps(const Record& settings);
+
+/// Over the pixels that are no pores.
+double solid_mean(const field::Map& map);
+
+/// What turns a map's values into factors: 1, unless the study normalises it or gives it a unit.
+double map_scale(const Record& settings, const PropertyNames& names, const field::Map& map);
+
+/// A property's factors from its map, for each node.
+std::vector<float> map_factors(const Record& settings, const PropertyNames& names, const MapSource& maps);
+
+/// A property's mean in SI units, if its map has a unit; or else `usual`.
+Default mean_of_map(PropertyIndex property, double usual, std::string text);
+
+/// One map on one lattice.
+struct MapSurvey {
+  std::string parameter;
+  std::array<int, 3> pixels{}, cells{};
+  double mean = 0, mean_factor = 0;             // of its solid, as written and as used
+  double pore_pixels = 0, pore_cells = 0;       // shares
+  bool loses_pores = false, loses_solid = false;  // that are thinner than a cell
+};
+std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps);
+
+/// As warnings.hpp describes them.
+std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys);
+
+/// For each node, whether any map makes it a pore.
+std::vector<bool> pores_of(const Record& settings, const MapSource& maps);
+
+/// Whether the maps and the notch leave solid that joins the test's fixtures.
+bool maps_leave_a_load_path(const Record& settings, const MapSource& maps);
+
+}  // namespace firn::model

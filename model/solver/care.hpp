@@ -1,0 +1,42 @@
+#pragma once
+
+#include <span>
+
+#include "model/solver/sample.hpp"
+
+namespace firn::model {
+
+/// How uneven a material is. A contrast is a property's mean times the mean of its inverse, over the solid: 1 if
+/// it is uniform, and the ratio of its stiffness in parallel to that in series.
+struct Unevenness {
+  double modulus_contrast = 1, stretch_contrast = 1;
+  bool pores = false;
+  bool sparse = false;  // see is_sparse
+};
+
+/// Of the positive factors.
+double contrast_among(std::span<const float> factors);
+
+/// Whether so many bonds are deleted that parts of a sample may hang by a few.
+bool is_sparse(int dimensions, double neighbours, double bond_deletion);
+
+/// The shortcuts that a material is too uneven for. docs/model.md has the evidence for each bound.
+struct Care {
+  /// A load that has fallen may rise again, so the test goes on until it cannot; see Reserves.
+  bool reserves = false;
+  /// In single precision, rounding would drown the strain of the stiff parts.
+  bool double_precision = false;
+  /// Quasi-static loading refuses the sample unless it is firm, since no method for it has matched slow dynamics.
+  bool must_be_firm = false;
+  /// Quasi-static loading that goes on after a fall first lets its vibration die. Only the replay of a run from
+  /// the first release does without.
+  bool rests_after_a_fall = true;
+};
+
+Care care_for(const Unevenness& material);
+
+/// An uneven sample whose modulus is under this settles too slowly, or its parts turn too far, for the usual
+/// quasi-static loading. `even_modulus` is what its solid would give if it were all strained alike.
+double least_firm_modulus(double even_modulus, double critical_stretch, bool sparse);
+
+}  // namespace firn::model

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "model/solver/body.hpp"
+#include "model/solver/engine.hpp"
+#include "model/solver/rig.hpp"
+
+namespace firn::model {
+
+/// Judges whether a body whose load has fallen could still carry more than its peak, as a tough matrix can
+/// once a brittle strip in it has snapped. Keeps references to the body and the rig.
+class Reserves {
+ public:
+  /// One point of the curve, in the units of Rig.
+  struct State {
+    std::int64_t step = 0;
+    double drive = 0, load = 0, peak_load = 0;
+    bool fallen = false;  // by the rig's rule
+  };
+
+  Reserves(const Body& body, const Rig& rig, double settling_steps);
+
+  void note(const std::vector<BrokenBond>& broken);
+  /// Call for every point. True once it cannot: it has parted, or is too soft to get there.
+  bool are_spent(const State& state);
+  /// The same for the last point of a test, without waiting for a better moment.
+  bool are_spent_at_end(const State& state);
+
+ private:
+  bool has_parted(std::int64_t step);
+  bool is_too_soft(const State& state) const;
+
+  const Body& body_;
+  const Rig& rig_;
+  double settling_steps_;
+  double far_drive_ = 0;
+  double bond_strength_ = 0;
+  std::vector<std::uint32_t> intact_;  // as Body::bond_bits
+  bool unsearched_damage_ = false;
+  std::int64_t next_search_ = 0;
+
+  /// Steps since the load fell, over which load / drive is averaged, so that vibration cancels.
+  struct Window {
+    double peak_load = 0;
+    std::int64_t end = 0;
+    double sum = 0, count = 0;
+  };
+  std::optional<Window> window_;
+};
+
+}  // namespace firn::model
