@@ -1,7 +1,7 @@
 firn_library(firn_client_core
   SOURCES api.cpp archive_file.cpp data_source.cpp destination.cpp exports.cpp follow.cpp helper_program.cpp
           local_store.cpp login.cpp output.cpp progress.cpp session.cpp study_file.cpp study_toml.cpp submission.cpp
-          tasks.cpp text_table.cpp zip.cpp
+          tasks.cpp text_table.cpp waiting.cpp zip.cpp
   PUBLIC firn_formats firn_model firn_rpc
   PRIVATE LibArchive::LibArchive tomlplusplus::tomlplusplus)
 target_compile_definitions(firn_client_core PRIVATE FIRN_VERSION="${PROJECT_VERSION}")

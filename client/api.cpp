@@ -1,5 +1,7 @@
 #include "client/api.hpp"
 
+#include "client/waiting.hpp"
+#include "common/bytes.hpp"
 #include "common/rpc/channel.hpp"
 #include "common/rpc/wire.hpp"
 #include "firn/v1/admin.grpc.pb.h"
@@ -66,11 +68,51 @@ auto data_pages(const Request& request) {
 }  // namespace
 
 struct Api::Parts {
+  explicit Parts(const rpc::Endpoint& endpoint) : channel(endpoint) {
+    channel.prepare_calls([this](const std::shared_ptr<grpc::ClientContext>& call) {
+      const auto calls = open_calls.lock();
+      std::erase_if(*calls, [](const auto& earlier) { return earlier.expired(); });
+      if (calls->empty()) call->AddMetadata(rpc::call_name_key, call_name);
+      calls->push_back(call);
+    });
+  }
+
   rpc::Channel channel;
   std::unique_ptr<Admin> admin = v1::Admin::NewStub(channel.grpc());
   std::unique_ptr<Analysis> analysis = v1::Analysis::NewStub(channel.grpc());
   std::unique_ptr<Documents> documents = v1::Documents::NewStub(channel.grpc());
   std::unique_ptr<Studies> studies = v1::Studies::NewStub(channel.grpc());
+  const std::string call_name = random_hex(8);
+  Guarded<std::vector<std::weak_ptr<grpc::ClientContext>>> open_calls;
+
+  // Empty from a server that is older, or too busy to say.
+  Headway headway() const {
+    const auto call = channel.context();
+    call->set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(1));
+    v1::CallProgress progress;
+    admin->Progress(call.get(), named<v1::CallName>(call_name), &progress);
+    return {progress.what(), progress.done(), progress.total()};
+  }
+
+  void cancel_calls() {
+    const auto calls = open_calls.lock();
+    for (const auto& open : *calls) {
+      if (const auto call = open.lock()) call->TryCancel();
+    }
+  }
+
+  // Makes a call that may take long, so it shows its progress and Ctrl-C cancels it.
+  template <class Call>
+  auto attend(const char* what, Call call) {
+    try {
+      const Waiting waiting(
+          what, [this] { return headway(); }, [this] { cancel_calls(); });
+      return call();
+    } catch (const std::exception&) {
+      Waiting::throw_if_interrupted();
+      throw;
+    }
+  }
 
   template <class Method>
   std::int64_t change(Method method, const std::string& study) {
@@ -78,28 +120,34 @@ struct Api::Parts {
   }
 };
 
-Api::Api(const rpc::Endpoint& endpoint) : parts_(new Parts{rpc::Channel(endpoint)}) {}
+Api::Api(const rpc::Endpoint& endpoint) : parts_(std::make_unique<Parts>(endpoint)) {}
 Api::~Api() = default;
 
 v1::Plan Api::check(const v1::SubmitRequest& request) {
-  return parts_->channel.upload<v1::Plan>(*parts_->studies, &Studies::Check,
-                                          [&](const auto& send) { study_pages(request, send); });
+  return parts_->attend("checking the study", [&] {
+    return parts_->channel.upload<v1::Plan>(*parts_->studies, &Studies::Check,
+                                            [&](const auto& send) { study_pages(request, send); });
+  });
 }
 
 v1::Plan Api::submit(const v1::SubmitRequest& request) {
-  return parts_->channel.upload<v1::Plan>(*parts_->studies, &Studies::Submit,
-                                          [&](const auto& send) { study_pages(request, send); });
+  return parts_->attend("queueing the study", [&] {
+    return parts_->channel.upload<v1::Plan>(*parts_->studies, &Studies::Submit,
+                                            [&](const auto& send) { study_pages(request, send); });
+  });
 }
 
 v1::Resolved Api::resolve(const v1::ResolveRequest& request) {
-  return parts_->channel.upload<v1::Resolved>(*parts_->studies, &Studies::Resolve, [&](const auto& send) {
-    v1::ResolveRequest page;
-    *page.mutable_where() = request.where();
-    page.set_realization(request.realization());
-    study_pages(request.study(), [&](const v1::SubmitRequest& part) {
-      *page.mutable_study() = part;
-      send(page);
-      page.Clear();
+  return parts_->attend("checking the study", [&] {
+    return parts_->channel.upload<v1::Resolved>(*parts_->studies, &Studies::Resolve, [&](const auto& send) {
+      v1::ResolveRequest page;
+      *page.mutable_where() = request.where();
+      page.set_realization(request.realization());
+      study_pages(request.study(), [&](const v1::SubmitRequest& part) {
+        *page.mutable_study() = part;
+        send(page);
+        page.Clear();
+      });
     });
   });
 }
@@ -117,6 +165,8 @@ void Api::watch(const std::string& study, const Receive<v1::StudyStatus>& receiv
 std::int64_t Api::cancel(const std::string& study) { return parts_->change(&Studies::Cancel, study); }
 std::int64_t Api::retry(const std::string& study) { return parts_->change(&Studies::Retry, study); }
 std::int64_t Api::remove(const std::string& study) { return parts_->change(&Studies::Delete, study); }
+
+void Api::attend(const char* what, const std::function<void()>& calls) { parts_->attend(what, calls); }
 
 void Api::results(const v1::ResultsRequest& request, const Receive<v1::Table>& receive) {
   parts_->channel.download<v1::Table>(*parts_->studies, &Studies::Results, request, receive);
@@ -144,23 +194,29 @@ v1::Table Api::describe() {
 }
 
 v1::Answer Api::fit(const v1::FitRequest& request) {
-  return parts_->channel.upload<v1::Answer>(*parts_->analysis, &Analysis::Fit, data_pages(request));
+  return parts_->attend("fitting", [&] {
+    return parts_->channel.upload<v1::Answer>(*parts_->analysis, &Analysis::Fit, data_pages(request));
+  });
 }
 
 v1::Answer Api::trend(const v1::TrendRequest& request) {
-  return parts_->channel.upload<v1::Answer>(*parts_->analysis, &Analysis::Trend, data_pages(request));
+  return parts_->attend("testing the trend", [&] {
+    return parts_->channel.upload<v1::Answer>(*parts_->analysis, &Analysis::Trend, data_pages(request));
+  });
 }
 
 v1::Answer Api::estimate_field(const v1::EstimateRequest& request) {
-  return parts_->channel.upload<v1::Answer>(*parts_->analysis, &Analysis::EstimateField,
-                                            [&](const auto& send) {
-                                              rpc::in_pages(request.map(), [&](const v1::Array& part) {
-                                                v1::EstimateRequest page;
-                                                page.set_pixel_size(request.pixel_size());
-                                                *page.mutable_map() = part;
-                                                send(page);
+  return parts_->attend("estimating the field", [&] {
+    return parts_->channel.upload<v1::Answer>(*parts_->analysis, &Analysis::EstimateField,
+                                              [&](const auto& send) {
+                                                rpc::in_pages(request.map(), [&](const v1::Array& part) {
+                                                  v1::EstimateRequest page;
+                                                  page.set_pixel_size(request.pixel_size());
+                                                  *page.mutable_map() = part;
+                                                  send(page);
+                                                });
                                               });
-                                            });
+  });
 }
 
 void Api::query(const std::string& sql, const Receive<v1::Table>& receive) {
@@ -170,31 +226,39 @@ void Api::query(const std::string& sql, const Receive<v1::Table>& receive) {
 }
 
 void Api::plot(const v1::PlotRequest& request, const Receive<v1::Document>& receive) {
-  const auto call = parts_->channel.context();
-  const auto stream = parts_->documents->Plot(call.get());
-  data_pages(request)([&](const v1::PlotRequest& page) { stream->Write(page); });
-  stream->WritesDone();
-  try {
-    for (v1::Document page; stream->Read(&page);) receive(page);
-  } catch (...) {
-    call->TryCancel();
-    stream->Finish();
-    throw;
-  }
-  parts_->channel.check(stream->Finish());
+  parts_->attend("drawing the figure", [&] {
+    const auto call = parts_->channel.context();
+    const auto stream = parts_->documents->Plot(call.get());
+    data_pages(request)([&](const v1::PlotRequest& page) { stream->Write(page); });
+    stream->WritesDone();
+    try {
+      for (v1::Document page; stream->Read(&page);) receive(page);
+    } catch (...) {
+      call->TryCancel();
+      stream->Finish();
+      throw;
+    }
+    parts_->channel.check(stream->Finish());
+  });
 }
 
 v1::Document Api::report(const std::string& study) {
-  return parts_->channel.download<v1::Document>(*parts_->documents, &Documents::Report,
-                                                named<v1::StudyName>(study));
+  return parts_->attend("writing the report", [&] {
+    return parts_->channel.download<v1::Document>(*parts_->documents, &Documents::Report,
+                                                  named<v1::StudyName>(study));
+  });
 }
 
 void Api::export_study(const v1::ExportRequest& request, const Receive<v1::StudyPage>& receive) {
-  parts_->channel.download<v1::StudyPage>(*parts_->documents, &Documents::Export, request, receive);
+  parts_->attend("exporting", [&] {
+    parts_->channel.download<v1::StudyPage>(*parts_->documents, &Documents::Export, request, receive);
+  });
 }
 
 v1::Imported Api::import_study(const std::function<void(const Receive<v1::ImportPage>&)>& produce) {
-  return parts_->channel.upload<v1::Imported>(*parts_->documents, &Documents::Import, produce);
+  return parts_->attend("importing", [&] {
+    return parts_->channel.upload<v1::Imported>(*parts_->documents, &Documents::Import, produce);
+  });
 }
 
 v1::Identity Api::who_am_i() {
@@ -218,7 +282,9 @@ void Api::revoke_token(const std::string& name) {
 }
 
 void Api::backup(const Receive<v1::Chunk>& receive) {
-  parts_->channel.download<v1::Chunk>(*parts_->admin, &Admin::Backup, v1::Empty(), receive);
+  parts_->attend("copying the store", [&] {
+    parts_->channel.download<v1::Chunk>(*parts_->admin, &Admin::Backup, v1::Empty(), receive);
+  });
 }
 
 }  // namespace firn::client

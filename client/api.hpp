@@ -29,6 +29,10 @@ class Api {
   explicit Api(const rpc::Endpoint& endpoint);
   ~Api();
 
+  /// Shows the progress of `calls`, and lets Ctrl-C cancel them. The long calls below do so by themselves,
+  /// but for `results` and `query`, whose rows may be going to the same terminal.
+  void attend(const char* what, const std::function<void()>& calls);
+
   v1::Plan check(const v1::SubmitRequest& request);
   v1::Plan submit(const v1::SubmitRequest& request);
   v1::Resolved resolve(const v1::ResolveRequest& request);

@@ -1,5 +1,6 @@
 #include "client/data_source.hpp"
 
+#include "client/waiting.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/table.hpp"
 
@@ -14,9 +15,14 @@ void declare_where(Command& command, std::vector<std::string>* where) {
 
 void DataArguments::declare(Command& command) {
   command.option("studies", &studies, "Studies, whose runs are pooled").value_name("NAME");
-  command.option("--csv", &csv, "Or your own measurements, with units in the headers").value_name("FILE");
+  command.option("--csv", &csv, "Or your own measurements, as text or .xlsx, with units in the headers")
+      .value_name("FILE");
   command.option("--column", &columns, "Which of its columns is which, such as 'peak_stress=Strength'")
       .value_name("NAME=HEADER");
+  command
+      .option("--censored", &censored,
+              "Its column that marks the specimens that did not break, or a condition")
+      .value_name("COLUMN");
   declare_where(command, &where);
 }
 
@@ -25,13 +31,20 @@ v1::DataSource DataArguments::source(const Common& common) const {
     throw std::invalid_argument("give either the name of a study or --csv FILE");
   if (csv.empty() && !columns.empty())
     throw std::invalid_argument("--column goes with --csv; for a study, use --x and --y");
+  if (csv.empty() && !censored.empty())
+    throw std::invalid_argument(
+        "--censored goes with --csv; a study's unbroken runs are censored without it");
   v1::DataSource source;
   source.mutable_studies()->Add(studies.begin(), studies.end());
   source.mutable_where()->Add(where.begin(), where.end());
   if (csv.empty()) return source;
 
-  const formats::Table table = formats::read_table(csv, common.read_options());
+  const Waiting waiting("reading " + csv, [] { return Headway(); });
   v1::Measurements& measurements = *source.mutable_measurements();
+  formats::ReadOptions options = common.read_options();
+  options.listener = [&](const std::string& note) { measurements.mutable_table()->add_notes(note); };
+  const formats::Table table = formats::read_table(csv, options);
+  measurements.set_censored(censored);
   measurements.set_file(csv);
   measurements.mutable_renames()->Add(columns.begin(), columns.end());
   for (const std::string& header : table.headers) rpc::add_columns(*measurements.mutable_table(), {header});

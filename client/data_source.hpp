@@ -7,7 +7,7 @@ namespace firn::client {
 /// The arguments that choose the rows for a statistic: studies or a CSV file, and conditions.
 struct DataArguments {
   std::vector<std::string> studies, where, columns;
-  std::string csv;
+  std::string csv, censored;
 
   void declare(Command& command);
   /// Reads the file, if there is one.

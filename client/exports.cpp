@@ -29,6 +29,7 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
                 const std::filesystem::path& folder) {
   v1::Task task = task_for(api, run.spec());
   task.set_fields_only(true);
+  task.set_with_initial_damage(true);
   run_task(task, 1, [&](const v1::Frame& material) {
     const v1::Array& modulus = material.fields().at("modulus");
     const std::vector<float> peak =
@@ -39,11 +40,14 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
     // A map's order is arbitrary, and that of a file's arrays must not be.
     std::set<std::string, std::greater<>> properties;
     for (const auto& field : material.fields()) properties.insert(field.first);
+    properties.erase("initial_damage");
     for (const std::string& property : properties) {
       const auto& factors = material.fields().at(property).values();
       if (property == "modulus" || std::count(factors.begin(), factors.end(), 1.0F) < factors.size())
         arrays.push_back({property + "_factor", 1, std::span(factors.data(), factors.size())});
     }
+    const auto& initial = material.fields().at("initial_damage").values();
+    arrays.push_back({"initial_damage", 1, std::span(initial.data(), initial.size())});
     if (formats.vtk)
       formats::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
     if (!formats.npy) return;
@@ -87,10 +91,12 @@ void write_results(Api& api, const v1::ExportRequest& request, bool summary,
   wanted.set_summary(summary);
   std::ofstream stream;
   TablePrinter printer(Format::csv, stream);
-  api.results(wanted, [&](const v1::Table& page) {
-    // Not before the first page, so that a bad condition leaves no file.
-    if (!stream.is_open()) stream.open(file);
-    printer.add(page);
+  api.attend("exporting the results", [&] {
+    api.results(wanted, [&](const v1::Table& page) {
+      // Not before the first page, so that a bad condition leaves no file.
+      if (!stream.is_open()) stream.open(file);
+      printer.add(page);
+    });
   });
   if (summary) printer.finish();  // which tells of unbroken and unfinished runs, once
   close(stream, file);

@@ -17,8 +17,6 @@ namespace {
 using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
-struct Interrupted {};
-
 void watch_to_the_end(Session& session, const std::string& study,
                       const Api::Receive<v1::StudyStatus>& receive) {
   std::optional<Clock::time_point> last_heard;
@@ -59,7 +57,7 @@ int follow(Session& session, const std::string& study, int threads, bool show_pr
     std::cerr << (local != nullptr
                       ? "\nStopped. Every finished run is stored, and the same command resumes.\n"
                       : "\nThe study goes on at the server; 'firn cancel' stops it.\n");
-    return interrupted_status;
+    return Interrupted::status;
   }
   if (local != nullptr) local->stop_working();
   if (last.done() == last.runs()) return 0;
@@ -70,11 +68,21 @@ int follow(Session& session, const std::string& study, int threads, bool show_pr
   return 1;
 }
 
+std::vector<std::string> fact_lines(const v1::Plan& plan) {
+  std::vector<std::string> lines;
+  std::string topic;
+  for (const v1::Fact& fact : plan.facts())
+    lines.push_back(fmt::format(
+        "{:<9}{}", std::exchange(topic, fact.topic()) == fact.topic() ? "" : fact.topic(), fact.text()));
+  return lines;
+}
+
 void announce(const v1::Plan& plan) {
   std::cerr << printable(plan.name()) << ": " << counted(plan.points(), "point") << ", "
             << counted(plan.runs(), "run");
   if (plan.reused() > 0) std::cerr << ", " << plan.reused() << " of them done already";
   std::cerr << "\n";
+  for (const std::string& line : fact_lines(plan)) std::cerr << printable(line) << "\n";
   for (const std::string& warning : plan.warnings()) std::cerr << "warning: " << printable(warning) << "\n";
 }
 

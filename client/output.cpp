@@ -4,6 +4,9 @@
 #include <cmath>
 #include <iostream>
 
+#include <sys/stat.h>
+#include <unistd.h>
+#include "client/api.hpp"
 #include "client/text_table.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/csv.hpp"
@@ -65,6 +68,15 @@ void TablePrinter::finish() {
   for (const std::string& note : table_.notes()) std::cerr << "note: " << printable(note) << "\n";
 }
 
+void print_pages(Api& api, Format format, const std::function<void(const Api::Receive<v1::Table>&)>& fetch) {
+  TablePrinter printer(format, std::cout);
+  const auto gather = [&] { fetch([&](const v1::Table& page) { printer.add(page); }); };
+  struct stat output {};
+  const bool to_a_file = fstat(STDOUT_FILENO, &output) == 0 && S_ISREG(output.st_mode);
+  format == Format::table || to_a_file ? api.attend("reading the results", gather) : gather();
+  printer.finish();
+}
+
 void print(const v1::Table& table, Format format) {
   TablePrinter printer(format, std::cout);
   printer.add(table);
@@ -79,16 +91,20 @@ void print(const v1::Answer& answer, Format format) {
   }
 }
 
-void print(const Record& record, Format format) {
-  if (format == Format::json) {
-    std::cout << to_json(record) << "\n";
-    return;
-  }
+void print(const Record& record, Format format, const Record& later) {
   v1::Table table;
   v1::Row& row = *table.add_rows();
-  for (const auto& [name, value] : record) {
-    rpc::add_columns(table, {name});
-    *row.add_cells() = rpc::to_wire(value);
+  Record whole;
+  for (const Record* part : {&record, &later}) {
+    for (const auto& [name, value] : *part) {
+      rpc::add_columns(table, {name});
+      *row.add_cells() = rpc::to_wire(value);
+      whole.set(name, value);
+    }
+  }
+  if (format == Format::json) {
+    std::cout << to_json(whole) << "\n";
+    return;
   }
   print(table, format);
 }

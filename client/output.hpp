@@ -2,11 +2,14 @@
 
 #include <ostream>
 
+#include <functional>
 #include "common/value.hpp"
 #include "firn/v1/analysis.pb.h"
 
 // The one layer through which commands print their results.
 namespace firn::client {
+
+class Api;
 
 enum class Format { table, csv, json };
 
@@ -27,10 +30,15 @@ class TablePrinter {
   std::int64_t rows_ = 0;
 };
 
+/// Prints the table whose pages `fetch` receives, and shows its progress unless its rows are appearing
+/// already.
+void print_pages(Api& api, Format format,
+                 const std::function<void(const std::function<void(const v1::Table&)>&)>& fetch);
+
 void print(const v1::Table& table, Format format);
 void print(const v1::Answer& answer, Format format);
-/// One object, or one row.
-void print(const Record& record, Format format);
+/// One object, or one row. The `later` fields follow the others, whose columns so keep their places.
+void print(const Record& record, Format format, const Record& later = {});
 
 /// Prints a message for people: on standard output beside tables, and otherwise on standard error.
 void say(const std::string& message, Format format);

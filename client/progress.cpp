@@ -42,22 +42,28 @@ std::string activity_text(const v1::RunProgress& progress) {
                                       : text + ", " + counted(progress.broken_bonds(), "bond") + " broken";
 }
 
+bool errors_go_to_a_terminal() { return isatty(STDERR_FILENO) != 0 && environment("TERM") != "dumb"; }
+
+std::size_t terminal_width() {
+  winsize window = {};
+  const bool known =
+      errors_go_to_a_terminal() && ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1;
+  return known ? window.ws_col - 1 : 1000;
+}
+
+Clock::duration time_to_next_log(Clock::duration elapsed) {
+  return std::clamp<Clock::duration>(elapsed / 10, 5s, 5min);
+}
+
 ProgressView::ProgressView()
-    : terminal_(isatty(STDERR_FILENO) != 0 && environment("TERM") != "dumb"),
-      started_(Clock::now()),
-      next_log_(started_ + 1s) {}
+    : terminal_(errors_go_to_a_terminal()), started_(Clock::now()), next_log_(started_ + 1s) {}
 
 void ProgressView::show(const v1::StudyStatus& status, const std::string& remark) {
   constexpr int most_runs = 8;
   const bool ended = status.queued() + status.running() == 0;
   if (!terminal_ && !ended && Clock::now() < next_log_) return;
-  // A log of a long study gets a few lines every five minutes.
-  next_log_ = Clock::now() + std::clamp<Clock::duration>((Clock::now() - started_) / 10, 5s, 5min);
-
-  winsize window = {};
-  const std::size_t width = terminal_ && ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1
-                                ? window.ws_col - 1
-                                : 1000;
+  next_log_ = Clock::now() + time_to_next_log(Clock::now() - started_);
+  const std::size_t width = terminal_width();
   std::vector<std::string> lines{headline(status, terminal_)};
   const int shown = std::min(most_runs, status.active_size());
   for (int i = 0; i < shown; ++i) {

@@ -1,6 +1,8 @@
 #include "client/session.hpp"
 
+#include <iostream>
 #include "client/login.hpp"
+#include "client/text_table.hpp"
 #include "common/machine.hpp"
 
 namespace firn::client {
@@ -14,6 +16,8 @@ void Common::declare(Command& command) {
       .one_of({"table", "csv", "json"});
   command.option("--decimal", &decimal, "The decimal mark in your data files [detected]")
       .one_of({"point", "comma"});
+  command.option("--sheet", &sheet, "Which sheet of a workbook, by its name or number [the only one]")
+      .value_name("NAME");
 }
 
 Format Common::format() const {
@@ -22,7 +26,10 @@ Format Common::format() const {
 
 formats::ReadOptions Common::read_options() const {
   using formats::Decimal;
-  return {decimal.empty() ? Decimal::detect : decimal == "comma" ? Decimal::comma : Decimal::point};
+  return {decimal.empty()      ? Decimal::detect
+          : decimal == "comma" ? Decimal::comma
+                               : Decimal::point,
+          sheet, [](const std::string& note) { std::cerr << "note: " << printable(note) << "\n"; }};
 }
 
 std::optional<rpc::Endpoint> Common::remote() const {

@@ -14,10 +14,11 @@ struct Common {
   rpc::EndpointFlags server;
   std::string store;
   std::string format_name = "table";
-  std::string decimal;
+  std::string decimal, sheet;
 
   void declare(Command& command);
   Format format() const;
+  /// Its notes go to standard error.
   formats::ReadOptions read_options() const;
 
   /// The server to use, if the command is not to work on a local store. A flag beats the environment, which

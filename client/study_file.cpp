@@ -1,10 +1,9 @@
 #include "client/study_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "formats/text.hpp"
 #include "model/parameters/parameters.hpp"
@@ -13,17 +12,40 @@ namespace firn::client {
 namespace {
 
 formats::Array read_named(const v1::Setting& setting, const std::filesystem::path& folder,
-                          std::string written, const formats::ReadOptions& options) {
-  if (std::error_code ignored; !exists(folder / written, ignored))
-    std::replace(written.begin(), written.end(), '\\', '/');
-  try {
-    if ((model::find_parameter(setting.name()).use & model::Parameter::lists_samples) == 0)
-      return formats::read_map(folder / written, options);
-    std::vector<double> samples = formats::read_samples(folder / written, options);
-    return {{static_cast<int>(samples.size())}, std::move(samples)};
-  } catch (const std::invalid_argument& error) {
-    throw std::invalid_argument(setting.origin() + ": " + error.what());
+                          std::string written, formats::ReadOptions options) {
+  std::error_code ignored;
+  // Such as "maps.xlsx#modulus".
+  if (const std::size_t mark = written.rfind(".xlsx#");
+      mark != std::string::npos && !exists(folder / written, ignored)) {
+    options.sheet = written.substr(written.find('#', mark) + 1);
+    written.erase(written.find('#', mark));
   }
+  if (!exists(folder / written, ignored)) std::replace(written.begin(), written.end(), '\\', '/');
+  if ((model::find_parameter(setting.name()).use & model::Parameter::lists_samples) == 0)
+    return formats::read_map(folder / written, options);
+  std::vector<double> samples = formats::read_samples(folder / written, options);
+  return {{static_cast<int>(samples.size())}, std::move(samples)};
+}
+
+// Adds the files that a setting names, and takes its values away if any cannot be read.
+void add_files(v1::Setting& setting, const std::filesystem::path& folder, const formats::ReadOptions& options,
+               v1::SubmitRequest& request, StudyErrors& errors) {
+  std::vector<std::string> faults;
+  for (const v1::Value& value : setting.values()) {
+    const std::string& path = value.text();
+    if (path.empty() || std::ranges::count(request.files(), path, &v1::FilePage::path) > 0) continue;
+    try {
+      v1::Array array = to_wire(read_named(setting, folder, path, options), path);
+      v1::FilePage& page = *request.add_files();
+      page.set_path(path);
+      *page.mutable_array() = std::move(array);
+    } catch (const std::invalid_argument& error) {
+      faults.push_back(setting.origin() + ": " + error.what());
+    }
+  }
+  if (faults.empty()) return;
+  errors.add(fmt::format("{}", fmt::join(faults, "\n")));
+  setting.clear_values();
 }
 
 }  // namespace
@@ -41,21 +63,18 @@ v1::Array to_wire(const formats::Array& array, const std::string& name) {
   return wire;
 }
 
-v1::SubmitRequest read_study(const std::filesystem::path& file, const formats::ReadOptions& options) {
+v1::SubmitRequest read_study(const std::filesystem::path& file, const formats::ReadOptions& options,
+                             StudyErrors& errors) {
   v1::SubmitRequest request;
-  *request.mutable_study() = parse_study(formats::read_text(file), file);
-  auto settings = request.study().parameters();
-  for (const v1::Case& one : request.study().cases()) settings.MergeFrom(one.settings());
-  std::set<std::string> paths{""};
-  for (const v1::Setting& setting : settings) {
-    for (const v1::Value& value : setting.values()) {
-      if (model::file_parameter(setting.name()) == nullptr || !paths.insert(value.text()).second) continue;
-      v1::FilePage& page = *request.add_files();
-      page.set_path(value.text());
-      *page.mutable_array() =
-          to_wire(read_named(setting, file.parent_path(), value.text(), options), value.text());
+  v1::Study& study = *request.mutable_study() = parse_study(formats::read_text(file, options), file, errors);
+  const auto add_files_of = [&](auto& settings) {
+    for (v1::Setting& setting : settings) {
+      if (model::file_parameter(setting.name()) != nullptr)
+        add_files(setting, file.parent_path(), options, request, errors);
     }
-  }
+  };
+  add_files_of(*study.mutable_parameters());
+  for (v1::Case& one : *study.mutable_cases()) add_files_of(*one.mutable_settings());
   return request;
 }
 

@@ -26,32 +26,50 @@ std::vector<std::pair<std::string, const toml::node*>> in_file_order(const toml:
 
 class Reader {
  public:
-  explicit Reader(std::string file) : file_(std::move(file)) {}
+  Reader(std::string file, StudyErrors& errors) : file_(std::move(file)), errors_(errors) {}
 
   v1::Study study(const toml::table& root) const {
+    using Node = const toml::node&;
     check_keys(root, top_keys, "parameters go below a line [parameters]");
     v1::Study study;
-    if (const toml::node* node = root.get("name")) study.set_name(text(*node, "name"));
-    if (const toml::node* node = root.get("pairing")) study.set_pairing(text(*node, "pairing"));
-    if (const toml::node* node = root.get("realizations"))
-      study.set_realizations(integer(*node, "realizations", 1, 1e18));
-    if (const toml::node* node = root.get("seed")) study.set_seed(integer(*node, "seed", 0, 1e19));
-    if (const toml::node* node = root.get("priority"))
-      study.set_priority(static_cast<int>(integer(*node, "priority", -1e6, 1e6)));
-    for (const toml::node* node : items(root.get("only"))) {
+    study.set_name(std::filesystem::path(file_).stem());
+    read(root, "name", [&](Node node) { study.set_name(text(node, "name")); });
+    read(root, "pairing", [&](Node node) { study.set_pairing(text(node, "pairing")); });
+    read(root, "realizations",
+         [&](Node node) { study.set_realizations(integer(node, "realizations", 1, 1e18)); });
+    read(root, "seed", [&](Node node) { study.set_seed(integer(node, "seed", 0, 1e19)); });
+    read(root, "priority",
+         [&](Node node) { study.set_priority(static_cast<int>(integer(node, "priority", -1e6, 1e6))); });
+    read_each(root, "only", [&](Node node) {
+      const std::string expression = text(node, "each condition");
       v1::Condition& condition = *study.add_only();
-      condition.set_expression(text(*node, "each condition"));
-      condition.set_origin(origin(*node));
-    }
-    if (const toml::node* node = root.get("parameters"))
-      add_settings(table(*node, "[parameters]"), *study.mutable_parameters());
-    for (const toml::node* node : items(root.get("cases")))
-      add_settings(table(*node, "[[cases]]"), *study.add_cases()->mutable_settings());
-    for (const toml::node* node : items(root.get("fit"))) *study.add_fits() = fit(table(*node, "[[fit]]"));
+      condition.set_expression(expression);
+      condition.set_origin(origin(node));
+    });
+    read(root, "parameters",
+         [&](Node node) { add_settings(table(node, "[parameters]"), *study.mutable_parameters()); });
+    read_each(root, "cases", [&](Node node) {
+      const toml::table& settings = table(node, "[[cases]]");
+      add_settings(settings, *study.add_cases()->mutable_settings());
+    });
+    read_each(root, "fit", [&](Node node) {
+      v1::StudyFit one = fit(table(node, "[[fit]]"));
+      *study.add_fits() = std::move(one);
+    });
     return study;
   }
 
  private:
+  template <class Take>
+  void read(const toml::table& table, const char* key, Take take) const {
+    if (const toml::node* node = table.get(key)) errors_.attempt([&] { take(*node); });
+  }
+
+  template <class Take>
+  void read_each(const toml::table& table, const char* key, Take take) const {
+    for (const toml::node* node : items(table.get(key))) errors_.attempt([&] { take(*node); });
+  }
+
   std::string origin(const toml::node& node) const {
     return fmt::format("{}:{}", file_, node.source().begin.line);
   }
@@ -64,10 +82,10 @@ class Reader {
     for (const auto& [key, node] : in_file_order(table)) {
       if (std::find(known.begin(), known.end(), key) != known.end()) continue;
       const std::string near = nearest_name(key, known);
-      refuse(*node, fmt::format("unknown key '{}'; {}", key,
-                                near.empty() ? fmt::format("the keys here are {}, and {}",
-                                                           fmt::join(known, ", "), hint)
-                                             : "did you mean '" + near + "'?"));
+      errors_.add(fmt::format("{}: unknown key '{}'; {}", origin(*node), key,
+                              near.empty()
+                                  ? fmt::format("the keys here are {}, and {}", fmt::join(known, ", "), hint)
+                                  : "did you mean '" + near + "'?"));
     }
   }
 
@@ -128,20 +146,27 @@ class Reader {
     return range;
   }
 
+  void add_values(const toml::node& node, v1::Setting& setting) const {
+    if (node.is_table()) {
+      v1::Range given = range(*node.as_table(), setting.name());
+      *setting.mutable_range() = std::move(given);
+      return;
+    }
+    for (const toml::node* item : items(&node)) *setting.add_values() = value(*item, setting.name());
+  }
+
   void add_settings(const toml::table& table,
                     google::protobuf::RepeatedPtrField<v1::Setting>& settings) const {
     for (const auto& [name, node] : in_file_order(table)) {
       if (std::find(top_keys.begin(), top_keys.end(), name) != top_keys.end()) {
-        refuse(*node, "'" + name + "' is no parameter; move it to the top of the file, above any [section]");
+        errors_.add(origin(*node) + ": '" + name +
+                    "' is no parameter; move it to the top of the file, above any [section]");
+        continue;
       }
       v1::Setting& setting = *settings.Add();
       setting.set_name(name);
       setting.set_origin(origin(*node));
-      if (node->is_table()) {
-        *setting.mutable_range() = range(*node->as_table(), name);
-        continue;
-      }
-      for (const toml::node* item : items(node)) *setting.add_values() = value(*item, name);
+      if (!errors_.attempt([&, &given = *node] { add_values(given, setting); })) setting.clear_values();
     }
   }
 
@@ -151,24 +176,22 @@ class Reader {
     v1::StudyFit fit;
     fit.set_origin(origin(table));
     fit.set_law(text(*table.get("law"), "law"));
-    if (const toml::node* node = table.get("errors")) fit.set_errors(text(*node, "errors"));
-    for (const toml::node* node : items(table.get("models"))) fit.add_models(text(*node, "each model"));
-    for (const toml::node* node : items(table.get("where"))) fit.add_where(text(*node, "each condition"));
+    read(table, "errors", [&](const toml::node& node) { fit.set_errors(text(node, "errors")); });
+    read_each(table, "models", [&](const toml::node& node) { fit.add_models(text(node, "each model")); });
+    read_each(table, "where", [&](const toml::node& node) { fit.add_where(text(node, "each condition")); });
     return fit;
   }
 
   std::string file_;
+  StudyErrors& errors_;
 };
 
-std::string line_of(const std::string& text, std::size_t number) {
+// Where a line begins, or else the text's end.
+std::size_t start_of_line(const std::string& text, std::size_t number) {
   std::size_t start = 0;
-  for (std::size_t line = 1; line < number && start != std::string::npos; ++line) {
-    start = text.find('\n', start);
-    if (start != std::string::npos) ++start;
-  }
-  return start == std::string::npos
-             ? ""
-             : text.substr(start, std::min<std::size_t>(text.find('\n', start) - start, 200));
+  for (std::size_t line = 1; line < number && start < text.size(); ++line)
+    start = std::min(text.size() - 1, text.find('\n', start)) + 1;
+  return start;
 }
 
 std::string mend_for(const std::string& line) {
@@ -180,20 +203,34 @@ std::string mend_for(const std::string& line) {
          "key comes once";
 }
 
+// A line that is no TOML gives way to an empty list under its key, so that the lines after it can be read
+// too. Throws all errors so far if that does not help.
+toml::table parse_toml(std::string text, const std::string& file, StudyErrors& errors) {
+  constexpr int most_bad_lines = 25;
+  for (int bad_lines = 1;; ++bad_lines) {
+    try {
+      return toml::parse(text);
+    } catch (const toml::parse_error& error) {
+      const std::size_t start = start_of_line(text, error.source().begin.line);
+      const std::string line = text.substr(start, text.find('\n', start) - start);
+      errors.add(fmt::format("{}:{}: {}\n  {}\n{}", file, error.source().begin.line, error.description(),
+                             line.substr(0, 200), mend_for(line)));
+      const std::size_t equals = line.find('=');
+      const bool open = std::ranges::count(line, '[') > std::ranges::count(line, ']');
+      if (equals == std::string::npos || open || bad_lines == most_bad_lines) errors.throw_any();
+      const std::string emptied = line.substr(0, equals) + "= []";
+      text.replace(start, line.size(), line == emptied ? "" : emptied);
+    }
+  }
+}
+
 }  // namespace
 
-v1::Study parse_study(const std::string& text, const std::filesystem::path& file) {
-  try {
-    const toml::table root = toml::parse(text);
-    v1::Study study = Reader(file).study(root);
-    if (!root.contains("name")) study.set_name(file.stem());
-    study.set_source(text);
-    return study;
-  } catch (const toml::parse_error& error) {
-    const std::string line = line_of(text, error.source().begin.line);
-    throw std::invalid_argument(fmt::format("{}:{}: {}\n  {}\n{}", file.string(), error.source().begin.line,
-                                            error.description(), line, mend_for(line)));
-  }
+v1::Study parse_study(const std::string& text, const std::filesystem::path& file, StudyErrors& errors) {
+  errors.set_file(file);
+  v1::Study study = Reader(file, errors).study(parse_toml(text, file, errors));
+  study.set_source(text);
+  return study;
 }
 
 }  // namespace firn::client

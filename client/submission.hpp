@@ -4,6 +4,9 @@
 
 namespace firn::client {
 
+/// As read_study. If the file has errors, those that only a server can find are thrown with them.
+v1::SubmitRequest read_whole_study(const Common& common, const std::string& file);
+
 /// The arguments of the commands that submit a study file.
 struct StudyArguments {
   std::string file;

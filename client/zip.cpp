@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "client/destination.hpp"
+#include "formats/unzip.hpp"
 
 namespace firn::client {
 namespace {
@@ -67,27 +68,11 @@ void ZipWriter::finish() {
 void read_zip(const std::filesystem::path& file, const std::function<bool(const std::string&)>& wanted,
               const std::function<void(const std::string&, std::string)>& visit) {
   if (!is_regular_file(file)) throw std::invalid_argument("there is no file " + file.string());
-  const std::unique_ptr<archive, int (*)(archive*)> zip(archive_read_new(), archive_read_free);
-  const auto refuse = [&](const std::string& reason) {
-    throw std::invalid_argument(file.string() + " is damaged, cut short or no ZIP file (" + reason +
+  try {
+    formats::unzip_file(file, {wanted, visit, most_entry_bytes});
+  } catch (const formats::BadZip& error) {
+    throw std::invalid_argument(file.string() + " is damaged, cut short or no ZIP file (" + error.what() +
                                 "); copy it again, or make it anew with 'firn export NAME --archive FILE'");
-  };
-  // This reader starts from the directory at the end, so it notices a file that was cut short.
-  archive_read_support_format_zip_seekable(zip.get());
-  if (archive_read_open_filename(zip.get(), file.c_str(), block_bytes) != ARCHIVE_OK)
-    refuse(error_of(zip.get()));
-  std::vector<char> block(block_bytes);
-  archive_entry* entry = nullptr;
-  for (int status = 0; (status = archive_read_next_header(zip.get(), &entry)) != ARCHIVE_EOF;) {
-    if (status != ARCHIVE_OK || archive_entry_pathname(entry) == nullptr) refuse(error_of(zip.get()));
-    const std::string name = archive_entry_pathname(entry);
-    if (archive_entry_filetype(entry) != AE_IFREG || !wanted(name)) continue;
-    std::string bytes;
-    while (const auto count = archive_read_data(zip.get(), block.data(), block.size())) {
-      if (count < 0) refuse(name + ": " + error_of(zip.get()));
-      if (bytes.append(block.data(), count).size() > most_entry_bytes) refuse(name + " is over 1 GiB");
-    }
-    visit(name, std::move(bytes));
   }
 }
 

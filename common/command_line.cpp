@@ -4,6 +4,7 @@
 #include <iostream>
 #include <map>
 
+#include "common/error.hpp"
 #include "common/spelling.hpp"
 #include "common/usage.hpp"
 
@@ -150,6 +151,7 @@ int run_program(const std::string& name, const std::string& help, int argc, char
     return 2;
   } catch (const std::exception& error) {
     std::cerr << name << ": " << error.what() << "\n";
+    if (dynamic_cast<const Interrupted*>(&error) != nullptr) return Interrupted::status;
     return dynamic_cast<const std::invalid_argument*>(&error) != nullptr ? 2 : 1;
   }
 }

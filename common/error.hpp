@@ -25,6 +25,12 @@ struct Exhausted : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Ctrl-C. It ends a command with the status that shells report for it.
+struct Interrupted : std::runtime_error {
+  static constexpr int status = 130;
+  Interrupted() : std::runtime_error("interrupted") {}
+};
+
 /// The server is out of reach.
 struct Unavailable : std::runtime_error {
   using std::runtime_error::runtime_error;

@@ -7,6 +7,7 @@
 #include "formats/message.hpp"
 #include "formats/npy.hpp"
 #include "formats/png.hpp"
+#include "formats/points.hpp"
 #include "formats/text.hpp"
 #include "formats/text_array.hpp"
 
@@ -28,8 +29,8 @@ void check_values(const Array& array, Content content, std::string_view name) {
 
 Array parse_map(std::string_view bytes, std::string_view name, const ReadOptions& options) {
   if (is_png(bytes)) return parse_png(bytes, name);
-  if (!is_npy(bytes)) return parse_text_array(bytes, name, options, Content::map);
-  Array array = parse_npy(bytes, name);
+  Array array = is_npy(bytes) ? as_picture(parse_npy(bytes, name), {}, name, options)
+                              : parse_text_array(bytes, name, options, Content::map);
   if (array.shape.size() != 2 && array.shape.size() != 3) {
     refuse(name, "the array has the shape ({}), but a map has 2 or 3 dimensions; reshape it",
            fmt::join(array.shape, ", "));

@@ -20,8 +20,8 @@ struct Array {
   bool from_image = false;     ///< If so, the values are grey levels from 0 (black) to 1 (white).
 };
 
-/// A 2D or 3D map of finite values, none negative, from delimited text, .npy or a greyscale PNG. The first
-/// row of text or .npy is the sample's bottom; an image's top row is the sample's top.
+/// A 2D or 3D map of finite values, none negative, from delimited text, a workbook, .npy or a greyscale PNG.
+/// The first row of text or .npy is the sample's bottom; an image's top row is the sample's top.
 Array read_map(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// At least one number, all finite and positive, from one column or one row of text or of a .npy array.

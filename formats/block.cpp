@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "formats/message.hpp"
 #include "formats/number.hpp"
 #include "formats/split.hpp"
@@ -41,7 +42,7 @@ void drop_titles(Block& block) {
     const bool no_unit = block.header != nullptr && width == 1 && filled(row) == 1 &&
                          (text == "-" || text == "[-]" || text == "(-)");
     if (!no_unit && !is_title(row, width, next.line == row.line + 1 && numbers(next) > 0)) break;
-    block.header = &row;
+    block.names = std::exchange(block.header, &row);
     block.rows = block.rows.subspan(1);
   }
 }

@@ -14,6 +14,7 @@ struct Block {
   std::span<Row> rows;          ///< At least one.
   size_t left = 0;              ///< The first column of values.
   const Row* header = nullptr;  ///< The last title or row of names above them, if any.
+  const Row* names = nullptr;   ///< The one before that, since the last may hold only units.
 };
 
 /// Leaves out titles, a header and an index, but no row that could be damaged data.

@@ -2,6 +2,7 @@
 
 // What the readers of delimited text share with their callers.
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -11,14 +12,22 @@ enum class Decimal { detect, point, comma };
 
 struct ReadOptions {
   Decimal decimal = Decimal::detect;  ///< Messages call this `--decimal point|comma`.
+  std::string sheet;  ///< Of a workbook, by its name or its number from 1. Messages call this `--sheet`.
+  /// Hears what a reader had to assume or leave out.
+  std::function<void(const std::string& note)> listener;
+
+  void tell(const std::string& note) const {
+    if (listener) listener(note);
+  }
 };
 
 struct Cell {
   enum class Kind { empty, number, text };
 
   Kind kind = Kind::empty;
-  double number = 0;  ///< Finite; 0 unless the kind is `number`.
-  std::string text;   ///< As written, unquoted and trimmed. An empty cell may have some, such as "NA".
+  double number = 0;     ///< Finite; 0 unless the kind is `number`.
+  std::string text;      ///< As written, unquoted and trimmed. An empty cell may have some, such as "NA".
+  bool settled = false;  ///< A workbook stored the number as such, so it has no decimal mark.
 
   bool is_empty() const { return kind == Kind::empty; }
   bool is_number() const { return kind == Kind::number; }

@@ -136,6 +136,14 @@ Header find_header(const Sheet& sheet, std::string_view name) {
       if (is_names_row(names) && filled(names) == width) best = Header{std::move(names)};
     }
   }
+  // A bare list of numbers needs no name.
+  const auto is_lone = [&](const Row& row) {
+    return filled(row) == 1 && numbers(row) == 1 && indent(row) == indent(rows[0]);
+  };
+  if (!best && rows.size() > 2 && std::ranges::all_of(rows, is_lone)) {
+    best.emplace().names.cells.resize(indent(rows[0]));
+    best->names.cells.push_back(make_cell(fmt::format("column {}", indent(rows[0]) + 1)));
+  }
   if (!best) {
     const Row& row = rows[data < rows.size() ? data : 0];
     refuse(

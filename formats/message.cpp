@@ -9,8 +9,7 @@ std::string place(std::string_view name, int line, size_t column) {
   return fmt::format("{}, line {}, column {}", name, line, column);
 }
 
-std::string shown(std::string_view value) {
-  constexpr size_t longest = 40;
+std::string shown(std::string_view value, size_t longest) {
   std::string text = "\"";
   for (const char c : value) {
     const auto byte = static_cast<unsigned char>(c);

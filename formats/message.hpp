@@ -20,6 +20,6 @@ template <typename... Args>
 std::string place(std::string_view name, int line, size_t column = 0);
 
 /// UTF-8 `value` in quotes, on one line and cut short if it is long.
-std::string shown(std::string_view value);
+std::string shown(std::string_view value, size_t longest = 40);
 
 }  // namespace firn::formats

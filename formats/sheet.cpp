@@ -5,8 +5,11 @@
 
 #include "formats/message.hpp"
 #include "formats/number.hpp"
+#include "formats/rules.hpp"
 #include "formats/split.hpp"
 #include "formats/text.hpp"
+#include "formats/unzip.hpp"
+#include "formats/workbook.hpp"
 
 namespace firn::formats {
 namespace {
@@ -40,7 +43,7 @@ char find_mark(std::span<const Row> rows, char separator, std::string_view name)
   Witness point, comma, doubt;
   for (const Row& row : rows) {
     for (const Cell& cell : row.cells) {
-      if (!cell.is_number()) continue;
+      if (!cell.is_number() || cell.settled) continue;
       const auto with_point = parse_number(cell.text, '.'), with_comma = parse_number(cell.text, ',');
       if (!with_comma) {
         point.note(row, cell);
@@ -70,8 +73,10 @@ char find_mark(std::span<const Row> rows, char separator, std::string_view name)
 
 }  // namespace
 
-Sheet parse_sheet(std::string_view bytes, std::string_view name, Decimal decimal, Columns columns) {
-  const std::string decoded = decode_text(bytes, name);
+Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptions& options,
+                  Columns columns) {
+  if (is_zip(bytes)) return parse_workbook(bytes, name, options);
+  const std::string decoded = without_rules(decode_text(bytes, name, options));
   std::string_view text = decoded;
   int line = 1;
   Sheet sheet;
@@ -79,7 +84,7 @@ Sheet parse_sheet(std::string_view bytes, std::string_view name, Decimal decimal
     sheet.separator = *declared;
     drop_line(text, line);
   } else {
-    sheet.separator = find_separator(text, decimal, columns);
+    sheet.separator = find_separator(text, options.decimal, columns);
   }
   while (!text.empty()) {
     if (is_comment(first_line(text))) {
@@ -99,24 +104,12 @@ void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::s
   if (decimal == Decimal::detect) mark = find_mark(rows, separator, name);
   for (Row& row : rows) {
     for (Cell& cell : row.cells) {
-      if (!cell.is_number()) continue;
+      if (!cell.is_number() || cell.settled) continue;
       const auto value = parse_number(cell.text, mark);
       cell.number = value.value_or(0);
       if (!value) cell.kind = Cell::Kind::text;
     }
   }
-}
-
-bool is_summary(const Row& row) {
-  constexpr std::string_view labels[] = {
-      "total",   "totals", "subtotal",   "grand total", "sum",     "mean",
-      "average", "median", "std",        "stdev",       "std dev", "standard deviation",
-      "summe",   "gesamt", "mittelwert", "somme",       "moyenne"};
-  const auto label = std::ranges::find_if_not(row.cells, &Cell::is_empty);
-  if (label == row.cells.end() || !label->is_text()) return false;
-  std::string word = lower(label->text);
-  if (word.ends_with(':') || word.ends_with('.')) word.pop_back();
-  return std::ranges::count(labels, word) > 0;
 }
 
 }  // namespace firn::formats

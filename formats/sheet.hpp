@@ -1,6 +1,6 @@
 #pragma once
 
-// Internal: delimited text as rows, before it is known which of them are data.
+// Internal: a file as rows, before it is known which of them are data.
 
 #include <span>
 #include <string_view>
@@ -17,13 +17,14 @@ struct Sheet {
   std::vector<Row> comments;  ///< Without their '#'.
 };
 
-Sheet parse_sheet(std::string_view bytes, std::string_view name, Decimal decimal, Columns columns);
+/// Short rows are padded, so a small file could otherwise ask for any amount of memory.
+constexpr size_t most_cells = 20'000'000;
+
+/// From delimited text or a workbook.
+Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptions& options, Columns columns);
 
 /// Gives the numbers in `rows` their values, under one decimal mark. Refuses rows that mix marks or leave
 /// the mark in doubt. If `decimal` names the mark, numbers written with the other become text.
 void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::string_view name);
-
-/// Whether the row is labelled "Total", "Mean" or the like.
-bool is_summary(const Row& row);
 
 }  // namespace firn::formats

@@ -7,20 +7,13 @@
 #include "formats/message.hpp"
 #include "formats/sheet.hpp"
 #include "formats/split.hpp"
+#include "formats/summary_rows.hpp"
 #include "formats/text.hpp"
 
 namespace firn::formats {
 namespace {
 
-// Short rows are padded, so a small file could otherwise ask for any amount of memory.
-constexpr size_t most_cells = 20'000'000;
-
 void check_row(const Row& row, const Header& header, char separator, std::string_view name) {
-  if (is_summary(row)) {
-    refuse(place(name, row.line),
-           "{} marks a summary of other rows; delete the row, or rename it if it is a measurement",
-           shown(std::ranges::find_if_not(row.cells, &Cell::is_empty)->text));
-  }
   const size_t named = extent(header.names);
   for (size_t c = named; c < extent(row); ++c) {
     // A spreadsheet pads the header to cover remarks in the margin; a stray separator does not.
@@ -58,7 +51,7 @@ std::vector<size_t> used_columns(const Header& header, const std::vector<Row>& r
 }  // namespace
 
 Table parse_table(std::string_view bytes, std::string_view name, const ReadOptions& options) {
-  Sheet sheet = parse_sheet(bytes, name, options.decimal, Columns::any);
+  Sheet sheet = parse_sheet(bytes, name, options, Columns::any);
   const Header header = find_header(sheet, name);
   Table table{.rows = std::move(sheet.rows)};
   std::erase_if(table.rows, [&](const Row& row) {
@@ -74,6 +67,7 @@ Table parse_table(std::string_view bytes, std::string_view name, const ReadOptio
   if (columns.size() * table.rows.size() > most_cells) {
     refuse(name, "the table has more than {} cells; use a part of it", most_cells);
   }
+  drop_summary_rows(table.rows, name, options);
   std::set<std::string> seen;
   for (const size_t c : columns) {
     std::string title = header.title(c);

@@ -17,7 +17,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr size_t largest_file = size_t{1} << 30;
 constexpr auto padding = "\0\x1A"sv;
 
 struct Encoding {
@@ -90,8 +89,9 @@ Encoding find_encoding(std::string_view bytes) {
 
 void refuse_known_binary(std::string_view bytes, std::string_view name) {
   constexpr std::pair<std::string_view, std::string_view> kinds[] = {
-      {"PK\x03\x04", "a workbook or zip archive (.xlsx, .ods, .npz); save the sheet as CSV, or unpack it"},
-      {"\xD0\xCF\x11\xE0", "an Excel workbook (.xls); save the sheet as CSV"},
+      {"PK\x03\x04", "a workbook or a ZIP file; give a text file here"},
+      {"\xD0\xCF\x11\xE0",
+       "an old Excel workbook (.xls), or one with a password; save it as .xlsx or CSV, without one"},
       {"\x1F\x8B", "compressed with gzip; unpack it first"},
       {"%PDF-", "a PDF document; save the data as CSV"},
       {"{\\rtf", "a rich-text document; save it as plain text"},
@@ -140,7 +140,7 @@ std::string read_bytes(const std::filesystem::path& path) {
   return bytes;
 }
 
-std::string decode_text(std::string_view bytes, std::string_view name) {
+std::string decode_text(std::string_view bytes, std::string_view name, const ReadOptions& options) {
   refuse_known_binary(bytes, name);
   const Encoding encoding = find_encoding(bytes);
   if (bytes.starts_with(encoding.mark)) bytes.remove_prefix(encoding.mark.size());
@@ -166,11 +166,15 @@ std::string decode_text(std::string_view bytes, std::string_view name) {
   if (text.find_first_not_of(" \t\n") == text.npos) {
     refuse(name, "the file is empty; save or export it again");
   }
+  if (encoding.name == windows.name) {
+    options.tell(fmt::format(
+        "{} is not UTF-8, so Windows-1252 was assumed; if any letter looks wrong, save it as UTF-8", name));
+  }
   return text;
 }
 
-std::string read_text(const std::filesystem::path& path) {
-  return decode_text(read_bytes(path), path.string());
+std::string read_text(const std::filesystem::path& path, const ReadOptions& options) {
+  return decode_text(read_bytes(path), path.string(), options);
 }
 
 }  // namespace firn::formats

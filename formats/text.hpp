@@ -7,17 +7,21 @@
 #include <string>
 #include <string_view>
 
+#include "formats/cell.hpp"
+
 namespace firn::formats {
+
+constexpr size_t largest_file = size_t{1} << 30;
 
 /// The whole of a file or pipe. Refuses a missing, unreadable or empty one, a directory, and over 1 GiB.
 std::string read_bytes(const std::filesystem::path& path);
 
 /// Valid UTF-8 with "\n" line ends, no byte-order mark and no trailing Ctrl-Z or NULs. `bytes` may be
-/// UTF-8, UTF-16 or UTF-32, with or without a mark; anything else is taken for Windows-1252. Refuses
-/// binary and blank files. `name` is for messages.
-std::string decode_text(std::string_view bytes, std::string_view name);
+/// UTF-8, UTF-16 or UTF-32, with or without a mark; anything else is taken for Windows-1252, with a note.
+/// Refuses binary and blank files. `name` is for messages.
+std::string decode_text(std::string_view bytes, std::string_view name, const ReadOptions& options = {});
 
 /// decode_text of read_bytes.
-std::string read_text(const std::filesystem::path& path);
+std::string read_text(const std::filesystem::path& path, const ReadOptions& options = {});
 
 }  // namespace firn::formats

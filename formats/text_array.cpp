@@ -2,11 +2,14 @@
 
 #include <algorithm>
 
+#include <optional>
 #include "formats/block.hpp"
 #include "formats/message.hpp"
 #include "formats/number.hpp"
+#include "formats/points.hpp"
 #include "formats/sheet.hpp"
 #include "formats/split.hpp"
+#include "formats/summary_rows.hpp"
 
 namespace firn::formats {
 namespace {
@@ -39,30 +42,54 @@ void check_one_series(const Block& block, char separator, std::string_view name)
              : "");
 }
 
+[[noreturn]] void refuse_cell(const Block& block, const Row& row, size_t column, Content content,
+                              std::string_view name) {
+  const Cell& cell = row.cells[column];
+  refuse(place(name, row.line, column + 1), "the cell is {}; {}{}",
+         cell.text.empty() ? "empty" : shown(cell.text), advice(content),
+         &row == block.rows.data() && !cell.is_number()
+             ? ". If the line is a title or header, begin it with \"# \""
+             : "");
+}
+
+// Those of the columns up to `right`, if a header has one for each.
+std::vector<std::string> names_above(const Block& block, size_t right) {
+  std::vector<std::string> names;
+  for (const Row* row : {block.names, block.header}) {
+    if (row == nullptr || extent(*row) != right || filled(*row) < right - block.left || !names.empty())
+      continue;
+    for (size_t c = block.left; c < right; ++c) names.push_back(row->cells[c].text);
+  }
+  return names;
+}
+
 }  // namespace
 
 Array parse_text_array(std::string_view bytes, std::string_view name, const ReadOptions& options,
                        Content content) {
-  Sheet sheet =
-      parse_sheet(bytes, name, options.decimal, content == Content::map ? Columns::several : Columns::any);
+  Sheet sheet = parse_sheet(bytes, name, options, content == Content::map ? Columns::several : Columns::any);
   if (std::ranges::none_of(sheet.rows, numbers)) {
     const Row& last = sheet.rows.back();
     refuse(place(name, last.line),
            "neither {} nor any other cell is a number; write bare numbers, without units",
            shown(last.cells[indent(last)].text));
   }
-  if (const auto summary = std::ranges::find_if(sheet.rows.begin() + 1, sheet.rows.end(), is_summary);
-      summary != sheet.rows.end() && numbers(*summary) > 0) {
-    refuse(place(name, summary->line), "{} marks a summary of other rows; delete the row",
-           shown(summary->cells[indent(*summary)].text));
-  }
   Block block = find_block(sheet.rows, name);
+  // numpy.savetxt writes its header as a comment.
+  if (block.header == nullptr && !sheet.comments.empty() && sheet.separator != blank_separator)
+    block.names = &sheet.comments.back();
   if (content == Content::samples) {
     clear_remarks(block);
     check_one_series(block, sheet.separator, name);
   }
   settle_decimal(block.rows, sheet.separator, options.decimal, name);
 
+  std::vector<Row> samples;
+  if (content == Content::samples) {
+    samples.assign(block.rows.begin(), block.rows.end());
+    drop_summary_rows(samples, name, options);
+    block.rows = samples;
+  }
   const Row& widest = *std::ranges::max_element(block.rows, {}, extent);
   size_t right = extent(widest);
   // A column that has a name but no values is a hole, not padding.
@@ -70,6 +97,8 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
     right = std::max(right, extent(*block.header));
   }
   Array array{.shape = {static_cast<int>(block.rows.size()), static_cast<int>(right - block.left)}};
+  // A coordinate may be negative.
+  std::optional<std::pair<const Row*, size_t>> first_bad;
   for (const Row& row : block.rows) {
     for (size_t c = block.left; c < right; ++c) {
       if (c >= row.cells.size()) {
@@ -78,16 +107,15 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
                widest.line, right);
       }
       const Cell& cell = row.cells[c];
-      if (!cell.is_number() || !is_allowed(cell.number, content)) {
-        refuse(place(name, row.line, c + 1), "the cell is {}; {}{}",
-               cell.text.empty() ? "empty" : shown(cell.text), advice(content),
-               &row == block.rows.data() && !cell.is_number()
-                   ? ". If the line is a title or header, begin it with \"# \""
-                   : "");
-      }
+      if (!cell.is_number()) refuse_cell(block, row, c, content, name);
+      if (!is_allowed(cell.number, content) && !first_bad) first_bad = {&row, c};
       array.values.push_back(cell.number);
     }
   }
+  const std::vector<int> shape = array.shape;
+  if (content == Content::map) array = as_picture(std::move(array), names_above(block, right), name, options);
+  if (first_bad && array.shape == shape)
+    refuse_cell(block, *first_bad->first, first_bad->second, content, name);
   return array;
 }
 

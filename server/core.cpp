@@ -5,6 +5,7 @@
 #include "common/rpc/endpoint.hpp"
 #include "model/parameters/parameters.hpp"
 #include "server/access/access.hpp"
+#include "server/results/review.hpp"
 
 namespace firn::server {
 namespace {
@@ -30,6 +31,7 @@ Core::Core(Settings given)
       queue(store,
             {.lease = std::chrono::milliseconds(static_cast<std::int64_t>(settings.lease_seconds * 1000)),
              .max_attempts = settings.max_attempts}) {
+  review_store(store);
   ensure_token_files(store);
   if (!settings.tls_certificate.empty() || !settings.tls_key.empty()) {
     tls = {settings.tls_certificate, settings.tls_key};

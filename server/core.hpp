@@ -1,8 +1,10 @@
 #pragma once
 
 #include <atomic>
+#include <map>
 #include <optional>
 
+#include "common/activity.hpp"
 #include "server/access/tls.hpp"
 #include "server/queue/queue.hpp"
 #include "server/settings.hpp"
@@ -20,6 +22,8 @@ struct Core {
   Queue queue;
   std::optional<TlsFiles> tls;
   std::atomic<bool> stopping = false;
+  /// The calls under way whose clients may ask after them, by the name that the client chose.
+  Guarded<std::multimap<std::string, const Activity*>> calls;
 };
 
 /// Throws std::invalid_argument for an address that is not HOST:PORT, or that would send tokens over a

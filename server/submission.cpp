@@ -33,9 +33,8 @@ struct Proposal : sweep::Expansion {
 
 Proposal propose_in(int edition, Core& core, v1::SubmitRequest& request) {
   request.mutable_study()->set_edition(edition);
-  Proposal proposal{sweep::expand(request, limits_of(core))};
-  proposal.reuse =
-      core.store.read([&](storage::Database& db) { return find_reuse(db, proposal.study, model::fault_of); });
+  Proposal proposal{sweep::expand(request, limits_of(core), check_fits(request.study()))};
+  proposal.reuse = core.store.read([&](storage::Database& db) { return find_reuse(db, proposal.study); });
   return proposal;
 }
 
@@ -64,7 +63,6 @@ std::string kept_values(const storage::NewStudy& kept, const storage::NewStudy& 
 
 // A study that an earlier release stored keeps that release's defaults, as long as they save finished runs.
 Proposal propose(Core& core, v1::SubmitRequest request) {
-  check_fits(request.study());
   Proposal latest = propose_in(model::latest_edition(), core, request);
   const int edition = stored_edition(core, request.study().name());
   if (edition >= model::latest_edition() || latest.reuse.runs == latest.plan.runs()) return latest;

@@ -1,5 +1,5 @@
 firn_library(firn_storage
-  SOURCES aggregates.cpp arrays.cpp backlog.cpp browse.cpp database.cpp imports.cpp queue.cpp runs.cpp
+  SOURCES aggregates.cpp arrays.cpp backlog.cpp browse.cpp database.cpp imports.cpp queue.cpp review.cpp runs.cpp
           schema.cpp store.cpp studies.cpp tokens.cpp user_query.cpp
   PUBLIC firn_common
   PRIVATE SQLite::SQLite3)

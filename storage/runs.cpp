@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/activity.hpp"
 #include "common/error.hpp"
 #include "storage/schema.hpp"
 
@@ -105,7 +106,7 @@ void save_result(Database& database, std::int64_t run, const RunResult& result) 
 void discard_result(Database& database, std::int64_t run) {
   const std::int64_t queued = database.run(R"sql(
     UPDATE computation SET state = 'queued', attempts = 0, lease = NULL, worker = NULL, started_at = NULL,
-      finished_at = NULL WHERE id = ? AND state = 'done')sql",
+      finished_at = NULL, fault = NULL WHERE id = ? AND state = 'done')sql",
                                            run);
   if (queued == 0) return;
   write_summary(database, run, {});
@@ -181,7 +182,9 @@ void for_each_run(Database& database, std::int64_t study, const std::vector<std:
   std::stable_sort(keys.begin(), keys.end(),
                    [](const RunRow& a, const RunRow& b) { return a.point < b.point; });
   const ResultReader reader(columns);
+  std::int64_t done = 0;
   for (RunRow row : keys) {
+    report_headway("reading runs", done++, std::ssize(keys));
     row.values = reader.read(database, row.run);
     visit(row);
   }

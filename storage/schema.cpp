@@ -149,7 +149,13 @@ CREATE TABLE token (
 // A row of an artifact's curve may now also hold more than strain and stress; see curve_order.
 constexpr const char* format_2 = "ALTER TABLE computation ADD COLUMN results TEXT";
 
-constexpr const char* all_formats[] = {format_1, format_2};
+constexpr const char* format_3 = R"sql(
+ALTER TABLE computation ADD COLUMN fault TEXT;  -- why an earlier release's result is wrong
+CREATE TABLE review (revision INTEGER NOT NULL);  -- of the solver, by which all results have been judged
+INSERT INTO review VALUES (0)
+)sql";
+
+constexpr const char* all_formats[] = {format_1, format_2, format_3};
 
 constexpr std::string_view summary_names[] = {"outcome",
                                               "stop_reason",

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <sstream>
 
+#include "common/activity.hpp"
 #include "common/bytes.hpp"
 #include "common/error.hpp"
 #include "common/spelling.hpp"
@@ -69,13 +70,14 @@ std::int64_t save_spec(Database& database, const NewPoint& point) {
 struct Computation {
   std::int64_t id = 0;
   std::string state = "queued";
+  std::string fault;
 };
 
 Computation find_computation(Database& database, std::int64_t spec, std::int64_t seed, int solver_version) {
-  Rows row =
-      database.query("SELECT id, state FROM computation WHERE spec = ? AND seed = ? AND solver_version = ?",
-                     spec, seed, solver_version);
-  return row.next() ? Computation{row.integer(0), row.text(1)} : Computation{};
+  Rows row = database.query(
+      "SELECT id, state, fault FROM computation WHERE spec = ? AND seed = ? AND solver_version = ?", spec,
+      seed, solver_version);
+  return row.next() ? Computation{row.integer(0), row.text(1), row.text(2)} : Computation{};
 }
 
 void remove_members(Database& database, std::int64_t study) {
@@ -132,18 +134,16 @@ void add_members(Database& database, std::int64_t id, const NewStudy& study) {
 
 }  // namespace
 
-Reuse find_reuse(Database& database, const NewStudy& study, const FaultFinder& fault_of) {
+Reuse find_reuse(Database& database, const NewStudy& study) {
   Reuse reuse;
   for (const NewPoint& point : study.points) {
     const std::int64_t spec = find_spec(database, digest(point.settings));
-    const Record settings = spec == 0 ? Record() : record_from_json(point.settings);
+    report_headway("looking for stored runs", &point - study.points.data(), std::ssize(study.points));
     for (const std::int64_t seed : point.seeds) {
       const Computation run =
           spec == 0 ? Computation() : find_computation(database, spec, seed, study.solver_version);
-      const bool done = run.state == "done";
-      const std::string fault = done ? fault_of(settings, load_summary(database, run.id)) : "";
-      if (!fault.empty()) reuse.wrong[fault].insert(run.id);
-      if (done && fault.empty()) {
+      if (!run.fault.empty()) reuse.wrong[run.fault].insert(run.id);
+      if (run.state == "done" && run.fault.empty()) {
         ++reuse.runs;
       } else {
         reuse.work_left += point.work;

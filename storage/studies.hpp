@@ -54,9 +54,7 @@ struct Reuse {
   double work_left = 0;
   std::map<std::string, std::set<std::int64_t>> wrong;  // the finished runs that do not count, by their fault
 };
-/// Says why a stored result is wrong, or else nothing.
-using FaultFinder = std::function<std::string(const Record& settings, const Record& summary)>;
-Reuse find_reuse(Database& database, const NewStudy& study, const FaultFinder& fault_of);
+Reuse find_reuse(Database& database, const NewStudy& study);
 
 /// Stores a study and queues its runs, every point's first realization before any second one. Failed runs
 /// are queued again. A study of the same name is replaced, and its finished runs stay for reuse.

@@ -41,8 +41,9 @@ Record settings_of(const v1::RunSpec& spec) {
 }
 
 v1::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
-                      const model::RunObserver& observer) {
-  const model::RunResult run = model::compute_run(settings_of(spec), spec.seed(), maps, threads, observer);
+                      const model::RunObserver& observer, model::Method method) {
+  const model::RunResult run =
+      model::compute_run(settings_of(spec), spec.seed(), maps, threads, observer, method);
   v1::RunResult result;
   rpc::to_wire(run.summary, result.mutable_summary());
   *result.mutable_curve() = rpc::to_wire(run.curve);

@@ -27,8 +27,10 @@ void add_field(v1::Frame& frame, const std::string& name, const model::Lattice& 
   array.mutable_values()->Add(values.begin(), values.end());
 }
 
-v1::Frame material_frame(model::Sample sample) {
+v1::Frame material_frame(model::Sample sample, bool with_initial_damage) {
   v1::Frame frame;
+  if (with_initial_damage)
+    add_field(frame, "initial_damage", sample.lattice, missing_bonds(make_body(sample)));
   const std::pair<const char*, model::Property*> properties[] = {
       {"modulus", &sample.youngs_modulus},
       {"density", &sample.density},
@@ -69,20 +71,22 @@ void serve_task(int threads) {
     return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
   };
   const Record settings = settings_of(task.spec());
-  send(material_frame(model::make_sample(settings, task.spec().seed(), maps)));
+  send(material_frame(model::make_sample(settings, task.spec().seed(), maps), task.with_initial_damage()));
   if (task.fields_only()) return;
 
   const model::Lattice lattice = model::lattice_of(settings);
   std::set<std::int64_t> due(task.frame_steps().begin(), task.frame_steps().end());
   v1::Frame last;
-  *last.mutable_result() =
-      compute(task.spec(), maps, threads, [&](const model::Progress& progress, const model::Scales& scales) {
+  *last.mutable_result() = compute(
+      task.spec(), maps, threads,
+      [&](const model::Progress& progress, const model::Scales& scales) {
         // The iterations of a static solve are steps too, but no states of the sample, so they add no point.
         const std::int64_t step = progress.curve.last().step;
         if (step + 1 != progress.steps || due.empty() || *due.begin() > step) return;
         due.erase(due.begin(), due.upper_bound(step));
         send(state_frame(progress, scales, lattice));
-      });
+      },
+      task.as_first_release() ? model::Method::first_release : model::Method::current);
   send(last);
 }
 

@@ -12,7 +12,7 @@ using Stub = v1::Work::Stub;
 struct WorkClient::Parts {
   rpc::Channel channel;
   std::unique_ptr<Stub> stub = v1::Work::NewStub(channel.grpc());
-  std::unique_ptr<grpc::ClientContext> stream_context;
+  std::shared_ptr<grpc::ClientContext> stream_context;
   std::unique_ptr<grpc::ClientReaderWriter<v1::WorkerReport, v1::Orders>> stream;
 };
 

@@ -4,8 +4,10 @@
 #include "client/follow.hpp"
 #include "client/helper_program.hpp"
 #include "client/study_file.hpp"
+#include "client/submission.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
+#include "common/rpc/wire.hpp"
 
 namespace firn::client {
 namespace {
@@ -16,7 +18,7 @@ struct CheckArguments {
 };
 
 int check(const Common& common, const CheckArguments& arguments) {
-  const v1::SubmitRequest request = read_study(arguments.file, common.read_options());
+  const v1::SubmitRequest request = read_whole_study(common, arguments.file);
   const v1::Plan plan = Session(common, Session::IfMissing::use_scratch).api().check(request);
   // Without workers to go by, the estimate is for this machine.
   const bool here = plan.cores() == 0;
@@ -50,8 +52,9 @@ int check(const Common& common, const CheckArguments& arguments) {
                          {"memory", static_cast<double>(plan.largest_memory())},
                          {"cores", static_cast<double>(cores)},
                          {"estimated_time", seconds}};
-    print(figures, format);
+    print(figures, format, rpc::from_wire(plan.material()));
   }
+  for (const std::string& line : fact_lines(plan)) say(line, format);
   for (const std::string& warning : plan.warnings()) say("warning: " + warning, format);
   return 0;
 }

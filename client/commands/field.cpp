@@ -4,6 +4,7 @@
 #include "client/data_source.hpp"
 #include "client/helper_program.hpp"
 #include "client/study_file.hpp"
+#include "client/submission.hpp"
 #include "client/tasks.hpp"
 #include "formats/csv.hpp"
 #include "formats/npy.hpp"
@@ -25,7 +26,7 @@ v1::Task chosen_task(const Common& common, const FieldArguments& arguments) {
     return task_for(session.api(), session.api().run(arguments.run, false).spec());
   }
   v1::ResolveRequest request;
-  *request.mutable_study() = read_study(arguments.study, common.read_options());
+  *request.mutable_study() = read_whole_study(common, arguments.study);
   request.mutable_where()->Add(arguments.where.begin(), arguments.where.end());
   request.set_realization(arguments.realization);
   const v1::Resolved resolved = Session(common, Session::IfMissing::use_scratch).api().resolve(request);
@@ -88,7 +89,9 @@ void add_field(Command firn, const Common& common) {
 
   Command from_map =
       command.subcommand("estimate", "Estimate alpha and the correlation length of a measured map");
-  from_map.option("map", &arguments.map, "A CSV, .npy or greyscale PNG file").value_name("MAP").required();
+  from_map.option("map", &arguments.map, "A CSV, .xlsx, .npy or greyscale PNG file")
+      .value_name("MAP")
+      .required();
   from_map.option("--pixel-size,--spacing", &arguments.pixel_size, "The side of a pixel, such as 0.1mm")
       .value_name("LENGTH")
       .required();

@@ -20,7 +20,8 @@ void add_fit(Command firn, const Common& common) {
   arguments.data.declare(command);
   command
       .option("--model", &arguments.models,
-              "A hypothesis, such as 'H3: Kc ~ 1; a0 ~ alpha + size' [those that suit the axes]")
+              "A hypothesis, such as 'H3: Kc ~ 1; a0 ~ alpha + size' [the study's own, and those that suit "
+              "the axes]")
       .value_name("SPEC");
   command.option("--errors", &arguments.errors, "relative is for scatter that grows with strength [absolute]")
       .one_of({"absolute", "relative"});
@@ -36,6 +37,7 @@ void add_fit(Command firn, const Common& common) {
     *request.mutable_data() = arguments.data.source(common);
     request.set_law(arguments.law);
     request.mutable_models()->Add(arguments.models.begin(), arguments.models.end());
+    request.set_with_study_fits(true);
     request.set_errors(arguments.errors);
     request.set_x(arguments.x);
     request.set_y(arguments.y);

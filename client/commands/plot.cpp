@@ -1,5 +1,6 @@
 #include <sstream>
 
+#include <fstream>
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "client/destination.hpp"
@@ -78,6 +79,16 @@ std::string usual_name(const v1::PlotRequest& request, const std::string& kind) 
          (detail.empty() ? "" : "-" + formats::safe_file_name(detail)) + ".svg";
 }
 
+// By the columns that only they have.
+bool holds_a_figures_numbers(const std::filesystem::path& file) {
+  if (!is_regular_file(file)) return false;
+  std::string header;
+  std::getline(std::ifstream(file), header);
+  header.insert(0, ",");
+  return header.ends_with(",x,y,damage,modulus_factor") ||
+         (header.ends_with(",lower,upper,count") && header.find(",series,") != std::string::npos);
+}
+
 int plot(const Common& common, const PlotArguments& arguments) {
   const v1::PlotRequest request = request_of(common, arguments);
   v1::Document figure;
@@ -92,6 +103,11 @@ int plot(const Common& common, const PlotArguments& arguments) {
   if (arguments.numbers && std::filesystem::equivalent(table, arguments.data.csv, absent))
     throw std::invalid_argument("--data would overwrite your measurements, " + table +
                                 "; choose another --output");
+  if (arguments.numbers && std::filesystem::exists(table, absent) && !holds_a_figures_numbers(table)) {
+    throw std::invalid_argument(
+        "--data would overwrite " + table +
+        ", which 'firn plot' did not write; choose another --output, or move that file");
+  }
   formats::write_file(file, rpc::joined(figure.content()));
   if (arguments.numbers) formats::write_file(table, numbers.view());
   if (common.format() != Format::table) {

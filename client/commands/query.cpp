@@ -12,9 +12,9 @@ void add_query(Command firn, const Common& common) {
       .value_name("SQL")
       .required();
   command.action([&] {
-    TablePrinter printer(common.format(), std::cout);
-    Session(common).api().query(sql, [&](const v1::Table& page) { printer.add(page); });
-    printer.finish();
+    Session session(common);
+    print_pages(session.api(), common.format(),
+                [&](const auto& receive) { session.api().query(sql, receive); });
     return 0;
   });
 }

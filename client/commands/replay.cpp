@@ -8,9 +8,11 @@
 #include "client/exports.hpp"
 #include "client/helper_program.hpp"
 #include "client/tasks.hpp"
+#include "client/waiting.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/output.hpp"
+#include "model/parameters/faults.hpp"
 
 namespace firn::client {
 namespace {
@@ -41,22 +43,29 @@ void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve
 }
 
 int compare(const Common& common, const Record& stored, const Record& replayed) {
-  const double before = stored.number("peak_stress"), now = replayed.number("peak_stress");
+  const double before = stored.number_or("peak_stress", 0), now = replayed.number_or("peak_stress", 0);
   const bool reproduced = std::abs(now - before) <= 1e-6 * std::abs(before);
-  if (common.format() != Format::table)
-    print({{"stored_peak_stress", before}, {"peak_stress", now}, {"reproduced", reproduced}},
+  if (common.format() != Format::table) {
+    print({{"stored_peak_stress", stored["peak_stress"]},
+           {"peak_stress", replayed["peak_stress"]},
+           {"reproduced", reproduced}},
           common.format());
+  }
   if (reproduced) {
-    say(fmt::format("The peak stress, {} kPa, is the stored one {}.", rounded_text(now / 1e3, 6),
-                    now == before ? "exactly" : "to six digits"),
+    say(replayed.has("peak_stress")
+            ? fmt::format("The peak stress, {} kPa, is the stored one {}.", rounded_text(now / 1e3, 6),
+                          now == before ? "exactly" : "to six digits")
+            : "The sample has no load path, so there is only its state at rest.",
         common.format());
     return 0;
   }
   std::cerr << fmt::format(
-      "firn: the replay peaked at {} kPa, but the stored run at {} kPa, so these frames do not show that "
-      "run; replay it "
-      "with the build of Firn that computed it\n",
-      rounded_text(now / 1e3, 8), rounded_text(before / 1e3, 8));
+      "firn: the replay {}, but the stored run peaked at {} kPa, so these frames do not show that run; {}\n",
+      replayed.has("peak_stress") ? "peaked at " + rounded_text(now / 1e3, 8) + " kPa" : "found no load path",
+      rounded_text(before / 1e3, 8),
+      model::tells_of_a_fault(to_text(stored["warnings"]))
+          ? "an earlier Firn got it wrong, so run its study again"
+          : "replay it with the build of Firn that computed it");
   return 1;
 }
 
@@ -75,22 +84,28 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   // The first release's static solve could run on past this limit.
   v1::Value& max_steps = task.mutable_spec()->mutable_settings()->at("max_steps");
   max_steps.set_number(std::max(max_steps.number(), summary.number("steps")));
+  task.set_as_first_release(!summary.has("solver_revision"));
+  task.set_with_initial_damage(true);
   choose_frames(task, summary, stored.result().curve(), arguments);
   const std::filesystem::path folder = arguments.folder.make(fmt::format("run-{}-replay", arguments.run));
   std::cerr << fmt::format(
       "Computing run {} again; it took {} of one core.\n", arguments.run,
       duration_text(summary.number_or("wall_time", 0) * summary.number_or("threads", 1)));
 
-  v1::Array modulus;
+  v1::Frame material;
   Record replayed;
   std::vector<formats::Frame> frames;
   std::string table = "file,step,time," + curve_header() + "\n";
   const auto values = [](const v1::Array& array) {
     return std::span(array.values().data(), array.values_size());
   };
+  std::atomic<std::int64_t> written = 0;
+  std::optional<Waiting> waiting(std::in_place, "replaying", [&] {
+    return Headway{"computing frames", written, arguments.frames};
+  });
   run_task(task, arguments.threads, [&](const v1::Frame& frame) {
     if (frame.has_result()) replayed = rpc::from_wire(frame.result().summary());
-    if (frame.fields().contains("modulus")) modulus = frame.fields().at("modulus");
+    if (frame.fields().contains("modulus")) material = frame;
     if (!frame.fields().contains("damage")) return;
     // Quasi-static loading has no time, so steps stand in for it.
     frames.push_back({static_cast<double>(frame.step()) * summary.number_or("time_step", 1),
@@ -98,10 +113,13 @@ int replay(const Common& common, const ReplayArguments& arguments) {
     formats::write_vti(folder / frames.back().file, grid_of(task.spec()),
                        {{"damage", 1, values(frame.fields().at("damage"))},
                         {"displacement", 3, values(frame.fields().at("displacement"))},
-                        {"modulus_factor", 1, values(modulus)}});
+                        {"modulus_factor", 1, values(material.fields().at("modulus"))},
+                        {"initial_damage", 1, values(material.fields().at("initial_damage"))}});
+    ++written;
     table += fmt::format("{},{},{},{}\n", frames.back().file, frame.step(), frames.back().time,
                          curve_cells(rpc::from_wire(frame.point()), 0));
   });
+  waiting.reset();
   formats::write_pvd(folder / "replay.pvd", frames);
   formats::write_file(folder / "frames.csv", table);
   say("Wrote " + counted(std::ssize(frames), "frame") + "; open " + (folder / "replay.pvd").string() +

@@ -28,9 +28,9 @@ void add_results(Command firn, const Common& common) {
       std::istringstream names(list);
       for (std::string name; std::getline(names >> std::ws, name, ',');) request.add_columns(name);
     }
-    TablePrinter printer(common.format(), std::cout);
-    Session(common).api().results(request, [&](const v1::Table& page) { printer.add(page); });
-    printer.finish();
+    Session session(common);
+    print_pages(session.api(), common.format(),
+                [&](const auto& receive) { session.api().results(request, receive); });
     return 0;
   });
 }

@@ -3,6 +3,7 @@
 #include "client/commands/commands.hpp"
 #include "client/follow.hpp"
 #include "client/submission.hpp"
+#include "common/error.hpp"
 
 namespace firn::client {
 namespace {
@@ -35,15 +36,14 @@ int run(const Common& common, const RunArguments& arguments) {
   Session session(common, Session::IfMissing::create);
   announce(session.api().submit(request));
   const int status = follow(session, request.study().name(), arguments.threads, true);
-  if (status == interrupted_status) return status;
+  if (status == Interrupted::status) return status;
 
   v1::ResultsRequest summary;
   summary.add_studies(request.study().name());
   summary.set_summary(true);
   std::cerr << "\n";
-  TablePrinter printer(common.format(), std::cout);
-  session.api().results(summary, [&](const v1::Table& page) { printer.add(page); });
-  printer.finish();
+  print_pages(session.api(), common.format(),
+              [&](const auto& receive) { session.api().results(summary, receive); });
   if (common.format() == Format::table) print_fits(session.api(), request.study());
   return status;
 }

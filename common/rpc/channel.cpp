@@ -64,9 +64,10 @@ Channel::Channel(Endpoint endpoint) : endpoint_(std::move(endpoint)) {
   channel_ = grpc::CreateCustomChannel(endpoint_.address, credentials, arguments);
 }
 
-std::unique_ptr<grpc::ClientContext> Channel::context() const {
-  auto context = std::make_unique<grpc::ClientContext>();
+std::shared_ptr<grpc::ClientContext> Channel::context() const {
+  auto context = std::make_shared<grpc::ClientContext>();
   context->AddMetadata("authorization", "Bearer " + endpoint_.token);
+  if (prepare_) prepare_(context);
   return context;
 }
 

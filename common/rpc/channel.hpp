@@ -3,6 +3,7 @@
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 
+#include <functional>
 #include <memory>
 
 #include "common/rpc/endpoint.hpp"
@@ -16,7 +17,11 @@ class Channel {
 
   const std::shared_ptr<grpc::Channel>& grpc() const { return channel_; }
   /// For one call, with the token. It has no deadline: keepalive ends a call to a dead server.
-  std::unique_ptr<grpc::ClientContext> context() const;
+  std::shared_ptr<grpc::ClientContext> context() const;
+
+  /// Passes each later call's context to `prepare` first. Set it before any call.
+  using Prepare = std::function<void(const std::shared_ptr<grpc::ClientContext>&)>;
+  void prepare_calls(Prepare prepare) { prepare_ = std::move(prepare); }
   /// Throws the exception of common/error.hpp that a failed call stands for.
   void check(const grpc::Status& status) const;
 
@@ -71,7 +76,11 @@ class Channel {
  private:
   Endpoint endpoint_;
   std::shared_ptr<grpc::Channel> channel_;
+  Prepare prepare_;
 };
+
+/// The metadata by which a call names itself for Admin.Progress.
+inline constexpr const char* call_name_key = "firn-call";
 
 /// Settings that both ends need. Probing the bandwidth would add two packets to every small call, so the
 /// window is large from the start instead.

@@ -14,8 +14,10 @@ struct PropertyNames {
   const char *mean, *alpha, *cv, *map, *exponent, *normalise_map, *map_unit;
 };
 inline constexpr std::array<PropertyNames, 3> properties = {
-    {{"youngs_modulus", "alpha", "cv", "modulus_map", "modulus_exponent", "normalise_modulus_map", "modulus_map_unit"},
-     {"density", "density_alpha", "density_cv", "density_map", "", "normalise_density_map", "density_map_unit"},
+    {{"youngs_modulus", "alpha", "cv", "modulus_map", "modulus_exponent", "normalise_modulus_map",
+      "modulus_map_unit"},
+     {"density", "density_alpha", "density_cv", "density_map", "", "normalise_density_map",
+      "density_map_unit"},
      {"critical_stretch", "critical_stretch_alpha", "critical_stretch_cv", "critical_stretch_map",
       "critical_stretch_exponent", "normalise_critical_stretch_map", ""}}};
 enum PropertyIndex { modulus, density, critical_stretch };

@@ -31,7 +31,9 @@ bool is_mirrored_since(const Record& settings) {
 
 }  // namespace
 
-bool is_of_this_revision(const Record& summary) { return summary.number_or("solver_revision", 0) >= solver_revision; }
+bool is_of_this_revision(const Record& summary) {
+  return summary.number_or("solver_revision", 0) >= solver_revision;
+}
 
 FaultFinder::FaultFinder(Record settings, const MapSource& maps) : settings_(std::move(settings)) {
   // From here on, the weakest of a sample's bonds asked the static solve for forces that underflow.
@@ -43,8 +45,9 @@ FaultFinder::FaultFinder(Record settings, const MapSource& maps) : settings_(std
     fault_of_all_ = "bonds could cross pores";
   } else if (is_mirrored_since(settings_)) {
     fault_of_all_ = "an edge notch that slopes down was not the mirror image of one that slopes up";
-  } else if (single && (care_.double_precision ||
-                        (is_quasi_static() && settings_.number("critical_stretch_alpha") >= underflowing_disorder))) {
+  } else if (single &&
+             (care_.double_precision ||
+              (is_quasi_static() && settings_.number("critical_stretch_alpha") >= underflowing_disorder))) {
     fault_of_all_ = "single precision was used for a contrast that it cannot resolve";
   } else if (care_.reserves) {
     least_modulus_ = least_firm_modulus(even_share(settings_, maps) * settings_.number("youngs_modulus"),
@@ -77,15 +80,18 @@ bool FaultFinder::is_cracked_through(const std::vector<float>& damage) const {
     if (damage[node] >= crack_damage || std::ranges::any_of(shape.notches, touches))
       crossed[at[2] * width + at[across]] = true;
   }
-  return static_cast<double>(std::ranges::count(crossed, true)) >= least_crossed * static_cast<double>(crossed.size());
+  return static_cast<double>(std::ranges::count(crossed, true)) >=
+         least_crossed * static_cast<double>(crossed.size());
 }
 
 std::string FaultFinder::fault_of(const StoredResult& result) const {
   const Record& summary = result.summary;
   if (is_of_this_revision(summary)) return "";
-  if (summary.number_or("steps", 0) > settings_.number("max_steps")) return "the static solve ran on past max_steps";
+  if (summary.number_or("steps", 0) > settings_.number("max_steps"))
+    return "the static solve ran on past max_steps";
   if (!fault_of_all_.empty()) return fault_of_all_;
-  if (care_.reserves && summary.number_or("modulus", 0) < least_modulus_ && (is_quasi_static() || is_sparse(settings_)))
+  if (care_.reserves && summary.number_or("modulus", 0) < least_modulus_ &&
+      (is_quasi_static() || is_sparse(settings_)))
     return "a sample this soft was taken to be rigid";
   if (is_quasi_static() && settings_.has("stop_displacement") && peaked_by_vibration(result.curve()))
     return "quasi-static loading took the vibration after failure for a load";
@@ -98,6 +104,8 @@ std::string warning_for_fault(const std::string& fault) {
   return fault_opening + fault + ": run the study again to compute it anew";
 }
 
-bool tells_of_a_fault(const std::string& warnings) { return warnings.find(fault_opening) != std::string::npos; }
+bool tells_of_a_fault(const std::string& warnings) {
+  return warnings.find(fault_opening) != std::string::npos;
+}
 
 }  // namespace firn::model

@@ -31,8 +31,8 @@ void for_each_place(const Counts& first, const Counts& end, Visit visit) {
   }
 }
 
-// Whether a pixel that is a pore, or else solid, has no cell of its own kind in or next to its cell. A rough edge
-// of a larger pore has one.
+// Whether a pixel that is a pore, or else solid, has no cell of its own kind in or next to its cell. A rough
+// edge of a larger pore has one.
 bool loses(bool pore, const field::Map& map, const Counts& counts, const std::vector<float>& cells) {
   std::vector<bool> seen(cells.size());
   bool lost = false;
@@ -47,7 +47,8 @@ bool loses(bool pore, const field::Map& map, const Counts& counts, const std::ve
     if (seen[place_in(counts, cell)]) return;
     seen[place_in(counts, cell)] = true;
     lost = true;
-    for_each_place(first, end, [&](const Counts& near) { lost &= (cells[place_in(counts, near)] == 0) != pore; });
+    for_each_place(first, end,
+                   [&](const Counts& near) { lost &= (cells[place_in(counts, near)] == 0) != pore; });
   });
   return lost;
 }
@@ -116,18 +117,20 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
     const PropertyNames& names = *std::ranges::find(properties, survey.parameter, &PropertyNames::map);
     if (survey.mean_factor > far_from_one || survey.mean_factor < 1 / far_from_one) {
       const bool has_unit = *names.map_unit != '\0';
-      warnings.push_back(fmt::format(
-          "the factors of {} have a mean far from 1, so {} is not the material's mean: {}", names.map, names.mean,
-          survey.mean_factor != survey.mean
-              ? fmt::format("check {}, or leave {} out", names.map_unit, names.mean)
-              : fmt::format("if that is not meant, set {} = true{}{}", names.normalise_map,
-                            has_unit ? " or give a " : "", names.map_unit)));
+      warnings.push_back(
+          fmt::format("the factors of {} have a mean far from 1, so {} is not the material's mean: {}",
+                      names.map, names.mean,
+                      survey.mean_factor != survey.mean
+                          ? fmt::format("check {}, or leave {} out", names.map_unit, names.mean)
+                          : fmt::format("if that is not meant, set {} = true{}{}", names.normalise_map,
+                                        has_unit ? " or give a " : "", names.map_unit)));
     }
     for (const auto& [lost, what, fate] : {std::tuple(survey.loses_pores, "pores", "closes"),
                                            std::tuple(survey.loses_solid, "walls or struts", "drops")}) {
       if (!lost) continue;
-      warnings.push_back(fmt::format("{} has {} thinner than a cell, which the lattice {}: raise m or reduce horizon",
-                                     names.map, what, fate));
+      warnings.push_back(
+          fmt::format("{} has {} thinner than a cell, which the lattice {}: raise m or reduce horizon",
+                      names.map, what, fate));
     }
   }
   return warnings;

@@ -28,8 +28,8 @@ Default mean_of_map(PropertyIndex property, double usual, std::string text);
 struct MapSurvey {
   std::string parameter;
   std::array<int, 3> pixels{}, cells{};
-  double mean = 0, mean_factor = 0;             // of its solid, as written and as used
-  double pore_pixels = 0, pore_cells = 0;       // shares
+  double mean = 0, mean_factor = 0;               // of its solid, as written and as used
+  double pore_pixels = 0, pore_cells = 0;         // shares
   bool loses_pores = false, loses_solid = false;  // that are thinner than a cell
 };
 std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps);

@@ -50,7 +50,8 @@ template <PropertyIndex Property>
 bool has_map(const Record& point) {
   return point.has(properties[Property].map);
 }
-constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"}, density_mapped{has_map<density>, "a density_map"},
+constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"},
+    density_mapped{has_map<density>, "a density_map"},
     stretch_mapped{has_map<critical_stretch>, "a critical_stretch_map"};
 
 Default preset(const Value& value, const Dimension& dimension = dimension::none) {

@@ -11,8 +11,9 @@ bool is_text(const Value& value, std::string_view text) {
 }
 
 bool has_trait(std::string_view column, Result::Trait trait) {
-  return std::ranges::any_of(
-      results(), [&](const Result& result) { return (result.traits & trait) != 0 && result.column.name == column; });
+  return std::ranges::any_of(results(), [&](const Result& result) {
+    return (result.traits & trait) != 0 && result.column.name == column;
+  });
 }
 
 }  // namespace
@@ -38,7 +39,8 @@ std::vector<const Result*> summarised_results() {
 Record summarise(const Finished& run) {
   Record summary;
   for (const Result& result : results()) {
-    if (run.test.stop == TestResult::Stop::no_load_path && (result.traits & Result::of_loading) != 0) continue;
+    if (run.test.stop == TestResult::Stop::no_load_path && (result.traits & Result::of_loading) != 0)
+      continue;
     if (result.take != nullptr) summary.set(result.column.name, result.take(run));
   }
   return summary;

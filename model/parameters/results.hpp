@@ -31,10 +31,10 @@ struct Finished {
 /// figures, archives and the reference page all follow from it.
 struct Result {
   enum Trait : unsigned {
-    elastic = 1,     // it is taken before any damage, so unbroken runs count for it too
-    incidental = 2,  // it may differ between two computings of one run
-    required = 4,    // every finished run has it
-    of_loading = 8,  // a sample without a load path lacks it
+    elastic = 1,           // it is taken before any damage, so unbroken runs count for it too
+    incidental = 2,        // it may differ between two computings of one run
+    required = 4,          // every finished run has it
+    of_loading = 8,        // a sample without a load path lacks it
     bounds_strength = 16,  // in an unbroken run it is a lower bound on what the sample would reach
   };
 
@@ -63,6 +63,14 @@ bool is_disconnected(const Value& outcome);
 bool is_lower_bound(std::string_view column, const Value& outcome);
 /// Whether a finished run with this outcome counts in a statistic of the named column.
 bool counts_for(std::string_view column, const Value& outcome);
+
+/// What a statistic must say if it leaves such runs out.
+inline constexpr std::string_view unbroken_bias =
+    "leaving out the samples that did not break biases the strength low, since they tend to be the "
+    "strongest; "
+    "test them further, or use 'firn fit weibull', which takes their peaks as lower bounds";
+inline constexpr std::string_view disconnected_bias =
+    "leaving out the samples without a load path biases the result high, since they carry nothing";
 
 /// What a curve can hold.
 std::span<const Column> curve_columns();

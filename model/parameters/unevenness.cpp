@@ -20,15 +20,15 @@ double contrast_in(const field::Marginal& marginal) {
   return sum / weights * inverses / weights;
 }
 
-// The contrast that counts. A field that varies smoothly over a few horizons has no layers or fibres that could
-// fail by themselves, so it has none.
+// The contrast that counts. A field that varies smoothly over a few horizons has no layers or fibres that
+// could fail by themselves, so it has none.
 double contrast_of_field(const Record& settings, const field::Marginal& marginal) {
   constexpr double layered = 4, coarse = 2, extreme = 50;
   const double along_x = settings.number("correlation_length_x");
-  const auto [shortest, longest] = std::minmax(
-      {along_x, settings.number("correlation_length_y"), settings.number_or("correlation_length_z", along_x)});
-  if (marginal.family == field::MarginalFamily::two_phase || marginal.family == field::MarginalFamily::empirical ||
-      longest >= layered * shortest)
+  const auto [shortest, longest] = std::minmax({along_x, settings.number("correlation_length_y"),
+                                                settings.number_or("correlation_length_z", along_x)});
+  if (marginal.family == field::MarginalFamily::two_phase ||
+      marginal.family == field::MarginalFamily::empirical || longest >= layered * shortest)
     return contrast_in(marginal);
   const double contrast = longest > coarse * settings.number("horizon") ? contrast_in(marginal) : 1;
   return contrast > extreme ? contrast : 1;

@@ -26,7 +26,8 @@ std::vector<std::string> warnings_for(const Record& settings, double peak_stress
   }
   if (is_sparse(settings)) {
     warnings.emplace_back(
-        "so many bonds are deleted that the sample is barely rigid, and its strength depends on how it is loaded: "
+        "so many bonds are deleted that the sample is barely rigid, and its strength depends on how it is "
+        "loaded: "
         "lower bond_deletion, or raise m");
   }
   return warnings;
@@ -38,7 +39,8 @@ std::string no_load_path_warning(const Record& settings) {
                      has_maps(settings) ? "check the maps, in which 0 is a pore" : "lower bond_deletion");
 }
 
-std::vector<std::string> warnings_of(const Record& settings, const MapSource& maps, const TestResult& result) {
+std::vector<std::string> warnings_of(const Record& settings, const MapSource& maps,
+                                     const TestResult& result) {
   std::vector<std::string> warnings;
   if (result.stop == TestResult::Stop::no_load_path) {
     warnings.push_back(no_load_path_warning(settings));
@@ -48,7 +50,8 @@ std::vector<std::string> warnings_of(const Record& settings, const MapSource& ma
   }
   if (result.peak_at_rest && result.first_damage_stress) {
     warnings.emplace_back(
-        "the sample was so soft, or its load had fallen so far, that it was brought to rest after each crack: a "
+        "the sample was so soft, or its load had fallen so far, that it was brought to rest after each "
+        "crack: a "
         "slow dynamic test keeps their vibration, and its peak can differ by a tenth");
   }
   std::ranges::move(warnings_about(survey_maps(settings, maps)), std::back_inserter(warnings));

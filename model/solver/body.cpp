@@ -7,8 +7,8 @@
 #include <limits>
 #include <stdexcept>
 
-#include "model/solver/passage.hpp"
 #include <string>
+#include "model/solver/passage.hpp"
 
 namespace firn::model {
 namespace {
@@ -45,7 +45,8 @@ void cut_at_pores(const Body& body, const Passage& passage, std::size_t first, i
   for (const std::vector<Passage::Way>& ways : passage.corners) {
     for (int i = 0; i < count; ++i) {
       const auto is_solid = [&](const Passage::Way& way) {
-        return std::ranges::all_of(way, [&](const Passage::Offset& cell) { return stiffness_at(cell)[i] > 0; });
+        return std::ranges::all_of(way,
+                                   [&](const Passage::Offset& cell) { return stiffness_at(cell)[i] > 0; });
       };
       if ((bits[i] & bit) != 0 && std::ranges::none_of(ways, is_solid)) bits[i] &= ~bit;
     }

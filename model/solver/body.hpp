@@ -30,7 +30,8 @@ struct Body {
 
   /// Whether a node has bonds, and they can break.
   bool is_breakable(std::size_t node) const {
-    return family_size[node] > 0 && critical_stretch.mean * critical_stretch.factor(node) < unbreakable_stretch / 2;
+    return family_size[node] > 0 &&
+           critical_stretch.mean * critical_stretch.factor(node) < unbreakable_stretch / 2;
   }
 
   /// The bonds that a crack as long and as wide as the horizon breaks.
@@ -48,8 +49,8 @@ void check(const Sample& sample);
 /// Throws std::invalid_argument for a sample that cannot be tested.
 Body make_body(const Sample& sample);
 
-/// For each node, the share of its neighbours to which it has no bond: 1 in a pore, and about 0.4 on the face of
-/// a notch or a pore.
+/// For each node, the share of its neighbours to which it has no bond: 1 in a pore, and about 0.4 on the face
+/// of a notch or a pore.
 std::vector<float> missing_bonds(const Body& body);
 
 /// Calls `visit(first node, its neighbour, count)` for the nodes of line (y, z) whose `bond` ends inside.

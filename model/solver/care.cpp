@@ -22,8 +22,8 @@ bool is_sparse(int dimensions, double neighbours, double bond_deletion) {
 }
 
 Care care_for(const Unevenness& material) {
-  // For the load to halve and then recover, one phase must fail at half the strain of another, or carry most of
-  // the load. Either takes a contrast of more than this.
+  // For the load to halve and then recover, one phase must fail at half the strain of another, or carry most
+  // of the load. Either takes a contrast of more than this.
   constexpr double phases_apart = 1.3;
   constexpr double beyond_single_precision = 300;
   return {.reserves = material.pores || material.sparse ||

@@ -6,8 +6,8 @@
 
 namespace firn::model {
 
-/// How uneven a material is. A contrast is a property's mean times the mean of its inverse, over the solid: 1 if
-/// it is uniform, and the ratio of its stiffness in parallel to that in series.
+/// How uneven a material is. A contrast is a property's mean times the mean of its inverse, over the solid: 1
+/// if it is uniform, and the ratio of its stiffness in parallel to that in series.
 struct Unevenness {
   double modulus_contrast = 1, stretch_contrast = 1;
   bool pores = false;
@@ -26,10 +26,11 @@ struct Care {
   bool reserves = false;
   /// In single precision, rounding would drown the strain of the stiff parts.
   bool double_precision = false;
-  /// Quasi-static loading refuses the sample unless it is firm, since no method for it has matched slow dynamics.
+  /// Quasi-static loading refuses the sample unless it is firm, since no method for it has matched slow
+  /// dynamics.
   bool must_be_firm = false;
-  /// Quasi-static loading that goes on after a fall first lets its vibration die. Only the replay of a run from
-  /// the first release does without.
+  /// Quasi-static loading that goes on after a fall first lets its vibration die. Only the replay of a run
+  /// from the first release does without.
   bool rests_after_a_fall = true;
 };
 

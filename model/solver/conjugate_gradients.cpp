@@ -63,8 +63,8 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
     fall.push_back(fall.back() + step * norm);
     const double least_share = convergence.thorough ? least_thorough_share : least_energy_share;
     const double energy = std::max(convergence.energy - fall.back(), least_share * convergence.energy);
-    const int window =
-        std::max(convergence.window, convergence.thorough ? static_cast<int>(thorough_window * iterations) : 0);
+    const int window = std::max(convergence.window,
+                                convergence.thorough ? static_cast<int>(thorough_window * iterations) : 0);
     if (iterations >= window && std::isfinite(next_norm) &&
         fall.back() - fall[iterations - window] < energy_tolerance * energy) {
       return {End::converged, iterations};

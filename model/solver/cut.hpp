@@ -37,7 +37,8 @@ struct Cut {
   bool meets_a_node() const {
     const auto [left, right] = std::minmax({point_at(start)[0], point_at(end)[0]});
     for (int x = static_cast<int>(std::ceil(left)); x <= right; ++x) {
-      if (std::abs(across(x, std::round(origin[1] + (x - origin[0]) * direction[1] / direction[0]))) <= tie) return true;
+      if (std::abs(across(x, std::round(origin[1] + (x - origin[0]) * direction[1] / direction[0]))) <= tie)
+        return true;
     }
     return false;
   }

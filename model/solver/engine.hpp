@@ -50,7 +50,8 @@ class Engine {
   /// Replaces the state with rest in equilibrium, at a drive small enough to be linear. No bond changes.
   /// Asks `proceed`, which may throw, before each evaluation of the forces. A `thorough` solve is for
   /// a body whose soft parts take nearly all the strain.
-  virtual SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed, bool thorough) = 0;
+  virtual SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed,
+                                        bool thorough) = 0;
 
   virtual double displacement(std::size_t node, int axis) const = 0;
   virtual std::vector<double> displacements() const = 0;

@@ -21,13 +21,14 @@ void load_dynamically(Recorder& recorder, const Loading& loading, double time_st
     ++step;
 }
 
-// The rig with only the load path's nodes in its means, since a loose one would satisfy a mean by drifting off.
-// Nothing if no solid joins its fixtures.
+// The rig with only the load path's nodes in its means, since a loose one would satisfy a mean by drifting
+// off. Nothing if no solid joins its fixtures.
 std::optional<Rig> fitted_to_load_path(Rig rig, const Body& body) {
   const std::vector<bool> bearing = load_path(body, rig, body.bond_bits);
   if (bearing.empty()) return std::nullopt;
   for (Hold& hold : rig.holds) {
-    if (hold.kind == Hold::Kind::mean) std::erase_if(hold.nodes, [&](std::uint32_t node) { return !bearing[node]; });
+    if (hold.kind == Hold::Kind::mean)
+      std::erase_if(hold.nodes, [&](std::uint32_t node) { return !bearing[node]; });
   }
   return rig;
 }
@@ -35,10 +36,12 @@ std::optional<Rig> fitted_to_load_path(Rig rig, const Body& body) {
 double least_modulus_of(const Sample& sample, const Body& body, const Care& care) {
   const double share = std::accumulate(body.stiffness.begin(), body.stiffness.end(), 0.0) /
                        static_cast<double>(body.stiffness.size()) * (1 - sample.bond_deletion);
-  return least_firm_modulus(share * sample.youngs_modulus.mean, sample.critical_stretch.mean, care.must_be_firm);
+  return least_firm_modulus(share * sample.youngs_modulus.mean, sample.critical_stretch.mean,
+                            care.must_be_firm);
 }
 
-TestResult without_load_path(const Body& body, const Rig& rig, const Loading& loading, const TestOptions& options) {
+TestResult without_load_path(const Body& body, const Rig& rig, const Loading& loading,
+                             const TestOptions& options) {
   const auto engine = make_engine(body, rig, lightest_inertia(body).mobility, options.precision, 1);
   Recorder recorder(body, rig, *engine, 1, loading, options);
   recorder.record_rest();
@@ -76,8 +79,9 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
     throw std::runtime_error(
         "the stable time step is zero or non-finite; reduce the contrast in the material");
   }
-  const auto engine = make_engine(body, rig, inertia.mobility,
- loading.care.double_precision ? Precision::double_precision : options.precision, options.threads);
+  const auto engine = make_engine(
+      body, rig, inertia.mobility,
+      loading.care.double_precision ? Precision::double_precision : options.precision, options.threads);
   inertia.mobility = std::vector<float>();
 
   const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
@@ -87,7 +91,8 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
   if (dynamic) {
     load_dynamically(recorder, loading, inertia.time_step, body.lattice.spacing);
   } else {
-    load_quasi_statically(*engine, recorder, body, rig, loading.care, least_modulus_of(sample, body, loading.care));
+    load_quasi_statically(*engine, recorder, body, rig, loading.care,
+                          least_modulus_of(sample, body, loading.care));
   }
   TestResult result = recorder.finish(sample.shape.notches);
   result.time_step = inertia.time_step;

@@ -21,13 +21,14 @@ std::vector<std::uint32_t> pieces_of(const Body& body, std::span<const std::uint
     for (int y = 0; y < lattice.rows; ++y) {
       for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
         const std::uint32_t* bits = &bond_bits[b / 32 * lattice.nodes()];
-        for_bonded_span(lattice, y, z, body.stencil.bonds[b], [&](std::size_t from, std::size_t to, int count) {
-          for (; count-- > 0; ++from, ++to) {
-            if (parents[from] == parents[to] || (bits[from] >> b % 32 & 1) == 0) continue;
-            if (!left_out[from] && !left_out[to])
-              pieces.union_set(static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(to));
-          }
-        });
+        for_bonded_span(
+            lattice, y, z, body.stencil.bonds[b], [&](std::size_t from, std::size_t to, int count) {
+              for (; count-- > 0; ++from, ++to) {
+                if (parents[from] == parents[to] || (bits[from] >> b % 32 & 1) == 0) continue;
+                if (!left_out[from] && !left_out[to])
+                  pieces.union_set(static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(to));
+              }
+            });
       }
     }
   }

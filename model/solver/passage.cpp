@@ -6,8 +6,8 @@
 namespace firn::model {
 namespace {
 
-// The axes whose next cell face the bond meets first. Along axis a that is at (2 |at| + 1) / (2 |bond|) of its
-// length, which whole numbers compare exactly.
+// The axes whose next cell face the bond meets first. Along axis a that is at (2 |at| + 1) / (2 |bond|) of
+// its length, which whole numbers compare exactly.
 std::vector<int> next_faces(const Passage::Offset& at, const Passage::Offset& bond) {
   std::vector<int> axes;
   for (int axis = 0; axis < 3; ++axis) {

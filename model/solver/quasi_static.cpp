@@ -46,8 +46,8 @@ double first_drive(const Recorder& recorder, const Body& body, const Rig& rig) {
 }
 
 // Leaves the body in equilibrium at that drive, unless the report says otherwise.
-SolveReport solve_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig, double drive,
-                             bool thorough) {
+SolveReport solve_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
+                             double drive, bool thorough) {
   const auto proceed = [&] { return recorder.count_iteration(); };
   SolveReport report = engine.solve_equilibrium(drive, proceed, thorough);
   // A very weak bond asks for a drive whose forces underflow. The solve breaks nothing, so it can use a
@@ -122,7 +122,8 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
     require_sound(solve);
   } else if (care.must_be_firm) {
     throw std::runtime_error(
-        "so many bonds are deleted that the sample is barely rigid, or not at all, and quasi-static loading cannot "
+        "so many bonds are deleted that the sample is barely rigid, or not at all, and quasi-static loading "
+        "cannot "
         "follow its loose parts; lower bond_deletion, or use loading = \"dynamic\" with a low velocity");
   } else if (solve_statically(engine, recorder, body, rig, drive, true).end != SolveReport::End::converged) {
     // A body that is not rigid has no single solution. It finds its own way from rest.
@@ -162,7 +163,8 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
         recorder.step(drive, {.drive = next, .retention = retention, .scale = next / drive});
     if (report == nullptr) return;
     // From here on, a rise would scale up the vibration that the fall has left, until it passed for a load.
-    if (care.rests_after_a_fall && recorder.load_has_fallen()) return load_from_rest_to_rest(engine, recorder, body, rig, next);
+    if (care.rests_after_a_fall && recorder.load_has_fallen())
+      return load_from_rest_to_rest(engine, recorder, body, rig, next);
     highest_load = std::max(highest_load, report->highest_load);
     breaks += report->broken.size();
     breaks_since_rise += static_cast<double>(report->broken.size());

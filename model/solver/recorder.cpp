@@ -29,7 +29,8 @@ std::optional<double> Recorder::read_opening() const {
 const StepReport* Recorder::step(double drive, const Motion& motion) {
   const std::optional<double> opening = read_opening();
   const StepReport& report = engine_.step(motion);
-  const LoadFilter::Reading load = filter_.read(rig_.load(report.reactions), drive, damage_.broken_bonds() > 0);
+  const LoadFilter::Reading load =
+      filter_.read(rig_.load(report.reactions), drive, damage_.broken_bonds() > 0);
   return record(drive, load, opening, report.broken) ? &report : nullptr;
 }
 
@@ -47,15 +48,16 @@ const StepReport* Recorder::pass(double drive, const Motion& motion) {
   constexpr double linear_rise = 1.06;
   const StepReport& report = engine_.step(motion);
   if (!std::isfinite(rig_.load(report.reactions))) fail_non_finite();
-  if (!report.broken.empty() && std::exchange(intact_since_rest_, false) && drive < linear_rise * last_.drive &&
-      drive < last_drive()) {
+  if (!report.broken.empty() && std::exchange(intact_since_rest_, false) &&
+      drive < linear_rise * last_.drive && drive < last_drive()) {
     // The state just before a break may be the peak. It is the last rest, scaled.
     const double scale = drive / last_.drive, load = scale * last_.load;
     std::optional<double> opening = curve_.last().opening;
     if (opening) *opening *= scale;
     return record(drive, {load, load}, opening, report.broken) ? &report : nullptr;
   }
-  if (!report.broken.empty() && !result_.first_damage_stress) result_.first_damage_stress = curve_.last().stress;
+  if (!report.broken.empty() && !result_.first_damage_stress)
+    result_.first_damage_stress = curve_.last().stress;
   record_damage(report.broken);
   count_step();
   return has_steps_left() ? &report : nullptr;
@@ -110,11 +112,12 @@ bool Recorder::record(double drive, LoadFilter::Reading load, std::optional<doub
     result_.broken = false;
     result_.work_to_failure.reset();
   }
-  last_ = {.step = point.step,
-           .drive = drive,
-           .load = load.least,
-           .peak_load = last_.peak_load,
-           .fallen = damage_.broken_bonds() > 0 && rig_.has_fallen(body_.stress(load.most, rig_.section), curve_)};
+  last_ = {
+      .step = point.step,
+      .drive = drive,
+      .load = load.least,
+      .peak_load = last_.peak_load,
+      .fallen = damage_.broken_bonds() > 0 && rig_.has_fallen(body_.stress(load.most, rig_.section), curve_)};
   if (!result_.broken && (reserves_ ? reserves_->are_spent(last_) : last_.fallen)) declare_broken();
 
   count_step();

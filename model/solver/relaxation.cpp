@@ -37,15 +37,15 @@ class Relaxation {
   static constexpr double watched_level = 0.5, just_short = 0.995;
   // Shares of the drive.
   static constexpr double small_push = 0.01, large_push = 0.15;
-  // Scaling stretches a part that turns. So a rise takes a few steps, each of which adds at most these shares of
-  // the drive and of the critical stretch, and waves have time to take that stretch away.
+  // Scaling stretches a part that turns. So a rise takes a few steps, each of which adds at most these shares
+  // of the drive and of the critical stretch, and waves have time to take that stretch away.
   static constexpr double least_steps = 4, share_a_step = 0.02, stretch_a_step = 0.01;
   // After a break nothing is damped for these steps, so that inertia can carry a crack on; and for this many
   // settling times more once it has run a horizon.
   static constexpr int free_steps = 16;
   static constexpr double free_settlings = 2;
-  // Then a step takes this, over the steps so far, from each velocity. That stills every vibration within a few
-  // of its own periods, so none needs to be known.
+  // Then a step takes this, over the steps so far, from each velocity. That stills every vibration within a
+  // few of its own periods, so none needs to be known.
   static constexpr double friction = 3;
   // At rest, the kinetic energy is this share of the strain energy, and the reactions balance to this share.
   static constexpr double still_share = 1e-5, balance_share = 0.02;
@@ -91,7 +91,8 @@ class Relaxation {
     // Since the last break.
     struct {
       int free = free_steps, damped = free_steps, next_verdict = 2 * free_steps;
-      double unrest = 0;  // the largest since the last verdict, since a vibration is still at its turning points
+      double unrest =
+          0;  // the largest since the last verdict, since a vibration is still at its turning points
     } calm;
     for (double breaks = 0; calm.damped < most_settlings * settling_steps_;) {
       const bool free = calm.free-- > 0;
@@ -110,7 +111,8 @@ class Relaxation {
       }
     }
     throw std::runtime_error(
-        "quasi-static loading cannot bring this sample to rest, because it is barely rigid or its contrast is "
+        "quasi-static loading cannot bring this sample to rest, because it is barely rigid or its contrast "
+        "is "
         "extreme; use loading = \"dynamic\" with a low velocity");
   }
 
@@ -126,7 +128,8 @@ class Relaxation {
 
 }  // namespace
 
-void load_from_rest_to_rest(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig, double drive) {
+void load_from_rest_to_rest(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
+                            double drive) {
   Relaxation(engine, recorder, body, rig, drive).run();
 }
 

@@ -45,8 +45,8 @@ bool Reserves::has_parted(std::int64_t step) {
   return load_path(body_, rig_, intact_, rig_.hinge).empty();
 }
 
-// Damage only lowers load / drive, so that ratio bounds the load at any later drive. The half allows for parts
-// that stiffen as they turn.
+// Damage only lowers load / drive, so that ratio bounds the load at any later drive. The half allows for
+// parts that stiffen as they turn.
 bool Reserves::is_too_soft(const State& state) const {
   return window_ && window_->count > 0 &&
          window_->sum / window_->count * std::max(far_drive_, state.drive) < state.peak_load / 2;

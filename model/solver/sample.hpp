@@ -61,7 +61,8 @@ struct Sample {
   std::uint64_t deletion_seed = 0;
 
   bool is_pore(std::size_t node) const {
-    return youngs_modulus.factor(node) == 0 || density.factor(node) == 0 || critical_stretch.factor(node) == 0;
+    return youngs_modulus.factor(node) == 0 || density.factor(node) == 0 ||
+           critical_stretch.factor(node) == 0;
   }
 };
 

@@ -95,7 +95,8 @@ const StepReport& SlabEngine<Real>::step(const Motion& motion) {
 }
 
 template <class Real>
-SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::function<bool()>& proceed, bool thorough) {
+SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::function<bool()>& proceed,
+                                                bool thorough) {
   // An iteration carries news one reach; this many of them, at least, show whether the energy has settled.
   constexpr int least_window = 10, windows_a_settling = 4;
   if (!proceed()) return {SolveReport::End::stopped};

@@ -18,7 +18,8 @@ double bulk_modulus(int dimensions, double youngs_modulus) {
 
 std::size_t Stencil::index_of(const std::array<int, 3>& offset) const {
   const auto order = [](const std::array<int, 3>& at) { return std::tuple(at[1], at[2], at[0]); };
-  return std::ranges::partition_point(bonds, [&](const Bond& bond) { return order(bond.offset) > order(offset); }) -
+  return std::ranges::partition_point(bonds,
+                                      [&](const Bond& bond) { return order(bond.offset) > order(offset); }) -
          bonds.begin();
 }
 

@@ -168,7 +168,8 @@ class Beam {
   void add_nodes_near(const Pad& pad, double horizons, NodeSet& nodes) const {
     const int reach = static_cast<int>(horizons * m_) + 1;
     for (int y = std::max(0, pad.row - reach); y <= std::min(lattice_.rows - 1, pad.row + reach); ++y) {
-      for (int x = std::max(0, pad.first - reach); x <= std::min(lattice_.columns - 1, pad.last + reach); ++x) {
+      for (int x = std::max(0, pad.first - reach); x <= std::min(lattice_.columns - 1, pad.last + reach);
+           ++x) {
         if (!pad.within(horizons * m_, {x, y, 0})) continue;
         for (int z = 0; z < lattice_.layers; ++z) nodes.push_back(node(x, y, z));
       }
@@ -334,7 +335,8 @@ class Bending final : public Specimen {
 
   std::string at_a_fixture(const Record& settings) const override {
     return fmt::format(
-        "beside a support or a load point, which may be that pad's doing: a {}notch or a longer span moves the "
+        "beside a support or a load point, which may be that pad's doing: a {}notch or a longer span moves "
+        "the "
         "crack away",
         settings.number("notch_depth") > 0 ? "deeper " : "");
   }
@@ -371,7 +373,7 @@ class Bending final : public Specimen {
             .displacement = "deflection",
             .results = {"peak_stress", "peak_load", "stiffness"},
             .caption = "Triangles are the supports, and arrows the load.",
- .fixtures = "the supports and the load"};
+            .fixtures = "the supports and the load"};
   }
 
  private:

@@ -23,7 +23,7 @@ struct Expectation {
   double peak_stress = 0;  // Pa
   double peak_strain = 0, failure_strain = 0;
   double gauge_length = 0, settling_length = 0;  // m; see Rig
-  double settlings = 1;  // how often quasi-static loading waits for the body to settle
+  double settlings = 1;         // how often quasi-static loading waits for the body to settle
   double fixture_failures = 0;  // the share of runs whose fatal crack will be at a fixture
 };
 

@@ -31,13 +31,15 @@ double wave_stress(const Record& settings, double strain) {
   return velocity * std::sqrt(settings.number("youngs_modulus") * settings.number("density"));
 }
 
-// The share of unnotched runs that fail at a grip, as fitted to samples of 8 to 32 horizons. Without disorder all
-// do. With much, those do whose weakest spot happens to lie near one.
+// The share of unnotched runs that fail at a grip, as fitted to samples of 8 to 32 horizons. Without disorder
+// all do. With much, those do whose weakest spot happens to lie near one.
 double grip_failures(const Record& settings, double disorder) {
   constexpr double horizons_near_grips = 4, half_way_disorder = 0.24, steepness = 4.5, deletion_weight = 0.7;
   // A map decides for itself where the sample is weak.
-  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings)) return 0;
-  const double by_chance = std::min(1.0, horizons_near_grips * settings.number("m") / settings.number("rows"));
+  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings))
+    return 0;
+  const double by_chance =
+      std::min(1.0, horizons_near_grips * settings.number("m") / settings.number("rows"));
   const double scatter = std::hypot(disorder, deletion_weight * settings.number("bond_deletion"));
   return by_chance + (1 - by_chance) / (1 + std::pow(scatter / half_way_disorder, steepness));
 }
@@ -133,7 +135,8 @@ class Tension final : public Specimen {
     if (settings.is("grips", "clamped")) mends.emplace_back("grips = \"sliding\"");
     if (!settings.flag("unbreakable_grips")) mends.emplace_back("unbreakable_grips = true");
     if (mends.empty()) mends.emplace_back("a notch");
-    return fmt::format("at a grip, which may be the grip's doing: {} moves the crack away", fmt::join(mends, " or "));
+    return fmt::format("at a grip, which may be the grip's doing: {} moves the crack away",
+                       fmt::join(mends, " or "));
   }
 
   std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
@@ -147,7 +150,8 @@ class Tension final : public Specimen {
           "the modulus includes inertia, because a bond broke as the grip set off: lower velocity, or use "
           "loading = \"quasi-static\"");
     }
-    if (result.crack && result.crack->at_fixture) warnings.push_back("the sample failed " + at_a_fixture(settings));
+    if (result.crack && result.crack->at_fixture)
+      warnings.push_back("the sample failed " + at_a_fixture(settings));
     return warnings;
   }
 
@@ -167,7 +171,7 @@ class Tension final : public Specimen {
             .displacement = "displacement",
             .results = {"peak_stress", "peak_strain", "modulus"},
             .caption = "The load is vertical.",
- .fixtures = "the grips"};
+            .fixtures = "the grips"};
   }
 };
 

@@ -21,7 +21,7 @@ std::vector<Model> default_models(Law law, Axes axes, std::string_view x) {
   std::vector<Model> models;
   // Each law's first parameter is the candidate for a material constant, so it loses its axes first.
   const auto add = [&](Dependence first, Axes second) {
-    Model model{"M" + std::to_string(models.size() + 1), law, {std::move(first), {std::move(second)}}};
+    Model model{"M" + std::to_string(models.size() + 1), law, {std::move(first), {std::move(second)}}, true};
     const bool known = std::ranges::find(models, model.parameters, &Model::parameters) != models.end();
     if (!known && models.size() < most_default_models) models.push_back(std::move(model));
   };

@@ -58,6 +58,11 @@ void Dataset::set_clusters(std::vector<Cluster> clusters) {
   clusters_ = std::move(clusters);
 }
 
+void Dataset::set_censored(std::vector<bool> censored) {
+  if (censored.size() != rows()) throw std::logic_error("each row is censored or not");
+  censored_ = std::move(censored);
+}
+
 const std::vector<Cell>& Dataset::column(std::string_view name) const {
   return columns_[find_column(name, names_)];
 }

@@ -29,10 +29,15 @@ class Dataset {
   /// One entry a row; call it after adding a column.
   void set_clusters(std::vector<Cluster> clusters);
 
+  /// Likewise. A censored row is of a sample that did not break, which only Weibull fits can use.
+  void set_censored(std::vector<bool> censored);
+
   std::size_t rows() const { return columns_.empty() ? 0 : columns_.front().size(); }
   const std::vector<std::string>& names() const { return names_; }
   const std::vector<Cell>& column(std::string_view name) const;
   Cluster cluster(std::size_t row) const { return clusters_.empty() ? Cluster() : clusters_[row]; }
+
+  bool is_censored(std::size_t row) const { return !censored_.empty() && censored_[row]; }
 
   /// A column in which every cell must be a finite number.
   std::vector<double> numbers(std::string_view name) const;
@@ -41,6 +46,7 @@ class Dataset {
   std::vector<std::string> names_;
   std::vector<std::vector<Cell>> columns_;
   std::vector<Cluster> clusters_;
+  std::vector<bool> censored_;
 };
 
 /// The position of `name` in `columns`. Throws std::invalid_argument, with the nearest name, if absent.

@@ -68,7 +68,13 @@ std::vector<ModelFit> fit_models(const Dataset& data, const std::vector<Model>& 
   if (models.front().law == Law::weibull) {
     fits = detail::fit_weibull_models(data, models, options);
   } else {
-    for (const Model& model : models) fits.push_back(detail::fit_size_effect(data, model, options));
+    std::vector<detail::Design> designs;
+    designs.reserve(models.size());
+    for (const Model& model : models) designs.push_back(detail::make_design(data, model));
+    for (const auto& [m, same_as] : distinct_models(models, designs, std::vector<bool>(data.rows(), true))) {
+      fits.push_back(detail::fit_size_effect(data, models[m], std::move(designs[m]), options));
+      fits.back().same_as = same_as;
+    }
   }
   rank(fits);
   return fits;

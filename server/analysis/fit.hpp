@@ -43,11 +43,12 @@ struct Estimate {
 
 struct ModelFit {
   Model model;
-  std::vector<Estimate> parameters;  ///< By the law's order of parameters, then by group.
-  std::size_t rows = 0;              ///< Used in the fit.
-  std::size_t rows_left_out = 0;     ///< Weibull only: rows of groups without scatter.
-  std::size_t parameter_count = 0;   ///< AIC's K: identifiable coefficients, and the variance if any.
-  double rss = not_available;        ///< Of y, or of ln y for relative errors. Not for Weibull.
+  std::vector<Estimate> parameters;        ///< By the law's order of parameters, then by group.
+  std::size_t rows = 0;                    ///< Used in the fit.
+  std::vector<std::size_t> rows_left_out;  ///< Weibull only: those of groups without scatter.
+  std::string same_as;  ///< The name of an earlier model that these rows cannot tell it from, if any.
+  std::size_t parameter_count = 0;  ///< AIC's K: identifiable coefficients, and the variance if any.
+  double rss = not_available;       ///< Of y, or of ln y for relative errors. Not for Weibull.
   /// This and the criteria are `not_available` where the likelihood has no maximum.
   double log_likelihood = not_available;
   double aic = not_available;
@@ -58,7 +59,8 @@ struct ModelFit {
 };
 
 /// Fits each model to the same rows by maximum likelihood, and returns them by rising AIC, those
-/// without one last. The same input gives the same result. Throws std::invalid_argument for bad
+/// without one last. A candidate that is the same model as an earlier one on these rows is dropped.
+/// The same input gives the same result. Throws std::invalid_argument for bad
 /// input; data that merely cannot determine a parameter are not bad input.
 std::vector<ModelFit> fit_models(const Dataset& data, const std::vector<Model>& models,
                                  const FitOptions& options = {});

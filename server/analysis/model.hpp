@@ -31,6 +31,7 @@ struct Model {
   std::string name;
   Law law = Law::irwin;
   std::array<Dependence, 2> parameters;  ///< In the order of LawInfo::parameters.
+  bool candidate = false;                ///< Firn proposed it, and no user.
 };
 
 /// Parses text such as "H2: Kc ~ alpha; a0 ~ alpha + size" (docs/statistics.md has the grammar) and

@@ -2,27 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
+#include "common/activity.hpp"
 #include "server/analysis/detail/extreme_value.hpp"
+#include "server/analysis/detail/gaussian.hpp"
 #include "server/analysis/detail/random.hpp"
 
 namespace firn::analysis {
 namespace {
 
-detail::ExtremeFit fit_gumbel(const std::vector<double>& values) {
-  std::vector<detail::Extreme> sample(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) sample[i].value = values[i];
+detail::ExtremeFit fit_gumbel(const std::vector<Strength>& values) {
+  std::vector<detail::Extreme> sample;
+  sample.reserve(values.size());
+  for (const auto& [value, censored] : values) sample.push_back({.value = value, .censored = censored});
   return detail::fit_extremes(sample, 2);
 }
 
-double anderson_darling(const std::vector<double>& sorted, const detail::ExtremeFit& fit) {
+double anderson_darling(const std::vector<Strength>& sorted, const detail::ExtremeFit& fit) {
   const auto n = static_cast<double>(sorted.size());
   const double rate = std::exp(fit.x[0]);
   double sum = 0;
   double weight = 1;
-  for (const double value : sorted) {
-    const double z = rate * (value - fit.x[1]);
+  for (const Strength& one : sorted) {
+    const double z = rate * (one.value - fit.x[1]);
     const double hazard = std::exp(z);
     const double log_below = hazard > 1e-300 ? std::log(-std::expm1(-hazard)) : z;
     sum += weight * log_below - (2 * n - weight) * hazard;
@@ -35,12 +37,13 @@ double anderson_darling(const std::vector<double>& sorted, const detail::Extreme
 double p_value(double statistic, std::size_t count, const FitOptions& options) {
   // The streams from 0 upward belong to the intervals.
   detail::Random random(options.seed, ~std::uint64_t{count});
-  std::vector<double> values(count);
+  std::vector<Strength> values(count);
   double as_large = 1;
   double total = 1;
   for (int resample = 0; resample < options.resamples; ++resample) {
-    for (double& value : values) value = random.gumbel();
-    std::ranges::sort(values);
+    report_headway("testing the fit", resample, options.resamples);
+    for (Strength& one : values) one.value = random.gumbel();
+    std::ranges::sort(values, {}, &Strength::value);
     const detail::ExtremeFit fit = fit_gumbel(values);
     if (!fit.converged) continue;
     ++total;
@@ -49,16 +52,17 @@ double p_value(double statistic, std::size_t count, const FitOptions& options) {
   return total > 1 ? as_large / total : not_available;
 }
 
-std::vector<FamilyFit> compare_families(const std::vector<double>& values, const std::vector<double>& logs,
+std::vector<FamilyFit> compare_families(const std::vector<Strength>& values,
+                                        const std::vector<Strength>& logs,
                                         const detail::ExtremeFit& weibull) {
-  const auto n = static_cast<double>(values.size());
-  const double log_jacobian = -n * mean(logs);
+  double log_jacobian = 0;
+  for (const auto& [value, censored] : logs) log_jacobian -= censored ? 0 : value;
   const auto aic = [](double log_likelihood) { return 4 - 2 * log_likelihood; };
-  const double width = sample_deviation(logs) * std::sqrt((n - 1) / n);
-  const double gaussian = -n / 2 * (std::log(2 * std::numbers::pi * width * width) + 1);
   std::vector<FamilyFit> families{
-      {"weibull", weibull.x[1], std::exp(-weibull.x[0]), aic(weibull.log_likelihood + log_jacobian)},
-      {"lognormal", mean(logs), width, aic(gaussian + log_jacobian)}};
+      {"weibull", weibull.x[1], std::exp(-weibull.x[0]), aic(weibull.log_likelihood + log_jacobian)}};
+  if (const auto gaussian = detail::fit_gaussian(logs))
+    families.push_back(
+        {"lognormal", gaussian->mean, gaussian->deviation, aic(gaussian->log_likelihood + log_jacobian)});
   if (const detail::ExtremeFit gumbel = fit_gumbel(values); gumbel.converged) {
     families.push_back({"gumbel", gumbel.x[1], std::exp(-gumbel.x[0]), aic(gumbel.log_likelihood)});
   }
@@ -76,7 +80,7 @@ std::vector<FamilyFit> compare_families(const std::vector<double>& values, const
 
 std::vector<WeibullGroup> fit_weibull(const Dataset& data, const std::vector<std::string>& group_by,
                                       const FitOptions& options) {
-  const Model separate{"separate", Law::weibull, {{{group_by}, {group_by}}}};
+  const Model separate{"of separate groups", Law::weibull, {{{group_by}, {group_by}}}};
   const ModelFit fit = fit_models(data, {separate}, options).front();
   const std::vector<double> y = data.numbers(options.y);
   const auto members = group_rows(data, group_by).members();
@@ -86,21 +90,18 @@ std::vector<WeibullGroup> fit_weibull(const Dataset& data, const std::vector<std
     group.shape = fit.parameters[g];
     group.scale = fit.parameters[groups.size() + g];
     group.group = group.shape.group;
-    std::vector<double> values;
-    for (const std::size_t row : members[g]) values.push_back(y[row]);
-    std::ranges::sort(values);
-    std::vector<double> logs;
-    for (const double value : values) {
-      logs.push_back(std::log(value));
-      const auto rank = static_cast<double>(logs.size());
-      group.points.push_back({value, (rank - 0.3) / (static_cast<double>(values.size()) + 0.4)});
-    }
+    const std::vector<Strength> values = strengths_of(data, y, members[g]);
+    group.points = plot_points(values);
+    group.censored = values.size() - group.points.size();
+    std::vector<Strength> logs = values;
+    for (Strength& one : logs) one.value = std::log(one.value);
     if (!group.shape.determined) continue;
     const detail::ExtremeFit weibull = fit_gumbel(logs);
     if (!weibull.converged) continue;
+    group.families = compare_families(values, logs, weibull);
+    if (group.censored > 0) continue;
     group.anderson_darling = anderson_darling(logs, weibull);
     group.p_value = p_value(group.anderson_darling, logs.size(), options);
-    group.families = compare_families(values, logs, weibull);
   }
   return groups;
 }

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "server/analysis/censoring.hpp"
 #include "server/analysis/fit.hpp"
 
 namespace firn::analysis {
@@ -18,20 +19,15 @@ struct FamilyFit {
   double weight = not_available;
 };
 
-/// A point of a Weibull plot, which is straight in ln(value) and ln(-ln(1 - probability)).
-struct PlotPoint {
-  double value = 0;
-  double probability = 0;  ///< The median rank, (i - 0.3)/(n + 0.4).
-};
-
 struct WeibullGroup {
   Group group;
-  std::vector<PlotPoint> points;  ///< Every value of the group, ascending.
+  std::size_t censored = 0;
+  std::vector<PlotPoint> points;  ///< Every other value of the group, ascending.
   Estimate shape;                 ///< If not determined, the members below are unset too.
   Estimate scale;
-  double anderson_darling = not_available;
-  double p_value = not_available;   ///< Small where Weibull fits badly. Needs the bootstrap.
-  std::vector<FamilyFit> families;  ///< By rising AIC.
+  double anderson_darling = not_available;  ///< Not for a group with censored values.
+  double p_value = not_available;           ///< Small where Weibull fits badly. Needs the bootstrap.
+  std::vector<FamilyFit> families;          ///< By rising AIC.
 };
 
 /// Fits a Weibull distribution to `options.y` in each combination of `group_by`, tests the fit, and

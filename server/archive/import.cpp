@@ -14,11 +14,13 @@
 #include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
 #include "server/archive/archive.hpp"
+#include "server/results/review.hpp"
 #include "server/results/wire.hpp"
 #include "server/statistics/fit.hpp"
 #include "server/sweep/expand.hpp"
 #include "server/sweep/names.hpp"
 #include "storage/imports.hpp"
+#include "storage/review.hpp"
 
 namespace firn::archive {
 namespace {
@@ -64,6 +66,11 @@ void check_result(const v1::FinishedRun& run) {
 
 // Releases differ in which results a run has, so only those that both have are compared.
 bool same_result(const Record& stored, const Record& imported) {
+  // A later revision may pull a sample on for longer, to the same peak.
+  if (stored["solver_revision"] != imported["solver_revision"] &&
+      stored["peak_stress"] == imported["peak_stress"] && stored["outcome"] == imported["outcome"] &&
+      stored["bonds"] == imported["bonds"])
+    return true;
   return std::ranges::all_of(model::results(), [&](const model::Result& result) {
     const Value &ours = stored[result.column.name], &theirs = imported[result.column.name];
     return ours == theirs || is_missing(ours) || is_missing(theirs) ||
@@ -118,9 +125,9 @@ class Import {
     if (request_.study().edition() > model::latest_edition())
       throw std::invalid_argument(
           "the archive's study has parameters that this Firn does not know; upgrade Firn");
-    server::check_fits(request_.study());
     // Nothing will be computed here, so this machine's memory is no limit.
-    sweep::Expansion expansion = sweep::expand(request_, {core_.settings.max_runs, std::int64_t{1} << 50});
+    sweep::Expansion expansion = sweep::expand(request_, {core_.settings.max_runs, std::int64_t{1} << 50},
+                                               server::check_fits(request_.study()));
     study_ = std::move(expansion.study);
     study_.header.owner = caller_.name;
     runs_ = expansion.plan.runs();
@@ -166,14 +173,16 @@ class Import {
       const std::int64_t id = storage::find_run(
           database, settings_of(run), static_cast<std::int64_t>(run.spec().seed()), study_.solver_version);
       const storage::RunResult result = server::from_wire(run.result());
+      const auto is_wrong = [&] { return !server::fault_in(database, id, result).empty(); };
+      if (has_fault(database, id) && !is_wrong()) discard_result(database, id);
       if (run_state(database, id) != "done") {
         storage::adopt_result(database, id, result,
                               {run.worker() + " (imported)", run.started_at(), run.finished_at()});
+        server::review_result(database, id, result);
         imported.set_added(imported.added() + 1);
       } else if (same_result(load_summary(database, id), result.summary)) {
         imported.set_present(imported.present() + 1);
-      } else if (keep_stored ||
-                 !model::fault_of(rpc::from_wire(run.spec().settings()), result.summary).empty()) {
+      } else if (keep_stored || is_wrong()) {
         imported.set_kept(imported.kept() + 1);
       } else {
         throw std::invalid_argument(

@@ -69,8 +69,8 @@ server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& 
   if (request.data().has_measurements())
     throw std::invalid_argument("this figure needs a study's runs; with --csv, plot a result or a fit");
   more.insert(more.end(), {"run", "realization", "outcome"});
-  server::Observations runs =
-      observe_with(store, request, {.numbers = {"peak_stress"}, .with_unbroken = true}, std::move(more));
+  server::Observations runs = observe_with(
+      store, request, {.numbers = {"steps"}, .unbroken = server::Wanted::Unbroken::taken}, std::move(more));
   runs.notes.clear();  // they count the runs used, of which a figure may show only some
   if (runs.failed + runs.unfinished > 0)
     runs.notes.push_back("no result yet for " + counted(runs.failed + runs.unfinished, "run"));

@@ -41,17 +41,13 @@ Series fitted_curve(const Fitted& fitted, const Slot& slot, double from, double 
 }
 
 // Of each group, an even spread along the plot's own ordinate, which keeps the whole lower tail.
-std::vector<Point> ranked(const std::vector<double>& values, const Slot& slot) {
-  std::vector<Point> all, kept;
-  all.reserve(slot.rows.size());
-  for (const std::size_t row : slot.rows) all.push_back({values[row]});
-  std::ranges::sort(all, {}, &Point::x);
+std::vector<Point> thinned(const std::vector<analysis::PlotPoint>& all) {
+  std::vector<Point> kept;
   double last = -HUGE_VAL;
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    all[i].y = (static_cast<double>(i) + 0.7) / (static_cast<double>(all.size()) + 0.4);
-    const double place = std::log(-std::log1p(-all[i].y));
+  for (const auto& [value, probability] : all) {
+    const double place = std::log(-std::log1p(-probability));
     if (all.size() > 200 && place - last < 0.08) continue;
-    kept.push_back(all[i]);
+    kept.push_back({value, probability});
     last = place;
   }
   return kept;
@@ -137,7 +133,9 @@ Figure weibull_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   for (const auto& [name, cell] : fitted.distributions.at(0).group) axes.push_back(name);
   bool scatter = false;
   for (const Slot& slot : arrange_fit(figure, fitted, request, axes, "")) {
-    const std::vector<Point> points = ranked(values, slot);
+    const std::vector<analysis::PlotPoint> ranked = plot_points(strengths_of(rows.data, values, slot.rows));
+    if (ranked.empty()) continue;
+    const std::vector<Point> points = thinned(ranked);
     scatter = scatter || points.front().x < points.back().x;
     Series line = fitted_curve(fitted, slot, points.front().x, points.back().x);
     std::erase_if(line.points, [&](const Point& point) {
@@ -146,7 +144,7 @@ Figure weibull_figure(const Fitted& fitted, const v1::PlotRequest& request) {
     std::vector<Series>& series = figure.panels[slot.panel].series;
     if (!line.points.empty()) series.push_back(std::move(line));
     series.push_back({"value", Style::symbols, slot.pen, slot.group, points});
-    if (points.size() < slot.rows.size() && !figure.notes.back().starts_with("groups of"))
+    if (points.size() < ranked.size() && !figure.notes.back().starts_with("groups of"))
       figure.notes.emplace_back("groups of over 200 values are thinned where their symbols would overlap");
   }
   if (!scatter || std::isnan(model.aic))
@@ -156,6 +154,10 @@ Figure weibull_figure(const Fitted& fitted, const v1::PlotRequest& request) {
       "Weibull plot. Symbols are single values at their median ranks, (i − 0.3)/(n + 0.4). Lines are the "
       "maximum-likelihood fit of " +
       model_text(fitted) + ".";
+  if (rows.censored > 0)
+    figure.caption +=
+        " Samples that did not break have no symbol, but count in the fit and in the ranks, as Johnson "
+        "adjusts them.";
   add_fit_legend(figure);
   return figure;
 }

@@ -116,8 +116,7 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
     loadings.insert(model::specimen_of(spec.settings).presentation().caption);
     solid = solid || spec.settings.number("dimensions") == 3;
     fields = fields || !picture.modulus.empty();
-    const bool broken =
-        model::broke(store.read([&](storage::Database& db) { return load_summary(db, run); })["outcome"]);
+    const Value outcome = store.read([&](storage::Database& db) { return load_summary(db, run); })["outcome"];
     if (request.field() == "beside") {
       Picture field = picture;
       field.damage.clear();
@@ -126,9 +125,9 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
       columns = chosen.size() == 1 ? 2 : 4;
     }
     const bool alone = request.runs_size() == 1 && request.field() != "beside";
-    figure.panels.push_back({.title = !broken ? one.title + ", unbroken"
-                                      : alone ? ""
-                                              : one.title,
+    figure.panels.push_back({.title = !model::broke(outcome) ? one.title + ", " + to_text(outcome)
+                                      : alone                ? ""
+                                                             : one.title,
                              .picture = std::move(picture)});
   }
   // Any more of such long samples in a row would be too small to read.

@@ -7,9 +7,10 @@
 #include <cmath>
 
 #include "common/bytes.hpp"
+#include "model/parameters/maps.hpp"
 #include "model/parameters/settings.hpp"
 #include "model/specimens/specimen.hpp"
-#include "storage/arrays.hpp"
+#include "server/results/stored.hpp"
 
 namespace firn::figures {
 namespace {
@@ -56,22 +57,17 @@ std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const R
 }
 
 std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& spec, const Layer& layer) {
-  const model::MapSource maps = [&](const std::string& digest) {
-    storage::Array array = store.read([&](storage::Database& db) { return load_array(db, digest); });
-    return std::make_shared<const field::Map>(model::make_map(array.shape, std::move(array.values)));
-  };
-  model::Sample sample = model::make_sample(spec.settings, spec.seed, maps);
+  model::Sample sample = model::make_sample(spec.settings, spec.seed, server::maps_in(store));
   std::vector<float>& factors = sample.youngs_modulus.factors;
   factors.resize(sample.lattice.nodes(), 1.0F);
   for (std::size_t node = 0; node < factors.size(); ++node) {
-    if (sample.density.factor(node) == 0 || sample.critical_stretch.factor(node) == 0) factors[node] = 0;
+    if (sample.is_pore(node)) factors[node] = 0;
   }
   return plane_of(factors, sample.lattice, layer);
 }
 
 int symmetrize(Picture& picture, const Record& settings) {
-  if (std::ranges::any_of(model::properties, [&](const auto& names) { return settings.has(names.map); }))
-    return 1;
+  if (model::has_maps(settings)) return 1;
   std::vector<model::Mirror> flips = model::specimen_of(settings).symmetries(settings);
   flips.insert(flips.begin(), model::Mirror());
   std::vector<float> mean;

@@ -30,15 +30,9 @@ struct Studies {
 };
 
 Studies studies_of(storage::Store& store, const v1::DataSource& source) {
-  Studies studies{.done = source.measurements().table().rows_size()};
+  Studies studies{server::fits_of_studies(store, source), source.measurements().table().rows_size()};
   store.read([&](storage::Database& database) {
-    for (const std::string& name : source.studies()) {
-      const storage::Study study = require_study(database, name);
-      v1::Study definition;
-      definition.ParseFromString(study_definition(database, study.id));
-      studies.fits.insert(studies.fits.end(), definition.fits().begin(), definition.fits().end());
-      studies.done += study.done;
-    }
+    for (const std::string& name : source.studies()) studies.done += require_study(database, name).done;
   });
   return studies;
 }

@@ -64,7 +64,7 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
 
   const std::size_t most = limit_of(request, std::clamp<std::size_t>(240 / slots.size(), 1, 10));
   const std::vector<double> numbers = runs.data.numbers("run");
-  std::int64_t shown = 0, unbroken = 0, lacking = 0, all = 0;
+  std::int64_t shown = 0, unbroken = 0, lacking = 0, disconnected = 0, all = 0;
   for (const Slot& slot : slots) {
     all += std::ssize(slot.rows);
     for (std::size_t i = 0; i < std::min(most, slot.rows.size()); ++i) {
@@ -72,6 +72,7 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
       const storage::RunResult result = store.read([&](storage::Database& database) {
         return load_result(database, static_cast<std::int64_t>(numbers[row]), false);
       });
+      disconnected += model::is_disconnected(result.summary["outcome"]) ? 1 : 0;
       const auto xs = result.curve.find(figure.x.name), ys = result.curve.find(figure.y.name);
       if (xs == result.curve.end() || ys == result.curve.end()) {
         ++lacking;
@@ -79,7 +80,7 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
       }
       ++shown;
       const bool broken = model::broke(result.summary["outcome"]);
-      unbroken += broken ? 0 : 1;
+      unbroken += result.summary.is("outcome", "unbroken") ? 1 : 0;
       Series series{broken ? "broken" : "unbroken", broken ? Style::line : Style::dashed_line,
                     by_realization ? static_cast<int>(i) % figure.pens : slot.pen, slot.group};
       if (std::ranges::count(slot.group, "run", &analysis::Group::value_type::first) == 0)
@@ -97,6 +98,8 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
                     y_words, x_words));
   }
   if (lacking > 0) figure.notes.push_back("there is no such curve for " + counted(lacking, "run"));
+  if (disconnected > 0)
+    figure.notes.push_back(counted(disconnected, "run") + " had no load path, and so no curve");
   if (unbroken > 0) figure.legend.push_back({"unbroken", Style::dashed_line});
   if (shown + lacking < all)
     figure.notes.push_back(fmt::format("the first {} of each group are shown; --limit changes that",

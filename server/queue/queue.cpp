@@ -8,6 +8,7 @@
 #include "common/bytes.hpp"
 #include "model/parameters/editions.hpp"
 #include "model/solver/experiment.hpp"
+#include "server/results/review.hpp"
 #include "server/results/wire.hpp"
 
 namespace firn::server {
@@ -164,7 +165,10 @@ bool Queue::finish(const v1::Outcome& outcome) {
   std::string study;
   const bool accepted = write([&](Database& db) {
     study = study_of_run(db, lease.run);
-    return error.empty() ? finish_run(db, lease, result) : fail_run(db, lease, error);
+    if (!error.empty()) return fail_run(db, lease, error);
+    const bool finished = finish_run(db, lease, result);
+    if (finished) review_result(db, lease.run, result);
+    return finished;
   });
   if (!accepted) {
     spdlog::warn("study {}: run {} came back under a void lease and was ignored", study, lease.run);

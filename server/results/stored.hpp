@@ -1,7 +1,10 @@
 #pragma once
 
 #include "model/parameters/editions.hpp"
+#include "model/parameters/settings.hpp"
+#include "storage/arrays.hpp"
 #include "storage/runs.hpp"
+#include "storage/store.hpp"
 
 // What the store holds, with the values that parameters had before they existed.
 namespace firn::server {
@@ -16,6 +19,21 @@ inline Record point_of(storage::Database& database, std::int64_t study, std::int
 inline Value as_declared(const model::Column& column, Value stored) {
   const bool flag = column.kind == model::Column::Kind::flag && std::holds_alternative<double>(stored);
   return flag ? Value(stored != Value(0.0)) : std::move(stored);
+}
+
+/// The maps and samples that stored runs name. Keeps a reference to the database.
+inline model::MapSource maps_in(storage::Database& database) {
+  return [&database](const std::string& digest) {
+    storage::Array array = load_array(database, digest);
+    return std::make_shared<const field::Map>(model::make_map(array.shape, std::move(array.values)));
+  };
+}
+
+/// The same, holding no snapshot in between.
+inline model::MapSource maps_in(storage::Store& store) {
+  return [&store](const std::string& digest) {
+    return store.read([&](storage::Database& database) { return maps_in(database)(digest); });
+  };
 }
 
 /// For reading. A run's identity is its spec as load_spec gives it.

@@ -52,6 +52,8 @@ class Remarks {
     if (state != Value("done"))
       ++counts_[state == Value("failed") ? "failed; 'firn status' says why" : "unfinished"];
     if (outcome == Value("unbroken")) ++counts_["unbroken, so the peak is no strength; see stop_reason"];
+    unbroken_ = unbroken_ || outcome == Value("unbroken");
+    disconnected_ = disconnected_ || model::is_disconnected(outcome);
     const std::string text = to_text(warnings);
     for (std::size_t at = 0; at < text.size();) {
       const std::size_t end = std::min(text.find("; ", at), text.size());
@@ -69,7 +71,14 @@ class Remarks {
     for (const auto& [remark, runs] : counts_) table.add_notes(counted(runs, "run") + " " + remark);
   }
 
+  // For a table of means.
+  void add_biases_to(v1::Table& table) const {
+    if (unbroken_) table.add_notes(std::string(model::unbroken_bias));
+    if (disconnected_) table.add_notes(std::string(model::disconnected_bias));
+  }
+
  private:
+  bool unbroken_ = false, disconnected_ = false;
   std::map<std::string, std::int64_t> counts_;
 };
 
@@ -187,6 +196,7 @@ void send_summary(const Selection& selection, const SendPage& send) {
   });
   add_tally();
   remarks.add_to(page);
+  remarks.add_biases_to(page);
   send(page);
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
+#include "model/parameters/results.hpp"
 
 namespace firn::server {
 
@@ -34,7 +35,9 @@ std::string flaw_in(const storage::RunResult& result) {
     if (std::holds_alternative<double>(value) && !finite(std::get<double>(value)))
       return name + " is not finite";
   }
-  if (!std::holds_alternative<double>(result.summary["peak_stress"])) return "there is no peak_stress";
+  if (!std::holds_alternative<double>(result.summary["peak_stress"]) &&
+      !model::is_disconnected(result.summary["outcome"]))
+    return "there is no peak_stress";
   for (const auto& [name, values] : result.curve) {
     if (!result.curve.contains("strain") || !result.curve.contains("stress") ||
         values.size() != result.curve.at("stress").size() || !std::ranges::all_of(values, finite))

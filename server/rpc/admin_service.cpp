@@ -25,6 +25,15 @@ class AdminService final : public v1::Admin::Service {
     });
   }
 
+  grpc::Status Progress(Context* context, const v1::CallName* request, v1::CallProgress* reply) override {
+    return handle(core_, context, Role::user, [&](const Caller& caller) {
+      const Headway headway = headway_of(core_, caller, request->name());
+      reply->set_what(headway.what);
+      reply->set_done(headway.done);
+      reply->set_total(headway.total);
+    });
+  }
+
   grpc::Status Workers(Context* context, const v1::Empty*, v1::Table* reply) override {
     return handle(core_, context, Role::user, [&](const Caller&) { *reply = workers_table(core_.queue); });
   }

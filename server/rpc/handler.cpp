@@ -2,7 +2,9 @@
 
 #include <spdlog/spdlog.h>
 
+#include "common/rpc/channel.hpp"
 #include "common/rpc/wire.hpp"
+#include "common/utf8.hpp"
 
 namespace firn::server {
 namespace {
@@ -22,25 +24,68 @@ grpc::StatusCode code_of(const std::exception& error) {
   return is<Exhausted>(error) || is<std::bad_alloc>(error) ? grpc::RESOURCE_EXHAUSTED : grpc::INTERNAL;
 }
 
+// The message travels as metadata, of which clients take 8 KiB. A byte that is not plain ASCII is escaped as
+// three.
+std::string cut_to_fit(std::string message) {
+  std::ptrdiff_t room = 6000;
+  const auto end = std::ranges::find_if(message, [&](char byte) {
+    room -= byte >= ' ' && byte <= '~' && byte != '%' ? 1 : 3;
+    return room < 0 && starts_character(byte);
+  });
+  message.erase(end, message.end());
+  return message;
+}
+
+std::string metadata(const grpc::ServerContext& context, const char* key) {
+  const auto entry = context.client_metadata().find(key);
+  return entry == context.client_metadata().end() ? ""
+                                                  : std::string(entry->second.begin(), entry->second.end());
+}
+
+// Lets a call's client ask how far it is, and ends its work once that client has gone.
+class ListedCall {
+ public:
+  ListedCall(Core& core, grpc::ServerContext& context, const Caller& caller)
+      : core_(core), activity_([&context] { return context.IsCancelled(); }) {
+    const std::string name = metadata(context, rpc::call_name_key);
+    if (!name.empty()) entry_ = core.calls.lock()->emplace(caller.name + "\n" + name, &activity_);
+  }
+  ListedCall(const ListedCall&) = delete;
+  ListedCall& operator=(const ListedCall&) = delete;
+  ~ListedCall() {
+    if (entry_) core_.calls.lock()->erase(*entry_);
+  }
+
+ private:
+  Core& core_;
+  Activity activity_;
+  std::optional<std::multimap<std::string, const Activity*>::iterator> entry_;
+};
+
 }  // namespace
+
+Headway headway_of(Core& core, const Caller& caller, const std::string& name) {
+  const auto calls = core.calls.lock();
+  const auto first = calls->lower_bound(caller.name + "\n" + name);
+  return first != calls->end() && first->first == caller.name + "\n" + name ? first->second->headway()
+                                                                            : Headway();
+}
 
 Caller authorize(Core& core, const grpc::ServerContext& context, Role needed) {
   constexpr std::string_view scheme = "Bearer ";
-  const auto entry = context.client_metadata().find("authorization");
-  const std::string header =
-      entry == context.client_metadata().end() ? "" : std::string(entry->second.begin(), entry->second.end());
+  const std::string header = metadata(context, "authorization");
   return authorize(core.store, header.starts_with(scheme) ? header.substr(scheme.size()) : "", needed);
 }
 
 grpc::Status handle(Core& core, grpc::ServerContext* context, Role needed,
                     const std::function<void(const Caller&)>& work) {
   try {
-    work(authorize(core, *context, needed));
+    const Caller caller = authorize(core, *context, needed);
+    const ListedCall call(core, *context, caller);
+    work(caller);
     return grpc::Status::OK;
   } catch (const std::exception& error) {
-    // The message travels as metadata, of which clients take 8 KiB, and a byte may be escaped as three.
-    constexpr std::size_t longest = 2000;
-    return {code_of(error), std::string(error.what()).substr(0, longest)};
+    return {code_of(error), cut_to_fit(error.what())};
   }
 }
 

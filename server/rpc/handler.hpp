@@ -18,6 +18,9 @@ namespace firn::server {
 grpc::Status handle(Core& core, grpc::ServerContext* context, Role needed,
                     const std::function<void(const Caller&)>& work);
 
+/// Of the caller's oldest call of that name that is under way.
+Headway headway_of(Core& core, const Caller& caller, const std::string& name);
+
 /// Checks the token again, for a stream that may outlive it.
 Caller authorize(Core& core, const grpc::ServerContext& context, Role needed);
 

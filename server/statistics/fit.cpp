@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+#include <map>
 #include "model/parameters/condition.hpp"
 #include "server/analysis/candidates.hpp"
 #include "server/sweep/axes.hpp"
+#include "storage/studies.hpp"
 
 namespace firn::server {
 namespace {
@@ -29,6 +32,47 @@ bool contains(const std::vector<std::string>& names, const std::string& name) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }
 
+// Gives the request the models of its studies' fits of the same law. If one study's fits agree on their
+// conditions and errors, it takes those too unless it has its own. Returns what to tell of that.
+std::vector<std::string> adopt_study_fits(storage::Store& store, v1::FitRequest& request) {
+  std::vector<v1::StudyFit> fits = fits_of_studies(store, request.data());
+  std::erase_if(fits, [&](const v1::StudyFit& own) { return own.law() != request.law(); });
+  std::map<std::string, std::string> formulas;  // by name
+  for (const v1::StudyFit& own : fits) {
+    for (const std::string& text : own.models()) {
+      const analysis::Model model =
+          parse_model(text, analysis::parse_law(own.law()), names_of(model::all_columns()));
+      std::string name = model.name;
+      while (formulas.contains(name) && formulas[name] != formula(model)) name += "'";
+      if (formulas.emplace(name, formula(model)).second)
+        request.add_models(name == model.name ? text : name + ": " + formula(model));
+    }
+  }
+  const auto agree = [&](const v1::StudyFit& own) {
+    return own.errors() == fits[0].errors() && std::ranges::equal(own.where(), fits[0].where());
+  };
+  if (fits.empty() || request.data().studies_size() > 1 || !std::ranges::all_of(fits, agree)) return {};
+  std::vector<std::string> notes;
+  if (request.data().where().empty() && !fits[0].where().empty()) {
+    *request.mutable_data()->mutable_where() = fits[0].where();
+    notes.push_back(
+        fmt::format("as the study's [[fit]] asks, these are the runs where {}; --where replaces that",
+                    fmt::join(fits[0].where(), " and ")));
+  }
+  if (request.errors().empty() && fits[0].errors() == "relative") {
+    request.set_errors(fits[0].errors());
+    notes.emplace_back("as the study's [[fit]] asks, the errors are relative; --errors changes that");
+  }
+  return notes;
+}
+
+void add_candidates(std::vector<analysis::Model> candidates, std::vector<analysis::Model>& models) {
+  for (analysis::Model& candidate : candidates) {
+    while (std::ranges::count(models, candidate.name, &analysis::Model::name) > 0) candidate.name += "'";
+    models.push_back(std::move(candidate));
+  }
+}
+
 }  // namespace
 
 model::Dimension Fitted::dimension_of(const analysis::Estimate& estimate) const {
@@ -40,10 +84,27 @@ model::Dimension Fitted::dimension_of(const analysis::Estimate& estimate) const 
   return dimension;
 }
 
-Fitted fit(storage::Store& store, const v1::FitRequest& request) {
-  Fitted fitted{.law = analysis::parse_law(request.law()), .models_given = !request.models().empty()};
+std::vector<v1::StudyFit> fits_of_studies(storage::Store& store, const v1::DataSource& source) {
+  std::vector<v1::StudyFit> fits;
+  store.read([&](storage::Database& database) {
+    for (const std::string& name : source.studies()) {
+      v1::Study definition;
+      definition.ParseFromString(study_definition(database, require_study(database, name).id));
+      fits.insert(fits.end(), definition.fits().begin(), definition.fits().end());
+    }
+  });
+  return fits;
+}
+
+Fitted fit(storage::Store& store, v1::FitRequest request) {
+  Fitted fitted{.law = analysis::parse_law(request.law())};
+  const bool models_given = !request.models().empty();
+  const std::vector<std::string> adopted = request.with_study_fits() && !models_given
+                                               ? adopt_study_fits(store, request)
+                                               : std::vector<std::string>();
   fitted.options = options_of(request, fitted.law);
   const std::string& x = fitted.options.x;
+
   std::vector<analysis::Model> models;
   std::vector<std::string> named;
   Wanted wanted{
@@ -57,15 +118,17 @@ Fitted fit(storage::Store& store, const v1::FitRequest& request) {
         return named;
       }};
   if (!x.empty()) wanted.numbers.push_back(x);
+  if (fitted.law == analysis::Law::weibull) wanted.unbroken = Wanted::Unbroken::censored;
   Observations& observations = fitted.observations = observe(store, request.data(), wanted);
+  observations.notes.insert(observations.notes.end(), adopted.begin(), adopted.end());
 
   std::vector<std::string> axes = observations.axes;
   std::erase_if(axes, [&](const std::string& axis) { return axis == x || axis == fitted.options.y; });
   observations.axes = analysis::distinct_axes(observations.data, axes);
-  if (models.empty()) models = default_models(fitted.law, observations.axes, x);
+  if (!models_given) add_candidates(default_models(fitted.law, observations.axes, x), models);
   for (const std::string& axis : observations.axes) {
     std::vector<std::string> with_axis = named;
-    if (!fitted.models_given || contains(named, axis)) continue;
+    if (!models_given || contains(named, axis)) continue;
     with_axis.push_back(axis);
     if (group_rows(observations.data, with_axis).groups.size() ==
         group_rows(observations.data, named).groups.size())
@@ -74,23 +137,39 @@ Fitted fit(storage::Store& store, const v1::FitRequest& request) {
         axis + " varies, but no model names it, so its values are pooled; name it, or fix it with --where");
   }
   fitted.models = fit_models(observations.data, models, fitted.options);
+  // A fit that could use no row says so of each parameter.
+  if (fitted.models.front().rows > 0) observations.count(fitted.models.front().rows_left_out);
+  for (const analysis::ModelFit& model : fitted.models) {
+    if (model.same_as.empty()) continue;
+    observations.notes.push_back(
+        fmt::format("on these data '{}' is the same model as '{}', so they share one model's weight",
+                    model.model.name, model.same_as));
+  }
   if (fitted.law == analysis::Law::weibull) {
     fitted.distributions =
-        fit_weibull(observations.data, fitted.models_given ? named : observations.axes, fitted.options);
+        fit_weibull(observations.data, models_given ? named : observations.axes, fitted.options);
   }
   return fitted;
 }
 
-void check_fits(const v1::Study& study) {
+Complaints check_fits(const v1::Study& study) {
+  Complaints complaints;
   for (const v1::StudyFit& fit : study.fits()) {
-    sweep::at_origin(fit.origin(), [&] {
-      parse_models({fit.models().begin(), fit.models().end()}, analysis::parse_law(fit.law()),
-                   names_of(model::all_columns()));
-      parse_errors(fit.errors());
-      for (const std::string& text : fit.where())
-        static_cast<void>(model::Condition(text, model::all_columns()));
-    });
+    const auto attempt = [&](const auto& work) {
+      return complaints.attempt([&] { sweep::at_origin(fit.origin(), work); });
+    };
+    const auto parse = [&](const std::vector<std::string>& texts) {
+      return attempt(
+          [&] { parse_models(texts, analysis::parse_law(fit.law()), names_of(model::all_columns())); });
+    };
+    // Each by itself, and then for names that come twice.
+    for (const std::string& text : fit.models()) parse({text});
+    parse({fit.models().begin(), fit.models().end()});
+    attempt([&] { parse_errors(fit.errors()); });
+    for (const std::string& text : fit.where())
+      attempt([&] { static_cast<void>(model::Condition(text, model::all_columns())); });
   }
+  return complaints;
 }
 
 }  // namespace firn::server

@@ -74,12 +74,13 @@ Json fit_json(const Fitted& fitted) {
                           {"weight", family.weight}});
     }
     json["distributions"].push_back({{"group", to_json(group.group)},
-                                     {"n", group.points.size()},
+                                     {"n", group.points.size() + group.censored},
                                      {"shape", estimate_json(fitted, group.shape)},
                                      {"scale", estimate_json(fitted, group.scale)},
                                      {"anderson_darling", group.anderson_darling},
                                      {"p_value", group.p_value},
-                                     {"families", families}});
+                                     {"families", families},
+                                     {"censored", group.censored}});
   }
   return json;
 }
@@ -190,7 +191,7 @@ v1::Table distribution_table(const Fitted& fitted) {
       continue;
     }
     std::vector<Value> row{name,
-                           static_cast<double>(group.points.size()),
+                           static_cast<double>(group.points.size() + group.censored),
                            figure_text(group.shape.value, {}, 3),
                            interval_text(best_interval(group.shape)),
                            figure_text(group.scale.value, dimension),
@@ -205,6 +206,8 @@ v1::Table distribution_table(const Fitted& fitted) {
     rpc::add_row(table, row);
   }
   table.add_notes("A² is Anderson and Darling's statistic; a small p speaks against a Weibull distribution");
+  if (fitted.observations.censored > 0)
+    table.add_notes("that test does not hold for a group with unbroken samples");
   return table;
 }
 
@@ -216,8 +219,9 @@ v1::Answer present(const Fitted& fitted) {
   *answer.mutable_flat() = flat_table(fitted);
   *answer.add_tables() = ranking_table(fitted);
   for (const ModelFit& model : fitted.models) {
-    *answer.add_tables() = parameter_table(fitted, model);
-    if (!fitted.models_given) break;  // of the default candidates, only the best
+    const bool best = &model == &fitted.models.front();
+    if (best || !model.model.candidate || fitted.all_in_detail)
+      *answer.add_tables() = parameter_table(fitted, model);
   }
   if (!fitted.distributions.empty()) *answer.add_tables() = distribution_table(fitted);
   return answer;

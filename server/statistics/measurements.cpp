@@ -7,8 +7,10 @@
 #include <map>
 #include <set>
 
+#include "common/activity.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/condition.hpp"
+#include "server/statistics/run_outs.hpp"
 #include "server/sweep/axes.hpp"
 
 namespace firn::server {
@@ -100,19 +102,78 @@ bool Measurements::has(const std::string& name) const {
                      [&](const model::Column& column) { return column.name == name; });
 }
 
+void Measurements::find_strengths() {
+  const auto& rows = file_.table().rows();
+  const auto counts_rows = [&](int position) {
+    double expected = rows[0].cells(position).number();
+    return rows.size() > 2 && expected <= 1 && std::ranges::all_of(rows, [&](const v1::Row& row) {
+             return row.cells(position).number() == expected++;
+           });
+  };
+  std::vector<int> numbers, stresses, named;
+  for (int position = 0; position < file_.table().columns_size() && !rows.empty(); ++position) {
+    const model::Column& column = columns_[position];
+    const Header& header = sources_[position].header;
+    const bool ours = std::ranges::count(model::all_columns(), column.name, &model::Column::name) > 0;
+    const bool stress = column.dimension == model::dimension::stress;
+    if (ours || !column.numeric() || run_out_column() == position || counts_rows(position)) continue;
+    numbers.push_back(position);
+    if (!stress && !header.unit_text.empty()) continue;
+    if (stress) stresses.push_back(position);
+    if (column.name == "y" || column.name.find("strength") != std::string::npos) named.push_back(position);
+  }
+  std::erase_if(stresses,
+                [&](int position) { return columns_[position].name.find("modul") != std::string::npos; });
+  const bool lone = numbers.size() == 1 && sources_[numbers[0]].header.unit_text.empty() &&
+                    axes(false).empty() && file_.table().columns_size() <= 3;
+  const std::vector<int>& found = named.size() == 1 ? named : lone ? numbers : stresses;
+  if (found.size() != 1) return;
+  const Source source = sources_[found[0]];
+  columns_.push_back({"peak_stress", Kind::number, columns_[found[0]].dimension});
+  sources_.push_back(source);
+  assumptions_.push_back(fmt::format("the column '{}' was taken for the strength{}; --y names another",
+                                     source.header.written, source.header.unit ? "" : ", in its own unit"));
+}
+
+std::optional<std::size_t> Measurements::run_out_column() const {
+  for (const std::string& name : {file_.censored(), parse_header(file_.censored()).name}) {
+    if (!name.empty() && has(name)) return column_index(columns_, name);
+  }
+  return std::nullopt;
+}
+
+std::string Measurements::columns_text() const {
+  std::vector<std::string> written;
+  for (const v1::Column& column : file_.table().columns()) written.push_back(column.name());
+  return fmt::format("its columns are '{}'", fmt::join(written, "', '"));
+}
+
+std::string Measurements::place_of(int row, std::size_t column) const {
+  return fmt::format("{}: line {}, column '{}'", file_.file(), file_.lines(row),
+                     sources_[column].header.written);
+}
+
 void Measurements::require(const std::string& name) {
+  if (name == "peak_stress" && !has(name)) find_strengths();
   if (!has(name)) {
-    std::vector<std::string> written;
-    for (const v1::Column& column : file_.table().columns()) written.push_back(column.name());
-    throw std::invalid_argument(fmt::format(
-        "{0} has no column {1}; its columns are '{2}'. Say which it is with --column '{1}=HEADER'",
-        file_.file(), name, fmt::join(written, "', '")));
+    throw std::invalid_argument(
+        fmt::format("{0} has no column {1}; {2}. Say which it is with --column '{1}=HEADER'", file_.file(),
+                    name, columns_text()));
   }
   columns_[column_index(columns_, name)].kind = Kind::number;
 }
 
 std::vector<std::string> Measurements::remarks(const std::vector<std::string>& names) const {
-  std::vector<std::string> all;
+  std::vector<std::string> all(file_.table().notes().begin(), file_.table().notes().end());
+  if (holds_runs_) return all;
+  all.insert(all.end(), assumptions_.begin(), assumptions_.end());
+  for (int position = 0; file_.censored().empty() && position < file_.table().columns_size(); ++position) {
+    if (!names_run_outs(columns_[position].name)) continue;
+    all.push_back(
+        fmt::format("every row was taken to have broken; if the column '{0}' marks some that did not, give "
+                    "--censored '{0}'",
+                    sources_[position].header.written));
+  }
   for (const std::string& name : names) {
     const std::size_t column = column_index(columns_, name);
     if (columns_[column].numeric()) continue;
@@ -172,10 +233,7 @@ Value Measurements::read(int row, std::size_t column, double scale) const {
     return typed ? labels_[sources_[column].position].usual(to_text(cell)) : to_text(cell);
   }
   const auto* plain = std::get_if<double>(&cell);
-  const auto place = [&] {
-    return fmt::format("{}: line {}, column '{}'", file_.file(), file_.lines(row),
-                       sources_[column].header.written);
-  };
+  const auto place = [&] { return place_of(row, column); };
   const double value =
       plain == nullptr
           ? sweep::at_origin(place(), [&] { return parse_quantity(to_text(cell), described.dimension); })
@@ -191,10 +249,22 @@ Value Measurements::read(int row, std::size_t column, double scale) const {
 }
 
 void Measurements::for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
-                            const std::function<void(std::int64_t, const std::vector<Value>&)>& visit) const {
+                            const Visit& visit) {
   std::map<std::size_t, double> scales;
   const auto use = [&](const std::string& name) {
     const std::size_t column = column_index(columns_, name);
+    const Header& header = sources_[column].header;
+    const auto is_bare = [&](const v1::Row& row) {
+      return row.cells(sources_[column].position).has_number();
+    };
+    if (!scales.contains(column) && !header.unit && columns_[column].dimension != model::dimension::none &&
+        std::ranges::any_of(file_.table().rows(), is_bare)) {
+      const model::UnitNames units = names_of(columns_[column].dimension);
+      assumptions_.push_back(
+          fmt::format("the column '{}' has no unit, so SI was assumed and it was read in {}; a header such "
+                      "as '{} ({})' gives one",
+                      header.written, units.si, header.stem, units.handy));
+    }
     scales[column] = scale_of(column);
     return column;
   };
@@ -202,11 +272,22 @@ void Measurements::for_each(const std::vector<std::string>& names, const std::ve
   for (const std::string& text : where) {
     for (const std::string& name : conditions.emplace_back(text, columns_).names()) use(name);
   }
+  const std::optional<std::size_t> marks = run_out_column();
+  std::optional<model::Condition> run_outs;
+  if (!marks && !file_.censored().empty()) {
+    sweep::at_origin("--censored", [&] {
+      if (file_.censored().find_first_of("=<>") == std::string::npos)
+        throw std::invalid_argument(
+            fmt::format("{} has no column '{}'; {}", file_.file(), file_.censored(), columns_text()));
+      for (const std::string& name : run_outs.emplace(file_.censored(), columns_).names()) use(name);
+    });
+  }
   std::vector<std::size_t> wanted(names.size());
   std::transform(names.begin(), names.end(), wanted.begin(), use);
 
   std::vector<Value> cells(columns_.size());
   for (int row = 0; row < file_.lines_size(); ++row) {
+    report_headway("reading rows", row, file_.lines_size());
     // Cells are read on demand, so that --where can step round a bad row.
     const model::Condition::Row cell = [&](std::size_t column) -> const Value& {
       return cells[column] = read(row, column, scales[column]);
@@ -216,7 +297,12 @@ void Measurements::for_each(const std::vector<std::string>& names, const std::ve
       continue;
     std::vector<Value> values(wanted.size());
     std::transform(wanted.begin(), wanted.end(), values.begin(), cell);
-    visit(file_.lines(row), values);
+    const auto is_marked = [&] {
+      return marks_a_run_out(columns_[*marks].name,
+                             rpc::from_wire(file_.table().rows(row).cells(sources_[*marks].position)));
+    };
+    visit(file_.lines(row), values,
+          marks ? sweep::at_origin(place_of(row, *marks), is_marked) : run_outs && run_outs->holds(cell));
   }
 }
 

@@ -27,11 +27,13 @@ class Measurements {
   bool holds_runs() const { return holds_runs_; }
   /// Insists that the column exists, and from then on that it holds numbers.
   void require(const std::string& name);
-  /// What a user should know about how these columns' labels were read.
+  /// What a user should know about how the file and these columns were read, after for_each.
   std::vector<std::string> remarks(const std::vector<std::string>& names) const;
 
+  /// `run_out` is whether the file marks the row's specimen as one that did not break.
+  using Visit = std::function<void(std::int64_t line, const std::vector<Value>&, bool run_out)>;
   void for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
-                const std::function<void(std::int64_t line, const std::vector<Value>&)>& visit) const;
+                const Visit& visit);
 
  private:
   struct Source {
@@ -42,6 +44,12 @@ class Measurements {
   void rename(const std::string& rule, std::vector<Header>& headers) const;
   model::Column describe(const Header& header, int position) const;
   bool has(const std::string& name) const;
+  /// Calls a column of strengths peak_stress, if only one can be meant.
+  void find_strengths();
+  /// The column that --censored names, if it names one.
+  std::optional<std::size_t> run_out_column() const;
+  std::string columns_text() const;
+  std::string place_of(int row, std::size_t column) const;
   bool knows(const model::Column& column) const { return holds_runs_ || known_in_any_file(column); }
   /// The parameters that vary, among those that it knows or those that it does not.
   std::vector<std::string> axes(bool known) const;
@@ -53,6 +61,7 @@ class Measurements {
   std::vector<model::Column> columns_;
   std::vector<Labels> labels_;   // one for each position
   std::vector<Source> sources_;  // one for each column
+  std::vector<std::string> assumptions_;
 };
 
 }  // namespace firn::server

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "common/format.hpp"
+#include "model/parameters/faults.hpp"
 #include "model/parameters/results.hpp"
 #include "server/results/selection.hpp"
 #include "server/statistics/measurements.hpp"
@@ -19,14 +20,35 @@ analysis::Cell to_cell(const Value& value) {
   return is_missing(value) ? analysis::Cell() : to_text(value);
 }
 
+Observations::Doubt doubt_of(const std::string& warnings) {
+  using enum Observations::Doubt;
+  return warnings.empty() ? none : model::tells_of_a_fault(warnings) ? untrusted : warned;
+}
+
+std::string left_out_of(const Observations& rows) {
+  const std::pair<std::int64_t, std::string> reasons[] = {
+      {rows.unbroken, "unbroken"},
+      {rows.disconnected, "without a load path"},
+      {rows.failed, "failed"},
+      {rows.unfinished, "unfinished"},
+      {rows.incomplete, "without " + rows.required},
+      {rows.repeated, "repeating another"},
+      {rows.unfit, "in groups with too few or identical values"}};
+  std::vector<std::string> left_out;
+  for (const auto& [count, reason] : reasons) {
+    if (count > 0) left_out.push_back(fmt::format("{} {}", count, reason));
+  }
+  return fmt::format("{}", fmt::join(left_out, ", "));
+}
+
 // Rows arrive as the values of `names()`.
 class Collector {
  public:
-  Collector(Observations& result, const Wanted& wanted, bool of_runs)
+  Collector(Observations& result, const Wanted& wanted)
       : result_(result),
         required_(wanted.numbers.size()),
-        of_runs_(of_runs),
-        with_unbroken_(wanted.with_unbroken) {
+        of_runs_(result.of_runs),
+        unbroken_(wanted.unbroken) {
     for (const std::string& name : wanted.numbers) {
       if (!result.column(name).numeric())
         throw std::invalid_argument("'" + name + "' is not a column of numbers");
@@ -39,23 +61,28 @@ class Collector {
     for (const std::string& name : result.axes) add_name(name);
     if (more.empty()) telling_ = names_.size();
     // A run may lack a parameter, such as a thickness; a measurement without one belongs to no group.
-    if (!of_runs) required_ = telling_;
+    if (!of_runs_) required_ = telling_;
     cells_.resize(names_.size());
-    if (of_runs) names_.insert(names_.end(), {"state", "outcome", "run", "seed"});
+    if (of_runs_) names_.insert(names_.end(), {"state", "outcome", "run", "seed"});
     const auto is_warnings = [](const model::Column& column) { return column.name == "warnings"; };
-    if (of_runs && std::any_of(result.columns.begin(), result.columns.end(), is_warnings))
+    if (of_runs_ && std::any_of(result.columns.begin(), result.columns.end(), is_warnings))
       names_.emplace_back("warnings");
   }
 
   const std::vector<std::string>& names() const { return names_; }
 
-  // Returns false for a row that lacks a required value.
-  bool add(const std::vector<Value>& row) {
+  // Returns false for a row that lacks a required value. `run_out` marks a specimen that did not break.
+  bool add(const std::vector<Value>& row, bool run_out) {
     const auto about = row.begin() + std::ssize(cells_);
+    const Value outcome = run_out ? Value("unbroken") : of_runs_ ? about[1] : Value("broken");
+    const bool counts = unbroken_ == Wanted::Unbroken::taken || model::counts_for(names_[0], outcome);
+    // A test that ended before any load says nothing.
+    const bool censored = !counts && unbroken_ == Wanted::Unbroken::censored &&
+                          (run_out || model::is_lower_bound(names_[0], outcome)) && row[0] > Value(0.0);
     if (of_runs_ && about[0] != Value("done")) {
       ++(about[0] == Value("failed") ? result_.failed : result_.unfinished);
-    } else if (of_runs_ && !with_unbroken_ && !model::counts_for(names_[0], about[1])) {
-      ++result_.unbroken;
+    } else if (!counts && !censored) {
+      ++(model::is_disconnected(outcome) ? result_.disconnected : result_.unbroken);
     } else if (std::any_of(row.begin(), row.begin() + required_, is_missing)) {
       ++result_.incomplete;
       return false;
@@ -64,7 +91,8 @@ class Collector {
       ++result_.repeated;
     } else {
       for (std::size_t i = 0; i < cells_.size(); ++i) cells_[i].push_back(to_cell(row[i]));
-      if (row.end() - about > 4 && !is_missing(about[4])) ++warned_;
+      censored_.push_back(censored);
+      result_.doubts.push_back(doubt_of(row.end() - about > 4 ? to_text(about[4]) : ""));
       const auto* seed = of_runs_ ? std::get_if<double>(&about[3]) : nullptr;
       clusters_.push_back(seed != nullptr && *seed != 0 ? analysis::Cluster(static_cast<std::int64_t>(*seed))
                                                         : std::nullopt);
@@ -73,36 +101,15 @@ class Collector {
   }
 
   void finish() {
-    const std::pair<std::int64_t, std::string> reasons[] = {
-        {result_.unbroken, "unbroken"},
-        {result_.failed, "failed"},
-        {result_.unfinished, "unfinished"},
-        {result_.incomplete,
-         fmt::format("without {}", fmt::join(names_.begin(), names_.begin() + required_, " or "))},
-        {result_.repeated, "repeating another"}};
-    std::vector<std::string> left_out;
-    for (const auto& [count, reason] : reasons) {
-      if (count > 0) left_out.push_back(fmt::format("{} {}", count, reason));
-    }
-    const char* noun = of_runs_ ? "run" : "row";
-    if (clusters_.empty()) {
-      throw std::invalid_argument(
-          left_out.empty() ? fmt::format("no {} meets the conditions; loosen --where", noun)
-                           : fmt::format("no {} can be used: {}", noun, fmt::join(left_out, ", ")));
-    }
-    result_.notes.insert(
-        result_.notes.begin(),
-        counted(std::ssize(clusters_), noun) + " used" +
-            (left_out.empty() ? "" : fmt::format("; left out: {}", fmt::join(left_out, ", "))));
-    if (warned_ > 0)
-      result_.notes.push_back(fmt::format("{} of the runs used {} a warning; 'firn results' shows it",
-                                          warned_, warned_ == 1 ? "carries" : "carry"));
+    result_.required = fmt::format("{}", fmt::join(names_.begin(), names_.begin() + required_, " or "));
     for (std::size_t i = 0; i < cells_.size(); ++i) result_.data.add_column(names_[i], std::move(cells_[i]));
     // A field that only one run has needs no cluster.
     std::map<analysis::Cluster, int> sizes;
     for (const analysis::Cluster& cluster : clusters_) ++sizes[cluster];
     for (analysis::Cluster& cluster : clusters_) cluster = sizes[cluster] > 1 ? cluster : std::nullopt;
     result_.data.set_clusters(std::move(clusters_));
+    result_.data.set_censored(std::move(censored_));
+    result_.count();
   }
 
  private:
@@ -115,8 +122,9 @@ class Collector {
   Observations& result_;
   std::size_t required_;
   std::size_t telling_ = 0;  // the leading columns that tell two uses of one run apart
-  bool of_runs_, with_unbroken_;
-  std::int64_t warned_ = 0;
+  bool of_runs_;
+  Wanted::Unbroken unbroken_;
+  std::vector<bool> censored_;
   std::vector<std::string> names_;
   std::vector<std::vector<analysis::Cell>> cells_;
   std::vector<analysis::Cluster> clusters_;
@@ -126,25 +134,60 @@ class Collector {
 Observations observe_file(const v1::DataSource& source, const Wanted& wanted) {
   Measurements file(source.measurements());
   for (const std::string& name : wanted.numbers) file.require(name);
-  Observations result{.columns = file.columns(), .axes = file.axes()};
-  Collector collector(result, wanted, file.holds_runs());
+  Observations result{.columns = file.columns(), .axes = file.axes(), .of_runs = file.holds_runs()};
+  Collector collector(result, wanted);
   std::vector<std::int64_t> incomplete;
   file.for_each(collector.names(), {source.where().begin(), source.where().end()},
-                [&](std::int64_t line, const std::vector<Value>& row) {
-                  if (!collector.add(row) && incomplete.size() < 10) incomplete.push_back(line);
+                [&](std::int64_t line, const std::vector<Value>& row, bool run_out) {
+                  if (!collector.add(row, run_out) && incomplete.size() < 10) incomplete.push_back(line);
                 });
   if (!incomplete.empty()) {
     result.notes.push_back(fmt::format("a value is missing on line {}{}", fmt::join(incomplete, ", "),
                                        result.incomplete > std::ssize(incomplete) ? " and more" : ""));
   }
-  if (!file.holds_runs()) {
-    for (const std::string& remark : file.remarks(collector.names())) result.notes.push_back(remark);
-  }
+  for (const std::string& remark : file.remarks(collector.names())) result.notes.push_back(remark);
   collector.finish();
   return result;
 }
 
 }  // namespace
+
+void Observations::count(std::span<const std::size_t> unfit_rows) {
+  unfit = std::ssize(unfit_rows);
+  const std::string left_out = left_out_of(*this);
+  const char* noun = of_runs ? "run" : "row";
+  if (data.rows() == 0) {
+    throw std::invalid_argument(left_out.empty()
+                                    ? fmt::format("no {} meets the conditions; loosen --where", noun)
+                                    : fmt::format("no {} can be used: {}", noun, left_out));
+  }
+  std::int64_t warned = 0, untrusted = 0;
+  used = censored = 0;
+  for (std::size_t row = 0; row < data.rows(); ++row) {
+    if (std::ranges::binary_search(unfit_rows, row)) continue;
+    ++used;
+    censored += data.is_censored(row) ? 1 : 0;
+    warned += doubts[row] != Doubt::none ? 1 : 0;
+    untrusted += doubts[row] == Doubt::untrusted ? 1 : 0;
+  }
+  std::vector<std::string> said{
+      counted(used, noun) + " used" +
+      (censored > 0 ? fmt::format(", {} of them unbroken and so censored, as lower bounds", censored) : "") +
+      (left_out.empty() ? "" : "; left out: " + left_out)};
+  if (unbroken > 0) said.emplace_back(model::unbroken_bias);
+  if (disconnected > 0) said.emplace_back(model::disconnected_bias);
+  if (warned > 0) {
+    said.push_back(fmt::format("{} of the runs used {} a warning; 'firn results' shows it", warned,
+                               warned == 1 ? "carries" : "carry"));
+  }
+  if (untrusted > 0) {
+    said.push_back(fmt::format(
+        "{} of the runs used cannot be trusted, because of a flaw in an earlier Firn; run the study again",
+        untrusted));
+  }
+  notes.insert(notes.erase(notes.begin(), notes.begin() + counting_notes), said.begin(), said.end());
+  counting_notes = std::ssize(said);
+}
 
 Observations observe(storage::Store& store, const v1::DataSource& source, const Wanted& wanted) {
   if (source.has_measurements()) {
@@ -155,8 +198,8 @@ Observations observe(storage::Store& store, const v1::DataSource& source, const 
     const Selection selection(database, {source.studies().begin(), source.studies().end()},
                               {source.where().begin(), source.where().end()});
     Observations result{.columns = model::all_columns(), .axes = selection.axes()};
-    Collector collector(result, wanted, true);
-    selection.for_each(collector.names(), [&](const std::vector<Value>& row) { collector.add(row); });
+    Collector collector(result, wanted);
+    selection.for_each(collector.names(), [&](const std::vector<Value>& row) { collector.add(row, false); });
     collector.finish();
     return result;
   });

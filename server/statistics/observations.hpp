@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -12,27 +14,47 @@ namespace firn::server {
 
 /// The rows that a statistic may use, and how many were left out.
 struct Observations {
+  enum class Doubt : char { none, warned, untrusted };
+
   analysis::Dataset data;
   std::vector<model::Column> columns;  // all that the source has
   std::vector<std::string> axes;
-  std::int64_t unbroken = 0, failed = 0, unfinished = 0, incomplete = 0, repeated = 0;
+  std::vector<Doubt> doubts;  // for each row
+  bool of_runs = true;
+  std::string required;  // such as "peak_stress or size"
+
+  std::int64_t used = 0, censored = 0;  // the latter among the former
+  std::int64_t unbroken = 0, disconnected = 0, failed = 0, unfinished = 0, incomplete = 0, repeated = 0,
+               unfit = 0;
+  /// The first `counting_notes` of them are what `count` says.
   std::vector<std::string> notes;
+  std::ptrdiff_t counting_notes = 0;
 
   const model::Column& column(std::string_view name) const { return columns[column_index(columns, name)]; }
+
+  /// Counts all rows as used but those that a fit had to leave out, and says so. Throws std::invalid_argument
+  /// if there are no rows.
+  void count(std::span<const std::size_t> unfit_rows = {});
 };
 
 struct Wanted {
+  /// What becomes of a sample that did not break.
+  enum class Unbroken {
+    left_out,  // where model::counts_for says so
+    censored,  // where its value is a lower bound
+    taken,     // with every other finished run, as a picture of the runs themselves does
+  };
+
   /// A row that lacks one of these is left out. The first is the quantity under study.
   std::vector<std::string> numbers;
   /// Given the source's column names, returns the others that are needed. The axes always come too.
   std::function<std::vector<std::string>(const std::vector<std::string>& names)> more;
-  /// Takes every finished run, as a picture of the runs themselves does.
-  bool with_unbroken = false;
+  Unbroken unbroken = Unbroken::left_out;
 };
 
-/// Reads stored runs or a user's measurements. Runs count as model::counts_for says; a run that several
-/// points or studies share counts once unless a wanted column tells them apart. Runs with one seed form a
-/// cluster. Throws std::invalid_argument, also if no row is left.
+/// Reads stored runs or a user's measurements. A run that several points or studies share counts once unless
+/// a wanted column tells them apart. Runs with one seed form a cluster. Throws std::invalid_argument, also if
+/// no row is left.
 Observations observe(storage::Store& store, const v1::DataSource& source, const Wanted& wanted);
 
 }  // namespace firn::server

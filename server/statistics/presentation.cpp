@@ -47,14 +47,17 @@ Json to_json(const analysis::Group& group) {
 Json to_json(const analysis::Interval& interval) { return Json::array({interval.lower, interval.upper}); }
 
 Json counts_json(const Observations& observations) {
-  return {{"n", observations.data.rows()},
+  return {{"n", observations.used},
           {"left_out",
            {{"unbroken", observations.unbroken},
             {"failed", observations.failed},
             {"unfinished", observations.unfinished},
             {"incomplete", observations.incomplete},
-            {"repeated", observations.repeated}}},
-          {"notes", observations.notes}};
+            {"repeated", observations.repeated},
+            {"disconnected", observations.disconnected},
+            {"unfit", observations.unfit}}},
+          {"notes", observations.notes},
+          {"censored", observations.censored}};
 }
 
 std::string dump(const Json& json) { return json.dump(1, ' ', false, Json::error_handler_t::replace); }

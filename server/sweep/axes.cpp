@@ -9,6 +9,7 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
+#include "common/spelling.hpp"
 
 namespace firn::sweep {
 namespace {
@@ -56,46 +57,68 @@ std::vector<Level> range_levels(const model::Parameter& parameter, const v1::Ran
   return levels;
 }
 
-}  // namespace
-
-Axes::Axis Axes::axis_of(const v1::Setting& setting, std::int64_t most) {
-  const model::Parameter& parameter = model::find_parameter(setting.name());
-  return at_origin(setting.name(), [&] {
-    std::vector<Level> levels;
-    if (setting.has_range()) levels = range_levels(parameter, setting.range(), most);
-    for (const v1::Value& value : setting.values()) levels.push_back(level_of(parameter, value));
-    if (levels.empty()) throw std::invalid_argument("the list is empty; give at least one value");
-    Axis axis{setting.name()};
-    std::set<Value> seen;
-    for (const Level& level : levels) {
-      if (!seen.insert(level.value).second) continue;
-      axis.values.push_back(level.value);
-      axis.formulas.push_back(level.formula);
-    }
-    return axis;
-  });
+// `written` may be misspelt.
+bool may_shape_sample(const std::string& written) {
+  const std::vector<std::string> names = names_of(model::parameter_columns());
+  const std::string name = std::ranges::count(names, written) > 0 ? written : nearest_name(written, names);
+  return !name.empty() && (model::find_column(name).dimension == model::dimension::length || name == "test" ||
+                           name == "dimensions" || name == "m" || name == "marginal_samples");
 }
 
-Axes::Axes(const v1::Study& study, std::int64_t most_combinations) {
+}  // namespace
+
+Axes::Axis Axes::axis_of(const v1::Setting& setting, std::int64_t most, Complaints& complaints) {
+  Axis axis{setting.name()};
+  const model::Parameter* parameter = nullptr;
+  if (!complaints.attempt(
+          [&] { at_origin(setting.origin(), [&] { parameter = &model::find_parameter(axis.name); }); }))
+    return axis;
+  const auto attempt = [&](const auto& work) {
+    complaints.attempt([&] { at_origin(setting.origin(), [&] { at_origin(axis.name, work); }); });
+  };
+  std::vector<Level> levels;
+  attempt([&] {
+    if (setting.has_range()) levels = range_levels(*parameter, setting.range(), most);
+    if (levels.empty() && setting.values().empty())
+      throw std::invalid_argument("the list is empty; give at least one value");
+  });
+  for (const v1::Value& value : setting.values())
+    attempt([&] { levels.push_back(level_of(*parameter, value)); });
+  std::set<Value> seen;
+  for (const Level& level : levels) {
+    if (!seen.insert(level.value).second) continue;
+    axis.values.push_back(level.value);
+    axis.formulas.push_back(level.formula);
+  }
+  return axis;
+}
+
+Axes::Axes(const v1::Study& study, std::int64_t most_combinations, Complaints& complaints) {
   double values_held = 0;
   const auto extended = [&](Block block, const auto& settings) {
     for (const v1::Setting& setting : settings) {
-      at_origin(setting.origin(), [&] {
-        if (std::any_of(block.begin(), block.end(),
-                        [&](const Axis& axis) { return axis.name == setting.name(); })) {
+      const bool once = complaints.attempt([&] {
+        if (std::ranges::count(block, setting.name(), &Axis::name) == 0) return;
+        at_origin(setting.origin(), [&] {
           throw std::invalid_argument(setting.name() +
                                       " is given twice; set it in [parameters] or in each case, not both");
-        }
-        block.push_back(axis_of(setting, most_combinations));
-        has_formulas_ |= std::ranges::any_of(block.back().formulas,
-                                             [](const auto& formula) { return formula != nullptr; });
+        });
       });
+      Axis axis = axis_of(setting, most_combinations, complaints);
+      if (!once || axis.values.empty()) {
+        lacks_geometry_ = lacks_geometry_ || may_shape_sample(setting.name());
+        continue;
+      }
+      has_formulas_ |=
+          std::ranges::any_of(axis.formulas, [](const auto& formula) { return formula != nullptr; });
+      block.push_back(std::move(axis));
     }
     // A sum this large means a larger product, which is refused anyway.
     for (const Axis& axis : block) values_held += static_cast<double>(axis.values.size() - 1);
     if (values_held > 4.0 * static_cast<double>(most_combinations)) {
-      throw std::invalid_argument(fmt::format("the sweep passes the limit of {} a study; shorten its axes",
-                                              counted(most_combinations, "run")));
+      complaints.add(fmt::format("the sweep passes the limit of {} a study; shorten its axes",
+                                 counted(most_combinations, "run")));
+      complaints.throw_any();
     }
     return block;
   };

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/complaints.hpp"
 #include "firn/v1/studies.pb.h"
 #include "model/parameters/parameters.hpp"
 
@@ -12,8 +13,11 @@ namespace firn::sweep {
 /// The combinations of values that a study gives: each case in turn, times every list and range.
 class Axes {
  public:
-  /// Parses every value. Throws std::invalid_argument, which begins with the setting's origin.
-  Axes(const v1::Study& study, std::int64_t most_combinations);
+  /// Parses every value, and leaves out those that it complains of. A complaint begins with its origin.
+  Axes(const v1::Study& study, std::int64_t most_combinations, Complaints& complaints);
+
+  /// Whether a setting that was left out may shape the sample, so that its points would only mislead.
+  bool lacks_geometry() const { return lacks_geometry_; }
 
   double combinations() const;
   bool has_formulas() const { return has_formulas_; }
@@ -27,11 +31,12 @@ class Axes {
     std::vector<Value> values;
     std::vector<std::shared_ptr<const model::Formula>> formulas;  // for each value, or null
   };
-  static Axis axis_of(const v1::Setting& setting, std::int64_t most);
+  /// Without values if none is good.
+  static Axis axis_of(const v1::Setting& setting, std::int64_t most, Complaints& complaints);
   using Block = std::vector<Axis>;
 
   std::vector<Block> blocks_;  // one for each case
-  bool has_formulas_ = false;
+  bool has_formulas_ = false, lacks_geometry_ = false;
 };
 
 /// Rethrows bad input with its place before it.

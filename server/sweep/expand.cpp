@@ -6,32 +6,36 @@
 #include <set>
 #include <unordered_set>
 
+#include "common/activity.hpp"
 #include "common/bytes.hpp"
 #include "common/format.hpp"
 #include "model/parameters/condition.hpp"
 #include "model/parameters/editions.hpp"
 #include "model/parameters/forecast.hpp"
 #include "model/parameters/point.hpp"
-#include "model/parameters/warnings.hpp"
 #include "server/sweep/axes.hpp"
 #include "server/sweep/files.hpp"
 #include "server/sweep/names.hpp"
+#include "server/sweep/outline.hpp"
 
 namespace firn::sweep {
 namespace {
 
 class Expander {
  public:
-  Expander(const v1::SubmitRequest& request, const Limits& limits)
-      : study_(request.study()),
+  Expander(const v1::SubmitRequest& request, const Limits& limits, Complaints complaints)
+      : complaints_(std::move(complaints)),
+        study_(request.study()),
         limits_(limits),
         realizations_(study_.has_realizations() ? study_.realizations() : 1),
-        axes_(study_, limits.runs),
-        files_(request) {
+        axes_(study_, limits.runs, complaints_),
+        files_(request),
+        outline_(files_.by_digest()) {
     check_header();
     for (const v1::Condition& only : study_.only()) {
-      only_.push_back(at_origin(
-          only.origin(), [&] { return model::Condition(only.expression(), model::parameter_columns()); }));
+      points_in_doubt_ |= !complaints_.attempt([&] {
+        at_origin(only.origin(), [&] { only_.emplace_back(only.expression(), model::parameter_columns()); });
+      });
     }
     result_.study.header = {.name = study_.name(),
                             .priority = study_.priority(),
@@ -43,16 +47,8 @@ class Expander {
   }
 
   Expansion run() {
-    if (axes_.combinations() > static_cast<double>(limits_.runs)) refuse_size();
-    axes_.for_each([&](const model::Given& given) {
-      try {
-        add_point(given);
-      } catch (const std::invalid_argument& error) {
-        const std::string label = model::point_label(result_.study.header.axes, given.values);
-        throw std::invalid_argument((label.empty() ? "" : "at " + label + ": ") + error.what());
-      }
-      if (result_.plan.runs() > limits_.runs) refuse_size();
-    });
+    if (!points_in_doubt_) complaints_.attempt([&] { add_points(); });
+    complaints_.throw_any();
     if (result_.study.points.empty())
       throw std::invalid_argument("'only' drops every point; loosen its conditions");
     describe();
@@ -60,13 +56,39 @@ class Expander {
   }
 
  private:
-  void check_header() const {
-    check_name("a study", study_.name());
-    if (realizations_ < 1) throw std::invalid_argument("realizations must be 1 or more");
-    if (!std::set<std::string>{"", "independent", "common"}.contains(study_.pairing())) {
-      throw std::invalid_argument("pairing must be \"independent\" or \"common\", not '" + study_.pairing() +
-                                  "'");
-    }
+  void check_header() {
+    complaints_.attempt([&] { check_name("a study", study_.name()); });
+    if (realizations_ < 1) complaints_.add("realizations must be 1 or more");
+    if (!std::set<std::string>{"", "independent", "common"}.contains(study_.pairing()))
+      complaints_.add("pairing must be \"independent\" or \"common\", not '" + study_.pairing() + "'");
+  }
+
+  void add_points() {
+    // A study that is refused anyway is not worth a long wait.
+    constexpr std::int64_t most_after_an_error = 5000;
+    if (axes_.combinations() > static_cast<double>(limits_.runs)) refuse_size();
+    const auto total = static_cast<std::int64_t>(axes_.combinations());
+    std::int64_t done = 0, after_an_error = 0;
+    axes_.for_each([&](const model::Given& given) {
+      report_headway("checking points", done++, total);
+      if (!complaints_.empty() && ++after_an_error > most_after_an_error) return;
+      try {
+        add_point(given);
+      } catch (const std::invalid_argument& error) {
+        complain_of_point(given, error.what());
+      }
+      if (result_.plan.runs() > limits_.runs) refuse_size();
+    });
+  }
+
+  // Errors that differ only in their figures are named once, at their first point.
+  void complain_of_point(const model::Given& given, const std::string& error) {
+    std::string kind = error;
+    std::erase_if(kind,
+                  [](char c) { return std::string_view("0123456789.,").find(c) != std::string_view::npos; });
+    if (!kinds_of_error_.insert(kind).second) return;
+    const std::string label = model::point_label(result_.study.header.axes, given.values);
+    complaints_.add((label.empty() ? "" : "at " + label + ": ") + error);
   }
 
   [[noreturn]] void refuse_size() const {
@@ -117,7 +139,11 @@ class Expander {
     result_.plan.set_runs(result_.plan.runs() + (random ? std::min(realizations_, limits_.runs + 1) : 1));
     if (result_.plan.runs() > limits_.runs) return;
     stored.seeds = random ? seeds_for(point) : std::vector<std::int64_t>{0};
-    note(given.values, point, whole, forecast);
+    outline_.add({given.values, point, whole, forecast, std::ssize(stored.seeds)});
+    v1::Plan& plan = result_.plan;
+    plan.set_largest_memory(std::max(plan.largest_memory(), forecast.memory));
+    plan.set_largest_nodes(
+        std::max(plan.largest_nodes(), static_cast<std::int64_t>(model::lattice_of(whole).nodes())));
     result_.study.points.push_back(std::move(stored));
   }
 
@@ -144,58 +170,35 @@ class Expander {
     return seeds;
   }
 
-  void note(const Record& given, const Record& point, const Record& settings,
-            const model::Forecast& forecast) {
-    v1::Plan& plan = result_.plan;
-    plan.set_largest_memory(std::max(plan.largest_memory(), forecast.memory));
-    plan.set_largest_nodes(
-        std::max(plan.largest_nodes(), static_cast<std::int64_t>(model::lattice_of(settings).nodes())));
-    for (const std::string& warning :
-         model::warnings_for(settings, forecast.peak_stress, forecast.peak_strain)) {
-      ++warnings_[warning];
-    }
-    if (forecast.steps >= point.number("max_steps")) {
-      ++warnings_["the run will probably reach max_steps before it breaks: raise velocity or max_steps"];
-    }
-    for (const auto& [name, value] : given) {
-      bool& mattered = mattered_[name];
-      mattered = mattered || model::find_parameter(name).matters_at(point);
-    }
-  }
-
   void describe() {
     v1::Plan& plan = result_.plan;
     plan.set_name(study_.name());
     plan.set_points(std::ssize(result_.study.points));
     for (const std::string& axis : result_.study.header.axes) plan.add_axes(axis);
-    for (const auto& [warning, points] : warnings_)
-      plan.add_warnings("at " + counted(points, "point") + ", " + warning);
-    for (const auto& [name, mattered] : mattered_) {
-      if (!mattered)
-        plan.add_warnings(
-            fmt::format("{} has no effect without {}", name, model::find_parameter(name).needs()));
-    }
+    outline_.write(plan);
     if (realizations_ > 1 && !any_random_)
       plan.add_warnings("nothing is random, so each point runs once; set alpha for disorder");
   }
 
+  Complaints complaints_;
   const v1::Study& study_;
   const Limits& limits_;
   std::int64_t realizations_;
   Axes axes_;
   Files files_;
+  Outline outline_;
+  bool points_in_doubt_ = axes_.lacks_geometry();
   std::vector<model::Condition> only_;
   std::unordered_set<std::string> seen_;
-  std::map<std::string, std::int64_t> warnings_;
-  std::map<std::string, bool> mattered_;
+  std::set<std::string> kinds_of_error_;
   bool any_random_ = false;
   Expansion result_;
 };
 
 }  // namespace
 
-Expansion expand(const v1::SubmitRequest& request, const Limits& limits) {
-  return Expander(request, limits).run();
+Expansion expand(const v1::SubmitRequest& request, const Limits& limits, Complaints complaints) {
+  return Expander(request, limits, std::move(complaints)).run();
 }
 
 }  // namespace firn::sweep

@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 
+#include "common/complaints.hpp"
 #include "firn/v1/studies.pb.h"
 #include "storage/studies.hpp"
 
@@ -21,7 +22,8 @@ struct Expansion {
 };
 
 /// Checks a study whole and resolves all its runs, with the defaults of its edition. Throws
-/// std::invalid_argument, which names the place or the point, the cause and the mend.
-Expansion expand(const v1::SubmitRequest& request, const Limits& limits);
+/// std::invalid_argument, which names the place or the point, the cause and the mend of each error,
+/// beginning with those in `complaints`.
+Expansion expand(const v1::SubmitRequest& request, const Limits& limits, Complaints complaints = {});
 
 }  // namespace firn::sweep

@@ -18,7 +18,7 @@ using analysis::ModelFit;
 using server::Fitted;
 using Point = Summary::Point;
 
-// A fit cannot be interrupted and a page asks for it unbidden, so the long ones are left to `firn fit`.
+// A page asks for a fit unbidden and cannot interrupt it, so the long ones are left to `firn fit`.
 constexpr std::int64_t most_points = 1000;
 constexpr std::int64_t most_resampled_points = 200;
 constexpr std::int64_t most_resampled_runs = 2000;
@@ -37,7 +37,7 @@ Fitted fit_study(Sources& sources, const std::string& study, const v1::StudyFit&
   request.set_errors(fit.errors());
   *request.mutable_models() = fit.models();
   std::int64_t runs = 0;
-  for (const Point& point : summary.points) runs += point.broken;
+  for (const Point& point : summary.points) runs += point.runs;
   const bool large = runs > most_resampled_runs || std::ssize(summary.points) > most_resampled_points;
   if (large) request.set_resamples(0);
   Fitted fitted = server::fit(sources.core.store, request);
@@ -133,8 +133,8 @@ Json weibull_chart(const Fitted& fitted, const Summary& summary, const Request& 
 
 // Those of `firn fit`; but of the default candidates, the parameters are those of the model that is drawn.
 Json tables_json(Fitted fitted, std::size_t shown) {
-  const bool other = !fitted.models_given && shown > 0;
-  fitted.models_given = fitted.models_given || other;
+  const bool other = fitted.models[shown].model.candidate && shown > 0;
+  fitted.all_in_detail = other;
   const v1::Answer answer = present(fitted);
   Json tables = Json::array();
   for (int i = 0; i < answer.tables_size(); ++i) {

@@ -8,11 +8,11 @@
 #include "common/bytes.hpp"
 #include "common/error.hpp"
 #include "common/format.hpp"
+#include "model/parameters/maps.hpp"
 #include "model/parameters/settings.hpp"
 #include "server/core.hpp"
 #include "server/results/stored.hpp"
 #include "server/web/routes.hpp"
-#include "storage/arrays.hpp"
 
 namespace firn::web {
 namespace {
@@ -35,13 +35,17 @@ void require_small(const model::Lattice& lattice, std::int64_t most, const char*
       fmt::format("the page draws this for up to {}; use '{}'", counted(most, "node"), instead));
 }
 
-std::vector<float> damage_of(storage::Store& store, std::int64_t run, const model::Lattice& lattice,
-                             bool at_peak) {
+// Pores are NaN.
+std::vector<float> damage_of(storage::Store& store, std::int64_t run, const Record& settings, bool at_peak) {
+  const model::Lattice lattice = model::lattice_of(settings);
   require_small(lattice, most_damage_nodes, "firn export");
   const storage::RunResult result = store.read([&](Database& db) { return load_result(db, run, true); });
   const std::string& frame = at_peak ? result.peak_damage : result.final_damage;
   if (frame.empty()) throw NotFound(fmt::format("run {} has no damage map until it is done", run));
-  return decompress_floats(frame, lattice.nodes());
+  std::vector<float> damage = decompress_floats(frame, lattice.nodes());
+  const std::vector<bool> pores = model::pores_of(settings, server::maps_in(store));
+  for (std::size_t node = 0; node < damage.size(); ++node) damage[node] = pores[node] ? NAN : damage[node];
+  return damage;
 }
 
 // The store keeps no fields, since a run's seed makes them again. Pores are NaN.
@@ -51,18 +55,14 @@ std::vector<float> material_of(Sources& sources, std::int64_t run, const storage
   if (spec.solver_version != model::numerical_version)
     throw NotFound(
         "another version of Firn made this run's material, and only that version can make it again");
-  const model::MapSource maps = [&](const std::string& name) {
-    storage::Array array = sources.core.store.read([&](Database& db) { return load_array(db, name); });
-    return std::make_shared<const field::Map>(model::make_map(array.shape, std::move(array.values)));
+  const auto make = [&] {
+    return model::make_sample(spec.settings, spec.seed, server::maps_in(sources.core.store));
   };
-  const auto make = [&] { return model::make_sample(spec.settings, spec.seed, maps); };
   const auto sample = sources.samples.get(std::to_string(run), {}, make).result;
   const model::Property& property = (*sample).*member;
   std::vector<float> values(sample->lattice.nodes());
-  for (std::size_t node = 0; node < values.size(); ++node) {
-    const float factor = property.factor(node);
-    values[node] = factor > 0 ? static_cast<float>(property.mean * factor) : NAN;
-  }
+  for (std::size_t node = 0; node < values.size(); ++node)
+    values[node] = sample->is_pore(node) ? NAN : static_cast<float>(property.mean * property.factor(node));
   return values;
 }
 
@@ -75,7 +75,7 @@ Volume load_volume(Sources& sources, std::int64_t run, const std::string& name) 
       sources.core.store.read([&](Database& db) { return server::spec_of(db, run); });
   const model::Lattice lattice = model::lattice_of(spec.settings);
   if (name == "peak_damage" || name == "final_damage")
-    return {lattice, damage_of(sources.core.store, run, lattice, name == "peak_damage"), true};
+    return {lattice, damage_of(sources.core.store, run, spec.settings, name == "peak_damage"), true};
   if (!properties.contains(name)) {
     throw std::invalid_argument(
         "there is no field '" + name +

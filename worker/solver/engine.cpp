@@ -55,10 +55,13 @@ class GrippedEngine final : private GrippedBody, public EngineView {
   }
 
   int solve_equilibrium(double top, const std::function<void()>& each_iteration) override {
-    const model::SolveReport report = engine->solve_equilibrium(top, [&] {
-      each_iteration();
-      return true;
-    }, false);
+    const model::SolveReport report = engine->solve_equilibrium(
+        top,
+        [&] {
+          each_iteration();
+          return true;
+        },
+        false);
     require_sound(report);
     return report.iterations;
   }

@@ -38,7 +38,8 @@ model::Care care_of(const model::Sample& sample) {
   const int dimensions = sample.lattice.dimensions;
   const model::Stencil stencil =
       model::make_stencil(dimensions, sample.horizon / sample.lattice.spacing, sample.partial_volumes);
-  material.sparse = model::is_sparse(dimensions, 2.0 * static_cast<double>(stencil.bonds.size()), sample.bond_deletion);
+  material.sparse =
+      model::is_sparse(dimensions, 2.0 * static_cast<double>(stencil.bonds.size()), sample.bond_deletion);
   return care_for(material);
 }
 
@@ -114,7 +115,8 @@ TestResult run_tensile_test(const Sample& given, const Loading& loading, const T
        loading.ramp_time, loading.stop_displacement, loading.max_strain, loading.max_steps, care_of(sample)},
       run_options);
   // Its programs know a sample without a load path as one that never breaks.
-  if (result.stop == model::TestResult::Stop::no_load_path) result.stop = model::TestResult::Stop::strain_limit;
+  if (result.stop == model::TestResult::Stop::no_load_path)
+    result.stop = model::TestResult::Stop::strain_limit;
   return {.stop = static_cast<TestResult::Stop>(result.stop),
           .broken = result.broken,
           .peak = from_model(result.peak),

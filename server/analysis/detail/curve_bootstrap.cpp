@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "common/activity.hpp"
 #include "server/analysis/detail/distributions.hpp"
 
 namespace firn::analysis::detail {
@@ -46,6 +47,7 @@ std::vector<Interval> bootstrap_curve(const Curve& curve, const std::vector<doub
   const Resampler resampler(curve.observations(), lone_errors(curve, fitted, inverse, deviation));
   std::vector<std::vector<double>> samples(best.size());
   for (int resample = 0; resample < options.resamples; ++resample) {
+    report_headway("resampling", resample, options.resamples);
     // A refit that runs out of steps is heading for a limit. It stays: dropping it would hide that tail.
     const Minimum refit = curve.refit(resampler.draw(random), best);
     for (std::size_t i = 0; i < best.size(); ++i) samples[i].push_back(refit.x[i]);

@@ -5,6 +5,7 @@
 #include <map>
 #include <stdexcept>
 
+#include <algorithm>
 #include "server/analysis/detail/disjoint_sets.hpp"
 
 namespace firn::analysis::detail {
@@ -27,7 +28,42 @@ void number_unknowns(const Design& design, Block& block) {
   }
 }
 
+// For each parameter of each row, the first row with the same coefficient, and its own factor over that
+// row's.
+using Pattern = std::vector<std::pair<std::size_t, double>>;
+
+Pattern pattern_of(const Design& design, const std::vector<bool>& used) {
+  Pattern pattern;
+  std::map<std::size_t, std::size_t> first_rows;
+  for (std::size_t row = 0; row < used.size(); ++row) {
+    for (std::size_t parameter = 0; used[row] && parameter < 2; ++parameter) {
+      const std::size_t first = first_rows.try_emplace(design.estimate_of[row][parameter], row).first->second;
+      pattern.emplace_back(first, design.factor[row][parameter] / design.factor[first][parameter]);
+    }
+  }
+  return pattern;
+}
+
 }  // namespace
+
+std::vector<DistinctModel> distinct_models(const std::vector<Model>& models,
+                                           const std::vector<Design>& designs,
+                                           const std::vector<bool>& used) {
+  std::vector<DistinctModel> kept;
+  std::vector<Pattern> patterns;
+  for (std::size_t m = 0; m < models.size(); ++m) {
+    Pattern pattern = pattern_of(designs[m], used);
+    const auto twin = std::ranges::find_if(patterns, [&](const Pattern& other) {
+      return std::ranges::equal(pattern, other, [](const auto& a, const auto& b) {
+        return a.first == b.first && same_number(a.second, b.second);
+      });
+    });
+    if (twin != patterns.end() && models[m].candidate) continue;
+    kept.push_back({m, twin == patterns.end() ? "" : models[kept[twin - patterns.begin()].index].name});
+    patterns.push_back(std::move(pattern));
+  }
+  return kept;
+}
 
 Design make_design(const Dataset& data, const Model& model) {
   Design design;

@@ -17,6 +17,15 @@ struct Design {
 
 Design make_design(const Dataset& data, const Model& model);
 
+struct DistinctModel {
+  std::size_t index = 0;
+  std::string same_as;  ///< See ModelFit.
+};
+
+/// The models without the candidates that group and scale the rows marked in `used` as an earlier one does.
+std::vector<DistinctModel> distinct_models(const std::vector<Model>& models,
+                                           const std::vector<Design>& designs, const std::vector<bool>& used);
+
 /// Coefficients that rows link to one another. Blocks are fitted apart, so none can spoil another.
 struct Block {
   std::vector<std::size_t> rows;

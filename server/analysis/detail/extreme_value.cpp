@@ -22,14 +22,17 @@ Expansion expand(std::span<const Extreme> sample, const std::vector<double>& x) 
   Expansion at{0, std::vector<double>(x.size()), Matrix(x.size()), Matrix(x.size())};
   std::vector<double> rate(x.size());
   std::ranges::transform(x, rate.begin(), [](double value) { return std::exp(value); });
-  for (const auto& [value, log_rate, location, factor] : sample) {
+  for (const auto& [value, log_rate, location, factor, censored] : sample) {
     const double k = factor * rate[log_rate];
     const double z = k * (value - x[location]);
     const double e = std::exp(z);
-    at.log_likelihood += x[log_rate] + z - e;
-    at.gradient[log_rate] += 1 + z * (1 - e);
-    at.gradient[location] -= k * (1 - e);
-    at.observed.add_pair(log_rate, location, z * (z * e + e - 1), k * (1 - e - z * e), k * k * e);
+    // A censored value has only the chance of lying above, exp(-e).
+    const double seen = censored ? 0 : 1;
+    at.log_likelihood += seen * (x[log_rate] + z) - e;
+    at.gradient[log_rate] += seen + z * (seen - e);
+    at.gradient[location] -= k * (seen - e);
+    at.observed.add_pair(log_rate, location, z * (z * e + e - seen), k * (seen - e - z * e), k * k * e);
+    if (censored) continue;
     at.expected.add_pair(log_rate, location, gumbel_variance + (1 - egamma) * (1 - egamma), -k * (1 - egamma),
                          k * k);
   }
@@ -73,7 +76,7 @@ ExtremeFit fit_extremes(std::span<const Extreme> sample, std::size_t unknowns) {
     if (concave && distance < 1e-12) {
       fit.covariance = std::move(inverse.matrix);
       fit.log_likelihood = at.log_likelihood;
-      for (const Extreme& one : sample) fit.log_likelihood += std::log(one.factor);
+      for (const Extreme& one : sample) fit.log_likelihood += one.censored ? 0 : std::log(one.factor);
       fit.converged = true;
       break;
     }

@@ -14,6 +14,7 @@ struct Extreme {
   std::size_t log_rate = 0;  ///< Places among the unknowns: k = factor * exp(x[log_rate]).
   std::size_t location = 1;
   double factor = 1;
+  bool censored = false;  ///< The true value lies above.
 };
 
 struct ExtremeFit {

@@ -125,6 +125,15 @@ void estimate_block(const BlockFit& fit, const Context& context, std::vector<Est
     }
     if (!curve.is_amplitude(i)) flag_offset(estimate(i), curve.law());
   }
+  if (curve.law() != Law::duxbury) return;
+  // The data fix the strength at their own sizes, and sigma_hat is the strength at the size L0.
+  std::vector<bool> unknown(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) unknown[i] = !estimate(i).determined;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (curve.is_amplitude(i) && curve.all_offsets(i, unknown))
+      flag(estimate(i),
+           "it is the strength at the size L0, which is not determined; add sizes or realizations");
+  }
 }
 
 CurveData read_columns(const Dataset& data, const Model& model, const std::string& x,
@@ -151,10 +160,9 @@ double log_likelihood(double rss, const std::vector<double>& response, Errors er
 
 }  // namespace
 
-ModelFit fit_size_effect(const Dataset& data, const Model& model, const FitOptions& options) {
+ModelFit fit_size_effect(const Dataset& data, const Model& model, Design design, const FitOptions& options) {
   const std::string x = options.x.empty() ? std::string(law_info(model.law).x) : options.x;
   const CurveData columns = read_columns(data, model, x, options);
-  Design design = make_design(data, model);
 
   std::vector<BlockFit> blocks;
   double rss = 0;

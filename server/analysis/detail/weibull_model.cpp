@@ -4,15 +4,19 @@
 #include <cmath>
 #include <map>
 
+#include "common/activity.hpp"
+#include "server/analysis/censoring.hpp"
 #include "server/analysis/detail/design.hpp"
 #include "server/analysis/detail/distributions.hpp"
 #include "server/analysis/detail/extreme_value.hpp"
 #include "server/analysis/detail/random.hpp"
+#include "server/analysis/detail/stopping.hpp"
 
 namespace firn::analysis::detail {
 namespace {
 
-constexpr std::string_view too_few = "too few values: a Weibull fit needs at least three; add realizations";
+constexpr std::string_view too_few =
+    "too few values: a Weibull fit needs at least three that broke; add realizations";
 constexpr std::string_view identical = "the values are identical, so there is no distribution to fit";
 constexpr std::string_view left_out =
     "its rows were left out, as they lie in groups with too few or identical values";
@@ -23,13 +27,15 @@ struct Tally {
   bool scatters = false;
 };
 
-std::vector<Tally> tally(const Design& design, const std::vector<double>& y, const std::vector<bool>& used) {
+// Of the rows that broke.
+std::vector<Tally> tally(const Design& design, const std::vector<Strength>& y,
+                         const std::vector<bool>& used) {
   std::vector<Tally> tallies(design.estimates.size());
   std::map<std::array<std::size_t, 2>, double> first_in_cell;
   std::map<std::size_t, double> first_of_scale;
   for (std::size_t row = 0; row < y.size(); ++row) {
-    if (!used[row]) continue;
-    const double value = y[row] / design.factor[row][1];
+    if (!used[row] || y[row].censored) continue;
+    const double value = y[row].value / design.factor[row][1];
     const auto [shape, scale] = design.estimate_of[row];
     const auto [cell, added] = first_in_cell.try_emplace({shape, scale}, value);
     ++tallies[shape].count;
@@ -42,7 +48,7 @@ std::vector<Tally> tally(const Design& design, const std::vector<double>& y, con
 }
 
 // Unmarks the rows of groups that cannot be fitted, and flags those groups.
-std::vector<bool> usable_rows(Design& design, const std::vector<double>& y, std::vector<bool> used) {
+std::vector<bool> usable_rows(Design& design, const std::vector<Strength>& y, std::vector<bool> used) {
   for (bool changed = true; changed;) {
     changed = false;
     const std::vector<Tally> tallies = tally(design, y, used);
@@ -67,13 +73,21 @@ std::vector<bool> usable_rows(Design& design, const std::vector<double>& y, std:
 }
 
 // Studentized errors in ln(shape) and ln(scale) have a distribution that does not depend on the true
-// values for a single group, so the intervals are exact there however small the sample.
+// values for a single group, so the intervals are exact there however small the sample, unless it is
+// censored.
 std::vector<Interval> bootstrap(std::vector<Extreme> sample, const ExtremeFit& fit, const FitOptions& options,
-                                Random random) {
+                                Random random, const std::string& stage) {
   std::vector<std::vector<double>> pivots(fit.x.size());
+  const Stopping stopping(sample);
   for (int resample = 0; resample < options.resamples; ++resample) {
-    for (Extreme& one : sample) {
-      one.value = fit.x[one.location] + random.gumbel() / (one.factor * std::exp(fit.x[one.log_rate]));
+    report_headway(stage, resample, options.resamples);
+    for (std::size_t i = 0; i < sample.size(); ++i) {
+      Extreme& one = sample[i];
+      const double strength =
+          fit.x[one.location] + random.gumbel() / (one.factor * std::exp(fit.x[one.log_rate]));
+      const double limit = stopping.limit_of(i, random);
+      one.value = std::min(strength, limit);
+      one.censored = limit < strength;
     }
     const ExtremeFit refit = fit_extremes(sample, fit.x.size());
     if (!refit.converged) continue;
@@ -92,16 +106,17 @@ std::vector<Interval> bootstrap(std::vector<Extreme> sample, const ExtremeFit& f
 }
 
 // Returns the block's log-likelihood.
-double fit_block(const Block& block, const std::vector<double>& y, const FitOptions& options,
-                 Design& design) {
+double fit_block(const Block& block, const std::vector<Strength>& y, const FitOptions& options,
+                 Design& design, const std::string& stage) {
   std::vector<Extreme> sample;
   double log_jacobian = 0;
   for (std::size_t i = 0; i < block.rows.size(); ++i) {
     const std::size_t row = block.rows[i];
     const auto [shape_factor, scale_factor] = design.factor[row];
+    const auto [value, censored] = y[row];
     sample.push_back(
-        {std::log(y[row] / scale_factor), block.unknown[i][0], block.unknown[i][1], shape_factor});
-    log_jacobian -= std::log(y[row]);
+        {std::log(value / scale_factor), block.unknown[i][0], block.unknown[i][1], shape_factor, censored});
+    if (!censored) log_jacobian -= std::log(value);
   }
   const ExtremeFit fit = fit_extremes(sample, block.estimates.size());
   if (!fit.converged) {
@@ -112,8 +127,10 @@ double fit_block(const Block& block, const std::vector<double>& y, const FitOpti
   }
   std::vector<Interval> intervals;
   if (options.resamples > 0)
-    intervals = bootstrap(sample, fit, options, Random(options.seed, block.rows.front()));
-  const double critical = t_critical(options.confidence, static_cast<double>(sample.size() - fit.x.size()));
+    intervals = bootstrap(sample, fit, options, Random(options.seed, block.rows.front()), stage);
+  const double critical = t_critical(
+      options.confidence,
+      static_cast<double>(std::ranges::count(sample, false, &Extreme::censored) - std::ssize(fit.x)));
   for (std::size_t i = 0; i < fit.x.size(); ++i) {
     Estimate& estimate = design.estimates[block.estimates[i]];
     const double error = std::sqrt(fit.covariance(i, i));
@@ -127,13 +144,15 @@ double fit_block(const Block& block, const std::vector<double>& y, const FitOpti
   return fit.log_likelihood + log_jacobian;
 }
 
-ModelFit fit_model(const Model& model, Design design, const std::vector<double>& y,
+ModelFit fit_model(const Model& model, Design design, const std::vector<Strength>& y,
                    const std::vector<bool>& used, const FitOptions& options) {
   ModelFit fit{.model = model, .rows = static_cast<std::size_t>(std::count(used.begin(), used.end(), true))};
-  fit.rows_left_out = y.size() - fit.rows;
+  for (std::size_t row = 0; row < y.size(); ++row) {
+    if (!used[row]) fit.rows_left_out.push_back(row);
+  }
   if (fit.rows > 0) fit.log_likelihood = 0;
   for (const Block& block : find_blocks(design, used, model)) {
-    fit.log_likelihood += fit_block(block, y, options, design);
+    fit.log_likelihood += fit_block(block, y, options, design, "resampling the model " + model.name);
     fit.parameter_count += block.estimates.size();
   }
   for (Estimate& estimate : design.estimates) {
@@ -148,7 +167,9 @@ ModelFit fit_model(const Model& model, Design design, const std::vector<double>&
 
 std::vector<ModelFit> fit_weibull_models(const Dataset& data, const std::vector<Model>& models,
                                          const FitOptions& options) {
-  const std::vector<double> y = positive_numbers(data, options.y, "a strength");
+  std::vector<Strength> y;
+  for (const double value : positive_numbers(data, options.y, "a strength"))
+    y.push_back({value, data.is_censored(y.size())});
   std::vector<Design> designs;
   designs.reserve(models.size());
   for (const Model& model : models) designs.push_back(make_design(data, model));
@@ -168,8 +189,9 @@ std::vector<ModelFit> fit_weibull_models(const Dataset& data, const std::vector<
     }
   }
   std::vector<ModelFit> fits;
-  for (std::size_t m = 0; m < models.size(); ++m) {
+  for (const auto& [m, same_as] : distinct_models(models, designs, used)) {
     fits.push_back(fit_model(models[m], std::move(designs[m]), y, hopeless[m] ? none : used, options));
+    fits.back().same_as = same_as;
   }
   return fits;
 }

@@ -1,6 +1,6 @@
 // One combination of parameters: its runs' curves and cracks.
 import {address, aside, choices, html, link, notes, pager, table, trail} from "./dom.js";
-import {FieldMap, isWide, specimenCaption} from "./field_map.js";
+import {FieldMap, isWide, poreCaption, specimenCaption} from "./field_map.js";
 import {counted, dataColumn, measured, parameterList, withUnit} from "./format.js";
 import {Part} from "./part.js";
 import {curvePlot, key} from "./plot.js";
@@ -19,7 +19,7 @@ function gallery(runs, {parameters, specimen}, field, maps) {
     if (kept.top !== top) kept.map.show({run: run.run, field, parameters, specimen, size: 300, top});
     kept.top = top;
     const {strength} = run.results;
-    const outcome = strength === undefined ? "unbroken" : withUnit("strength", measured("strength", strength));
+    const outcome = strength === undefined ? run.results.outcome : withUnit("strength", measured("strength", strength));
     return html("figure", {},
       html("figcaption", {}, html("a", {href: run.href}, key(run.style), `Run ${run.run}`), `: ${outcome}`),
       html("a", {href: run.href, tabindex: -1}, kept.map.element));
@@ -58,7 +58,7 @@ export function pointView(query) {
         html("h2", {}, field.endsWith("damage") ? "Cracks" : "Material"),
         choices("Show", "field", fields, field),
         gallery(done, reply, field, maps),
-        aside(specimenCaption(specimen),
+        aside(specimenCaption(specimen), poreCaption(parameters),
           parameters.dimensions === 3 && " These are the middle layers; a run's own page has the others."),
       ],
       parameterList(parameters),

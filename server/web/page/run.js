@@ -1,9 +1,10 @@
 // One run: its curve, its maps and all that the store knows of it.
 import {aside, badge, choices, html, link, problem, trail} from "./dom.js";
-import {FieldMap, geometry, isWide, specimenCaption} from "./field_map.js";
+import {FieldMap, geometry, isWide, poreCaption, specimenCaption} from "./field_map.js";
 import {count, duration, facts, measured, parameterList, rounded} from "./format.js";
 import {Part} from "./part.js";
 import {curvePlot} from "./plot.js";
+import {standing} from "./tabs.js";
 
 const planes = [["xy", "front (x, y)"], ["zy", "side (z, y)"], ["xz", "top (x, z)"]];
 
@@ -57,8 +58,7 @@ function mapSection(reply, query) {
     solid && sliceControls(parameters, plane, show),
     html("div", {class: isWide(parameters, plane) ? "maps wide" : "maps"},
       maps.map(({title, map}) => html("figure", {}, html("figcaption", {}, title), map.element))),
-    aside(plane === "xy" ? specimenCaption(specimen) : "The load is along y.",
-      Object.keys(parameters).some(name => name.endsWith("_map")) && " Grey is a pore."),
+    aside(plane === "xy" ? specimenCaption(specimen) : "The load is along y.", poreCaption(parameters)),
   ];
 }
 
@@ -94,13 +94,13 @@ export function runView(query) {
     mapsOf = state;
     const unbroken = results.outcome === "unbroken";
     return [
-      html("h1", {}, `Run ${run}`, badge(unbroken ? "unbroken" : state)),
+      html("h1", {}, `Run ${run}`, badge(standing(reply))),
       places.map(({study, point, label, realization}) => aside(link("study", {study}, study), ": ",
         link("point", {study, point}, label || `point ${point}`), `, realization ${realization}`)),
       unbroken && problem("This sample did not break, so its largest stress is not a strength."),
       [results.error, results.warnings].map(text => text && problem(text)),
       html("div", {class: "beside"},
-        curve.length > 1 ? curvePlot([{...reply, style: 0}]) : aside("There is no curve yet."),
+        curve.length > 1 ? curvePlot([{...reply, style: 0}]) : aside(state === "done" ? "There is no curve." : "There is no curve yet."),
         facts(headline(reply), measured)),
     ];
   });

@@ -52,7 +52,8 @@ function textTable({title, columns, rows, notes: remarks}) {
 
 function drawFit({law, where, models, model, chart, tables}, query) {
   const caption = law === "weibull"
-    ? "Each mark is a broken run at its median rank P; each line is its group's own fit."
+    ? "Each mark is a broken run at its median rank P, which allows for the unbroken ones; each line is its " +
+      "group's own fit."
     : `Means of the broken runs, with bars of one standard deviation; the lines are the model ${model}.`;
   return [
     models && models.length > 1 && choices("Model", "model", models, model),
@@ -62,9 +63,12 @@ function drawFit({law, where, models, model, chart, tables}, query) {
   ];
 }
 
+/** A run's state; or its outcome, if it ended without a strength. */
+export const standing = ({state, results}) => (results.outcome && results.outcome !== "broken" ? results.outcome : state);
+
 /** The columns that say how a run ended. Only a broken run has a strength. */
 export const outcomeColumns = ({main_results: main}) => [
-  {title: "state", cell: run => badge(run.results.outcome === "unbroken" ? "unbroken" : run.state)},
+  {title: "state", cell: run => badge(standing(run))},
   dataColumn("strength", run => measured("strength", run.results.strength)),
   main.filter(name => name !== "peak_stress" && name !== "peak_strain").map(name => dataColumn(name, ({results}) =>
     measured(name, "strength" in results || column(name).of_unbroken ? results[name] : null))),

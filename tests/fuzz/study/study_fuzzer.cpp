@@ -9,9 +9,10 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace firn;
   try {
+    client::StudyErrors errors;
     v1::SubmitRequest request;
     *request.mutable_study() =
-        client::parse_study(formats::decode_text(std::string(data, data + size), "s.toml"), "s.toml");
+        client::parse_study(formats::decode_text(std::string(data, data + size), "s.toml"), "s.toml", errors);
     sweep::expand(request, {.runs = 200, .run_memory = 64 << 20});
   } catch (const std::invalid_argument&) {
   }

@@ -38,7 +38,7 @@ struct Bar {
           .section = 26,
           .gauge_length = 49,
           .gross_section = 26,
-          .has_failed = load_has_halved,
+          .has_fallen = load_has_halved,
           .near_fixture = [](const std::array<int, 3>&) { return false; },
           .settling_length = 200};
   Body body;
@@ -55,7 +55,7 @@ double mean_of(const Engine& engine, const Hold& hold) {
 TEST(Holds, PrescribeOnlyTheMeanAndBalanceEachOther) {
   const Bar bar;
   const auto engine = bar.engine();
-  ASSERT_EQ(engine->solve_equilibrium(1e-6, always).end, SolveReport::End::converged);
+  ASSERT_EQ(engine->solve_equilibrium(1e-6, always, false).end, SolveReport::End::converged);
   const std::vector<double> reactions = engine->step({.drive = 1e-6}).reactions;
   EXPECT_GT(reactions[0], 0);
   EXPECT_NEAR(-reactions[1] / reactions[0], 1, 1e-3);
@@ -70,7 +70,7 @@ TEST(Holds, AreTheSameBitForBitWithAnyThreadCount) {
   const Bar bar;
   const auto after_some_steps = [&](int threads) {
     const auto engine = bar.engine(threads);
-    engine->solve_equilibrium(1e-6, always);
+    engine->solve_equilibrium(1e-6, always, false);
     for (int step = 1; step < 100; ++step) engine->step({.drive = 1e-4 * step});
     const std::vector<double> reactions = engine->step({.drive = 0.01}).reactions;
     return std::pair(reactions, engine->displacements());
@@ -82,7 +82,7 @@ TEST(StaticSolve, BreaksNoBondHoweverFarItStretchesThem) {
   Bar bar;
   bar.body.critical_stretch.mean = 1e-9;
   const auto engine = bar.engine(), untouched = bar.engine();
-  engine->solve_equilibrium(1e-6, always);
+  engine->solve_equilibrium(1e-6, always, false);
   untouched->set_displacements(engine->displacements());
   const std::size_t broken = untouched->step({.drive = 1e-6}).broken.size();
   EXPECT_GT(broken, bar.body.bonds / 2);

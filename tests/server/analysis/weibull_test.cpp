@@ -116,7 +116,7 @@ TEST(Weibull, ComparesModelsOnTheSameRows) {
   const auto fits = fit_models(
       data, parse_models({"hopeless: scale ~ peak_stress", "shape ~ 1", "shape ~ alpha; scale ~ alpha"},
                          Law::weibull, data.names()));
-  EXPECT_EQ(fits[0].rows_left_out, 5);
+  EXPECT_EQ(fits[0].rows_left_out.size(), 5);
   EXPECT_NEAR(fits[0].aic, fits[1].aic, 1e-9);
   EXPECT_EQ(fits[2].model.name, "hopeless");
   EXPECT_TRUE(std::isnan(fits[2].aic));

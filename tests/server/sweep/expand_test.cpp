@@ -18,7 +18,9 @@ using testing::HasSubstr;
 Expansion expanded(const std::string& parameters, const std::string& top = "",
                    int edition = model::latest_edition()) {
   v1::SubmitRequest request;
-  *request.mutable_study() = client::parse_study(top + "\n[parameters]\n" + parameters, "s.toml");
+  client::StudyErrors errors;
+  *request.mutable_study() = client::parse_study(top + "\n[parameters]\n" + parameters, "s.toml", errors);
+  errors.throw_any();
   request.mutable_study()->set_edition(edition);
   return expand(request, {});
 }

@@ -1,0 +1,30 @@
+#include "common/activity.hpp"
+
+#include <utility>
+
+#include "common/error.hpp"
+
+namespace firn {
+namespace {
+
+thread_local Activity* current_activity = nullptr;
+
+}  // namespace
+
+Activity::Activity(std::function<bool()> abandoned)
+    : abandoned_(std::move(abandoned)), outer_(std::exchange(current_activity, this)) {}
+
+Activity::~Activity() { current_activity = outer_; }
+
+void report_headway(std::string_view what, std::int64_t done, std::int64_t total) {
+  using namespace std::chrono_literals;
+  Activity* const activity = current_activity;
+  if (activity == nullptr) return;
+  const auto now = std::chrono::steady_clock::now();
+  if (now < activity->next_report_) return;
+  activity->next_report_ = now + 100ms;
+  if (activity->abandoned_()) throw Unavailable("the client has gone");
+  *activity->headway_.lock() = {std::string(what), done, total};
+}
+
+}  // namespace firn

@@ -1,0 +1,194 @@
+#include "server/sweep/outline.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/format.hpp"
+#include "common/rpc/wire.hpp"
+#include "model/parameters/maps.hpp"
+#include "model/parameters/parameters.hpp"
+#include "model/parameters/snow.hpp"
+#include "model/parameters/warnings.hpp"
+#include "model/specimens/specimen.hpp"
+
+namespace firn::sweep {
+namespace {
+
+constexpr const char* material_names[] = {"youngs_modulus", "density", "horizon", "fracture_energy",
+                                          "critical_stretch"};
+constexpr std::size_t most_map_lines = 24;
+
+// Moduli and strengths span too many decades for one unit.
+std::string material_text(double value, const model::Dimension& dimension) {
+  if (dimension != model::dimension::stress) {
+    const model::UnitNames units = names_of(dimension);
+    return rounded_text(value / units.handy_scale) + (units.handy.empty() ? "" : " " + units.handy);
+  }
+  constexpr const char* units[] = {"Pa", "kPa", "MPa", "GPa"};
+  const int thousands = std::clamp(static_cast<int>(std::floor(std::log10(value) / 3)), 0, 3);
+  return rounded_text(value / std::pow(1000, thousands)) + " " + units[thousands];
+}
+
+std::string counts_text(const std::array<int, 3>& counts) {
+  return fmt::format("{}", fmt::join(counts.begin(), counts.end() - (counts[2] > 1 ? 0 : 1), " × "));
+}
+
+std::string share_text(double share) { return rounded_text(100 * share, 3) + " %"; }
+
+std::string map_line(const model::MapSurvey& survey, const std::string& path) {
+  const bool same = survey.pixels[0] == survey.cells[0] && survey.pixels[1] == survey.cells[1] &&
+                    survey.pixels[2] == survey.cells[2];
+  const bool finer = survey.pixels[0] > survey.cells[0] || survey.pixels[1] > survey.cells[1] ||
+                     survey.pixels[2] > survey.cells[2];
+  return fmt::format(
+      "{} = {}: {} pixels, mean {}{}, {}; {}{}", survey.parameter, path, counts_text(survey.pixels),
+      rounded_text(survey.mean),
+      survey.mean_factor == survey.mean ? "" : " (as a factor, " + rounded_text(survey.mean_factor) + ")",
+      survey.pore_pixels > 0 ? share_text(survey.pore_pixels) + " pores" : "no pores",
+      same ? "one pixel a cell, with no resampling"
+           : fmt::format("resampled, {} {} cells", finer ? "by averaging onto" : "by stretching over",
+                         counts_text(survey.cells)),
+      share_text(survey.pore_cells) == share_text(survey.pore_pixels)
+          ? ""
+          : ", with " + share_text(survey.pore_cells) + " pores");
+}
+
+// All that decides how the maps lie in the sample.
+std::string layout_of(const Record& point) {
+  Record layout;
+  const auto keep = [&](std::string_view name) { layout.set(name, point[name]); };
+  for (const char* name : {"test", "columns", "rows", "layers", "m", "horizon"}) keep(name);
+  for (const std::string& name : model::specimen_of(point).own_parameters()) keep(name);
+  for (const model::PropertyNames& names : model::properties) {
+    for (const char* name : {names.map, names.normalise_map, names.map_unit}) keep(name);
+    if (point.has(names.map_unit)) keep(names.mean);
+  }
+  return to_json(layout);
+}
+
+void add_fact(v1::Plan& plan, const char* topic, const std::string& text) {
+  v1::Fact& fact = *plan.add_facts();
+  fact.set_topic(topic);
+  fact.set_text(text);
+}
+
+}  // namespace
+
+void Outline::add(const Point& point) {
+  runs_ += point.runs;
+  add_material(point);
+  if (model::has_maps(point.settings)) add_maps(point);
+  add_forecast(point);
+  for (const auto& [name, value] : point.given) {
+    bool& mattered = mattered_[name];
+    mattered = mattered || model::find_parameter(name).matters_at(point.resolved);
+  }
+}
+
+void Outline::add_material(const Point& point) {
+  const auto widen = [&](const char* name, double value) {
+    Span& span = material_.try_emplace(name, Span{value, value}).first->second;
+    span = {std::min(span.least, value), std::max(span.most, value)};
+  };
+  const Record& values = point.resolved;
+  for (const char* name : material_names) widen(name, values.number(name));
+  widen("implied_strength", values.number("youngs_modulus") * values.number("critical_stretch"));
+  if (values.number("youngs_modulus") == model::snow::youngs_modulus) return;
+  for (const auto& [name, instead] : {std::pair("density", "density_map_unit"),
+                                      {"fracture_energy", "critical_stretch"},
+                                      {"horizon", "horizon"}}) {
+    if (point.given.has(name) || point.given.has(instead)) continue;
+    snow_defaults_.insert(name);
+    snow_matters_ = snow_matters_ || name != std::string_view("density") || values.is("loading", "dynamic");
+  }
+}
+
+void Outline::add_maps(const Point& point) {
+  const auto [known, fresh] = map_warnings_.try_emplace(layout_of(point.resolved));
+  if (fresh) {
+    const std::vector<model::MapSurvey> surveys = model::survey_maps(point.settings, maps_);
+    std::vector<std::string> paths;
+    for (const model::MapSurvey& survey : surveys) {
+      const std::string& path = paths.emplace_back(point.resolved.text(survey.parameter));
+      const std::string line = map_line(survey, path);
+      if (map_lines_.size() <= most_map_lines && std::ranges::count(map_lines_, line) == 0)
+        map_lines_.push_back(line);
+      for (const std::string& warning : model::warnings_about({survey}))
+        known->second.push_back(fmt::format("with {}, {}", path, warning));
+    }
+    if (!model::maps_leave_a_load_path(point.settings, maps_)) {
+      known->second.push_back(
+          fmt::format("with {}, {}", fmt::join(paths, " and "), model::no_load_path_warning(point.settings)));
+    }
+  }
+  for (const std::string& warning : known->second) ++warnings_[warning];
+}
+
+void Outline::add_forecast(const Point& point) {
+  const model::Forecast& forecast = point.forecast;
+  const Record& settings = point.settings;
+  for (const std::string& warning : model::warnings_for(settings, forecast.peak_stress, forecast.peak_strain))
+    ++warnings_[warning];
+  if (forecast.steps >= settings.number("max_steps")) {
+    ++warnings_[fmt::format("the run will probably reach max_steps before it breaks: raise {}max_steps",
+                            settings.is("loading", "dynamic") ? "velocity or " : "")];
+  }
+  if (forecast.care.double_precision && settings.is("precision", "single"))
+    ++warnings_
+        ["the contrast in the modulus is beyond single precision, so the run is computed in double "
+         "precision"];
+  if (forecast.fixture_failures > 0) {
+    fixture_failures_[model::specimen_of(settings).at_a_fixture(settings)] +=
+        forecast.fixture_failures * static_cast<double>(point.runs);
+  }
+}
+
+void Outline::write_material(v1::Plan& plan) const {
+  const auto span_text = [&](const std::string& name, const model::Dimension& dimension) {
+    const auto [least, most] = material_.at(name);
+    return material_text(least, dimension) + (most > least ? " to " + material_text(most, dimension) : "");
+  };
+  const auto stated = [&](const std::string& name, const char* symbol) {
+    return fmt::format("{}{} = {}{}", name, symbol, span_text(name, model::find_column(name).dimension),
+                       snow_defaults_.contains(name) ? " (snow's default)" : "");
+  };
+  add_fact(plan, "material",
+           fmt::format("{}, {}, {}", stated("youngs_modulus", " E"), stated("density", ""),
+                       stated("horizon", "")));
+  add_fact(plan, "material", stated("fracture_energy", " G") + ", " + stated("critical_stretch", " s_c"));
+  add_fact(plan, "material",
+           "implied strength E s_c = " + span_text("implied_strength", model::dimension::stress) +
+               "; a plain bar carries about three quarters of it, and less with disorder");
+  for (const auto& [name, span] : material_) {
+    if (span.least == span.most) (*plan.mutable_material())[name] = rpc::to_wire(span.least);
+  }
+  if (!snow_matters_) return;
+  const bool one = snow_defaults_.size() == 1;
+  plan.add_warnings(fmt::format(
+      "youngs_modulus is not snow's, but {} {} still snow's default{}: set {} for your material",
+      fmt::join(snow_defaults_, " and "), one ? "is" : "are", one ? "" : "s", one ? "it" : "them"));
+}
+
+void Outline::write(v1::Plan& plan) const {
+  write_material(plan);
+  for (std::size_t i = 0; i < map_lines_.size(); ++i)
+    add_fact(plan, "maps", i < most_map_lines ? map_lines_[i] : "and more");
+  for (const auto& [warning, points] : warnings_)
+    plan.add_warnings("at " + counted(points, "point") + ", " + warning);
+  // Fewer would hardly move a mean.
+  constexpr double telling_share = 0.1;
+  for (const auto& [where, runs] : fixture_failures_) {
+    if (runs < std::max(0.5, telling_share * static_cast<double>(runs_))) continue;
+    plan.add_warnings(
+        fmt::format("about {} of {} will fail {}", std::llround(runs), counted(runs_, "run"), where));
+  }
+  for (const auto& [name, mattered] : mattered_) {
+    if (!mattered)
+      plan.add_warnings(
+          fmt::format("{} has no effect without {}", name, model::find_parameter(name).needs()));
+  }
+}
+
+}  // namespace firn::sweep
