@@ -33,6 +33,10 @@ std::vector<std::string> warnings_for(const Record& settings, double peak_stress
   return warnings;
 }
 
+std::string slower_loading(const Record& settings) {
+  return is_sparse(settings) ? "lower velocity" : "lower velocity, or use loading = \"quasi-static\"";
+}
+
 std::string no_load_path_warning(const Record& settings) {
   return fmt::format("no solid joins {}, so the sample has no load path, no modulus and no strength: {}",
                      specimen_of(settings).presentation().fixtures,

@@ -14,6 +14,9 @@ namespace firn::model {
 /// Of a run that reaches this peak, forecast or measured.
 std::vector<std::string> warnings_for(const Record& settings, double peak_stress, double peak_strain);
 
+/// The mend for a dynamic test that is too fast.
+std::string slower_loading(const Record& settings);
+
 /// Of a sample that has none.
 std::string no_load_path_warning(const Record& settings);
 

@@ -1,7 +1,7 @@
 firn_library(firn_solver
-  SOURCES body.cpp care.cpp conjugate_gradients.cpp curve.cpp damage.cpp experiment.cpp holds.cpp inertia.cpp kernel.cpp
-          load_path.cpp partial_volume.cpp passage.cpp quasi_static.cpp recorder.cpp relaxation.cpp reserves.cpp simd.cpp
-          slab.cpp slab_engine.cpp slab_operator.cpp stencil.cpp
+  SOURCES body.cpp care.cpp conjugate_gradients.cpp curve.cpp cut_capacity.cpp damage.cpp experiment.cpp holds.cpp
+          inertia.cpp kernel.cpp load_path.cpp partial_volume.cpp passage.cpp quasi_static.cpp recorder.cpp
+          relaxation.cpp reserves.cpp simd.cpp slab.cpp slab_engine.cpp slab_operator.cpp stencil.cpp
   PRIVATE PkgConfig::HWY OpenMP::OpenMP_CXX $<BUILD_INTERFACE:Boost::headers>)
 target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 # SSSE3 would serve only processors older than 2008, which the scalar target covers.

@@ -28,10 +28,12 @@ struct Body {
     return (bit_plane(bond)[node] >> bond % 32 & 1) != 0;
   }
 
+  /// A node's critical stretch.
+  double stretch_at(std::size_t node) const { return critical_stretch.mean * critical_stretch.factor(node); }
+
   /// Whether a node has bonds, and they can break.
   bool is_breakable(std::size_t node) const {
-    return family_size[node] > 0 &&
-           critical_stretch.mean * critical_stretch.factor(node) < unbreakable_stretch / 2;
+    return family_size[node] > 0 && stretch_at(node) < unbreakable_stretch / 2;
   }
 
   /// The bonds that a crack as long and as wide as the horizon breaks.

@@ -15,7 +15,7 @@ Recorder::Recorder(const Body& body, const Rig& rig, Engine& engine, double wave
       options_(options),
       filter_(rig.rings ? rig.settling_length / wave_speed : 0),
       damage_(body) {
-  if (loading.care.reserves) reserves_.emplace(body, rig, rig.settling_length / wave_speed);
+  if (loading.care.reserves) reserves_.emplace(body, rig, engine, rig.settling_length / wave_speed);
 }
 
 std::optional<double> Recorder::read_opening() const {
@@ -60,6 +60,11 @@ const StepReport* Recorder::pass(double drive, const Motion& motion) {
     result_.first_damage_stress = curve_.last().stress;
   record_damage(report.broken);
   count_step();
+  Reserves::State now = last_;
+  now.step = result_.steps;
+  now.drive = drive;
+  if (!result_.broken && reserves_ && reserves_->is_cut_through(now)) declare_broken();
+  if (reason_to_stop(drive) == TestResult::Stop::failure) return nullptr;
   return has_steps_left() ? &report : nullptr;
 }
 

@@ -16,8 +16,7 @@ class Relaxation {
       : engine_(engine), recorder_(recorder), body_(body), rig_(rig), drive_(drive) {
     for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
       if (!body.is_breakable(node)) continue;
-      const double stretch = body.critical_stretch.mean * body.critical_stretch.factor(node);
-      weakest_bond_ = std::min(weakest_bond_, body.stiffness[node] * stretch);
+      weakest_bond_ = std::min(weakest_bond_, body.stiffness[node] * body.stretch_at(node));
     }
   }
 

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "model/solver/cut_capacity.hpp"
 #include "model/solver/load_path.hpp"
 
 namespace firn::model {
 namespace {
 
-// A search for a load path costs about as much as five steps.
+// A search for a cut costs about as much as five steps.
 constexpr std::int64_t steps_between_searches = 50;
 // A window must outlast the slowest vibration: it has this many settling times, and this share of the test.
 constexpr double settlings_a_window = 4, window_share = 0.25;
@@ -16,12 +17,12 @@ constexpr double bonds_in_a_string = 20;
 
 }  // namespace
 
-Reserves::Reserves(const Body& body, const Rig& rig, double settling_steps)
-    : body_(body), rig_(rig), settling_steps_(settling_steps), intact_(body.bond_bits) {
+Reserves::Reserves(const Body& body, const Rig& rig, const Engine& engine, double settling_steps)
+    : body_(body), rig_(rig), engine_(engine), settling_steps_(settling_steps), intact_(body.bond_bits) {
   double nodes = 0;
   for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
     if (!body.is_breakable(node)) continue;
-    const double stretch = body.critical_stretch.mean * body.critical_stretch.factor(node);
+    const double stretch = body.stretch_at(node);
     nodes += 1;
     far_drive_ += far_past_failure * stretch * rig.gauge_length;
     bond_strength_ += body.stiffness[node] * stretch;
@@ -39,10 +40,10 @@ void Reserves::note(const std::vector<BrokenBond>& broken) {
   }
 }
 
-bool Reserves::has_parted(std::int64_t step) {
-  if (!std::exchange(unsearched_damage_, false)) return false;
-  next_search_ = step + steps_between_searches;
-  return load_path(body_, rig_, intact_, rig_.hinge).empty();
+bool Reserves::find_cut(const State& state) {
+  next_search_ = state.step + steps_between_searches;
+  if (cut_capacity(body_, rig_, intact_, engine_, state.drive) < state.peak_load) return true;
+  return std::exchange(unsearched_damage_, false) && load_path(body_, rig_, intact_, rig_.hinge).empty();
 }
 
 // Damage only lowers load / drive, so that ratio bounds the load at any later drive. The half allows for
@@ -55,7 +56,7 @@ bool Reserves::is_too_soft(const State& state) const {
 bool Reserves::are_spent(const State& state) {
   if (window_ && window_->peak_load != state.peak_load) window_.reset();
   if (!window_ && !state.fallen) return false;
-  if (state.fallen && state.step >= next_search_ && has_parted(state.step)) return true;
+  if (is_cut_through(state)) return true;
   if (window_ && state.step >= window_->end && state.fallen) {
     if (state.peak_load > bonds_in_a_string * bond_strength_ && is_too_soft(state)) return true;
     window_.reset();
@@ -71,7 +72,7 @@ bool Reserves::are_spent(const State& state) {
 }
 
 bool Reserves::are_spent_at_end(const State& state) {
-  return has_parted(state.step) || (state.fallen && state.drive >= far_drive_ / 2 && is_too_soft(state));
+  return state.fallen && (find_cut(state) || (state.drive >= far_drive_ / 2 && is_too_soft(state)));
 }
 
 }  // namespace firn::model

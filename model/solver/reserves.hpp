@@ -11,7 +11,7 @@
 namespace firn::model {
 
 /// Judges whether a body whose load has fallen could still carry more than its peak, as a tough matrix can
-/// once a brittle strip in it has snapped. Keeps references to the body and the rig.
+/// once a brittle strip in it has snapped. Keeps references to its arguments.
 class Reserves {
  public:
   /// One point of the curve, in the units of Rig.
@@ -21,20 +21,26 @@ class Reserves {
     bool fallen = false;  // by the rig's rule
   };
 
-  Reserves(const Body& body, const Rig& rig, double settling_steps);
+  Reserves(const Body& body, const Rig& rig, const Engine& engine, double settling_steps);
 
   void note(const std::vector<BrokenBond>& broken);
-  /// Call for every point. True once it cannot: it has parted, or is too soft to get there.
+  /// Call for every point. True once it cannot: too few bonds cross its crack, or it is too soft to get
+  /// there.
   bool are_spent(const State& state);
-  /// The same for the last point of a test, without waiting for a better moment.
+  /// Only the former, for a step between two points. It looks every so many steps.
+  bool is_cut_through(const State& state) {
+    return state.fallen && state.step >= next_search_ && find_cut(state);
+  }
+  /// As are_spent, for the last point of a test, without waiting for a better moment.
   bool are_spent_at_end(const State& state);
 
  private:
-  bool has_parted(std::int64_t step);
+  bool find_cut(const State& state);
   bool is_too_soft(const State& state) const;
 
   const Body& body_;
   const Rig& rig_;
+  const Engine& engine_;
   double settling_steps_;
   double far_drive_ = 0;
   double bond_strength_ = 0;

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "model/parameters/settings.hpp"
+#include "model/parameters/warnings.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -306,10 +307,9 @@ class Bending final : public Specimen {
     const double deflection = peak_strain * beam.gauge_length();
     std::vector<std::string> warnings;
     if (comes_early(settings, peak_strain)) {
-      warnings.emplace_back(
-          "the loading is too fast for the beam, which swings only once or twice before the peak: lower "
-          "velocity, "
-          "or use loading = \"quasi-static\"");
+      warnings.push_back(
+          "the loading is too fast for the beam, which swings only once or twice before the peak: " +
+          slower_loading(settings));
     }
     if (beam.height - settings.number("notch_depth") <
         sound_ligament * settings.number("horizon") * (1 - horizon_tie)) {
@@ -346,10 +346,10 @@ class Bending final : public Specimen {
     // The slopes end at the first break. This early, they include the force that sets the beam in motion.
     if (result.first_damage_stress && result.modulus > 0.0 && !comes_early(settings, result.peak.strain) &&
         comes_early(settings, *result.first_damage_stress / *result.modulus)) {
-      warnings.emplace_back(
+      warnings.push_back(
           "the stiffnesses and the modulus include inertia, because a bond broke within the beam's first "
-          "swings: "
-          "lower velocity, or use loading = \"quasi-static\"");
+          "swings: " +
+          slower_loading(settings));
     }
     if (result.crack && result.crack->at_fixture) {
       warnings.push_back("the beam failed " + at_a_fixture(settings));

@@ -5,6 +5,8 @@
 
 #include "model/parameters/maps.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/parameters/unevenness.hpp"
+#include "model/parameters/warnings.hpp"
 #include "model/specimens/parts/grips.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -35,8 +37,9 @@ double wave_stress(const Record& settings, double strain) {
 // all do. With much, those do whose weakest spot happens to lie near one.
 double grip_failures(const Record& settings, double disorder) {
   constexpr double horizons_near_grips = 4, half_way_disorder = 0.24, steepness = 4.5, deletion_weight = 0.7;
-  // A map decides for itself where the sample is weak.
-  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings))
+  // A map decides for itself where the sample is weak, and a sparse network hardly has cracks.
+  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings) ||
+      is_sparse(settings))
     return 0;
   const double by_chance =
       std::min(1.0, horizons_near_grips * settings.number("m") / settings.number("rows"));
@@ -124,9 +127,8 @@ class Tension final : public Specimen {
                                     double peak_strain) const override {
     if (!settings.is("loading", "dynamic") || wave_stress(settings, peak_strain) <= peak_stress / least_waves)
       return {};
-    return {
-        "the loading is too fast for the sample, which waves cross only a few times before the peak: lower "
-        "velocity, or use loading = \"quasi-static\""};
+    return {"the loading is too fast for the sample, which waves cross only a few times before the peak: " +
+            slower_loading(settings)};
   }
 
   std::string at_a_fixture(const Record& settings) const override {
@@ -146,9 +148,8 @@ class Tension final : public Specimen {
     const double first_damage = result.first_damage_stress.value_or(0), modulus = result.modulus.value_or(0);
     if (settings.is("loading", "dynamic") && result.first_damage_stress && modulus > 0 &&
         wave_stress(settings, first_damage / modulus) > first_damage) {
-      warnings.emplace_back(
-          "the modulus includes inertia, because a bond broke as the grip set off: lower velocity, or use "
-          "loading = \"quasi-static\"");
+      warnings.push_back("the modulus includes inertia, because a bond broke as the grip set off: " +
+                         slower_loading(settings));
     }
     if (result.crack && result.crack->at_fixture)
       warnings.push_back("the sample failed " + at_a_fixture(settings));
