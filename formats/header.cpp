@@ -74,7 +74,14 @@ size_t distinct_names(const Row& row) {
   return names.size();
 }
 
-// Blanks cut "size (mm)" in two.
+bool same_text(const Row& a, const Row& b) {
+  const auto text = [](const Cell& cell) { return lower(cell.text); };
+  return extent(a) == extent(b) && std::ranges::equal(std::span(a.cells).first(extent(a)),
+                                                      std::span(b.cells).first(extent(b)), {}, text, text);
+}
+
+}  // namespace
+
 Row with_units_joined(const Row& row, char separator) {
   if (separator != blank_separator) return row;
   Row joined{.line = row.line};
@@ -87,14 +94,6 @@ Row with_units_joined(const Row& row, char separator) {
   }
   return joined;
 }
-
-bool same_text(const Row& a, const Row& b) {
-  const auto text = [](const Cell& cell) { return lower(cell.text); };
-  return extent(a) == extent(b) && std::ranges::equal(std::span(a.cells).first(extent(a)),
-                                                      std::span(b.cells).first(extent(b)), {}, text, text);
-}
-
-}  // namespace
 
 std::string Header::title(size_t column) const {
   if (column >= names.cells.size()) return "";

@@ -21,6 +21,9 @@ struct Header {
   int last_line() const { return units ? units->line : names.line; }
 };
 
+/// Blanks as separators cut "size (mm)" in two.
+Row with_units_joined(const Row& row, char separator);
+
 /// Refuses a sheet whose data have no names above them.
 Header find_header(const Sheet& sheet, std::string_view name);
 

@@ -58,10 +58,29 @@ std::optional<Array> on_grid(const Array& table, const std::vector<size_t>& axes
   return grid;
 }
 
-// The letters with which a name begins, so that "x (mm)" and "X_pos" are x, and "V1" and "V2" are alike.
+// In lower case, and without the unit.
+std::vector<std::string> words_in(const std::string& name) {
+  std::vector<std::string> words;
+  const std::string text = lower(name.substr(0, name.find_first_of("([/")));
+  for (size_t start = 0, end = 0; start < text.size(); start = end + 1) {
+    end = std::min(text.size(), text.find_first_of(" _-.", start));
+    if (end > start) words.push_back(text.substr(start, end - start));
+  }
+  return words;
+}
+
+// "x", "y" or "z"; or else nothing.
+std::string axis_named(const std::string& name) {
+  for (const std::string& word : words_in(name)) {
+    if (word == "x" || word == "y" || word == "z") return word;
+  }
+  const std::string whole = lower(name);
+  return whole == "col" || whole == "column" ? "x" : whole == "row" ? "y" : "";
+}
+
+// So that "V1" and "V2" are alike.
 std::string stem_of(const std::string& name) {
-  const std::string text = lower(name);
-  return text.substr(0, text.find_first_of("0123456789 _-.([/"));
+  return lower(name.substr(0, name.find_first_of("0123456789")));
 }
 
 bool is_even_series(const std::vector<double>& values) {
@@ -89,6 +108,21 @@ bool has_a_coordinate(const Array& table) {
   return true;
 }
 
+// Whether two columns place most rows on a grid of some kind, each once.
+bool has_two_coordinates(const Array& table) {
+  const auto rows = static_cast<size_t>(table.shape[0]);
+  for (int first = 0; first < table.shape[1]; ++first) {
+    for (int second = 0; second < first; ++second) {
+      const std::vector<double> xs = column_of(table, first), ys = column_of(table, second);
+      std::set<std::pair<double, double>> places;
+      for (size_t r = 0; r < rows; ++r) places.emplace(xs[r], ys[r]);
+      const size_t across = std::set(xs.begin(), xs.end()).size(), up = std::set(ys.begin(), ys.end()).size();
+      if (places.size() == rows && std::min(across, up) > 2 && across * up < 2 * rows) return true;
+    }
+  }
+  return false;
+}
+
 Array told(Array grid, std::string_view name, const ReadOptions& options) {
   options.tell(fmt::format("{}: a table of coordinates and values, which was put on its grid of {} points",
                            name, fmt::join(grid.shape.rbegin(), grid.shape.rend(), " × ")));
@@ -96,6 +130,12 @@ Array told(Array grid, std::string_view name, const ReadOptions& options) {
 }
 
 }  // namespace
+
+bool names_a_coordinate(const std::string& name) {
+  const std::vector<std::string> words = words_in(name);
+  return !axis_named(name).empty() ||
+         (words.size() == 1 && (words[0] == "depth" || words[0] == "height" || words[0] == "position"));
+}
 
 Array as_picture(Array table, const std::vector<std::string>& names, std::string_view name,
                  const ReadOptions& options) {
@@ -105,8 +145,8 @@ Array as_picture(Array table, const std::vector<std::string>& names, std::string
   std::iota(others.begin(), others.end(), size_t{0});
   size_t named = 0;
   for (const char* axis : {"x", "y", "z"}) {
-    if (std::ranges::count(names, axis, stem_of) != 1) continue;
-    const size_t column = std::ranges::find(names, axis, stem_of) - names.begin();
+    if (std::ranges::count(names, axis, axis_named) != 1) continue;
+    const size_t column = std::ranges::find(names, axis, axis_named) - names.begin();
     ++named;
     std::erase(others, column);
     // A slice has one value of its third coordinate.
@@ -127,20 +167,28 @@ Array as_picture(Array table, const std::vector<std::string>& names, std::string
         "the coordinates in this table do not fill an evenly spaced grid, each point once; interpolate the "
         "values onto one, with 0 for a pore");
   }
-  if (table.shape[0] < least_rows) return table;
-  if (columns == 3 || columns == 4) {
+  const bool tall = table.shape[0] >= least_rows;
+  const auto has_a_unit = [](const std::string& one) { return one.find_first_of("([") != one.npos; };
+  const bool quantities = are_quantities(names) && (tall || std::ranges::any_of(names, names_a_coordinate) ||
+                                                    std::ranges::any_of(names, has_a_unit));
+  if (tall && (columns == 3 || columns == 4)) {
     axes.resize(columns - 1);
     std::iota(axes.begin(), axes.end(), size_t{0});
     if (auto grid = on_grid(table, axes, columns - 1)) return told(std::move(*grid), name, options);
   }
-  if (are_quantities(names) || has_a_coordinate(table)) {
+  if (quantities || (tall && (has_a_coordinate(table) || has_two_coordinates(table)))) {
     refuse(name,
            "this is a table whose columns are different quantities{}, and no picture of the sample; for "
            "layers keep "
            "only the column of values, evenly spaced and bottom first, or else give the columns x, y and the "
            "value",
-           are_quantities(names) ? fmt::format(" ({})", shown(fmt::format("{}", fmt::join(names, ", "))))
-                                 : ", the first of them a coordinate");
+           quantities ? fmt::format(" ({})", shown(fmt::format("{}", fmt::join(names, ", "))))
+                      : ", with coordinates among them");
+  }
+  if (columns <= 4 && table.shape[0] > 8 * table.shape[1]) {
+    options.tell(fmt::format(
+        "{} was read as a picture only {} pixels wide; if its columns are x, y and a value, name them so",
+        name, columns));
   }
   return table;
 }

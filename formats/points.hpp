@@ -15,4 +15,7 @@ namespace firn::formats {
 Array as_picture(Array table, const std::vector<std::string>& names, std::string_view name,
                  const ReadOptions& options);
 
+/// Such as "x (mm)", "pos_y" or "depth".
+bool names_a_coordinate(const std::string& name);
+
 }  // namespace firn::formats

@@ -8,13 +8,22 @@
 namespace firn::formats {
 namespace {
 
+constexpr std::string_view strokes[] = {"--", "==", "__", "──", "══", "━━"};
+
 bool has_stroke(std::string_view text) {
-  return std::ranges::any_of(std::array{"---", "===", "___"},
-                             [&](const char* stroke) { return text.find(stroke) != text.npos; });
+  return std::ranges::any_of(strokes,
+                             [&](std::string_view stroke) { return text.find(stroke) != text.npos; });
 }
 
 bool is_rule(std::string_view line) {
-  return line.find_first_not_of("-=_+|:,; \t") == line.npos && has_stroke(line);
+  if (!has_stroke(line)) return false;
+  // Unicode's box-drawing characters have three bytes, and begin so.
+  while (!line.empty()) {
+    const bool box = line.size() >= 3 && (line.starts_with("\xE2\x94") || line.starts_with("\xE2\x95"));
+    if (!box && std::string_view("-=_+|:,; \t").find(line[0]) == line.npos) return false;
+    line.remove_prefix(box ? 3 : 1);
+  }
+  return true;
 }
 
 // '#' for each field that is a number and 'a' for any other, whatever separates them.

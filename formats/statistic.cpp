@@ -81,49 +81,11 @@ std::vector<ColumnStatistics::Match> ColumnStatistics::matches(const Cell& cell)
   return found;
 }
 
-bool names_a_statistic(std::string_view label) {
-  constexpr std::string_view words[] = {"mean",
-                                        "means",
-                                        "average",
-                                        "avg",
-                                        "median",
-                                        "sd",
-                                        "std",
-                                        "stdev",
-                                        "stddev",
-                                        "stderr",
-                                        "sem",
-                                        "deviation",
-                                        "variance",
-                                        "cv",
-                                        "cov",
-                                        "variation",
-                                        "min",
-                                        "max",
-                                        "minimum",
-                                        "maximum",
-                                        "total",
-                                        "totals",
-                                        "subtotal",
-                                        "sum",
-                                        "count",
-                                        "mittelwert",
-                                        "summe",
-                                        "gesamt",
-                                        "standardabweichung",
-                                        "moyenne",
-                                        "somme",
-                                        "écart",
-                                        "promedio",
-                                        "desviación"};
-  const std::string text = lower(label);
-  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c & 0x80) != 0; };
-  for (auto start = text.begin(); (start = std::find_if(start, text.end(), is_letter)) != text.end();) {
-    const auto end = std::find_if_not(start, text.end(), is_letter);
-    if (std::ranges::count(words, std::string_view(start, end)) > 0) return true;
-    start = end;
-  }
-  return false;
+bool ColumnStatistics::lie_far_from(double value) const {
+  constexpr double deviations = 2.5;
+  const double margin = deviations * std::sqrt(squares_ / static_cast<double>(values_.size() - 1));
+  // A spread or a ratio is much smaller than the values, and may still lie near a wide column.
+  return value < least_ - margin || value > most_ + 2 * margin || (least_ > 0 && value < least_ / 4);
 }
 
 }  // namespace firn::formats

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -20,6 +19,9 @@ class ColumnStatistics {
   void add(const Cell& cell);
   bool varies() const { return most_ > least_; }
 
+  /// Whether the value is too far outside their range to be one more of them.
+  bool lie_far_from(double value) const;
+
   /// The statistics that the cell equals, as far as it and the numbers were rounded. The numbers must vary.
   std::vector<Match> matches(const Cell& cell) const;
 
@@ -30,8 +32,5 @@ class ColumnStatistics {
   double mean_ = 0, squares_ = 0, least_ = 0, most_ = 0;
   double resolution_ = 0;  // the finest with which any was written
 };
-
-/// Whether a label has a word such as "mean", "SD" or "Mittelwert".
-bool names_a_statistic(std::string_view label);
 
 }  // namespace firn::formats

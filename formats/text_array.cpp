@@ -4,6 +4,7 @@
 
 #include <optional>
 #include "formats/block.hpp"
+#include "formats/header.hpp"
 #include "formats/message.hpp"
 #include "formats/number.hpp"
 #include "formats/points.hpp"
@@ -52,15 +53,19 @@ void check_one_series(const Block& block, char separator, std::string_view name)
              : "");
 }
 
-// Those of the columns up to `right`, if a header has one for each.
-std::vector<std::string> names_above(const Block& block, size_t right) {
-  std::vector<std::string> names;
-  for (const Row* row : {block.names, block.header}) {
-    if (row == nullptr || extent(*row) != right || filled(*row) < right - block.left || !names.empty())
-      continue;
-    for (size_t c = block.left; c < right; ++c) names.push_back(row->cells[c].text);
+// Those of the columns up to `right`, if a header has one for each. numpy.savetxt writes its header as a
+// comment, but so may anyone write a remark.
+std::vector<std::string> names_above(const Block& block, const Sheet& sheet, size_t right) {
+  const Row* comment = sheet.comments.empty() ? nullptr : &sheet.comments.back();
+  for (const Row* row : {block.names, block.header, comment}) {
+    if (row == nullptr) continue;
+    const Row joined = with_units_joined(*row, sheet.separator);
+    if (extent(joined) != right || filled(joined) < right - block.left) continue;
+    std::vector<std::string> names;
+    for (size_t c = block.left; c < right; ++c) names.push_back(joined.cells[c].text);
+    if (row != comment || std::ranges::any_of(names, names_a_coordinate)) return names;
   }
-  return names;
+  return {};
 }
 
 }  // namespace
@@ -75,9 +80,6 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
            shown(last.cells[indent(last)].text));
   }
   Block block = find_block(sheet.rows, name);
-  // numpy.savetxt writes its header as a comment.
-  if (block.header == nullptr && !sheet.comments.empty() && sheet.separator != blank_separator)
-    block.names = &sheet.comments.back();
   if (content == Content::samples) {
     clear_remarks(block);
     check_one_series(block, sheet.separator, name);
@@ -113,7 +115,8 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
     }
   }
   const std::vector<int> shape = array.shape;
-  if (content == Content::map) array = as_picture(std::move(array), names_above(block, right), name, options);
+  if (content == Content::map)
+    array = as_picture(std::move(array), names_above(block, sheet, right), name, options);
   if (first_bad && array.shape == shape)
     refuse_cell(block, *first_bad->first, first_bad->second, content, name);
   return array;

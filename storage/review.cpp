@@ -32,6 +32,10 @@ void mark_fault(Database& database, std::int64_t run, const std::string& fault, 
                fault, warning, run);
 }
 
+std::uint64_t seed_of(Database& database, std::int64_t run) {
+  return database.integer("SELECT seed FROM computation WHERE id = ?", run);
+}
+
 bool has_fault(Database& database, std::int64_t run) {
   return database.integer("SELECT fault IS NOT NULL FROM computation WHERE id = ?", run) != 0;
 }

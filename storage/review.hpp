@@ -22,6 +22,7 @@ void for_each_finished_spec(
 /// The run keeps its results, and gains `warning` before its others. Its study computes it again.
 void mark_fault(Database& database, std::int64_t run, const std::string& fault, const std::string& warning);
 
+std::uint64_t seed_of(Database& database, std::int64_t run);
 bool has_fault(Database& database, std::int64_t run);
 
 }  // namespace firn::storage

@@ -7,6 +7,7 @@
 #include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
 #include "model/parameters/unevenness.hpp"
+#include "model/solver/load_path.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -35,13 +36,14 @@ bool is_of_this_revision(const Record& summary) {
   return summary.number_or("solver_revision", 0) >= solver_revision;
 }
 
-FaultFinder::FaultFinder(Record settings, const MapSource& maps) : settings_(std::move(settings)) {
+FaultFinder::FaultFinder(Record settings, MapSource maps)
+    : settings_(std::move(settings)), maps_(std::move(maps)) {
   // From here on, the weakest of a sample's bonds asked the static solve for forces that underflow.
   constexpr double underflowing_disorder = 4;
-  const Unevenness material = unevenness_of(settings_, maps);
+  const Unevenness material = unevenness_of(settings_, maps_);
   care_ = care_for(material);
   const bool single = settings_.is("precision", "single");
-  if (material.pores && std::ranges::count(pores_of(settings_, maps), true) > 0) {
+  if (material.pores && std::ranges::count(pores_of(settings_, maps_), true) > 0) {
     fault_of_all_ = "bonds could cross pores";
   } else if (is_mirrored_since(settings_)) {
     fault_of_all_ = "an edge notch that slopes down was not the mirror image of one that slopes up";
@@ -50,9 +52,14 @@ FaultFinder::FaultFinder(Record settings, const MapSource& maps) : settings_(std
               (is_quasi_static() && settings_.number("critical_stretch_alpha") >= underflowing_disorder))) {
     fault_of_all_ = "single precision was used for a contrast that it cannot resolve";
   } else if (care_.reserves) {
-    least_modulus_ = least_firm_modulus(even_share(settings_, maps) * settings_.number("youngs_modulus"),
+    least_modulus_ = least_firm_modulus(even_share(settings_, maps_) * settings_.number("youngs_modulus"),
                                         settings_.number("critical_stretch"), material.sparse);
   }
+}
+
+bool FaultFinder::has_load_path(std::uint64_t seed) const {
+  const Body body = make_body(make_sample(settings_, seed, maps_));
+  return !load_path(body, specimen_of(settings_).rig(settings_), body.bond_bits).empty();
 }
 
 // A true recovery, which only an uneven material has, does not swing as far into compression.
@@ -90,9 +97,11 @@ std::string FaultFinder::fault_of(const StoredResult& result) const {
   if (summary.number_or("steps", 0) > settings_.number("max_steps"))
     return "the static solve ran on past max_steps";
   if (!fault_of_all_.empty()) return fault_of_all_;
-  if (care_.reserves && summary.number_or("modulus", 0) < least_modulus_ &&
-      (is_quasi_static() || is_sparse(settings_)))
-    return "a sample this soft was taken to be rigid";
+  if (care_.reserves && summary.number_or("modulus", 0) < least_modulus_) {
+    if (is_quasi_static()) return "quasi-static loading took a sample this soft to be rigid";
+    if (is_sparse(settings_) && !has_load_path(result.seed))
+      return "a sample without a load path got a modulus";
+  }
   if (is_quasi_static() && settings_.has("stop_displacement") && peaked_by_vibration(result.curve()))
     return "quasi-static loading took the vibration after failure for a load";
   if (care_.reserves && broke(summary["outcome"]) && !is_cracked_through(result.final_damage()))

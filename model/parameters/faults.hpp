@@ -19,6 +19,7 @@ bool is_of_this_revision(const Record& summary);
 /// A stored run. Its large parts are read only if they matter.
 struct StoredResult {
   const Record& summary;
+  std::uint64_t seed = 0;
   std::function<Traces()> curve;
   std::function<std::vector<float>()> final_damage;
 };
@@ -26,17 +27,19 @@ struct StoredResult {
 /// Judges the runs that have these settings.
 class FaultFinder {
  public:
-  FaultFinder(Record settings, const MapSource& maps);
+  FaultFinder(Record settings, MapSource maps);
 
   /// Why the result is wrong, in words that follow "because in an earlier Firn". Empty for a sound one.
   std::string fault_of(const StoredResult& result) const;
 
  private:
   bool is_quasi_static() const { return settings_.is("loading", "quasi-static"); }
+  bool has_load_path(std::uint64_t seed) const;
   bool peaked_by_vibration(const Traces& curve) const;
   bool is_cracked_through(const std::vector<float>& damage) const;
 
   Record settings_;
+  MapSource maps_;
   Care care_;
   std::string fault_of_all_;
   double least_modulus_ = 0;

@@ -15,6 +15,16 @@ void mark(storage::Database& database, std::int64_t run, const std::string& faul
   if (!fault.empty()) mark_fault(database, run, fault, model::warning_for_fault(fault));
 }
 
+// A run that cannot be judged must keep no store from opening, and no result from being stored.
+template <class Judge>
+void try_to_judge(std::int64_t run, Judge judge) {
+  try {
+    judge();
+  } catch (const std::logic_error& error) {
+    spdlog::warn("run {} could not be checked for the flaws of earlier releases: {}", run, error.what());
+  }
+}
+
 }  // namespace
 
 void review_store(storage::Store& store) {
@@ -22,15 +32,18 @@ void review_store(storage::Store& store) {
   store.write([](storage::Database& database) {
     std::int64_t wrong = 0;
     for_each_finished_spec(database, [&](const Record& settings, const std::vector<std::int64_t>& runs) {
-      const model::FaultFinder finder(model::with_earlier_values(settings), maps_in(database));
-      const std::size_t nodes = model::lattice_of(settings).nodes();
-      for (const std::int64_t run : runs) {
-        const std::string fault = finder.fault_of(
-            {load_summary(database, run), [&] { return load_result(database, run, false).curve; },
-             [&] { return decompress_floats(load_result(database, run, true).final_damage, nodes); }});
-        mark(database, run, fault);
-        wrong += fault.empty() ? 0 : 1;
-      }
+      try_to_judge(runs.front(), [&] {
+        const model::FaultFinder finder(model::with_earlier_values(settings), maps_in(database));
+        const std::size_t nodes = model::lattice_of(settings).nodes();
+        for (const std::int64_t run : runs) {
+          const std::string fault = finder.fault_of(
+              {load_summary(database, run), seed_of(database, run),
+               [&] { return load_result(database, run, false).curve; },
+               [&] { return decompress_floats(load_result(database, run, true).final_damage, nodes); }});
+          mark(database, run, fault);
+          wrong += fault.empty() ? 0 : 1;
+        }
+      });
     });
     set_reviewed_revision(database, model::solver_revision);
     if (wrong > 0)
@@ -41,10 +54,16 @@ void review_store(storage::Store& store) {
 std::string fault_in(storage::Database& database, std::int64_t run, const storage::RunResult& result) {
   if (model::is_of_this_revision(result.summary)) return "";
   const Record settings = spec_of(database, run).settings;
-  return model::FaultFinder(settings, maps_in(database))
-      .fault_of(
-          {result.summary, [&] { return result.curve; },
-           [&] { return decompress_floats(result.final_damage, model::lattice_of(settings).nodes()); }});
+  std::string fault;
+  try_to_judge(run, [&] {
+    fault =
+        model::FaultFinder(settings, maps_in(database))
+            .fault_of({result.summary, seed_of(database, run), [&] { return result.curve; },
+                       [&] {
+                         return decompress_floats(result.final_damage, model::lattice_of(settings).nodes());
+                       }});
+  });
+  return fault;
 }
 
 void review_result(storage::Database& database, std::int64_t run, const storage::RunResult& result) {

@@ -110,26 +110,26 @@ void Measurements::find_strengths() {
              return row.cells(position).number() == expected++;
            });
   };
-  std::vector<int> numbers, stresses, named;
+  std::vector<int> found, named_y;
   for (int position = 0; position < file_.table().columns_size() && !rows.empty(); ++position) {
-    const model::Column& column = columns_[position];
-    const Header& header = sources_[position].header;
-    const bool ours = std::ranges::count(model::all_columns(), column.name, &model::Column::name) > 0;
-    const bool stress = column.dimension == model::dimension::stress;
-    if (ours || !column.numeric() || run_out_column() == position || counts_rows(position)) continue;
-    numbers.push_back(position);
-    if (!stress && !header.unit_text.empty()) continue;
-    if (stress) stresses.push_back(position);
-    if (column.name == "y" || column.name.find("strength") != std::string::npos) named.push_back(position);
+    const auto has_number = [&](const v1::Row& row) { return row.cells(position).has_number(); };
+    const bool measured = sources_[position].header.unit || std::ranges::any_of(rows, has_number);
+    if (!measured || run_out_column() == position || names_run_outs(columns_[position].name) ||
+        counts_rows(position))
+      continue;
+    found.push_back(position);
+    if (columns_[position].name == "y") named_y.push_back(position);
   }
-  std::erase_if(stresses,
-                [&](int position) { return columns_[position].name.find("modul") != std::string::npos; });
-  const bool lone = numbers.size() == 1 && sources_[numbers[0]].header.unit_text.empty() &&
-                    axes(false).empty() && file_.table().columns_size() <= 3;
-  const std::vector<int>& found = named.size() == 1 ? named : lone ? numbers : stresses;
+  // Libraries of data call the response Y, but beside an X it is a coordinate.
+  if (found.size() > 1 && !has("x")) found = named_y;
   if (found.size() != 1) return;
+  const model::Column column = columns_[found[0]];
+  const bool other_quantity =
+      std::ranges::count(model::all_columns(), column.name, &model::Column::name) > 0 ||
+      (column.dimension != model::dimension::stress && !sources_[found[0]].header.unit_text.empty());
+  if (other_quantity) return;
   const Source source = sources_[found[0]];
-  columns_.push_back({"peak_stress", Kind::number, columns_[found[0]].dimension});
+  columns_.push_back({"peak_stress", Kind::number, column.dimension});
   sources_.push_back(source);
   assumptions_.push_back(fmt::format("the column '{}' was taken for the strength{}; --y names another",
                                      source.header.written, source.header.unit ? "" : ", in its own unit"));
@@ -168,7 +168,9 @@ std::vector<std::string> Measurements::remarks(const std::vector<std::string>& n
   if (holds_runs_) return all;
   all.insert(all.end(), assumptions_.begin(), assumptions_.end());
   for (int position = 0; file_.censored().empty() && position < file_.table().columns_size(); ++position) {
-    if (!names_run_outs(columns_[position].name)) continue;
+    const auto says_so = [&](const v1::Row& row) { return names_run_outs(row.cells(position).text()); };
+    if (!names_run_outs(columns_[position].name) && std::ranges::none_of(file_.table().rows(), says_so))
+      continue;
     all.push_back(
         fmt::format("every row was taken to have broken; if the column '{0}' marks some that did not, give "
                     "--censored '{0}'",
@@ -273,6 +275,11 @@ void Measurements::for_each(const std::vector<std::string>& names, const std::ve
     for (const std::string& name : conditions.emplace_back(text, columns_).names()) use(name);
   }
   const std::optional<std::size_t> marks = run_out_column();
+  if (marks) {
+    assumptions_.push_back(fmt::format(
+        "a 1, a yes or a word such as 'run-out' under '{}' was taken for a specimen that did not break",
+        sources_[*marks].header.written));
+  }
   std::optional<model::Condition> run_outs;
   if (!marks && !file_.censored().empty()) {
     sweep::at_origin("--censored", [&] {

@@ -170,11 +170,15 @@ void Observations::count(std::span<const std::size_t> unfit_rows) {
     warned += doubts[row] != Doubt::none ? 1 : 0;
     untrusted += doubts[row] == Doubt::untrusted ? 1 : 0;
   }
+  if (censored == used)
+    throw std::invalid_argument(
+        fmt::format("no {} can be used, since none broke: {} unbroken; test them further", noun, used));
+  const auto is_censored = [&](std::size_t row) { return data.is_censored(row); };
   std::vector<std::string> said{
       counted(used, noun) + " used" +
       (censored > 0 ? fmt::format(", {} of them unbroken and so censored, as lower bounds", censored) : "") +
       (left_out.empty() ? "" : "; left out: " + left_out)};
-  if (unbroken > 0) said.emplace_back(model::unbroken_bias);
+  if (unbroken > 0 || std::ranges::any_of(unfit_rows, is_censored)) said.emplace_back(model::unbroken_bias);
   if (disconnected > 0) said.emplace_back(model::disconnected_bias);
   if (warned > 0) {
     said.push_back(fmt::format("{} of the runs used {} a warning; 'firn results' shows it", warned,

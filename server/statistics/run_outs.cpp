@@ -35,6 +35,18 @@ bool says_failure(const std::string& text) {
                          "uncensored", "observed", "event"});
 }
 
+// Whether a yes in a column of this name may mean that the specimen broke. In survival analysis, a status of
+// 1 does.
+bool may_ask_after_failure(const std::string& name) {
+  const auto has = [letters = letters_of(name)](Words parts) {
+    return std::ranges::any_of(parts,
+                               [&](std::string_view part) { return letters.find(part) != letters.npos; });
+  };
+  return has({"uncensored"}) ||
+         (has({"broke", "break", "fail", "fractur", "ruptur", "bruch", "event", "status", "observed"}) &&
+          !has({"unbroken", "not", "nofail", "nobreak", "censor"}));
+}
+
 }  // namespace
 
 bool marks_a_run_out(const std::string& name, const Value& cell) {
@@ -42,14 +54,15 @@ bool marks_a_run_out(const std::string& name, const Value& cell) {
   if (says_run_out(text) || is_among(text, {"c", "s", "ro"})) return true;
   if (says_failure(text) || is_among(text, {"", "f", "disconnected"})) return false;
   const bool yes = is_among(text, {"1", "true", "t", "yes", "y", "x", "*", "+"});
-  // In survival analysis, a status of 1 is a failure.
-  if ((yes || is_among(text, {"0", "false", "no", "n"})) && !says_failure(name) &&
-      !is_among(name, {"status"}))
-    return yes;
+  if ((yes || is_among(text, {"0", "false", "no", "n"})) && !may_ask_after_failure(name)) return yes;
   throw std::invalid_argument(fmt::format(
       "it is unclear whether '{}' marks a specimen that did not break; write 1 for those and 0 for the "
-      "others under the name censored, or give a condition, such as --censored '{} = {}'",
-      text, name, says_failure(name) && text == "1" ? "0" : text));
+      "others under the name censored, or give a condition that they meet, such as --censored '{} = {}'",
+      text, name,
+      !yes                       ? text
+      : text == "1"              ? "0"
+      : is_among(text, {"true"}) ? "false"
+                                 : "no"));
 }
 
 bool names_run_outs(const std::string& name) { return says_run_out(name); }

@@ -11,7 +11,7 @@ namespace firn::server {
 /// that could mean the opposite under this name.
 bool marks_a_run_out(const std::string& name, const Value& cell);
 
-/// Whether a column of this plain name probably holds such marks.
+/// Whether a header or a cell is a word for one.
 bool names_run_outs(const std::string& name);
 
 }  // namespace firn::server

@@ -10,6 +10,7 @@
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/editions.hpp"
+#include "model/parameters/faults.hpp"
 #include "model/solver/experiment.hpp"
 #include "worker/work_client.hpp"
 
@@ -31,7 +32,11 @@ struct Enough {};
 v1::Outcome typical_outcome() {
   v1::Outcome outcome;
   v1::RunResult& result = *outcome.mutable_result();
-  rpc::to_wire(Record{{"outcome", "broken"}, {"peak_stress", 5e3}, {"modulus", 3e6}, {"wall_time", 1.0}},
+  rpc::to_wire(Record{{"outcome", "broken"},
+                      {"peak_stress", 5e3},
+                      {"modulus", 3e6},
+                      {"wall_time", 1.0},
+                      {"solver_revision", 1.0 * model::solver_revision}},
                result.mutable_summary());
   for (int i = 0; i < 400; ++i) {
     result.mutable_curve()->add_strain(std::sqrt(i) * 1e-4);

@@ -1,6 +1,7 @@
 """What stays true from one release to the next."""
 import csv
 import json
+import re
 import shutil
 import subprocess
 import zipfile
@@ -10,9 +11,12 @@ from harness import ROOT, physics
 
 STORES = ROOT / "tests/data/stores"
 # Each store holds one study file, and the JSON beside it is what its own release printed.
-STUDY_FILES = {"format-1": "study.toml", "format-1-varied": "varied.toml", "format-2": "beams.toml"}
-# Its static solve ran on past max_steps.
-WRONG_RUNS = {"format-1-varied": [16]}
+STUDY_FILES = {"format-1": "study.toml", "format-1-varied": "varied.toml", "format-1-flawed": "flawed.toml",
+               "format-2": "beams.toml", "format-3": "uneven.toml"}
+# With a part of the reason that Firn must give.
+WRONG_RUNS = {"format-1-varied": {11: "cross pores", 12: "cross pores", 16: "past max_steps"},
+              "format-1-flawed": {1: "cross pores", 2: "single precision", 3: "could carry more", 4: "mirror image",
+                                  7: "to be rigid", 9: "vibration"}}
 
 
 @pytest.fixture(params=sorted(STORES.glob("format-*.db")), ids=lambda path: path.stem)
@@ -22,7 +26,9 @@ def released(request, lab):
     shutil.copy(request.param, lab.directory / "firn-store/firn.db")
     lab.rows = json.loads(request.param.with_suffix(".json").read_text())
     lab.name, lab.file = lab.rows[0]["study"], STORES / STUDY_FILES[request.param.stem]
-    lab.wrong = WRONG_RUNS.get(request.param.stem, [])
+    lab.wrong = WRONG_RUNS.get(request.param.stem, {})
+    # Quasi-static loading now refuses that study's one sample that is not rigid.
+    lab.status = int(lab.name == "flawed")
     return lab
 
 
@@ -30,6 +36,12 @@ def rounds_as_released(lab):
     """Results are the same to the bit on these, and differ in their last digits elsewhere."""
     lab.run("run", lab.study("probe", 'size = "12 mm"\nmax_steps = 1', ""), "--store", "probe")
     return lab.json("results", "probe", "--store", "probe")[0]["simd_target"] in ("AVX2", "AVX-512")
+
+
+def goes_on_after_a_fall(row):
+    """The first release ended these runs sooner, or left them ringing."""
+    return "solver_revision" not in row and (
+        row["marginal"] in ("two-phase", "empirical") or row["bond_deletion"] > 0.8 or row["stop_displacement"])
 
 
 def assert_kept(then, now):
@@ -40,7 +52,15 @@ def assert_kept(then, now):
 
 def test_a_released_store_opens_whole(released):
     lab, count = released, len(released.rows)
-    assert_kept(lab.rows, lab.json("results", lab.name))
+    rows = lab.json("results", lab.name)
+    for row in rows:
+        if row["run"] in lab.wrong:
+            warning, _, others = row["warnings"].partition("; ")
+            assert "cannot be trusted" in warning and lab.wrong[row["run"]] in warning
+            row["warnings"] = others or None
+    assert_kept(lab.rows, rows)
+    doubted = lab.json("query", "SELECT run FROM runs WHERE warnings LIKE '%cannot be trusted%' ORDER BY run")
+    assert [row["run"] for row in doubted] == sorted(lab.wrong)
     assert lab.json("query", "SELECT count(DISTINCT run) AS runs FROM curves") == [{"runs": count}]
     pulled = [row["run"] for row in lab.rows if row.get("test", "tension") == "tension"]
     assert [row["run"] for row in lab.json("results", lab.name, "--where", "test = tension")] == pulled
@@ -56,35 +76,40 @@ def test_a_released_run_replays_to_the_bit(released):
     if not rounds_as_released(released):
         pytest.skip("this processor rounds differently")
     for row in released.rows:
-        replay = released.json("replay", row["run"], "--frames", 2)
-        assert replay["peak_stress"] == row["peak_stress"]
+        if released.wrong.get(row["run"]) in ("cross pores", "mirror image"):
+            assert "an earlier Firn got it wrong" in released.run("replay", row["run"], "--frames", 2, status=1).stderr
+        else:
+            assert released.json("replay", row["run"], "--frames", 2)["peak_stress"] == row["peak_stress"]
 
 
 def test_a_released_study_computes_only_its_wrong_runs_again(released):
     lab = released
     assert lab.json("check", lab.file)["reused"] == len(lab.rows) - len(lab.wrong)
-    said = lab.run("run", lab.file).stderr
+    said = lab.run("run", lab.file, status=lab.status).stderr
     assert ("must be computed again" in said) == bool(lab.wrong) and "no longer belong" not in said
     for then, now in zip(lab.rows, lab.json("results", lab.name), strict=True):
         if then["run"] in lab.wrong:
-            assert f"run {then['run']} must be computed again, because" in said and "past max_steps" in said
-            assert (now["run"], now["steps"], now["modulus"]) == (then["run"], then["max_steps"], None)
+            assert re.search(rf"\b{then['run']}\b.* must be computed again, because .*{lab.wrong[then['run']]}", said)
+            assert now["run"] == then["run"] and now["peak_stress"] != then["peak_stress"]
+            assert "cannot be trusted" not in (now["warnings"] or "")
         else:
             assert_kept([then], [now])
-    assert lab.json("check", lab.file)["reused"] == len(lab.rows)
+    assert lab.json("check", lab.file)["reused"] == len(lab.rows) - lab.status
 
 
 def test_a_released_study_gives_the_same_results_afresh(released):
     lab = released
-    lab.run("run", lab.file, "--store", "fresh")
+    lab.run("run", lab.file, "--store", "fresh", status=lab.status)
     fresh = lab.json("results", lab.name, "--store", "fresh")
     exact = rounds_as_released(lab)
     for row, then, now in zip(lab.rows, physics(lab.rows), fresh, strict=True):
         assert now["seed"] == then["seed"]
         if row["run"] in lab.wrong:
             continue
-        del then["simd_target"]
-        if exact:
+        del then["simd_target"], then["warnings"]
+        if exact and goes_on_after_a_fall(then):
+            assert all(then[name] == now[name] for name in ("outcome", "peak_stress", "modulus", "mean_damage_at_peak"))
+        elif exact:
             assert then.items() <= now.items()
         else:
             assert now["modulus"] == pytest.approx(then["modulus"], rel=1e-4)
@@ -113,7 +138,7 @@ def test_a_released_archive_has_the_curves_and_maps_that_are_computed_today(lab)
         pytest.skip("this processor rounds differently")
     lab.run("run", STORES / "varied.toml")
     imported = lab.json("import", STORES / "format-1-varied.zip", "--as", "then")
-    assert (imported["added"], imported["present"], imported["kept"]) == (2, 13, 1)
+    assert (imported["added"], imported["present"], imported["kept"]) == (2, 11, 3)
     lab.run("export", "varied", "--archive", "today.zip")
     with zipfile.ZipFile(STORES / "format-1-varied.zip") as then, zipfile.ZipFile(lab.directory / "today.zip") as now:
         for run in set(range(1, 17)) - set(WRONG_RUNS["format-1-varied"]):

@@ -67,6 +67,16 @@ def test_maps_have_the_samples_shape_and_values(lab):
     assert max(stress for _, stress in site.api("run", run=1)["curve"]) == run["peak_stress"]
 
 
+def test_every_map_shows_the_pores_of_any(lab):
+    server, site = serve(lab)
+    factors = numpy.ones((16, 16), "f4")
+    factors[5:8, 9] = 0
+    numpy.save(lab.directory / "map.npy", factors)
+    compute(lab, server, lab.study("s", SMALL + 'size = "32 mm"\ndensity_map = "map.npy"'))
+    for field in ("youngs_modulus", "critical_stretch", "final_damage"):
+        assert numpy.array_equal(numpy.isnan(site.map(run=1, field=field)), factors == 0)
+
+
 def test_a_new_map_under_the_same_study_file_is_noticed(lab):
     server, site = serve(lab)
     server.worker()

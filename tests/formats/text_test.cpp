@@ -41,7 +41,7 @@ TEST(Text, UnifiesLineEndsAndDropsPadding) {
 TEST(Text, RefusesWhatIsNotText) {
   for (const Refused& bad :
        std::vector<Refused>{{"PK\x03\x04rest", "f: this is not plain text: it is a workbook"},
-                            {"\xD0\xCF\x11\xE0", "(.xls); save the sheet as CSV"},
+                            {"\xD0\xCF\x11\xE0", "(.xls), or one with a password"},
                             {"first\nsecond\x01", "f, line 2: the byte 0x01 is not text"},
                             {"\xEF\xBB\xBFx\n\xB5m", "f, line 2: this is not valid UTF-8"},
                             {"s\xC3\xBC\nm\xB5", "f, line 2: this is not valid UTF-8"},

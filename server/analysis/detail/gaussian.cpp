@@ -10,7 +10,7 @@
 namespace firn::analysis::detail {
 namespace {
 
-// The log-likelihood is concave in these unknowns (Olsen, Econometrica 46, 1978), with z = rate × value −
+// The log-likelihood is concave in these unknowns, with z = rate × value −
 // shift.
 struct GaussianExpansion {
   GaussianExpansion(std::span<const Strength> sample, double rate, double shift) {

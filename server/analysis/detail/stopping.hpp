@@ -9,8 +9,7 @@
 namespace firn::analysis::detail {
 
 /// Where each test of a sample would have been stopped, for a bootstrap that censors as the data were
-/// censored (the conditional bootstrap of Davison and Hinkley, Bootstrap Methods and their Application, 1997,
-/// section 3.5). A censored value is its own limit. One that is not has a limit beyond it, which is drawn
+/// censored. A censored value is its own limit. One that is not has a limit beyond it, which is drawn
 /// from Kaplan and Meier's estimate among the values that share its coefficients.
 class Stopping {
  public:

@@ -21,30 +21,50 @@ constexpr std::string_view identical = "the values are identical, so there is no
 constexpr std::string_view left_out =
     "its rows were left out, as they lie in groups with too few or identical values";
 
+constexpr std::string_view none_broke =
+    "no sample of its group broke, so it has only a lower bound; test them further";
+
 struct Tally {
-  std::size_t count = 0;
+  std::size_t count = 0, broken = 0;
   std::size_t scales = 0;  // For a shape: how many scale coefficients its rows use.
-  bool scatters = false;
+  bool scatters = false;   // Some value lies above one that broke, so the likelihood has a maximum.
 };
 
-// Of the rows that broke.
 std::vector<Tally> tally(const Design& design, const std::vector<Strength>& y,
                          const std::vector<bool>& used) {
+  struct Ends {
+    double weakest = HUGE_VAL, highest = 0;
+
+    // Returns whether the values scatter so far.
+    bool add(double value, bool censored) {
+      if (!censored) weakest = std::min(weakest, value);
+      highest = std::max(highest, value);
+      return highest > weakest && !same_number(highest, weakest);
+    }
+  };
   std::vector<Tally> tallies(design.estimates.size());
-  std::map<std::array<std::size_t, 2>, double> first_in_cell;
-  std::map<std::size_t, double> first_of_scale;
+  std::map<std::array<std::size_t, 2>, Ends> of_cell;
+  std::map<std::size_t, Ends> of_scale;
   for (std::size_t row = 0; row < y.size(); ++row) {
-    if (!used[row] || y[row].censored) continue;
+    if (!used[row]) continue;
     const double value = y[row].value / design.factor[row][1];
     const auto [shape, scale] = design.estimate_of[row];
-    const auto [cell, added] = first_in_cell.try_emplace({shape, scale}, value);
-    ++tallies[shape].count;
-    ++tallies[scale].count;
+    const auto [cell, added] = of_cell.try_emplace({shape, scale});
+    for (const std::size_t estimate : {shape, scale}) {
+      ++tallies[estimate].count;
+      tallies[estimate].broken += y[row].censored ? 0 : 1;
+    }
     if (added) ++tallies[shape].scales;
-    tallies[shape].scatters |= !same_number(value, cell->second);
-    tallies[scale].scatters |= !same_number(value, first_of_scale.try_emplace(scale, value).first->second);
+    tallies[shape].scatters |= cell->second.add(value, y[row].censored);
+    tallies[scale].scatters |= of_scale[scale].add(value, y[row].censored);
   }
   return tallies;
+}
+
+// A coefficient of which no sample broke can make all its rows certain. They then add nothing to the
+// log-likelihood, so the model is fitted without them and can still be compared with others.
+bool is_unbounded(const Design& design, const std::vector<Tally>& tallies, std::size_t row) {
+  return tallies[design.estimate_of[row][0]].broken == 0 || tallies[design.estimate_of[row][1]].broken == 0;
 }
 
 // Unmarks the rows of groups that cannot be fitted, and flags those groups.
@@ -53,7 +73,7 @@ std::vector<bool> usable_rows(Design& design, const std::vector<Strength>& y, st
     changed = false;
     const std::vector<Tally> tallies = tally(design, y, used);
     for (std::size_t row = 0; row < y.size(); ++row) {
-      if (!used[row]) continue;
+      if (!used[row] || is_unbounded(design, tallies, row)) continue;
       const Tally& shape = tallies[design.estimate_of[row][0]];
       const Tally& scale = tallies[design.estimate_of[row][1]];
       const bool few = shape.count < shape.scales + 2 || scale.count < 2;
@@ -128,9 +148,10 @@ double fit_block(const Block& block, const std::vector<Strength>& y, const FitOp
   std::vector<Interval> intervals;
   if (options.resamples > 0)
     intervals = bootstrap(sample, fit, options, Random(options.seed, block.rows.front()), stage);
-  const double critical = t_critical(
-      options.confidence,
-      static_cast<double>(std::ranges::count(sample, false, &Extreme::censored) - std::ssize(fit.x)));
+  const double critical =
+      t_critical(options.confidence,
+                 std::max(1.0, static_cast<double>(std::ranges::count(sample, false, &Extreme::censored) -
+                                                   std::ssize(fit.x))));
   for (std::size_t i = 0; i < fit.x.size(); ++i) {
     Estimate& estimate = design.estimates[block.estimates[i]];
     const double error = std::sqrt(fit.covariance(i, i));
@@ -151,13 +172,29 @@ ModelFit fit_model(const Model& model, Design design, const std::vector<Strength
     if (!used[row]) fit.rows_left_out.push_back(row);
   }
   if (fit.rows > 0) fit.log_likelihood = 0;
-  for (const Block& block : find_blocks(design, used, model)) {
+  const std::vector<Tally> tallies = tally(design, y, used);
+  std::vector<bool> telling = used;
+  for (std::size_t row = 0; row < y.size(); ++row)
+    telling[row] = used[row] && !is_unbounded(design, tallies, row);
+  for (const Block& block : find_blocks(design, telling, model)) {
     fit.log_likelihood += fit_block(block, y, options, design, "resampling the model " + model.name);
     fit.parameter_count += block.estimates.size();
   }
-  for (Estimate& estimate : design.estimates) {
+  for (std::size_t i = 0; i < tallies.size(); ++i) {
+    Estimate& estimate = design.estimates[i];
     estimate.determined = !std::isnan(estimate.value);
+    if (tallies[i].count > 0 && tallies[i].broken == 0) {
+      estimate.reason = none_broke;
+      ++fit.parameter_count;
+    }
     if (!estimate.determined && estimate.reason.empty()) estimate.reason = left_out;
+  }
+  // Censored values give the likelihood its maximum, but a shape rests on those that broke.
+  for (std::size_t row = 0; row < y.size(); ++row) {
+    const auto [shape, scale] = design.estimate_of[row];
+    if (!telling[row] || tallies[shape].broken >= tallies[shape].scales + 2) continue;
+    flag(design.estimates[shape], too_few);
+    if (tallies[scale].count <= tallies[shape].count) flag(design.estimates[scale], too_few);
   }
   fit.parameters = std::move(design.estimates);
   return fit;

@@ -175,8 +175,8 @@ TEST(Bending, SaysSoWhenPoresTakeAPadOrTheMouthOfTheNotch) {
     return [map](const std::string&) { return std::make_shared<const field::Map>(map); };
   };
   const Record given{{"modulus_map", "pores"s}, {"notch_depth", 0.008}};
-  EXPECT_THAT([&] { run(given, with_pores(0, 20)); },
-              testing::ThrowsMessage<std::invalid_argument>(HasSubstr("the left support meets only pores")));
+  EXPECT_THAT(run(given, with_pores(0, 20)).text("warnings"),
+              HasSubstr("no solid joins the supports and the load"));
   EXPECT_TRUE(broke(run(given, with_pores(0, 12))["outcome"]));
   const Record open_mouth = run(given, with_pores(59, 1));
   EXPECT_TRUE(open_mouth.has("stiffness"));

@@ -107,5 +107,17 @@ TEST(Coverage, WeibullOfTenValues) {
                  }).bootstrap);
 }
 
+TEST(Coverage, WeibullOfTwentyValuesOfWhichAThirdAreCensored) {
+  expect_nominal(
+      coverage(Law::weibull, {"peak_stress", "censored"}, {8, 7000}, Errors::absolute, [](Random& random) {
+        Rows rows;
+        while (rows.size() < 20) {
+          const double strength = 7000 * std::exp(random.gumbel() / 8), limit = 7100 + 500 * random.normal();
+          rows.push_back({std::min(strength, limit), strength > limit ? 1.0 : 0.0});
+        }
+        return rows;
+      }).bootstrap);
+}
+
 }  // namespace
 }  // namespace firn::analysis

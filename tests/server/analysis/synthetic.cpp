@@ -28,6 +28,11 @@ Dataset dataset(const std::vector<std::string>& names, const Rows& rows) {
     std::vector<Cell> cells(rows.size());
     for (std::size_t row = 0; row < rows.size(); ++row) cells[row] = rows[row][column];
     data.add_column(names[column], std::move(cells));
+    if (names[column] == "censored") {
+      std::vector<bool> censored;
+      for (const Row& row : rows) censored.push_back(row[column] != 0);
+      data.set_censored(std::move(censored));
+    }
     if (names[column] != "cluster") continue;
     std::vector<Cluster> clusters;
     for (const Row& row : rows) clusters.emplace_back(std::llround(row[column]));

@@ -16,7 +16,7 @@ using Rows = std::vector<Row>;
 /// Every combination of the axes' values, `repeats` times in a row, each followed by `y` of it.
 Rows sweep(const Rows& axes, int repeats, const std::function<double(const Row&)>& y);
 
-/// A column named "cluster" also gives the cluster ids.
+/// A column named "cluster" also gives the cluster ids, and one named "censored" marks rows with a 1.
 Dataset dataset(const std::vector<std::string>& names, const Rows& rows);
 
 double irwin(double toughness, double a0, double a);

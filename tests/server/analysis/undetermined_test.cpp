@@ -86,7 +86,7 @@ TEST(Undetermined, DuxburyLengthKnownOnlyToOrdersOfMagnitude) {
       sweep({sizes}, 10, [&](const Row& p) { return duxbury(1e5, 1e-8, p[0]) + 300 * (sign = -sign); });
   const ModelFit fit = fit_one(dataset({"size", "peak_stress"}, rows), Law::duxbury, "L0 ~ 1");
   EXPECT_THAT(estimate(fit, "L0").reason, HasSubstr("orders of magnitude"));
-  EXPECT_TRUE(estimate(fit, "sigma_hat").determined);
+  EXPECT_THAT(estimate(fit, "sigma_hat").reason, HasSubstr("the size L0, which is not determined"));
 }
 
 TEST(Undetermined, NoResidualFreedom) {

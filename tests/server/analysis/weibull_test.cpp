@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 #include <cmath>
 
+#include <map>
 #include "server/analysis/weibull.hpp"
 #include "tests/server/analysis/synthetic.hpp"
 
@@ -39,6 +40,46 @@ TEST(Weibull, AgreesWithAnIndependentCalculation) {
   const ModelFit model = fit_one(data, Law::weibull, "shape ~ 1");
   EXPECT_NEAR(model.aic, 169.24312, 1e-4);
   EXPECT_NEAR(predict(model, {}, fit.scale.value), 1 - std::exp(-1), 1e-12);
+}
+
+// The expected values are SciPy's, by Nelder and Mead's method on each censored likelihood.
+TEST(Weibull, CountsCensoredValuesAsLowerBounds) {
+  const Dataset data = dataset({"peak_stress", "censored"}, {{7120, 0},
+                                                             {8300, 1},
+                                                             {6410, 0},
+                                                             {8300, 1},
+                                                             {7780, 0},
+                                                             {7000, 1},
+                                                             {5930, 0},
+                                                             {8140, 0},
+                                                             {7490, 0},
+                                                             {8300, 1}});
+  const WeibullGroup fit = fit_weibull(data, {}).front();
+  EXPECT_NEAR(fit.shape.value, 8.6597, 1e-3);
+  EXPECT_NEAR(fit.scale.value, 8213.87, 0.1);
+  const std::map<std::string, double> aics{
+      {"weibull", 111.6210}, {"gumbel", 111.9674}, {"lognormal", 111.2443}};
+  ASSERT_EQ(fit.families.size(), 3);
+  for (const FamilyFit& family : fit.families) EXPECT_NEAR(family.aic, aics.at(family.name), 1e-3);
+  // The third that broke has the rank 2 + (11 - 2)/(7 + 1).
+  EXPECT_DOUBLE_EQ(fit.points[2].probability, (3.125 - 0.3) / 10.4);
+}
+
+TEST(Weibull, AGroupOfWhichFewOrNoneBrokeStaysInEveryModel) {
+  Rows rows{{1, 5000, 0}, {1, 6100, 0}, {1, 5600, 0}, {1, 6900, 0}, {2, 6500, 0}};
+  rows.insert(rows.end(), 4, {2, 7000, 1});
+  rows.insert(rows.end(), 4, {3, 7000, 1});
+  const Dataset data = dataset({"size", "peak_stress", "censored"}, rows);
+  const auto fits = fit_models(
+      data,
+      parse_models({"shape ~ size; scale ~ size", "scale ~ size", "shape ~ 1"}, Law::weibull, data.names()),
+      {.resamples = 0});
+  for (const ModelFit& fit : fits) EXPECT_EQ(fit.rows, rows.size());
+  const ModelFit& shared = *std::ranges::find(fits, 4U, &ModelFit::parameter_count);
+  EXPECT_GT(estimate(shared, "scale", {{"size", 2.0}}).value, 7000);
+  EXPECT_THAT(estimate(shared, "scale", {{"size", 3.0}}).reason, HasSubstr("no sample of its group broke"));
+  EXPECT_FALSE(estimate(*std::ranges::find(fits, 6U, &ModelFit::parameter_count), "shape", {{"size", 2.0}})
+                   .determined);
 }
 
 // Narrow Weibull and Gumbel distributions are so alike that it takes thousands of values to part them.

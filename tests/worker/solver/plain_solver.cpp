@@ -12,6 +12,33 @@ namespace {
 
 double length(const PlainSolver::Vector& v) { return std::sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]); }
 
+// Whether a bond's segment meets a cell or its boundary, both counted from the bond's first node.
+bool touches(const std::array<int, 3>& bond, const std::array<int, 3>& cell) {
+  double enters = 0, leaves = 1;
+  for (int a = 0; a < 3; ++a) {
+    if (bond[a] == 0 && cell[a] != 0) return false;
+    if (bond[a] == 0) continue;
+    const auto [first, last] = std::minmax({(cell[a] - 0.5) / bond[a], (cell[a] + 0.5) / bond[a]});
+    enters = std::max(enters, first);
+    leaves = std::min(leaves, last);
+  }
+  return enters <= leaves + 1e-12;
+}
+
+// Whether solid cells that the bond touches lead from face to face, from `at` to its far end.
+bool has_solid_way(const Sample& sample, const std::array<int, 3>& start, const std::array<int, 3>& bond,
+                   const std::array<int, 3>& at = {}) {
+  if (!touches(bond, at) || sample.youngs_modulus.factor(sample.lattice.index(
+                                start[0] + at[0], start[1] + at[1], start[2] + at[2])) == 0)
+    return false;
+  for (int a = 0; a < 3; ++a) {
+    std::array<int, 3> next = at;
+    next[a] += bond[a] > 0 ? 1 : -1;
+    if (at[a] != bond[a] && has_solid_way(sample, start, bond, next)) return true;
+  }
+  return at == bond;
+}
+
 }  // namespace
 
 PlainSolver::PlainSolver(const Sample& sample) : sample_(sample) {
@@ -48,6 +75,7 @@ void PlainSolver::add_bond(std::size_t from, std::size_t to) {
   const double weight = sample_.partial_volumes ? share->second : cells <= m ? 1 : 0;
   const Property& modulus = sample_.youngs_modulus;
   if (weight == 0 || modulus.factor(from) == 0 || modulus.factor(to) == 0) return;
+  if (!has_solid_way(sample_, {x1, y1, z1}, offset)) return;
 
   // In half cells from the centre, all in whole numbers.
   const long notch = std::lround(2 * sample_.notch.half_length / lattice.spacing);
