@@ -1,5 +1,6 @@
 """The solver's speed, memory and accuracy. docs/performance.md explains each figure."""
 import json
+import math
 import os
 import re
 import statistics
@@ -14,6 +15,8 @@ DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
 LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
 # Counted in model/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
+# How far a disturbance as small as rounding moves a quasi-static peak, in per cent; see quasi_static_precision.
+PEAK_SENSITIVITY = 1.2
 
 
 def kernel():
@@ -67,9 +70,37 @@ def large_precision():
     compare_precisions("1,600² nodes", LARGE + 'velocity = "40 mm/s"', 1)
 
 
+def differences(one, other, result):
+    return [100 * (a[result] / b[result] - 1) for a, b in zip(one, other, strict=True)]
+
+
+def judge_precision_by_bias(name, sample, fields):
+    """Returns the runs in double precision."""
+    single, double = (runs(f'{sample}loading = "quasi-static"\nprecision = "{precision}"', f"realizations = {fields}",
+                           threads=2) for precision in ("single", "double"))
+    peaks = differences(single, double, "peak_stress")
+    # Rounding decides in which step a bond breaks, and so where later cracks stop. That moves one peak either way
+    # by PEAK_SENSITIVITY, so a mean of unbiased peaks stays within three of its standard errors 997 times in 1,000.
+    bound = 3 * PEAK_SENSITIVITY / math.sqrt(fields)
+    show(f"{name}: peak of {fields} fields, single against double, mean", statistics.mean(peaks), "%",
+         at_least=-bound, at_most=bound)
+    show("root mean square", math.hypot(*peaks) / math.sqrt(fields), "%")
+    show("modulus, largest", max(map(abs, differences(single, double, "modulus"))), "%", at_most=0.01)
+    return double
+
+
+def quasi_static_precision():
+    sample, fields = 'size = "400 mm"\nalpha = 0.25\nnotch_half_length = "64 mm"\n', 24
+    double = judge_precision_by_bias("400² nodes", sample, fields)
+    # The source of PEAK_SENSITIVITY: the same fields, with no single precision anywhere.
+    nudged = runs(sample + 'loading = "quasi-static"\nprecision = "double"\nfracture_energy = "0.40001 J/m^2"',
+                  f"realizations = {fields}", threads=2)
+    show("double against double with s_c larger by a part in 80,000, root mean square",
+         math.hypot(*differences(nudged, double, "peak_stress")) / math.sqrt(fields), "%")
+
+
 def large_quasi_static_precision():
-    # Shown, not judged: each rise of the load is a decision that a rounding error can tip.
-    compare_precisions("1,600² nodes", LARGE + 'loading = "quasi-static"', None)
+    judge_precision_by_bias("1,600² nodes", LARGE, 4)
 
 
 def threads():
