@@ -1,5 +1,7 @@
 #include "client/output.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <iostream>
@@ -94,16 +96,16 @@ void print(const v1::Answer& answer, Format format) {
 void print(const Record& record, Format format, const Record& later) {
   v1::Table table;
   v1::Row& row = *table.add_rows();
-  Record whole;
+  std::vector<std::string> fields;
   for (const Record* part : {&record, &later}) {
     for (const auto& [name, value] : *part) {
       rpc::add_columns(table, {name});
       *row.add_cells() = rpc::to_wire(value);
-      whole.set(name, value);
+      fields.push_back(to_json(Value(name)) + ":" + to_json(value));
     }
   }
   if (format == Format::json) {
-    std::cout << to_json(whole) << "\n";
+    std::cout << fmt::format("{{{}}}\n", fmt::join(fields, ","));
     return;
   }
   print(table, format);

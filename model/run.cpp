@@ -28,7 +28,7 @@ RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSourc
   TestOptions options{precision_of(settings), threads};
   if (observer) options.observer = [&](const Progress& progress) { observer(progress, scales); };
   Loading loading = loading_of(settings);
-  loading.care = method == Method::first_release ? Care{.rests_after_a_fall = false}
+  loading.care = method == Method::first_release ? Care{.discounts_ringing = false}
                                                  : care_for(unevenness_of(settings, maps));
   TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;

@@ -71,7 +71,10 @@ bool FaultFinder::peaked_by_vibration(const Traces& curve) const {
     highest = std::max(highest, value);
     return value < highest / 2;
   });
-  return fall != peak && (!care_.reserves || *std::min_element(fall, stress.end()) < -*peak / 2);
+  if (fall == peak) return false;
+  // The wave of a grip that sets off can halve the load of a sample that has hardly cracked.
+  if (!is_quasi_static()) return *std::min_element(fall, peak) < -*peak / 4;
+  return !care_.reserves || *std::min_element(fall, stress.end()) < -*peak / 2;
 }
 
 bool FaultFinder::is_cracked_through(const std::vector<float>& damage) const {
@@ -102,8 +105,8 @@ std::string FaultFinder::fault_of(const StoredResult& result) const {
     if (is_sparse(settings_) && !has_load_path(result.seed))
       return "a sample without a load path got a modulus";
   }
-  if (is_quasi_static() && settings_.has("stop_displacement") && peaked_by_vibration(result.curve()))
-    return "quasi-static loading took the vibration after failure for a load";
+  if (settings_.has("stop_displacement") && peaked_by_vibration(result.curve()))
+    return "the vibration after failure was taken for a load";
   if (care_.reserves && broke(summary["outcome"]) && !is_cracked_through(result.final_damage()))
     return "a sample counted as broken once its load had halved, though most of it could carry more";
   return "";

@@ -29,9 +29,10 @@ struct Care {
   /// Quasi-static loading refuses the sample unless it is firm, since no method for it has matched slow
   /// dynamics.
   bool must_be_firm = false;
-  /// Quasi-static loading that goes on after a fall first lets its vibration die. Only the replay of a run
-  /// from the first release does without.
-  bool rests_after_a_fall = true;
+  /// A body rings after its load has fallen, which must not pass for a new peak. Dynamic loading averages
+  /// that out, and quasi-static loading lets it die. Only the replay of a run from the first release does
+  /// without.
+  bool discounts_ringing = true;
 };
 
 Care care_for(const Unevenness& material);

@@ -163,7 +163,7 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
         recorder.step(drive, {.drive = next, .retention = retention, .scale = next / drive});
     if (report == nullptr) return;
     // From here on, a rise would scale up the vibration that the fall has left, until it passed for a load.
-    if (care.rests_after_a_fall && recorder.load_has_fallen())
+    if (care.discounts_ringing && recorder.load_has_fallen())
       return load_from_rest_to_rest(engine, recorder, body, rig, next);
     highest_load = std::max(highest_load, report->highest_load);
     breaks += report->broken.size();

@@ -14,6 +14,7 @@ Recorder::Recorder(const Body& body, const Rig& rig, Engine& engine, double wave
       loading_(loading),
       options_(options),
       filter_(rig.rings ? rig.settling_length / wave_speed : 0),
+      recovery_(!rig.rings && loading.care.discounts_ringing ? rig.settling_length / wave_speed : 0),
       damage_(body) {
   if (loading.care.reserves) reserves_.emplace(body, rig, engine, rig.settling_length / wave_speed);
 }
@@ -29,8 +30,11 @@ std::optional<double> Recorder::read_opening() const {
 const StepReport* Recorder::step(double drive, const Motion& motion) {
   const std::optional<double> opening = read_opening();
   const StepReport& report = engine_.step(motion);
-  const LoadFilter::Reading load =
-      filter_.read(rig_.load(report.reactions), drive, damage_.broken_bonds() > 0);
+  LoadFilter::Reading load = filter_.read(rig_.load(report.reactions), drive, damage_.broken_bonds() > 0);
+  has_fallen_ = has_fallen_ || last_.fallen;
+  // From then on, only a load that lasts can be a new peak.
+  const double lasting = recovery_.read(load.least, drive, has_fallen_).least;
+  if (load.least > last_.peak_load) load.least = std::max(last_.peak_load, lasting);
   return record(drive, load, opening, report.broken) ? &report : nullptr;
 }
 

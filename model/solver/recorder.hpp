@@ -69,11 +69,12 @@ class Recorder {
   const Loading& loading_;
   const TestOptions& options_;
   LoadFilter filter_;
+  LoadFilter recovery_;  // for a body that rings only once its load has fallen
   Curve curve_;
   DamageLedger damage_;
   std::optional<Reserves> reserves_;
   Reserves::State last_;
-  bool has_rested_ = false, intact_since_rest_ = false;
+  bool has_fallen_ = false, has_rested_ = false, intact_since_rest_ = false;
   TestResult result_;
   Slope modulus_, stress_over_opening_;
 };

@@ -98,7 +98,7 @@ TEST(Table, RefusesWithThePlaceAndTheCause) {
            {"a,b\n1,2\n1,2,5\n", "line 3, column 3: \"5\" lies beyond the 2 columns"},
            {"a b c\n1 2 3\n1 3\n", "line 3: the row has 2 cells for the 3 names"},
            {"a,b\n1,2\n\"x,3\n\"y,4\n", "line 3: the quote that opens"},
-           {"id,b\nA,2\nB,3\nTotal,9\n", "line 4: \"Total\" marks a summary"},
+           {"id,b\nA,2\nB,3\nTotal,90\n", "line 4: \"Total\" marks a summary"},
            {"a,b,a\n1,2,3\n", "line 1, column 3: a second column is named \"a\""},
            {"1,2\n3,4\n", "line 1: no header"},
            {"a,b\n", "line 1: no rows of data"},

@@ -99,6 +99,9 @@ std::vector<Interval> bootstrap(std::vector<Extreme> sample, const ExtremeFit& f
                                 Random random, const std::string& stage) {
   std::vector<std::vector<double>> pivots(fit.x.size());
   const Stopping stopping(sample);
+  // Censoring skews a scale's pivot more in the resamples than in truth, so its interval is kept symmetric.
+  std::vector<bool> symmetric(fit.x.size());
+  for (const Extreme& one : sample) symmetric[one.location] = symmetric[one.location] || one.censored;
   for (int resample = 0; resample < options.resamples; ++resample) {
     report_headway(stage, resample, options.resamples);
     for (std::size_t i = 0; i < sample.size(); ++i) {
@@ -112,7 +115,9 @@ std::vector<Interval> bootstrap(std::vector<Extreme> sample, const ExtremeFit& f
     const ExtremeFit refit = fit_extremes(sample, fit.x.size());
     if (!refit.converged) continue;
     for (std::size_t i = 0; i < pivots.size(); ++i) {
-      pivots[i].push_back((refit.x[i] - fit.x[i]) / std::sqrt(refit.covariance(i, i)));
+      const double pivot = (refit.x[i] - fit.x[i]) / std::sqrt(refit.covariance(i, i));
+      pivots[i].push_back(pivot);
+      if (symmetric[i]) pivots[i].push_back(-pivot);
     }
   }
   const double tail = (1 - options.confidence) / 2;

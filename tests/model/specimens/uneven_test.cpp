@@ -136,7 +136,7 @@ TEST(Broken, MeansThatTheSampleCannotCarryMore) {
   const Trial bar = with_strip(
       Trial(32, 32), [](int x, int) { return x >= 13 && x < 19; }, 100, 0.02F);
   const Trial beam = with_strip(
-      Trial(64, 20, as_beam), [](int, int y) { return y < 2 || y > 17; }, 40, 0.02F);
+      Trial(64, 20, as_beam), [](int, int y) { return y < 5; }, 100, 0.02F);
   for (const auto& [trial, velocity] : {std::pair(bar, 0.004), std::pair(beam, 0.01)}) {
     // The oracle is a slow dynamic test that is pulled on, whatever its load does.
     const double carried = trial.slowly(velocity).with("stop_displacement", 0.0008).peak();
@@ -167,6 +167,13 @@ TEST(QuasiStatic, TakesNoVibrationForALoadWhenItIsPulledOn) {
   const Record pulled = notched.with("stop_displacement", 0.002).run();
   EXPECT_EQ(pulled.number("peak_stress"), notched.peak());
   EXPECT_EQ(pulled.text("outcome"), "broken");
+}
+
+TEST(Dynamic, TakesNoVibrationForALoadWhenItIsPulledOn) {
+  const Trial notched(40, 40, {{"loading", "dynamic"s}, {"alpha", 0.02}, {"notch_half_length", 0.018}});
+  const Trial pulled = notched.with("stop_displacement", 0.0005);
+  EXPECT_GT(pulled.run(Method::first_release).number("peak_stress"), notched.peak());
+  EXPECT_EQ(pulled.peak(), notched.peak());
 }
 
 TEST(QuasiStatic, ResolvesALayerAMillionTimesSofter) {
