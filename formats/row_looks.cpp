@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include <set>
 #include "formats/number.hpp"
 #include "formats/split.hpp"
 
@@ -32,7 +33,8 @@ Form form_of(const Cell& cell) {
 // What the labels of one series share.
 std::string series_of(const Cell& cell) {
   if (form_of(cell) != Form::code) return cell.text;
-  return is_capital(cell.text) ? "A" : lower(cell.text.substr(0, cell.text.find_first_of("0123456789")));
+  return is_capital(cell.text) ? "A"
+                               : lower(cell.text.substr(0, cell.text.find_first_of("0123456789"))) + "1";
 }
 
 bool names_a_statistic(std::string_view label) {
@@ -66,10 +68,12 @@ class LabelColumn {
  public:
   LabelColumn(std::span<const Row> rows, size_t column) : column_(column), rows_(rows.size()) {
     std::array<size_t, 4> counts{};
-    for (const Row& row : rows) {
-      const Cell& cell = cell_in(row, column);
+    for (size_t r = 0; r < rows.size(); ++r) {
+      const Cell& cell = cell_in(rows[r], column);
       ++counts[static_cast<size_t>(form_of(cell))];
       if (cell.is_text()) ++series_[series_of(cell)];
+      if (form_of(cell) == Form::word && r > 0 && cell_in(rows[r - 1], column).text == cell.text)
+        groups_.insert(cell.text);
     }
     usual_ = static_cast<Form>(std::ranges::max_element(counts) - counts.begin());
   }
@@ -82,6 +86,10 @@ class LabelColumn {
     if (form == Form::empty) return first && usual_ != Form::empty ? Look::faint : Look::plain;
     if (form == Form::number) return Look::plain;
     const bool alone = series_.at(series_of(cell)) == 1, says = names_a_statistic(cell.text);
+    // A summary has a label for each of its rows, and at least three specimens before it comes again.
+    if (form == Form::word && !says &&
+        (groups_.contains(cell.text) || (!alone && 4 * series_.at(cell.text) > rows_)))
+      return Look::plain;
     if (usual_ == Form::empty) return says ? Look::named : Look::faint;
     if (usual_ == Form::word) {
       if (says && 2 * series_.at(series_of(cell)) < rows_) return alone ? Look::named : Look::faint;
@@ -98,6 +106,7 @@ class LabelColumn {
   size_t column_, rows_;
   Form usual_ = Form::empty;
   std::map<std::string, size_t> series_;
+  std::set<std::string> groups_;  // words that label two rows running
 };
 
 // The first row of a short part that the table's only gap sets off.

@@ -81,6 +81,7 @@ def test_plot_data_replaces_only_its_own_files(lab):
     exported.write_text(text := lab.run("results", "flaws", "--format", "csv").stdout)
     assert "did not write" in lab.refusal("plot", "result", "flaws", "-o", "flaws.svg", "--data")
     assert exported.read_text() == text and not (lab.directory / "flaws.svg").exists()
+    assert lab.json("plot", "result", "flaws", "-o", "flaws.svg")["data"] is None
     for kind in ("result", "damage", "curves"):
         lab.run("plot", kind, "flaws", "-o", "figure.svg", "--data", *(["--limit", 1] if kind == "damage" else []))
 

@@ -50,6 +50,15 @@ TEST(SummaryRows, ASpecimenThatEqualsAStatisticIsKept) {
   EXPECT_EQ(rows_kept("strength\n" + specimens("none") + "5.33\n"), 9);
 }
 
+TEST(SummaryRows, AGroupWithAWordForItsNameIsNoSummary) {
+  const std::string coded = specimens("B1,S");
+  EXPECT_EQ(rows_kept("batch,id,strength\n" + coded + "control,S9,4.48\ncontrol,S10,6.21\ncontrol,S11,2.1\n"),
+            11);
+  std::string in_turns = "batch,strength\n";
+  for (const std::string& strength : strengths) in_turns += fmt::format("B1,{0}\ncontrol,{0}\n", strength);
+  EXPECT_EQ(rows_kept(in_turns), 16);
+}
+
 TEST(SummaryRows, ALabelThatTheNumbersDoNotBearOutIsRefused) {
   EXPECT_THAT(refusal([] { rows_kept("id,strength\n" + specimens("S") + "Std. Dev.,0.9\n"); }),
               HasSubstr("line 10: \"Std. Dev.\" marks a summary"));
