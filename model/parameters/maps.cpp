@@ -81,7 +81,7 @@ std::vector<float> map_factors(const Record& settings, const PropertyNames& name
   return factors;
 }
 
-Default mean_of_map(PropertyIndex property, double usual, std::string text) {
+Default mean_of_map(PropertyIndex property, double usual, const std::string& text) {
   return {text + ", or the mean of a map with a unit", [=](Draft& point) {
             const PropertyNames& names = properties[property];
             if (!point.given(names.map) || !point.given(names.map_unit)) return usual;

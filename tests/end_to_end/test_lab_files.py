@@ -68,7 +68,8 @@ def test_a_bad_workbook_is_refused_with_the_cause(lab):
     with zipfile.ZipFile(file, "w") as other:
         other.writestr("content.xml", "<a/>")
     assert "no .xlsx workbook" in refusal()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bomb, bomb.open("_rels/.rels", "w") as part:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bomb, \
+            bomb.open("_rels/.rels", "w") as part:
         for _ in range(257):
             part.write(b" " * 2 ** 20)
     assert "limit of 256 MiB" in refusal()
@@ -78,7 +79,8 @@ def test_run_outs_are_censored_however_they_are_marked(lab):
     broke = numpy.array(STRENGTHS) < 8.3
     values = numpy.minimum(STRENGTHS, 8.3)
     (lab.directory / "lab.csv").write_text("peak_stress (Pa),Run-out,result,failed" + "".join(
-        f"\n{value},{'' if ok else 'x'},{'broken' if ok else 'survived'},{int(ok)}" for value, ok in zip(values, broke)))
+        f"\n{value},{'' if ok else 'x'},{'broken' if ok else 'survived'},{int(ok)}"
+        for value, ok in zip(values, broke)))
     for marks in ("Run-out", "result", "failed = 0"):
         fit = weibull(lab, "lab.csv", "--censored", marks)
         assert shape_and_scale(fit) == pytest.approx(censored_weibull(values, broke), rel=1e-6)
@@ -97,7 +99,8 @@ def test_a_studys_unbroken_runs_are_censored_or_said_to_bias(lab):
     broke = numpy.array([row["outcome"] == "broken" for row in rows])
     assert 5 <= broke.sum() <= 35
     fit = lab.json("fit", "weibull", "s", "--model", "shape ~ 1")
-    assert shape_and_scale(fit) == pytest.approx(censored_weibull([row["peak_stress"] for row in rows], broke), rel=1e-6)
+    peaks = [row["peak_stress"] for row in rows]
+    assert shape_and_scale(fit) == pytest.approx(censored_weibull(peaks, broke), rel=1e-6)
     assert (fit["n"], fit["censored"], fit["left_out"]["unbroken"]) == (40, 40 - broke.sum(), 0)
     for command in (["fit", "duxbury", "s"], ["trend", "s", "--axis", "size"], ["plot", "result", "s"]):
         assert "biases the strength low" in lab.run(*command).stdout

@@ -34,7 +34,8 @@ def write_workbook(path, sheets):
                 for r, row in enumerate(rows, 1)) + "</sheetData></worksheet>")
         book.writestr("xl/sharedStrings.xml", "<sst>" + "".join(
             f"<si><r><t>{escape(text[:1])}</t></r><r><t>{escape(text[1:])}</t></r></si>" for text in texts) + "</sst>")
-        book.writestr("xl/styles.xml", '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>')
+        book.writestr("xl/styles.xml",
+                      '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>')
         book.writestr("xl/workbook.xml", f'<workbook xmlns:r="{OFFICE}"><sheets>' + "".join(
             f'<sheet name={quoteattr(name)} r:id="r{i}"/>' for i, name in enumerate(sheets)) + "</sheets></workbook>")
         book.writestr("xl/_rels/workbook.xml.rels", relations(

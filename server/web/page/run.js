@@ -100,7 +100,8 @@ export function runView(query) {
       unbroken && problem("This sample did not break, so its largest stress is not a strength."),
       [results.error, results.warnings].map(text => text && problem(text)),
       html("div", {class: "beside"},
-        curve.length > 1 ? curvePlot([{...reply, style: 0}]) : aside(state === "done" ? "There is no curve." : "There is no curve yet."),
+        curve.length > 1 ? curvePlot([{...reply, style: 0}])
+          : aside(state === "done" ? "There is no curve." : "There is no curve yet."),
         facts(headline(reply), measured)),
     ];
   });

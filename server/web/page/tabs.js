@@ -64,7 +64,8 @@ function drawFit({law, where, models, model, chart, tables}, query) {
 }
 
 /** A run's state; or its outcome, if it ended without a strength. */
-export const standing = ({state, results}) => (results.outcome && results.outcome !== "broken" ? results.outcome : state);
+export const standing = ({state, results}) =>
+  (results.outcome && results.outcome !== "broken" ? results.outcome : state);
 
 /** The columns that say how a run ended. Only a broken run has a strength. */
 export const outcomeColumns = ({main_results: main}) => [
