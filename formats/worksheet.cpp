@@ -58,8 +58,8 @@ std::string date_text(double serial, bool from_1904) {
                            seconds(std::llround(serial * seconds_a_day));
   const year_month_day date(floor<days>(time));
   const hh_mm_ss clock(time - floor<days>(time));
-  const std::string day = fmt::format("{}-{:02}-{:02}", static_cast<int>(date.year()),
-                                      static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
+  std::string day = fmt::format("{}-{:02}-{:02}", static_cast<int>(date.year()),
+                                static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
   if (clock.to_duration() == 0s) return day;
   return fmt::format("{}{:02}:{:02}:{:02}", serial < 1 ? "" : day + " ", clock.hours().count(),
                      clock.minutes().count(), clock.seconds().count());
