@@ -44,7 +44,7 @@ bool may_ask_after_failure(const std::string& name) {
   };
   return has({"uncensored"}) ||
          (has({"broke", "break", "fail", "fractur", "ruptur", "bruch", "event", "status", "observed"}) &&
-          !has({"unbroken", "not", "nofail", "nobreak", "censor"}));
+          !has({"unbroken", "notbr", "notfail", "notfractur", "notruptur", "nofail", "nobreak", "censor"}));
 }
 
 }  // namespace

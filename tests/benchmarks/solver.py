@@ -15,7 +15,8 @@ DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
 LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
 # Counted in model/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
-# How far a disturbance as small as rounding moves a quasi-static peak, in per cent; see quasi_static_precision.
+# How far a disturbance as small as rounding moves a quasi-static peak, in per cent. quasi_static_precision
+# shows it; this is the value of 12 other fields of that size, and of the four large ones.
 PEAK_SENSITIVITY = 1.2
 
 
@@ -75,7 +76,7 @@ def differences(one, other, result):
 
 
 def judge_precision_by_bias(name, sample, fields):
-    """Returns the runs in double precision."""
+    """Returns the runs in single precision."""
     single, double = (runs(f'{sample}loading = "quasi-static"\nprecision = "{precision}"', f"realizations = {fields}",
                            threads=2) for precision in ("single", "double"))
     peaks = differences(single, double, "peak_stress")
@@ -86,17 +87,17 @@ def judge_precision_by_bias(name, sample, fields):
          at_least=-bound, at_most=bound)
     show("root mean square", math.hypot(*peaks) / math.sqrt(fields), "%")
     show("modulus, largest", max(map(abs, differences(single, double, "modulus"))), "%", at_most=0.01)
-    return double
+    return single
 
 
 def quasi_static_precision():
     sample, fields = 'size = "400 mm"\nalpha = 0.25\nnotch_half_length = "64 mm"\n', 24
-    double = judge_precision_by_bias("400² nodes", sample, fields)
-    # The source of PEAK_SENSITIVITY: the same fields, with no single precision anywhere.
-    nudged = runs(sample + 'loading = "quasi-static"\nprecision = "double"\nfracture_energy = "0.40001 J/m^2"',
-                  f"realizations = {fields}", threads=2)
-    show("double against double with s_c larger by a part in 80,000, root mean square",
-         math.hypot(*differences(nudged, double, "peak_stress")) / math.sqrt(fields), "%")
+    single = judge_precision_by_bias("400² nodes", sample, fields)
+    # In exact arithmetic this would only scale each peak by a part in 80,000, so what it shows is rounding alone.
+    nudged = runs(sample + 'loading = "quasi-static"\nfracture_energy = "0.40001 J/m^2"', f"realizations = {fields}",
+                  threads=2)
+    show("single against single with other rounding errors, root mean square",
+         math.hypot(*differences(nudged, single, "peak_stress")) / math.sqrt(fields), "%")
 
 
 def large_quasi_static_precision():

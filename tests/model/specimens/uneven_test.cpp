@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "model/parameters/editions.hpp"
+#include "model/parameters/faults.hpp"
 #include "model/parameters/maps.hpp"
 #include "model/parameters/point.hpp"
 #include "model/run.hpp"
@@ -48,6 +49,13 @@ class Trial {
     return compute_run(settings(), 1, maps(), 1, {}, method).summary;
   }
   double peak() const { return run().number("peak_stress"); }
+  // What a store's review says of the first release's result.
+  std::string earlier_fault() const {
+    RunResult result = compute_run(settings(), 1, maps(), 1, {}, Method::first_release);
+    result.summary.set("solver_revision", {});
+    return FaultFinder(settings(), maps())
+        .fault_of({result.summary, 1, [&] { return result.curve; }, [&] { return result.final_damage; }});
+  }
   bool has_a_load_path() const { return maps_leave_a_load_path(settings(), maps()); }
 
  private:
@@ -174,6 +182,8 @@ TEST(Dynamic, TakesNoVibrationForALoadWhenItIsPulledOn) {
   const Trial pulled = notched.with("stop_displacement", 0.0005);
   EXPECT_GT(pulled.run(Method::first_release).number("peak_stress"), notched.peak());
   EXPECT_EQ(pulled.peak(), notched.peak());
+  EXPECT_THAT(pulled.earlier_fault(), HasSubstr("vibration"));
+  EXPECT_EQ(pulled.with("notch_half_length", 0.012).earlier_fault(), "");
 }
 
 TEST(QuasiStatic, ResolvesALayerAMillionTimesSofter) {
