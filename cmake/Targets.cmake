@@ -46,8 +46,11 @@ endfunction()
 
 # For code that mostly waits on SQLite, disks and sockets: it then compiles a quarter faster.
 function(firn_plumbing)
+  if(FIRN_SANITIZE)
+    return()
+  endif()
   foreach(name ${ARGN})
-    target_compile_options(${name} PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${FIRN_SANITIZE}>>>:-O1>)
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
   endforeach()
 endfunction()
 
