@@ -65,7 +65,8 @@ std::string date_text(double serial, bool from_1904) {
                      clock.minutes().count(), clock.seconds().count());
 }
 
-Cell cell_of(pugi::xml_node node, const SheetContext& context, const std::string& place) {
+Cell cell_of(pugi::xml_node node, const SheetContext& context, std::string_view name, int line,
+             size_t column) {
   constexpr double last_date = 2958466;  // the end of the year 9999
   const std::string_view type = attribute_named(node, "t"), value = child_named(node, "v").child_value();
   if (type == "inlineStr") return make_cell(text_in(child_named(node, "is")));
@@ -75,7 +76,8 @@ Cell cell_of(pugi::xml_node node, const SheetContext& context, const std::string
   if (value.empty()) return {};
   if (type == "s") {
     const size_t index = whole_number(value).value_or(context.texts.size());
-    if (index >= context.texts.size()) refuse(place, "the workbook has lost this cell's text; save it again");
+    if (index >= context.texts.size())
+      refuse(place(name, line, column), "the workbook has lost this cell's text; save it again");
     return make_cell(context.texts[index]);
   }
   if (type == "b") return make_cell(value == "0" ? "FALSE" : "TRUE");
@@ -138,7 +140,7 @@ Sheet parse_worksheet(const XmlPart& part, const SheetContext& context, std::str
       if (column < next || column >= most_columns)
         refuse(place(name, row.line), "the workbook's cells are out of order; save it again");
       next = column + 1;
-      Cell cell = cell_of(node, context, place(name, row.line, next));
+      Cell cell = cell_of(node, context, name, row.line, next);
       if (cell.text.empty()) continue;
       // Many cells may share one long text.
       if ((text_bytes += cell.text.size()) > largest_file)

@@ -42,13 +42,16 @@ std::string metadata(const grpc::ServerContext& context, const char* key) {
                                                   : std::string(entry->second.begin(), entry->second.end());
 }
 
+// A name is its caller's own.
+std::string call_key(const Caller& caller, const std::string& name) { return caller.name + "\n" + name; }
+
 // Lets a call's client ask how far it is, and ends its work once that client has gone.
 class ListedCall {
  public:
   ListedCall(Core& core, grpc::ServerContext& context, const Caller& caller)
       : core_(core), activity_([&context] { return context.IsCancelled(); }) {
     const std::string name = metadata(context, rpc::call_name_key);
-    if (!name.empty()) entry_ = core.calls.lock()->emplace(caller.name + "\n" + name, &activity_);
+    if (!name.empty()) entry_ = core.calls.lock()->emplace(call_key(caller, name), &activity_);
   }
   ListedCall(const ListedCall&) = delete;
   ListedCall& operator=(const ListedCall&) = delete;
@@ -66,9 +69,8 @@ class ListedCall {
 
 Headway headway_of(Core& core, const Caller& caller, const std::string& name) {
   const auto calls = core.calls.lock();
-  const auto first = calls->lower_bound(caller.name + "\n" + name);
-  return first != calls->end() && first->first == caller.name + "\n" + name ? first->second->headway()
-                                                                            : Headway();
+  const auto [first, end] = calls->equal_range(call_key(caller, name));
+  return first == end ? Headway() : first->second->headway();
 }
 
 Caller authorize(Core& core, const grpc::ServerContext& context, Role needed) {

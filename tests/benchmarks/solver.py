@@ -74,6 +74,10 @@ def differences(one, other, result):
     return [100 * (a[result] / b[result] - 1) for a, b in zip(one, other, strict=True)]
 
 
+def root_mean_square(values):
+    return math.hypot(*values) / math.sqrt(len(values))
+
+
 def judge_precision_by_bias(name, sample, fields):
     """Returns the runs in single precision."""
     single, double = (runs(f'{sample}loading = "quasi-static"\nprecision = "{precision}"', f"realizations = {fields}",
@@ -84,7 +88,7 @@ def judge_precision_by_bias(name, sample, fields):
     bound = 3 * PEAK_SENSITIVITY / math.sqrt(fields)
     show(f"{name}: peak of {fields} fields, single against double, mean", statistics.mean(peaks), "%",
          at_least=-bound, at_most=bound)
-    show("root mean square", math.hypot(*peaks) / math.sqrt(fields), "%")
+    show("root mean square", root_mean_square(peaks), "%")
     show("modulus, largest", max(map(abs, differences(single, double, "modulus"))), "%", at_most=0.01)
     return single
 
@@ -96,7 +100,7 @@ def quasi_static_precision():
     nudged = runs(sample + 'loading = "quasi-static"\nfracture_energy = "0.40001 J/m^2"', f"realizations = {fields}",
                   threads=2)
     show("single against single with other rounding errors, root mean square",
-         math.hypot(*differences(nudged, single, "peak_stress")) / math.sqrt(fields), "%")
+         root_mean_square(differences(nudged, single, "peak_stress")), "%")
 
 
 def large_quasi_static_precision():
@@ -142,14 +146,13 @@ def quasi_static():
 def fresh_fields():
     samples = 'alpha = [0.5, 1]\nnotch_half_length = ["0 mm", "2 mm", "8 mm", "16 mm"]\n'
     top = "realizations = 3\nseed = 2026"
-    pairs = list(zip(runs(samples + 'loading = "quasi-static"', top, threads=2),
-                     runs(samples + 'velocity = "2 mm/s"', top, threads=2)))
-    errors = [100 * (fast["peak_stress"] / slow["peak_stress"] - 1) for fast, slow in pairs]
-    show(f"peak against 2 mm/s on {len(pairs)} fields, mean size", statistics.mean(map(abs, errors)), "%", at_most=2)
+    fast = runs(samples + 'loading = "quasi-static"', top, threads=2)
+    slow = runs(samples + 'velocity = "2 mm/s"', top, threads=2)
+    errors = differences(fast, slow, "peak_stress")
+    show(f"peak against 2 mm/s on {len(errors)} fields, mean size", statistics.mean(map(abs, errors)), "%", at_most=2)
     show("mean", statistics.mean(errors), "%")
     show("largest", max(map(abs, errors)), "%", at_most=7)
-    show("modulus, largest", max(100 * abs(fast["modulus"] / slow["modulus"] - 1) for fast, slow in pairs), "%",
-         at_most=0.5)
+    show("modulus, largest", max(map(abs, differences(fast, slow, "modulus"))), "%", at_most=0.5)
 
 
 def beams():
@@ -157,8 +160,7 @@ def beams():
                'notch_depth = ["0 mm", "8 mm"]\n')
     top = "realizations = 3\nseed = 2027"
     fast, slow = (runs(samples + f'loading = "{loading}"', top, threads=2) for loading in ("quasi-static", "dynamic"))
-    peaks, stiffnesses = ([100 * (one[result] / other[result] - 1) for one, other in zip(fast, slow)]
-                          for result in ("peak_load", "stiffness"))
+    peaks, stiffnesses = differences(fast, slow, "peak_load"), differences(fast, slow, "stiffness")
     show(f"quasi-static peak against dynamic on {len(peaks)} fields, mean size", statistics.mean(map(abs, peaks)), "%",
          at_most=2)
     show("mean", statistics.mean(peaks), "%")
