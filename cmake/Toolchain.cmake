@@ -10,6 +10,10 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 # Results must not depend on where the compiler chooses to fuse a multiply and an add.
 add_compile_options(-ffp-contract=off)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  # GCC would say a hundred times that it passes pairs of doubles differently from GCC 9.
+  add_compile_options(-Wno-psabi)
+endif()
 
 # Most of the time of a build goes into the headers of gRPC, fmt and the standard library, so each target's sources
 # are compiled in batches. A name in an unnamed namespace must therefore be unique within its target.
@@ -23,7 +27,8 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 if(FIRN_SANITIZE)
-  add_compile_options(-fsanitize=${FIRN_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_compile_options(-fsanitize=${FIRN_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1
+                      -Wno-pass-failed)
   # Unoptimised code builds twice as fast; firn_numerical keeps the numerics quick enough to test.
   set(CMAKE_CXX_FLAGS_RELEASE "-O0 -DNDEBUG")
   add_link_options(-fsanitize=${FIRN_SANITIZE})

@@ -20,6 +20,18 @@ class FlushDenormals {
  private:
   static constexpr unsigned flush_results = 0x8000, flush_operands = 0x40;
   unsigned saved_;
+#elif defined(__aarch64__)
+  FlushDenormals() {
+    asm volatile("mrs %0, fpcr" : "=r"(saved_));
+    set_control(saved_ | flush_to_zero);
+  }
+  ~FlushDenormals() { set_control(saved_); }
+
+ private:
+  static void set_control(unsigned long bits) { asm volatile("msr fpcr, %0" : : "r"(bits) : "memory"); }
+
+  static constexpr unsigned long flush_to_zero = 1 << 24;
+  unsigned long saved_ = 0;
 #else
   FlushDenormals() {}
 #endif

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "model/solver/simd_targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "model/solver/kernel.cpp"
 #include <hwy/foreach_target.h>
@@ -16,8 +18,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace firn::model::HWY_NAMESPACE {
 
-// Two cells at a time, where the target has the registers.
-constexpr int group = HWY_TARGET == HWY_AVX3 ? 2 : 1;
+// Two cells at a time where there are 32 vector registers: in every kind of AVX-512, and on 64-bit ARM.
+constexpr int group = HWY_MAX_BYTES == 64 || (HWY_ARCH_ARM_A64 && HWY_TARGET == HWY_NEON) ? 2 : 1;
 
 // Asks early for `count` values, so that memory works while the bonds are computed.
 template <class T>

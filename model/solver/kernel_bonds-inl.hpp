@@ -105,6 +105,9 @@ template <class Real, int Dim, bool StretchVaries>
 struct Nodes {
   static constexpr int state_size = (Dim + (StretchVaries ? 2 : 1)) * lanes;
 
+  // The implicit one would be compiled without the target's instructions, which NEON's vectors need.
+  HWY_INLINE Nodes() {}
+
   HWY_INLINE void load_state(const Real* from) {
     FIRN_UNROLL for (int a = 0; a < state_size / lanes; ++a) state[a] =
         hn::Load(Tag<Real>(), from + a * lanes);

@@ -1,5 +1,7 @@
 #include "model/solver/simd.hpp"
 
+#include "model/solver/simd_targets.hpp"
+// That must come first.
 #include <hwy/targets.h>
 
 #include <stdexcept>

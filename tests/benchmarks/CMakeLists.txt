@@ -1,3 +1,2 @@
 firn_benchmark(arithmetic_peak SOURCES arithmetic_peak.cpp PRIVATE firn_solver PkgConfig::HWY benchmark::benchmark)
-target_compile_definitions(arithmetic_peak PRIVATE HWY_DISABLED_TARGETS=HWY_SSSE3)
 firn_benchmark(server_load SOURCES server_load.cpp PRIVATE firn_client_core firn_worker_core)
