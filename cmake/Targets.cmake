@@ -61,7 +61,7 @@ function(firn_numerical name)
 endfunction()
 
 function(firn_program name)
-  add_executable(${name})
+  add_executable(${name} $<TARGET_OBJECTS:firn_own_threads>)
   firn_configure(${name} ${ARGN})
   firn_warnings(${name})
 endfunction()

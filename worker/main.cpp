@@ -8,6 +8,7 @@
 #include "common/bytes.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
+#include "common/rpc/channel.hpp"
 #include "model/parameters/editions.hpp"
 #include "model/solver/simd.hpp"
 #include "worker/compute.hpp"
@@ -60,6 +61,7 @@ int run(const Arguments& arguments) {
   } else if (arguments.task) {
     serve_task(threads);
   } else {
+    rpc::prepare_grpc();
     catch_stop_signals();
     std::signal(SIGPIPE, SIG_IGN);
     spdlog::set_default_logger(spdlog::stderr_logger_mt("worker"));

@@ -7,6 +7,8 @@
 #include <openssl/pem.h>
 #include <openssl/x509v3.h>
 
+#include <cstdlib>
+
 #include "common/error.hpp"
 #include "common/machine.hpp"
 
@@ -35,6 +37,8 @@ void prepare_grpc() {
   static const bool once = [] {
     // Debian builds Abseil with its deadlock detector on, which takes a global lock for every other lock.
     absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+    // By default gRPC asks DNS itself, and so misses the names that the system knows from mDNS, NIS or LDAP.
+    setenv("GRPC_DNS_RESOLVER", "native", 0);
     if (environment("GRPC_VERBOSITY").empty()) gpr_set_log_function([](gpr_log_func_args*) {});
     return true;
   }();

@@ -90,8 +90,9 @@ inline constexpr std::pair<const char*, int> shared_arguments[] = {
     {GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 4 << 20},
     {GRPC_ARG_ENABLE_CHANNELZ, 0}};
 
-/// Call before any other use of gRPC. Its own log lines, which repeat what our messages say, stay off the
-/// terminal unless GRPC_VERBOSITY is set.
+/// Call before any other use of gRPC, and before any thread starts, since it sets a variable of the
+/// environment. Its own log lines, which repeat what our messages say, stay off the terminal unless
+/// GRPC_VERBOSITY is set.
 void prepare_grpc();
 
 }  // namespace firn::rpc
