@@ -34,6 +34,7 @@ std::string headline(const v1::StudyStatus& status, bool with_bar) {
 
 std::string activity_text(const v1::RunProgress& progress) {
   if (progress.phase() == "finished") return "finished, being stored";
+  if (progress.phase() == "suspended") return "suspended with its worker";
   if (progress.steps() == 0) return "preparing";
   if (progress.stress() == 0) return "starting to load";
   const std::string text =

@@ -11,6 +11,7 @@ struct Candidate {
   std::int64_t study = 0;
   std::string name, owner;
   double start = 0;  // on the fair-share clock
+  std::int64_t queued = 0;
 };
 
 struct Member {
@@ -19,7 +20,7 @@ struct Member {
 };
 
 bool fits(const Capacity& capacity, std::int64_t memory, double work) {
-  return memory <= capacity.memory && work <= capacity.work;
+  return memory >= capacity.least_memory && memory <= capacity.memory && work <= capacity.work;
 }
 
 std::optional<Member> first_from(Database& database, std::int64_t study, std::int64_t position) {
@@ -39,6 +40,20 @@ std::optional<Member> first_that_fits(Database& database, std::int64_t study, co
       position = std::min(position, size.first_position);
   }
   return first_from(database, study, position);
+}
+
+// The studies with queued runs that this worker might take, in turn.
+std::vector<Candidate> candidates_for(Database& database, const Capacity& capacity) {
+  static const std::string in_turn = R"sql(
+         SELECT s.id, s.name, s.owner, max(ifnull(u.used, 0), (SELECT used FROM share WHERE user = '')) AS start, t.runs
+         FROM tally t JOIN study s ON s.id = t.study LEFT JOIN share u ON u.user = s.owner
+         WHERE t.state = 'queued' AND t.runs > 0 AND ?1 IN ('', s.name)
+         ORDER BY start, ifnull(u.used, 0), s.owner, )sql" +
+                                     turn_order("s");
+  std::vector<Candidate> candidates;
+  for (Rows rows = database.query(in_turn, capacity.study); rows.next();)
+    candidates.push_back({rows.integer(0), rows.text(1), rows.text(2), rows.number(3), rows.integer(4)});
+  return candidates;
 }
 
 bool finished_by(Database& database, Lease lease) {
@@ -77,18 +92,9 @@ std::vector<SizeClass> queued_sizes(Database& database, std::int64_t study) {
 
 std::optional<Grant> lease_next(Database& database, const Capacity& capacity, const std::string& worker_id,
                                 const std::string& worker_name, std::int64_t token) {
-  std::vector<Candidate> candidates;
+  const std::vector<Candidate> candidates = candidates_for(database, capacity);
   std::int64_t queued = 0;
-  static const std::string in_turn = R"sql(
-         SELECT s.id, s.name, s.owner, max(ifnull(u.used, 0), (SELECT used FROM share WHERE user = '')) AS start, t.runs
-         FROM tally t JOIN study s ON s.id = t.study LEFT JOIN share u ON u.user = s.owner
-         WHERE t.state = 'queued' AND t.runs > 0 AND ?1 IN ('', s.name)
-         ORDER BY start, ifnull(u.used, 0), s.owner, )sql" +
-                                     turn_order("s");
-  for (Rows rows = database.query(in_turn, capacity.study); rows.next();) {
-    candidates.push_back({rows.integer(0), rows.text(1), rows.text(2), rows.number(3)});
-    queued += rows.integer(4);
-  }
+  for (const Candidate& candidate : candidates) queued += candidate.queued;
   for (const Candidate& candidate : candidates) {
     while (const std::optional<Member> member = first_that_fits(database, candidate.study, capacity)) {
       RunSpec spec = load_spec(database, member->run);
@@ -108,6 +114,20 @@ std::optional<Grant> lease_next(Database& database, const Capacity& capacity, co
       return Grant{{member->run, token},       std::move(spec), candidate.name, member->memory, member->work,
                    static_cast<int>(attempts), queued};
     }
+  }
+  return std::nullopt;
+}
+
+std::optional<NextRun> peek_next(Database& database, const Capacity& capacity) {
+  for (const Candidate& candidate : candidates_for(database, capacity)) {
+    const std::optional<Member> member = first_that_fits(database, candidate.study, capacity);
+    if (!member || (capacity.understands && !capacity.understands(load_spec(database, member->run).settings)))
+      continue;
+    return NextRun{candidate.name, member->memory,
+                   database.integer(R"sql(
+      SELECT count(*) FROM (SELECT 1 FROM member INDEXED BY member_size
+        WHERE study = ? AND state = 'queued' AND memory = ? LIMIT 1000))sql",
+                                    candidate.study, member->memory)};
   }
   return std::nullopt;
 }
@@ -146,6 +166,15 @@ bool expire_run(Database& database, Lease lease, int max_attempts) {
         || 'than that worker has. See the worker''s log, then use ''firn retry''', attempts + 1, worker), NULL)
     WHERE id = ?1 AND lease = ?2 AND state = 'running')sql",
                       lease.run, lease.token, max_attempts) > 0;
+}
+
+void forgive_attempt(Database& database, std::int64_t run) {
+  database.run("UPDATE computation SET attempts = max(0, attempts - 1) WHERE id = ?", run);
+  // A run that failed by itself has an end.
+  database.run(
+      "UPDATE computation SET state = 'queued', error = NULL WHERE id = ? AND state = 'failed' AND "
+      "finished_at IS NULL",
+      run);
 }
 
 void raise_work(Database& database, Lease lease, double work) {

@@ -25,6 +25,7 @@ struct Lease {
 /// What a worker can take.
 struct Capacity {
   std::int64_t memory = std::numeric_limits<std::int64_t>::max();
+  std::int64_t least_memory = 0;  // smaller runs are passed over
   double work = std::numeric_limits<double>::max();
   std::string study;  // empty for any
   int solver_version = 0;
@@ -48,6 +49,14 @@ struct Grant {
 std::optional<Grant> lease_next(Database& database, const Capacity& capacity, const std::string& worker_id,
                                 const std::string& worker_name, std::int64_t token);
 
+struct NextRun {
+  std::string study;
+  std::int64_t memory = 0;
+  std::int64_t alike = 0;  // the study's queued runs of that memory, counted up to a thousand
+};
+/// The run that lease_next would lease.
+std::optional<NextRun> peek_next(Database& database, const Capacity& capacity);
+
 bool lease_holds(Database& database, Lease lease);
 
 /// Each returns false, and changes nothing, if the lease is void. A lease that has expired can still finish
@@ -58,6 +67,8 @@ bool fail_run(Database& database, Lease lease, const std::string& reason);
 bool release_run(Database& database, Lease lease);
 /// Counts a lost worker against the run, which fails at `max_attempts` and is queued again before that.
 bool expire_run(Database& database, Lease lease, int max_attempts);
+/// Takes back what expire_run counted, and queues the run again if it had failed for that.
+void forgive_attempt(Database& database, std::int64_t run);
 
 /// Corrects the forecast of a running run that has already needed this much work.
 void raise_work(Database& database, Lease lease, double work);

@@ -15,11 +15,13 @@ struct Abandoned {};
 
 }  // namespace
 
-Job::Job(WorkClient& client, v1::Assignment assignment, std::function<void()> changed)
+Job::Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
+         std::function<void()> changed)
     : client_(client),
+      suspension_(suspension),
       assignment_(std::move(assignment)),
       changed_(std::move(changed)),
-      standing_({Clock::now()}) {
+      standing_({suspension.now()}) {
   standing_.lock()->progress.set_phase("preparing");
 }
 
@@ -30,7 +32,7 @@ Job::~Job() {
 
 void Job::start() {
   const auto standing = standing_.lock();
-  standing->started = Clock::now();
+  standing->started = suspension_.now();
   stage_ = Stage::computing;
   thread_ = std::thread([this] { run(); });
 }
@@ -48,7 +50,7 @@ v1::HeldRun Job::held() const {
   const auto standing = standing_.lock();
   *held.mutable_progress() = standing->progress;
   held.mutable_progress()->set_seconds(
-      std::chrono::duration<double>(Clock::now() - standing->started).count());
+      std::chrono::duration<double>(suspension_.now() - standing->started).count());
   if (stage_ == Stage::delivering) held.mutable_progress()->set_phase("finished");
   held.mutable_progress()->set_threads(stage_ <= Stage::computing ? assignment_.threads() : 0);
   return held;
@@ -95,7 +97,12 @@ v1::Outcome Job::attempt() {
   spdlog::info("study {}: run {} started with {} thread(s)", assignment_.study(), assignment_.lease().run(),
                assignment_.threads());
   try {
+    const Clock::duration lost_before = suspension_.time_lost();
     *outcome.mutable_result() = compute(assignment_.spec(), maps, assignment_.threads(), observer);
+    // The server takes a study's pace from this.
+    v1::Value& seconds = outcome.mutable_result()->mutable_summary()->at("wall_time");
+    const std::chrono::duration<double> lost = suspension_.time_lost() - lost_before;
+    if (lost.count() < seconds.number()) seconds.set_number(seconds.number() - lost.count());
   } catch (const std::bad_alloc&) {
     outcome.set_error(
         "the worker ran out of memory; lower its --memory to what it really has, then use 'firn retry'");

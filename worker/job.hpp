@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "common/guarded.hpp"
+#include "worker/suspension.hpp"
 #include "worker/work_client.hpp"
 
 namespace firn::worker {
@@ -17,7 +18,8 @@ class Job {
   enum class Stage { waiting, computing, delivering, over };
 
   /// Calls `changed` from its thread after each new stage.
-  Job(WorkClient& client, v1::Assignment assignment, std::function<void()> changed);
+  Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
+      std::function<void()> changed);
   ~Job();
 
   void start();
@@ -42,6 +44,7 @@ class Job {
   void enter(Stage stage);
 
   WorkClient& client_;
+  const Suspension& suspension_;
   const v1::Assignment assignment_;
   const std::function<void()> changed_;
   std::atomic<Stage> stage_ = Stage::waiting;

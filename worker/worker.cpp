@@ -18,7 +18,7 @@ Worker::Worker(const rpc::Endpoint& endpoint, Options options)
 v1::Worker Worker::identity() const {
   v1::Worker identity = options_.identity;
   if (options_.time_limit > 0)
-    identity.set_seconds_left(options_.time_limit - Seconds(Clock::now() - started_).count());
+    identity.set_seconds_left(options_.time_limit - Seconds(suspension_.now() - started_).count());
   return identity;
 }
 
@@ -41,9 +41,9 @@ bool Worker::try_call(const std::function<void()>& call) {
 
 bool Worker::time_to_leave() {
   const std::lock_guard lock(mutex_);
-  if (!jobs_.empty()) last_busy_ = Clock::now();
-  const auto passed = [](double limit, Clock::time_point since) {
-    return limit > 0 && Seconds(Clock::now() - since).count() > limit;
+  if (!jobs_.empty()) last_busy_ = suspension_.now();
+  const auto passed = [&](double limit, Clock::time_point since) {
+    return limit > 0 && Seconds(suspension_.now() - since).count() > limit;
   };
   return stop_requested() || refusal_ || passed(options_.idle_seconds, last_busy_) ||
          passed(options_.time_limit, started_);
@@ -65,7 +65,8 @@ std::optional<v1::AcquireRequest> Worker::tend_jobs() {
     memory -= job.assignment().memory();
   }
   // Results that the server cannot take must not pile up.
-  if (exclusive || cores <= 0 || std::ssize(jobs_) > 4 * options_.identity.cores()) return std::nullopt;
+  if (exclusive || suspending() || cores <= 0 || std::ssize(jobs_) > 4 * options_.identity.cores())
+    return std::nullopt;
   v1::AcquireRequest request;
   *request.mutable_worker() = identity();
   request.set_free_cores(cores);
@@ -86,20 +87,27 @@ void Worker::take_runs() {
     if (!try_call([&] { assignment = client_.acquire(*request); })) std::this_thread::sleep_for(200ms);
     lock.lock();
     if (assignment.has_lease())
-      jobs_.emplace_back(client_, std::move(assignment), [this] { changed_.notify_all(); });
+      jobs_.emplace_back(client_, suspension_, std::move(assignment), [this] { changed_.notify_all(); });
   }
 }
 
 void Worker::report() {
   v1::WorkerReport report;
   *report.mutable_worker() = identity();
+  const bool asked_to_suspend = Suspension::take_request();
+  resumed_ = Suspension::take_resumption() || resumed_;
+  report.set_resumed(resumed_);
   std::unique_lock lock(mutex_);
+  if (resumed_) suspending_until_ = {};
+  if (asked_to_suspend) suspending_until_ = Clock::now() + 5s;  // SIGSTOP follows within that, or never
+  report.set_suspending(suspending());
   for (const Job& job : jobs_) {
     if (job.stage() != Stage::over) *report.add_runs() = job.held();
   }
   lock.unlock();
   v1::Orders orders;
-  try_call([&] { orders = client_.report(report); });
+  if (try_call([&] { orders = client_.report(report); })) resumed_ = false;
+  if (asked_to_suspend) Suspension::obey();
   lock.lock();
   for (const v1::Lease& lease : orders.abandon()) {
     for (Job& job : jobs_) {

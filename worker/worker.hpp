@@ -29,13 +29,15 @@ class Worker {
   void take_runs();
   std::optional<v1::AcquireRequest> tend_jobs();
   void report();
+  bool suspending() const { return Clock::now() < suspending_until_; }
   v1::Worker identity() const;
   bool time_to_leave();
   /// Logs the first of a series of failures, keeps a refusal for `run`, and returns whether `call` worked.
   bool try_call(const std::function<void()>& call);
 
   const Options options_;
-  const Clock::time_point started_ = Clock::now();
+  const Suspension suspension_;
+  const Clock::time_point started_ = suspension_.now();
   WorkClient client_;
 
   std::mutex mutex_;
@@ -44,7 +46,9 @@ class Worker {
   Clock::time_point last_busy_ = started_;
   std::exception_ptr refusal_;
   Clock::time_point last_complaint_;
+  Clock::time_point suspending_until_;
   bool stopping_ = false;
+  bool resumed_ = false;  // and the server has yet to hear of it; for the reporting thread alone
 };
 
 }  // namespace firn::worker

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/bytes.hpp"
 #include "model/parameters/editions.hpp"
 #include "model/solver/experiment.hpp"
 #include "server/results/review.hpp"
@@ -17,9 +16,6 @@ namespace {
 using storage::Database;
 
 storage::Lease lease_of(const v1::Lease& lease) { return {lease.run(), lease.token()}; }
-
-// Random, so that no lease from before a restored backup can match a new one.
-std::int64_t new_token() { return std::stoll(random_hex(7), nullptr, 16) + 1; }
 
 }  // namespace
 
@@ -81,6 +77,21 @@ int Queue::threads_for(const Memory& memory, const v1::AcquireRequest& request, 
       std::clamp<std::int64_t>(std::min(wanted, static_cast<std::int64_t>(useful)), 1, request.free_cores()));
 }
 
+std::optional<storage::Grant> Queue::lease_for(const v1::Worker& worker, const storage::Capacity& capacity) {
+  const CountReservations count = [&](const storage::NextRun& run) {
+    return std::ranges::count_if(memory_.lock()->workers, [&](const auto& entry) {
+      const std::optional<Reservation>& theirs = entry.second.reservation;
+      return entry.first != worker.id() && theirs && theirs->study == run.study &&
+             theirs->memory == run.memory;
+    });
+  };
+  std::optional<Reservation> reservation = greet(*memory_.lock(), worker).reservation;
+  std::optional<storage::Grant> grant =
+      write([&](Database& db) { return lease_keeping_room(db, worker, capacity, reservation, count); });
+  greet(*memory_.lock(), worker).reservation = std::move(reservation);
+  return grant;
+}
+
 v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::milliseconds patience) {
   const v1::Worker& worker = request.worker();
   storage::Capacity capacity{
@@ -97,8 +108,7 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   std::optional<storage::Grant> grant;
   while (true) {
     const std::uint64_t seen = memory_.lock()->announcements;
-    grant = write(
-        [&](Database& db) { return lease_next(db, capacity, worker.id(), worker.name(), new_token()); });
+    grant = lease_for(worker, capacity);
     if (grant) break;
     auto memory = memory_.lock();
     if (!announced_.wait_until(memory.held(), deadline, [&] { return memory->announcements != seen; }))
@@ -138,6 +148,8 @@ v1::Orders Queue::report(const v1::WorkerReport& report) {
     memory->workers.erase(report.worker().id());
     return {};
   }
+  if (report.resumed())
+    forgive([&](const storage::LeasedRun& run) { return run.worker_id == report.worker().id(); });
   v1::Orders orders;
   store_.read([&](Database& db) {
     for (const v1::HeldRun& run : report.runs()) {
@@ -146,6 +158,8 @@ v1::Orders Queue::report(const v1::WorkerReport& report) {
   });
   const auto memory = memory_.lock();
   WorkerState& state = greet(*memory, report.worker());
+  memory->suspended.erase(report.worker().id());
+  if (report.suspending()) memory->suspended.insert(report.worker().id());
   state.runs = report.runs_size();
   state.busy_cores = 0;
   for (const v1::HeldRun& run : report.runs()) {
@@ -182,7 +196,7 @@ bool Queue::finish(const v1::Outcome& outcome) {
 
 void Queue::expire_leases() {
   const std::vector<storage::LeasedRun> leased = store_.read(storage::leased_runs);
-  std::vector<std::pair<storage::LeasedRun, bool>> expired;  // and whether the worker is still there
+  std::vector<std::pair<storage::LeasedRun, bool>> expired;  // and whether the run is free of blame
   {
     const auto memory = memory_.lock();
     const Clock::time_point now = options_.now();
@@ -196,24 +210,61 @@ void Queue::expire_leases() {
       Renewal& renewal = current[run.lease] =
           std::move(memory->renewals.try_emplace(run.lease, Renewal{now}).first->second);
       if (stalled) renewal.at = now;
-      if (now - renewal.at <= options_.lease) continue;
+      // It pays to wait for a suspended run for as long as it would take to compute it again.
+      const bool suspended = memory->suspended.contains(run.worker_id);
+      const std::chrono::duration<double> grace(suspended && renewal.progress ? renewal.progress->seconds()
+                                                                              : 0);
+      if (now - renewal.at <= options_.lease + grace) continue;
+      // A worker that is there but silent about a lease never received it.
       const auto worker = memory->workers.find(run.worker_id);
-      expired.emplace_back(run,
-                           worker != memory->workers.end() && now - worker->second.seen < options_.lease / 2);
+      const bool present = worker != memory->workers.end() && now - worker->second.seen < options_.lease / 2;
+      expired.emplace_back(run, present || suspended);
     }
     memory->renewals = std::move(current);
+    std::erase_if(memory->suspended, [&](const std::string& id) {
+      return !memory->workers.contains(id) &&
+             std::ranges::count(leased, id, &storage::LeasedRun::worker_id) == 0;
+    });
   }
   if (expired.empty()) return;
+  std::vector<storage::LeasedRun> charged;
   write([&](Database& db) {
-    for (const auto& [run, worker_present] : expired) {
-      // A worker that is there but silent about a lease never received it, which is not the run's fault.
-      if (worker_present ? release_run(db, run.lease) : expire_run(db, run.lease, options_.max_attempts)) {
-        spdlog::warn("study {}: run {} lost its lease on worker {}", study_of_run(db, run.lease.run),
-                     run.lease.run, run.worker);
-      }
+    for (const auto& [run, blameless] : expired) {
+      if (!(blameless ? release_run(db, run.lease) : expire_run(db, run.lease, options_.max_attempts)))
+        continue;
+      if (!blameless) charged.push_back(run);
+      spdlog::warn("study {}: run {} lost its lease on worker {}", study_of_run(db, run.lease.run),
+                   run.lease.run, run.worker);
     }
   });
+  {
+    constexpr std::size_t most_remembered = 10'000;
+    const auto memory = memory_.lock();
+    std::ranges::move(charged, std::back_inserter(memory->charged));
+    while (memory->charged.size() > most_remembered) memory->charged.pop_front();
+  }
   announce_work();
+}
+
+void Queue::forgive(const std::function<bool(const storage::LeasedRun&)>& is_excused) {
+  std::vector<std::int64_t> runs;
+  std::erase_if(memory_.lock()->charged, [&](const storage::LeasedRun& run) {
+    const bool excused = is_excused(run);
+    if (excused) runs.push_back(run.lease.run);
+    return excused;
+  });
+  if (runs.empty()) return;
+  write([&](Database& db) {
+    for (const std::int64_t run : runs) forgive_attempt(db, run);
+  });
+  announce_work();
+}
+
+void Queue::note_suspended(const std::function<bool(const std::string& name)>& is_suspended) {
+  for (const storage::LeasedRun& run : store_.read(storage::leased_runs)) {
+    if (is_suspended(run.worker)) memory_.lock()->suspended.insert(run.worker_id);
+  }
+  forgive([&](const storage::LeasedRun& run) { return is_suspended(run.worker); });
 }
 
 void Queue::release_leases(const std::string& worker_id) {
@@ -250,6 +301,10 @@ std::vector<std::shared_ptr<const v1::RunProgress>> Queue::progress(
   for (std::size_t i = 0; i < runs.size(); ++i) {
     const auto found = memory->renewals.find(runs[i].lease);
     if (found != memory->renewals.end() && found->second.progress) all[i] = found->second.progress;
+    if (!memory->suspended.contains(runs[i].worker_id)) continue;
+    const auto halted = std::make_shared<v1::RunProgress>(*all[i]);
+    halted->set_phase("suspended");
+    all[i] = halted;
   }
   return all;
 }

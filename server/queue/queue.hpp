@@ -2,12 +2,15 @@
 
 #include <chrono>
 #include <condition_variable>
+#include <deque>
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "common/guarded.hpp"
 #include "firn/v1/work.pb.h"
+#include "server/queue/reservation.hpp"
 #include "storage/queue.hpp"
 #include "storage/store.hpp"
 
@@ -20,6 +23,7 @@ struct WorkerState {
   int busy_cores = 0;
   int runs = 0;
   Clock::time_point seen;
+  std::optional<Reservation> reservation;
 };
 
 /// The live half of the queue: who is there, what they are doing, and whose lease has run out. All that
@@ -46,6 +50,8 @@ class Queue {
 
   /// Call several times in a lease's length.
   void expire_leases();
+  /// Says that the workers with these names are suspended, so that their silence costs their runs no attempt.
+  void note_suspended(const std::function<bool(const std::string& name)>& is_suspended);
   /// Queues again what a worker has leased; or, for an empty id, what local commands' workers have.
   void release_leases(const std::string& worker_id);
   /// Wakes the workers that wait for runs.
@@ -72,12 +78,17 @@ class Queue {
     std::uint64_t announcements = 0;
     std::map<std::string, WorkerState> workers;
     std::map<storage::Lease, Renewal> renewals;
+    std::set<std::string> suspended;  // workers' ids
+    /// The latest leases whose end cost an attempt, in case their workers turn out to have been suspended.
+    std::deque<storage::LeasedRun> charged;
     std::string trouble;
     Clock::time_point trouble_ends;
   };
 
   template <class Change>
   auto write(Change change);
+  std::optional<storage::Grant> lease_for(const v1::Worker& worker, const storage::Capacity& capacity);
+  void forgive(const std::function<bool(const storage::LeasedRun&)>& is_excused);
   WorkerState& greet(Memory& memory, const v1::Worker& worker) const;
   static int threads_for(const Memory& memory, const v1::AcquireRequest& request,
                          const storage::Grant& grant);

@@ -20,6 +20,8 @@ struct Fleet {
   double largest_work = 0;
   bool dedicated = false;
   int edition = 0;
+  std::string keeping_room;  // one that does so for this study
+  std::int64_t room = 0;
 };
 
 Fleet fleet_for(const Queue& queue, const std::string& study) {
@@ -29,6 +31,10 @@ Fleet fleet_for(const Queue& queue, const std::string& study) {
     if (!worker.study().empty() && worker.study() != study) return;
     fleet.dedicated = fleet.dedicated || !worker.study().empty();
     fleet.edition = std::max(fleet.edition, worker.edition());
+    if (state.reservation && state.reservation->study == study && state.reservation->memory > fleet.room) {
+      fleet.keeping_room = worker.name();
+      fleet.room = state.reservation->memory;
+    }
     fleet.cores += worker.cores();
     fleet.speed += worker.cores() * worker.updates_per_second();
     fleet.largest_memory = std::max(fleet.largest_memory, worker.memory());
@@ -58,6 +64,12 @@ void explain_waiting(storage::Database& database, const storage::Study& study, c
     status.add_notes(
         "every worker is of an older Firn, and takes no run that uses a newer parameter; install the "
         "server's version");
+  }
+  if (fleet.room > 0) {
+    status.add_notes(
+        fmt::format("a run waits for {} of memory; the worker {} keeps room for it, and starts it when its "
+                    "earlier runs have ended",
+                    memory_text(static_cast<double>(fleet.room)), fleet.keeping_room));
   }
   std::int64_t memory = 0;
   std::int64_t work = 0;

@@ -82,7 +82,7 @@ void add_studies(Exposition& out, storage::Database& db, const server::Queue& qu
 void add_workers(Exposition& out, const server::Queue& queue) {
   const std::vector<server::WorkerState> workers = queue.workers();
   out.add("workers", "Connected workers.", {}, workers.size());
-  for (const auto& [worker, busy_cores, runs, seen] : workers) {
+  for (const auto& [worker, busy_cores, runs, seen, reservation] : workers) {
     // Two workers may have one name.
     const Labels labels{{"worker", worker.name()}, {"id", worker.id()}};
     out.add("worker_cores", "A worker's cores.", labels, worker.cores());

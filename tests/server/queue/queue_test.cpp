@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <deque>
 
 #include "common/rpc/wire.hpp"
 #include "model/parameters/editions.hpp"
@@ -37,11 +38,28 @@ class QueueTest : public storage::StoreTest {
     return queue.acquire(request(id, cores), 0ms);
   }
 
-  v1::Orders report(const std::string& id, const std::vector<v1::Lease>& leases) {
+  static v1::WorkerReport report_of(const std::string& id, const std::vector<v1::Lease>& leases) {
     v1::WorkerReport report;
     *report.mutable_worker() = request(id).worker();
     for (const v1::Lease& lease : leases) *report.add_runs()->mutable_lease() = lease;
-    return queue.report(report);
+    return report;
+  }
+  v1::Orders report(const std::string& id, const std::vector<v1::Lease>& leases) {
+    return queue.report(report_of(id, leases));
+  }
+
+  // Gives a worker of four cores all the runs that it can take beside those that it holds.
+  void fill(const std::string& id, std::deque<v1::Assignment>& held) {
+    while (held.size() < 4) {
+      v1::AcquireRequest room = request(id, 4);
+      room.set_free_cores(4 - static_cast<int>(held.size()));
+      for (const v1::Assignment& run : held) room.set_free_memory(room.free_memory() - run.memory());
+      if (!held.emplace_back(queue.acquire(room, 0ms)).has_lease()) return held.pop_back();
+    }
+  }
+  void finish_oldest(std::deque<v1::Assignment>& held) {
+    finish(held.front().lease(), 1);
+    held.pop_front();
   }
 
   bool finish(const v1::Lease& lease, double peak) {
@@ -110,6 +128,73 @@ TEST_F(QueueTest, ARunsLastAttemptIsAloneAndThenItFails) {
   }
   EXPECT_EQ(find("a").failed, 1);
   EXPECT_THAT(notes(), HasSubstr("died or vanished 3 times"));
+}
+
+TEST_F(QueueTest, ASuspendedRunIsAwaitedForAsLongAsItHasTakenAndLosesNoAttempt) {
+  submit(study("a", {point(1)}));
+  for (int round = 0; round < 5; ++round) {
+    v1::WorkerReport last = report_of("w", {acquire("w").lease()});
+    last.mutable_runs(0)->mutable_progress()->set_seconds(20);
+    last.set_suspending(true);
+    queue.report(last);
+    pass(29s);
+    EXPECT_EQ(status("a").active(0).progress().phase(), "suspended");
+    pass(3s);
+    ASSERT_EQ(find("a").queued, 1);
+  }
+}
+
+TEST_F(QueueTest, LateNewsOfASuspensionGivesBackItsAttemptOnce) {
+  submit(study("a", {point(1)}));
+  for (const char* worker : {"resumed", "dead", "listed"}) {
+    acquire(worker);
+    pass(12s);
+  }
+  ASSERT_EQ(find("a").failed, 1);
+  v1::WorkerReport back = report_of("resumed", {});
+  back.set_resumed(true);
+  for (int twice = 0; twice < 2; ++twice) {
+    queue.report(back);
+    queue.note_suspended([](const std::string& name) { return name == "listed"; });
+  }
+  report("dead", {});  // as one that was swapping would
+  EXPECT_EQ(lease().value().attempts, 1);
+}
+
+TEST_F(QueueTest, ALargeRunStartsOnceTheRunsBeforeItHaveEnded) {
+  submit(study("small", {point(1, 100, 200)}, "second"));
+  submit(study("a", {point(2, 100, 200)}));
+  std::deque<v1::Assignment> held;
+  fill("w", held);
+  submit(study("large", {point(3, 1, 700)}, "first", 1));
+  int ended = 0;
+  for (; find("large").running == 0 && ended < 50; ++ended) {
+    if (ended == 3) {
+      EXPECT_THAT(status("large").DebugString(), HasSubstr("the worker w keeps room for it"));
+      EXPECT_LT(held.size(), 4);
+    }
+    finish_oldest(held);
+    fill("w", held);
+  }
+  EXPECT_LE(ended, 5);        // the four that it found, and one more of the other user's turn
+  EXPECT_EQ(held.size(), 2);  // a small one fits beside it
+}
+
+TEST_F(QueueTest, OnlyOneWorkerKeepsRoomForOneRunAndOnlyWhileItWaits) {
+  submit(study("a", {point(1, 100, 200)}));
+  std::deque<v1::Assignment> first, second;
+  fill("first", first);
+  fill("second", second);
+  submit(study("large", {point(2, 1, 900)}, "first", 1));
+  finish_oldest(first);
+  finish_oldest(second);
+  fill("first", first);
+  fill("second", second);
+  EXPECT_EQ(first.size(), 3);
+  EXPECT_EQ(second.size(), 4);
+  store.write([](auto& db) { cancel_study(db, require_study(db, "large").id); });
+  fill("first", first);
+  EXPECT_EQ(first.size(), 4);
 }
 
 TEST_F(QueueTest, ANumberThatIsNotFiniteFailsItsRun) {
