@@ -19,15 +19,35 @@ shift 3
 [[ " $* " == *" --idle-exit"* ]] || options+=(--idle-exit 60)
 [[ " $* " == *" --name"* ]] || options+=(--name "job-$SLURM_JOB_ID")
 
-# Slurm tells the time left as [[DAYS-]HOURS:]MINUTES:SECONDS, or as UNLIMITED. The last task of an array
-# shares its id with the whole array, so it is named by its index.
-job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
-left=$(squeue --noheader --jobs="$job" --format=%L)
-if [[ $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
-  part=("${BASH_REMATCH[@]}")
-  seconds=$((((10#0${part[2]} * 24 + 10#0${part[4]}) * 60 + 10#${part[5]}) * 60 + 10#${part[6]}))
-  options+=(--time-limit $((seconds > 600 ? seconds - 60 : seconds * 9 / 10 + 1)))
-fi
+# Prints the job's seconds left, or nothing if it has no limit. Fails if Slurm does not answer.
+seconds_left() {
+  local now job left part
+  now=$(date +%s)
+  # Slurm sets this from version 23.02 on.
+  if ((${SLURM_JOB_END_TIME:-0} > now)); then
+    echo $((SLURM_JOB_END_TIME - now))
+    return
+  fi
+  # The last task of an array shares its id with the whole array, so it is named by its index.
+  job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+  left=$(squeue --noheader --jobs="$job" --format=%L | tail -n 1) || return
+  # That is [[DAYS-]HOURS:]MINUTES:SECONDS, or UNLIMITED.
+  if [[ $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
+    part=("${BASH_REMATCH[@]}")
+    echo $((((10#0${part[2]} * 24 + 10#0${part[4]}) * 60 + 10#${part[5]}) * 60 + 10#${part[6]}))
+  fi
+}
+
+# A controller is at its busiest when a large array starts.
+for pause in 2 5 15 none; do
+  seconds=$(seconds_left) && break
+  if [[ $pause == none ]]; then
+    echo "worker.sbatch: squeue does not answer, so the worker may take a run that the time limit cuts off" >&2
+  else
+    sleep "$pause"
+  fi
+done
+[[ -z $seconds ]] || options+=(--time-limit $((seconds > 600 ? seconds - 60 : seconds * 9 / 10 + 1)))
 
 # With exec, Slurm's SIGTERM reaches the worker, which hands its runs back.
 exec firn-worker "${options[@]}" "$@"

@@ -18,8 +18,8 @@ std::vector<std::string> in_clean_environment(const std::vector<std::string>& co
   std::vector<std::string> words = {"env"};
   for (char** entry = environ; *entry != nullptr; ++entry) {
     const std::string_view variable = *entry;
-    for (const char* prefix :
-         {"FIRN_", "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY", "SBATCH_WAIT", "SLURM_MEM_PER_", "SLURM_CPUS_"}) {
+    for (const char* prefix : {"FIRN_", "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY", "SBATCH_ERROR", "SBATCH_WAIT",
+                               "SLURM_MEM_PER_", "SLURM_CPUS_"}) {
       if (variable.starts_with(prefix))
         words.insert(words.end(), {"-u", std::string(variable.substr(0, variable.find('=')))});
     }
@@ -60,11 +60,16 @@ std::string output_of(const std::vector<std::string>& command, const std::atomic
       fmt::format("{} ended with status {}: {}", name, *status, one_line(text_in(errors))));
 }
 
+std::string Commands::ask(std::vector<std::string> command) const {
+  if (const std::string cluster = settings_.cluster(); !cluster.empty())
+    command.insert(command.begin() + 1, "--clusters=" + cluster);
+  return output_of(command, stopping_);
+}
+
 std::vector<ListedJob> Commands::list() {
   std::istringstream lines(
-      output_of({"squeue", "--noheader", "--all", "--states=all", fmt::format("--user={}", getuid()),
-                 "--name=" + directory_.job_name(), "--format=%A %T %r"},
-                stopping_));
+      ask({"squeue", "--noheader", "--all", "--states=all", fmt::format("--user={}", getuid()),
+           "--name=" + directory_.job_name(), "--format=%A %T %r"}));
   std::vector<ListedJob> jobs;
   for (std::string line; std::getline(lines, line);) {
     std::istringstream fields(line);
@@ -91,7 +96,7 @@ JobId Commands::submit() {
   if (settings_.memory > 0) command.push_back(fmt::format("--mem={}M", settings_.memory >> 20));
   command.push_back(directory_.prepare());
 
-  const std::string answer = output_of(command, stopping_);
+  const std::string answer = ask(command);
   // "ID" or "ID;CLUSTER", perhaps among the remarks of a site's wrapper.
   std::istringstream lines(answer);
   for (std::string line; std::getline(lines, line);) {
@@ -105,7 +110,7 @@ JobId Commands::submit() {
 void Commands::cancel(JobId job, bool only_if_pending) {
   std::vector<std::string> command = {"scancel", "--quiet", std::to_string(job)};
   if (only_if_pending) command.insert(command.begin() + 1, "--state=PENDING");
-  output_of(command, stopping_);
+  ask(command);
 }
 
 std::string Commands::last_words(JobId job) { return one_line(directory_.last_words(job)); }

@@ -25,6 +25,9 @@ class Commands final : public Cluster {
   std::string last_words(JobId job) override;
 
  private:
+  /// Runs one of Slurm's commands against the jobs' cluster.
+  std::string ask(std::vector<std::string> command) const;
+
   const Settings& settings_;
   const JobDirectory& directory_;
   const std::atomic<bool>& stopping_;

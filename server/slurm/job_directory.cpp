@@ -4,6 +4,7 @@
 
 #include <charconv>
 #include <fstream>
+#include <regex>
 
 #include "common/bytes.hpp"
 #include "common/machine.hpp"
@@ -90,12 +91,20 @@ std::string JobDirectory::last_words(JobId job) const {
   const fs::path log = path_ / fmt::format("{}.log", job);
   std::ifstream file(log);
   if (!file) return "it left no log, so check that the nodes can write to " + path_.string();
-  std::string last;
+  // Slurm's own lines come last, and would hide the cause. Since version 25.05 they begin with the time.
+  static const std::regex from_slurm(R"(^(slurmstepd|\[\d{4}-\d\d-\d\dT[\d:.+-]{8,24}\] ))");
+  std::string own, slurms;
   for (std::string line; std::getline(file, line);) {
-    // Slurm's own notice of the end would hide the cause.
-    if (!line.empty() && (last.empty() || !line.starts_with("slurmstepd"))) last = line;
+    if (line.empty()) continue;
+    if (!std::regex_search(line, from_slurm, std::regex_constants::match_continuous)) {
+      own = line;
+      slurms.clear();
+    } else if (slurms.empty() || line.find(" *** ") == std::string::npos) {
+      slurms = line;  // such as that memory ran out, which says more than the notice of the end
+    }
   }
-  return last.empty() ? log.string() + " is empty" : log.string() + " ends with: " + last;
+  if (own.empty() && slurms.empty()) return log.string() + " is empty";
+  return log.string() + " ends with: " + own + (own.empty() || slurms.empty() ? "" : "\n") + slurms;
 }
 
 std::optional<JobId> JobDirectory::job_of(const std::string& worker_name) const {

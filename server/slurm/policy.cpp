@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "common/format.hpp"
+#include "server/slurm/reasons.hpp"
 
 namespace firn::server::slurm {
 namespace {
@@ -48,7 +49,7 @@ void Policy::adopt(const std::vector<ListedJob>& listed) {
   for (const ListedJob& job : listed) {
     // It may have done its work for the server before this one.
     if (!has_ended(job.state))
-      jobs_.try_emplace(job.id, Job{.round = round_, .excused = job.state != "PENDING"});
+      jobs_.try_emplace(job.id, Job{.round = round_, .excused = job.state != "PENDING", .inherited = true});
   }
   listed_once_ = true;
 }
@@ -79,6 +80,7 @@ void Policy::follow(const std::vector<ListedJob>& listed, Time now, std::int64_t
 
 void Policy::follow_live(const ListedJob& listed, Job& job, Time now) {
   job.pending_for = listed.state == "PENDING" ? std::optional(listed.reason) : std::nullopt;
+  job.suspended = listed.state == "SUSPENDED" || listed.state == "STOPPED";
   if (listed.state != "RUNNING" || job.connected) {
     job.running_since.reset();
     return;
@@ -108,7 +110,8 @@ void Policy::judge(JobId id, const Job& job, const std::string& state, Time now)
 void Policy::scale(Time now, std::int64_t runs) {
   std::int64_t coming = 0;
   for (auto& [id, job] : jobs_) {
-    if (runs == 0 && job.pending_for) {
+    const bool outdated = job.inherited && !mend_for(job.pending_for.value_or("")).empty();
+    if ((runs == 0 && job.pending_for) || outdated) {
       cluster_.cancel(id, true);
       job.excused = true;
     }
@@ -156,9 +159,25 @@ std::string Policy::summary() const {
     ++pending;
     if (!job.pending_for->empty() && *job.pending_for != "None") reasons.insert(*job.pending_for);
   }
+  const std::int64_t halted = std::ssize(suspended());
   return fmt::format(
-      "{} running and {} pending{}, of {} at most", counted(std::ssize(jobs_) - pending, "job"), pending,
+      "{} running{} and {} pending{}, of {} at most", counted(std::ssize(jobs_) - pending - halted, "job"),
+      halted == 0 ? "" : fmt::format(", {} suspended", halted), pending,
       reasons.empty() ? "" : fmt::format(" ({})", fmt::join(reasons, ", ")), settings_.max_jobs);
+}
+
+bool Policy::all_wait() const {
+  return !jobs_.empty() && std::ranges::all_of(jobs_, [](const auto& entry) {
+    return entry.second.pending_for || entry.second.suspended;
+  });
+}
+
+std::set<JobId> Policy::suspended() const {
+  std::set<JobId> ids;
+  for (const auto& [id, job] : jobs_) {
+    if (job.suspended) ids.insert(id);
+  }
+  return ids;
 }
 
 std::string Policy::trouble() const {
@@ -169,6 +188,11 @@ std::string Policy::trouble() const {
         counted(failures_, "failure"), last_failure_);
   }
   if (!outage_.empty()) return "no jobs are submitted until it answers: " + outage_;
+  for (const auto& [id, job] : jobs_) {
+    const std::string reason = job.pending_for.value_or(""), mend = mend_for(reason);
+    if (!mend.empty() && !job.excused)
+      return fmt::format("job {} may never start ({}); {}", id, reason, mend);
+  }
   if (failures_ == 0) return "";
   return fmt::format("backing off for {} after {}. The last: {}", duration_text(backoff_seconds()),
                      counted(failures_, "failure"), last_failure_);

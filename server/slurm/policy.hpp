@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -37,7 +38,10 @@ class Policy {
   bool paused() const { return failures_ >= settings_.max_failures; }
   /// Such as "2 jobs running and 1 pending (Priority), of 10 at most".
   std::string summary() const;
-  /// Why it is not submitting as usual; empty if it is.
+  /// Whether it has jobs, and none of them is running.
+  bool all_wait() const;
+  std::set<JobId> suspended() const;
+  /// Why it is not submitting as usual, or why a job may never start; empty if all is well.
   std::string trouble() const;
 
  private:
@@ -48,6 +52,8 @@ class Policy {
     bool connected = false, worked = false;
     bool needed = true;    // runs have waited ever since it connected
     bool excused = false;  // its end is no failure
+    bool suspended = false;
+    bool inherited = false;  // from an earlier server, whose settings may have differed
   };
 
   void adopt(const std::vector<ListedJob>& listed);

@@ -21,6 +21,7 @@ using namespace std::chrono_literals;
 struct Board {
   std::mutex mutex;
   std::string summary, trouble;
+  bool all_wait = false;
   std::map<std::string, std::string> misfits;
   std::atomic<bool> resume = false;
 } board;
@@ -110,12 +111,18 @@ class Scaler::Loop {
     lock.unlock();
     policy_.step(Clock::now(), demand.runs);
     if (stopping_) return;
+    if (const std::set<JobId> suspended = policy_.suspended(); !suspended.empty()) {
+      core_.queue.note_suspended([&](const std::string& worker) {
+        return suspended.contains(directory_.job_of(worker).value_or(0));
+      });
+    }
 
     const std::lock_guard posting(board.mutex);
     const std::string summary = "Slurm: " + policy_.summary();
     const std::string trouble = policy_.trouble().empty() ? "" : "Slurm: " + policy_.trouble();
     if (std::exchange(board.summary, summary) != summary) spdlog::info("{}", summary);
     if (std::exchange(board.trouble, trouble) != trouble && !trouble.empty()) spdlog::warn("{}", trouble);
+    board.all_wait = policy_.all_wait();
     board.misfits = std::move(demand.misfits);
   }
 
@@ -155,6 +162,7 @@ std::vector<std::string> status_notes() {
 std::vector<std::string> hindrances(const std::string& study) {
   const std::lock_guard lock(board.mutex);
   std::vector<std::string> notes;
+  if (board.all_wait) notes.push_back(board.summary);
   if (!board.trouble.empty()) notes.push_back(board.trouble);
   if (board.misfits.contains(study)) notes.push_back("Slurm: " + board.misfits.at(study));
   return notes;

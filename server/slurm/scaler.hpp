@@ -31,7 +31,7 @@ class Scaler {
 
 /// Its jobs, any back-off or pause, and the studies with runs that fit no job.
 std::vector<std::string> status_notes();
-/// Those of the notes that say why this study's runs get no job.
+/// Those of the notes that say why this study's runs get no job, or none that runs.
 std::vector<std::string> hindrances(const std::string& study);
 /// Ends a pause or a back-off.
 void resume();

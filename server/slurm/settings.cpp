@@ -1,5 +1,7 @@
 #include "server/slurm/settings.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -30,6 +32,11 @@ double seconds_in(const std::string& text) {
   return scans("%lf %8s %n", &number, unit) && units.contains(unit) ? number * units.at(unit) : 0;
 }
 
+// sbatch takes the beginning of an option's name for the whole.
+bool stands_for(const std::string& option, std::string_view name) {
+  return name.starts_with(option.substr(0, option.find('=')));
+}
+
 void check_sbatch_option(const std::string& option) {
   if (!option.starts_with("--") || option.size() == 2) {
     throw std::invalid_argument("write Slurm's option '" + option +
@@ -48,12 +55,13 @@ void check_sbatch_option(const std::string& option) {
       {"--output", "set directory"},
       {"--error", "set directory"},
       {"--wrap", "set worker"},
-      {"--clusters", "set SLURM_CLUSTERS in the server's environment"},
       {"--job-name", "the server finds its jobs by their name"},
       {"--wait", "the server follows its jobs itself"},
       {"--requeue", "the server replaces its jobs itself"}};
-  if (const auto mend = mends.find(option.substr(0, option.find('='))); mend != mends.end())
-    throw std::invalid_argument("remove '" + option + "' from Slurm's sbatch_options; " + mend->second);
+  for (const auto& [name, mend] : mends) {
+    if (stands_for(option, name))
+      throw std::invalid_argument(fmt::format("remove '{}' from Slurm's sbatch_options; {}", option, mend));
+  }
 }
 
 }  // namespace
@@ -101,6 +109,20 @@ void Settings::check() const {
   if (memory != 0 && memory < 64 << 20)
     throw std::invalid_argument("Slurm's memory is under 64 MiB; give it a unit, such as \"16G\"");
   for (const std::string& option : sbatch_options) check_sbatch_option(option);
+  // Two clusters can give their jobs the same number.
+  if (const std::string name = enabled ? cluster() : "";
+      name == "all" || name.find(',') != std::string::npos || name.starts_with('-')) {
+    throw std::invalid_argument("the server follows its jobs on one cluster, and '" + name +
+                                "' does not name one; write --clusters=NAME in Slurm's sbatch_options");
+  }
+}
+
+std::string Settings::cluster() const {
+  std::string name = environment("SBATCH_CLUSTERS");
+  for (const std::string& option : sbatch_options) {
+    if (stands_for(option, "--clusters")) name = option.substr(option.find('=') + 1);
+  }
+  return name;
 }
 
 int Settings::minutes() const { return static_cast<int>(std::ceil(seconds_in(time_limit) / 60)); }

@@ -33,6 +33,8 @@ struct Settings {
   /// Throws std::invalid_argument for what the options' own checks cannot see.
   void check() const;
 
+  /// The cluster that sbatch_options or SBATCH_CLUSTERS sends the jobs to; empty for the usual one.
+  std::string cluster() const;
   /// The time limit in whole minutes, as Slurm counts it.
   int minutes() const;
   /// How long a worker stays: a little less, so that it leaves before Slurm ends it.

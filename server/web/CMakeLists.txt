@@ -11,6 +11,6 @@ firn_library(firn_web
   SOURCES chart.cpp fits.cpp http_server.cpp maps.cpp metrics.cpp passes.cpp progress.cpp request.cpp
           results.cpp runs.cpp site.cpp summary.cpp views.cpp ${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp
   PUBLIC firn_server_core
-  PRIVATE PkgConfig::HTTPLIB)
+  PRIVATE firn_slurm PkgConfig::HTTPLIB)
 # So that a change to the page compiles nothing else.
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/page_files.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -5,6 +5,7 @@
 #include "model/parameters/results.hpp"
 #include "server/queue/status.hpp"
 #include "server/results/stored.hpp"
+#include "server/slurm/scaler.hpp"
 #include "server/web/views.hpp"
 
 namespace firn::web {
@@ -13,6 +14,9 @@ namespace {
 constexpr int rows_a_page = 25;
 
 Json status_json(const v1::StudyStatus& status) {
+  std::vector<std::string> notes(status.notes().begin(), status.notes().end());
+  if (status.queued() > 0)
+    std::ranges::move(server::slurm::hindrances(status.name()), std::back_inserter(notes));
   return {{"name", status.name()},
           {"owner", status.owner()},
           {"priority", status.priority()},
@@ -25,7 +29,7 @@ Json status_json(const v1::StudyStatus& status) {
           {"failed", status.failed()},
           {"cancelled", status.cancelled()},
           {"seconds_left", status.has_seconds_left() ? Json(status.seconds_left()) : Json()},
-          {"notes", std::vector(status.notes().begin(), status.notes().end())}};
+          {"notes", notes}};
 }
 
 void add_studies(server::Core& core, Database& db, const Request& request, Json& json) {

@@ -33,6 +33,7 @@ PreemptMode=CANCEL
 ReturnToService=2
 NodeName=node NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
 PartitionName=batch Nodes=node Default=YES PriorityTier=1
+PartitionName=brief Nodes=node MaxTime=10 PriorityTier=1
 PartitionName=urgent Nodes=node PriorityTier=2 PreemptMode=OFF
 """
 

@@ -65,6 +65,32 @@ def test_preemption_costs_neither_a_failure_nor_an_attempt(cluster, lab):
     assert "failure" not in server.process.log.read_text()
 
 
+def test_a_suspended_job_costs_no_attempt_even_if_squeue_is_not_asked(cluster, lab):
+    server = serve(lab, 'time_limit = "30 d"', "max_attempts = 1\nlease_seconds = 2", jobs=1)
+    lab.run("submit", lab.study("endless", ENDLESS, "realizations = 1"))
+    [job] = until(lambda: busy_jobs(lab))
+    server.process.terminate()
+    server.process.wait()
+    server.arguments = ("--tls", "--max-attempts", 1, "--lease-seconds", 2)
+    server.start()
+    until(lambda: busy_jobs(lab))
+    cluster.run("scontrol", "suspend", job)
+    assert until(lambda: (state := server.status("endless")["state"]) != "running" and state) == "queued"
+    cluster.run("scontrol", "resume", job)
+    until(lambda: busy_jobs(lab) == {job})
+
+
+def test_a_job_over_its_partitions_time_limit_is_explained_and_replaced_once_that_is_mended(cluster, lab):
+    server = serve(lab, 'partition = "brief"', jobs=1)
+    lab.run("submit", lab.study("quick"))
+    until(lambda: "(PartitionTimeLimit); lower time_limit" in notes(lab))
+    server.process.terminate()
+    server.process.wait()
+    server.arguments += ("--slurm-time-limit", "10 min")
+    server.start()
+    lab.run("wait", "quick")
+
+
 def test_a_restarted_server_finds_its_jobs_and_cancels_the_pending_one_when_runs_end(cluster, lab):
     server = serve(lab, 'time_limit = "30 d"', jobs=3)
     lab.run("submit", lab.study("endless", ENDLESS, "realizations = 9"))

@@ -43,6 +43,8 @@ def test_paths_are_relative_to_the_file(lab):
     ("[slurm]\nmemory = 4000", "give it a unit"),
     ("[slurm]\ntime_limit = 240", '"90 min"'),
     ('[slurm]\nsbatch_options = ["--time=5"]', "set time_limit"),
+    ('[slurm]\nsbatch_options = ["--arr=1-9"]', "set max_jobs"),
+    ('[slurm]\nsbatch_options = ["--cluster=a,b"]', "on one cluster"),
     ('[slurm]\nsbatch_options = ["-q", "low"]', "long form"),
 ])
 def test_mistakes_are_named(lab, text, message):

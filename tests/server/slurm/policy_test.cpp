@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "server/slurm/demand.hpp"
+#include "server/slurm/reasons.hpp"
 
 namespace firn::server::slurm {
 namespace {
@@ -18,7 +19,7 @@ class PolicyTest : public testing::Test, public Cluster {
     if (down) throw std::runtime_error("no controller");
     std::vector<ListedJob> listed;
     listed.reserve(states.size());
-    for (const auto& [id, state] : states) listed.push_back({id, state, "Priority"});
+    for (const auto& [id, state] : states) listed.push_back({id, state, reason});
     return listed;
   }
   JobId submit() override {
@@ -47,6 +48,7 @@ class PolicyTest : public testing::Test, public Cluster {
   }
 
   std::map<JobId, std::string> states;
+  std::string reason = "Priority";
   Policy::Workers workers;
   JobId submitted = 0;
   int tries = 0, lists = 0;
@@ -192,6 +194,47 @@ TEST_F(PolicyTest, AdoptsLiveJobsAfterARestartAndBlamesNoneThatItDidNotSeeStart)
   step(100);
   EXPECT_EQ(submitted, 5);
   EXPECT_EQ(policy->trouble(), "");
+}
+
+TEST_F(PolicyTest, NamesTheSettingForAJobThatCannotStartAndReplacesItAfterARestart) {
+  reason = "PartitionTimeLimit";
+  for (int round = 0; round < 3; ++round) step(1);
+  EXPECT_THAT(policy->trouble(), HasSubstr("job 1 may never start (PartitionTimeLimit); lower time_limit"));
+  EXPECT_EQ(states[1], "PENDING");  // an admin may yet lift the limit
+  restart();
+  for (int round = 0; round < 5; ++round) step(1);
+  EXPECT_THAT(states, testing::ElementsAre(testing::Pair(1, "CANCELLED"), testing::Pair(2, "PENDING")));
+}
+
+TEST_F(PolicyTest, TellsOfSuspendedJobs) {
+  step(1);
+  start(1, true);
+  step(0);
+  EXPECT_FALSE(policy->all_wait());
+  states[1] = "SUSPENDED";
+  step(0);
+  EXPECT_EQ(policy->suspended(), std::set<JobId>{1});
+  EXPECT_EQ(policy->summary(), "0 jobs running, 1 suspended and 0 pending, of 3 at most");
+  EXPECT_TRUE(policy->all_wait());
+}
+
+// The reasons are spelt as in the library of Slurm 22.05.
+TEST(SlurmReasons, NameASettingOnlyIfWaitingDoesNotHelp) {
+  const std::map<std::string, std::string> mends = {
+      {"QOSMaxWallDurationPerJobLimit", "lower time_limit"},
+      {"AssocMaxCpuPerJobLimit", "lower cores"},
+      {"QOSMaxCpuMinutesPerJobLimit", "time_limit or cores"},
+      {"QOSMaxMemoryPerNode", "lower memory"},
+      {"MaxMemPerLimit", "lower memory"},
+      {"QOSMinGRES", "sbatch_options"},
+      {"AccountNotAllowed", "another account"},
+      {"AssocGrpBillingMinutes", "used up its time"},
+      {"ReqNodeNotAvail, Reserved for maintenance", "down or reserved"},
+      {"JobHeldAdmin", "release"}};
+  for (const auto& [reason, mend] : mends) EXPECT_THAT(mend_for(reason), HasSubstr(mend)) << reason;
+  for (const char* reason : {"", "None", "Priority", "Resources", "BeginTime", "QOSMaxJobsPerUserLimit",
+                             "QOSMaxCpuPerUserLimit", "AssocGrpCpuLimit", "AssocGrpCPURunMinutesLimit"})
+    EXPECT_EQ(mend_for(reason), "") << reason;
 }
 
 TEST(Demand, CountsOnlyRunsThatFitAndExplainsTheOthers) {
