@@ -13,6 +13,10 @@ x-firn: &firn
   cap_drop: [ALL]
   security_opt: [no-new-privileges]
   stop_grace_period: 30s
+  # Docker would keep every line for ever, and there is one for each run.
+  logging:
+    driver: json-file
+    options: {max-size: 10m, max-file: "3"}
 
 services:
   server:
