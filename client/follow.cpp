@@ -84,6 +84,7 @@ void announce(const v1::Plan& plan) {
   std::cerr << "\n";
   for (const std::string& line : fact_lines(plan)) std::cerr << printable(line) << "\n";
   for (const std::string& warning : plan.warnings()) std::cerr << "warning: " << printable(warning) << "\n";
+  if (!plan.store_warning().empty()) std::cerr << "warning: " << printable(plan.store_warning()) << "\n";
 }
 
 void declare_threads(Command& command, int* threads) {

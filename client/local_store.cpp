@@ -73,7 +73,7 @@ LocalStore::~LocalStore() {
         std::this_thread::sleep_for(2ms);
       if (server_) server_->wait(5s);
     }
-  } catch (const std::system_error&) {
+  } catch (const std::exception&) {
     // The store's directory has gone; its server sees the lock end all the same.
   }
   if (server_) server_->detach();

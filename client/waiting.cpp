@@ -18,7 +18,8 @@ std::atomic<bool> interrupted_while_waiting = false;
 
 std::string waiting_line(const std::string& what, const Headway& headway, double seconds) {
   const std::string so_far = duration_text(seconds) + " so far; Ctrl-C stops it";
-  if (headway.total == 0) return fmt::format("{}: {}", what, so_far);
+  if (headway.total == 0)
+    return fmt::format("{}: {}", headway.what.empty() ? what : printable(headway.what), so_far);
   return fmt::format("{}: {} % ({} of {}), {}", printable(headway.what), 100 * headway.done / headway.total,
                      headway.done, headway.total, so_far);
 }

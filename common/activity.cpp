@@ -21,7 +21,7 @@ void report_headway(std::string_view what, std::int64_t done, std::int64_t total
   Activity* const activity = current_activity;
   if (activity == nullptr) return;
   const auto now = std::chrono::steady_clock::now();
-  if (now < activity->next_report_) return;
+  if (now < activity->next_report_ && !what.empty()) return;
   activity->next_report_ = now + 100ms;
   if (activity->abandoned_()) throw Unavailable("the client has gone");
   *activity->headway_.lock() = {std::string(what), done, total};

@@ -37,7 +37,7 @@ class Activity {
 };
 
 /// Cheap enough for any loop. Throws Unavailable if this thread's activity has been abandoned, and does
-/// nothing if it has none.
+/// nothing if it has none. A total of zero is unknown, and an empty text withdraws the last report.
 void report_headway(std::string_view what, std::int64_t done, std::int64_t total);
 
 }  // namespace firn

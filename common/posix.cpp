@@ -51,17 +51,27 @@ std::string Descriptor::read_all() const {
   return bytes;
 }
 
-FileLock::FileLock(const std::filesystem::path& path) : file_(path, O_RDWR | O_CREAT) {}
+FileLock::FileLock(const std::filesystem::path& path) : path_(path), file_(path, O_RDWR | O_CREAT) {}
+
+void FileLock::fail_to_lock() const {
+  const int error = errno;
+  if (error != ENOLCK && error != ENOSYS && error != EOPNOTSUPP) fail("cannot lock " + path_.string());
+  throw std::invalid_argument(
+      "the file system of " + path_.parent_path().string() + " cannot lock files (" +
+      std::generic_category().message(error) +
+      "), so a store there could be corrupted; choose another directory with --store, or ask an "
+      "admin to turn locks on (on Lustre the mount option flock, on NFS 3 the service rpc-statd)");
+}
 
 bool FileLock::try_exclusive() {
   if (flock(file_.get(), LOCK_EX | LOCK_NB) == 0) return true;
-  if (errno != EWOULDBLOCK) fail("cannot lock a file");
+  if (errno != EWOULDBLOCK) fail_to_lock();
   return false;
 }
 
 void FileLock::share() {
   while (flock(file_.get(), LOCK_SH) != 0) {
-    if (errno != EINTR) fail("cannot lock a file");
+    if (errno != EINTR) fail_to_lock();
   }
 }
 

@@ -26,7 +26,8 @@ class Descriptor {
   int number_;
 };
 
-/// An advisory lock, which ends with this object or with the process, however that ends.
+/// An advisory lock on a file of a store, which ends with this object or with the process, however that ends.
+/// Throws std::invalid_argument if the file system has no locks.
 class FileLock {
  public:
   explicit FileLock(const std::filesystem::path& path);
@@ -36,6 +37,9 @@ class FileLock {
   void release();
 
  private:
+  [[noreturn]] void fail_to_lock() const;
+
+  std::filesystem::path path_;
   Descriptor file_;
 };
 

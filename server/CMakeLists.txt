@@ -5,13 +5,13 @@ firn_library(firn_sweep
   PUBLIC firn_rpc firn_model firn_storage)
 
 firn_library(firn_server_core
-  SOURCES access/access.cpp access/tls.cpp archive/export.cpp archive/import.cpp
+  SOURCES access/access.cpp access/tls.cpp archive/export.cpp archive/import.cpp archive/merge.cpp
           statistics/field_estimate.cpp statistics/fit.cpp statistics/fit_answer.cpp statistics/header.cpp statistics/labels.cpp
           statistics/measurements.cpp statistics/observations.cpp statistics/presentation.cpp
           statistics/run_outs.cpp statistics/trend.cpp
           queue/outlook.cpp queue/queue.cpp queue/reservation.cpp queue/status.cpp
           results/review.cpp results/selection.cpp results/tables.cpp results/wire.cpp
-          core.cpp settings.cpp submission.cpp
+          core.cpp settings.cpp submission.cpp turns.cpp
   PUBLIC firn_sweep firn_analysis spdlog::spdlog nlohmann_json::nlohmann_json
   PRIVATE OpenSSL::SSL)
 

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "common/machine.hpp"
 #include "common/rpc/endpoint.hpp"
 #include "model/parameters/parameters.hpp"
 #include "server/access/access.hpp"
+#include "server/archive/merge.hpp"
 #include "server/results/review.hpp"
 
 namespace firn::server {
@@ -28,9 +30,12 @@ storage::ViewColumns view_columns() {
 Core::Core(Settings given)
     : settings(std::move(given)),
       store(settings.store, view_columns()),
+      store_warning(storage::warning_if_temporary(store.directory())),
       queue(store,
             {.lease = std::chrono::milliseconds(static_cast<std::int64_t>(settings.lease_seconds * 1000)),
-             .max_attempts = settings.max_attempts}) {
+             .max_attempts = settings.max_attempts}),
+      analyses(settings.max_analyses > 0 ? settings.max_analyses : std::max(2, usable_cores() / 2)) {
+  archive::drop_unfinished_imports(store);
   review_store(store);
   ensure_token_files(store);
   if (!settings.tls_certificate.empty() || !settings.tls_key.empty()) {

@@ -8,6 +8,7 @@
 #include "server/access/tls.hpp"
 #include "server/queue/queue.hpp"
 #include "server/settings.hpp"
+#include "server/turns.hpp"
 #include "storage/store.hpp"
 
 namespace firn::server {
@@ -19,7 +20,11 @@ struct Core {
 
   const Settings settings;
   storage::Store store;
+  /// Empty unless the store is in a temporary directory.
+  const std::string store_warning;
   Queue queue;
+  /// For fits, figures, reports and queries.
+  Turns analyses;
   std::optional<TlsFiles> tls;
   std::atomic<bool> stopping = false;
   /// The calls under way whose clients may ask after them, by the name that the client chose.

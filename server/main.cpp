@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "common/error.hpp"
+#include "common/rpc/channel.hpp"
 #include "server/core.hpp"
 #include "server/rpc/listener.hpp"
 #include "server/settings_file.hpp"
@@ -29,10 +30,11 @@ void start_logging(const Core& core) {
 // Returns when it is time to stop.
 void keep_house(Core& core, std::optional<FileLock>& clients) {
   auto last_expiry = Clock::now();
-  while (!stop_requested() && !(clients && clients->try_exclusive())) {
+  while (!stop_requested()) {
     std::this_thread::sleep_for(std::chrono::milliseconds(clients ? 10 : 50));
     if (Clock::now() - last_expiry < std::chrono::milliseconds(200)) continue;
     last_expiry = Clock::now();
+    if (clients && clients->try_exclusive()) return;
     try {
       core.queue.expire_leases();
     } catch (const std::exception& error) {
@@ -46,6 +48,7 @@ int serve(Settings settings, const web::Settings& page, const slurm::Settings& s
   if (settings.max_run_memory == 0) settings.max_run_memory = slurm.max_run_memory();
   check_exposure(settings, settings.listen);
   page.check(settings);
+  rpc::prepare_grpc();
   catch_stop_signals();
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk
@@ -53,6 +56,7 @@ int serve(Settings settings, const web::Settings& page, const slurm::Settings& s
   std::optional<FileLock> clients;
   Core core(settings);
   start_logging(core);
+  if (!core.store_warning.empty()) spdlog::warn("{}", core.store_warning);
   if (settings.temporary) {
     clients.emplace(core.store.directory() / "clients.lock");
     // Its workers ended with the last temporary server, so nobody will renew their leases.

@@ -31,6 +31,10 @@ void Settings::declare(Command& command) {
       .from_environment("FIRN_MAX_RUN_MEMORY");
   command.option("--max-watchers", &max_watchers, "The most clients that follow studies at once [200]")
       .between(1, 1e5);
+  command
+      .option("--max-analyses", &max_analyses,
+              "The most fits, figures, reports and queries at once [half the cores, or 2]")
+      .between(1, 4096);
   command.option("--query-seconds", &query_seconds, "The time limit of 'firn query' [10]")
       .between(0.01, 86'400);
   command.option("--query-rows", &query_rows, "Its row limit [100000]").between(1, 1e9);

@@ -25,6 +25,7 @@ struct Settings {
   std::int64_t max_runs = 2'000'000;
   std::int64_t max_run_memory = 0;  // 0: this machine's, or the largest worker's
   int max_watchers = 200;
+  int max_analyses = 0;  // 0: half the cores, and two at least
   double query_seconds = 10;
   std::int64_t query_rows = 100'000;
 

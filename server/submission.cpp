@@ -85,6 +85,7 @@ std::string numbers_text(const std::set<std::int64_t>& runs) {
 v1::Plan plan_of(Core& core, const Proposal& proposal) {
   v1::Plan plan = proposal.plan;
   plan.set_reused(proposal.reuse.runs);
+  plan.set_store_warning(core.store_warning);
   plan.set_work(proposal.reuse.work_left);
   for (const auto& [fault, runs] : proposal.reuse.wrong) {
     plan.add_warnings(

@@ -25,6 +25,10 @@ namespace {
   if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) {
     throw std::runtime_error("the store's firn.db is damaged (" + cause + "); replace it with a backup");
   }
+  if (code == SQLITE_BUSY) {
+    throw std::runtime_error("another program, such as sqlite3, holds the store's firn.db (" + cause +
+                             "); close it");
+  }
   throw std::runtime_error("the store failed: " + cause);
 }
 
@@ -87,15 +91,21 @@ void Rows::bind(int index, const Value& value) {
   if (const auto* flag = std::get_if<bool>(&value)) bind(index, *flag);
 }
 
-Database::Database(const std::filesystem::path& path, Access access) {
-  const int flags =
-      access == Access::write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
-  if (sqlite3_open_v2(path.c_str(), &connection_, flags | SQLITE_OPEN_NOMUTEX, nullptr) != SQLITE_OK) {
+Database::Database(const std::filesystem::path& path, Access access, Sharing sharing) {
+  // The VFS unix-excl locks the file once and keeps the log's index in the heap. A connection that is opened
+  // read-only would weaken that lock, so there a reader is held back by query_only.
+  const bool exclusive = sharing == Sharing::this_process;
+  const int flags = access == Access::write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE
+                    : exclusive             ? SQLITE_OPEN_READWRITE
+                                            : SQLITE_OPEN_READONLY;
+  if (sqlite3_open_v2(path.c_str(), &connection_, flags | SQLITE_OPEN_NOMUTEX,
+                      exclusive ? "unix-excl" : nullptr) != SQLITE_OK) {
     const std::string cause = sqlite3_errmsg(connection_);
     sqlite3_close(connection_);
     throw std::runtime_error("cannot open " + path.string() + ": " + cause);
   }
   sqlite3_busy_timeout(connection_, 10'000);
+  if (exclusive && access == Access::read) script("PRAGMA query_only = ON");
 }
 
 Database::~Database() {
@@ -115,6 +125,13 @@ sqlite3_stmt* Database::prepared(std::string_view sql) {
 
 void Database::script(const std::string& sql) {
   if (sqlite3_exec(connection_, sql.c_str(), nullptr, nullptr, nullptr) != SQLITE_OK) fail(connection_);
+}
+
+void Database::pause(const std::function<void()>& wait) {
+  run("COMMIT");
+  ++pauses_;
+  wait();
+  run("BEGIN");
 }
 
 std::int64_t Database::changes() const { return sqlite3_changes64(connection_); }

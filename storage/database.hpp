@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -55,8 +56,11 @@ class Rows {
 class Database {
  public:
   enum class Access { read, write };
+  /// Who else may open the file. SQLite shares it with other processes through mapped memory, which no
+  /// network file system keeps coherent. All of a process's connections to a file must agree.
+  enum class Sharing { any_process, this_process };
 
-  Database(const std::filesystem::path& path, Access access);
+  Database(const std::filesystem::path& path, Access access, Sharing sharing = Sharing::any_process);
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
   ~Database();
@@ -86,6 +90,13 @@ class Database {
 
   /// Runs several statements, with no parameters.
   void script(const std::string& sql);
+  /// Within Store::read, lets go of the snapshot during `wait` and then takes a new one. The write-ahead log
+  /// cannot be emptied while anyone holds a snapshot, so nobody may hold one and wait for a client. No Rows
+  /// may be open.
+  void pause(const std::function<void()>& wait);
+  /// How often it has paused, so that a reader can tell when to look again.
+  std::int64_t pauses() const { return pauses_; }
+
   std::int64_t last_row() const;
   bool in_transaction() const;
   sqlite3* handle() const { return connection_; }
@@ -99,7 +110,14 @@ class Database {
   std::int64_t changes() const;
 
   sqlite3* connection_ = nullptr;
+  std::int64_t pauses_ = 0;
   std::unordered_map<std::string, sqlite3_stmt*, Hash, std::equal_to<>> statements_;
 };
+
+/// `send`, with the database paused during each call.
+template <class Send>
+auto pausing(Database& database, Send send) {
+  return [&database, send](const auto& page) { database.pause([&] { send(page); }); };
+}
 
 }  // namespace firn::storage

@@ -1,6 +1,6 @@
 #include "storage/imports.hpp"
 
-#include "common/bytes.hpp"
+#include "storage/members.hpp"
 
 namespace firn::storage {
 
@@ -19,8 +19,29 @@ std::map<std::string, std::string> files_named(Database& database, std::int64_t 
   return files;
 }
 
-void save_idle_study(Database& database, const NewStudy& study) {
-  cancel_study(database, save_study(database, study));
+std::int64_t reserve_study_id(Database& database) {
+  const std::int64_t id = save_header(database, {});  // no study has the empty name
+  database.run("DELETE FROM study WHERE id = ?", id);
+  return id;
+}
+
+std::vector<std::int64_t> hidden_studies(Database& database) {
+  std::vector<std::int64_t> ids;
+  for (Rows rows =
+           database.query("SELECT DISTINCT study FROM tally WHERE study NOT IN (SELECT id FROM study)");
+       rows.next();) {
+    ids.push_back(rows.integer(0));
+  }
+  return ids;
+}
+
+void drop_hidden_study(Database& database, std::int64_t study) {
+  database.run(R"sql(
+    UPDATE computation SET last_study = ?1
+    WHERE last_study IS NULL AND id IN (SELECT computation FROM member WHERE study = ?1))sql",
+               study);
+  database.run("DELETE FROM member WHERE study = ?", study);
+  delete_study(database, study);
 }
 
 bool has_runs_of(Database& database, std::int64_t study, const NewStudy& wanted) {
@@ -38,10 +59,7 @@ bool has_runs_of(Database& database, std::int64_t study, const NewStudy& wanted)
 
 std::int64_t find_run(Database& database, const std::string& settings, std::int64_t seed,
                       int solver_version) {
-  return database.integer(R"sql(
-    SELECT c.id FROM computation c JOIN spec s ON s.id = c.spec
-    WHERE s.digest = ? AND c.seed = ? AND c.solver_version = ?)sql",
-                          digest(settings), seed, solver_version);
+  return find_computation(database, find_spec(database, settings), seed, solver_version).id;
 }
 
 void adopt_result(Database& database, std::int64_t run, const RunResult& result, const Origin& origin) {

@@ -170,21 +170,33 @@ std::set<std::string> texts_of_parameter(Database& database, std::int64_t study,
   return texts;
 }
 
+void fail_as_changed() {
+  throw NotFound(
+      "the study was replaced or deleted while it was being read, so this output is not whole; try again");
+}
+
 void for_each_run(Database& database, std::int64_t study, const std::vector<std::string>& columns,
                   const std::function<void(RunRow&)>& visit) {
   // Sorting the keys alone, first, spares SQLite from sorting whole rows.
-  std::vector<RunRow> keys;
-  for (Rows rows =
-           database.query("SELECT computation, point, realization, state FROM member WHERE study = ?", study);
+  std::vector<std::pair<RunRow, std::int64_t>> keys;  // and each one's position
+  for (Rows rows = database.query(
+           "SELECT computation, point, realization, state, position FROM member WHERE study = ?", study);
        rows.next();) {
-    keys.push_back({rows.integer(0), rows.integer(1), rows.integer(2), rows.text(3)});
+    keys.push_back({{rows.integer(0), rows.integer(1), rows.integer(2), rows.text(3)}, rows.integer(4)});
   }
-  std::stable_sort(keys.begin(), keys.end(),
-                   [](const RunRow& a, const RunRow& b) { return a.point < b.point; });
+  std::ranges::stable_sort(keys, {}, [](const auto& key) { return key.first.point; });
   const ResultReader reader(columns);
+  const std::int64_t pauses = database.pauses();
   std::int64_t done = 0;
-  for (RunRow row : keys) {
+  for (auto [row, position] : keys) {
     report_headway("reading runs", done++, std::ssize(keys));
+    if (database.pauses() != pauses) {
+      Rows member = database.query(
+          "SELECT state FROM member WHERE study = ? AND position = ? AND computation = ? AND point = ?",
+          study, position, row.run, row.point);
+      if (!member.next()) fail_as_changed();
+      row.state = member.text(0);
+    }
     row.values = reader.read(database, row.run);
     visit(row);
   }

@@ -61,7 +61,11 @@ struct RunRow {
   std::vector<Value> values;
 };
 
-/// A study's runs by point and realization, with the named results.
+/// For a reader that finds, after a pause, that its study is no longer the same. Throws NotFound.
+[[noreturn]] void fail_as_changed();
+
+/// A study's runs by point and realization, with the named results. `visit` may pause the database, and each
+/// run then comes as it stands when its turn comes.
 void for_each_run(Database& database, std::int64_t study, const std::vector<std::string>& columns,
                   const std::function<void(RunRow&)>& visit);
 

@@ -1,9 +1,6 @@
 #include "storage/store.hpp"
 
 #include <sqlite3.h>
-#include <sys/vfs.h>
-
-#include <map>
 
 namespace firn::storage {
 namespace {
@@ -15,37 +12,18 @@ std::filesystem::path prepared_directory(const std::filesystem::path& directory)
     throw std::invalid_argument("cannot make the store " + directory.string() + " (" + error.message() +
                                 "); choose another directory with --store");
   }
-  struct statfs system = {};
-  if (statfs(directory.c_str(), &system) == 0) {
-    refuse_network_file_system(directory, static_cast<std::uint32_t>(system.f_type));
-  }
   return std::filesystem::absolute(directory);
 }
 
+constexpr const char* scratch_name = "firn.db-scratch";
+
 }  // namespace
 
-void refuse_network_file_system(const std::filesystem::path& directory, std::uint32_t type) {
-  static const std::map<std::uint32_t, std::string> networked = {
-      {0x6969, "NFS"},       {0x517B, "SMB"},        {0xFF534D42, "CIFS"},
-      {0xFE534D42, "SMB"},   {0x5346414F, "AFS"},    {0x6B414653, "AFS"},
-      {0x00C36400, "Ceph"},  {0x0BD00BD0, "Lustre"}, {0x47504653, "GPFS"},
-      {0x01021997, "9P"},    {0x19830326, "BeeGFS"}, {0xAAD7AAEA, "PanFS"},
-      {0x7461636F, "OCFS2"}, {0x01161970, "GFS2"},   {0x65735546, "FUSE (such as sshfs)"}};
-  if (const auto found = networked.find(type); found != networked.end()) {
-    throw std::invalid_argument(
-        "the store " + directory.string() + " is on a " + found->second +
-        " file system, where a database can be corrupted; put it on a local disk, such as "
-        "--store /var/tmp/firn-store, and keep copies here with 'firn backup'");
-  }
-}
-
 Store::Store(const std::filesystem::path& directory, const ViewColumns& columns)
-    : directory_(prepared_directory(directory)), lock_(directory_ / "server.lock") {
-  if (!lock_.try_exclusive()) {
-    throw StoreInUse("another firn-server is using the store " + directory_.string() +
-                     "; stop it first, or choose another directory with --store");
-  }
-  writer_ = std::make_unique<Database>(database_file(), Database::Access::write);
+    : directory_(prepared_directory(directory)),
+      reach_(reach_of(directory_)),
+      ownership_(directory_, reach_),
+      writer_(open(Database::Access::write)) {
   // Closing must not touch a store that is then refused.
   sqlite3_db_config(writer_->handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
   check_format(*writer_);
@@ -58,6 +36,19 @@ Store::Store(const std::filesystem::path& directory, const ViewColumns& columns)
       "PRAGMA journal_size_limit = 67108864; PRAGMA temp_store = MEMORY");
   migrate(*writer_);
   create_views(*writer_, columns);
+  std::error_code ignored;
+  remove_all(directory_ / scratch_name, ignored);
+}
+
+std::unique_ptr<Database> Store::open(Database::Access access) const {
+  using Sharing = Database::Sharing;
+  return std::make_unique<Database>(database_file(), access,
+                                    reach_ == Reach::one_host ? Sharing::any_process : Sharing::this_process);
+}
+
+TemporaryDirectory Store::scratch() const {
+  create_directory(directory_ / scratch_name);
+  return TemporaryDirectory(directory_ / scratch_name);
 }
 
 // Whoever finds no commit under way commits everything that waits, so a slow disk makes batches larger.
@@ -115,7 +106,7 @@ void Store::snapshot(const Work& work) {
     reader = std::move(readers_.back());
     readers_.pop_back();
   }
-  if (!reader) reader = std::make_unique<Database>(database_file(), Database::Access::read);
+  if (!reader) reader = connect();
   reader->run("BEGIN");
   work(*reader);
   reader->run("COMMIT");
@@ -124,7 +115,9 @@ void Store::snapshot(const Work& work) {
 }
 
 void Store::backup(const std::filesystem::path& file) const {
-  Database(database_file(), Database::Access::read).run("VACUUM INTO ?", file.string());
+  const std::unique_ptr<Database> database = connect();
+  database->script("PRAGMA query_only = OFF");  // which forbids writing to the copy too
+  database->run("VACUUM INTO ?", file.string());
 }
 
 }  // namespace firn::storage

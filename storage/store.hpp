@@ -10,24 +10,17 @@
 
 #include "common/posix.hpp"
 #include "storage/database.hpp"
+#include "storage/ownership.hpp"
 #include "storage/schema.hpp"
 
 namespace firn::storage {
-
-/// Another server has the store.
-struct StoreInUse : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-/// Throws std::invalid_argument if the statfs type is a network file system's, where SQLite's write-ahead
-/// log and file locks cannot be trusted.
-void refuse_network_file_system(const std::filesystem::path& directory, std::uint32_t type);
 
 /// A store directory and its database. Thread-safe. One connection does all the writing and checkpointing;
 /// readers see a snapshot and never wait for it.
 class Store {
  public:
-  /// Creates or migrates the store, and locks it against other servers.
+  /// Creates or migrates the store, and locks it against other servers. On a network file system no other
+  /// process can open the database meanwhile.
   Store(const std::filesystem::path& directory, const ViewColumns& columns);
 
   /// Runs `change(database)` atomically, perhaps on another thread, and returns its result once that is on
@@ -45,6 +38,11 @@ class Store {
 
   /// Writes a consistent, compact copy of the database to a new file.
   void backup(const std::filesystem::path& file) const;
+
+  /// A connection of the caller's own, for reading.
+  std::unique_ptr<Database> connect() const { return open(Database::Access::read); }
+  /// For large temporary files. What a crash leaves there goes when the store is next opened.
+  TemporaryDirectory scratch() const;
 
   const std::filesystem::path& directory() const { return directory_; }
   std::filesystem::path database_file() const { return directory_ / "firn.db"; }
@@ -72,12 +70,14 @@ class Store {
     }
   }
 
+  std::unique_ptr<Database> open(Database::Access access) const;
   void commit(const Work& work);
   void commit_together(const std::vector<Pending*>& batch);
   void snapshot(const Work& work);
 
   std::filesystem::path directory_;
-  FileLock lock_;
+  Reach reach_;
+  Ownership ownership_;
   std::unique_ptr<Database> writer_;
 
   std::mutex mutex_;

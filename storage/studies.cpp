@@ -2,14 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-#include <numeric>
 #include <sstream>
 
 #include "common/activity.hpp"
-#include "common/bytes.hpp"
 #include "common/error.hpp"
 #include "common/spelling.hpp"
+#include "storage/members.hpp"
 #include "storage/runs.hpp"
 
 namespace firn::storage {
@@ -48,38 +46,6 @@ std::vector<Study> studies_by(Database& database, const std::string& order) {
   return studies;
 }
 
-// Work in steps of a tenth, so that a study has few sizes of run for the queue to look through.
-std::int64_t work_class(double work) {
-  return std::llround(std::pow(1.1, std::round(std::log(std::clamp(work, 1.0, 1e18)) / std::log(1.1))));
-}
-
-std::int64_t find_spec(Database& database, const std::string& settings_digest) {
-  return database.integer("SELECT id FROM spec WHERE digest = ?", settings_digest);
-}
-
-std::int64_t save_spec(Database& database, const NewPoint& point) {
-  const std::string settings_digest = digest(point.settings);
-  if (const std::int64_t id = find_spec(database, settings_digest); id != 0) return id;
-  database.run("INSERT INTO spec (digest, settings) VALUES (?, ?)", settings_digest, point.settings);
-  const std::int64_t id = database.last_row();
-  for (const std::string& array : point.arrays)
-    database.run("INSERT OR IGNORE INTO array_use VALUES (?, ?)", array, id);
-  return id;
-}
-
-struct Computation {
-  std::int64_t id = 0;
-  std::string state = "queued";
-  std::string fault;
-};
-
-Computation find_computation(Database& database, std::int64_t spec, std::int64_t seed, int solver_version) {
-  Rows row = database.query(
-      "SELECT id, state, fault FROM computation WHERE spec = ? AND seed = ? AND solver_version = ?", spec,
-      seed, solver_version);
-  return row.next() ? Computation{row.integer(0), row.text(1), row.text(2)} : Computation{};
-}
-
 void remove_members(Database& database, std::int64_t study) {
   database.run(
       "UPDATE computation SET last_study = ?1 WHERE id IN (SELECT computation FROM member WHERE study = ?1)",
@@ -103,41 +69,12 @@ std::int64_t queue_failed_runs(Database& database, std::int64_t study) {
                       study);
 }
 
-void add_members(Database& database, std::int64_t id, const NewStudy& study) {
-  std::vector<std::int64_t> specs;
-  for (const NewPoint& point : study.points) {
-    specs.push_back(save_spec(database, point));
-    database.run("INSERT INTO point VALUES (?, ?, ?)", id, specs.size(), point.parameters);
-  }
-  std::vector<std::size_t> unfinished(study.points.size());
-  std::iota(unfinished.begin(), unfinished.end(), std::size_t{0});
-  std::int64_t position = 0;
-  for (std::size_t realization = 0; !unfinished.empty(); ++realization) {
-    std::erase_if(unfinished, [&](std::size_t i) { return study.points[i].seeds.size() <= realization; });
-    for (const std::size_t i : unfinished) {
-      const NewPoint& point = study.points[i];
-      Computation run = find_computation(database, specs[i], point.seeds[realization], study.solver_version);
-      if (run.id == 0) {
-        database.run("INSERT INTO computation (spec, seed, solver_version) VALUES (?, ?, ?)", specs[i],
-                     point.seeds[realization], study.solver_version);
-        run.id = database.last_row();
-      }
-      database.run("INSERT INTO member VALUES (?, ?, ?, ?, ?, ?, ?, ?)", id, ++position, i + 1,
-                   realization + 1, run.id, run.state, point.memory, work_class(point.work));
-    }
-  }
-  database.run(
-      "INSERT INTO tally SELECT study, state, count(*), total(work) FROM member WHERE study = ? GROUP BY "
-      "state",
-      id);
-}
-
 }  // namespace
 
 Reuse find_reuse(Database& database, const NewStudy& study) {
   Reuse reuse;
   for (const NewPoint& point : study.points) {
-    const std::int64_t spec = find_spec(database, digest(point.settings));
+    const std::int64_t spec = find_spec(database, point.settings);
     report_headway("looking for stored runs", &point - study.points.data(), std::ssize(study.points));
     for (const std::int64_t seed : point.seeds) {
       const Computation run =
@@ -153,18 +90,20 @@ Reuse find_reuse(Database& database, const NewStudy& study) {
   return reuse;
 }
 
-std::int64_t save_study(Database& database, const NewStudy& study) {
-  const StudyHeader& header = study.header;
+std::int64_t save_header(Database& database, const StudyHeader& header, std::optional<std::int64_t> id) {
   database.run(R"sql(
-    INSERT INTO study (name, owner, priority, axes, definition, source, submitted_at)
-    VALUES (?1, ?2, ?3, ?4, ?5, ?6, strftime('%Y-%m-%dT%H:%M:%SZ'))
+    INSERT INTO study (id, name, owner, priority, axes, definition, source, submitted_at)
+    VALUES (nullif(?7, 0), ?1, ?2, ?3, ?4, ?5, ?6, strftime('%Y-%m-%dT%H:%M:%SZ'))
     ON CONFLICT (name) DO UPDATE SET priority = ?3, axes = ?4, definition = ?5, source = ?6)sql",
                header.name, header.owner, header.priority, fmt::format("{}", fmt::join(header.axes, " ")),
-               Blob{header.definition}, header.source);
-  const std::int64_t id = database.integer("SELECT id FROM study WHERE name = ?", header.name);
+               Blob{header.definition}, header.source, id.value_or(0));
+  return database.integer("SELECT id FROM study WHERE name = ?", header.name);
+}
+
+std::int64_t save_study(Database& database, const NewStudy& study) {
+  const std::int64_t id = save_header(database, study.header);
   remove_members(database, id);
-  for (const auto& [name, array] : study.arrays) save_array(database, name, array);
-  add_members(database, id, study);
+  MemberWriter(study, id, MemberWriter::Unfinished::queued).add(database);
   queue_failed_runs(database, id);
   stop_unwanted_runs(database);
   return id;

@@ -56,6 +56,9 @@ struct Reuse {
 };
 Reuse find_reuse(Database& database, const NewStudy& study);
 
+/// Returns the id of the study of that name, which is new if there was none.
+std::int64_t save_header(Database& database, const StudyHeader& header, std::optional<std::int64_t> id = {});
+
 /// Stores a study and queues its runs, every point's first realization before any second one. Failed runs
 /// are queued again. A study of the same name is replaced, and its finished runs stay for reuse.
 std::int64_t save_study(Database& database, const NewStudy& study);

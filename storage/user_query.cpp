@@ -4,11 +4,11 @@
 #include <sqlite3.h>
 
 #include <memory>
-#include <set>
 #include <stdexcept>
 
 #include "common/spelling.hpp"
 #include "storage/aggregates.hpp"
+#include "storage/query_guard.hpp"
 
 namespace firn::storage {
 namespace {
@@ -16,35 +16,8 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Statement = std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)>;
 
-// SQLite tells which view a read comes through, but a WITH clause can pose as any view. So the tables
-// are what is allowed: those behind the views, less the columns that give power over a run.
-bool may_read(std::string_view table, std::string_view column, const char* schema, const char* through) {
-  static const std::set<std::string_view> views = {"runs", "studies", "curves", "json_each", "json_tree"};
-  static const std::set<std::string_view> behind = {"study",  "point", "computation",
-                                                    "member", "tally", "artifact"};
-  if (views.contains(table)) return true;
-  if (behind.contains(table))
-    return column.empty() || (through != nullptr && column != "lease" && column != "worker_id");
-  // A WITH clause's own rows have no schema.
-  return schema == nullptr && column.empty();
-}
-
-int authorize(void* stored_tables, int action, const char* first, const char* second, const char* schema,
-              const char* through) {
-  bool allowed = action == SQLITE_SELECT || action == SQLITE_RECURSIVE;
-  if (action == SQLITE_FUNCTION) {
-    const std::string_view name = second;
-    allowed = name != "load_extension" && name != "fts3_tokenizer";
-  }
-  if (action == SQLITE_READ) {
-    std::string table = first;
-    for (char& letter : table) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-    // count(*) names no schema even for a stored table.
-    const bool stored = static_cast<const std::set<std::string>*>(stored_tables)->contains(table);
-    allowed = may_read(table, second, stored ? "main" : schema, through);
-  }
-  return allowed ? SQLITE_OK : SQLITE_DENY;
-}
+constexpr const char* what_a_query_is =
+    "a query is one SELECT, read-only, on the views runs, studies and curves";
 
 [[noreturn]] void refuse(sqlite3* connection, const QueryLimits& limits,
                          const std::vector<std::string>& columns) {
@@ -54,7 +27,7 @@ int authorize(void* stored_tables, int action, const char* first, const char* se
     throw std::invalid_argument(fmt::format("the query passed its time limit of {} s; narrow it with WHERE",
                                             std::chrono::duration<double>(limits.time).count()));
   }
-  std::string mend = "a query is one SELECT, read-only, on the views runs, studies and curves";
+  std::string mend = what_a_query_is;
   if (const std::string_view prefix = "no such column: "; cause.starts_with(prefix)) {
     const std::string near = nearest_name(cause.substr(prefix.size()), columns);
     mend = near.empty() ? "text goes in 'single quotes', and 'firn describe' lists the columns"
@@ -75,28 +48,21 @@ Value read_cell(sqlite3_stmt* statement, const Rows& row, int column) {
 
 }  // namespace
 
-QueryResult run_user_query(const std::filesystem::path& database_file, const std::string& sql,
-                           const QueryLimits& limits) {
-  std::set<std::string> stored_tables{"sqlite_master", "sqlite_schema"};
+QueryResult run_user_query(const Store& store, const std::string& sql, const QueryLimits& limits) {
   Clock::time_point deadline = Clock::now() + limits.time;
-  Database database(database_file, Database::Access::read);
+  const std::unique_ptr<Database> own = store.connect();
+  Database& database = *own;
   sqlite3* connection = database.handle();
   std::vector<std::string> run_columns;
   for (Rows rows = database.query("SELECT name FROM pragma_table_info('runs')"); rows.next();) {
     run_columns.push_back(rows.text(0));
   }
-  for (Rows rows = database.query("SELECT name FROM sqlite_schema WHERE type = 'table'"); rows.next();) {
-    stored_tables.insert(rows.text(0));
-  }
-  // The first use of a table-valued function declares it, which the authorizer would take for a write.
-  database.run("SELECT 1 FROM json_each('[]'), json_tree('[]')");
   add_statistical_aggregates(database);
   // Otherwise a misspelt "column" would silently become text.
   sqlite3_db_config(connection, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
   sqlite3_limit(connection, SQLITE_LIMIT_LENGTH, 2 << 20);
   sqlite3_limit(connection, SQLITE_LIMIT_LIKE_PATTERN_LENGTH, 200);
-  sqlite3_limit(connection, SQLITE_LIMIT_ATTACHED, 0);
-  sqlite3_set_authorizer(connection, authorize, &stored_tables);
+  QueryGuard guard(database);
   sqlite3_progress_handler(
       connection, 1000,
       [](void* end) { return Clock::now() > *static_cast<Clock::time_point*>(end) ? 1 : 0; }, &deadline);
@@ -115,6 +81,8 @@ QueryResult run_user_query(const std::filesystem::path& database_file, const std
     throw std::invalid_argument(
         "a query is one SELECT, read-only, such as: SELECT avg(peak_stress) FROM runs");
   }
+  if (!guard.allows(statement.get()))
+    throw std::invalid_argument(std::string("the query reads what is not for users; ") + what_a_query_is);
 
   QueryResult result;
   const Rows row(statement.get());

@@ -2,11 +2,11 @@
 
 #include <chrono>
 #include <cstdint>
-#include <filesystem>
 #include <string>
 #include <vector>
 
 #include "common/value.hpp"
+#include "storage/store.hpp"
 
 namespace firn::storage {
 
@@ -24,7 +24,6 @@ struct QueryResult {
 /// Runs one SELECT of a user's on a connection of its own. It may read the documented views and nothing
 /// else, and has the aggregates stddev(x), median(x) and quantile(x, p). Throws std::invalid_argument for
 /// bad or forbidden SQL, and when a limit is passed: a result is whole or absent.
-QueryResult run_user_query(const std::filesystem::path& database_file, const std::string& sql,
-                           const QueryLimits& limits = {});
+QueryResult run_user_query(const Store& store, const std::string& sql, const QueryLimits& limits = {});
 
 }  // namespace firn::storage

@@ -56,6 +56,9 @@ int check(const Common& common, const CheckArguments& arguments) {
   }
   for (const std::string& line : fact_lines(plan)) say(line, format);
   for (const std::string& warning : plan.warnings()) say("warning: " + warning, format);
+  // Without a store, one in a temporary directory has stood in.
+  if (!plan.store_warning().empty() && !common.store_is_new())
+    say("warning: " + plan.store_warning(), format);
   return 0;
 }
 

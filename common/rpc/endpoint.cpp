@@ -3,13 +3,16 @@
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/un.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <charconv>
 #include <stdexcept>
 #include <system_error>
 
+#include "common/bytes.hpp"
 #include "common/machine.hpp"
 
 namespace firn::rpc {
@@ -23,10 +26,35 @@ std::string read_given(const std::string& path, const std::string& flag) {
   }
 }
 
+bool holds_sockets(const std::filesystem::path& directory) {
+  const std::filesystem::path probe = directory / ("firn.sock-" + random_hex(4));
+  if (mknod(probe.c_str(), S_IFSOCK | 0600, 0) != 0)
+    return errno != EPERM && errno != EOPNOTSUPP && errno != ENOSYS && errno != EINVAL && errno != EIO;
+  // Some make a plain file instead.
+  std::error_code ignored;
+  const bool made = is_socket(probe, ignored);
+  remove(probe, ignored);
+  return made;
+}
+
+Descriptor socket_directory(const std::filesystem::path& store) {
+  if (holds_sockets(store)) return {store, O_PATH | O_DIRECTORY};
+  // Not under TMPDIR, which may be on the same file system, and differs from one login to the next.
+  const std::string name =
+      "/tmp/firn-" + std::to_string(geteuid()) + "-" + digest(canonical(store).string()).substr(0, 16);
+  mkdir(name.c_str(), 0700);
+  Descriptor directory(name, O_PATH | O_DIRECTORY | O_NOFOLLOW);
+  struct stat found = {};
+  if (fstat(directory.get(), &found) != 0 || found.st_uid != geteuid() || (found.st_mode & 0077) != 0)
+    throw std::runtime_error(name +
+                             " is to hold the store's socket, but others can enter it; have it removed");
+  return directory;
+}
+
 }  // namespace
 
 StoreSocket::StoreSocket(const std::filesystem::path& store)
-    : store_(store), directory_(store, O_PATH | O_DIRECTORY) {}
+    : store_(store), directory_(socket_directory(store)) {}
 
 Endpoint StoreSocket::endpoint(const std::string& token_file) const {
   return {.address = address(), .token = read_given(store_ / token_file, "--store"), .name = store_};

@@ -23,7 +23,8 @@ struct Endpoint {
   std::string name;  // for messages, if the address would not help
 };
 
-/// The Unix socket in a store, on which its server always listens.
+/// The Unix socket in a store, on which its server always listens. Where the store's file system holds no
+/// sockets, it is in a directory of this user's under /tmp.
 class StoreSocket {
  public:
   explicit StoreSocket(const std::filesystem::path& store);

@@ -14,11 +14,12 @@ namespace firn::archive {
 /// The digest of each map and list of samples that a study's runs use, by its path.
 std::map<std::string, std::string> files_of(storage::Database& database, const storage::Study& study);
 
-/// Sends the study, and then each finished run that meets the conditions, once. Throws std::invalid_argument.
+/// Sends the study, and then each finished run that meets the conditions, once. It pauses the database while
+/// it sends. Throws std::invalid_argument.
 void export_study(storage::Database& database, const v1::ExportRequest& request,
                   const std::function<void(const v1::StudyPage&)>& send);
 
-/// Stores the pages that `read` gives until it returns false, in one transaction. The study is checked as a
+/// Stores the pages that `read` gives until it returns false. The study is checked as a
 /// submitted one is, and each run must be one that it asks for. No stored result or study is ever replaced,
 /// and nothing is queued. Throws std::invalid_argument, or Denied for the name of another user's study.
 v1::Imported import_study(server::Core& core, const server::Caller& caller,

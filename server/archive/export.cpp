@@ -52,15 +52,19 @@ std::map<std::string, std::string> files_of(storage::Database& database, const s
   return files;
 }
 
-void export_study(storage::Database& database, const v1::ExportRequest& request, const Send& send) {
+void export_study(storage::Database& database, const v1::ExportRequest& request, const Send& deliver) {
+  const Send send = pausing(database, deliver);
   const server::Selection selection(database, {request.study()},
                                     {request.where().begin(), request.where().end()});
   const storage::Study& study = selection.studies()[0];
   v1::StudyPage first;
-  first.mutable_study()->mutable_study()->ParseFromString(study_definition(database, study.id));
+  const std::string definition = study_definition(database, study.id);
+  const std::map<std::string, std::string> files = files_of(database, study);
+  first.mutable_study()->mutable_study()->ParseFromString(definition);
   send(first);
-  for (const auto& [path, digest] : files_of(database, study))
-    send_file(path, load_array(database, digest), send);
+  for (const auto& [path, digest] : files) send_file(path, load_array(database, digest), send);
+  if (study_definition(database, study.id) != definition || files_of(database, study) != files)
+    storage::fail_as_changed();
 
   std::set<std::int64_t> sent;
   selection.for_each({"run", "state", "worker", "started_at", "finished_at"},

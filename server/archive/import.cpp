@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <google/protobuf/io/zero_copy_stream_impl.h>
 #include <google/protobuf/util/delimited_message_util.h>
 #include <spdlog/spdlog.h>
 
@@ -14,13 +13,11 @@
 #include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
 #include "server/archive/archive.hpp"
-#include "server/results/review.hpp"
+#include "server/archive/merge.hpp"
 #include "server/results/wire.hpp"
 #include "server/statistics/fit.hpp"
 #include "server/sweep/expand.hpp"
 #include "server/sweep/names.hpp"
-#include "storage/imports.hpp"
-#include "storage/review.hpp"
 
 namespace firn::archive {
 namespace {
@@ -64,20 +61,6 @@ void check_result(const v1::FinishedRun& run) {
   }
 }
 
-// Releases differ in which results a run has, so only those that both have are compared.
-bool same_result(const Record& stored, const Record& imported) {
-  // A later revision may pull a sample on for longer, to the same peak.
-  if (stored["solver_revision"] != imported["solver_revision"] &&
-      stored["peak_stress"] == imported["peak_stress"] && stored["outcome"] == imported["outcome"] &&
-      stored["bonds"] == imported["bonds"])
-    return true;
-  return std::ranges::all_of(model::results(), [&](const model::Result& result) {
-    const Value &ours = stored[result.column.name], &theirs = imported[result.column.name];
-    return ours == theirs || is_missing(ours) || is_missing(theirs) ||
-           (result.traits & model::Result::incidental) != 0;
-  });
-}
-
 // Runs wait in a file until all have come and been checked, so that the store's one writer never waits for a
 // network.
 class Import {
@@ -85,7 +68,7 @@ class Import {
   Import(server::Core& core, const server::Caller& caller)
       : core_(core),
         caller_(caller),
-        scratch_(core.store.directory()),
+        scratch_(core.store.scratch()),
         spool_(scratch_.path() / "runs", std::ios::binary) {}
 
   void add(const v1::StudyPage& page) {
@@ -113,8 +96,14 @@ class Import {
       request_.mutable_study()->set_name(study_.header.name = order.name());
       study_.header.definition = request_.study().SerializeAsString();
     }
-    return core_.store.write(
-        [&](storage::Database& database) { return store(database, order.keep_stored()); });
+    const int version = study_.solver_version;
+    v1::Imported imported =
+        merge(core_.store, {std::move(study_), runs_, scratch_.path() / "runs", count_}, order.keep_stored());
+    if (version != model::numerical_version)
+      imported.add_notes(
+          "these runs are of an older solver version: they can be read, but 'firn run' will not reuse them");
+    if (!core_.store_warning.empty()) imported.add_notes(core_.store_warning);
+    return imported;
   }
 
  private:
@@ -147,57 +136,6 @@ class Import {
     const auto seeds = wanted_.find(digest(settings_of(run_)));
     if (seeds == wanted_.end() || seeds->second.erase(static_cast<std::int64_t>(run_.spec().seed())) == 0)
       refuse(run_, "is not one that its study asks for, or comes twice");
-  }
-
-  void place_study(storage::Database& database) const {
-    const std::string& name = study_.header.name;
-    const auto earlier = find_study(database, name);
-    if (!earlier) return storage::save_idle_study(database, study_);
-    if (earlier->owner != caller_.name)
-      throw Denied("the study '" + name + "' belongs to " + earlier->owner +
-                   "; import under another name with --as NAME");
-    if (earlier->runs() != runs_ || !storage::has_runs_of(database, earlier->id, study_))
-      throw std::invalid_argument("a different study is named '" + name +
-                                  "' here; import under another name with --as NAME");
-  }
-
-  v1::Imported store(storage::Database& database, bool keep_stored) const {
-    place_study(database);
-    v1::Imported imported;
-    std::ifstream file(scratch_.path() / "runs", std::ios::binary);
-    google::protobuf::io::IstreamInputStream stream(&file);
-    for (std::int64_t i = 0; i < count_; ++i) {
-      v1::FinishedRun run;
-      if (!google::protobuf::util::ParseDelimitedFromZeroCopyStream(&run, &stream, nullptr))
-        throw std::runtime_error("cannot read the archive's temporary copy");
-      const std::int64_t id = storage::find_run(
-          database, settings_of(run), static_cast<std::int64_t>(run.spec().seed()), study_.solver_version);
-      const storage::RunResult result = server::from_wire(run.result());
-      const auto is_wrong = [&] { return !server::fault_in(database, id, result).empty(); };
-      if (has_fault(database, id) && !is_wrong()) discard_result(database, id);
-      if (run_state(database, id) != "done") {
-        storage::adopt_result(database, id, result,
-                              {run.worker() + " (imported)", run.started_at(), run.finished_at()});
-        server::review_result(database, id, result);
-        imported.set_added(imported.added() + 1);
-      } else if (same_result(load_summary(database, id), result.summary)) {
-        imported.set_present(imported.present() + 1);
-      } else if (keep_stored || is_wrong()) {
-        imported.set_kept(imported.kept() + 1);
-      } else {
-        throw std::invalid_argument(
-            fmt::format("the archive's run {} differs from this store's result for the same settings and "
-                        "seed (run {}), so nothing was "
-                        "imported; use another store, or --keep-stored to import only what this one lacks",
-                        run.run(), id));
-      }
-    }
-    imported.set_name(study_.header.name);
-    imported.set_unfinished(runs_ - require_study(database, study_.header.name).done);
-    if (study_.solver_version != model::numerical_version)
-      imported.add_notes(
-          "these runs are of an older solver version: they can be read, but 'firn run' will not reuse them");
-    return imported;
   }
 
   server::Core& core_;

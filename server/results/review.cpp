@@ -11,10 +11,6 @@
 namespace firn::server {
 namespace {
 
-void mark(storage::Database& database, std::int64_t run, const std::string& fault) {
-  if (!fault.empty()) mark_fault(database, run, fault, model::warning_for_fault(fault));
-}
-
 // A run that cannot be judged must keep no store from opening, and no result from being stored.
 template <class Judge>
 void try_to_judge(std::int64_t run, Judge judge) {
@@ -26,6 +22,10 @@ void try_to_judge(std::int64_t run, Judge judge) {
 }
 
 }  // namespace
+
+void mark_if_wrong(storage::Database& database, std::int64_t run, const std::string& fault) {
+  if (!fault.empty()) mark_fault(database, run, fault, model::warning_for_fault(fault));
+}
 
 void review_store(storage::Store& store) {
   if (store.read(storage::reviewed_revision) >= model::solver_revision) return;
@@ -40,7 +40,7 @@ void review_store(storage::Store& store) {
               {load_summary(database, run), seed_of(database, run),
                [&] { return load_result(database, run, false).curve; },
                [&] { return decompress_floats(load_result(database, run, true).final_damage, nodes); }});
-          mark(database, run, fault);
+          mark_if_wrong(database, run, fault);
           wrong += fault.empty() ? 0 : 1;
         }
       });
@@ -67,7 +67,7 @@ std::string fault_in(storage::Database& database, std::int64_t run, const storag
 }
 
 void review_result(storage::Database& database, std::int64_t run, const storage::RunResult& result) {
-  mark(database, run, fault_in(database, run, result));
+  mark_if_wrong(database, run, fault_in(database, run, result));
 }
 
 }  // namespace firn::server

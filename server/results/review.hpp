@@ -14,7 +14,10 @@ void review_store(storage::Store& store);
 /// Why a result for this run, which need not be the stored one, is wrong. Empty for a sound one.
 std::string fault_in(storage::Database& database, std::int64_t run, const storage::RunResult& result);
 
-/// Marks a result that has just been stored, if it is wrong. It may be an archive's or an older worker's.
+/// Does nothing for an empty fault.
+void mark_if_wrong(storage::Database& database, std::int64_t run, const std::string& fault);
+
+/// Marks a result that has just been stored, if it is wrong. It may be an older worker's.
 void review_result(storage::Database& database, std::int64_t run, const storage::RunResult& result);
 
 }  // namespace firn::server

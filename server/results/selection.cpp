@@ -81,6 +81,9 @@ void Selection::for_each(const std::vector<std::string>& names,
   std::vector<Value> values(wanted.size());
   const model::Condition::Row cell = [&](std::size_t index) -> const Value& { return row[index]; };
   for (const storage::Study& study : studies_) {
+    // The database may have paused since the columns were chosen.
+    const std::optional<storage::Study> now = find_study(database_, study.name);
+    if (!now || now->id != study.id || now->axes != study.axes) storage::fail_as_changed();
     std::int64_t loaded = 0;
     for_each_run(database_, study.id, result_names, [&](storage::RunRow& run) {
       if (std::exchange(loaded, run.point) != run.point) {

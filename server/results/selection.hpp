@@ -23,7 +23,7 @@ class Selection {
   std::vector<std::string> main_results() const;
 
   /// Visits each run, by study, point and realization, with the values of the named model::all_columns.
-  /// Holds one point in memory at a time.
+  /// Holds one point in memory at a time. `visit` may pause the database.
   void for_each(const std::vector<std::string>& names,
                 const std::function<void(const std::vector<Value>&)>& visit) const;
 

@@ -67,13 +67,9 @@ class AdminService final : public v1::Admin::Service {
 
   grpc::Status Backup(Context* context, const v1::Empty*, grpc::ServerWriter<v1::Chunk>* writer) override {
     return handle(core_, context, Role::admin, [&](const Caller&) {
-      std::ifstream copy;
-      {
-        // Removed as soon as it is open, so that nothing is left however the call ends.
-        const TemporaryDirectory scratch(core_.store.directory());
-        core_.store.backup(scratch.path() / "firn.db");
-        copy.open(scratch.path() / "firn.db", std::ios::binary);
-      }
+      const TemporaryDirectory scratch = core_.store.scratch();
+      core_.store.backup(scratch.path() / "firn.db");
+      std::ifstream copy(scratch.path() / "firn.db", std::ios::binary);
       std::string buffer(rpc::page_bytes, '\0');
       while (copy.read(buffer.data(), std::ssize(buffer)).gcount() > 0) {
         v1::Chunk chunk;

@@ -16,20 +16,19 @@ class AnalysisService final : public v1::Analysis::Service {
   explicit AnalysisService(Core& core) : core_(core) {}
 
   grpc::Status Fit(Context* context, grpc::ServerReader<v1::FitRequest>* reader, v1::Answer* reply) override {
-    return handle(core_, context, Role::user,
-                  [&](const Caller&) { *reply = present(fit(core_.store, read_whole(context, reader))); });
+    return answer(context, reader, reply,
+                  [&](const auto& request) { return present(fit(core_.store, request)); });
   }
 
   grpc::Status Trend(Context* context, grpc::ServerReader<v1::TrendRequest>* reader,
                      v1::Answer* reply) override {
-    return handle(core_, context, Role::user,
-                  [&](const Caller&) { *reply = answer_trend(core_.store, read_whole(context, reader)); });
+    return answer(context, reader, reply,
+                  [&](const auto& request) { return answer_trend(core_.store, request); });
   }
 
   grpc::Status EstimateField(Context* context, grpc::ServerReader<v1::EstimateRequest>* reader,
                              v1::Answer* reply) override {
-    return handle(core_, context, Role::user,
-                  [&](const Caller&) { *reply = answer_field_estimate(read_whole(context, reader)); });
+    return answer(context, reader, reply, answer_field_estimate);
   }
 
   grpc::Status Query(Context* context, const v1::QueryRequest* request,
@@ -38,7 +37,8 @@ class AnalysisService final : public v1::Analysis::Service {
       const storage::QueryLimits limits{
           std::chrono::milliseconds(static_cast<std::int64_t>(core_.settings.query_seconds * 1000)),
           core_.settings.query_rows};
-      const storage::QueryResult result = run_user_query(core_.store.database_file(), request->sql(), limits);
+      const storage::QueryResult result =
+          core_.analyses.take([&] { return run_user_query(core_.store, request->sql(), limits); });
       v1::Table table;
       for (const std::string& name : result.columns) rpc::add_columns(table, {name});
       for (const std::vector<Value>& row : result.rows) rpc::add_row(table, row);
@@ -47,6 +47,15 @@ class AnalysisService final : public v1::Analysis::Service {
   }
 
  private:
+  template <class Request, class Compute>
+  grpc::Status answer(Context* context, grpc::ServerReader<Request>* reader, v1::Answer* reply,
+                      Compute compute) {
+    return handle(core_, context, Role::user, [&](const Caller&) {
+      const Request request = read_whole(context, reader);
+      *reply = core_.analyses.take([&] { return compute(request); });
+    });
+  }
+
   Core& core_;
 };
 

@@ -41,8 +41,12 @@ void send_numbers(const figures::Figure& figure, const Send& send) {
 
 void plot(Core& core, const v1::PlotRequest& request, const Send& send) {
   const figures::Paper paper = figures::paper_for(request);
-  const figures::Figure figure = figures::make_figure(core.store, request);
-  const std::string content = render(figure, paper);
+  std::string content;
+  const figures::Figure figure = core.analyses.take([&] {
+    figures::Figure made = figures::make_figure(core.store, request);
+    content = render(made, paper);
+    return made;
+  });
   v1::Document about;
   about.set_kind(figure.kind);
   about.set_caption(figure.caption);
@@ -74,7 +78,8 @@ class DocumentsService final : public v1::Documents::Service {
   grpc::Status Report(Context* context, const v1::StudyName* request,
                       grpc::ServerWriter<v1::Document>* writer) override {
     return handle(core_, context, Role::user, [&](const Caller&) {
-      send_content(figures::report(core_.store, request->name()), sender(writer));
+      send_content(core_.analyses.take([&] { return figures::report(core_.store, request->name()); }),
+                   sender(writer));
     });
   }
 

@@ -55,7 +55,7 @@ Listener::Listener(Core& core, grpc::Service& web)
   if (!parts_->server) {
     throw std::runtime_error(
         core.settings.temporary
-            ? "cannot make a socket in the store; choose a directory on a local disk with --store"
+            ? "cannot make a socket in the store; choose another directory with --store"
             : "cannot listen on " + core.settings.listen +
                   ": the port is in use, or the address is not this machine's; choose another with --listen");
   }

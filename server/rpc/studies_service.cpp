@@ -94,11 +94,12 @@ class StudiesService final : public v1::Studies::Service {
       core_.store.read([&](Database& db) {
         const Selection selection(db, {request->studies().begin(), request->studies().end()},
                                   {request->where().begin(), request->where().end()});
+        const SendPage send = pausing(db, sender(writer));
         if (!request->summary())
-          return send_runs(selection, {request->columns().begin(), request->columns().end()}, sender(writer));
+          return send_runs(selection, {request->columns().begin(), request->columns().end()}, send);
         if (!request->columns().empty())
           throw std::invalid_argument("a summary has its own columns; drop --columns or --summary");
-        send_summary(selection, sender(writer));
+        send_summary(selection, send);
       });
     });
   }

@@ -40,7 +40,7 @@ Fitted fit_study(Sources& sources, const std::string& study, const v1::StudyFit&
   for (const Point& point : summary.points) runs += point.runs;
   const bool large = runs > most_resampled_runs || std::ssize(summary.points) > most_resampled_points;
   if (large) request.set_resamples(0);
-  Fitted fitted = server::fit(sources.core.store, request);
+  Fitted fitted = sources.core.analyses.take([&] { return server::fit(sources.core.store, request); });
   if (large)
     fitted.observations.notes.emplace_back(
         "with so many runs these are Wald intervals; 'firn fit' resamples");

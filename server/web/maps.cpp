@@ -56,7 +56,8 @@ std::vector<float> material_of(Sources& sources, std::int64_t run, const storage
     throw NotFound(
         "another version of Firn made this run's material, and only that version can make it again");
   const auto make = [&] {
-    return model::make_sample(spec.settings, spec.seed, server::maps_in(sources.core.store));
+    return sources.core.analyses.take(
+        [&] { return model::make_sample(spec.settings, spec.seed, server::maps_in(sources.core.store)); });
   };
   const auto sample = sources.samples.get(std::to_string(run), {}, make).result;
   const model::Property& property = (*sample).*member;

@@ -1,60 +1,30 @@
 """A shared server whose workers, disk and own process fail."""
-import contextlib
 import random
 import resource
 import shutil
 import signal
-import sqlite3
-import time
 
-from harness import ENDLESS, QUICK, physics, until
+import pytest
+from chaos import SLOWER, VICTIMS, stored, survive, undisturbed
+from harness import ENDLESS, QUICK, Lab, physics, until
+from mounts import mounted, needs_fuse
 
-SLOWER = 'size = "50 mm"\nalpha = 0.5\nnotch_half_length = ["2 mm", "8 mm"]\n'
-
-
-def stored(store):
-    with contextlib.closing(sqlite3.connect(store / "firn.db")) as database:
-        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        return database.execute("SELECT seed, curve, peak_damage, final_damage FROM artifact a "
-                                "JOIN computation c ON c.id = a.computation ORDER BY seed").fetchall()
+BLOWS = [(victim, how) for victim in VICTIMS for how in (signal.SIGKILL, signal.SIGSTOP)] * 2
 
 
-def test_chaos_changes_no_bit_of_any_result(lab):
-    study = lab.study("s", SLOWER, "realizations = 40")
-    lab.run("run", study, "--store", "calm")
-    calm = lab.json("results", "s", "--store", "calm")
+@pytest.fixture(scope="module")
+def calm(tmp_path_factory):
+    return undisturbed(Lab(tmp_path_factory.mktemp("calm").resolve()))
 
-    server = lab.server("--lease-seconds", 1, "--max-attempts", 100)
-    workers = [server.worker(), server.worker(threads=2)]
-    lab.run("submit", study)
-    dice = random.Random(7)
-    blows = [(victim, how) for victim in (0, 1, "server") for how in (signal.SIGKILL, signal.SIGSTOP)] * 2
-    dice.shuffle(blows)
-    done = 0
-    for victim, how in blows:
-        goal = done + dice.randint(1, 3)
-        done = until(lambda: (count := server.status("s")["done"]) >= min(goal, 80) and count)
-        time.sleep(dice.uniform(0, 0.03))
-        process = server.process if victim == "server" else workers[victim]
-        process.send_signal(how)
-        if how == signal.SIGSTOP:
-            # The other worker is frozen too, or it would finish the study meanwhile.
-            for worker in workers:
-                worker.send_signal(signal.SIGSTOP)
-            time.sleep(dice.uniform(1.2, 1.6))
-            for frozen in (server.process, *dice.sample(workers, 2)):
-                frozen.send_signal(signal.SIGCONT)
-                time.sleep(dice.uniform(0, 0.05))
-        elif process.wait() and victim == "server":
-            server.start()
-            assert server.status("s")["done"] >= done
-        else:
-            workers[victim] = server.worker(threads=victim + 1)
-    lab.run("wait", "s")
-    rows = lab.json("results", "s")
-    assert any(row["attempts"] for row in rows)
-    assert physics(rows) == physics(calm)
-    assert stored(server.store) == stored(lab.directory / "calm")
+
+def test_chaos_changes_no_bit_of_any_result(lab, calm):
+    assert survive(lab, "store", BLOWS, random.Random(7), calm) > 0
+
+
+@needs_fuse
+def test_nor_does_it_on_a_network_file_system(lab, calm):
+    with mounted(lab, "home"):
+        assert survive(lab, "home/store", BLOWS, random.Random(8), calm) > 0
 
 
 def test_a_worker_delivers_what_it_finished_while_the_server_was_away(lab):
@@ -168,9 +138,10 @@ def test_a_run_that_outlasts_a_time_limit_is_not_offered_to_it_again(lab):
     # The forecast expects snow to break, but these bonds hold until the strain limit.
     (lab.directory / "tough.csv").write_text("1000,1000\n1000,1000\n")
     lab.run("submit", lab.study("s", 'size = "60 mm"\ncritical_stretch_map = "tough.csv"\nmax_strain = 5', ""))
-    first = server.worker("--time-limit", 6)
+    limit = max(6, 5 * lab.json("check", "s.toml", "--threads", 1)["estimated_time"])
+    first = server.worker("--time-limit", limit)
     assert first.wait() == 0 and "run 1 abandoned" in first.log.read_text()
-    second = server.worker("--time-limit", 4)
+    second = server.worker("--time-limit", limit * 2 / 3)
     assert second.wait() == 0 and "started" not in second.log.read_text()
     assert [(row["state"], row["attempts"]) for row in lab.json("results", "s")] == [("queued", 0)]
 

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <thread>
@@ -31,13 +32,6 @@ TEST_F(StoreTest, AChangeThatThrowsLeavesNothingAndSparesItsBatch) {
 }
 
 TEST_F(StoreTest, ASecondServerIsRefused) { EXPECT_THROW(Store(directory.path(), view_columns), StoreInUse); }
-
-// The magic numbers are those of statfs(2).
-TEST(Store, RefusesANetworkFileSystemWithTheMend) {
-  EXPECT_THAT([] { refuse_network_file_system("home", 0x6969); },
-              ThrowsMessage<std::invalid_argument>(HasSubstr("local disk")));
-  EXPECT_NO_THROW(refuse_network_file_system("ext4", 0xEF53));
-}
 
 TEST(Migrations, RunInOrderAndEachWhollyOrNotAtAll) {
   const TemporaryDirectory directory;
@@ -81,7 +75,7 @@ class UserQuery : public StoreTest {
     }
   }
   QueryResult query(const std::string& sql, const QueryLimits& limits = {}) {
-    return run_user_query(store.database_file(), sql, limits);
+    return run_user_query(store, sql, limits);
   }
 };
 
@@ -101,6 +95,9 @@ TEST_F(UserQuery, ReadsEveryViewInAnyUsualWay) {
         "SELECT count(*) FROM curves WHERE strain > 0",
         "WITH a AS (SELECT * FROM runs) SELECT count(*) FROM a -- note",
         "WITH RECURSIVE n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n WHERE i < 4) SELECT max(i) FROM n",
+        "; SELECT count(*) FROM runs NATURAL JOIN (SELECT name AS study FROM studies)",
+        "SELECT count(*) OVER () FROM runs a FULL JOIN runs b USING (run) WHERE run = 1 OR a.point = 1",
+        "SELECT count(*) FROM json_each('[1, 2, 3, 4]')",
         "SELECT count(*) FROM runs JOIN curves USING (run) WHERE stress = peak_stress"}) {
     EXPECT_EQ(query(sql).rows.at(0).at(0), Value(4.0)) << sql;
   }
@@ -119,6 +116,24 @@ TEST_F(UserQuery, CannotWriteAttachOrReadTokens) {
   }
   EXPECT_FALSE(std::filesystem::exists(elsewhere));
   EXPECT_EQ(find("s").done, 4);
+}
+
+TEST_F(UserQuery, CannotReadSecretsThroughTheColumnsThatAJoinCompares) {
+  const std::pair<std::string, std::string> secrets[] = {
+      {"token", "digest"},          {"main.token", "name"}, {"computation", "lease"},
+      {"computation", "worker_id"}, {"share", "used"},      {"sqlite_schema", "sql"},
+      {"sqlite_sequence", "seq"},   {"dbstat", "name"},     {"pragma_database_list", "file"}};
+  for (const auto& [table, column] : secrets) {
+    for (const char* form :
+         {"SELECT {1} FROM (SELECT NULL {1} WHERE 0) NATURAL FULL JOIN {0}",
+          "SELECT {1} FROM (SELECT NULL {1} WHERE 0) RIGHT JOIN {0} USING ({1})",
+          "; SELECT 1 FROM (SELECT 1 {1}) JOIN {0} USING ({1})",
+          "/**/; SELECT (SELECT 1 FROM (SELECT 1 {1}) NATURAL JOIN {0})",
+          "WITH runs AS (SELECT 1 FROM (SELECT 1 {1}) NATURAL JOIN {0}) SELECT * FROM runs"}) {
+      const std::string sql = fmt::format(fmt::runtime(form), table, column);
+      EXPECT_THROW(query(sql), std::invalid_argument) << sql;
+    }
+  }
 }
 
 TEST_F(UserQuery, EndsAtItsLimitsAndNamesAMisspeltColumn) {

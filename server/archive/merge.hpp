@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+
+#include "firn/v1/documents.pb.h"
+#include "storage/store.hpp"
+#include "storage/studies.hpp"
+
+namespace firn::archive {
+
+/// An archive that has been checked by itself.
+struct Arrival {
+  storage::NewStudy study;
+  std::int64_t runs = 0;  // that the study asks for
+  /// A file of `finished` delimited FinishedRun messages.
+  std::filesystem::path spool;
+  std::int64_t finished = 0;
+};
+
+/// Adds an archive to the store, in changes so short that nobody waits long for the writer. All that could
+/// refuse it is checked first, and a new study appears only once it is whole. Throws std::invalid_argument,
+/// or Denied.
+v1::Imported merge(storage::Store& store, const Arrival& arrival, bool keep_stored);
+
+/// Removes what imports that never ended have left. Call it while none is under way.
+void drop_unfinished_imports(storage::Store& store);
+
+}  // namespace firn::archive
