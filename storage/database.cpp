@@ -92,6 +92,8 @@ void Rows::bind(int index, const Value& value) {
 }
 
 Database::Database(const std::filesystem::path& path, Access access, Sharing sharing) {
+  // SQLite would count its memory under one lock for all connections.
+  [[maybe_unused]] static const int configured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
   // The VFS unix-excl locks the file once and keeps the log's index in the heap. A connection that is opened
   // read-only would weaken that lock, so there a reader is held back by query_only.
   const bool exclusive = sharing == Sharing::this_process;

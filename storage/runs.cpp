@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "common/activity.hpp"
 #include "common/error.hpp"
@@ -30,8 +31,14 @@ std::string curve_json(const Traces& curve) {
     for (const std::vector<double>* column : columns) {
       if (column == nullptr) {
         json += "null,";
+      } else if (i == peak) {
+        json += fmt::format("{},", column->at(i));
       } else {
-        fmt::format_to(std::back_inserter(json), fmt::runtime(i == peak ? "{}," : "{:.7g},"), column->at(i));
+        // Several times faster than fmt, and the store's one writer waits for it.
+        char text[32];
+        json.append(text,
+                    std::to_chars(text, std::end(text), column->at(i), std::chars_format::general, 7).ptr) +=
+            ',';
       }
     }
     json.back() = ']';
@@ -156,6 +163,18 @@ std::vector<Value> ResultReader::read(Database& database, std::int64_t run) cons
 Record load_point(Database& database, std::int64_t study, std::int64_t point) {
   Rows row = database.query("SELECT parameters FROM point WHERE study = ? AND number = ?", study, point);
   return row.next() ? record_from_json(row.text(0)) : Record();
+}
+
+Record load_point(Database& database, std::int64_t study, std::int64_t point,
+                  const std::vector<std::string>& names) {
+  Record values;
+  for (const std::string& name : names) {
+    Rows row =
+        database.query("SELECT json_object(?, parameters -> ?1) FROM point WHERE study = ? AND number = ?",
+                       name, study, point);
+    if (row.next()) values.set(name, record_from_json(row.text(0))[name]);
+  }
+  return values;
 }
 
 std::set<std::string> texts_of_parameter(Database& database, std::int64_t study,

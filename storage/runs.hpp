@@ -39,6 +39,9 @@ RunResult load_result(Database& database, std::int64_t run, bool with_maps);
 
 /// Points are numbered from 1. Empty if there is none.
 Record load_point(Database& database, std::int64_t study, std::int64_t point);
+/// Only these of its parameters, which is much quicker.
+Record load_point(Database& database, std::int64_t study, std::int64_t point,
+                  const std::vector<std::string>& names);
 /// The values that a study's points have for a parameter that is text.
 std::set<std::string> texts_of_parameter(Database& database, std::int64_t study,
                                          const std::string& parameter);

@@ -68,10 +68,13 @@ void Store::commit(const Work& work) {
       pending_.front()->leads = true;
       pending_.front()->turn.notify_one();
     }
-    for (Pending* pending : batch) {
-      pending->done = true;
-      pending->turn.notify_one();
-    }
+    for (std::size_t i = 1; i < batch.size(); ++i) batch[i - 1]->next = batch[i];
+  }
+  // Each wakes the next, starting with the leader, which is the first. Hundreds that woke at once would keep
+  // every other call from a core.
+  if (mine.next != nullptr) {
+    mine.next->done = true;
+    mine.next->turn.notify_one();
   }
   lock.unlock();
   if (mine.error) std::rethrow_exception(mine.error);

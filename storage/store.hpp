@@ -56,6 +56,7 @@ class Store {
     bool leads = false;
     // Its own, so that a commit wakes only the threads that it concerns.
     std::condition_variable turn;
+    Pending* next = nullptr;  // in its batch
   };
 
   template <class Function>

@@ -85,10 +85,13 @@ std::optional<storage::Grant> Queue::lease_for(const v1::Worker& worker, const s
              theirs->memory == run.memory;
     });
   };
-  std::optional<Reservation> reservation = greet(*memory_.lock(), worker).reservation;
+  std::optional<Reservation> reservation;
+  if (const auto memory = memory_.lock(); memory->workers.contains(worker.id()))
+    reservation = memory->workers.at(worker.id()).reservation;
   std::optional<storage::Grant> grant =
       write([&](Database& db) { return lease_keeping_room(db, worker, capacity, reservation, count); });
-  greet(*memory_.lock(), worker).reservation = std::move(reservation);
+  if (const auto memory = memory_.lock(); memory->workers.contains(worker.id()))
+    memory->workers.at(worker.id()).reservation = std::move(reservation);
   return grant;
 }
 

@@ -7,7 +7,7 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/columns.hpp"
-#include "server/results/stored.hpp"
+#include "model/parameters/editions.hpp"
 
 namespace firn::server {
 namespace {
@@ -136,7 +136,8 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
     v1::RunningRun& active = *status.add_active();
     active.set_run(run.lease.run);
     active.set_worker(run.worker);
-    const std::string label = model::point_label(study.axes, point_of(database, study.id, run.point));
+    const std::string label =
+        model::point_label(study.axes, load_point(database, study.id, run.point, study.axes));
     active.set_label(fmt::format("{}{}#{}", label, label.empty() ? "" : " ", run.realization));
     *active.mutable_progress() = progress;
     if (detail != Detail::curves) active.mutable_progress()->clear_curve();

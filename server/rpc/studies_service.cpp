@@ -64,8 +64,10 @@ class StudiesService final : public v1::Studies::Service {
       }
       const std::unique_ptr<Watchers, void (*)(Watchers*)> place(&watchers_,
                                                                  [](Watchers* all) { all->release(); });
+      Clock::time_point heard = Clock::now();
       for (int pause = 20;; pause = std::min(250, pause + 20)) {
-        v1::StudyStatus status = status_of(request->name());
+        v1::StudyStatus status = status_since(heard, request->name());
+        heard = Clock::now();
         for (const std::string& note : slurm::hindrances(request->name())) status.add_notes(note);
         sender(writer)(status);
         if (status.queued() + status.running() == 0) return;
@@ -144,6 +146,10 @@ class StudiesService final : public v1::Studies::Service {
 
  private:
   using Watchers = std::counting_semaphore<>;
+  struct Latest {
+    Clock::time_point begun;
+    v1::StudyStatus status;
+  };
 
   grpc::Status as_user(Context* context, const std::function<void(const Caller&)>& work) {
     return handle(core_, context, Role::user, work);
@@ -153,6 +159,19 @@ class StudiesService final : public v1::Studies::Service {
     return core_.store.read([&](Database& db) {
       return study_status(db, core_.queue, Outlook(db), require_study(db, name), Detail::runs);
     });
+  }
+
+  // Any that was begun after `time`, so that a study's many watchers cost little more than one.
+  v1::StudyStatus status_since(Clock::time_point time, const std::string& name) {
+    if (const auto latest = latest_.lock(); latest->contains(name) && latest->at(name).begun > time)
+      return latest->at(name).status;
+    const Latest fresh{Clock::now(), status_of(name)};
+    const auto latest = latest_.lock();
+    std::erase_if(*latest, [&](const auto& entry) {
+      return fresh.begun - entry.second.begun > std::chrono::seconds(1);
+    });
+    (*latest)[name] = fresh;
+    return fresh.status;
   }
 
   grpc::Status change(Context* context, const std::string& name, const char* verb,
@@ -171,6 +190,7 @@ class StudiesService final : public v1::Studies::Service {
 
   Core& core_;
   Watchers watchers_;
+  Guarded<std::map<std::string, Latest>> latest_;  // by study
 };
 
 }  // namespace
