@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -27,6 +28,13 @@ struct Arguments {
   double idle_seconds = 0, time_limit = 0;
   bool task = false, speed = false;
 };
+
+// By default the allocator keeps freed arrays of up to 32 MiB, and the server would count that memory as
+// free.
+void return_large_arrays_at_once() {
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  mallopt(M_TRIM_THRESHOLD, 4 << 20);
+}
 
 void work(const Arguments& arguments, int threads) {
   if (arguments.server.server.empty() && arguments.store.empty()) {
@@ -61,6 +69,7 @@ int run(const Arguments& arguments) {
   } else if (arguments.task) {
     serve_task(threads);
   } else {
+    return_large_arrays_at_once();
     rpc::prepare_grpc();
     catch_stop_signals();
     std::signal(SIGPIPE, SIG_IGN);
