@@ -36,6 +36,10 @@ class Activity {
   Guarded<Headway> headway_;
 };
 
+/// Runs `work` on a thread whose nice value is higher by so much, and waits for it. This thread's activity
+/// hears its reports. No thread may lower its own value again, so it takes a new one.
+void run_nicely(int niceness, const std::function<void()>& work);
+
 /// Cheap enough for any loop. Throws Unavailable if this thread's activity has been abandoned, and does
 /// nothing if it has none. A total of zero is unknown, and an empty text withdraws the last report.
 void report_headway(std::string_view what, std::int64_t done, std::int64_t total);

@@ -12,6 +12,10 @@
 namespace firn::server {
 namespace {
 
+// The same as that of the worker in its systemd unit. A local command's analyses are not to fall behind its
+// worker.
+constexpr int analysis_niceness = 10;
+
 storage::ViewColumns view_columns() {
   const std::vector<std::string> keys = names_of(model::key_columns()),
                                  parameters = names_of(model::parameter_columns());
@@ -34,7 +38,8 @@ Core::Core(Settings given)
       queue(store,
             {.lease = std::chrono::milliseconds(static_cast<std::int64_t>(settings.lease_seconds * 1000)),
              .max_attempts = settings.max_attempts}),
-      analyses(settings.max_analyses > 0 ? settings.max_analyses : std::max(2, usable_cores() / 2)) {
+      analyses(settings.max_analyses > 0 ? settings.max_analyses : std::max(2, usable_cores() / 2),
+               settings.temporary ? 0 : analysis_niceness) {
   archive::drop_unfinished_imports(store);
   review_store(store);
   ensure_token_files(store);

@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "common/activity.hpp"
-
 namespace firn::server {
 
 Turns::Place::Place(Turns& turns) : turns_(turns) { turns_.line_.lock()->push_back(this); }

@@ -2,16 +2,18 @@
 
 #include <condition_variable>
 #include <list>
+#include <optional>
 
+#include "common/activity.hpp"
 #include "common/guarded.hpp"
 
 namespace firn::server {
 
-/// Lets a few costly calls work at a time, in the order of their arrival, so that cores stay free for leases
-/// and status. Thread-safe.
+/// Lets a few costly calls work at a time, in the order of their arrival and at a lower priority, so that
+/// leases and status stay prompt. Thread-safe.
 class Turns {
  public:
-  explicit Turns(int at_once) : at_once_(at_once) {}
+  explicit Turns(int at_once, int niceness = 0) : at_once_(at_once), niceness_(niceness) {}
 
   /// Waits for a turn, and returns what `work` does. That must neither wait for a client nor take another
   /// turn.
@@ -19,7 +21,9 @@ class Turns {
   auto take(Work work) {
     const Place place(*this);
     place.wait();
-    return work();
+    std::optional<decltype(work())> result;
+    run_nicely(niceness_, [&] { result.emplace(work()); });
+    return std::move(*result);
   }
 
  private:
@@ -36,7 +40,7 @@ class Turns {
     Turns& turns_;
   };
 
-  const int at_once_;
+  const int at_once_, niceness_;
   Guarded<std::list<const Place*>> line_;  // the first few are at work
   std::condition_variable moved_;
 };

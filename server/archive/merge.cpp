@@ -22,8 +22,8 @@ namespace {
 using storage::Database;
 
 // Each of these takes the writer some milliseconds.
-constexpr std::int64_t members_a_change = 500;
-constexpr std::size_t results_a_change = 32, bytes_a_change = 1 << 20;
+constexpr std::int64_t members_a_change = 200;
+constexpr std::size_t results_a_change = 16, bytes_a_change = 1 << 20;
 
 // Releases differ in which results a run has, so only those that both have are compared.
 bool same_result(const Record& stored, const Record& imported) {

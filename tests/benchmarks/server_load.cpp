@@ -1,13 +1,14 @@
 // Simulated workers and watchers against a real server on loopback, for a fixed time. Each worker has its own
-// connection, reports as often as a real one, and returns results of a real size at once.
+// connection, reports as often as a real one, and returns results of a real size.
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <iostream>
 #include <thread>
 
 #include "client/api.hpp"
 #include "common/bytes.hpp"
+#include "common/error.hpp"
+#include "common/guarded.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/editions.hpp"
 #include "model/parameters/faults.hpp"
@@ -24,10 +25,21 @@ using Seconds = std::chrono::duration<double>;
 struct Arguments {
   std::string store, study;
   int port = 0, workers = 200, watchers = 20;
-  double seconds = 15;
+  double seconds = 15, run_seconds = 0;
 };
 
 struct Enough {};
+
+// gRPC can fail one of many connections that a process opens at once. Real workers try again too.
+void connect_by(const std::function<void()>& call) {
+  for (int tries = 1;; ++tries, std::this_thread::sleep_for(200ms)) {
+    try {
+      return call();
+    } catch (const Unavailable&) {
+      if (tries == 3) throw;
+    }
+  }
+}
 
 v1::Outcome typical_outcome() {
   v1::Outcome outcome;
@@ -48,7 +60,12 @@ v1::Outcome typical_outcome() {
   return outcome;
 }
 
-void work(const rpc::Endpoint& endpoint, Clock::time_point end, std::atomic<std::int64_t>& finished) {
+struct Tally {
+  std::int64_t finished = 0;
+  double slowest_lease = 0;
+};
+
+void work(const rpc::Endpoint& endpoint, Clock::time_point end, Seconds run_time, Guarded<Tally>& tally) {
   worker::WorkClient client(endpoint);
   v1::AcquireRequest request;
   v1::Worker& identity = *request.mutable_worker();
@@ -64,10 +81,14 @@ void work(const rpc::Endpoint& endpoint, Clock::time_point end, std::atomic<std:
   v1::Outcome outcome = typical_outcome();
   v1::WorkerReport report;
   *report.mutable_worker() = identity;
+  connect_by([&] { client.report(report); });
   report.add_runs();
   for (Clock::time_point next_report; Clock::now() < end;) {
+    const auto asked = Clock::now();
     const v1::Assignment assignment = client.acquire(request);
     if (!assignment.has_lease()) return;
+    const double waited = Seconds(Clock::now() - asked).count();
+    std::this_thread::sleep_for(run_time);
     *outcome.mutable_lease() = assignment.lease();
     // Irwin's law, with a scatter of 10 % from the seed, so that the runs can be fitted.
     const double notch = assignment.spec().settings().at("notch_half_length").number();
@@ -79,13 +100,18 @@ void work(const rpc::Endpoint& endpoint, Clock::time_point end, std::atomic<std:
       client.report(report);
       next_report = Clock::now() + 300ms;
     }
-    if (client.finish(outcome)) ++finished;
+    if (!client.finish(outcome)) continue;
+    const auto all = tally.lock();
+    ++all->finished;
+    all->slowest_lease = std::max(all->slowest_lease, waited);
   }
 }
 
 void watch(const rpc::Endpoint& endpoint, const std::string& study, Clock::time_point end) {
+  client::Api api(endpoint);
+  connect_by([&] { api.who_am_i(); });
   try {
-    client::Api(endpoint).watch(study, [&](const v1::StudyStatus&) {
+    api.watch(study, [&](const v1::StudyStatus&) {
       if (Clock::now() > end) throw Enough();
     });
   } catch (const Enough&) {
@@ -101,13 +127,13 @@ int run(const Arguments& arguments) {
   api.who_am_i();
   const auto start = Clock::now();
   const auto end = start + std::chrono::duration_cast<Clock::duration>(Seconds(arguments.seconds));
-  std::atomic<std::int64_t> finished = 0;
+  Guarded<Tally> tally;
   std::vector<double> delays;
   {
     std::vector<std::jthread> threads;
     threads.reserve(arguments.workers + arguments.watchers);
     for (int i = 0; i < arguments.workers; ++i)
-      threads.emplace_back(work, endpoint("worker"), end, std::ref(finished));
+      threads.emplace_back(work, endpoint("worker"), end, Seconds(arguments.run_seconds), std::ref(tally));
     for (int i = 0; i < arguments.watchers; ++i)
       threads.emplace_back(watch, endpoint("admin"), arguments.study, end);
     // The first second goes to connecting.
@@ -118,7 +144,9 @@ int run(const Arguments& arguments) {
     }
   }
   std::sort(delays.begin(), delays.end());
-  std::cout << to_json(Record{{"finished", static_cast<double>(finished)},
+  const Tally all = *tally.lock();
+  std::cout << to_json(Record{{"finished", static_cast<double>(all.finished)},
+                              {"lease_slowest", all.slowest_lease},
                               {"seconds", Seconds(Clock::now() - start).count()},
                               {"status_median", delays[delays.size() / 2]},
                               {"status_slowest", delays.back()}})
@@ -137,6 +165,9 @@ int main(int argc, char** argv) {
         command.option("store", &arguments.store, "Its store, for the tokens").required();
         command.option("study", &arguments.study, "The study to watch").required();
         command.option("--seconds", &arguments.seconds, "For how long").between(2, 600);
+        command.option("--workers", &arguments.workers, "How many").between(1, 1000);
+        command.option("--run-seconds", &arguments.run_seconds, "How long each takes for a run")
+            .between(0, 10);
         command.action([&] { return firn::run(arguments); });
       });
 }

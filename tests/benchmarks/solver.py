@@ -119,10 +119,10 @@ def threads():
     show("set-up and field", 100 * set_up / one["wall_time"], "% of the run", at_most=5)
 
 
-def worker_peak_memory(parameters):
+def worker_peak_memory(parameters, top=""):
     with new_lab() as lab:
         worker = lab.server().worker()
-        lab.run("run", lab.study("bench", parameters, ""))
+        lab.run("run", lab.study("bench", parameters, top))
         return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{worker.pid}/status").read_text())[1])
 
 
@@ -131,6 +131,29 @@ def memory():
         sample = f'alpha = 0.5\nloading = "{loading}"\nmax_steps = 2\n'
         growth = worker_peak_memory(sample + 'size = "800 mm"') - worker_peak_memory(sample + 'size = "20 mm"')
         show(loading, growth / 800 ** 2, "bytes a node", at_most=100)
+
+
+def memory_forecast():
+    plate, cube = 'size = "1 m"\n', 'dimensions = 3\nsize = "80 mm"\n'
+    random, static = "alpha = 0.5\n", 'loading = "quasi-static"\n'
+    samples = {"homogeneous": plate, "dynamic": plate + random, "quasi-static": plate + random + static,
+               "double": plate + random + static + 'precision = "double"\n',
+               "long correlation": plate + random + 'correlation_length = "100 mm"\n',
+               "deleted bonds": plate + "bond_deletion = 0.3\n",
+               "two phases": plate + 'marginal = "two-phase"\nphase_fraction = 0.3\ncv = 0.6\n',
+               "m = 8": plate + random + 'm = 8\nhorizon = "8 mm"\n',
+               "beam": 'test = "three-point-bending"\nheight = "400 mm"\n' + random + static,
+               "3D": cube + random, "3D, quasi-static": cube + random + static}
+    samples = {name: sample + "max_steps = 20" for name, sample in samples.items()}
+    samples["to failure"] = 'size = "400 mm"\nnotch_half_length = "16 mm"\n' + random + static
+    idle = worker_peak_memory('size = "12 mm"\nmax_steps = 2')
+    for name, sample in samples.items():
+        with new_lab() as lab:
+            forecast = lab.json("check", lab.study("bench", sample, ""))["memory"]
+        # Three in a row, since the allocator may keep some of what each has freed.
+        used = worker_peak_memory(sample, "realizations = 3") - idle
+        show(f"{name}, forecast at {forecast / 2 ** 20:.0f} MiB: used", used / forecast, "× that", at_least=0.5,
+             at_most=1)
 
 
 def quasi_static():

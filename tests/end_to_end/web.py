@@ -74,7 +74,7 @@ def start_ui(lab, *arguments):
 class Browser:
     def __init__(self, profile):
         options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
+        options.binary_location = shutil.which("chromium") or shutil.which("chromium-browser")
         for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
                      "disable-background-networking", "disable-component-update", "disable-dev-shm-usage",
                      "no-proxy-server", "window-size=1280,900", f"user-data-dir={profile}"]:
