@@ -12,8 +12,7 @@
 namespace firn::server {
 namespace {
 
-// The same as that of the worker in its systemd unit. A local command's analyses are not to fall behind its
-// worker.
+// As for the worker in its systemd unit. A local command's worker has none, and so neither have its analyses.
 constexpr int analysis_niceness = 10;
 
 storage::ViewColumns view_columns() {

@@ -97,8 +97,7 @@ Ownership::Ownership(const fs::path& directory, Reach reach)
   };
   const char* const one_host =
       ". A store serves one host at a time: run your command there, wait until Firn has ended there, or "
-      "choose another "
-      "directory with --store";
+      "choose another directory with --store";
   if (!locked) {
     if (owner && owner->process != 0 && !owner->is_here() && reach != Reach::one_host)
       throw std::runtime_error(in_use() + one_host);

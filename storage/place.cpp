@@ -83,8 +83,8 @@ std::string warning_if_temporary(const fs::path& directory) {
     if (!lies_in(real, parent)) continue;
     return fmt::format(
         "the store is under {}, which the system may empty when a service or job ends, at a restart or after "
-        "some "
-        "days; save it with 'firn backup FILE', and keep it in a lasting place, such as your home directory",
+        "some days; save it with 'firn backup FILE', and keep it in a lasting place, such as your home "
+        "directory",
         parent);
   }
   return "";
