@@ -4,7 +4,7 @@ project(Firn VERSION 0.1.0 LANGUAGES C CXX
 
 option(FIRN_TESTS "Build the tests and benchmarks" ON)
 option(FIRN_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
-option(FIRN_WERROR "Treat warnings in Firn's source as errors" OFF)
+option(FIRN_WERROR "Treat warnings in Firn's source as errors, with GCC 12 or 14" OFF)
 set(FIRN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/Toolchain.cmake)

@@ -15,6 +15,11 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
   add_compile_options(-Wno-psabi)
 endif()
 
+# A compiler that has not been tried may warn of other things, and that must not stop a user's build.
+if(NOT "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}" MATCHES "^GNU (12|14)\\.")
+  set(FIRN_WERROR OFF)
+endif()
+
 # Most of the time of a build goes into the headers of gRPC, fmt and the standard library, so each target's sources
 # are compiled in batches. A name in an unnamed namespace must therefore be unique within its target.
 set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile sources in batches")
