@@ -12,6 +12,9 @@ firn_numerical(firn_solver)
 if(FIRN_SANITIZE)
   # Fully checked, the kernel is 17 times slower, and the tests take hours. Its loads and stores keep their check of
   # addresses. Its threads are checked by the tests that ask for the same bits from any number of them.
-  set_source_files_properties(kernel.cpp PROPERTIES COMPILE_OPTIONS
-    "-O2;-fno-sanitize-address-use-after-scope;-fno-sanitize=thread,alignment,null,pointer-overflow,object-size")
+  set(lighter -O2 -fno-sanitize=thread,alignment,null,pointer-overflow,object-size)
+  if(FIRN_SANITIZE MATCHES address)
+    list(APPEND lighter -fno-sanitize-address-use-after-scope)
+  endif()
+  set_source_files_properties(kernel.cpp PROPERTIES COMPILE_OPTIONS "${lighter}")
 endif()

@@ -68,7 +68,7 @@ def test_a_suspended_worker_costs_no_attempt_and_its_clock_stands_still(lab):
     assert before - after < time.monotonic() - began - lost / 2
 
     # With no warning the attempt is lost, until the worker is back to tell.
-    until(lambda: server.status("s")["running"])
+    until(lambda: " kPa" in lab.run("status", "s").stdout)  # so the server has heard that it runs again
     worker.send_signal(signal.SIGSTOP)
     until(lambda: server.status("s")["failed"])
     worker.send_signal(signal.SIGCONT)

@@ -61,7 +61,8 @@ def test_the_job_script_works_and_keeps_text_as_text_and_tokens_private(lab, slu
     for file in (slurm / "arguments", slurm / "environment", shared / "job.sh"):
         assert server.token("worker") not in file.read_text() and "a-token-in" not in file.read_text()
 
-    subprocess.run(["sh", script], cwd=lab.directory, env={"SLURM_JOB_ID": "7"}, check=True, timeout=300)
+    bare = {name: value for name, value in lab.environment.items() if name.endswith("SAN_OPTIONS")}
+    subprocess.run(["sh", script], cwd=lab.directory, env=bare | {"SLURM_JOB_ID": "7"}, check=True, timeout=300)
     assert server.status("quick")["state"] == "done"
     assert not (lab.directory / "expanded").exists()
 
