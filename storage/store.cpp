@@ -2,6 +2,8 @@
 
 #include <sqlite3.h>
 
+#include <algorithm>
+
 namespace firn::storage {
 namespace {
 
@@ -51,7 +53,7 @@ TemporaryDirectory Store::scratch() const {
   return TemporaryDirectory(directory_ / scratch_name);
 }
 
-// Whoever finds no commit under way commits everything that waits, so a slow disk makes batches larger.
+// Whoever finds no commit under way commits what waits, so a slow disk makes batches larger.
 void Store::commit(const Work& work) {
   Pending mine{work};
   std::unique_lock lock(mutex_);
@@ -59,10 +61,12 @@ void Store::commit(const Work& work) {
   mine.leads = !std::exchange(committing_, true);
   mine.turn.wait(lock, [&] { return mine.done || mine.leads; });
   if (!mine.done) {
-    const std::vector<Pending*> batch = std::exchange(pending_, {});
+    std::vector<Pending*> batch = std::exchange(pending_, {});
     lock.unlock();
-    commit_together(batch);
+    const std::size_t taken = commit_together(batch);
     lock.lock();
+    pending_.insert(pending_.begin(), batch.begin() + static_cast<std::ptrdiff_t>(taken), batch.end());
+    batch.resize(taken);
     committing_ = !pending_.empty();
     if (committing_) {
       pending_.front()->leads = true;
@@ -80,11 +84,17 @@ void Store::commit(const Work& work) {
   if (mine.error) std::rethrow_exception(mine.error);
 }
 
-void Store::commit_together(const std::vector<Pending*>& batch) {
+std::size_t Store::commit_together(const std::vector<Pending*>& batch) {
   Database& database = *writer_;
+  // A longer batch would save little of the disk's time, and end in a rush of calls that delays every other.
+  // A commit that checkpoints is slow, so the quicker of two counts.
+  const Clock::time_point end = Clock::now() + std::max<Clock::duration>(std::chrono::milliseconds(5),
+                                                                         4 * std::ranges::min(commit_times_));
+  std::size_t taken = 0;
   try {
     database.run("BEGIN IMMEDIATE");
-    for (Pending* pending : batch) {
+    while (taken == 0 || (taken < batch.size() && Clock::now() < end)) {
+      Pending* pending = batch[taken++];
       database.run("SAVEPOINT change");
       try {
         pending->work(database);
@@ -95,11 +105,15 @@ void Store::commit_together(const std::vector<Pending*>& batch) {
       }
       database.run("RELEASE change");
     }
+    const Clock::time_point begun = Clock::now();
     database.run("COMMIT");
+    commit_times_ = {commit_times_[1], Clock::now() - begun};
   } catch (...) {
+    taken = batch.size();
     for (Pending* pending : batch) pending->error = std::current_exception();
     sqlite3_exec(database.handle(), "ROLLBACK", nullptr, nullptr, nullptr);
   }
+  return taken;
 }
 
 void Store::snapshot(const Work& work) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <chrono>
 #include <condition_variable>
 #include <filesystem>
 #include <functional>
@@ -48,6 +50,7 @@ class Store {
   std::filesystem::path database_file() const { return directory_ / "firn.db"; }
 
  private:
+  using Clock = std::chrono::steady_clock;
   using Work = std::function<void(Database&)>;
   struct Pending {
     const Work& work;
@@ -73,13 +76,15 @@ class Store {
 
   std::unique_ptr<Database> open(Database::Access access) const;
   void commit(const Work& work);
-  void commit_together(const std::vector<Pending*>& batch);
+  /// Returns how many of them it has dealt with, from the first on.
+  std::size_t commit_together(const std::vector<Pending*>& batch);
   void snapshot(const Work& work);
 
   std::filesystem::path directory_;
   Reach reach_;
   Ownership ownership_;
   std::unique_ptr<Database> writer_;
+  std::array<Clock::duration, 2> commit_times_{};  // the latest
 
   std::mutex mutex_;
 

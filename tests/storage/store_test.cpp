@@ -19,6 +19,8 @@ TEST_F(StoreTest, AChangeThatThrowsLeavesNothingAndSparesItsBatch) {
     writers.emplace_back([this, i] {
       const auto change = [i](Database& db) {
         save_study(db, study(std::to_string(i), {point(i)}));
+        std::this_thread::sleep_for(
+            std::chrono::milliseconds(2));  // so that some are left for the next batch
         if (i % 2 == 1) throw std::invalid_argument("odd");
       };
       if (i % 2 == 0) return store.write(change);
