@@ -67,7 +67,7 @@ void Draft::refuse_cycle(std::size_t index) const {
     steps.push_back(fmt::format("{} {}needs {}", name, given(name) ? "" : "by default ", next));
   }
   // Where the cycle was entered depends on the order in which a compiler evaluates arguments.
-  std::ranges::rotate(steps, std::ranges::min_element(steps));
+  std::rotate(steps.begin(), std::ranges::min_element(steps), steps.end());
   throw std::invalid_argument(fmt::format(
       "the lengths go round in a cycle: {}; give one of them as a number with its unit, such as \"100 mm\"",
       fmt::join(steps, ", and ")));
