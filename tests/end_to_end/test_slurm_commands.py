@@ -142,7 +142,8 @@ def test_slurms_notices_hide_neither_a_jobs_error_nor_their_own(lab, slurm, pref
     lab.run("submit", lab.study("quick"))
     await_note(lab, "1 pending")
     [shared] = (lab.directory / "shared").iterdir()
-    (shared / "7.log").write_text(f"[2026-06-22 16:47:01.002] [worker] the real cause\n{prefix}error: 1 oom_kill event\n"
+    (shared / "7.log").write_text(f"[2026-06-22 16:47:01.002] [worker] the real cause\n"
+                                  f"{prefix}error: 1 oom_kill event\n"
                                   f"{prefix}error: *** JOB 7 ON node CANCELLED ***\n")
     (slurm / "jobs").write_text("7 FAILED None\n")
     note = await_note(lab, "paused")
