@@ -12,7 +12,7 @@ firn_library(firn_model
           parameters/editions.cpp parameters/expression.cpp parameters/faults.cpp parameters/forecast.cpp
           parameters/formula.cpp parameters/maps.cpp
           parameters/parameter_table.cpp parameters/parameters.cpp parameters/point.cpp parameters/result_table.cpp
-          parameters/results.cpp parameters/scanner.cpp parameters/settings.cpp parameters/units.cpp
+          parameters/results.cpp parameters/scanner.cpp parameters/settings.cpp parameters/strength.cpp parameters/units.cpp
           parameters/unevenness.cpp parameters/warnings.cpp run.cpp specimens/parts/catalogue.cpp specimens/parts/drawing.cpp ${specimens}
   PUBLIC firn_common firn_field firn_solver)
 target_include_directories(firn_model PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

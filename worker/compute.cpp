@@ -58,7 +58,7 @@ v1::RunProgress describe(const model::Progress& progress, const model::Scales& s
   const model::CurvePoint& last = progress.curve.last();
   const double peak = progress.curve.peak().stress;
   v1::RunProgress wire;
-  wire.set_phase(progress.damage.broken_bonds() == 0 ? "elastic"
+  wire.set_phase(!progress.damage.has_begun() ? "elastic"
                  : last.stress > near_peak * peak    ? "cracking"
                                                      : "past the peak");
   wire.set_steps(progress.steps);
@@ -66,6 +66,7 @@ v1::RunProgress describe(const model::Progress& progress, const model::Scales& s
   wire.set_stress(last.stress);
   wire.set_peak_stress(peak);
   wire.set_broken_bonds(progress.damage.broken_bonds());
+  wire.set_softened_bonds(progress.damage.softened_bonds());
   *wire.mutable_curve() = rpc::to_wire(curve_of(progress.curve.thinned(live_points), scales));
   return wire;
 }

@@ -34,7 +34,8 @@ v1::Frame material_frame(model::Sample sample, bool with_initial_damage) {
   const std::pair<const char*, model::Property*> properties[] = {
       {"modulus", &sample.youngs_modulus},
       {"density", &sample.density},
-      {"critical_stretch", &sample.critical_stretch}};
+      {"critical_stretch", &sample.critical_stretch},
+      {"tensile_strength", &sample.tensile_strength}};
   for (const auto& [name, property] : properties) {
     property->factors.resize(sample.lattice.nodes(), 1.0F);
     add_field(frame, name, sample.lattice, property->factors);

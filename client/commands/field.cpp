@@ -83,7 +83,7 @@ void add_field(Command firn, const Common& common) {
   command.option("--realization", &arguments.realization, "Which one [1]");
   command.option("--run", &arguments.run, "Or a stored run's number");
   command.option("--property", &arguments.property, "Whose factors to write [modulus]")
-      .one_of({"modulus", "density", "critical_stretch"});
+      .one_of({"modulus", "density", "critical_stretch", "tensile_strength"});
   command.option("-o,--output", &arguments.output, "A .csv, .npy or .vti file").value_name("FILE");
   command.action([&] { return write_field(common, arguments); });
 

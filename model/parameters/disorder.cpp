@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -29,7 +30,7 @@ Marginals marginals_of(const Record& settings, const MapSource& maps) {
   if (base.family == field::MarginalFamily::empirical) {
     const auto samples = maps(settings.text("marginal_samples"));
     base.samples.assign(samples->values.begin(), samples->values.end());
-    const bool by_exponents = settings.has("modulus_exponent") || settings.has("critical_stretch_exponent");
+    const bool by_exponents = std::ranges::any_of(properties, [&](const PropertyNames& names) { return settings.has(names.exponent); });
     marginals[by_exponents ? density : modulus] = base;
   } else {
     for (std::size_t i = 0; i < properties.size(); ++i) {
@@ -37,7 +38,7 @@ Marginals marginals_of(const Record& settings, const MapSource& maps) {
       if (base.cv > 0) marginals[i] = base;
     }
   }
-  for (const PropertyIndex i : {modulus, critical_stretch}) {
+  for (const PropertyIndex i : {modulus, critical_stretch, tensile_strength}) {
     if (!settings.has(properties[i].exponent)) continue;
     const double exponent = settings.number(properties[i].exponent);
     marginals[i].reset();

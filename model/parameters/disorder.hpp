@@ -9,21 +9,26 @@
 // How a study states the spread of each property. Bad input throws std::invalid_argument.
 namespace firn::model {
 
-/// The parameters that describe one of the material's three fields.
+/// The parameters that describe one of the material's fields.
 struct PropertyNames {
   const char *mean, *alpha, *cv, *map, *exponent, *normalise_map, *map_unit;
 };
-inline constexpr std::array<PropertyNames, 3> properties = {
+inline constexpr std::array<PropertyNames, 4> properties = {
     {{"youngs_modulus", "alpha", "cv", "modulus_map", "modulus_exponent", "normalise_modulus_map",
       "modulus_map_unit"},
      {"density", "density_alpha", "density_cv", "density_map", "", "normalise_density_map",
       "density_map_unit"},
      {"critical_stretch", "critical_stretch_alpha", "critical_stretch_cv", "critical_stretch_map",
-      "critical_stretch_exponent", "normalise_critical_stretch_map", ""}}};
-enum PropertyIndex { modulus, density, critical_stretch };
+      "critical_stretch_exponent", "normalise_critical_stretch_map", ""},
+     {"tensile_strength", "tensile_strength_alpha", "tensile_strength_cv", "tensile_strength_map",
+      "tensile_strength_exponent", "normalise_tensile_strength_map", "tensile_strength_map_unit"}}};
+enum PropertyIndex { modulus, density, critical_stretch, tensile_strength };
+
+template <class T>
+using ForEachProperty = std::array<T, properties.size()>;
 
 /// Each property's distribution, if it is random.
-using Marginals = std::array<std::optional<field::Marginal>, 3>;
+using Marginals = ForEachProperty<std::optional<field::Marginal>>;
 Marginals marginals_of(const Record& settings, const MapSource& maps);
 
 /// What follows from the property's cv, its exponent or its samples; or else zero.

@@ -7,6 +7,7 @@
 
 #include "model/parameters/editions.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/solver/rig.hpp"
 
 namespace firn::model {
@@ -85,7 +86,10 @@ Default if_dynamic(std::string text, std::function<double(Draft&)> rule) {
 
 double usual_strain_limit(Draft& point, double gauge_length) {
   const double stop = is_missing(point["stop_displacement"]) ? 0 : point.number("stop_displacement");
-  return std::max(far_past_failure * point.number("critical_stretch"), 2 * stop / gauge_length);
+  // Bonds that cross a crack at a shallow angle let go long after the others.
+  constexpr double openings = 4;
+  return std::max({far_past_failure * point.number("critical_stretch"), 2 * stop / gauge_length,
+                   openings * crack_opening(point, parted_share) / gauge_length});
 }
 
 }  // namespace firn::model

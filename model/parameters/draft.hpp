@@ -62,6 +62,8 @@ struct Default {
 
 // What the rules of several parameters and tests share. A `Point` is a Draft or a Record.
 
+inline constexpr double most_m_in_3d = 12;
+
 template <class Point>
 double spacing_of(Point& point) {
   return point.number("horizon") / point.number("m");

@@ -47,7 +47,7 @@ double padded_columns(const Record& settings) { return std::ceil(settings.number
 // How far the material's extremes lie from its mean.
 struct Contrast {
   double step_shortening = 1;
-  std::array<double, 3> alpha{};
+  ForEachProperty<double> alpha{};
 };
 
 Contrast contrast_of(const Record& settings, const Marginals& marginals, const MapSource& maps) {
@@ -56,7 +56,8 @@ Contrast contrast_of(const Record& settings, const Marginals& marginals, const M
   const double extreme =
       std::sqrt(2 * std::log(static_cast<double>(lattice_of(settings).nodes()))) - gumbel_shift;
   Contrast contrast;
-  std::array<std::array<double, 2>, 3> ends{{{1, 1}, {1, 1}, {1, 1}}};
+  ForEachProperty<std::array<double, 2>> ends;
+  ends.fill({1, 1});
   for (std::size_t i = 0; i < properties.size(); ++i) {
     if (marginals[i]) {
       const field::Transform transform(*marginals[i]);

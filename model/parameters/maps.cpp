@@ -81,8 +81,8 @@ std::vector<float> map_factors(const Record& settings, const PropertyNames& name
   return factors;
 }
 
-Default mean_of_map(PropertyIndex property, double usual, const std::string& text) {
-  return {text + ", or the mean of a map with a unit", [=](Draft& point) {
+Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text) {
+  return {text + ", or the mean of a map with a unit", [=](Draft& point) -> Value {
             const PropertyNames& names = properties[property];
             if (!point.given(names.map) || !point.given(names.map_unit)) return usual;
             return point.number(names.map_unit) * solid_mean(*point.files()(to_text(point[names.map])));

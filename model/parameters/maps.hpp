@@ -22,7 +22,7 @@ double map_scale(const Record& settings, const PropertyNames& names, const field
 std::vector<float> map_factors(const Record& settings, const PropertyNames& names, const MapSource& maps);
 
 /// A property's mean in SI units, if its map has a unit; or else `usual`.
-Default mean_of_map(PropertyIndex property, double usual, const std::string& text);
+Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text);
 
 /// One map on one lattice.
 struct MapSurvey {

@@ -1,9 +1,11 @@
+#include <algorithm>
 #include <numbers>
 
 #include "model/parameters/disorder.hpp"
 #include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
 #include "model/parameters/snow.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -52,7 +54,9 @@ bool has_map(const Record& point) {
 }
 constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"},
     density_mapped{has_map<density>, "a density_map"},
-    stretch_mapped{has_map<critical_stretch>, "a critical_stretch_map"};
+    stretch_mapped{has_map<critical_stretch>, "a critical_stretch_map"},
+    strength_mapped{has_map<tensile_strength>, "a tensile_strength_map"};
+constexpr Scope softening{softens<const Record>, "softening"};
 
 Default preset(const Value& value, const Dimension& dimension = dimension::none) {
   const auto* number = std::get_if<double>(&value);
@@ -88,20 +92,6 @@ Value thickness_of_block(Draft& p) {
   return side(p);
 }
 
-double stretch_of_unit_energy(Draft& p) {
-  return critical_stretch_for(static_cast<int>(p.number("dimensions")), 1.0, p.number("youngs_modulus"),
-                              p.number("horizon"));
-}
-
-Value stretch_from_energy(Draft& p) {
-  return stretch_of_unit_energy(p) * std::sqrt(p.number("fracture_energy"));
-}
-
-Value energy_from_stretch(Draft& p) {
-  if (!p.given("critical_stretch")) return snow::fracture_energy;
-  return std::pow(p.number("critical_stretch") / stretch_of_unit_energy(p), 2);
-}
-
 std::vector<std::string> test_names() {
   std::vector<std::string> names;
   for (const Specimen* specimen : specimens()) names.push_back(specimen->name());
@@ -111,8 +101,7 @@ std::vector<std::string> test_names() {
 }  // namespace
 
 bool has_field(const Record& point) {
-  return point.number("alpha") > 0 || point.number("density_alpha") > 0 ||
-         point.number("critical_stretch_alpha") > 0;
+  return std::ranges::any_of(properties, [&](const PropertyNames& names) { return point.number_or(names.alpha, 0) > 0; });
 }
 
 std::vector<Parameter> declared_parameters() {
@@ -152,10 +141,17 @@ std::vector<Parameter> declared_parameters() {
     {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, mean_of_map(modulus, snow::youngs_modulus, quantity_text(snow::youngs_modulus, d::stress)), positive, in_spec, always},
     {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, mean_of_map(density, snow::density, quantity_text(snow::density, d::density)), positive, in_spec, always},
     {{"fracture_energy", number, d::energy_per_area, "G. Give this or critical_stretch.", {}, {"Fracture energy", "G"}},
-     {quantity_text(snow::fracture_energy, d::energy_per_area), energy_from_stretch}, positive, derives_others, always},
-    {{"critical_stretch", number, d::none, "The mean stretch at which a bond breaks."},
-     {"from fracture_energy", stretch_from_energy}, {1e-7, 1}, in_spec, always},
-    {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, preset(snow::horizon, d::length), positive, in_spec, always},
+     {quantity_text(snow::fracture_energy, d::energy_per_area), usual_fracture_energy}, positive, derives_others, always},
+    {{"critical_stretch", number, d::none, "The mean stretch at which a brittle bond breaks. A softening bond takes the same energy."},
+     {"from fracture_energy", usual_critical_stretch}, {1e-7, 1}, in_spec, always},
+    {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, 
+     {quantity_text(snow::horizon, d::length) + ", or from the tensile_strength of brittle bonds", usual_horizon}, positive, in_spec, always},
+    {{"softening", text, d::none, "How a bond loses its strength: at once, or along one of these curves.", softening_names()},
+     choice("brittle"), {}, in_spec, always, {3, std::string("brittle")}},
+    {{"tensile_strength", number, d::stress, "What a plain bar carries. Softening needs it. With brittle bonds it sets the horizon, or else the fracture energy.", {}, {"Tensile strength", "ft"}},
+     mean_of_map(tensile_strength, {}, "none"), positive, in_spec, always, {3}},
+    {{"crack_closure", flag, d::none, "A damaged or broken bond carries compression at its full stiffness."},
+     preset(true), {}, in_spec, always, {3, false}},
 
     // Disorder
     {{"alpha", number, d::none, "The modulus's disorder: the deviation of its logarithm if it is log-normal, and √ln(1 + cv²) for any marginal.", {}, {"Disorder", "α"}},
@@ -168,10 +164,16 @@ std::vector<Parameter> declared_parameters() {
      usual_alpha(critical_stretch), {0, 5}, shapes_sample, always},
     {{"critical_stretch_cv", number, d::none, "As cv, for the critical stretch."},
      usual_cv(critical_stretch), {0, 1e5}, derives_others, always},
+    {{"tensile_strength_alpha", number, d::none, "As alpha, for the strength of softening bonds.", {}, {"Disorder of the strength"}},
+     usual_alpha(tensile_strength), {0, 5}, shapes_sample, always, {3, 0.0}},
+    {{"tensile_strength_cv", number, d::none, "As cv, for that strength."},
+     usual_cv(tensile_strength), {0, 1e5}, derives_others, always, {3, 0.0}},
     {{"modulus_exponent", number, d::none, "Gibson and Ashby's g: the modulus goes as the random density to this power. It sets alpha."},
      none, {-10, 10}, shapes_sample, random_density},
     {{"critical_stretch_exponent", number, d::none, "Their h, likewise. It sets critical_stretch_alpha."},
      none, {-10, 10}, shapes_sample, random_density},
+    {{"tensile_strength_exponent", number, d::none, "The same for the strength. It sets tensile_strength_alpha."},
+     none, {-10, 10}, shapes_sample, random_density, {3}},
     {{"marginal", text, d::none, "The distribution of each random property.",
       {"log-normal", "weibull", "gamma", "uniform", "two-phase", "empirical"}},
      choice("log-normal"), {}, shapes_sample, disordered},
@@ -187,7 +189,7 @@ std::vector<Parameter> declared_parameters() {
     {{"correlation_length_z", number, d::length, "λ through the thickness."},
      if_solid(same_as("correlation_length")), positive, shapes_sample, disordered_3d},
     {{"matern_nu", number, d::none, "The smoothness ν."}, preset(1.0), {0.2, 30}, shapes_sample, matern},
-    {{"correlation_of", text, d::none, "What has that correlation: the underlying field, or the property (the density if it is random, else the modulus, else the critical stretch).",
+    {{"correlation_of", text, d::none, "What has that correlation: the underlying field, or the property (the density if it is random, else the modulus, the critical stretch or the strength).",
       {"gaussian-field", "property"}}, choice("gaussian-field"), {}, shapes_sample, disordered},
     {{"bond_deletion", number, d::none, "The probability that a bond is missing from the start."},
      preset(0.0), {0, 0.99}, shapes_sample, always},
@@ -195,14 +197,18 @@ std::vector<Parameter> declared_parameters() {
      none, {}, in_spec, always},
     {{"density_map", file, d::none, "The same for the density."}, none, {}, in_spec, always},
     {{"critical_stretch_map", file, d::none, "The same for the critical stretch."}, none, {}, in_spec, always},
+    {{"tensile_strength_map", file, d::none, "The same for the strength of softening bonds."}, none, {}, in_spec, always, {3}},
     {{"normalise_modulus_map", flag, d::none, "Divide the map by the mean of its solid, so that youngs_modulus is the mean however the map was saved."},
      preset(false), {}, in_spec, modulus_mapped, {2, false}},
     {{"normalise_density_map", flag, d::none, "The same for the density."}, preset(false), {}, in_spec, density_mapped, {2, false}},
     {{"normalise_critical_stretch_map", flag, d::none, "The same for the critical stretch."},
      preset(false), {}, in_spec, stretch_mapped, {2, false}},
+    {{"normalise_tensile_strength_map", flag, d::none, "The same for the strength."},
+     preset(false), {}, in_spec, strength_mapped, {3, false}},
     {{"modulus_map_unit", number, d::stress, "The map holds moduli in this unit, such as \"MPa\", instead of factors. In a picture it is the modulus of white."},
      none, positive, in_spec | names_unit, modulus_mapped, {2}},
     {{"density_map_unit", number, d::density, "The same for the density."}, none, positive, in_spec | names_unit, density_mapped, {2}},
+    {{"tensile_strength_map_unit", number, d::stress, "The same for the strength."}, none, positive, in_spec | names_unit, strength_mapped, {3}},
 
     // Loading
     {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength.", {"dynamic", "quasi-static"}},
@@ -211,11 +217,12 @@ std::vector<Parameter> declared_parameters() {
     {{"ramp_time", number, d::time, "The time in which that velocity is reached."}, by_test, not_negative, in_spec, dynamic},
     {{"grips", text, d::none, "Clamped grips also stop sideways motion, and tend to break the corners first.", {"sliding", "clamped"}},
      choice("sliding"), {}, in_spec, always},
-    {{"unbreakable_grips", flag, d::none, "Bonds to grip nodes never break."}, preset(false), {}, in_spec, always},
+    {{"unbreakable_grips", flag, d::none, "Bonds to grip nodes never break."},
+     {"whether tensile_strength is given", [](Draft& p) { return Value(!is_missing(p["tensile_strength"])); }}, {}, in_spec, always},
     {{"stop_displacement", number, d::length, "Load to this displacement, instead of stopping at failure."},
      none, positive, in_spec, always},
     {{"max_strain", number, d::none, "Give up at this strain."},
-     {"10 critical_stretch, or beyond stop_displacement"}, {Range::positive, 1e3}, in_spec, always},
+     {"10 critical_stretch, or beyond stop_displacement and the opening of a softening crack"}, {Range::positive, 1e3}, in_spec, always},
     {{"max_steps", integer, d::none, "Give up after this many steps."}, preset(1e8), {1, 1e12}, in_spec, always},
 
     // Numerics
@@ -248,6 +255,10 @@ std::vector<Parameter> declared_parameters() {
      {"", [](Draft& p) { return p.number("notch_depth") / p.number("height"); }}, {}, read_only, always, {1}},
     {{"actual_notch_offset", number, d::length, "The notch offset that it has."},
      on_lattice("notch_offset"), {}, in_spec | read_only, notched_beam, {1}},
+
+    // What the lattice makes of the material
+    {{"onset_stretch", number, d::none, "The mean stretch at which a bond begins to soften."},
+     {"", usual_onset_stretch}, {}, in_spec | read_only, softening, {3}},
   };
   // clang-format on
 }

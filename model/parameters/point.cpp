@@ -8,6 +8,7 @@
 
 #include "model/parameters/disorder.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -20,6 +21,7 @@ void refuse_both(const Record& point, std::string_view first, std::string_view s
 
 void refuse_conflicts(const Record& point) {
   refuse_both(point, "fracture_energy", "critical_stretch");
+  refuse_strength_conflicts(point);
   const bool from_samples = point.is("marginal", "empirical");
   if (from_samples && !point.has("marginal_samples")) {
     throw std::invalid_argument("marginal = \"empirical\" needs marginal_samples, a file of measured values");
@@ -48,6 +50,16 @@ void check_formulas(const Given& given, const Record& point) {
   }
 }
 
+void check_geometry(const Record& point) {
+  specimen_of(point).check(point);
+  const double least = std::round(point.number("m"));
+  if (point.number("columns") < least || (point.number("dimensions") == 3 && point.number("layers") < least)) {
+    throw std::invalid_argument(
+        fmt::format("the sample is thinner than the horizon of {}; enlarge it, or reduce horizon",
+                    length_text(point.number("horizon"))));
+  }
+}
+
 std::uint64_t split_mix(std::uint64_t x) {
   x += 0x9e3779b97f4a7c15;
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
@@ -64,15 +76,16 @@ Record resolve_point(const Given& given, const MapSource& files, int edition) {
 
 void check_point(const Given& given, const Record& point) {
   check_formulas(given, point);
-  const double horizon = point.number("horizon");
-  const double m = point.number("m");
-  const bool in_space = point.number("dimensions") == 3;
-  if (in_space && m > 12)
+  if (point.number("dimensions") == 3 && point.number("m") > most_m_in_3d)
     throw std::invalid_argument("in 3D, m may be 12 at most, which is 9,000 bonds a node; lower m");
-  specimen_of(point).check(point);
-  if (point.number("columns") < std::round(m) || (in_space && point.number("layers") < std::round(m))) {
+  try {
+    check_geometry(point);
+  } catch (const std::invalid_argument& error) {
+    if (!strength_sets_horizon(given.values)) throw;
     throw std::invalid_argument(fmt::format(
-        "the sample is thinner than the horizon of {}; enlarge it, or reduce horizon", length_text(horizon)));
+        "{}. With brittle bonds, tensile_strength and fracture_energy set the horizon to {}; a sample of only a "
+        "few of those needs a softening, such as \"bilinear\", and a horizon of your choice",
+        error.what(), length_text(point.number("horizon"))));
   }
   const Parameter& stretch = find_parameter("critical_stretch");
   if (const double value = point.number("critical_stretch"); !stretch.range.holds(value)) {
@@ -82,6 +95,7 @@ void check_point(const Given& given, const Record& point) {
                     "youngs_modulus and horizon",
                     value, range_text(stretch)));
   }
+  check_strength(point);
   const double wave_speed = wave_speed_of(point);
   if (point.is("loading", "dynamic") && point.number("velocity") >= wave_speed) {
     throw std::invalid_argument(fmt::format(

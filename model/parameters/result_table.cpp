@@ -3,6 +3,7 @@
 #include "model/parameters/faults.hpp"
 #include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/parameters/warnings.hpp"
 #include "model/solver/simd.hpp"
 
@@ -28,6 +29,10 @@ Value crack_origin(Run run) {
 
 Value through_notch(Run run) {
   return run.test.crack && notch_length(run.settings) > 0 ? Value(run.test.crack->through_notch) : Value();
+}
+
+Value softened_bonds(Run run, const Damage& damage) {
+  return softens(run.settings) ? whole(damage.softened_bonds) : Value();
 }
 
 Value outcome(Run run) {
@@ -60,15 +65,15 @@ std::span<const Result> results() {
     {{"peak_stress", number, d::stress, "The largest nominal stress of any step: over the gross section, or in a beam's outer fibre."},
      [](Run r) -> Value { return r.test.peak.stress; }, "a load path", of_loading | bounds_strength, 1},
     {{"peak_strain", number, d::none, "The nominal strain at that step."}, [](Run r) -> Value { return r.test.peak.strain; }, "a load path", of_loading, 3},
-    {{"modulus", number, d::stress, "The slope of stress against strain before the first broken bond.", {}, {"Apparent modulus"}},
+    {{"modulus", number, d::stress, "The slope of stress against strain before any damage.", {}, {"Apparent modulus"}},
      [](Run r) { return maybe(r.test.modulus); }, "a loaded step before any damage", elastic, 2},
-    {{"first_damage_stress", number, d::stress, "The stress when the first bond broke."},
+    {{"first_damage_stress", number, d::stress, "The stress when the first bond broke, or began to soften."},
      [](Run r) { return maybe(r.test.first_damage_stress); }, "damage", 0, 4},
-    {{"work_to_failure", number, d::energy_per_area, "The machine's work until the sample was broken, over its gross section."},
-     [](Run r) { return maybe(r.test.work_to_failure); }, "a broken sample", 0, 5},
+    {{"work_to_failure", number, d::energy_per_area, "The machine's work until the sample was broken, over its gross section. With softening in tension, until it had parted."},
+     [](Run r) { return maybe(r.test.work_to_failure); }, "a broken or parted sample", 0, 5},
     {{"peak_load", number, d::force, "The load at the peak."},
      [](Run r) { return times_section(r, r.test.peak.stress); }, "a thickness", of_loading | bounds_strength, 7, 1},
-    {{"stiffness", number, d::stiffness, "The slope of load against the load point's displacement before the first broken bond."},
+    {{"stiffness", number, d::stiffness, "The slope of load against the load point's displacement before any damage."},
      [](Run r) { return times_section(r, r.test.modulus, r.scales.gauge_length); }, "a thickness", elastic, 8, 1},
     {{"opening_stiffness", number, d::stiffness, "The same against the opening of the notch's mouth."},
      [](Run r) { return times_section(r, r.test.stress_over_opening); }, "a notched beam", elastic, 9, 1},
@@ -86,7 +91,11 @@ std::span<const Result> results() {
     {{"mean_damage", number, d::none, "The mean of the nodes' damage at the end, pores aside."},
      [](Run r) -> Value { return r.test.final_damage.mean; }},
     {{"max_damage", number, d::none, "The largest damage of a node at the end."}, [](Run r) -> Value { return r.test.final_damage.largest; }},
-    {{"crack_x", number, d::length, "Where the fatal crack's first bond broke, from the left side."}, crack_origin<0>, "a crack"},
+    {{"softened_bonds_at_peak", integer, d::none, "Pairs that had begun to soften at the peak, broken ones included."},
+     [](Run r) { return softened_bonds(r, r.test.peak_damage); }, "softening", 0, 0, 3},
+    {{"softened_bonds", integer, d::none, "The same at the end."},
+     [](Run r) { return softened_bonds(r, r.test.final_damage); }, "softening", 0, 0, 3},
+    {{"crack_x", number, d::length, "Where the fatal crack began, from the left side."}, crack_origin<0>, "a crack"},
     {{"crack_y", number, d::length, "The same, from the bottom."}, crack_origin<1>, "a crack"},
     {{"crack_z", number, d::length, "The same, through the thickness."}, crack_origin<2>, "a crack, in 3D"},
     {{"crack_through_notch", flag, d::none, "Whether the notch was part of the fatal crack."}, through_notch, "a crack and a notch"},

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/parameters/maps.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -25,9 +26,10 @@ field::Grid grid_of(const Record& settings) {
 
 std::optional<field::FieldSpec> field_of(const Record& settings, const Marginals& marginals) {
   // The paper prescribes the density's correlation and derives the other fields from it.
-  const std::optional<field::Marginal>& first = marginals[density]   ? marginals[density]
-                                                : marginals[modulus] ? marginals[modulus]
-                                                                     : marginals[critical_stretch];
+  std::optional<field::Marginal> first;
+  for (const PropertyIndex property : {density, modulus, critical_stretch, tensile_strength}) {
+    if (!first) first = marginals[property];
+  }
   if (!first) return std::nullopt;
   const double along_x = settings.number("correlation_length_x");
   return field::FieldSpec{.grid = grid_of(settings),
@@ -65,15 +67,18 @@ Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& 
                 .surface_correction = settings.flag("surface_correction"),
                 .shape = specimen_of(settings).shape(settings),
                 .bond_deletion = settings.number("bond_deletion"),
-                .deletion_seed = seed};
+                .deletion_seed = seed,
+                .softening = softening_of(settings),
+                .onset_stretch = settings.number_or("onset_stretch", 0),
+                .crack_closure = settings.flag("crack_closure")};
 
   const Marginals marginals = marginals_of(settings, maps);
   const std::optional<field::FieldSpec> field = field_of(settings, marginals);
   const std::vector<float> gaussian = field ? field::gaussian_field(*field, seed) : std::vector<float>();
-  const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch};
+  const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch, &sample.tensile_strength};
   for (std::size_t i = 0; i < properties.size(); ++i) {
     Property& property = *targets[i];
-    property.mean = settings.number(properties[i].mean);
+    property.mean = settings.number_or(properties[i].mean, 0);
     if (marginals[i]) property.factors = field::Transform(*marginals[i]).apply(gaussian);
     if (!settings.has(properties[i].map)) continue;
     const std::vector<float> measured = map_factors(settings, properties[i], maps);

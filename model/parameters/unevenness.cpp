@@ -50,7 +50,7 @@ bool is_sparse(const Record& settings) {
 
 Unevenness unevenness_of(const Record& settings, const MapSource& maps) {
   const Marginals marginals = marginals_of(settings, maps);
-  std::array<double, 3> contrasts{1, 1, 1};
+  ForEachProperty<double> contrasts{1, 1, 1, 1};
   bool pores = false;
   for (std::size_t i = 0; i < properties.size(); ++i) {
     if (marginals[i] && i != density) contrasts[i] = contrast_of_field(settings, *marginals[i]);
@@ -59,7 +59,7 @@ Unevenness unevenness_of(const Record& settings, const MapSource& maps) {
     contrasts[i] *= contrast_among(map->values);
     pores = pores || std::ranges::count(map->values, 0.0F) > 0;
   }
-  return {contrasts[modulus], contrasts[critical_stretch], pores, is_sparse(settings)};
+  return {contrasts[modulus], contrasts[critical_stretch] * contrasts[tensile_strength], pores, is_sparse(settings)};
 }
 
 }  // namespace firn::model

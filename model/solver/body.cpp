@@ -122,6 +122,22 @@ void protect(Body& body, const NodeSet& nodes) {
     stretch.factors[node] = static_cast<float>(unbreakable_stretch / stretch.mean);
 }
 
+// A node's strength is its modulus times its onset stretch, as far as its energy allows.
+Property onset_of(const Sample& sample) {
+  Property onset{sample.onset_stretch};
+  if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() &&
+      sample.critical_stretch.factors.empty())
+    return onset;
+  onset.factors.resize(sample.lattice.nodes());
+  for (std::size_t node = 0; node < onset.factors.size(); ++node) {
+    if (sample.is_pore(node)) continue;
+    onset.factors[node] = static_cast<float>(
+        std::min(double{sample.tensile_strength.factor(node)} / sample.youngs_modulus.factor(node),
+                 sample.critical_stretch.mean * sample.critical_stretch.factor(node) / onset.mean));
+  }
+  return onset;
+}
+
 }  // namespace
 
 double Body::bonds_across_a_horizon() const {
@@ -142,6 +158,10 @@ void check(const Sample& sample) {
   check_property(sample.youngs_modulus, lattice, "the modulus");
   check_property(sample.density, lattice, "the density");
   check_property(sample.critical_stretch, lattice, "the critical stretch");
+  if (sample.softening == Softening::brittle) return;
+  check_property(sample.tensile_strength, lattice, "the tensile strength");
+  require(sample.onset_stretch > 0 && sample.onset_stretch <= sample.critical_stretch.mean,
+          "the onset stretch must be positive, and at most the critical stretch");
 }
 
 Body make_body(const Sample& sample) {
@@ -153,7 +173,10 @@ Body make_body(const Sample& sample) {
   body.stencil = make_stencil(lattice.dimensions, m, sample.partial_volumes);
   body.force_density = micromodulus(lattice.dimensions, sample.youngs_modulus.mean, sample.horizon) *
                        std::pow(lattice.spacing, lattice.dimensions);
-  body.critical_stretch = sample.critical_stretch;
+  body.softening = sample.softening;
+  body.crack_closure = sample.crack_closure;
+  body.critical_stretch = body.softens() ? onset_of(sample) : sample.critical_stretch;
+  if (body.softens()) body.brittle_stretch = sample.critical_stretch;
   body.stiffness.resize(lattice.nodes());
   for (std::size_t node = 0; node < lattice.nodes(); ++node)
     body.stiffness[node] = sample.is_pore(node) ? 0 : sample.youngs_modulus.factor(node);

@@ -18,7 +18,10 @@ struct Body {
   Stencil stencil;
   double force_density = 0;  // N/m³: micromodulus × cell volume
   std::vector<float> stiffness;
-  Property critical_stretch;
+  Property critical_stretch;  // at which a bond breaks, or begins to soften
+  Softening softening = Softening::brittle;
+  Property brittle_stretch;  // with softening: at which a brittle bond of the same energy would break
+  bool crack_closure = false;
   std::vector<std::uint32_t> bond_bits;  // plane b / 32 holds bit b % 32 for each node's bond b
   std::vector<std::uint16_t> family_size;
   std::int64_t bonds = 0;
@@ -27,6 +30,8 @@ struct Body {
   bool has_bond(std::size_t node, std::size_t bond) const {
     return (bit_plane(bond)[node] >> bond % 32 & 1) != 0;
   }
+
+  bool softens() const { return softening != Softening::brittle; }
 
   /// A node's critical stretch.
   double stretch_at(std::size_t node) const { return critical_stretch.mean * critical_stretch.factor(node); }

@@ -27,32 +27,52 @@ std::vector<std::uint32_t> flood(const Lattice& lattice, std::uint32_t start, st
 
 }  // namespace
 
-DamageLedger::DamageLedger(const Body& body)
-    : body_(body), broken_(body.lattice.nodes()), broken_at_peak_(body.lattice.nodes()) {}
+DamageLedger::DamageLedger(const Body& body) : body_(body) {
+  now_.broken.resize(body.lattice.nodes());
+  now_.levels.resize(body.softens() ? body.lattice.nodes() : 0);
+  at_peak_ = now_;
+}
 
-void DamageLedger::record(const std::vector<BrokenBond>& broken) {
+void DamageLedger::note_change(BrokenBond end) {
+  if (now_.lost(end.from) == 0) first_breaks_.push_back(end);
+  if (now_.lost(end.from) == at_peak_.lost(end.from)) changed_since_peak_.push_back(end.from);
+}
+
+void DamageLedger::record(const std::vector<BrokenBond>& broken, const std::vector<SoftenedBond>& softened) {
   for (const BrokenBond& bond : broken) {
     for (const BrokenBond end : {bond, BrokenBond{bond.to, bond.from}}) {
-      if (broken_[end.from] == 0) first_breaks_.push_back(end);
-      if (broken_[end.from] == broken_at_peak_[end.from]) changed_since_peak_.push_back(end.from);
-      ++broken_[end.from];
+      note_change(end);
+      ++now_.broken[end.from];
     }
   }
-  total_ += static_cast<std::int64_t>(broken.size());
+  now_.broken_bonds += std::ssize(broken);
+  for (const auto& [bond, before, after] : softened) {
+    for (const BrokenBond end : {bond, BrokenBond{bond.to, bond.from}}) {
+      note_change(end);
+      now_.levels[end.from] += after % damage_levels - before;
+    }
+    now_.softened_bonds += before == 0 ? 1 : 0;
+  }
 }
 
 void DamageLedger::mark_peak() {
-  for (const std::uint32_t node : changed_since_peak_) broken_at_peak_[node] = broken_[node];
+  for (const std::uint32_t node : changed_since_peak_) {
+    at_peak_.broken[node] = now_.broken[node];
+    if (body_.softens()) at_peak_.levels[node] = now_.levels[node];
+  }
   changed_since_peak_.clear();
-  total_at_peak_ = total_;
+  at_peak_.broken_bonds = now_.broken_bonds;
+  at_peak_.softened_bonds = now_.softened_bonds;
 }
 
-Damage DamageLedger::summarise(const std::vector<std::uint16_t>& broken, std::int64_t total) const {
-  Damage damage{.broken_bonds = total, .map = std::vector<float>(broken.size())};
+Damage DamageLedger::summarise(const Counts& counts) const {
+  Damage damage{.broken_bonds = counts.broken_bonds,
+                .softened_bonds = counts.softened_bonds,
+                .map = std::vector<float>(body_.lattice.nodes())};
   std::size_t solid = 0;
-  for (std::size_t node = 0; node < broken.size(); ++node) {
+  for (std::size_t node = 0; node < damage.map.size(); ++node) {
     if (body_.family_size[node] == 0) continue;
-    const double share = static_cast<double>(broken[node]) / body_.family_size[node];
+    const double share = counts.lost(node) / body_.family_size[node];
     damage.map[node] = static_cast<float>(share);
     damage.mean += share;
     damage.largest = std::max(damage.largest, share);
@@ -64,9 +84,9 @@ Damage DamageLedger::summarise(const std::vector<std::uint16_t>& broken, std::in
 
 std::pair<std::vector<std::uint32_t>, bool> DamageLedger::largest_band(
     const std::vector<Cut>& notches) const {
-  std::vector<bool> unvisited(broken_.size());
+  std::vector<bool> unvisited(body_.lattice.nodes());
   for (const BrokenBond& first : first_breaks_) {
-    unvisited[first.from] = broken_[first.from] >= crack_damage * body_.family_size[first.from];
+    unvisited[first.from] = now_.lost(first.from) >= crack_damage * body_.family_size[first.from];
   }
   const auto at_notch = [&](std::uint32_t node) {
     const std::array<int, 3> at = body_.lattice.position(node);
@@ -94,13 +114,13 @@ std::optional<Crack> DamageLedger::fatal_crack(const std::vector<Cut>& notches, 
   if (band.empty()) return std::nullopt;
   const Lattice& lattice = body_.lattice;
   Crack crack{.through_notch = through_notch};
-  std::vector<bool> in_band(broken_.size());
+  std::vector<bool> in_band(body_.lattice.nodes());
   double ends = 0;
   double ends_near_fixtures = 0;
   for (const std::uint32_t node : band) {
     in_band[node] = true;
-    ends += broken_[node];
-    if (rig.near_fixture(lattice.position(node))) ends_near_fixtures += broken_[node];
+    ends += now_.lost(node);
+    if (rig.near_fixture(lattice.position(node))) ends_near_fixtures += now_.lost(node);
   }
   const BrokenBond& first = *std::find_if(first_breaks_.begin(), first_breaks_.end(),
                                           [&](const BrokenBond& bond) { return in_band[bond.from]; });

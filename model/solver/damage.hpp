@@ -8,9 +8,10 @@
 
 namespace firn::model {
 
-/// Damage at one moment. A node's damage is its broken bonds over the bonds that it started with.
+/// Damage at one moment. A node's damage is the mean share of their strength that its bonds have lost.
 struct Damage {
   std::int64_t broken_bonds = 0;
+  std::int64_t softened_bonds = 0;  // the broken ones among them
   double mean = 0;  // over the nodes that started with bonds
   double largest = 0;
   std::vector<float> map;
@@ -22,38 +23,51 @@ inline constexpr double crack_damage = 0.2;
 
 /// The largest connected band of damage.
 struct Crack {
-  std::array<double, 3> origin{};  // m from the lower left corner: where its first bond broke
+  std::array<double, 3> origin{};  // m from the lower left corner: where its damage began
   bool through_notch = false;
   bool at_fixture = false;  // it began in a bond near a fixture, or a third of it lies there
 };
 
-/// Counts broken bonds by node, now and at the last marked peak. Keeps a reference to the body.
+/// Counts damage by node, now and at the last marked peak. Keeps a reference to the body.
 class DamageLedger {
  public:
   explicit DamageLedger(const Body& body);
 
-  void record(const std::vector<BrokenBond>& broken);
+  void record(const std::vector<BrokenBond>& broken, const std::vector<SoftenedBond>& softened = {});
   /// Costs only as much as has changed since the last mark.
   void mark_peak();
 
   const Body& body() const { return body_; }
-  std::int64_t broken_bonds() const { return total_; }
-  Damage now() const { return summarise(broken_, total_); }
-  Damage at_peak() const { return summarise(broken_at_peak_, total_at_peak_); }
+  std::int64_t broken_bonds() const { return now_.broken_bonds; }
+  std::int64_t softened_bonds() const { return now_.softened_bonds; }
+  bool has_begun() const { return !first_breaks_.empty(); }
+  Damage now() const { return summarise(now_); }
+  Damage at_peak() const { return summarise(at_peak_); }
   /// Empty if no node is damaged enough to be part of a crack.
   std::optional<Crack> fatal_crack(const std::vector<Cut>& notches, const Rig& rig) const;
 
  private:
-  Damage summarise(const std::vector<std::uint16_t>& broken, std::int64_t total) const;
+  struct Counts {
+    std::vector<std::uint16_t> broken;
+    std::vector<std::uint32_t> levels;  // lost by the bonds that are not broken; empty if they are brittle
+    std::int64_t broken_bonds = 0, softened_bonds = 0;
+
+    /// In bonds.
+    double lost(std::size_t node) const {
+      return broken[node] + (levels.empty() ? 0 : static_cast<double>(levels[node]) / damage_levels);
+    }
+  };
+
+  /// Call before the damage of the node `end.from` grows.
+  void note_change(BrokenBond end);
+  Damage summarise(const Counts& counts) const;
   /// Its nodes, and whether a notch is part of it.
   std::pair<std::vector<std::uint32_t>, bool> largest_band(const std::vector<Cut>& notches) const;
 
   const Body& body_;
-  std::vector<std::uint16_t> broken_, broken_at_peak_;
+  Counts now_, at_peak_;
   std::vector<std::uint32_t> changed_since_peak_;
-  std::vector<BrokenBond> first_breaks_;  // in order: each damaged node, and the far end of its first break
-  std::int64_t total_ = 0;
-  std::int64_t total_at_peak_ = 0;
+  std::vector<BrokenBond> first_breaks_;  // in order: each damaged node, and the far end of its first damage
 };
 
 }  // namespace firn::model

@@ -17,6 +17,12 @@ struct BrokenBond {
   std::uint32_t from, to;  // nodes
 };
 
+/// A bond that has lost strength: so many of the `damage_levels` before a step, and after it.
+struct SoftenedBond {
+  BrokenBond ends;
+  std::uint16_t before, after;
+};
+
 /// One leapfrog step, which is velocity Verlet with the velocities kept at half steps:
 ///   v ← retention · v + mobility · force,   u ← scale · u + drift · v.
 struct Motion {
@@ -30,7 +36,24 @@ struct Motion {
 struct StepReport {
   std::vector<double> reactions;  // the force of the body on each hold, along that hold's axis
   std::vector<BrokenBond> broken;
+  std::vector<SoftenedBond> softened;  // with softening, the broken ones are among these
   double highest_load = 0;  // of any intact bond, 1 at breaking; meaningful above the watched level
+
+  bool has_damage() const { return !broken.empty() || !softened.empty(); }
+};
+
+/// Finds the states of rest of a softening body, one after the other. No bond loses strength before the
+/// engine's next step.
+class Statics {
+ public:
+  virtual ~Statics() = default;
+
+  /// Puts the engine in the state of rest at this drive that follows from the last one kept, to within an
+  /// energy of `tolerance(load)`. Asks `proceed(load)`, which may throw, after each evaluation of the forces.
+  virtual SolveReport solve(double drive, const std::function<double(double)>& tolerance,
+                            const std::function<bool(double)>& proceed) = 0;
+  /// The next solve starts from this state: on the line from the one before, or else from the unloaded body.
+  virtual void keep(bool in_line) = 0;
 };
 
 /// A body in motion, with some of its nodes held. Results are the same, bit for bit, for any number of
@@ -52,6 +75,9 @@ class Engine {
   /// a body whose soft parts take nearly all the strain.
   virtual SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed,
                                         bool thorough) = 0;
+
+  /// It keeps a reference to the engine, whose nodes must have their lightest_inertia.
+  virtual std::unique_ptr<Statics> statics() = 0;
 
   virtual double displacement(std::size_t node, int axis) const = 0;
   virtual std::vector<double> displacements() const = 0;

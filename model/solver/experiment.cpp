@@ -9,6 +9,7 @@
 #include "model/solver/load_path.hpp"
 #include "model/solver/quasi_static.hpp"
 #include "model/solver/recorder.hpp"
+#include "model/solver/static_path.hpp"
 
 namespace firn::model {
 namespace {
@@ -91,8 +92,8 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
   if (dynamic) {
     load_dynamically(recorder, loading, inertia.time_step, body.lattice.spacing);
   } else {
-    load_quasi_statically(*engine, recorder, body, rig, loading.care,
-                          least_modulus_of(sample, body, loading.care));
+    const auto load = body.softens() ? follow_static_path : load_quasi_statically;
+    load(*engine, recorder, body, rig, loading.care, least_modulus_of(sample, body, loading.care));
   }
   TestResult result = recorder.finish(sample.shape.notches);
   result.time_step = inertia.time_step;

@@ -54,7 +54,7 @@ struct TestResult {
   bool broken = false;
   CurvePoint peak;
   bool peak_at_rest = false;  // see load_from_rest_to_rest
-  /// Slopes up to the first broken bond, in Pa and Pa/m.
+  /// Slopes up to the first damage, in Pa and Pa/m.
   std::optional<double> modulus, stress_over_opening;
   std::optional<double> first_damage_stress;
   std::optional<double> work_to_failure;  // J/m² of gross section

@@ -1,6 +1,7 @@
 #include "model/solver/holds.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <map>
 #include <numeric>
 #include <set>
@@ -98,12 +99,15 @@ void Holds<Real>::enforce_means(double drive, std::span<Real> packed) const {
 
 template <class Real>
 void Holds<Real>::place_nodes(double drive, std::span<Real> packed) const {
-  const Slab<Real>& slab = slabs_.front();
-  for (const Hold& hold : holds_) {
-    if (hold.kind != Hold::Kind::each_node) continue;
-    for (const std::uint32_t node : hold.nodes) {
-      const auto [x, row, layer] = slab.body->lattice.position(node);
-      packed[slab.packed_index(x, row, layer, hold.axis)] = static_cast<Real>(hold.travel * drive);
+  for (const Slab<Real>& slab : slabs_) {
+    for (std::size_t line = 0; line < slab.held_cells.size(); ++line) {
+      Real* const values = &packed[slab.packed_index(0, slab.first_row, static_cast<int>(line), 0)];
+      for (const HeldCell& held : slab.held_cells[line]) {
+        if (held.kind == Hold::Kind::mean) continue;
+        const auto place = static_cast<Real>(held.travel * drive);
+        for (unsigned nodes = held.nodes; nodes != 0; nodes &= nodes - 1)
+          values[(held.cell * slab.dimensions + held.axis) * lanes + std::countr_zero(nodes)] = place;
+      }
     }
   }
 }

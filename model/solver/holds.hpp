@@ -26,7 +26,7 @@ class Holds {
   void enforce_means(double drive, double drift);
   /// Brings each mean of a packed vector to `travel` × drive, in the same way.
   void enforce_means(double drive, std::span<Real> packed) const;
-  /// Sets the nodes of a packed vector that are held one by one.
+  /// Sets the nodes of a packed vector that are held one by one, or still.
   void place_nodes(double drive, std::span<Real> packed) const;
 
  private:

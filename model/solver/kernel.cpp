@@ -14,6 +14,7 @@
 #include <hwy/highway.h>
 
 #include "model/solver/kernel_bonds-inl.hpp"
+#include "model/solver/kernel_soft-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace firn::model::HWY_NAMESPACE {
@@ -182,16 +183,22 @@ HWY_NOINLINE void write_accelerations(const Slab<Real>& slab, const Evaluation<R
   }
 }
 
-// Adds the forces of each row's bonds, with the means to break them that `failure_for(row)` gives, and then
-// calls `finish(row)`.
-template <class Real, int Dim, class FailureFor, class Finish>
-HWY_INLINE void sweep_rows(const Slab<Real>& slab, const BondTerm<Real>* terms, FailureFor failure_for,
-                           Finish finish) {
+// Adds the forces of each row's bonds, and calls `finish(row)` for those that the slab owns. Only a `lasting`
+// sweep does damage. Returns the highest load of an intact bond.
+template <class Real, int Dim, class Finish>
+HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool lasting, Finish finish) {
   const std::vector<Bond>& stencil = slab.body->stencil.bonds;
+  HWY_ALIGN Real highest_load[lanes] = {};
+  // A softening bond that leaves the intact ones has lost nothing by that.
+  const bool may_fail = lasting || slab.body->softens();
+  Failure<Real> failure{.critical_stretch = static_cast<Real>(slab.body->critical_stretch.mean),
+                        .newly_broken = slab.newly_broken.data(),
+                        .highest_load = highest_load};
   // The rows below the slab are swept again here, for the bonds that reach into it. That keeps the order
   // of every sum, and so every bit of the result, the same for any number of slabs.
   for (int row = std::max(0, slab.first_row - slab.reach); row < slab.end_row; ++row) {
     const auto reaches_slab = [&](const Bond& bond) { return row + bond.offset[1] >= slab.first_row; };
+    failure.intact = slab.intact(row, 0, 0);
     const RowBonds<Real> bonds{
         .terms = terms,
         .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
@@ -199,40 +206,31 @@ HWY_INLINE void sweep_rows(const Slab<Real>& slab, const BondTerm<Real>* terms, 
                                   stencil.begin()),
         .stencil_size = slab.bonds,
         .owned = row >= slab.first_row,
-        .failure = failure_for(row)};
+        .failure = may_fail ? &failure : nullptr};
     if (slab.body->critical_stretch.factors.empty()) {
       add_row_forces<Real, Dim, false>(slab, row, bonds);
     } else {
       add_row_forces<Real, Dim, true>(slab, row, bonds);
     }
-    finish(row);
+    if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
+    if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, lasting);
+    if (bonds.owned) finish(row);
   }
+  for (int row = slab.end_row; slab.soft && row < slab.end_row + slab.reach; ++row) slab.soft->close(slab, row);
   std::fill(slab.force(0, 0, -slab.reach), slab.force(slab.reach, slab.layers, -slab.reach), Real{0});
+  return *std::max_element(highest_load, highest_load + lanes);
 }
 
 template <class Real, int Dim>
 void step_rows(Slab<Real>& slab, const Sweep<Real>& sweep) {
-  HWY_ALIGN Real highest_load[lanes] = {};
-  Failure<Real> failure{.critical_stretch = static_cast<Real>(slab.body->critical_stretch.mean),
-                        .newly_broken = slab.newly_broken.data(),
-                        .highest_load = highest_load};
-  const auto failure_for = [&](int row) {
-    failure.intact = slab.intact(row, 0, 0);
-    return &failure;
-  };
-  sweep_rows<Real, Dim>(slab, sweep.terms, failure_for, [&](int row) {
-    if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
-    if (row >= slab.first_row) move_row<Real, Dim>(slab, sweep, row);
-  });
-  slab.highest_load = *std::max_element(highest_load, highest_load + lanes);
+  slab.highest_load =
+      sweep_rows<Real, Dim>(slab, sweep.terms, true, [&](int row) { move_row<Real, Dim>(slab, sweep, row); });
 }
 
 template <class Real, int Dim>
-void evaluate_rows(const Slab<Real>& slab, const Evaluation<Real>& evaluation) {
-  const auto no_failure = [](int) -> Failure<Real>* { return nullptr; };
-  sweep_rows<Real, Dim>(slab, evaluation.terms, no_failure, [&](int row) {
-    if (row >= slab.first_row) write_accelerations<Real, Dim>(slab, evaluation, row);
-  });
+void evaluate_rows(Slab<Real>& slab, const Evaluation<Real>& evaluation) {
+  sweep_rows<Real, Dim>(slab, evaluation.terms, false,
+                        [&](int row) { write_accelerations<Real, Dim>(slab, evaluation, row); });
 }
 
 // Highway cannot dispatch to a template.
@@ -242,11 +240,11 @@ void sweep_single(Slab<float>& slab, const Sweep<float>& sweep) {
 void sweep_double(Slab<double>& slab, const Sweep<double>& sweep) {
   slab.dimensions == 2 ? step_rows<double, 2>(slab, sweep) : step_rows<double, 3>(slab, sweep);
 }
-void evaluate_single(const Slab<float>& slab, const Evaluation<float>& evaluation) {
+void evaluate_single(Slab<float>& slab, const Evaluation<float>& evaluation) {
   slab.dimensions == 2 ? evaluate_rows<float, 2>(slab, evaluation)
                        : evaluate_rows<float, 3>(slab, evaluation);
 }
-void evaluate_double(const Slab<double>& slab, const Evaluation<double>& evaluation) {
+void evaluate_double(Slab<double>& slab, const Evaluation<double>& evaluation) {
   slab.dimensions == 2 ? evaluate_rows<double, 2>(slab, evaluation)
                        : evaluate_rows<double, 3>(slab, evaluation);
 }
@@ -268,10 +266,10 @@ void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep) {
 void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep) {
   HWY_DYNAMIC_DISPATCH(sweep_double)(slab, sweep);
 }
-void evaluate_slab(const Slab<float>& slab, const Evaluation<float>& evaluation) {
+void evaluate_slab(Slab<float>& slab, const Evaluation<float>& evaluation) {
   HWY_DYNAMIC_DISPATCH(evaluate_single)(slab, evaluation);
 }
-void evaluate_slab(const Slab<double>& slab, const Evaluation<double>& evaluation) {
+void evaluate_slab(Slab<double>& slab, const Evaluation<double>& evaluation) {
   HWY_DYNAMIC_DISPATCH(evaluate_double)(slab, evaluation);
 }
 

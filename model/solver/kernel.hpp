@@ -47,8 +47,9 @@ struct Evaluation {
   Real* accelerations;  // mobility × force, in the order of Slab::packed_index; zero for a node that is held
 };
 
-/// Computes the same forces, and changes no bond and no node.
-void evaluate_slab(const Slab<float>& slab, const Evaluation<float>& evaluation);
-void evaluate_slab(const Slab<double>& slab, const Evaluation<double>& evaluation);
+/// Computes the same forces, but no brittle bond breaks, and no node moves. A softening bond gives the force
+/// that it would have, and forgets this stretch.
+void evaluate_slab(Slab<float>& slab, const Evaluation<float>& evaluation);
+void evaluate_slab(Slab<double>& slab, const Evaluation<double>& evaluation);
 
 }  // namespace firn::model

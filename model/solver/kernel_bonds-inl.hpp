@@ -32,7 +32,7 @@ struct Cells {
   int lane;  // the first that a vector covers
 };
 
-// The means to break a row's bonds, and what came of it. Nothing else in the kernel can change a bond.
+// The means to take bonds from a row's intact ones, and what came of it.
 template <class Real>
 struct Failure {
   Real critical_stretch;

@@ -36,15 +36,6 @@ double linear_drive(const Body& body, const Rig& rig, double share) {
   return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
 }
 
-// A drive at which no bond is near breaking.
-double first_drive(const Recorder& recorder, const Body& body, const Rig& rig) {
-  double weakest = 1;
-  for (const float factor : body.critical_stretch.factors) {
-    if (factor > 0) weakest = std::min<double>(weakest, factor);
-  }
-  return std::min(linear_drive(body, rig, weakest), recorder.last_drive());
-}
-
 // Leaves the body in equilibrium at that drive, unless the report says otherwise.
 SolveReport solve_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
                              double drive, bool thorough) {
@@ -112,19 +103,30 @@ bool approach_first_break(Engine& engine, Recorder& recorder, const Body& body, 
 
 }  // namespace
 
+double first_drive(const Recorder& recorder, const Body& body, const Rig& rig, double least_share) {
+  double weakest = 1;
+  for (const float factor : body.critical_stretch.factors) {
+    if (factor > 0) weakest = std::min<double>(weakest, factor);
+  }
+  return std::min(linear_drive(body, rig, std::max(weakest, least_share)), recorder.last_drive());
+}
+
+void refuse_loose_sample() {
+  throw std::runtime_error(
+      "so many bonds are deleted that the sample is barely rigid, or not at all, and quasi-static loading "
+      "cannot follow its loose parts; lower bond_deletion, or use loading = \"dynamic\" with a low velocity");
+}
+
 void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
                            const Care& care, double least_modulus) {
   if (!recorder.record_rest()) return;
-  double drive = first_drive(recorder, body, rig);
+  double drive = first_drive(recorder, body, rig, 0);
   const SolveReport solve = solve_statically(engine, recorder, body, rig, drive, false);
   const bool firm = !care.reserves || is_firm(engine, body, rig, drive, solve, least_modulus);
   if (firm) {
     require_sound(solve);
   } else if (care.must_be_firm) {
-    throw std::runtime_error(
-        "so many bonds are deleted that the sample is barely rigid, or not at all, and quasi-static loading "
-        "cannot "
-        "follow its loose parts; lower bond_deletion, or use loading = \"dynamic\" with a low velocity");
+    refuse_loose_sample();
   } else if (solve_statically(engine, recorder, body, rig, drive, true).end != SolveReport::End::converged) {
     // A body that is not rigid has no single solution. It finds its own way from rest.
     engine.set_displacements(std::vector<double>(body.lattice.nodes() * body.lattice.dimensions));

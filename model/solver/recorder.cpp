@@ -30,12 +30,12 @@ std::optional<double> Recorder::read_opening() const {
 const StepReport* Recorder::step(double drive, const Motion& motion) {
   const std::optional<double> opening = read_opening();
   const StepReport& report = engine_.step(motion);
-  LoadFilter::Reading load = filter_.read(rig_.load(report.reactions), drive, damage_.broken_bonds() > 0);
+  LoadFilter::Reading load = filter_.read(rig_.load(report.reactions), drive, damage_.has_begun());
   has_fallen_ = has_fallen_ || last_.fallen;
   // From then on, only a load that lasts can be a new peak.
   const double lasting = recovery_.read(load.least, drive, has_fallen_).least;
   if (load.least > last_.peak_load) load.least = std::max(last_.peak_load, lasting);
-  return record(drive, load, opening, report.broken) ? &report : nullptr;
+  return record(drive, load, opening, report) ? &report : nullptr;
 }
 
 const StepReport* Recorder::step_at_rest(double drive) {
@@ -44,7 +44,13 @@ const StepReport* Recorder::step_at_rest(double drive) {
   const double load = rig_.load(report.reactions);
   has_rested_ = true;
   intact_since_rest_ = report.broken.empty();
-  return record(drive, {load, load}, opening, report.broken) ? &report : nullptr;
+  return record(drive, {load, load}, opening, report) ? &report : nullptr;
+}
+
+const StepReport* Recorder::step_in_balance(double drive) {
+  const StepReport& report = engine_.step({.drive = drive, .retention = 0, .drift = 0});
+  const double load = rig_.load(report.reactions);
+  return record(drive, {load, load}, read_opening(), report) ? &report : nullptr;
 }
 
 const StepReport* Recorder::pass(double drive, const Motion& motion) {
@@ -58,11 +64,11 @@ const StepReport* Recorder::pass(double drive, const Motion& motion) {
     const double scale = drive / last_.drive, load = scale * last_.load;
     std::optional<double> opening = curve_.last().opening;
     if (opening) *opening *= scale;
-    return record(drive, {load, load}, opening, report.broken) ? &report : nullptr;
+    return record(drive, {load, load}, opening, report) ? &report : nullptr;
   }
   if (!report.broken.empty() && !result_.first_damage_stress)
     result_.first_damage_stress = curve_.last().stress;
-  record_damage(report.broken);
+  record_damage(report);
   count_step();
   Reserves::State now = last_;
   now.step = result_.steps;
@@ -91,29 +97,34 @@ void Recorder::count_step() {
   if (options_.observer) options_.observer({result_.steps, curve_, damage_, engine_});
 }
 
-void Recorder::record_damage(const std::vector<BrokenBond>& broken) {
-  damage_.record(broken);
-  if (reserves_) reserves_->note(broken);
+void Recorder::record_damage(const StepReport& report) {
+  damage_.record(report.broken, report.softened);
+  if (reserves_) reserves_->note(report.broken);
 }
 
 void Recorder::declare_broken() {
   result_.broken = true;
+  take_work();
+}
+
+void Recorder::take_work() {
+  if (body_.softens() && rig_.parts && curve_.last().stress > parted_share * curve_.peak().stress) return;
   result_.work_to_failure =
       curve_.area() * rig_.gauge_length * body_.lattice.spacing * (rig_.section / rig_.gross_section);
 }
 
 bool Recorder::record(double drive, LoadFilter::Reading load, std::optional<double> opening,
-                      const std::vector<BrokenBond>& broken) {
+                      const StepReport& report) {
   const CurvePoint point{result_.steps, drive / rig_.gauge_length, body_.stress(load.least, rig_.section),
                          opening};
   if (!std::isfinite(point.stress)) fail_non_finite();
-  if (damage_.broken_bonds() == 0 && broken.empty()) {
+  if (!damage_.has_begun() && !report.has_damage()) {
     modulus_.add(point.strain, point.stress);
     if (opening) stress_over_opening_.add(*opening, point.stress);
   } else if (!result_.first_damage_stress) {
     result_.first_damage_stress = point.stress;
   }
-  record_damage(broken);
+  record_damage(report);
   if (curve_.add(point)) {
     last_.peak_load = load.least;
     result_.peak_at_rest = has_rested_;
@@ -126,8 +137,9 @@ bool Recorder::record(double drive, LoadFilter::Reading load, std::optional<doub
       .drive = drive,
       .load = load.least,
       .peak_load = last_.peak_load,
-      .fallen = damage_.broken_bonds() > 0 && rig_.has_fallen(body_.stress(load.most, rig_.section), curve_)};
+      .fallen = damage_.has_begun() && rig_.has_fallen(body_.stress(load.most, rig_.section), curve_)};
   if (!result_.broken && (reserves_ ? reserves_->are_spent(last_) : last_.fallen)) declare_broken();
+  if (result_.broken && !result_.work_to_failure) take_work();
 
   count_step();
   if (const auto stop = reason_to_stop(drive)) {
@@ -147,7 +159,7 @@ std::optional<TestResult::Stop> Recorder::reason_to_stop(double drive) const {
   using Stop = TestResult::Stop;
   if (loading_.stop_displacement > 0) {
     if (drive >= loading_.stop_displacement / body_.lattice.spacing) return Stop::displacement;
-  } else if (result_.broken) {
+  } else if (result_.work_to_failure) {
     return Stop::failure;
   }
   if (drive >= last_drive()) return Stop::strain_limit;
@@ -164,7 +176,7 @@ TestResult Recorder::finish(const std::vector<Cut>& notches) {
   constexpr std::size_t stored_points = 500;
   if (!engine_.finite()) fail_non_finite();
   result_.peak = curve_.peak();
-  if (!result_.broken && reserves_ && damage_.broken_bonds() > 0 && reserves_->are_spent_at_end(last_))
+  if (!result_.broken && reserves_ && damage_.has_begun() && reserves_->are_spent_at_end(last_))
     declare_broken();
   // What is left of a slope in a body that carries nothing is its vibration.
   if (modulus_.value() > 0.0) result_.modulus = modulus_.value();

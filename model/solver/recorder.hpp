@@ -17,6 +17,8 @@ class Recorder {
   const StepReport* step(double drive, const Motion& motion);
   /// The same for a body that is at rest, and stays there.
   const StepReport* step_at_rest(double drive);
+  /// The same for one in static balance, in which no node moves.
+  const StepReport* step_in_balance(double drive);
 
   /// Makes a step between two states of rest. Its damage counts, but it is no point of the curve.
   const StepReport* pass(double drive, const Motion& motion);
@@ -55,9 +57,10 @@ class Recorder {
   };
 
   bool record(double drive, LoadFilter::Reading load, std::optional<double> opening,
-              const std::vector<BrokenBond>& broken);
-  void record_damage(const std::vector<BrokenBond>& broken);
+              const StepReport& report);
+  void record_damage(const StepReport& report);
   void declare_broken();
+  void take_work();
   std::optional<double> read_opening() const;
   void count_step();
   std::optional<TestResult::Stop> reason_to_stop(double drive) const;

@@ -53,6 +53,8 @@ struct Rig {
   /// Whether the load has fallen so far that a plain material has failed. Asked at every step once damage has
   /// begun, with the stress that the body still carries.
   std::function<bool(double stress, const Curve& so_far)> has_fallen;
+  /// The load can fall to nothing. A softening body is then pulled on until it has, for the whole of its work.
+  bool parts = false;
   /// Nodes where a fixture keeps a crack from going through. A body that only they hold together has parted.
   NodeSet hinge;
   /// Whether damage at a node may be a fixture's doing.
@@ -71,6 +73,9 @@ struct Rig {
 
 /// A nominal strain of this many critical stretches is far past any failure.
 inline constexpr double far_past_failure = 10;
+
+/// A softening body has parted once it carries this share of its peak.
+inline constexpr double parted_share = 0.005;
 
 /// The usual rule.
 inline bool load_has_halved(double stress, const Curve& so_far) { return stress < so_far.peak().stress / 2; }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/solver/cut.hpp"
+#include "model/solver/softening.hpp"
 
 namespace firn::model {
 
@@ -59,10 +60,14 @@ struct Sample {
   Shape shape;
   double bond_deletion = 0;  // the probability that a bond is missing from the start
   std::uint64_t deletion_seed = 0;
+  Softening softening = Softening::brittle;
+  Property tensile_strength;  // with softening
+  double onset_stretch = 0;   // for the mean strength and modulus
+  bool crack_closure = false;
 
   bool is_pore(std::size_t node) const {
     return youngs_modulus.factor(node) == 0 || density.factor(node) == 0 ||
-           critical_stretch.factor(node) == 0;
+           critical_stretch.factor(node) == 0 || tensile_strength.factor(node) == 0;
   }
 };
 

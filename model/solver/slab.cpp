@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "model/solver/flush_denormals.hpp"
+#include "model/solver/soft_zone.hpp"
 
 namespace firn::model {
 namespace {
@@ -80,7 +81,14 @@ Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first
     }
     fill_halos(row, state_size / lanes);
   }
+  if (body.softens() || body.crack_closure) soft = std::make_unique<SoftZone<Real>>(*this);
 }
+
+template <class Real>
+Slab<Real>::Slab(Slab&&) noexcept = default;
+
+template <class Real>
+Slab<Real>::~Slab() = default;
 
 template <class Real>
 void Slab<Real>::fill_halos(int row, int components) {
@@ -104,6 +112,8 @@ void Slab<Real>::collect_broken(int row) {
   // Of the bonds that break in one step, the first listed is where a crack began. So this order is part of
   // the numerical version.
   constexpr int batch = 8 * sizeof(Real);
+  // A row below the slab is reported by its owner.
+  const bool reports = row >= first_row && !body->softens();
   for (int layer = 0; layer < layers; ++layer) {
     for (int cell = 0; cell < width; ++cell) {
       LaneBits* marks = newly_broken.data() + (line(0, layer) * width + cell) * bonds;
@@ -111,18 +121,26 @@ void Slab<Real>::collect_broken(int row) {
         const int end = std::min(bonds, first + batch);
         unsigned marked = std::reduce(marks + first, marks + end, 0U, std::bit_or());
         if (marked == 0) continue;
-        // A row below the slab is reported by its owner.
-        for (; marked != 0 && row >= first_row; marked &= marked - 1) {
+        for (; marked != 0; marked &= marked - 1) {
           const int lane = std::countr_zero(marked);
           for (int b = first; b < end; ++b) {
-            if ((marks[b] >> lane & 1) != 0)
-              broken.push_back(ends_of(*body, b, lane * width + cell, row, layer));
+            if ((marks[b] >> lane & 1) == 0) continue;
+            if (reports) broken.push_back(ends_of(*body, b, lane * width + cell, row, layer));
+            if (soft) soft->note(lane * width + cell, b);
           }
         }
         std::fill(marks + first, marks + end, 0);
       }
     }
+    if (soft) soft->admit(*this, row, layer);
   }
+}
+
+template <class Real>
+void Slab<Real>::report_softened(int bond, int x, int row, int layer, int before, int after) {
+  const BrokenBond ends = ends_of(*body, bond, x, row, layer);
+  softened.push_back({ends, static_cast<std::uint16_t>(before), static_cast<std::uint16_t>(after)});
+  if (after == damage_levels) broken.push_back(ends);
 }
 
 template <class Real>

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "model/solver/body.hpp"
@@ -49,6 +50,9 @@ struct HeldCell {
   std::size_t sum;  // where their forces are added up
 };
 
+template <class Real>
+class SoftZone;
+
 /// The rows that one thread owns, packed for the kernel, with copies of `reach` rows on either side.
 ///
 /// A line of nodes is cut into 16 pieces of `width` nodes, one piece a lane, so node x is lane x / width of
@@ -57,6 +61,8 @@ struct HeldCell {
 template <class Real>
 struct Slab {
   Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row);
+  Slab(Slab&&) noexcept;
+  ~Slab();
 
   /// A cell's displacement components, stiffness and (if it varies) half its critical stretch.
   Real* state(int row, int layer, int cell) const {
@@ -91,8 +97,10 @@ struct Slab {
   void fill_halos(int row, int components);
   /// Copies the rows of a neighbouring slab that this one needs.
   void pull_rows(const Slab& neighbour);
-  /// Moves the marks in `newly_broken` to `broken`.
+  /// Moves the marks in `newly_broken` to `broken`, or to the soft zone, or to both.
   void collect_broken(int row);
+  /// Adds to `softened`, and at the last level to `broken`.
+  void report_softened(int bond, int x, int row, int layer, int before, int after);
 
   const Body* body;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
@@ -101,9 +109,11 @@ struct Slab {
   std::vector<Halo> halos;
   std::vector<std::vector<HeldCell>> held_cells;
   std::vector<std::int32_t> force_offsets;  // to each bond's far end, for each position in the ring
+  std::unique_ptr<SoftZone<Real>> soft;  // null if bonds are brittle and cracks do not close
 
   // What the last step found.
   std::vector<BrokenBond> broken;
+  std::vector<SoftenedBond> softened;
   double highest_load = 0;
 };
 

@@ -6,6 +6,7 @@
 
 #include "model/solver/simd.hpp"
 #include "model/solver/slab_operator.hpp"
+#include "model/solver/slab_statics.hpp"
 
 namespace firn::model {
 namespace {
@@ -85,11 +86,14 @@ const StepReport& SlabEngine<Real>::step(const Motion& motion) {
 
   holds_.read_reactions(report_.reactions);
   report_.broken.clear();
+  report_.softened.clear();
   report_.highest_load = 0;
   for (Slab<Real>& slab : slabs_) {
     report_.broken.insert(report_.broken.end(), slab.broken.begin(), slab.broken.end());
+    report_.softened.insert(report_.softened.end(), slab.softened.begin(), slab.softened.end());
     report_.highest_load = std::max(report_.highest_load, slab.highest_load);
     slab.broken.clear();
+    slab.softened.clear();
   }
   return report_;
 }
@@ -116,6 +120,11 @@ SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::functio
   stiffness.set_displacements(solution);
   for_each_component([](Real, Real& velocity, std::size_t) { velocity = 0; });
   return report;
+}
+
+template <class Real>
+std::unique_ptr<Statics> SlabEngine<Real>::statics() {
+  return std::make_unique<SlabStatics<Real>>(slabs_, terms_, holds_, rig_);
 }
 
 template <class Real>
@@ -170,7 +179,7 @@ template <class Real>
 std::vector<double> SlabEngine<Real>::reactions() {
   std::vector<Real> accelerations(slabs_.front().packed_index(0, body_.lattice.rows, 0, 0));
   const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), accelerations.data()};
-  sweep_in_parallel<Real>(slabs_, [&](const Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
+  sweep_in_parallel<Real>(slabs_, [&](Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
   std::vector<double> forces;
   holds_.read_reactions(forces);
   return forces;

@@ -17,6 +17,7 @@ class SlabEngine final : public Engine {
   const StepReport& step(const Motion& motion) override;
   void watch_loads_above(double level) override;
   SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed, bool thorough) override;
+  std::unique_ptr<Statics> statics() override;
   double displacement(std::size_t node, int axis) const override;
   std::vector<double> displacements() const override;
   std::vector<double> velocities() const override;

@@ -44,7 +44,7 @@ template <class Real>
 void SlabOperator<Real>::apply(std::span<const Real> x, std::span<Real> y) {
   set_displacements(x);
   const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), y.data()};
-  sweep_in_parallel<Real>(slabs_, [&](const Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
+  sweep_in_parallel<Real>(slabs_, [&](Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
   constrain(y);
 }
 
@@ -77,6 +77,52 @@ void SlabOperator<Real>::combine(Real a, std::span<const Real> x, Real b, std::s
 #pragma omp simd
     for (std::size_t i = 0; i < size; ++i) to[i] = a * from[i] + b * to[i];
   });
+}
+
+template <class Real>
+double SlabOperator<Real>::plain_dot(std::span<const Real> x, std::span<const Real> y) const {
+  std::vector<double> row_sums(slabs_.back().end_row);
+  for_each_row([&, size = row_size_](const Slab<Real>&, int row) {
+    Real sums[lanes] = {};
+    for (std::size_t i = row * size; i < (row + 1) * size; i += lanes) {
+#pragma omp simd
+      for (int lane = 0; lane < lanes; ++lane) sums[lane] += x[i + lane] * y[i + lane];
+    }
+    row_sums[row] = std::accumulate(sums, sums + lanes, 0.0);
+  });
+  return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
+}
+
+template <class Real>
+template <class Change>
+void SlabOperator<Real>::change_by_mobility(std::span<Real> x, Change change) const {
+  for_each_row([&](const Slab<Real>& slab, int row) {
+    Real* values = &x[row * row_size_];
+    const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
+    for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
+      for (int a = 0; a < slab.dimensions; ++a, values += lanes) {
+#pragma omp simd
+        for (int lane = 0; lane < lanes; ++lane) values[lane] = change(values[lane], mobility[lane]);
+      }
+    }
+  });
+}
+
+template <class Real>
+void SlabOperator<Real>::times_mass(std::span<Real> x) const {
+  change_by_mobility(x, [](Real value, Real mobility) { return value / (mobility + no_mobility<Real>); });
+}
+
+template <class Real>
+void SlabOperator<Real>::times_mobility(Real factor, std::span<Real> x) const {
+  change_by_mobility(x, [factor](Real value, Real mobility) { return factor * mobility * value; });
+}
+
+template <class Real>
+void SlabOperator<Real>::keep_holds_still(std::span<Real> x) const {
+  change_by_mobility(x, [](Real value, Real mobility) { return mobility > 0 ? value : 0; });
+  holds_.place_nodes(0, x);
+  constrain(x);
 }
 
 template <class Real>

@@ -22,6 +22,15 @@ class SlabOperator final : public Operator<Real> {
   void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override;
   void constrain(std::span<Real> x) const override { holds_.enforce_means(0, x); }
 
+  /// x · y
+  double plain_dot(std::span<const Real> x, std::span<const Real> y) const;
+  /// Turns accelerations into forces.
+  void times_mass(std::span<Real> x) const;
+  /// Turns forces into accelerations, times a factor.
+  void times_mobility(Real factor, std::span<Real> x) const;
+  /// Takes from a displacement all that would move a hold.
+  void keep_holds_still(std::span<Real> x) const;
+
   /// A vector that is `drive` times the guess, or zero without one, and obeys the holds.
   std::vector<Real> starting_vector(double drive, const Guess& guess) const;
   void set_displacements(std::span<const Real> x);
@@ -30,6 +39,9 @@ class SlabOperator final : public Operator<Real> {
   /// Calls `visit(slab, row)` on each slab's own thread.
   template <class Visit>
   void for_each_row(Visit visit) const;
+  /// Replaces each value by `change(value, its node's mobility)`.
+  template <class Change>
+  void change_by_mobility(std::span<Real> x, Change change) const;
 
   std::vector<Slab<Real>>& slabs_;
   const std::vector<BondTerm<Real>>& terms_;

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "model/parameters/settings.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/parameters/warnings.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -209,7 +210,7 @@ class Bending final : public Specimen {
       return p.given("width") ? p.number("width") / width_over_span : span_over_height * p.number("height");
     };
     const auto velocity = [](Draft& p) {
-      return p.number("critical_stretch") * proportions_of(p).gauge_length() /
+      return damage_stretch(p) * proportions_of(p).gauge_length() /
              (periods_to_critical_stretch * period_of(p));
     };
     const auto strain_limit = [](Draft& p) {

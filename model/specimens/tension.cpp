@@ -5,6 +5,7 @@
 
 #include "model/parameters/maps.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/parameters/unevenness.hpp"
 #include "model/parameters/warnings.hpp"
 #include "model/specimens/parts/grips.hpp"
@@ -59,15 +60,16 @@ class Tension final : public Specimen {
 
   std::map<std::string, Default> defaults() const override {
     const auto velocity = [](Draft& p) {
-      return grip_speed * p.number("critical_stretch") * wave_speed_of(p);
+      return grip_speed * damage_stretch(p) * wave_speed_of(p);
     };
     const auto ramp_time = [](Draft& p) { return 2 * p.number("actual_height") / wave_speed_of(p); };
     const auto gauge = [](Draft& p) {
       const double m = p.number("m");
       return std::max(1.0, p.number("rows") - 2 * grip_rows(m)) * p.number("horizon") / m;
     };
-    return {{"velocity", if_dynamic(fmt::format("{} critical_stretch √(E/ρ)", grip_speed), velocity)},
+    return {{"velocity", if_dynamic(fmt::format("{} √(E/ρ) times the stretch at which damage begins", grip_speed), velocity)},
             {"ramp_time", if_dynamic("2 height/√(E/ρ)", ramp_time)},
+            {"crack_closure", {"only with softening", [](Draft& p) { return Value(softens(p)); }}},
             {"max_strain", {"", [gauge](Draft& p) { return usual_strain_limit(p, gauge(p)); }}}};
   }
 

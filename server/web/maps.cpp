@@ -71,7 +71,8 @@ Volume load_volume(Sources& sources, std::int64_t run, const std::string& name) 
   static const std::map<std::string, model::Property model::Sample::*> properties = {
       {"youngs_modulus", &model::Sample::youngs_modulus},
       {"density", &model::Sample::density},
-      {"critical_stretch", &model::Sample::critical_stretch}};
+      {"critical_stretch", &model::Sample::critical_stretch},
+      {"tensile_strength", &model::Sample::tensile_strength}};
   const storage::RunSpec spec =
       sources.core.store.read([&](Database& db) { return server::spec_of(db, run); });
   const model::Lattice lattice = model::lattice_of(spec.settings);
@@ -80,8 +81,9 @@ Volume load_volume(Sources& sources, std::int64_t run, const std::string& name) 
   if (!properties.contains(name)) {
     throw std::invalid_argument(
         "there is no field '" + name +
-        "'; choose peak_damage, final_damage, youngs_modulus, density or critical_stretch");
+        "'; choose peak_damage, final_damage, youngs_modulus, density, critical_stretch or tensile_strength");
   }
+  if (!spec.settings.has(name)) throw NotFound(fmt::format("run {} has no {}", run, name));
   return {lattice, material_of(sources, run, spec, properties.at(name))};
 }
 

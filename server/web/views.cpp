@@ -85,6 +85,7 @@ Json progress_json(const v1::RunProgress& progress, const Record& settings) {
                {"steps", progress.steps()},
                {"stress", progress.stress()},
                {"broken_bonds", progress.broken_bonds()},
+               {"softened_bonds", progress.softened_bonds()},
                {"seconds", progress.seconds()}});
   return json;
 }

@@ -23,7 +23,7 @@ export const specimenCaption = ({caption, notches}) =>
   caption + (notches.length > 0 ? " The blue line is the notch." : "");
 
 export const poreCaption = parameters =>
-  ["modulus_map", "density_map", "critical_stretch_map"].some(name => name in parameters) && " Grey is a pore.";
+  Object.keys(parameters).some(name => name.endsWith("_map") && !name.startsWith("normalise_")) && " Grey is a pore.";
 
 // The height of a support or of a load's arrow.
 const padRoom = 16;

@@ -16,6 +16,7 @@ function fieldsOf({state, parameters}) {
     varies("alpha", "modulus_map") && ["youngs_modulus", "Young's modulus"],
     varies("density_alpha", "density_map") && ["density", "Density"],
     varies("critical_stretch_alpha", "critical_stretch_map") && ["critical_stretch", "Critical stretch"],
+    varies("tensile_strength_alpha", "tensile_strength_map") && ["tensile_strength", "Tensile strength"],
   ].filter(Boolean);
 }
 
@@ -64,9 +65,10 @@ function mapSection(reply, query) {
 
 function headline({state, results, ...progress}) {
   if (state === "running") {
-    const {phase = "", steps = 0, stress = 0, broken_bonds: broken = 0, seconds = 0} = progress;
-    return {phase: phase || "starting", stress, steps: count(steps), broken_bonds: count(broken),
-      time: duration(seconds)};
+    const {phase = "", steps = 0, stress = 0, seconds = 0} = progress;
+    const {broken_bonds: broken = 0, softened_bonds: softened = 0} = progress;
+    return {phase: phase || "starting", stress, steps: count(steps),
+      ...softened > 0 && {softened_bonds: count(softened)}, broken_bonds: count(broken), time: duration(seconds)};
   }
   const names = ["outcome", "stop_reason", "strength", "modulus", "stiffness", "opening_stiffness",
     "first_damage_stress", "work_to_failure", "crack_through_notch", "wall_time"];

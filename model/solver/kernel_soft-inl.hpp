@@ -1,0 +1,162 @@
+// The bonds of a SoftZone. Highway compiles this once for each SIMD target.
+#if defined(FIRN_KERNEL_SOFT_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FIRN_KERNEL_SOFT_INL
+#undef FIRN_KERNEL_SOFT_INL
+#else
+#define FIRN_KERNEL_SOFT_INL
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+#include "model/solver/kernel_bonds-inl.hpp"
+#include "model/solver/soft_zone.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace firn::model::HWY_NAMESPACE {
+
+// The policy of a bond law: SofteningCurve::strength_left on vectors.
+template <class Real, bool Exponential>
+struct StrengthLeft {
+  explicit StrengthLeft(const SofteningCurve& curve)
+      : steep(static_cast<Real>(curve.steep)),
+        tail(static_cast<Real>(curve.tail)),
+        gentle(static_cast<Real>(curve.gentle)) {}
+
+  template <class V>
+  HWY_INLINE V operator()(V t) const {
+    const Tag<Real> d;
+    // Nothing is left long before this, and nothing overflows.
+    t = hn::Min(t, hn::Set(d, 30));
+    if constexpr (Exponential) {
+      return hn::Exp(d, hn::Set(d, -steep) * t);
+    } else {
+      return hn::Max(hn::Zero(d), hn::Max(hn::NegMulAdd(hn::Set(d, steep), t, hn::Set(d, 1)),
+                                          hn::NegMulAdd(hn::Set(d, gentle), t, hn::Set(d, tail))));
+    }
+  }
+
+  Real steep, tail, gentle;
+};
+
+// What the blocks of one line share.
+template <class Real>
+struct SoftLine {
+  Slab<Real>& slab;
+  int row, layer;
+  int stride;
+  bool closes, lasting, owned;
+};
+
+// The rare path. Reports the bonds whose level of damage has changed.
+template <class Real, class V, class M>
+HWY_INLINE void report_softening(const SoftLine<Real>& line, const SoftBonds<Real>& block, int lane, M grown,
+                                 V left_before, V left_now) {
+  const Tag<Real> d;
+  const V levels = hn::Set(d, damage_levels);
+  const V before = hn::Ceil(hn::NegMulAdd(levels, left_before, levels));
+  const V now = hn::Ceil(hn::NegMulAdd(levels, left_now, levels));
+  unsigned changed = lane_bits<Real>(hn::And(grown, now != before), 0);
+  if (changed == 0) return;
+  HWY_ALIGN Real from[lanes], to[lanes];
+  hn::Store(before, d, from);
+  hn::Store(now, d, to);
+  for (; changed != 0; changed &= changed - 1) {
+    const int i = std::countr_zero(changed);
+    line.slab.report_softened(block.bond, block.first + lane + i, line.row, line.layer,
+                              static_cast<int>(from[i]), static_cast<int>(to[i]));
+  }
+}
+
+// Adds the forces of one vector of a block to both their ends, which start at `near` and `far`.
+template <class Real, int Dim, class Law>
+HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_left,
+                               const BondTerm<Real>& term, SoftBonds<Real>& block, int lane, Real* near,
+                               Real* far) {
+  using Zone = SoftZone<Real>;
+  const Tag<Real> d;
+  using V = hn::Vec<Tag<Real>>;
+  const auto members = load_mask<Real>(block.members, lane);
+  if (hn::AllFalse(d, members)) return;
+  const int stride = line.stride;
+
+  V y[Dim];
+  V q = hn::Zero(d);
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    const V xi = hn::Set(d, term.xi[a]);
+    const V difference = hn::IfThenElseZero(members, hn::LoadU(d, far + a * stride) - hn::Load(d, near + a * stride));
+    y[a] = xi + difference;
+    q = hn::MulAdd(difference, y[a] + xi, q);
+  }
+  V material[Zone::materials];
+  FIRN_UNROLL for (int i = 0; i < Zone::materials; ++i) {
+    material[i] = hn::LoadU(d, far + (2 * Dim + i) * stride) + hn::Load(d, near + (2 * Dim + i) * stride);
+  }
+  const V one = hn::Set(d, 1);
+  const V e = q * hn::Set(d, term.inverse_length_squared);
+  const V length = hn::Sqrt(hn::Max(one + e, hn::Set(d, static_cast<Real>(1e-30))));  // over that at rest
+  const V stretch = e / (one + length);
+
+  const V onset = hn::IfThenElse(members, material[Zone::half_onset], one);
+  const V brittle = material[Zone::half_brittle_stretch] / onset;
+  // Where a field leaves no room to soften, the bond is all but brittle.
+  const V span = onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(1e-3)));
+  const V before = hn::Max(onset, hn::LoadU(d, block.largest_stretch + lane));
+  const V largest = hn::Max(before, stretch);
+  const V left = strength_left((largest - onset) / span);
+  if (const auto grown = stretch > before; line.lasting && !hn::AllFalse(d, grown)) {
+    hn::StoreU(largest, d, block.largest_stretch + lane);
+    if (line.owned) report_softening(line, block, lane, grown, strength_left((before - onset) / span), left);
+  }
+
+  // The bond keeps `kept` over `largest` of its stiffness.
+  V kept = onset * left;
+  if (line.closes) kept = hn::IfThenElse(stretch < hn::Zero(d), largest, kept);
+  const V spring = material[Zone::stiffness] * hn::Set(d, term.weight * term.length_squared);
+  const V tension = hn::IfThenElseZero(members, spring * stretch * (kept / (largest * length)));
+  // The far ends first: then a bond along x adds to each node in one order, whatever the vectors' length.
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    Real* force = far + (Dim + a) * stride;
+    hn::StoreU(hn::NegMulAdd(tension, y[a], hn::LoadU(d, force)), d, force);
+  }
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    Real* force = near + (Dim + a) * stride;
+    hn::Store(hn::MulAdd(tension, y[a], hn::Load(d, force)), d, force);
+  }
+}
+
+template <class Real, int Dim, bool Exponential>
+HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
+  const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
+  SoftZone<Real>& zone = *slab.soft;
+  const StrengthLeft<Real, Exponential> law(softening_curve(slab.body->softening));
+  const std::int32_t* const far_offsets = zone.far_offsets(slab, row);
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    const SoftLine<Real> line{slab, row, layer, zone.stride(), slab.body->crack_closure, lasting, row >= slab.first_row};
+    Real* const window = zone.window(slab, row, layer);
+    for (SoftBonds<Real>& block : zone.bonds(slab, row, layer)) {
+      for (int lane = 0; lane < lanes; lane += step) {
+        Real* const near = window + block.first + lane;
+        add_soft_bonds<Real, Dim>(line, law, terms[block.bond], block, lane, near, near + far_offsets[block.bond]);
+      }
+    }
+  }
+}
+
+// Adds the forces of a row's soft bonds. Unless they are `lasting`, the bonds forget this stretch.
+template <class Real, int Dim>
+HWY_INLINE void add_soft_forces(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
+  if (slab.soft->open(slab, row)) {
+    if (softening_curve(slab.body->softening).exponential) {
+      add_soft_row<Real, Dim, true>(slab, row, terms, lasting);
+    } else {
+      add_soft_row<Real, Dim, false>(slab, row, terms, lasting);
+    }
+  }
+  slab.soft->close(slab, row);
+}
+
+}  // namespace firn::model::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,140 @@
+#include "model/solver/slab_statics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <limits>
+
+#include "model/solver/flush_denormals.hpp"
+
+namespace firn::model {
+namespace {
+
+double knob(const char* name, double usual) { const char* v = std::getenv(name); return v ? std::atof(v) : usual; }
+// Each takes two vectors, and more of them save few evaluations.
+const std::size_t remembered_moves = (std::size_t)knob("K_MEM", 3);
+// The nodes by themselves and the grids each answer some of the same forces.
+const double elastic_share = knob("K_GAMMA", 0.7);
+// Of a node's mobility, that is its own compliance.
+const double own_compliance = knob("K_OWN", 0.5);
+// A move ends where the forces along it have fallen to this share.
+constexpr double flat_enough = 0.9;
+constexpr int most_tries = 10;
+
+}  // namespace
+
+template <class Real>
+SlabStatics<Real>::SlabStatics(std::vector<Slab<Real>>& slabs, const std::vector<BondTerm<Real>>& terms,
+                               Holds<Real>& holds, const Rig& rig)
+    : body_(slabs, terms, holds),
+      holds_(holds),
+      rig_(rig),
+      coarse_(*slabs.front().body, rig, slabs.front().packed_index(0, 1, 0, 0),
+              [&](int x, int layer, int axis) { return slabs.front().packed_index(x, 0, layer, axis); }),
+      trend_(body_.starting_vector(1, rig.guess)) {
+  for (Vector* vector : {&state_, &forces_, &direction_, &kept_}) vector->resize(trend_.size());
+}
+
+template <class Real>
+void SlabStatics<Real>::keep(bool in_line) {
+  trend_ = state_;
+  const double rise = in_line ? drive_ - kept_drive_ : drive_;
+  body_.combine(in_line ? static_cast<Real>(-1 / rise) : 0, kept_, static_cast<Real>(1 / rise), trend_);
+  kept_ = state_;
+  kept_drive_ = drive_;
+}
+
+template <class Real>
+void SlabStatics<Real>::predict() {
+  state_ = kept_;
+  body_.combine(static_cast<Real>(drive_ - kept_drive_), trend_, 1, state_);
+  holds_.place_nodes(drive_, state_);
+  holds_.enforce_means(drive_, std::span(state_));
+}
+
+template <class Real>
+bool SlabStatics<Real>::evaluate(const std::function<bool(double)>& proceed) {
+  body_.apply(state_, forces_);
+  body_.times_mass(forces_);
+  holds_.read_reactions(reactions_);
+  load_ = rig_.load(reactions_);
+  return proceed(load_);
+}
+
+template <class Real>
+void SlabStatics<Real>::find_direction() {
+  direction_ = forces_;
+  std::vector<double> shares(moves_.size());
+  for (std::size_t i = moves_.size(); i-- > 0;) {
+    shares[i] = body_.plain_dot(moves_[i].distance, direction_) / moves_[i].work;
+    body_.combine(static_cast<Real>(-shares[i]), moves_[i].relief, 1, direction_);
+  }
+  coarse_.load(direction_);
+  body_.times_mobility(static_cast<Real>(own_compliance), direction_);
+  coarse_.add_response(direction_);
+  body_.combine(0, direction_, static_cast<Real>(elastic_share), direction_);
+  for (std::size_t i = 0; i < moves_.size(); ++i) {
+    const double excess = body_.plain_dot(moves_[i].relief, direction_) / moves_[i].work;
+    body_.combine(static_cast<Real>(shares[i] - excess), moves_[i].distance, 1, direction_);
+  }
+  body_.keep_holds_still(direction_);
+}
+
+template <class Real>
+bool SlabStatics<Real>::search_line(double slope, const std::function<bool(double)>& proceed) {
+  Move move;
+  if (moves_.size() == remembered_moves) {
+    move = std::move(moves_.front());
+    moves_.pop_front();
+  }
+  move.relief = forces_;
+  // Lengths of the move, and the slopes there: the longest that was too short, and the shortest too long.
+  struct Try {
+    double length, slope;
+  } now{0, slope}, short_of = now, beyond{0, 0};
+  for (int tries = 0; tries < most_tries && std::abs(now.slope) > flat_enough * slope; ++tries) {
+    constexpr double growth = 3, margin = 0.1;
+    double length = std::max(1.0, growth * short_of.length);
+    if (beyond.length > 0) {
+      const double share = std::clamp(short_of.slope / (short_of.slope - beyond.slope), margin, 1 - margin);
+      length = std::lerp(short_of.length, beyond.length, share);
+    }
+    body_.combine(static_cast<Real>(length - now.length), direction_, 1, state_);
+    if (!evaluate(proceed)) return false;
+    now = {length, body_.plain_dot(forces_, direction_)};
+    (now.slope > 0 ? short_of : beyond) = now;
+  }
+  move.work = (slope - now.slope) * now.length;
+  if (!(move.work > 0)) return true;
+  body_.combine(-1, forces_, 1, move.relief);
+  move.distance.resize(direction_.size());
+  body_.combine(static_cast<Real>(now.length), direction_, 0, move.distance);
+  moves_.push_back(std::move(move));
+  return true;
+}
+
+template <class Real>
+SolveReport SlabStatics<Real>::solve(double drive, const std::function<double(double)>& tolerance,
+                                     const std::function<bool(double)>& proceed) {
+  using End = SolveReport::End;
+  const FlushDenormals flush;
+  // What was learnt in a state that was given up would mislead.
+  if (drive_ != kept_drive_) moves_.clear();
+  drive_ = drive;
+  predict();
+  // Rounding the displacements leaves a tenth of this energy.
+  const double rounding = std::pow(std::numeric_limits<Real>::epsilon(), 2) * body_.dot(state_, state_);
+  if (!evaluate(proceed)) return {End::stopped};
+  for (int iterations = 0;; ++iterations) {
+    find_direction();
+    const double slope = body_.plain_dot(forces_, direction_);
+    if (!std::isfinite(slope)) return {End::broke_down, iterations};
+    if (slope <= std::max(rounding, tolerance(load_))) return {End::converged, iterations};
+    if (!search_line(slope, proceed)) return {End::stopped, iterations};
+  }
+}
+
+template class SlabStatics<float>;
+template class SlabStatics<double>;
+
+}  // namespace firn::model

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "model/solver/coarse_grids.hpp"
+#include "model/solver/slab_operator.hpp"
+
+namespace firn::model {
+
+/// Statics by L-BFGS, which goes down the body's energy and so finds stable states, also beyond a snap. It
+/// starts from the elastic compliance, and learns from its last few moves how damage has changed that. Keeps
+/// references to its arguments.
+template <class Real>
+class SlabStatics final : public Statics {
+ public:
+  SlabStatics(std::vector<Slab<Real>>& slabs, const std::vector<BondTerm<Real>>& terms, Holds<Real>& holds,
+              const Rig& rig);
+
+  SolveReport solve(double drive, const std::function<double(double)>& tolerance,
+                    const std::function<bool(double)>& proceed) override;
+  void keep(bool in_line) override;
+
+ private:
+  using Vector = std::vector<Real>;
+  struct Move {
+    Vector distance, relief;  // the forces fell by `relief`
+    double work = 0;          // their product
+  };
+
+  void predict();
+  /// Returns whether to go on.
+  bool evaluate(const std::function<bool(double)>& proceed);
+  void find_direction();
+  /// Moves along the direction, on which the forces now do the work `slope`. Returns whether to go on.
+  bool search_line(double slope, const std::function<bool(double)>& proceed);
+
+  SlabOperator<Real> body_;
+  Holds<Real>& holds_;
+  const Rig& rig_;
+  CoarseGrids<Real> coarse_;
+  double drive_ = 0, load_ = 0, kept_drive_ = 0;
+  Vector state_, forces_, direction_;
+  Vector kept_, trend_;  // the latter for each unit of drive
+  std::deque<Move> moves_;
+  std::vector<double> reactions_;
+};
+
+}  // namespace firn::model

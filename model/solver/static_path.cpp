@@ -1,0 +1,147 @@
+#include "model/solver/static_path.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <stdexcept>
+
+#include "model/solver/quasi_static.hpp"
+
+namespace firn::model {
+namespace {
+
+double knob2(const char* name, double usual) { const char* v = std::getenv(name); return v ? std::atof(v) : usual; }
+
+class StaticPath {
+ public:
+  StaticPath(Engine& engine, Recorder& recorder, const Rig& rig)
+      : engine_(engine), statics_(engine.statics()), recorder_(recorder), rig_(rig) {}
+
+  /// Each returns whether the test goes on.
+  bool solve_elastically(double drive) {
+    double first_energy = 0;
+    const auto tolerance = [&](double load) {
+      if (first_energy == 0) first_energy = std::abs(load) * drive;
+      return std::pow(elastic_accuracy, 2) * std::max(load * drive, least_energy_share * first_energy);
+    };
+    if (solve(drive, tolerance, [] { return false; }) != Outcome::found) return false;
+    stiffness_ = load_ / drive;
+    return true;
+  }
+
+  double stiffness() const { return stiffness_; }
+
+  bool pass_onset() {
+    engine_.watch_loads_above(0);
+    const StepReport* report = keep(false);
+    engine_.watch_loads_above(1);
+    if (report == nullptr) return false;
+    if (report->has_damage()) return true;
+    const double onset = report->highest_load > 0 ? drive_ / report->highest_load : recorder_.last_drive();
+    return std::ranges::all_of(std::array{1 - least_rise, 1 + least_rise}, [&](double share) {
+      return rise_to(onset * share, false) == Outcome::found && keep(false) != nullptr;
+    });
+  }
+
+  void go_on() {
+    double rise = first_rise;
+    for (bool was_refused = false;;) {
+      const double least = kept_.load > near_peak * recorder_.peak_load() ? least_rise : least_rise_in_tail;
+      const bool is_least = rise <= least;
+      rise = std::max(rise, least);
+      const Outcome outcome = rise_to(kept_.drive * (1 + rise), !is_least);
+      if (std::getenv("K_TRACE")) std::fprintf(stderr, "drive %.5g rise %.4f load %.5g surprise %.4f evals %d outcome %d\n", drive_, rise, load_, surprise(), evaluations_, (int)outcome);
+      if (outcome == Outcome::ended) return;
+      const double error = surprise();
+      if (!is_least && (outcome == Outcome::given_up || error > most_surprise)) {
+        rise /= 3;
+        was_refused = true;
+        continue;
+      }
+      if (keep(error <= most_surprise) == nullptr) return;
+      const double most_growth = std::exchange(was_refused, false) ? 1 : 2;
+      rise = std::min(most_rise, rise * std::clamp(std::sqrt(usual_surprise / error), 0.5, most_growth));
+    }
+  }
+
+ private:
+  enum class Outcome { found, given_up, ended };
+
+  // docs/performance.md says how these were chosen. The errors of a load, as shares of the peak:
+  const double elastic_accuracy = knob2("K_EL", 3e-4), accuracy = knob2("K_ACC", 1e-3);
+  // How far a load may be off the line through the last two, as such a share.
+  const double usual_surprise = knob2("K_SUR", 0.005), most_surprise = 3 * usual_surprise;
+  // Shares of the drive.
+  const double least_rise = knob2("K_LEAST", 0.004), least_rise_in_tail = 0.02, first_rise = 0.1, most_rise = knob2("K_MOST", 0.2);
+  static constexpr double near_peak = 0.8;
+  // What is left of a body that carries nothing is rounding.
+  static constexpr double least_energy_share = 1e-8;
+  // After these evaluations, a load tells where a solve is heading.
+  static constexpr int telling_evaluations = 8, most_evaluations = 50'000;
+
+  // The distance of the load from where the curve was heading, over the peak.
+  double surprise() const {
+    const double expected = kept_.load + kept_.slope * (drive_ - kept_.drive);
+    return std::abs(load_ - expected) / std::max(expected, recorder_.peak_load());
+  }
+
+  Outcome solve(double drive, const std::function<double(double)>& tolerance,
+                const std::function<bool()>& is_hopeless) {
+    drive_ = drive;
+    evaluations_ = 0;
+    Outcome stop = Outcome::ended;
+    const SolveReport report = statics_->solve(drive, tolerance, [&](double load) {
+      load_ = load;
+      if (++evaluations_ > most_evaluations) require_sound({SolveReport::End::too_slow});
+      if (!recorder_.count_iteration() || !recorder_.has_steps_left()) return false;
+      stop = is_hopeless() ? Outcome::given_up : stop;
+      return stop == Outcome::ended;
+    });
+    require_sound(report);
+    return report.end == SolveReport::End::converged ? Outcome::found : stop;
+  }
+
+  Outcome rise_to(double drive, bool may_give_up) {
+    const auto tolerance = [&](double load) {
+      return std::pow(accuracy * std::max(recorder_.peak_load(), load), 2) / stiffness_;
+    };
+    return solve(std::min(drive, recorder_.last_drive()), tolerance, [&] {
+      return may_give_up && evaluations_ > telling_evaluations && surprise() > 2 * most_surprise;
+    });
+  }
+
+  // Makes the state a point of the curve, and its damage last.
+  const StepReport* keep(bool in_line) {
+    statics_->keep(in_line);
+    kept_ = {drive_, load_, in_line ? (load_ - kept_.load) / (drive_ - kept_.drive) : load_ / drive_};
+    return recorder_.step_in_balance(drive_);
+  }
+
+  Engine& engine_;
+  std::unique_ptr<Statics> statics_;
+  Recorder& recorder_;
+  const Rig& rig_;
+  double stiffness_ = 0;
+  double drive_ = 0, load_ = 0;  // of the last solve
+  int evaluations_ = 0;
+  struct {
+    double drive = 0, load = 0, slope = 0;
+  } kept_;
+};
+
+}  // namespace
+
+void follow_static_path(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
+                        const Care& care, double least_modulus) {
+  // A weaker bond would ask for a drive whose forces underflow.
+  constexpr double least_share = 1e-4;
+  if (!recorder.record_rest()) return;
+  StaticPath path(engine, recorder, rig);
+  if (!path.solve_elastically(first_drive(recorder, body, rig, least_share))) return;
+  if (care.must_be_firm && body.stress(path.stiffness(), rig.section) * rig.gauge_length < least_modulus)
+    refuse_loose_sample();
+  if (!(path.stiffness() > 0)) require_sound({SolveReport::End::broke_down});
+  if (path.pass_onset()) path.go_on();
+}
+
+}  // namespace firn::model
