@@ -86,10 +86,10 @@ Default if_dynamic(std::string text, std::function<double(Draft&)> rule) {
 
 double usual_strain_limit(Draft& point, double gauge_length) {
   const double stop = is_missing(point["stop_displacement"]) ? 0 : point.number("stop_displacement");
-  // Bonds that cross a crack at a shallow angle let go long after the others.
-  constexpr double openings = 4;
+  // A clean crack parts at six of them, but a bridge between two cracks holds for much longer.
+  constexpr double openings = 60;
   return std::max({far_past_failure * point.number("critical_stretch"), 2 * stop / gauge_length,
-                   openings * crack_opening(point, parted_share) / gauge_length});
+                   openings * cohesive_opening(point) / gauge_length});
 }
 
 }  // namespace firn::model

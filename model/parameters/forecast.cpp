@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "model/parameters/maps.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/parameters/unevenness.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -22,11 +24,15 @@ constexpr double most_fitted_disorder = 2;
 // Fits to the steps of quasi-static runs: a base, the static solve, and the growth of damage with α.
 constexpr double base_steps = 250, steps_a_horizon = 4;
 constexpr double disorder_steps = 2800, disorder_power = 1.4, most_costly_disorder = 1.5;
+// The same with softening bonds.
+constexpr double base_static_steps = 1000, static_steps_a_horizon = 16;
 // The dynamic step of a uniform material, in the time that a wave needs for a horizon.
 constexpr double plain_time_step = 0.29;
 
 // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
 constexpr double double_cost = 2.8, solid_cost = 2.5, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
+// What a soft bond adds to that, and the rest of a static iteration.
+constexpr double soft_bond_cost = 2.5, static_cost = 2;
 constexpr double set_up_in_steps = 60;
 // An uneven sample is pulled on until it has parted. These are typical factors on its steps.
 constexpr double parting_dynamically = 2, parting_quasi_statically = 4;
@@ -37,6 +43,8 @@ bool stretch_varies(const Record& settings) {
   return settings.number_or("critical_stretch_alpha", 0) > 0 || settings.has("critical_stretch_map") ||
          !specimen_of(settings).shape(settings).unbreakable.empty();
 }
+
+bool is_static(const Record& settings) { return softens(settings) && settings.is("loading", "quasi-static"); }
 
 bool in_double(const Record& settings, const Care& care) {
   return settings.is("precision", "double") || care.double_precision;
@@ -98,16 +106,27 @@ Resistance resistance_of(const Record& settings, const Contrast& contrast) {
   const double alpha = contrast.alpha[modulus];
   const double disorder = std::hypot(alpha, stretch_disorder_weight * contrast.alpha[critical_stretch]) *
                           std::pow(scale, correlation_power);
-  return {.disorder = disorder,
-          .toughness = toughness_over_root_horizon * settings.number("critical_stretch") * std::sqrt(horizon),
-          .process_zone = plain_process_zone * horizon *
-                          std::exp(process_zone_growth * std::min(most_fitted_disorder, disorder)),
-          .compliance = std::exp(compliance_growth * std::pow(std::min(most_fitted_disorder, alpha), 2))};
+  Resistance material{
+      .disorder = disorder,
+      .toughness = toughness_over_root_horizon * settings.number("critical_stretch") * std::sqrt(horizon),
+      .process_zone =
+          plain_process_zone * horizon * std::exp(process_zone_growth * std::min(most_fitted_disorder, disorder)),
+      .compliance = std::exp(compliance_growth * std::pow(std::min(most_fitted_disorder, alpha), 2)),
+      .opening = cohesive_opening(settings)};
+  if (softens(settings)) {
+    // The a₀ at which a plain bar has its strength, which falls by about a deviation of its field.
+    const double strength = settings.number("tensile_strength") * std::exp(-contrast.alpha[tensile_strength]) /
+                            settings.number("youngs_modulus");
+    material.process_zone =
+        std::max(material.process_zone, std::pow(material.toughness / strength, 2) / std::numbers::pi);
+  }
+  return material;
 }
 
 double forecast_steps(const Record& settings, const Contrast& contrast, const Expectation& expected) {
   const Loading loading = loading_of(settings);
   const double horizon = settings.number("horizon");
+  if (is_static(settings)) return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
   if (loading.mode == Loading::Mode::quasi_static) {
     const double disorder =
         std::min(most_costly_disorder, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));
@@ -126,16 +145,22 @@ double forecast_steps(const Record& settings, const Contrast& contrast, const Ex
 
 }  // namespace
 
-double solver_memory(const Record& settings, const Care& care) {
+double solver_memory(const Record& settings, const Care& care, double softened_share) {
   const double dimensions = settings.number("dimensions");
   const double real = in_double(settings, care) ? 8 : 4;
   const double lines = settings.number("rows") * settings.number("layers");
   const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
   const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
-  const double solver_vectors = settings.is("loading", "dynamic") ? 0 : 4 * dimensions * real;
+  const double solver_vectors = (settings.is("loading", "dynamic") ? 0 : is_static(settings) ? 9 : 4) * dimensions * real;
+  // Three more fields, the levels of damage and their changes, the coarse grids, and the soft zone, whose
+  // blocks are about half full.
+  const double softening =
+      !softens(settings) ? 0
+                         : 48 + (is_static(settings) ? 2.5 * bonds_a_node(settings) : 0) +
+                               std::min(1.0, 2 * softened_share) * bonds_a_node(settings) * (real + 0.5);
   // The sample's three fields, the body, the damage ledger and the two maps that come out.
   // An uneven one also has its bonds as they stand, and the search for a load path.
-  const double unpacked = 12 + (10 + bits) + 16 + 8 + (care.reserves ? bits + 6 : 0);
+  const double unpacked = 12 + (10 + bits) + 16 + 8 + (care.reserves ? bits + 6 : 0) + softening;
   constexpr double overhead = 4e6;
   return overhead + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
                              padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
@@ -144,13 +169,16 @@ double solver_memory(const Record& settings, const Care& care) {
 Forecast forecast(const Record& settings, const MapSource& maps) {
   const Marginals marginals = marginals_of(settings, maps);
   const Contrast contrast = contrast_of(settings, marginals, maps);
-  const Care care = care_for(unevenness_of(settings, maps));
-  Forecast forecast{.memory = static_cast<std::int64_t>(solver_memory(settings, care)), .care = care};
+  const Expectation expected = specimen_of(settings).forecast(settings, resistance_of(settings, contrast));
+  Care care = care_for(unevenness_of(settings, maps));
+  care.double_precision = care.double_precision ||
+                          (is_static(settings) && outgrows_single_precision(lattice_of(settings), settings.number("m"),
+                                                                            expected.gauge_length / spacing_of(settings)));
+  Forecast forecast{.memory = static_cast<std::int64_t>(solver_memory(settings, care, expected.softened_share)), .care = care};
   if (const auto field = field_of(settings, marginals)) {
     field::check(*field);
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
   }
-  const Expectation expected = specimen_of(settings).forecast(settings, resistance_of(settings, contrast));
   forecast.peak_stress = expected.peak_stress;
   forecast.peak_strain = expected.peak_strain;
   forecast.fixture_failures = expected.fixture_failures;
@@ -159,7 +187,8 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
   // Past this, most bonds near a crack take the kernel's exact form.
   constexpr double large_stretch = 0.02;
   double cost = in_double(settings, care) ? double_cost : 1;
-  if (care.reserves && forecast.steps < settings.number("max_steps"))
+  if (softens(settings)) cost *= 1 + soft_bond_cost * expected.softened_share + (is_static(settings) ? static_cost : 0);
+  if (care.reserves && !softens(settings) && forecast.steps < settings.number("max_steps"))
     cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
   if (settings.number("dimensions") == 3) cost *= solid_cost;
   if (stretch_varies(settings)) cost *= varying_stretch_cost;

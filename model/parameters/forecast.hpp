@@ -22,6 +22,6 @@ struct Forecast {
 Forecast forecast(const Record& settings, const MapSource& maps);
 
 /// The memory of the solver alone, which is safe to ask for a lattice of any size.
-double solver_memory(const Record& settings, const Care& care = {});
+double solver_memory(const Record& settings, const Care& care = {}, double softened_share = 0);
 
 }  // namespace firn::model

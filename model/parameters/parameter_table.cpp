@@ -232,7 +232,7 @@ std::vector<Parameter> declared_parameters() {
      preset(true), {}, in_spec, always},
     {{"surface_correction", flag, d::none, "Stiffen the nodes near the free sides for the bonds that they lack."},
      preset(false), {}, in_spec, always},
-    {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double.", {"single", "double"}}, choice("single"), {}, in_spec, always},
+    {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double, and so does a very large softening sample in quasi-static loading.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"generator", text, d::none, "With randomization, a realization is the same continuous field at every m.",
       {"circulant", "randomization"}}, choice("circulant"), {}, in_spec, disordered},
     {{"modes", integer, d::none, "The number of random waves."}, preset(1000.0), {1, 1e6}, in_spec, randomized},

@@ -81,7 +81,7 @@ void check_point(const Given& given, const Record& point) {
   try {
     check_geometry(point);
   } catch (const std::invalid_argument& error) {
-    if (!strength_sets_horizon(given.values)) throw;
+    if (!is_set_by_strength(given.values, "horizon")) throw;
     throw std::invalid_argument(fmt::format(
         "{}. With brittle bonds, tensile_strength and fracture_energy set the horizon to {}; a sample of only a "
         "few of those needs a softening, such as \"bilinear\", and a horizon of your choice",

@@ -6,7 +6,6 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "common/format.hpp"
 #include "model/parameters/disorder.hpp"
 #include "model/parameters/snow.hpp"
 #include "model/parameters/units.hpp"
@@ -19,18 +18,15 @@ int dimensions_of(Point& point) {
   return static_cast<int>(point.number("dimensions"));
 }
 
-// A plain bar's strength over E s_c, as measured for m = 4. Its free sides take the rest.
-template <class Point>
-double bar_share(Point& point) {
-  return dimensions_of(point) == 2 ? 0.94 : 0.90;
-}
+// A plain bar's strength over E s_c, as measured for m = 4 between unbreakable grips. Its free sides take the rest.
+constexpr double bar_share = 0.94;
 
 double stretch_of_unit_energy(Draft& point, double horizon) {
   return critical_stretch_for(dimensions_of(point), 1.0, point.number("youngs_modulus"), horizon);
 }
 
 double stretch_from_strength(Draft& point) {
-  return point.number("tensile_strength") / (bar_share(point) * point.number("youngs_modulus"));
+  return point.number("tensile_strength") / (bar_share * point.number("youngs_modulus"));
 }
 
 bool strength_sets_stretch(Draft& point) {
@@ -91,12 +87,8 @@ Value usual_onset_stretch(Draft& point) {
   return known[key] = onset ? Value(std::min(stretch, with_digits(*onset, digits))) : Value();
 }
 
-double brittle_strength(const Record& point) {
-  return bar_share(point) * point.number("youngs_modulus") * point.number("critical_stretch");
-}
-
-bool strength_sets_horizon(const Record& given) {
-  return is_brittle(given) && given.has("tensile_strength") && !given.has("horizon");
+bool is_set_by_strength(const Record& given, std::string_view name) {
+  return is_brittle(given) && given.has("tensile_strength") && name == (given.has("horizon") ? "fracture_energy" : "horizon");
 }
 
 void refuse_strength_conflicts(const Record& given) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "model/parameters/draft.hpp"
 #include "model/solver/softening.hpp"
 
@@ -27,18 +29,14 @@ double damage_stretch(Point& point) {
   return point.number(is_missing(point["onset_stretch"]) ? "critical_stretch" : "onset_stretch");
 }
 
-/// About the opening, in metres, at which a crack still carries this share of the strength. Zero if bonds are
+/// G over the strength, in metres: the scale of the opening over which a crack softens. Zero if bonds are
 /// brittle.
 template <class Point>
-double crack_opening(Point& point, double share) {
+double cohesive_opening(Point& point) {
   if (is_missing(point["onset_stretch"])) return 0;
-  // The softening curve's unit of opening, since its area is one half.
-  const double energy = point.number("youngs_modulus") *
-                        std::pow(point.number("critical_stretch") /
-                                     critical_stretch_for(static_cast<int>(point.number("dimensions")), 1, 1,
-                                                          point.number("horizon")),
-                                 2);
-  return 2 * energy / point.number("tensile_strength") * softening_curve(softening_of(point)).when_left(share);
+  const double stretch_of_unit_energy = critical_stretch_for(
+      static_cast<int>(point.number("dimensions")), 1, point.number("youngs_modulus"), point.number("horizon"));
+  return std::pow(point.number("critical_stretch") / stretch_of_unit_energy, 2) / point.number("tensile_strength");
 }
 
 // The defaults. With brittle bonds, any two of strength, energy and horizon give the third.
@@ -48,11 +46,8 @@ Value usual_fracture_energy(Draft& point);
 /// Nothing for brittle bonds, or if check_strength refuses the point.
 Value usual_onset_stretch(Draft& point);
 
-/// What a plain bar of brittle bonds carries between unbreakable grips.
-double brittle_strength(const Record& point);
-
-/// Whether the study gives what sets the horizon, instead of the horizon.
-bool strength_sets_horizon(const Record& given);
+/// Whether a study's tensile_strength decides this parameter.
+bool is_set_by_strength(const Record& given, std::string_view name);
 
 /// Refuses values of a study that contradict each other.
 void refuse_strength_conflicts(const Record& given);

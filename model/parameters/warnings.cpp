@@ -24,6 +24,13 @@ std::vector<std::string> warnings_for(const Record& settings, double peak_stress
     warnings.emplace_back(
         "the notch is shorter than the lattice spacing, so its length is unresolved: raise m");
   }
+  // Of the critical stretch. A bond then softens over a few times its elastic stretch, at most.
+  constexpr double latest_onset = 0.5;
+  if (settings.number_or("onset_stretch", 0) > latest_onset * settings.number("critical_stretch")) {
+    warnings.emplace_back(
+        "the horizon is about as long as the zone in which a crack softens, so that zone is unresolved: reduce "
+        "horizon");
+  }
   if (is_sparse(settings)) {
     warnings.emplace_back(
         "so many bonds are deleted that the sample is barely rigid, and its strength depends on how it is "
@@ -51,6 +58,12 @@ std::vector<std::string> warnings_of(const Record& settings, const MapSource& ma
   } else {
     warnings = warnings_for(settings, result.peak.stress, result.peak.strain);
     std::ranges::move(specimen_of(settings).warnings_after(settings, result), std::back_inserter(warnings));
+  }
+  constexpr double telling_share = 0.01;
+  if (result.unsoftening_share > telling_share) {
+    warnings.emplace_back(
+        "in parts of the sample the fields ask for more strength than the fracture energy allows, so bonds there "
+        "are brittle and weaker than asked: reduce horizon, or the disorder");
   }
   if (result.peak_at_rest && result.first_damage_stress) {
     warnings.emplace_back(

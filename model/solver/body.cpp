@@ -122,20 +122,29 @@ void protect(Body& body, const NodeSet& nodes) {
     stretch.factors[node] = static_cast<float>(unbreakable_stretch / stretch.mean);
 }
 
-// A node's strength is its modulus times its onset stretch, as far as its energy allows.
-Property onset_of(const Sample& sample) {
-  Property onset{sample.onset_stretch};
-  if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() &&
-      sample.critical_stretch.factors.empty())
-    return onset;
+// Gives each node the onset stretch for its own strength, modulus and energy, as far as that energy allows.
+void set_onsets(const Sample& sample, double m, Body& body) {
+  const Property& brittle = body.brittle_stretch = sample.critical_stretch;
+  Property& onset = body.critical_stretch = {sample.onset_stretch};
+  if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() && brittle.factors.empty())
+    return;
+  const int dimensions = sample.lattice.dimensions;
+  const OnsetTable table(body.stencil, dimensions, m, sample.softening);
+  const double mean_share = onset.mean / brittle.mean;
+  const double mean_strength = strength_of_solid(body.stencil, dimensions, m, sample.softening, mean_share, 1);
+  // So that a node with the mean material has exactly the mean onset.
+  const double correction = mean_share / table.onset_for(mean_strength);
+  double solid = 0, capped = 0;
   onset.factors.resize(sample.lattice.nodes());
   for (std::size_t node = 0; node < onset.factors.size(); ++node) {
     if (sample.is_pore(node)) continue;
-    onset.factors[node] = static_cast<float>(
-        std::min(double{sample.tensile_strength.factor(node)} / sample.youngs_modulus.factor(node),
-                 sample.critical_stretch.mean * sample.critical_stretch.factor(node) / onset.mean));
+    const double share = correction * table.onset_for(mean_strength * sample.tensile_strength.factor(node) /
+                                                      sample.youngs_modulus.factor(node) / brittle.factor(node));
+    onset.factors[node] = static_cast<float>(std::min(1.0, share) * brittle.factor(node) / mean_share);
+    solid += 1;
+    capped += share > 1 ? 1 : 0;
   }
-  return onset;
+  body.unsoftening_share = capped / std::max(1.0, solid);
 }
 
 }  // namespace
@@ -175,8 +184,11 @@ Body make_body(const Sample& sample) {
                        std::pow(lattice.spacing, lattice.dimensions);
   body.softening = sample.softening;
   body.crack_closure = sample.crack_closure;
-  body.critical_stretch = body.softens() ? onset_of(sample) : sample.critical_stretch;
-  if (body.softens()) body.brittle_stretch = sample.critical_stretch;
+  if (body.softens()) {
+    set_onsets(sample, m, body);
+  } else {
+    body.critical_stretch = sample.critical_stretch;
+  }
   body.stiffness.resize(lattice.nodes());
   for (std::size_t node = 0; node < lattice.nodes(); ++node)
     body.stiffness[node] = sample.is_pore(node) ? 0 : sample.youngs_modulus.factor(node);

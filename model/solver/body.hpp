@@ -21,6 +21,9 @@ struct Body {
   Property critical_stretch;  // at which a bond breaks, or begins to soften
   Softening softening = Softening::brittle;
   Property brittle_stretch;  // with softening: at which a brittle bond of the same energy would break
+  /// The share of the solid whose fields ask for more strength than its fracture energy allows. There it is
+  /// brittle, and weaker than asked.
+  double unsoftening_share = 0;
   bool crack_closure = false;
   std::vector<std::uint32_t> bond_bits;  // plane b / 32 holds bit b % 32 for each node's bond b
   std::vector<std::uint16_t> family_size;

@@ -1,6 +1,7 @@
 #include "model/solver/care.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace firn::model {
 
@@ -30,6 +31,12 @@ Care care_for(const Unevenness& material) {
                       material.modulus_contrast * material.stretch_contrast > phases_apart,
           .double_precision = material.modulus_contrast > beyond_single_precision,
           .must_be_firm = material.sparse};
+}
+
+bool outgrows_single_precision(const Lattice& lattice, double m, double gauge_length) {
+  // A beam that is 80 horizons deep has half of this, and its peak is right to 0.1 %.
+  constexpr double most = 3e8;
+  return 1.0 * lattice.columns * lattice.rows * std::pow(gauge_length / (m * m), 2) > most;
 }
 
 double least_firm_modulus(double even_modulus, double critical_stretch, bool sparse) {

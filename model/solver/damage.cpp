@@ -28,7 +28,7 @@ std::vector<std::uint32_t> flood(const Lattice& lattice, std::uint32_t start, st
 }  // namespace
 
 DamageLedger::DamageLedger(const Body& body) : body_(body) {
-  now_.broken.resize(body.lattice.nodes());
+  now_.broken.resize(body.softens() ? 0 : body.lattice.nodes());
   now_.levels.resize(body.softens() ? body.lattice.nodes() : 0);
   at_peak_ = now_;
 }
@@ -38,27 +38,29 @@ void DamageLedger::note_change(BrokenBond end) {
   if (now_.lost(end.from) == at_peak_.lost(end.from)) changed_since_peak_.push_back(end.from);
 }
 
-void DamageLedger::record(const std::vector<BrokenBond>& broken, const std::vector<SoftenedBond>& softened) {
-  for (const BrokenBond& bond : broken) {
+void DamageLedger::record(const StepReport& report) {
+  now_.broken_bonds += std::ssize(report.broken);
+  now_.softened_bonds += report.bonds_past_onset;
+  for (const auto [node, levels] : report.softened) {
+    note_change({node, node});
+    now_.levels[node] += levels;
+  }
+  if (body_.softens()) return;
+  for (const BrokenBond& bond : report.broken) {
     for (const BrokenBond end : {bond, BrokenBond{bond.to, bond.from}}) {
       note_change(end);
       ++now_.broken[end.from];
     }
   }
-  now_.broken_bonds += std::ssize(broken);
-  for (const auto& [bond, before, after] : softened) {
-    for (const BrokenBond end : {bond, BrokenBond{bond.to, bond.from}}) {
-      note_change(end);
-      now_.levels[end.from] += after % damage_levels - before;
-    }
-    now_.softened_bonds += before == 0 ? 1 : 0;
-  }
 }
 
 void DamageLedger::mark_peak() {
   for (const std::uint32_t node : changed_since_peak_) {
-    at_peak_.broken[node] = now_.broken[node];
-    if (body_.softens()) at_peak_.levels[node] = now_.levels[node];
+    if (body_.softens()) {
+      at_peak_.levels[node] = now_.levels[node];
+    } else {
+      at_peak_.broken[node] = now_.broken[node];
+    }
   }
   changed_since_peak_.clear();
   at_peak_.broken_bonds = now_.broken_bonds;

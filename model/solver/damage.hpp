@@ -33,7 +33,7 @@ class DamageLedger {
  public:
   explicit DamageLedger(const Body& body);
 
-  void record(const std::vector<BrokenBond>& broken, const std::vector<SoftenedBond>& softened = {});
+  void record(const StepReport& report);
   /// Costs only as much as has changed since the last mark.
   void mark_peak();
 
@@ -48,13 +48,13 @@ class DamageLedger {
 
  private:
   struct Counts {
-    std::vector<std::uint16_t> broken;
-    std::vector<std::uint32_t> levels;  // lost by the bonds that are not broken; empty if they are brittle
+    std::vector<std::uint16_t> broken;  // for each node, if bonds are brittle
+    std::vector<std::int32_t> levels;   // or else
     std::int64_t broken_bonds = 0, softened_bonds = 0;
 
     /// In bonds.
     double lost(std::size_t node) const {
-      return broken[node] + (levels.empty() ? 0 : static_cast<double>(levels[node]) / damage_levels);
+      return levels.empty() ? broken[node] : static_cast<double>(levels[node]) / damage_levels;
     }
   };
 
@@ -67,7 +67,7 @@ class DamageLedger {
   const Body& body_;
   Counts now_, at_peak_;
   std::vector<std::uint32_t> changed_since_peak_;
-  std::vector<BrokenBond> first_breaks_;  // in order: each damaged node, and the far end of its first damage
+  std::vector<BrokenBond> first_breaks_;  // in order: each damaged node, and the far end of its first break, or itself
 };
 
 }  // namespace firn::model

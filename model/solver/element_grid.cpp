@@ -126,8 +126,11 @@ void ElementGrid::add_holds(const Body& body, const Rig& rig, const Add& add) co
 }
 
 void ElementGrid::assemble(const Body& body, const Rig& rig, const Add& add) const {
-  // Keeps a body that is free to slide from making the stiffness singular.
-  constexpr double anchoring = 1e-9;
+  // A body that is free to slide would magnify rounding into a long drift. These springs, as shares of a node's
+  // own, stop that, and are still softer than any stretching of the whole.
+  std::array<double, 3> anchoring{};
+  anchoring.fill(0.1 / std::pow(std::ranges::max(elements_), 2));
+  for (const Hold& hold : rig.holds) anchoring[hold.axis] = 1e-12;
   const std::vector<double> unit = unit_element(), stiffnesses = element_stiffnesses(body);
   const double shear_modulus = shear_modulus_of(body.stencil);
   const int count = corners() * dimensions_;
@@ -139,7 +142,7 @@ void ElementGrid::assemble(const Body& body, const Rig& rig, const Add& add) con
     const double modulus = shear_modulus * stiffnesses[indices[0]];
     for (int i = 0; i < count; ++i) {
       for (int j = 0; j < count; ++j)
-        add(indices[i], indices[j], modulus * unit[i * count + j] * (i == j ? 1 + anchoring : 1));
+        add(indices[i], indices[j], modulus * unit[i * count + j] * (i == j ? 1 + anchoring[i % dimensions_] : 1));
     }
   }
   add_holds(body, rig, add);

@@ -17,10 +17,10 @@ struct BrokenBond {
   std::uint32_t from, to;  // nodes
 };
 
-/// A bond that has lost strength: so many of the `damage_levels` before a step, and after it.
-struct SoftenedBond {
-  BrokenBond ends;
-  std::uint16_t before, after;
+/// A node whose bonds have together lost so many `damage_levels` in a step.
+struct SoftenedNode {
+  std::uint32_t node;
+  std::int32_t levels;
 };
 
 /// One leapfrog step, which is velocity Verlet with the velocities kept at half steps:
@@ -36,7 +36,8 @@ struct Motion {
 struct StepReport {
   std::vector<double> reactions;  // the force of the body on each hold, along that hold's axis
   std::vector<BrokenBond> broken;
-  std::vector<SoftenedBond> softened;  // with softening, the broken ones are among these
+  std::vector<SoftenedNode> softened;
+  std::int64_t bonds_past_onset = 0;  // for the first time
   double highest_load = 0;  // of any intact bond, 1 at breaking; meaningful above the watched level
 
   bool has_damage() const { return !broken.empty() || !softened.empty(); }

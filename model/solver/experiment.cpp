@@ -80,9 +80,12 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
     throw std::runtime_error(
         "the stable time step is zero or non-finite; reduce the contrast in the material");
   }
-  const auto engine = make_engine(
-      body, rig, inertia.mobility,
-      loading.care.double_precision ? Precision::double_precision : options.precision, options.threads);
+  const bool needs_double =
+      loading.care.double_precision ||
+      (!dynamic && body.softens() &&
+       outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
+  const auto engine = make_engine(body, rig, inertia.mobility,
+                                  needs_double ? Precision::double_precision : options.precision, options.threads);
   inertia.mobility = std::vector<float>();
 
   const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
@@ -97,6 +100,7 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
   }
   TestResult result = recorder.finish(sample.shape.notches);
   result.time_step = inertia.time_step;
+  result.unsoftening_share = body.unsoftening_share;
   return result;
 }
 

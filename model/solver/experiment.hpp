@@ -58,6 +58,7 @@ struct TestResult {
   std::optional<double> modulus, stress_over_opening;
   std::optional<double> first_damage_stress;
   std::optional<double> work_to_failure;  // J/m² of gross section
+  double unsoftening_share = 0;           // see Body
   std::int64_t bonds = 0;
   std::int64_t steps = 0;
   double time_step = 0;  // s; zero in quasi-static loading

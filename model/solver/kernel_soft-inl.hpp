@@ -48,24 +48,31 @@ struct SoftLine {
   bool closes, lasting, owned;
 };
 
-// The rare path. Reports the bonds whose level of damage has changed.
-template <class Real, class V, class M>
-HWY_INLINE void report_softening(const SoftLine<Real>& line, const SoftBonds<Real>& block, int lane, M grown,
-                                 V left_before, V left_now) {
+template <class Real, class V>
+HWY_INLINE V damage_level(V strength_left) {
+  const V levels = hn::Set(Tag<Real>(), damage_levels);
+  return hn::Ceil(hn::NegMulAdd(levels, strength_left, levels));
+}
+
+// Adds the levels that a vector of bonds has lost to those of both their ends, and reports the bonds that have
+// begun to soften or have broken.
+template <class Real, class V>
+HWY_INLINE void count_damage(const SoftLine<Real>& line, const SoftBonds<Real>& block, int lane, V before, V now,
+                             Real* near_levels, Real* far_levels) {
   const Tag<Real> d;
-  const V levels = hn::Set(d, damage_levels);
-  const V before = hn::Ceil(hn::NegMulAdd(levels, left_before, levels));
-  const V now = hn::Ceil(hn::NegMulAdd(levels, left_now, levels));
-  unsigned changed = lane_bits<Real>(hn::And(grown, now != before), 0);
-  if (changed == 0) return;
-  HWY_ALIGN Real from[lanes], to[lanes];
-  hn::Store(before, d, from);
-  hn::Store(now, d, to);
-  for (; changed != 0; changed &= changed - 1) {
-    const int i = std::countr_zero(changed);
-    line.slab.report_softened(block.bond, block.first + lane + i, line.row, line.layer,
-                              static_cast<int>(from[i]), static_cast<int>(to[i]));
-  }
+  const auto changed = now != before;
+  if (hn::AllFalse(d, changed)) return;
+  for (Real* levels : {far_levels, near_levels}) hn::StoreU(hn::LoadU(d, levels) + (now - before), d, levels);
+  if (!line.owned) return;
+  line.slab.bonds_past_onset += hn::CountTrue(d, hn::And(changed, before == hn::Zero(d)));
+  unsigned broken = lane_bits<Real>(hn::And(changed, now == hn::Set(d, damage_levels)), lane);
+  for (; broken != 0; broken &= broken - 1)
+    line.slab.report_broken(block.bond, block.first + std::countr_zero(broken), line.row, line.layer);
+}
+
+template <class Real>
+HWY_INLINE auto sum_of_ends(const Real* near, const Real* far, int offset) {
+  return hn::LoadU(Tag<Real>(), far + offset) + hn::Load(Tag<Real>(), near + offset);
 }
 
 // Adds the forces of one vector of a block to both their ends, which start at `near` and `far`.
@@ -88,31 +95,30 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
     y[a] = xi + difference;
     q = hn::MulAdd(difference, y[a] + xi, q);
   }
-  V material[Zone::materials];
-  FIRN_UNROLL for (int i = 0; i < Zone::materials; ++i) {
-    material[i] = hn::LoadU(d, far + (2 * Dim + i) * stride) + hn::Load(d, near + (2 * Dim + i) * stride);
-  }
+  const V stiffness = sum_of_ends(near, far, (2 * Dim + Zone::stiffness) * stride);
   const V one = hn::Set(d, 1);
   const V e = q * hn::Set(d, term.inverse_length_squared);
   const V length = hn::Sqrt(hn::Max(one + e, hn::Set(d, static_cast<Real>(1e-30))));  // over that at rest
   const V stretch = e / (one + length);
 
-  const V onset = hn::IfThenElse(members, material[Zone::half_onset], one);
-  const V brittle = material[Zone::half_brittle_stretch] / onset;
+  const V onset = hn::IfThenElse(members, sum_of_ends(near, far, (2 * Dim + Zone::half_onset) * stride), one);
+  const V brittle = sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride) / onset;
   // Where a field leaves no room to soften, the bond is all but brittle.
   const V span = onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(1e-3)));
   const V before = hn::Max(onset, hn::LoadU(d, block.largest_stretch + lane));
   const V largest = hn::Max(before, stretch);
   const V left = strength_left((largest - onset) / span);
-  if (const auto grown = stretch > before; line.lasting && !hn::AllFalse(d, grown)) {
+  if (line.lasting && !hn::AllFalse(d, stretch > before)) {
     hn::StoreU(largest, d, block.largest_stretch + lane);
-    if (line.owned) report_softening(line, block, lane, grown, strength_left((before - onset) / span), left);
+    const int levels = (2 * Dim + Zone::lost_levels) * stride;
+    count_damage(line, block, lane, damage_level<Real>(strength_left((before - onset) / span)),
+                 damage_level<Real>(left), near + levels, far + levels);
   }
 
   // The bond keeps `kept` over `largest` of its stiffness.
   V kept = onset * left;
   if (line.closes) kept = hn::IfThenElse(stretch < hn::Zero(d), largest, kept);
-  const V spring = material[Zone::stiffness] * hn::Set(d, term.weight * term.length_squared);
+  const V spring = stiffness * hn::Set(d, term.weight * term.length_squared);
   const V tension = hn::IfThenElseZero(members, spring * stretch * (kept / (largest * length)));
   // The far ends first: then a bond along x adds to each node in one order, whatever the vectors' length.
   FIRN_UNROLL for (int a = 0; a < Dim; ++a) {

@@ -98,7 +98,7 @@ void Recorder::count_step() {
 }
 
 void Recorder::record_damage(const StepReport& report) {
-  damage_.record(report.broken, report.softened);
+  damage_.record(report);
   if (reserves_) reserves_->note(report.broken);
 }
 

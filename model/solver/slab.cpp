@@ -30,12 +30,6 @@ void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int 
   if (row >= slab.first_row) slab.motion(row, layer, cell)[slab.dimensions * lanes + lane] = mobility[node];
 }
 
-BrokenBond ends_of(const Body& body, int bond, int x, int row, int layer) {
-  const auto [dx, dy, dz] = body.stencil.bonds[bond].offset;
-  return {static_cast<std::uint32_t>(body.lattice.index(x, row, layer)),
-          static_cast<std::uint32_t>(body.lattice.index(x + dx, row + dy, layer + dz))};
-}
-
 }  // namespace
 
 template <class T>
@@ -125,7 +119,7 @@ void Slab<Real>::collect_broken(int row) {
           const int lane = std::countr_zero(marked);
           for (int b = first; b < end; ++b) {
             if ((marks[b] >> lane & 1) == 0) continue;
-            if (reports) broken.push_back(ends_of(*body, b, lane * width + cell, row, layer));
+            if (reports) report_broken(b, lane * width + cell, row, layer);
             if (soft) soft->note(lane * width + cell, b);
           }
         }
@@ -137,10 +131,10 @@ void Slab<Real>::collect_broken(int row) {
 }
 
 template <class Real>
-void Slab<Real>::report_softened(int bond, int x, int row, int layer, int before, int after) {
-  const BrokenBond ends = ends_of(*body, bond, x, row, layer);
-  softened.push_back({ends, static_cast<std::uint16_t>(before), static_cast<std::uint16_t>(after)});
-  if (after == damage_levels) broken.push_back(ends);
+void Slab<Real>::report_broken(int bond, int x, int row, int layer) {
+  const auto [dx, dy, dz] = body->stencil.bonds[bond].offset;
+  broken.push_back({static_cast<std::uint32_t>(body->lattice.index(x, row, layer)),
+                    static_cast<std::uint32_t>(body->lattice.index(x + dx, row + dy, layer + dz))});
 }
 
 template <class Real>

@@ -99,8 +99,7 @@ struct Slab {
   void pull_rows(const Slab& neighbour);
   /// Moves the marks in `newly_broken` to `broken`, or to the soft zone, or to both.
   void collect_broken(int row);
-  /// Adds to `softened`, and at the last level to `broken`.
-  void report_softened(int bond, int x, int row, int layer, int before, int after);
+  void report_broken(int bond, int x, int row, int layer);
 
   const Body* body;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
@@ -113,7 +112,8 @@ struct Slab {
 
   // What the last step found.
   std::vector<BrokenBond> broken;
-  std::vector<SoftenedBond> softened;
+  std::vector<SoftenedNode> softened;
+  std::int64_t bonds_past_onset = 0;
   double highest_load = 0;
 };
 

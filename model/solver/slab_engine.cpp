@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "model/solver/simd.hpp"
 #include "model/solver/slab_operator.hpp"
@@ -87,11 +88,13 @@ const StepReport& SlabEngine<Real>::step(const Motion& motion) {
   holds_.read_reactions(report_.reactions);
   report_.broken.clear();
   report_.softened.clear();
+  report_.bonds_past_onset = 0;
   report_.highest_load = 0;
   for (Slab<Real>& slab : slabs_) {
     report_.broken.insert(report_.broken.end(), slab.broken.begin(), slab.broken.end());
     report_.softened.insert(report_.softened.end(), slab.softened.begin(), slab.softened.end());
     report_.highest_load = std::max(report_.highest_load, slab.highest_load);
+    report_.bonds_past_onset += std::exchange(slab.bonds_past_onset, 0);
     slab.broken.clear();
     slab.softened.clear();
   }

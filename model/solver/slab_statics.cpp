@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <limits>
 
 #include "model/solver/flush_denormals.hpp"
@@ -10,16 +9,13 @@
 namespace firn::model {
 namespace {
 
-double knob(const char* name, double usual) { const char* v = std::getenv(name); return v ? std::atof(v) : usual; }
 // Each takes two vectors, and more of them save few evaluations.
-const std::size_t remembered_moves = (std::size_t)knob("K_MEM", 3);
-// The nodes by themselves and the grids each answer some of the same forces.
-const double elastic_share = knob("K_GAMMA", 0.7);
-// Of a node's mobility, that is its own compliance.
-const double own_compliance = knob("K_OWN", 0.5);
+constexpr std::size_t remembered_moves = 2;
+// A node answers a force with this share of its mobility, besides what the grids add.
+constexpr double own_compliance = 0.7;
 // A move ends where the forces along it have fallen to this share.
 constexpr double flat_enough = 0.9;
-constexpr int most_tries = 10;
+constexpr int most_tries = 10, iterations_a_look = 32;
 
 }  // namespace
 
@@ -72,7 +68,6 @@ void SlabStatics<Real>::find_direction() {
   coarse_.load(direction_);
   body_.times_mobility(static_cast<Real>(own_compliance), direction_);
   coarse_.add_response(direction_);
-  body_.combine(0, direction_, static_cast<Real>(elastic_share), direction_);
   for (std::size_t i = 0; i < moves_.size(); ++i) {
     const double excess = body_.plain_dot(moves_[i].relief, direction_) / moves_[i].work;
     body_.combine(static_cast<Real>(shares[i] - excess), moves_[i].distance, 1, direction_);
@@ -122,10 +117,12 @@ SolveReport SlabStatics<Real>::solve(double drive, const std::function<double(do
   if (drive_ != kept_drive_) moves_.clear();
   drive_ = drive;
   predict();
-  // Rounding the displacements leaves a tenth of this energy.
-  const double rounding = std::pow(std::numeric_limits<Real>::epsilon(), 2) * body_.dot(state_, state_);
+  double rounding = 0;
   if (!evaluate(proceed)) return {End::stopped};
   for (int iterations = 0;; ++iterations) {
+    // Rounding the displacements leaves about a third of this energy.
+    if (iterations % iterations_a_look == 0)
+      rounding = std::pow(std::numeric_limits<Real>::epsilon() / 2, 2) * body_.dot(state_, state_);
     find_direction();
     const double slope = body_.plain_dot(forces_, direction_);
     if (!std::isfinite(slope)) return {End::broke_down, iterations};

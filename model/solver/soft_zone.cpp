@@ -22,7 +22,7 @@ void for_each_x(int first, int end, int width, Visit visit) {
 template <class Real>
 SoftZone<Real>::SoftZone(const Slab<Real>& slab)
     : stride_(slab.width * lanes),
-      line_size_((2 * slab.dimensions + materials) * stride_),
+      line_size_((2 * slab.dimensions + components) * stride_),
       window_(slab.line(slab.reach + 1, 0) * line_size_, (slab.reach / lanes + 1) * lanes),
       lines_(slab.line(slab.end_row - slab.first_row + slab.reach, 0)),
       reached_(slab.end_row - slab.first_row + slab.reach),
@@ -74,7 +74,7 @@ void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
       });
     }
     const std::size_t node = body.lattice.index(0, row, layer);
-    const auto fill = [&](Material component, double scale, const std::vector<float>& factors) {
+    const auto fill = [&](Component component, double scale, const std::vector<float>& factors) {
       Real* to = line + (2 * slab.dimensions + component) * stride_;
       const auto factor = static_cast<Real>(scale);
       if (factors.empty()) return std::fill(to + span.first, to + span.end, factor);
@@ -102,7 +102,7 @@ bool SoftZone<Real>::open(const Slab<Real>& slab, int row) {
 }
 
 template <class Real>
-void SoftZone<Real>::close(const Slab<Real>& slab, int row) {
+void SoftZone<Real>::close(Slab<Real>& slab, int row) {
   const Span span = std::exchange(filled_[row % (slab.reach + 1)], {});
   if (span.empty()) return;
   const bool owned = row >= slab.first_row && row < slab.end_row;
@@ -116,6 +116,12 @@ void SoftZone<Real>::close(const Slab<Real>& slab, int row) {
         });
       }
       std::fill(from + span.first, from + span.end, Real{0});
+    }
+    Real* const lost = window(slab, row, layer) + (2 * slab.dimensions + lost_levels) * stride_;
+    for (int x = span.first; x < span.end; ++x) {
+      if (lost[x] == 0) continue;
+      const auto levels = static_cast<std::int32_t>(std::exchange(lost[x], Real{0}));
+      if (owned) slab.softened.push_back({static_cast<std::uint32_t>(slab.body->lattice.index(x, row, layer)), levels});
     }
   }
 }

@@ -27,7 +27,7 @@ template <class Real>
 class SoftZone {
  public:
   /// A line of the window has these components, after the displacement's and the force's.
-  enum Material { stiffness, half_onset, half_brittle_stretch, materials };
+  enum Component { stiffness, half_onset, half_brittle_stretch, lost_levels, components };
 
   explicit SoftZone(const Slab<Real>& slab);
 
@@ -38,8 +38,8 @@ class SoftZone {
 
   /// Fills the window for a row's bonds. Returns false if it has none.
   bool open(const Slab<Real>& slab, int row);
-  /// Hands the forces in a row of the window to the slab, if it owns the row, and clears it.
-  void close(const Slab<Real>& slab, int row);
+  /// Hands the forces and the damage in a row of the window to the slab, if it owns the row, and clears them.
+  void close(Slab<Real>& slab, int row);
 
   /// In an order that does not depend on the slabs.
   std::vector<SoftBonds<Real>>& bonds(const Slab<Real>& slab, int row, int layer) {

@@ -66,11 +66,6 @@ double SofteningCurve::strength_left(double t) const {
   return exponential ? std::exp(-steep * t) : std::max({0.0, 1 - steep * t, tail - gentle * t});
 }
 
-double SofteningCurve::when_left(double share) const {
-  if (exponential) return -std::log(share) / steep;
-  return std::max((1 - share) / steep, gentle > 0 ? (tail - share) / gentle : 0);
-}
-
 SofteningCurve softening_curve(Softening law) {
   if (law == Softening::bilinear) return {.steep = 2.5, .tail = 0.28, .gentle = 0.1};
   if (law == Softening::exponential) return {.steep = 2, .exponential = true};
@@ -90,6 +85,23 @@ std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, 
   // No stencil's oblique bonds make it this many times stronger.
   constexpr double most_gain = 8;
   return root_between(strength / most_gain, brittle_stretch, excess);
+}
+
+OnsetTable::OnsetTable(const Stencil& stencil, int dimensions, double m, Softening law) {
+  constexpr int entries = 32;
+  constexpr double entries_an_octave = 3;
+  const EvenSolid solid(stencil, dimensions, m, law);
+  for (int i = 1 - entries; i <= 0; ++i) {
+    const double onset = std::exp2(i / entries_an_octave);
+    strengths_.push_back(solid.strength(onset, 1));
+    gains_.push_back(strengths_.back() / onset);
+  }
+}
+
+double OnsetTable::onset_for(double strength) const {
+  const auto above = std::upper_bound(strengths_.begin() + 1, strengths_.end() - 1, strength) - strengths_.begin();
+  const double share = (strength - strengths_[above - 1]) / (strengths_[above] - strengths_[above - 1]);
+  return strength / std::lerp(gains_[above - 1], gains_[above], std::clamp(share, 0.0, 1.0));
 }
 
 }  // namespace firn::model

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "model/solver/stencil.hpp"
 
@@ -17,8 +18,6 @@ struct SofteningCurve {
   bool exponential = false;
 
   double strength_left(double t) const;
-  /// The t at which that share is left.
-  double when_left(double share) const;
 };
 
 SofteningCurve softening_curve(Softening law);
@@ -35,5 +34,18 @@ double strength_of_solid(const Stencil& stencil, int dimensions, double m, Softe
 /// since oblique bonds go on loading after the axial ones soften. Nothing if even brittle bonds are weaker.
 std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, double m, Softening law,
                                         double strength, double brittle_stretch);
+
+/// The same relation as a table, for a solid whose every node has a strength of its own. Stretches, and
+/// strengths over the modulus, are shares of the brittle stretch.
+class OnsetTable {
+ public:
+  OnsetTable(const Stencil& stencil, int dimensions, double m, Softening law);
+
+  /// Over 1 if even brittle bonds are weaker.
+  double onset_for(double strength) const;
+
+ private:
+  std::vector<double> strengths_, gains_;  // in rising order, and each over its onset
+};
 
 }  // namespace firn::model

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <stdexcept>
 
 #include "model/solver/quasi_static.hpp"
@@ -10,12 +9,17 @@
 namespace firn::model {
 namespace {
 
-double knob2(const char* name, double usual) { const char* v = std::getenv(name); return v ? std::atof(v) : usual; }
+// Twice that of a square horizon, through the whole thickness, with every bond at its onset.
+double energy_at_a_tip(const Body& body) {
+  double springs = 0;
+  for (const Bond& bond : body.stencil.bonds) springs += bond.weight * bond.length;
+  return springs * std::pow(body.critical_stretch.mean * body.stencil.reach, 2) * body.lattice.layers;
+}
 
 class StaticPath {
  public:
-  StaticPath(Engine& engine, Recorder& recorder, const Rig& rig)
-      : engine_(engine), statics_(engine.statics()), recorder_(recorder), rig_(rig) {}
+  StaticPath(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig)
+      : engine_(engine), statics_(engine.statics()), recorder_(recorder), rig_(rig), local_tolerance_(local_accuracy * energy_at_a_tip(body)) {}
 
   /// Each returns whether the test goes on.
   bool solve_elastically(double drive) {
@@ -50,7 +54,6 @@ class StaticPath {
       const bool is_least = rise <= least;
       rise = std::max(rise, least);
       const Outcome outcome = rise_to(kept_.drive * (1 + rise), !is_least);
-      if (std::getenv("K_TRACE")) std::fprintf(stderr, "drive %.5g rise %.4f load %.5g surprise %.4f evals %d outcome %d\n", drive_, rise, load_, surprise(), evaluations_, (int)outcome);
       if (outcome == Outcome::ended) return;
       const double error = surprise();
       if (!is_least && (outcome == Outcome::given_up || error > most_surprise)) {
@@ -67,13 +70,16 @@ class StaticPath {
  private:
   enum class Outcome { found, given_up, ended };
 
-  // docs/performance.md says how these were chosen. The errors of a load, as shares of the peak:
-  const double elastic_accuracy = knob2("K_EL", 3e-4), accuracy = knob2("K_ACC", 1e-3);
+  // docs/performance.md gives the errors that these leave. The first two are of a load, over the peak.
+  static constexpr double elastic_accuracy = 3e-4, accuracy = 1e-3;
+  // A crack's tip is too small a part of a large body for the load to show that it lags. So the energy that is
+  // left must also be under this share of the tip's own.
+  static constexpr double local_accuracy = 2.5e-5;
   // How far a load may be off the line through the last two, as such a share.
-  const double usual_surprise = knob2("K_SUR", 0.005), most_surprise = 3 * usual_surprise;
+  static constexpr double usual_surprise = 0.005, most_surprise = 3 * usual_surprise;
   // Shares of the drive.
-  const double least_rise = knob2("K_LEAST", 0.004), least_rise_in_tail = 0.02, first_rise = 0.1, most_rise = knob2("K_MOST", 0.2);
-  static constexpr double near_peak = 0.8;
+  static constexpr double least_rise = 0.004, least_rise_in_tail = 0.02, first_rise = 0.1, most_rise = 0.2;
+  static constexpr double near_peak = 0.8, far_under_peak = 0.25;
   // What is left of a body that carries nothing is rounding.
   static constexpr double least_energy_share = 1e-8;
   // After these evaluations, a load tells where a solve is heading.
@@ -103,7 +109,9 @@ class StaticPath {
 
   Outcome rise_to(double drive, bool may_give_up) {
     const auto tolerance = [&](double load) {
-      return std::pow(accuracy * std::max(recorder_.peak_load(), load), 2) / stiffness_;
+      const double peak = std::max(recorder_.peak_load(), load);
+      const double overall = std::pow(accuracy * peak, 2) / stiffness_;
+      return load < far_under_peak * peak ? overall : std::min(local_tolerance_, overall);
     };
     return solve(std::min(drive, recorder_.last_drive()), tolerance, [&] {
       return may_give_up && evaluations_ > telling_evaluations && surprise() > 2 * most_surprise;
@@ -121,6 +129,7 @@ class StaticPath {
   std::unique_ptr<Statics> statics_;
   Recorder& recorder_;
   const Rig& rig_;
+  double local_tolerance_;
   double stiffness_ = 0;
   double drive_ = 0, load_ = 0;  // of the last solve
   int evaluations_ = 0;
@@ -136,7 +145,7 @@ void follow_static_path(Engine& engine, Recorder& recorder, const Body& body, co
   // A weaker bond would ask for a drive whose forces underflow.
   constexpr double least_share = 1e-4;
   if (!recorder.record_rest()) return;
-  StaticPath path(engine, recorder, rig);
+  StaticPath path(engine, recorder, body, rig);
   if (!path.solve_elastically(first_drive(recorder, body, rig, least_share))) return;
   if (care.must_be_firm && body.stress(path.stiffness(), rig.section) * rig.gauge_length < least_modulus)
     refuse_loose_sample();

@@ -20,6 +20,8 @@ constexpr double span_over_height = 4, span_over_load_span = 3, width_over_span 
 // By default the outer fibre would reach the critical stretch in this many of the beam's periods. Four times
 // as many move a peak by about 2 %.
 constexpr double periods_to_critical_stretch = 12;
+// With softening, the peak comes at several times the onset stretch.
+constexpr double onsets_to_peak = 4;
 // A peak that comes sooner than this many periods rides on the beam's vibration.
 constexpr double least_periods = 2;
 // In horizons from a pad's nodes: no bond breaks within the first, and damage within the second is suspect.
@@ -210,7 +212,7 @@ class Bending final : public Specimen {
       return p.given("width") ? p.number("width") / width_over_span : span_over_height * p.number("height");
     };
     const auto velocity = [](Draft& p) {
-      return damage_stretch(p) * proportions_of(p).gauge_length() /
+      return std::min(p.number("critical_stretch"), onsets_to_peak * damage_stretch(p)) * proportions_of(p).gauge_length() /
              (periods_to_critical_stretch * period_of(p));
     };
     const auto strain_limit = [](Draft& p) {
@@ -285,6 +287,8 @@ class Bending final : public Specimen {
     // A deep notch's crack grows stably, so the load halves only at this much more strain for each unit of x.
     constexpr double stable_growth = 0.8;
     constexpr double settlings_with_notch = 3.5, settlings_without = 1.2;  // as measured
+    // A softening crack is a hinge, which opens this far before the load has halved, and more below a notch.
+    constexpr double hinge_openings = 0.4, notched_hinge = 16, softened_share = 0.1;
     const Proportions beam = proportions_of(settings);
     const double notch = settings.number("notch_depth"), x = notch / beam.height;
     const double moment = beam.moment_share(settings.number_or("actual_notch_offset", 0));
@@ -295,12 +299,14 @@ class Bending final : public Specimen {
     const double strain =
         relative_stress * material.compliance *
         (1 + shear_compliance * depth * depth + notch_compliance * depth * std::pow(moment * x / (1 - x), 2));
+    const double hinge_strain = hinge_openings * material.opening / depth / beam.gauge_length();
     return {.peak_stress = relative_stress * settings.number("youngs_modulus"),
-            .peak_strain = strain,
-            .failure_strain = strain * (1 + stable_growth * x),
+            .peak_strain = strain + hinge_strain / 2,
+            .failure_strain = strain * (1 + stable_growth * x) + hinge_strain * (1 + notched_hinge * x * x),
             .gauge_length = beam.gauge_length(),
             .settling_length = beam.settling_length(),
-            .settlings = notch > 0 ? settlings_with_notch : settlings_without};
+            .settlings = notch > 0 ? settlings_with_notch : settlings_without,
+            .softened_share = softened_share};
   }
 
   std::vector<std::string> warnings(const Record& settings, double, double peak_strain) const override {

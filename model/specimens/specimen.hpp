@@ -14,8 +14,9 @@ namespace firn::model {
 struct Resistance {
   double disorder = 0;      // about the α of a modulus that would scatter the strength as much
   double toughness = 0;     // K_c / E, in √m
-  double process_zone = 0;  // m: the a₀ that disorder adds to any notch
+  double process_zone = 0;  // m: the a₀ that disorder and softening add to any notch
   double compliance = 1;    // the factor by which disorder raises every strain
+  double opening = 0;       // m: see cohesive_opening
 };
 
 /// How a run will probably go.
@@ -25,6 +26,7 @@ struct Expectation {
   double gauge_length = 0, settling_length = 0;  // m; see Rig
   double settlings = 1;         // how often quasi-static loading waits for the body to settle
   double fixture_failures = 0;  // the share of runs whose fatal crack will be at a fixture
+  double softened_share = 0;    // of the bonds, if they soften
 };
 
 /// A reflection of the sample about its middle.

@@ -39,7 +39,7 @@ double wave_stress(const Record& settings, double strain) {
 double grip_failures(const Record& settings, double disorder) {
   constexpr double horizons_near_grips = 4, half_way_disorder = 0.24, steepness = 4.5, deletion_weight = 0.7;
   // A map decides for itself where the sample is weak, and a sparse network hardly has cracks.
-  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings) ||
+  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings) || softens(settings) ||
       is_sparse(settings))
     return 0;
   const double by_chance =
@@ -110,6 +110,7 @@ class Tension final : public Specimen {
   // The McClintock-Irwin law, and the compliance of a crack in a wide plate.
   Expectation forecast(const Record& settings, const Resistance& material) const override {
     using std::numbers::pi;
+    constexpr double openings_to_part = 6.5, softened_share = 0.5;  // as measured
     const Lattice lattice = lattice_of(settings);
     const double width = lattice.columns * lattice.spacing, height = lattice.rows * lattice.spacing;
     const double notch =
@@ -119,10 +120,11 @@ class Tension final : public Specimen {
         relative_stress * material.compliance * (1 + 2 * pi * notch * notch / (width * height));
     return {.peak_stress = relative_stress * settings.number("youngs_modulus"),
             .peak_strain = strain,
-            .failure_strain = strain,
+            .failure_strain = strain + openings_to_part * material.opening / height,
             .gauge_length = height,
             .settling_length = std::max(width, height),
-            .fixture_failures = grip_failures(settings, material.disorder)};
+            .fixture_failures = grip_failures(settings, material.disorder),
+            .softened_share = softened_share};
   }
 
   std::vector<std::string> warnings(const Record& settings, double peak_stress,
@@ -152,6 +154,9 @@ class Tension final : public Specimen {
         wave_stress(settings, first_damage / modulus) > first_damage) {
       warnings.push_back("the modulus includes inertia, because a bond broke as the grip set off: " +
                          slower_loading(settings));
+    }
+    if (result.broken && !result.work_to_failure) {
+      warnings.emplace_back("the sample had not parted when the test ended, so it has no work_to_failure: pull it further");
     }
     if (result.crack && result.crack->at_fixture)
       warnings.push_back("the sample failed " + at_a_fixture(settings));

@@ -10,6 +10,7 @@
 #include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
 #include "model/parameters/snow.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/parameters/warnings.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -94,12 +95,20 @@ void Outline::add_material(const Point& point) {
   };
   const Record& values = point.resolved;
   for (const char* name : material_names) widen(name, values.number(name));
-  widen("implied_strength", values.number("youngs_modulus") * values.number("critical_stretch"));
+  if (model::softens(values)) {
+    for (const char* name : {"tensile_strength", "onset_stretch"}) widen(name, values.number(name));
+    widen("characteristic_length",
+          model::cohesive_opening(values) * values.number("youngs_modulus") / values.number("tensile_strength"));
+  } else if (values.has("tensile_strength")) {
+    widen("brittle_strength", values.number("tensile_strength"));
+  } else {
+    widen("implied_strength", values.number("youngs_modulus") * values.number("critical_stretch"));
+  }
   if (values.number("youngs_modulus") == model::snow::youngs_modulus) return;
   for (const auto& [name, instead] : {std::pair("density", "density_map_unit"),
                                       {"fracture_energy", "critical_stretch"},
                                       {"horizon", "horizon"}}) {
-    if (point.given.has(name) || point.given.has(instead)) continue;
+    if (point.given.has(name) || point.given.has(instead) || model::is_set_by_strength(point.given, name)) continue;
     snow_defaults_.insert(name);
     snow_matters_ = snow_matters_ || name != std::string_view("density") || values.is("loading", "dynamic");
   }
@@ -135,10 +144,10 @@ void Outline::add_forecast(const Point& point) {
     ++warnings_[fmt::format("the run will probably reach max_steps before it breaks: raise {}max_steps",
                             settings.is("loading", "dynamic") ? "velocity or " : "")];
   }
-  if (forecast.care.double_precision && settings.is("precision", "single"))
-    ++warnings_
-        ["the contrast in the modulus is beyond single precision, so the run is computed in double "
-         "precision"];
+  if (forecast.care.double_precision && settings.is("precision", "single")) {
+    ++warnings_[fmt::format("the {}contrast in the modulus is beyond single precision, so the run is computed in double precision",
+                            model::softens(settings) ? "sample's size or the " : "")];
+  }
   if (forecast.fixture_failures > 0) {
     fixture_failures_[model::specimen_of(settings).at_a_fixture(settings)] +=
         forecast.fixture_failures * static_cast<double>(point.runs);
@@ -158,9 +167,22 @@ void Outline::write_material(v1::Plan& plan) const {
            fmt::format("{}, {}, {}", stated("youngs_modulus", " E"), stated("density", ""),
                        stated("horizon", "")));
   add_fact(plan, "material", stated("fracture_energy", " G") + ", " + stated("critical_stretch", " s_c"));
-  add_fact(plan, "material",
-           "implied strength E s_c = " + span_text("implied_strength", model::dimension::stress) +
-               "; a plain bar carries about three quarters of it, and less with disorder");
+  if (material_.contains("implied_strength")) {
+    add_fact(plan, "material",
+             "implied strength E s_c = " + span_text("implied_strength", model::dimension::stress) +
+                 "; a plain bar carries about three quarters of it, and less with disorder");
+  }
+  if (material_.contains("brittle_strength")) {
+    add_fact(plan, "material",
+             "brittle bonds: with this horizon and G, a plain bar carries about the tensile_strength of " +
+                 span_text("brittle_strength", model::dimension::stress) + ", and less with disorder");
+  }
+  if (material_.contains("onset_stretch")) {
+    add_fact(plan, "material",
+             fmt::format("softening bonds: {}, {}, characteristic length E G / tensile_strength² = {}",
+                         stated("tensile_strength", ""), stated("onset_stretch", ""),
+                         span_text("characteristic_length", model::dimension::length)));
+  }
   for (const auto& [name, span] : material_) {
     if (span.least == span.most) (*plan.mutable_material())[name] = rpc::to_wire(span.least);
   }

@@ -85,7 +85,7 @@ void DamageLedger::record(const std::vector<BrokenBond>& broken) {
   std::vector<model::BrokenBond> bonds;
   bonds.reserve(broken.size());
   for (const BrokenBond& bond : broken) bonds.push_back({bond.from, bond.to});
-  own(state_).record(bonds);
+  own(state_).record({.broken = std::move(bonds)});
 }
 
 void DamageLedger::mark_peak() { own(state_).mark_peak(); }

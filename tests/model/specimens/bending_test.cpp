@@ -4,12 +4,10 @@
 #include <numbers>
 
 #include "formats/table.hpp"
-#include "model/parameters/editions.hpp"
 #include "model/parameters/forecast.hpp"
-#include "model/parameters/point.hpp"
 #include "model/parameters/warnings.hpp"
-#include "model/run.hpp"
 #include "model/specimens/parts/drawing.hpp"
+#include "tests/model/specimens/runs.hpp"
 
 namespace firn::model {
 namespace {
@@ -19,17 +17,9 @@ using testing::HasSubstr;
 
 const std::string four_points = "four-point-bending";
 
-Record with(Record record, const Record& changes) {
-  for (const auto& [name, value] : changes) record.set(name, value);
-  return record;
-}
-
 // The spec of a small snow beam in quasi-static three-point bending, but for what is given, in SI.
 Record beam(const Record& given = {}) {
-  const Record usual{{"test", "three-point-bending"s}, {"loading", "quasi-static"s}, {"height", 0.024}};
-  const Record point = resolve_point({with(usual, given)}, {}, latest_edition());
-  check_point({}, point);
-  return with_earlier_values(values_for(point, Parameter::in_spec));
+  return spec_for(with({{"test", "three-point-bending"s}, {"loading", "quasi-static"s}, {"height", 0.024}}, given));
 }
 
 Record run(const Record& given, const MapSource& maps = {}) {
@@ -41,7 +31,7 @@ Record elastic(const Record& given) { return run(with(given, {{"max_strain", 1e-
 
 TEST(Bending, BothStiffnessesMatchTheIndependentSolver) {
   const formats::Table table = formats::read_table(FIRN_TEST_DATA "/bending/bending.csv");
-  ASSERT_EQ(table.rows.size(), 6);
+  ASSERT_EQ(table.rows.size(), 8);
   for (const formats::Row& row : table.rows) {
     SCOPED_TRACE("line " + std::to_string(row.line));
     const auto number = [&](int column) { return row.cells[column].number; };
@@ -54,8 +44,8 @@ TEST(Bending, BothStiffnessesMatchTheIndependentSolver) {
     if (row.line == table.rows[0].line) results.push_back(run(with(given, {{"loading", "dynamic"s}})));
     // The table's own tolerance is 2 %, but the two solvers have the same lattice.
     for (const Record& result : results) {
-      EXPECT_NEAR(result.number("stiffness") / 1e3 / number(9), 1, 0.005);
-      EXPECT_NEAR(result.number("opening_stiffness") / 1e3 / number(10), 1, 0.005);
+      EXPECT_NEAR(result.number("stiffness") / 1e3 / number(13), 1, 0.005);
+      EXPECT_NEAR(result.number("opening_stiffness") / 1e3 / number(14), 1, 0.005);
     }
   }
 }

@@ -41,7 +41,7 @@ bool has_solid_way(const Sample& sample, const std::array<int, 3>& start, const 
 
 }  // namespace
 
-PlainSolver::PlainSolver(const Sample& sample) : sample_(sample) {
+PlainSolver::PlainSolver(const Sample& sample, Law law) : sample_(sample), law_(std::move(law)) {
   const std::size_t nodes = sample.lattice.nodes();
   cell_volume = std::pow(sample.lattice.spacing, sample.lattice.dimensions);
   displacement = velocity = force = std::vector<Vector>(nodes);
@@ -88,14 +88,27 @@ void PlainSolver::add_bond(std::size_t from, std::size_t to) {
   const double micromodulus = lattice.dimensions == 2
                                   ? 12 * (3 * young / 4) / (std::numbers::pi * std::pow(sample_.horizon, 3))
                                   : 18 * (2 * young / 3) / (std::numbers::pi * std::pow(sample_.horizon, 4));
-  const Property& stretch = sample_.critical_stretch;
+  const Property &stretch = sample_.critical_stretch, &onset = law_.onset_stretch;
   const bool protect = sample_.unbreakable_grips && (grip_of(from) != 0 || grip_of(to) != 0);
   bonds_.push_back({from,
                     to,
                     {offset[0] * lattice.spacing, offset[1] * lattice.spacing, offset[2] * lattice.spacing},
                     micromodulus,
                     weight,
-                    protect ? 1e9 : stretch.mean * (double{stretch.factor(from)} + stretch.factor(to)) / 2});
+                    protect ? 1e9 : stretch.mean * (double{stretch.factor(from)} + stretch.factor(to)) / 2,
+                    protect ? 1e9 : onset.mean * (double{onset.factor(from)} + onset.factor(to)) / 2});
+}
+
+double PlainSolver::strength_left(const Bond& bond) const {
+  using enum model::Softening;
+  if (law_.softening == brittle) return bond.broken ? 0 : 1;
+  const double onset = bond.onset_stretch;
+  if (bond.largest_stretch <= onset) return 1;
+  const double span = bond.critical_stretch * bond.critical_stretch / onset - onset;
+  const double t = (bond.largest_stretch - onset) / std::max(span, 1e-3 * onset);
+  if (law_.softening == linear) return std::max(0.0, 1 - t);
+  if (law_.softening == bilinear) return std::max({0.0, 1 - 2.5 * t, 0.1 * (2.8 - t)});
+  return std::exp(-2 * t);
 }
 
 int PlainSolver::grip_of(std::size_t node) const {
@@ -117,9 +130,12 @@ void PlainSolver::compute_forces() {
     const Vector y = deformed(bond);
     const double stretch = length(y) / length(bond.xi) - 1;
     bond.broken = bond.broken || stretch > bond.critical_stretch;
-    if (bond.broken) continue;
+    bond.largest_stretch = std::max(bond.largest_stretch, stretch);
+    double secant = strength_left(bond);
+    if (law_.softening != model::Softening::brittle && secant < 1) secant *= bond.onset_stretch / bond.largest_stretch;
+    if (law_.closes && stretch < 0) secant = 1;
     for (int a = 0; a < 3; ++a) {
-      const double component = bond.micromodulus * stretch * bond.weight * cell_volume * y[a] / length(y);
+      const double component = secant * bond.micromodulus * stretch * bond.weight * cell_volume * y[a] / length(y);
       force[bond.from][a] += component;
       force[bond.to][a] -= component;
     }
@@ -175,7 +191,7 @@ std::vector<float> PlainSolver::damage() const {
   for (const Bond& bond : bonds_) {
     for (const std::size_t end : {bond.from, bond.to}) {
       all[end] += 1;
-      broken[end] += bond.broken ? 1 : 0;
+      broken[end] += 1 - strength_left(bond);
     }
   }
   std::vector<float> damage(all.size());

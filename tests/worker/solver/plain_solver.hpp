@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "model/solver/softening.hpp"
 #include "worker/solver/sample.hpp"
 
 namespace firn::solver {
@@ -14,7 +15,15 @@ class PlainSolver {
  public:
   using Vector = std::array<double, 3>;
 
-  explicit PlainSolver(const Sample& sample);
+  // As docs/softening.md has it.
+  struct Law {
+    model::Softening softening = model::Softening::brittle;
+    bool closes = false;
+    Property onset_stretch;
+  };
+
+  explicit PlainSolver(const Sample& sample) : PlainSolver(sample, Law()) {}
+  PlainSolver(const Sample& sample, Law law);
 
   // Advances by one time step, to a moment when the top grip is at `top` metres.
   void step(double top);
@@ -34,16 +43,19 @@ class PlainSolver {
   struct Bond {
     std::size_t from, to;
     Vector xi;
-    double micromodulus, weight, critical_stretch;
+    double micromodulus, weight, critical_stretch, onset_stretch;
     bool broken = false;
+    double largest_stretch = 0;
   };
 
   void add_bond(std::size_t from, std::size_t to);
+  double strength_left(const Bond& bond) const;
   Vector deformed(const Bond& bond) const;
   int grip_of(std::size_t node) const;  // -1 at the bottom, 1 at the top, else 0
   void kick();
 
   Sample sample_;
+  Law law_;
   std::vector<Bond> bonds_;
 };
 

@@ -1,0 +1,134 @@
+// Softening and closing bonds, which only the model's own interface has. Expected values come from PlainSolver.
+#include <gtest/gtest.h>
+
+#include "model/solver/inertia.hpp"
+#include "tests/worker/solver/every_target.hpp"
+#include "tests/worker/solver/plain_solver.hpp"
+#include "worker/solver/conversions.hpp"
+
+namespace firn::solver {
+namespace {
+
+using model::Softening;
+
+class SoftOnEveryTarget : public EveryTarget {};
+
+struct Law {
+  Softening softening;
+  double onset_stretch;
+  bool closes;
+  std::vector<float> strength_factors;
+};
+
+model::Sample softened(const Sample& sample, const Law& law) {
+  model::Sample soft = to_model(sample);
+  soft.softening = law.softening;
+  soft.onset_stretch = law.onset_stretch;
+  soft.tensile_strength = {1, law.strength_factors};
+  soft.crack_closure = law.closes;
+  return soft;
+}
+
+// It takes the nodes' onsets from Firn. The tests of a bar's strength check those.
+PlainSolver oracle_for(const Sample& sample, const Law& law) {
+  const model::Property onset = make_body(softened(sample, law)).critical_stretch;
+  return {sample, {law.softening, law.closes, {onset.mean, onset.factors}}};
+}
+
+// Displaces every node at random, again and again, so that bonds soften, unload, close and break.
+void compare_history(const Sample& sample, const Law& law, model::Precision precision, double tolerance) {
+  const model::Body body = make_body(softened(sample, law));
+  const model::Rig nothing_held;
+  const Lattice& lattice = sample.lattice;
+  const int dimensions = lattice.dimensions;
+  const auto engine = make_engine(body, nothing_held, std::vector<float>(lattice.nodes(), 1), precision, 2);
+  model::DamageLedger ledger(body);
+  PlainSolver plain = oracle_for(sample, law);
+  std::mt19937 random(7);
+  for (const double amplitude : {0.003, 0.02, 0.01, 0.15, 0.002}) {
+    SCOPED_TRACE(amplitude);
+    std::vector<double> cells(lattice.nodes() * dimensions);
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      cells[i] = static_cast<float>(amplitude * (static_cast<double>(random()) / 0x1p31 - 1));
+      plain.displacement[i / dimensions][i % dimensions] = cells[i] * lattice.spacing;
+    }
+    plain.compute_forces();
+    engine->set_displacements(cells);
+    ledger.record(engine->step({.retention = 0}));
+    const std::vector<double> forces = engine->velocities();
+    double largest = 0, error = 0;
+    for (std::size_t i = 0; i < forces.size(); ++i) {
+      const double expected = plain.force[i / dimensions][i % dimensions];
+      largest = std::max(largest, std::abs(expected));
+      error = std::max(error, std::abs(forces[i] * body.force_density - expected));
+    }
+    EXPECT_LT(error, tolerance * largest);
+    // Firn rounds each bond's loss up to a whole level.
+    const std::vector<float> damage = ledger.now().map, exact = plain.damage();
+    for (std::size_t node = 0; node < damage.size(); ++node)
+      ASSERT_NEAR(damage[node], exact[node] + 0.5 / model::damage_levels, 0.501 / model::damage_levels);
+  }
+  EXPECT_GT(ledger.broken_bonds(), body.bonds / 50);
+}
+
+TEST_P(SoftOnEveryTarget, ForcesAndDamageAgreeAlongAHistory) {
+  unsigned turn = 0;
+  for (const Sample& sample : awkward_samples()) {
+    for (const Softening softening :
+         {Softening::brittle, Softening::linear, Softening::bilinear, Softening::exponential}) {
+      Law law{softening, 1e-3, softening == Softening::brittle || ++turn % 2 == 0};
+      if (turn % 3 == 0) law.strength_factors = rough_factors(sample.lattice, 1.5, turn);
+      SCOPED_TRACE(testing::Message() << sample.lattice.columns << " columns, turn " << turn);
+      compare_history(sample, law, model::Precision::single_precision, 2e-5);
+      // A node's onset is kept in single precision.
+      compare_history(sample, law, model::Precision::double_precision, 1e-6);
+    }
+  }
+}
+
+TEST_P(SoftOnEveryTarget, AWholeTestAgrees) {
+  for (const Sample& sample : {awkward_samples()[2], awkward_samples()[5]}) {
+    const Law law{Softening::bilinear, 2e-3, true};
+    const model::Sample soft = softened(sample, law);
+    const model::Loading loading{.velocity = 0.1, .ramp_time = 2e-4, .max_steps = 400};
+    const model::TestResult result = run_test(soft, grips_of(soft).rig(false), loading);
+    PlainSolver plain = oracle_for(sample, law);
+    double peak = 0;
+    for (int step = 1; step < result.steps; ++step) {
+      plain.step(travel_at(loading, step * plain.time_step));
+      peak = std::max(peak, plain.stress());
+    }
+    EXPECT_GT(result.peak_damage.softened_bonds, 100);
+    EXPECT_NEAR(result.peak.stress / peak, 1, 1e-4);
+    EXPECT_NEAR(result.curve.back().stress, plain.stress(), 1e-3 * peak);
+  }
+}
+
+// The oracle's own forces must vanish in the states that the static method finds.
+TEST_P(SoftOnEveryTarget, StaticStatesAreInBalance) {
+  const Sample sample = awkward_samples()[2];
+  const Law law{Softening::exponential, 1e-3, true};
+  const model::Sample soft = softened(sample, law);
+  PlainSolver plain = oracle_for(sample, law);
+  double peak = 0, worst = 0;
+  const auto check_state = [&](const model::Progress& now) {
+    if (now.curve.last().step + 1 != now.steps) return;
+    const std::vector<double> cells = now.engine.displacements();
+    for (std::size_t i = 0; i < cells.size(); ++i) plain.displacement[i / 2][i % 2] = cells[i] * sample.lattice.spacing;
+    plain.compute_forces();
+    peak = std::max(peak, plain.stress());
+    EXPECT_NEAR(now.curve.last().stress, plain.stress(), 1e-4 * peak);
+    for (std::size_t node = sample.lattice.index(0, 4, 0); node < sample.lattice.index(0, sample.lattice.rows - 4, 0); ++node)
+      worst = std::max(worst, std::hypot(plain.force[node][0], plain.force[node][1]) * sample.lattice.spacing);
+  };
+  const model::TestResult result = run_test(soft, grips_of(soft).rig(false),
+                                            {.mode = model::Loading::Mode::quasi_static}, {.observer = check_state});
+  EXPECT_TRUE(result.work_to_failure);
+  // As a share of what the peak stress puts on one cell's side.
+  EXPECT_LT(worst, 0.02 * peak);
+}
+
+INSTANTIATE_TEST_SUITE_P(Oracle, SoftOnEveryTarget, testing::ValuesIn(simd_targets()));
+
+}  // namespace
+}  // namespace firn::solver
