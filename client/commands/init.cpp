@@ -26,7 +26,8 @@ loading = "quasi-static"    # the rate-independent strength; or "dynamic", with 
 youngs_modulus = "3 MPa"
 density = "200 kg/m3"
 fracture_energy = "0.4 J/m2"
-horizon = "4 mm"            # the reach of a bond
+horizon = "4 mm"            # the reach of a bond, which decides how strong brittle bonds are
+# softening = "bilinear"    # for a material such as concrete, with its tensile_strength
 correlation_length = "4 mm"
 m = 4                       # lattice cells in a horizon
 

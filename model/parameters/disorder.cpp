@@ -30,7 +30,8 @@ Marginals marginals_of(const Record& settings, const MapSource& maps) {
   if (base.family == field::MarginalFamily::empirical) {
     const auto samples = maps(settings.text("marginal_samples"));
     base.samples.assign(samples->values.begin(), samples->values.end());
-    const bool by_exponents = std::ranges::any_of(properties, [&](const PropertyNames& names) { return settings.has(names.exponent); });
+    const bool by_exponents = std::ranges::any_of(
+        properties, [&](const PropertyNames& names) { return settings.has(names.exponent); });
     marginals[by_exponents ? density : modulus] = base;
   } else {
     for (std::size_t i = 0; i < properties.size(); ++i) {

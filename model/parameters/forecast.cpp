@@ -109,14 +109,14 @@ Resistance resistance_of(const Record& settings, const Contrast& contrast) {
   Resistance material{
       .disorder = disorder,
       .toughness = toughness_over_root_horizon * settings.number("critical_stretch") * std::sqrt(horizon),
-      .process_zone =
-          plain_process_zone * horizon * std::exp(process_zone_growth * std::min(most_fitted_disorder, disorder)),
+      .process_zone = plain_process_zone * horizon *
+                      std::exp(process_zone_growth * std::min(most_fitted_disorder, disorder)),
       .compliance = std::exp(compliance_growth * std::pow(std::min(most_fitted_disorder, alpha), 2)),
       .opening = cohesive_opening(settings)};
   if (softens(settings)) {
     // The a₀ at which a plain bar has its strength, which falls by about a deviation of its field.
-    const double strength = settings.number("tensile_strength") * std::exp(-contrast.alpha[tensile_strength]) /
-                            settings.number("youngs_modulus");
+    const double strength = settings.number("tensile_strength") *
+                            std::exp(-contrast.alpha[tensile_strength]) / settings.number("youngs_modulus");
     material.process_zone =
         std::max(material.process_zone, std::pow(material.toughness / strength, 2) / std::numbers::pi);
   }
@@ -126,7 +126,8 @@ Resistance resistance_of(const Record& settings, const Contrast& contrast) {
 double forecast_steps(const Record& settings, const Contrast& contrast, const Expectation& expected) {
   const Loading loading = loading_of(settings);
   const double horizon = settings.number("horizon");
-  if (is_static(settings)) return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
+  if (is_static(settings))
+    return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
   if (loading.mode == Loading::Mode::quasi_static) {
     const double disorder =
         std::min(most_costly_disorder, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));
@@ -151,7 +152,10 @@ double solver_memory(const Record& settings, const Care& care, double softened_s
   const double lines = settings.number("rows") * settings.number("layers");
   const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
   const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
-  const double solver_vectors = (settings.is("loading", "dynamic") ? 0 : is_static(settings) ? 9 : 4) * dimensions * real;
+  const double solver_vectors = (settings.is("loading", "dynamic") ? 0
+                                 : is_static(settings)             ? 9
+                                                                   : 4) *
+                                dimensions * real;
   // Three more fields, the levels of damage and their changes, the coarse grids, and the soft zone, whose
   // blocks are about half full.
   const double softening =
@@ -171,10 +175,13 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
   const Contrast contrast = contrast_of(settings, marginals, maps);
   const Expectation expected = specimen_of(settings).forecast(settings, resistance_of(settings, contrast));
   Care care = care_for(unevenness_of(settings, maps));
-  care.double_precision = care.double_precision ||
-                          (is_static(settings) && outgrows_single_precision(lattice_of(settings), settings.number("m"),
-                                                                            expected.gauge_length / spacing_of(settings)));
-  Forecast forecast{.memory = static_cast<std::int64_t>(solver_memory(settings, care, expected.softened_share)), .care = care};
+  care.double_precision =
+      care.double_precision ||
+      (is_static(settings) && outgrows_single_precision(lattice_of(settings), settings.number("m"),
+                                                        expected.gauge_length / spacing_of(settings)));
+  Forecast forecast{
+      .memory = static_cast<std::int64_t>(solver_memory(settings, care, expected.softened_share)),
+      .care = care};
   if (const auto field = field_of(settings, marginals)) {
     field::check(*field);
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
@@ -187,7 +194,8 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
   // Past this, most bonds near a crack take the kernel's exact form.
   constexpr double large_stretch = 0.02;
   double cost = in_double(settings, care) ? double_cost : 1;
-  if (softens(settings)) cost *= 1 + soft_bond_cost * expected.softened_share + (is_static(settings) ? static_cost : 0);
+  if (softens(settings))
+    cost *= 1 + soft_bond_cost * expected.softened_share + (is_static(settings) ? static_cost : 0);
   if (care.reserves && !softens(settings) && forecast.steps < settings.number("max_steps"))
     cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
   if (settings.number("dimensions") == 3) cost *= solid_cost;

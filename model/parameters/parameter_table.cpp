@@ -101,7 +101,8 @@ std::vector<std::string> test_names() {
 }  // namespace
 
 bool has_field(const Record& point) {
-  return std::ranges::any_of(properties, [&](const PropertyNames& names) { return point.number_or(names.alpha, 0) > 0; });
+  return std::ranges::any_of(properties,
+                             [&](const PropertyNames& names) { return point.number_or(names.alpha, 0) > 0; });
 }
 
 std::vector<Parameter> declared_parameters() {

@@ -170,7 +170,8 @@ std::string range_text(const Parameter& parameter) {
 
 Value parse_value(const Parameter& parameter, const Value& given) {
   if ((parameter.use & Parameter::read_only) != 0) {
-    throw std::invalid_argument("it follows from the size, horizon and m, or from the material; set those instead");
+    throw std::invalid_argument(
+        "it follows from the size, horizon and m, or from the material; set those instead");
   }
   const Kind kind = parameter.column.kind;
   if ((parameter.use & Parameter::names_unit) != 0 && !to_text(given).empty() && parse_unit(to_text(given)))

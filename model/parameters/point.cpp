@@ -53,7 +53,8 @@ void check_formulas(const Given& given, const Record& point) {
 void check_geometry(const Record& point) {
   specimen_of(point).check(point);
   const double least = std::round(point.number("m"));
-  if (point.number("columns") < least || (point.number("dimensions") == 3 && point.number("layers") < least)) {
+  if (point.number("columns") < least ||
+      (point.number("dimensions") == 3 && point.number("layers") < least)) {
     throw std::invalid_argument(
         fmt::format("the sample is thinner than the horizon of {}; enlarge it, or reduce horizon",
                     length_text(point.number("horizon"))));
@@ -82,10 +83,11 @@ void check_point(const Given& given, const Record& point) {
     check_geometry(point);
   } catch (const std::invalid_argument& error) {
     if (!is_set_by_strength(given.values, "horizon")) throw;
-    throw std::invalid_argument(fmt::format(
-        "{}. With brittle bonds, tensile_strength and fracture_energy set the horizon to {}; a sample of only a "
-        "few of those needs a softening, such as \"bilinear\", and a horizon of your choice",
-        error.what(), length_text(point.number("horizon"))));
+    throw std::invalid_argument(
+        fmt::format("{}. With brittle bonds, tensile_strength and fracture_energy set the horizon to {}; a "
+                    "sample of only a "
+                    "few of those needs a softening, such as \"bilinear\", and a horizon of your choice",
+                    error.what(), length_text(point.number("horizon"))));
   }
   const Parameter& stretch = find_parameter("critical_stretch");
   if (const double value = point.number("critical_stretch"); !stretch.range.holds(value)) {

@@ -75,7 +75,8 @@ Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& 
   const Marginals marginals = marginals_of(settings, maps);
   const std::optional<field::FieldSpec> field = field_of(settings, marginals);
   const std::vector<float> gaussian = field ? field::gaussian_field(*field, seed) : std::vector<float>();
-  const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch, &sample.tensile_strength};
+  const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch,
+                           &sample.tensile_strength};
   for (std::size_t i = 0; i < properties.size(); ++i) {
     Property& property = *targets[i];
     property.mean = settings.number_or(properties[i].mean, 0);

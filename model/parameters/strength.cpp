@@ -18,7 +18,8 @@ int dimensions_of(Point& point) {
   return static_cast<int>(point.number("dimensions"));
 }
 
-// A plain bar's strength over E s_c, as measured for m = 4 between unbreakable grips. Its free sides take the rest.
+// A plain bar's strength over E s_c, as measured for m = 4 between unbreakable grips. Its free sides take the
+// rest.
 constexpr double bar_share = 0.94;
 
 double stretch_of_unit_energy(Draft& point, double horizon) {
@@ -53,7 +54,8 @@ const std::vector<std::string>& softening_names() {
 Value usual_horizon(Draft& point) {
   if (softens(point) || !point.given("tensile_strength")) return snow::horizon;
   const double energy = point.number("fracture_energy");
-  return with_digits(energy * std::pow(stretch_of_unit_energy(point, 1) / stretch_from_strength(point), 2), 3);
+  return with_digits(energy * std::pow(stretch_of_unit_energy(point, 1) / stretch_from_strength(point), 2),
+                     3);
 }
 
 Value usual_critical_stretch(Draft& point) {
@@ -88,22 +90,24 @@ Value usual_onset_stretch(Draft& point) {
 }
 
 bool is_set_by_strength(const Record& given, std::string_view name) {
-  return is_brittle(given) && given.has("tensile_strength") && name == (given.has("horizon") ? "fracture_energy" : "horizon");
+  return is_brittle(given) && given.has("tensile_strength") &&
+         name == (given.has("horizon") ? "fracture_energy" : "horizon");
 }
 
 void refuse_strength_conflicts(const Record& given) {
   const PropertyNames& names = properties[tensile_strength];
   if (!is_brittle(given)) {
     if (given.has(names.mean) || (given.has(names.map) && given.has(names.map_unit))) return;
-    throw std::invalid_argument(fmt::format(
-        "softening = \"{}\" needs the material's tensile_strength, such as \"3 MPa\"", given.text("softening")));
+    throw std::invalid_argument(
+        fmt::format("softening = \"{}\" needs the material's tensile_strength, such as \"3 MPa\"",
+                    given.text("softening")));
   }
   for (const char* name : {names.alpha, names.cv, names.exponent, names.map}) {
     if (!given.has(name) || given[name] == Value(0.0)) continue;
-    throw std::invalid_argument(
-        fmt::format("{} needs softening bonds; choose a softening, such as \"bilinear\", or vary the strength of "
-                    "brittle ones with critical_stretch_alpha or critical_stretch_map",
-                    name));
+    throw std::invalid_argument(fmt::format(
+        "{} needs softening bonds; choose a softening, such as \"bilinear\", or vary the strength of "
+        "brittle ones with critical_stretch_alpha or critical_stretch_map",
+        name));
   }
   if (!given.has(names.mean)) return;
   if (given.has("critical_stretch")) {
@@ -113,7 +117,8 @@ void refuse_strength_conflicts(const Record& given) {
   }
   if (given.has("horizon") && given.has("fracture_energy")) {
     throw std::invalid_argument(
-        "with brittle bonds, any two of tensile_strength, fracture_energy and horizon decide the third; leave "
+        "with brittle bonds, any two of tensile_strength, fracture_energy and horizon decide the third; "
+        "leave "
         "one out, or choose a softening, such as \"bilinear\". [[cases]] can give each kind of bond its own");
   }
 }
@@ -121,14 +126,15 @@ void refuse_strength_conflicts(const Record& given) {
 void check_strength(const Record& point) {
   if (!softens(point) || point.has("onset_stretch")) return;
   const double stretch = point.number("critical_stretch");
-  const double most = point.number("youngs_modulus") * strength_of_solid(stencil_of(point), dimensions_of(point),
-                                                                         point.number("m"), softening_of(point),
-                                                                         stretch, stretch);
+  const double most = point.number("youngs_modulus") *
+                      strength_of_solid(stencil_of(point), dimensions_of(point), point.number("m"),
+                                        softening_of(point), stretch, stretch);
   const double bound = point.number("horizon") * std::pow(most / point.number("tensile_strength"), 2);
-  throw std::invalid_argument(fmt::format(
-      "with a horizon of {}, a bond would use up the fracture energy before it reached tensile_strength, so it "
-      "cannot soften; make horizon less than {}, and better a tenth of that",
-      length_text(point.number("horizon")), length_text(with_digits(bound, 3))));
+  throw std::invalid_argument(
+      fmt::format("with a horizon of {}, a bond would use up the fracture energy before it reached "
+                  "tensile_strength, so it "
+                  "cannot soften; make horizon less than {}, and better a tenth of that",
+                  length_text(point.number("horizon")), length_text(with_digits(bound, 3))));
 }
 
 }  // namespace firn::model

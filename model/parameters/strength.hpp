@@ -34,9 +34,11 @@ double damage_stretch(Point& point) {
 template <class Point>
 double cohesive_opening(Point& point) {
   if (is_missing(point["onset_stretch"])) return 0;
-  const double stretch_of_unit_energy = critical_stretch_for(
-      static_cast<int>(point.number("dimensions")), 1, point.number("youngs_modulus"), point.number("horizon"));
-  return std::pow(point.number("critical_stretch") / stretch_of_unit_energy, 2) / point.number("tensile_strength");
+  const double stretch_of_unit_energy =
+      critical_stretch_for(static_cast<int>(point.number("dimensions")), 1, point.number("youngs_modulus"),
+                           point.number("horizon"));
+  return std::pow(point.number("critical_stretch") / stretch_of_unit_energy, 2) /
+         point.number("tensile_strength");
 }
 
 // The defaults. With brittle bonds, any two of strength, energy and horizon give the third.

@@ -59,7 +59,8 @@ Unevenness unevenness_of(const Record& settings, const MapSource& maps) {
     contrasts[i] *= contrast_among(map->values);
     pores = pores || std::ranges::count(map->values, 0.0F) > 0;
   }
-  return {contrasts[modulus], contrasts[critical_stretch] * contrasts[tensile_strength], pores, is_sparse(settings)};
+  return {contrasts[modulus], contrasts[critical_stretch] * contrasts[tensile_strength], pores,
+          is_sparse(settings)};
 }
 
 }  // namespace firn::model

@@ -28,7 +28,8 @@ std::vector<std::string> warnings_for(const Record& settings, double peak_stress
   constexpr double latest_onset = 0.5;
   if (settings.number_or("onset_stretch", 0) > latest_onset * settings.number("critical_stretch")) {
     warnings.emplace_back(
-        "the horizon is about as long as the zone in which a crack softens, so that zone is unresolved: reduce "
+        "the horizon is about as long as the zone in which a crack softens, so that zone is unresolved: "
+        "reduce "
         "horizon");
   }
   if (is_sparse(settings)) {
@@ -62,7 +63,8 @@ std::vector<std::string> warnings_of(const Record& settings, const MapSource& ma
   constexpr double telling_share = 0.01;
   if (result.unsoftening_share > telling_share) {
     warnings.emplace_back(
-        "in parts of the sample the fields ask for more strength than the fracture energy allows, so bonds there "
+        "in parts of the sample the fields ask for more strength than the fracture energy allows, so bonds "
+        "there "
         "are brittle and weaker than asked: reduce horizon, or the disorder");
   }
   if (result.peak_at_rest && result.first_damage_stress) {

@@ -126,20 +126,23 @@ void protect(Body& body, const NodeSet& nodes) {
 void set_onsets(const Sample& sample, double m, Body& body) {
   const Property& brittle = body.brittle_stretch = sample.critical_stretch;
   Property& onset = body.critical_stretch = {sample.onset_stretch};
-  if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() && brittle.factors.empty())
+  if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() &&
+      brittle.factors.empty())
     return;
   const int dimensions = sample.lattice.dimensions;
   const OnsetTable table(body.stencil, dimensions, m, sample.softening);
   const double mean_share = onset.mean / brittle.mean;
-  const double mean_strength = strength_of_solid(body.stencil, dimensions, m, sample.softening, mean_share, 1);
+  const double mean_strength =
+      strength_of_solid(body.stencil, dimensions, m, sample.softening, mean_share, 1);
   // So that a node with the mean material has exactly the mean onset.
   const double correction = mean_share / table.onset_for(mean_strength);
   double solid = 0, capped = 0;
   onset.factors.resize(sample.lattice.nodes());
   for (std::size_t node = 0; node < onset.factors.size(); ++node) {
     if (sample.is_pore(node)) continue;
-    const double share = correction * table.onset_for(mean_strength * sample.tensile_strength.factor(node) /
-                                                      sample.youngs_modulus.factor(node) / brittle.factor(node));
+    const double share =
+        correction * table.onset_for(mean_strength * sample.tensile_strength.factor(node) /
+                                     sample.youngs_modulus.factor(node) / brittle.factor(node));
     onset.factors[node] = static_cast<float>(std::min(1.0, share) * brittle.factor(node) / mean_share);
     solid += 1;
     capped += share > 1 ? 1 : 0;

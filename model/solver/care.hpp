@@ -37,8 +37,8 @@ struct Care {
 
 Care care_for(const Unevenness& material);
 
-/// Whether single precision is too coarse for the static balance of a softening body: a large one moves so far
-/// as a whole that rounding drowns what happens at a crack's tip. `m` and the gauge length are in cells.
+/// Whether single precision is too coarse for the static balance of a softening body: a large one moves so
+/// far as a whole that rounding drowns what happens at a crack's tip. `m` and the gauge length are in cells.
 bool outgrows_single_precision(const Lattice& lattice, double m, double gauge_length);
 
 /// An uneven sample whose modulus is under this settles too slowly, or its parts turn too far, for the usual

@@ -5,12 +5,13 @@
 #include <vector>
 
 #include "model/solver/element_grid.hpp"
+#include "model/solver/vector_kernel.hpp"
 
 namespace firn::model {
 namespace {
 
 // The coarsest grid's factor has at most one number for so many bonds, so that it costs less than they do.
-constexpr double bonds_a_factor_entry = 8;
+constexpr double bonds_a_factor_entry = 16;
 
 // What lies on a lattice or a grid: where its nodes are along each axis, and their places in a row.
 struct Layout {
@@ -20,11 +21,13 @@ struct Layout {
 };
 
 Layout layout_of(const ElementGrid& grid) {
-  Layout layout{.row_size = static_cast<std::size_t>(grid.row_size()), .place = [grid](int x, int layer, int axis) {
+  Layout layout{.row_size = static_cast<std::size_t>(grid.row_size()),
+                .place = [grid](int x, int layer, int axis) {
                   return grid.index({x, 0, layer}, axis);
                 }};
   for (int a = 0; a < 3; ++a) {
-    for (int node = 0; node < grid.nodes_along(a); ++node) layout.positions[a].push_back(grid.position(a, node));
+    for (int node = 0; node < grid.nodes_along(a); ++node)
+      layout.positions[a].push_back(grid.position(a, node));
   }
   return layout;
 }
@@ -57,14 +60,14 @@ struct GridLevel {
 
   // The transpose of add_to.
   void gather(const Real* from) {
-    const Eigen::Map<const Matrix> finer(from, row.rows(), std::ssize(between_rows));
+    const std::size_t size = row.rows();
     values.setZero();
     row.setZero();
-    for (int y = 0; y < finer.cols(); ++y) {
+    for (std::size_t y = 0; y < between_rows.size(); ++y) {
+      for (const auto [node, weight] : between_rows[y])
+        scale_and_add(static_cast<Real>(weight), {from + y * size, size}, Real{1}, {&row(0, node % 2), size});
       const auto [lower, upper] = between_rows[y];
-      row.col(lower.node % 2) += static_cast<Real>(lower.weight) * finer.col(y);
-      row.col(upper.node % 2) += static_cast<Real>(upper.weight) * finer.col(y);
-      const int next = y + 1 < finer.cols() ? between_rows[y + 1][0].node : upper.node + 1;
+      const int next = y + 1 < between_rows.size() ? between_rows[y + 1][0].node : upper.node + 1;
       for (int done = lower.node; done < std::min(next, upper.node + 1); ++done) {
         values.col(done).noalias() = within_rows.transpose() * row.col(done % 2);
         row.col(done % 2).setZero();
@@ -73,12 +76,13 @@ struct GridLevel {
   }
 
   void add_to(Real* to) {
-    Eigen::Map<Matrix> finer(to, row.rows(), std::ssize(between_rows));
-    for (int y = 0, ready = 0; y < finer.cols(); ++y) {
-      const auto [lower, upper] = between_rows[y];
-      for (; ready <= upper.node; ++ready) row.col(ready % 2).noalias() = within_rows * values.col(ready);
-      finer.col(y) += static_cast<Real>(lower.weight) * row.col(lower.node % 2) +
-                      static_cast<Real>(upper.weight) * row.col(upper.node % 2);
+    const std::size_t size = row.rows();
+    int ready = 0;
+    for (std::size_t y = 0; y < between_rows.size(); ++y) {
+      for (const auto [node, weight] : between_rows[y]) {
+        for (; ready <= node; ++ready) row.col(ready % 2).noalias() = within_rows * values.col(ready);
+        scale_and_add(static_cast<Real>(weight), {&row(0, node % 2), size}, Real{1}, {to + y * size, size});
+      }
     }
   }
 
@@ -109,7 +113,8 @@ CoarseGrids<Real>::CoarseGrids(const Body& body, const Rig& rig, std::size_t row
   for (double size = std::max(2, body.stencil.reach);; size *= 2) {
     const ElementGrid grid(lattice, size);
     GridLevel<Real>& level = levels_->grids.emplace_back(grid, finer, lattice.dimensions);
-    if (grid.factor_size() * bonds_a_factor_entry > static_cast<double>(body.bonds) && size < std::ranges::max(counts)) {
+    if (grid.factor_size() * bonds_a_factor_entry > static_cast<double>(body.bonds) &&
+        size < std::ranges::max(counts)) {
       Eigen::ArrayXd diagonal = Eigen::ArrayXd::Zero(grid.size());
       grid.assemble(body, rig, [&](int row, int column, double value) {
         if (row == column) diagonal[row] += value;

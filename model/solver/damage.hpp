@@ -12,7 +12,7 @@ namespace firn::model {
 struct Damage {
   std::int64_t broken_bonds = 0;
   std::int64_t softened_bonds = 0;  // the broken ones among them
-  double mean = 0;  // over the nodes that started with bonds
+  double mean = 0;                  // over the nodes that started with bonds
   double largest = 0;
   std::vector<float> map;
 };
@@ -67,7 +67,8 @@ class DamageLedger {
   const Body& body_;
   Counts now_, at_peak_;
   std::vector<std::uint32_t> changed_since_peak_;
-  std::vector<BrokenBond> first_breaks_;  // in order: each damaged node, and the far end of its first break, or itself
+  std::vector<BrokenBond>
+      first_breaks_;  // in order: each damaged node, and the far end of its first break, or itself
 };
 
 }  // namespace firn::model

@@ -77,7 +77,8 @@ std::vector<double> ElementGrid::unit_element() const {
   return terms;
 }
 
-// The mean stiffness of each element's nodes, less the bonds that they lack, at the index of its first corner.
+// The mean stiffness of each element's nodes, less the bonds that they lack, at the index of its first
+// corner.
 std::vector<double> ElementGrid::element_stiffnesses(const Body& body) const {
   std::vector<double> sums(size()), counts(size());
   const Lattice& lattice = body.lattice;
@@ -111,7 +112,8 @@ void ElementGrid::add_holds(const Body& body, const Rig& rig, const Add& add) co
       for (int corner = 0; corner < corners(); ++corner) {
         const Share across = shares(0, x)[corner & 1], up = shares(1, y)[corner >> 1 & 1],
                     deep = shares(2, z)[corner >> 2];
-        weights[index({across.node, up.node, deep.node}, hold.axis)] += across.weight * up.weight * deep.weight;
+        weights[index({across.node, up.node, deep.node}, hold.axis)] +=
+            across.weight * up.weight * deep.weight;
       }
       spring += node_spring * body.stiffness[node];
       count += 1;
@@ -126,8 +128,8 @@ void ElementGrid::add_holds(const Body& body, const Rig& rig, const Add& add) co
 }
 
 void ElementGrid::assemble(const Body& body, const Rig& rig, const Add& add) const {
-  // A body that is free to slide would magnify rounding into a long drift. These springs, as shares of a node's
-  // own, stop that, and are still softer than any stretching of the whole.
+  // A body that is free to slide would magnify rounding into a long drift. These springs, as shares of a
+  // node's own, stop that, and are still softer than any stretching of the whole.
   std::array<double, 3> anchoring{};
   anchoring.fill(0.1 / std::pow(std::ranges::max(elements_), 2));
   for (const Hold& hold : rig.holds) anchoring[hold.axis] = 1e-12;
@@ -142,7 +144,8 @@ void ElementGrid::assemble(const Body& body, const Rig& rig, const Add& add) con
     const double modulus = shear_modulus * stiffnesses[indices[0]];
     for (int i = 0; i < count; ++i) {
       for (int j = 0; j < count; ++j)
-        add(indices[i], indices[j], modulus * unit[i * count + j] * (i == j ? 1 + anchoring[i % dimensions_] : 1));
+        add(indices[i], indices[j],
+            modulus * unit[i * count + j] * (i == j ? 1 + anchoring[i % dimensions_] : 1));
     }
   }
   add_holds(body, rig, add);

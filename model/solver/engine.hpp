@@ -38,7 +38,7 @@ struct StepReport {
   std::vector<BrokenBond> broken;
   std::vector<SoftenedNode> softened;
   std::int64_t bonds_past_onset = 0;  // for the first time
-  double highest_load = 0;  // of any intact bond, 1 at breaking; meaningful above the watched level
+  double highest_load = 0;            // of any intact bond, 1 at breaking; meaningful above the watched level
 
   bool has_damage() const { return !broken.empty() || !softened.empty(); }
 };

@@ -84,8 +84,9 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
       loading.care.double_precision ||
       (!dynamic && body.softens() &&
        outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
-  const auto engine = make_engine(body, rig, inertia.mobility,
-                                  needs_double ? Precision::double_precision : options.precision, options.threads);
+  const auto engine =
+      make_engine(body, rig, inertia.mobility, needs_double ? Precision::double_precision : options.precision,
+                  options.threads);
   inertia.mobility = std::vector<float>();
 
   const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *

@@ -216,7 +216,8 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
     if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, lasting);
     if (bonds.owned) finish(row);
   }
-  for (int row = slab.end_row; slab.soft && row < slab.end_row + slab.reach; ++row) slab.soft->close(slab, row);
+  for (int row = slab.end_row; slab.soft && row < slab.end_row + slab.reach; ++row)
+    slab.soft->close(slab, row);
   std::fill(slab.force(0, 0, -slab.reach), slab.force(slab.reach, slab.layers, -slab.reach), Real{0});
   return *std::max_element(highest_load, highest_load + lanes);
 }

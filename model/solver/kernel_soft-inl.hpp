@@ -54,11 +54,11 @@ HWY_INLINE V damage_level(V strength_left) {
   return hn::Ceil(hn::NegMulAdd(levels, strength_left, levels));
 }
 
-// Adds the levels that a vector of bonds has lost to those of both their ends, and reports the bonds that have
-// begun to soften or have broken.
+// Adds the levels that a vector of bonds has lost to those of both their ends, and reports the bonds that
+// have begun to soften or have broken.
 template <class Real, class V>
-HWY_INLINE void count_damage(const SoftLine<Real>& line, const SoftBonds<Real>& block, int lane, V before, V now,
-                             Real* near_levels, Real* far_levels) {
+HWY_INLINE void count_damage(const SoftLine<Real>& line, const SoftBonds<Real>& block, int lane, V before,
+                             V now, Real* near_levels, Real* far_levels) {
   const Tag<Real> d;
   const auto changed = now != before;
   if (hn::AllFalse(d, changed)) return;
@@ -91,7 +91,8 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   V q = hn::Zero(d);
   FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
     const V xi = hn::Set(d, term.xi[a]);
-    const V difference = hn::IfThenElseZero(members, hn::LoadU(d, far + a * stride) - hn::Load(d, near + a * stride));
+    const V difference =
+        hn::IfThenElseZero(members, hn::LoadU(d, far + a * stride) - hn::Load(d, near + a * stride));
     y[a] = xi + difference;
     q = hn::MulAdd(difference, y[a] + xi, q);
   }
@@ -138,12 +139,14 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
   const StrengthLeft<Real, Exponential> law(softening_curve(slab.body->softening));
   const std::int32_t* const far_offsets = zone.far_offsets(slab, row);
   for (int layer = 0; layer < slab.layers; ++layer) {
-    const SoftLine<Real> line{slab, row, layer, zone.stride(), slab.body->crack_closure, lasting, row >= slab.first_row};
+    const SoftLine<Real> line{
+        slab, row, layer, zone.stride(), slab.body->crack_closure, lasting, row >= slab.first_row};
     Real* const window = zone.window(slab, row, layer);
     for (SoftBonds<Real>& block : zone.bonds(slab, row, layer)) {
       for (int lane = 0; lane < lanes; lane += step) {
         Real* const near = window + block.first + lane;
-        add_soft_bonds<Real, Dim>(line, law, terms[block.bond], block, lane, near, near + far_offsets[block.bond]);
+        add_soft_bonds<Real, Dim>(line, law, terms[block.bond], block, lane, near,
+                                  near + far_offsets[block.bond]);
       }
     }
   }

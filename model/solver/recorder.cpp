@@ -132,12 +132,11 @@ bool Recorder::record(double drive, LoadFilter::Reading load, std::optional<doub
     result_.broken = false;
     result_.work_to_failure.reset();
   }
-  last_ = {
-      .step = point.step,
-      .drive = drive,
-      .load = load.least,
-      .peak_load = last_.peak_load,
-      .fallen = damage_.has_begun() && rig_.has_fallen(body_.stress(load.most, rig_.section), curve_)};
+  last_ = {.step = point.step,
+           .drive = drive,
+           .load = load.least,
+           .peak_load = last_.peak_load,
+           .fallen = damage_.has_begun() && rig_.has_fallen(body_.stress(load.most, rig_.section), curve_)};
   if (!result_.broken && (reserves_ ? reserves_->are_spent(last_) : last_.fallen)) declare_broken();
   if (result_.broken && !result_.work_to_failure) take_work();
 

@@ -53,7 +53,8 @@ struct Rig {
   /// Whether the load has fallen so far that a plain material has failed. Asked at every step once damage has
   /// begun, with the stress that the body still carries.
   std::function<bool(double stress, const Curve& so_far)> has_fallen;
-  /// The load can fall to nothing. A softening body is then pulled on until it has, for the whole of its work.
+  /// The load can fall to nothing. A softening body is then pulled on until it has, for the whole of its
+  /// work.
   bool parts = false;
   /// Nodes where a fixture keeps a crack from going through. A body that only they hold together has parted.
   NodeSet hinge;

@@ -108,7 +108,7 @@ struct Slab {
   std::vector<Halo> halos;
   std::vector<std::vector<HeldCell>> held_cells;
   std::vector<std::int32_t> force_offsets;  // to each bond's far end, for each position in the ring
-  std::unique_ptr<SoftZone<Real>> soft;  // null if bonds are brittle and cracks do not close
+  std::unique_ptr<SoftZone<Real>> soft;     // null if bonds are brittle and cracks do not close
 
   // What the last step found.
   std::vector<BrokenBond> broken;

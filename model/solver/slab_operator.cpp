@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "model/solver/flush_denormals.hpp"
+#include "model/solver/vector_kernel.hpp"
 
 namespace firn::model {
 
@@ -72,10 +73,7 @@ double SlabOperator<Real>::dot(std::span<const Real> x, std::span<const Real> y)
 template <class Real>
 void SlabOperator<Real>::combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const {
   for_each_row([=, size = row_size_](const Slab<Real>&, int row) {
-    const Real* from = &x[row * size];
-    Real* to = &y[row * size];
-#pragma omp simd
-    for (std::size_t i = 0; i < size; ++i) to[i] = a * from[i] + b * to[i];
+    scale_and_add(a, x.subspan(row * size, size), b, y.subspan(row * size, size));
   });
 }
 
@@ -83,12 +81,7 @@ template <class Real>
 double SlabOperator<Real>::plain_dot(std::span<const Real> x, std::span<const Real> y) const {
   std::vector<double> row_sums(slabs_.back().end_row);
   for_each_row([&, size = row_size_](const Slab<Real>&, int row) {
-    Real sums[lanes] = {};
-    for (std::size_t i = row * size; i < (row + 1) * size; i += lanes) {
-#pragma omp simd
-      for (int lane = 0; lane < lanes; ++lane) sums[lane] += x[i + lane] * y[i + lane];
-    }
-    row_sums[row] = std::accumulate(sums, sums + lanes, 0.0);
+    row_sums[row] = sum_of_products(x.subspan(row * size, size), y.subspan(row * size, size));
   });
   return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
 }

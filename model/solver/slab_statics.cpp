@@ -62,7 +62,7 @@ void SlabStatics<Real>::find_direction() {
   direction_ = forces_;
   std::vector<double> shares(moves_.size());
   for (std::size_t i = moves_.size(); i-- > 0;) {
-    shares[i] = body_.plain_dot(moves_[i].distance, direction_) / moves_[i].work;
+    shares[i] = moves_[i].length * body_.plain_dot(moves_[i].direction, direction_) / moves_[i].work;
     body_.combine(static_cast<Real>(-shares[i]), moves_[i].relief, 1, direction_);
   }
   coarse_.load(direction_);
@@ -70,7 +70,8 @@ void SlabStatics<Real>::find_direction() {
   coarse_.add_response(direction_);
   for (std::size_t i = 0; i < moves_.size(); ++i) {
     const double excess = body_.plain_dot(moves_[i].relief, direction_) / moves_[i].work;
-    body_.combine(static_cast<Real>(shares[i] - excess), moves_[i].distance, 1, direction_);
+    body_.combine(static_cast<Real>((shares[i] - excess) * moves_[i].length), moves_[i].direction, 1,
+                  direction_);
   }
   body_.keep_holds_still(direction_);
 }
@@ -82,7 +83,8 @@ bool SlabStatics<Real>::search_line(double slope, const std::function<bool(doubl
     move = std::move(moves_.front());
     moves_.pop_front();
   }
-  move.relief = forces_;
+  move.relief.resize(forces_.size());
+  std::swap(move.relief, forces_);
   // Lengths of the move, and the slopes there: the longest that was too short, and the shortest too long.
   struct Try {
     double length, slope;
@@ -102,8 +104,8 @@ bool SlabStatics<Real>::search_line(double slope, const std::function<bool(doubl
   move.work = (slope - now.slope) * now.length;
   if (!(move.work > 0)) return true;
   body_.combine(-1, forces_, 1, move.relief);
-  move.distance.resize(direction_.size());
-  body_.combine(static_cast<Real>(now.length), direction_, 0, move.distance);
+  move.length = now.length;
+  std::swap(move.direction, direction_);
   moves_.push_back(std::move(move));
   return true;
 }

@@ -24,8 +24,9 @@ class SlabStatics final : public Statics {
  private:
   using Vector = std::vector<Real>;
   struct Move {
-    Vector distance, relief;  // the forces fell by `relief`
-    double work = 0;          // their product
+    Vector direction, relief;  // the forces fell by `relief`
+    double length = 0;
+    double work = 0;  // the product of all three
   };
 
   void predict();

@@ -52,7 +52,8 @@ void SoftZone<Real>::admit(const Slab<Real>& slab, int row, int layer) {
     SoftBonds<Real>& block = known ? *found : fresh.back();
     block.members |= static_cast<LaneBits>(1U << x % lanes);
     block.largest_stretch[x % lanes] = history;
-    reached = reached.with({std::max(0, x - slab.reach), std::min(slab.body->lattice.columns, x + slab.reach + 1)});
+    reached =
+        reached.with({std::max(0, x - slab.reach), std::min(slab.body->lattice.columns, x + slab.reach + 1)});
   }
   noted_.clear();
   if (fresh.empty()) return;
@@ -111,9 +112,10 @@ void SoftZone<Real>::close(Slab<Real>& slab, int row) {
       Real* const from = window(slab, row, layer) + (slab.dimensions + a) * stride_;
       Real* const to = slab.force(row, layer, 0) + a * lanes;
       if (owned) {
-        for_each_x(span.first, span.end, slab.width, [&, size = slab.dimensions * lanes](int x, int cell, int lane) {
-          to[cell * size + lane] += from[x];
-        });
+        for_each_x(span.first, span.end, slab.width,
+                   [&, size = slab.dimensions * lanes](int x, int cell, int lane) {
+                     to[cell * size + lane] += from[x];
+                   });
       }
       std::fill(from + span.first, from + span.end, Real{0});
     }
@@ -121,7 +123,9 @@ void SoftZone<Real>::close(Slab<Real>& slab, int row) {
     for (int x = span.first; x < span.end; ++x) {
       if (lost[x] == 0) continue;
       const auto levels = static_cast<std::int32_t>(std::exchange(lost[x], Real{0}));
-      if (owned) slab.softened.push_back({static_cast<std::uint32_t>(slab.body->lattice.index(x, row, layer)), levels});
+      if (owned)
+        slab.softened.push_back(
+            {static_cast<std::uint32_t>(slab.body->lattice.index(x, row, layer)), levels});
     }
   }
 }

@@ -13,16 +13,16 @@ template <class Real>
 struct SoftBonds {
   std::uint16_t bond = 0;
   LaneBits members = 0;
-  std::int32_t first = 0;          // the first node's x
+  std::int32_t first = 0;         // the first node's x
   Real largest_stretch[lanes]{};  // so far
 
   std::pair<int, int> key() const { return {bond, first}; }
 };
 
 /// The bonds of a slab that have passed their onset: they soften, or are broken and can still close. Only
-/// these have a history. A crack is narrow, and a slab's lanes lie far apart, so here the lanes are neighbours
-/// instead. The rows that bonds can reach are copied into a window in that order, as far as they are needed.
-/// Each function takes the slab that owns the zone.
+/// these have a history. A crack is narrow, and a slab's lanes lie far apart, so here the lanes are
+/// neighbours instead. The rows that bonds can reach are copied into a window in that order, as far as they
+/// are needed. Each function takes the slab that owns the zone.
 template <class Real>
 class SoftZone {
  public:

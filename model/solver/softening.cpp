@@ -99,7 +99,8 @@ OnsetTable::OnsetTable(const Stencil& stencil, int dimensions, double m, Softeni
 }
 
 double OnsetTable::onset_for(double strength) const {
-  const auto above = std::upper_bound(strengths_.begin() + 1, strengths_.end() - 1, strength) - strengths_.begin();
+  const auto above =
+      std::upper_bound(strengths_.begin() + 1, strengths_.end() - 1, strength) - strengths_.begin();
   const double share = (strength - strengths_[above - 1]) / (strengths_[above] - strengths_[above - 1]);
   return strength / std::lerp(gains_[above - 1], gains_[above], std::clamp(share, 0.0, 1.0));
 }

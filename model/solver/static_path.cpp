@@ -19,7 +19,11 @@ double energy_at_a_tip(const Body& body) {
 class StaticPath {
  public:
   StaticPath(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig)
-      : engine_(engine), statics_(engine.statics()), recorder_(recorder), rig_(rig), local_tolerance_(local_accuracy * energy_at_a_tip(body)) {}
+      : engine_(engine),
+        statics_(engine.statics()),
+        recorder_(recorder),
+        rig_(rig),
+        local_tolerance_(local_accuracy * energy_at_a_tip(body)) {}
 
   /// Each returns whether the test goes on.
   bool solve_elastically(double drive) {
@@ -50,7 +54,7 @@ class StaticPath {
   void go_on() {
     double rise = first_rise;
     for (bool was_refused = false;;) {
-      const double least = kept_.load > near_peak * recorder_.peak_load() ? least_rise : least_rise_in_tail;
+      const double least = is_near_peak() ? least_rise : least_rise_in_tail;
       const bool is_least = rise <= least;
       rise = std::max(rise, least);
       const Outcome outcome = rise_to(kept_.drive * (1 + rise), !is_least);
@@ -72,18 +76,20 @@ class StaticPath {
 
   // docs/performance.md gives the errors that these leave. The first two are of a load, over the peak.
   static constexpr double elastic_accuracy = 3e-4, accuracy = 1e-3;
-  // A crack's tip is too small a part of a large body for the load to show that it lags. So the energy that is
-  // left must also be under this share of the tip's own.
-  static constexpr double local_accuracy = 2.5e-5;
+  // A crack's tip is too small a part of a large body for the load to show that it lags. So the energy that
+  // is left must also be under this share of the tip's own.
+  static constexpr double local_accuracy = 2.5e-5, slack_in_tail = 20;
   // How far a load may be off the line through the last two, as such a share.
   static constexpr double usual_surprise = 0.005, most_surprise = 3 * usual_surprise;
   // Shares of the drive.
   static constexpr double least_rise = 0.004, least_rise_in_tail = 0.02, first_rise = 0.1, most_rise = 0.2;
-  static constexpr double near_peak = 0.8, far_under_peak = 0.25;
+  static constexpr double near_peak = 0.95, far_under_peak = 0.25;
   // What is left of a body that carries nothing is rounding.
   static constexpr double least_energy_share = 1e-8;
   // After these evaluations, a load tells where a solve is heading.
   static constexpr int telling_evaluations = 8, most_evaluations = 50'000;
+
+  bool is_near_peak() const { return kept_.load > near_peak * recorder_.peak_load(); }
 
   // The distance of the load from where the curve was heading, over the peak.
   double surprise() const {
@@ -111,7 +117,8 @@ class StaticPath {
     const auto tolerance = [&](double load) {
       const double peak = std::max(recorder_.peak_load(), load);
       const double overall = std::pow(accuracy * peak, 2) / stiffness_;
-      return load < far_under_peak * peak ? overall : std::min(local_tolerance_, overall);
+      if (load < far_under_peak * peak) return overall;
+      return std::min(overall, (is_near_peak() ? 1 : slack_in_tail) * local_tolerance_);
     };
     return solve(std::min(drive, recorder_.last_drive()), tolerance, [&] {
       return may_give_up && evaluations_ > telling_evaluations && surprise() > 2 * most_surprise;

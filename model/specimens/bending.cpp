@@ -212,8 +212,8 @@ class Bending final : public Specimen {
       return p.given("width") ? p.number("width") / width_over_span : span_over_height * p.number("height");
     };
     const auto velocity = [](Draft& p) {
-      return std::min(p.number("critical_stretch"), onsets_to_peak * damage_stretch(p)) * proportions_of(p).gauge_length() /
-             (periods_to_critical_stretch * period_of(p));
+      return std::min(p.number("critical_stretch"), onsets_to_peak * damage_stretch(p)) *
+             proportions_of(p).gauge_length() / (periods_to_critical_stretch * period_of(p));
     };
     const auto strain_limit = [](Draft& p) {
       return usual_strain_limit(p, proportions_of(p).gauge_length());

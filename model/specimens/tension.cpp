@@ -39,8 +39,8 @@ double wave_stress(const Record& settings, double strain) {
 double grip_failures(const Record& settings, double disorder) {
   constexpr double horizons_near_grips = 4, half_way_disorder = 0.24, steepness = 4.5, deletion_weight = 0.7;
   // A map decides for itself where the sample is weak, and a sparse network hardly has cracks.
-  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings) || softens(settings) ||
-      is_sparse(settings))
+  if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings) ||
+      softens(settings) || is_sparse(settings))
     return 0;
   const double by_chance =
       std::min(1.0, horizons_near_grips * settings.number("m") / settings.number("rows"));
@@ -59,18 +59,18 @@ class Tension final : public Specimen {
   }
 
   std::map<std::string, Default> defaults() const override {
-    const auto velocity = [](Draft& p) {
-      return grip_speed * damage_stretch(p) * wave_speed_of(p);
-    };
+    const auto velocity = [](Draft& p) { return grip_speed * damage_stretch(p) * wave_speed_of(p); };
     const auto ramp_time = [](Draft& p) { return 2 * p.number("actual_height") / wave_speed_of(p); };
     const auto gauge = [](Draft& p) {
       const double m = p.number("m");
       return std::max(1.0, p.number("rows") - 2 * grip_rows(m)) * p.number("horizon") / m;
     };
-    return {{"velocity", if_dynamic(fmt::format("{} √(E/ρ) times the stretch at which damage begins", grip_speed), velocity)},
-            {"ramp_time", if_dynamic("2 height/√(E/ρ)", ramp_time)},
-            {"crack_closure", {"only with softening", [](Draft& p) { return Value(softens(p)); }}},
-            {"max_strain", {"", [gauge](Draft& p) { return usual_strain_limit(p, gauge(p)); }}}};
+    return {
+        {"velocity",
+         if_dynamic(fmt::format("{} √(E/ρ) times the stretch at which damage begins", grip_speed), velocity)},
+        {"ramp_time", if_dynamic("2 height/√(E/ρ)", ramp_time)},
+        {"crack_closure", {"only with softening", [](Draft& p) { return Value(softens(p)); }}},
+        {"max_strain", {"", [gauge](Draft& p) { return usual_strain_limit(p, gauge(p)); }}}};
   }
 
   void check(const Record& point) const override {
@@ -156,7 +156,8 @@ class Tension final : public Specimen {
                          slower_loading(settings));
     }
     if (result.broken && !result.work_to_failure) {
-      warnings.emplace_back("the sample had not parted when the test ended, so it has no work_to_failure: pull it further");
+      warnings.emplace_back(
+          "the sample had not parted when the test ended, so it has no work_to_failure: pull it further");
     }
     if (result.crack && result.crack->at_fixture)
       warnings.push_back("the sample failed " + at_a_fixture(settings));

@@ -97,8 +97,8 @@ void Outline::add_material(const Point& point) {
   for (const char* name : material_names) widen(name, values.number(name));
   if (model::softens(values)) {
     for (const char* name : {"tensile_strength", "onset_stretch"}) widen(name, values.number(name));
-    widen("characteristic_length",
-          model::cohesive_opening(values) * values.number("youngs_modulus") / values.number("tensile_strength"));
+    widen("characteristic_length", model::cohesive_opening(values) * values.number("youngs_modulus") /
+                                       values.number("tensile_strength"));
   } else if (values.has("tensile_strength")) {
     widen("brittle_strength", values.number("tensile_strength"));
   } else {
@@ -108,7 +108,8 @@ void Outline::add_material(const Point& point) {
   for (const auto& [name, instead] : {std::pair("density", "density_map_unit"),
                                       {"fracture_energy", "critical_stretch"},
                                       {"horizon", "horizon"}}) {
-    if (point.given.has(name) || point.given.has(instead) || model::is_set_by_strength(point.given, name)) continue;
+    if (point.given.has(name) || point.given.has(instead) || model::is_set_by_strength(point.given, name))
+      continue;
     snow_defaults_.insert(name);
     snow_matters_ = snow_matters_ || name != std::string_view("density") || values.is("loading", "dynamic");
   }
@@ -145,8 +146,10 @@ void Outline::add_forecast(const Point& point) {
                             settings.is("loading", "dynamic") ? "velocity or " : "")];
   }
   if (forecast.care.double_precision && settings.is("precision", "single")) {
-    ++warnings_[fmt::format("the {}contrast in the modulus is beyond single precision, so the run is computed in double precision",
-                            model::softens(settings) ? "sample's size or the " : "")];
+    ++warnings_[fmt::format(
+        "the {}contrast in the modulus is beyond single precision, so the run is computed in double "
+        "precision",
+        model::softens(settings) ? "sample's size or the " : "")];
   }
   if (forecast.fixture_failures > 0) {
     fixture_failures_[model::specimen_of(settings).at_a_fixture(settings)] +=

@@ -146,6 +146,9 @@ def memory_forecast():
                "3D": cube + random, "3D, quasi-static": cube + random + static}
     samples = {name: sample + "max_steps = 20" for name, sample in samples.items()}
     samples["to failure"] = 'size = "400 mm"\nnotch_half_length = "16 mm"\n' + random + static
+    soft = 'softening = "linear"\ntensile_strength = "4 kPa"\n' + static
+    samples["softening bar"] = soft + 'size = "200 mm"\nmax_steps = 400'
+    samples["softening beam"] = soft + 'test = "three-point-bending"\nheight = "160 mm"\nmax_steps = 400\n' + random
     idle = worker_peak_memory('size = "12 mm"\nmax_steps = 2')
     for name, sample in samples.items():
         with new_lab() as lab:
@@ -203,6 +206,8 @@ def forecast():
         "3D": 'dimensions = 3\nsize = "32 mm"\nalpha = 0.5\nloading = ["dynamic", "quasi-static"]',
         "beams": 'test = "three-point-bending"\nheight = "40 mm"\nalpha = 0.5\nnotch_depth = ["0 mm", "12 mm"]\n'
                  'loading = ["dynamic", "quasi-static"]',
+        "softening": 'test = ["tension", "three-point-bending"]\nsize = "40 mm"\nsoftening = "bilinear"\n'
+                     'tensile_strength = "3 kPa"\ntensile_strength_cv = 0.1\nloading = ["dynamic", "quasi-static"]',
         "double, m = 6, gamma": 'm = 6\nprecision = "double"\nmarginal = "gamma"\ncv = 0.5\ndensity_cv = 0.2',
     }
     for name, parameters in studies.items():

@@ -19,7 +19,8 @@ const std::string four_points = "four-point-bending";
 
 // The spec of a small snow beam in quasi-static three-point bending, but for what is given, in SI.
 Record beam(const Record& given = {}) {
-  return spec_for(with({{"test", "three-point-bending"s}, {"loading", "quasi-static"s}, {"height", 0.024}}, given));
+  return spec_for(
+      with({{"test", "three-point-bending"s}, {"loading", "quasi-static"s}, {"height", 0.024}}, given));
 }
 
 Record run(const Record& given, const MapSource& maps = {}) {

@@ -46,12 +46,15 @@ Record summary_of(const Record& given) { return compute(given).summary; }
 
 double load_at_opening(const Traces& curve, double opening) {
   const std::vector<double>&openings = curve.at("opening"), &loads = curve.at("load");
-  const auto after = std::ranges::find_if(openings, [&](double value) { return value >= opening; }) - openings.begin();
+  const auto after =
+      std::ranges::find_if(openings, [&](double value) { return value >= opening; }) - openings.begin();
   return std::lerp(loads.at(after - 1), loads.at(after),
                    (opening - openings[after - 1]) / (openings[after] - openings[after - 1]));
 }
 
-auto is_refused_with(const std::string& text) { return ThrowsMessage<std::invalid_argument>(HasSubstr(text)); }
+auto is_refused_with(const std::string& text) {
+  return ThrowsMessage<std::invalid_argument>(HasSubstr(text));
+}
 
 // tests/data/bending/README.md has the origin of the values and of the tolerances.
 TEST(Softening, BeamsMatchTheIndependentSolver) {
@@ -66,7 +69,8 @@ TEST(Softening, BeamsMatchTheIndependentSolver) {
                            {"tensile_strength", 1e6 * number(10)},
                            {"softening", row.cells[11].text}});
     int column = 0;
-    for (const char* length : {"height", "width", "span", "thickness", "notch_depth", "notch_offset", "horizon"})
+    for (const char* length :
+         {"height", "width", "span", "thickness", "notch_depth", "notch_offset", "horizon"})
       given.set(length, number(column++) / 1e3);
     const RunResult run = compute(given);
     EXPECT_TRUE(run.summary.is("outcome", "broken"));
@@ -85,9 +89,10 @@ TEST(Softening, BeamsMatchTheIndependentSolver) {
 // bar loses before the peak, so the bars are short.
 TEST(Softening, APlainBarCarriesItsStrengthAndTakesItsEnergy) {
   const Record plate{{"width", 0.05}, {"height", 0.025}};
-  for (const Record& bar : {plate, with(plate, {{"softening", "linear"s}}), with(plate, {{"softening", "exponential"s}}),
-                            with(plate, {{"loading", "dynamic"s}, {"velocity", 0.02}}),
-                            Record{{"dimensions", 3.0}, {"size", 0.06}, {"height", 0.025}, {"m", 2.0}}}) {
+  for (const Record& bar :
+       {plate, with(plate, {{"softening", "linear"s}}), with(plate, {{"softening", "exponential"s}}),
+        with(plate, {{"loading", "dynamic"s}, {"velocity", 0.02}}),
+        Record{{"dimensions", 3.0}, {"size", 0.06}, {"height", 0.025}, {"m", 2.0}}}) {
     SCOPED_TRACE(to_json(bar));
     const Record result = summary_of(concrete(bar));
     EXPECT_TRUE(result.is("stop_reason", "failure"));
@@ -109,7 +114,8 @@ TEST(Softening, AnUnnotchedBeamSnapsBackAndStillGivesItsPeak) {
 }
 
 Record disordered_plate(const Record& given = {}) {
-  return concrete(with({{"width", 0.03}, {"height", 0.05}, {"tensile_strength_alpha", 0.3}, {"alpha", 0.2}}, given));
+  return concrete(
+      with({{"width", 0.03}, {"height", 0.05}, {"tensile_strength_alpha", 0.3}, {"alpha", 0.2}}, given));
 }
 
 void expect_same_bits(RunResult one, RunResult other) {
@@ -126,7 +132,10 @@ void expect_same_bits(RunResult one, RunResult other) {
 TEST(Softening, GivesTheSameBitsWithAnyThreadCount) {
   for (const Record& given :
        {disordered_plate({{"max_steps", 600.0}}),
-        disordered_plate({{"loading", "dynamic"s}, {"velocity", 0.1}, {"max_steps", 1500.0}, {"softening", "exponential"s}}),
+        disordered_plate({{"loading", "dynamic"s},
+                          {"velocity", 0.1},
+                          {"max_steps", 1500.0},
+                          {"softening", "exponential"s}}),
         disordered_plate({{"dimensions", 3.0}, {"thickness", 0.01}, {"m", 2.0}, {"max_steps", 400.0}}),
         beam_a({{"m", 2.0}, {"precision", "double"s}})}) {
     SCOPED_TRACE(to_json(given));
@@ -158,7 +167,8 @@ TEST(Softening, DamageCountsBondsThatHaveOnlySoftened) {
 }
 
 MapSource rows_of(std::vector<float> factors) {
-  const auto map = std::make_shared<const field::Map>(make_map({static_cast<int>(factors.size()), 1}, factors));
+  const auto map =
+      std::make_shared<const field::Map>(make_map({static_cast<int>(factors.size()), 1}, factors));
   return [map](const std::string&) { return map; };
 }
 
@@ -174,8 +184,9 @@ TEST(Softening, TheStrengthFollowsItsOwnMapAndNotTheModulus) {
 }
 
 TEST(Softening, TheStrengthCanFollowTheDensity) {
-  const Sample sample =
-      make_sample(spec_for(concrete({{"size", 0.03}, {"density_alpha", 0.2}, {"tensile_strength_exponent", 2.0}})), 1, {});
+  const Sample sample = make_sample(
+      spec_for(concrete({{"size", 0.03}, {"density_alpha", 0.2}, {"tensile_strength_exponent", 2.0}})), 1,
+      {});
   const auto over_density_squared = [&](std::size_t node) {
     return sample.tensile_strength.factor(node) / std::pow(sample.density.factor(node), 2);
   };
@@ -208,7 +219,11 @@ TEST(Softening, OnlyAVeryLargeSampleNeedsDoublePrecision) {
 
 // s_b = f_t/E at δ = 4πEG/(9 f_t²) = 486 mm, and the lattice is 1.5 % stiffer than E.
 TEST(Strength, AHorizonThatLeavesNoRoomToSoftenIsRefusedWithItsBound) {
-  EXPECT_THAT([] { spec_for(concrete({{"horizon", 0.6}, {"size", 6.0}})); }, is_refused_with("less than 501 mm"));
+  EXPECT_THAT(
+      [] {
+        spec_for(concrete({{"horizon", 0.6}, {"size", 6.0}}));
+      },
+      is_refused_with("less than 501 mm"));
   EXPECT_TRUE(spec_for(concrete({{"horizon", 0.5}, {"size", 6.0}})).has("onset_stretch"));
 }
 
@@ -219,14 +234,17 @@ TEST(Strength, ContradictionsAreRefused) {
   EXPECT_THAT(changed(brittle), is_refused_with("any two of"));
   EXPECT_THAT(changed({{"softening", "brittle"s}, {"fracture_energy", {}}, {"critical_stretch", 0.01}}),
               is_refused_with("each decide the other"));
-  EXPECT_THAT(changed(with(brittle, {{"tensile_strength_cv", 0.1}})), is_refused_with("needs softening bonds"));
-  EXPECT_THAT(changed({{"softening", "brittle"s}, {"horizon", {}}}), is_refused_with("set the horizon to 430 mm"));
+  EXPECT_THAT(changed(with(brittle, {{"tensile_strength_cv", 0.1}})),
+              is_refused_with("needs softening bonds"));
+  EXPECT_THAT(changed({{"softening", "brittle"s}, {"horizon", {}}}),
+              is_refused_with("set the horizon to 430 mm"));
 }
 
 TEST(Strength, ABrittleBarCarriesWhatSetItsHorizonOrItsEnergy) {
   const Record foam{{"youngs_modulus", 20e6}, {"tensile_strength", 0.8e6}, {"loading", "quasi-static"s}};
-  for (const Record& given : {Record{{"fracture_energy", 60.0}, {"size", 0.04}}, Record{{"horizon", 0.001}, {"size", 0.016}},
-                              Record{{"fracture_energy", 60.0}, {"size", 0.01}, {"dimensions", 3.0}}}) {
+  for (const Record& given :
+       {Record{{"fracture_energy", 60.0}, {"size", 0.04}}, Record{{"horizon", 0.001}, {"size", 0.016}},
+        Record{{"fracture_energy", 60.0}, {"size", 0.01}, {"dimensions", 3.0}}}) {
     SCOPED_TRACE(to_json(given));
     EXPECT_NEAR(summary_of(with(foam, given)).number("peak_stress") / 0.8e6, 1, 0.05);
   }

@@ -132,10 +132,12 @@ void PlainSolver::compute_forces() {
     bond.broken = bond.broken || stretch > bond.critical_stretch;
     bond.largest_stretch = std::max(bond.largest_stretch, stretch);
     double secant = strength_left(bond);
-    if (law_.softening != model::Softening::brittle && secant < 1) secant *= bond.onset_stretch / bond.largest_stretch;
+    if (law_.softening != model::Softening::brittle && secant < 1)
+      secant *= bond.onset_stretch / bond.largest_stretch;
     if (law_.closes && stretch < 0) secant = 1;
     for (int a = 0; a < 3; ++a) {
-      const double component = secant * bond.micromodulus * stretch * bond.weight * cell_volume * y[a] / length(y);
+      const double component =
+          secant * bond.micromodulus * stretch * bond.weight * cell_volume * y[a] / length(y);
       force[bond.from][a] += component;
       force[bond.to][a] -= component;
     }

@@ -1,4 +1,5 @@
-// Softening and closing bonds, which only the model's own interface has. Expected values come from PlainSolver.
+// Softening and closing bonds, which only the model's own interface has. Expected values come from
+// PlainSolver.
 #include <gtest/gtest.h>
 
 #include "model/solver/inertia.hpp"
@@ -114,15 +115,19 @@ TEST_P(SoftOnEveryTarget, StaticStatesAreInBalance) {
   const auto check_state = [&](const model::Progress& now) {
     if (now.curve.last().step + 1 != now.steps) return;
     const std::vector<double> cells = now.engine.displacements();
-    for (std::size_t i = 0; i < cells.size(); ++i) plain.displacement[i / 2][i % 2] = cells[i] * sample.lattice.spacing;
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      plain.displacement[i / 2][i % 2] = cells[i] * sample.lattice.spacing;
     plain.compute_forces();
     peak = std::max(peak, plain.stress());
     EXPECT_NEAR(now.curve.last().stress, plain.stress(), 1e-4 * peak);
-    for (std::size_t node = sample.lattice.index(0, 4, 0); node < sample.lattice.index(0, sample.lattice.rows - 4, 0); ++node)
-      worst = std::max(worst, std::hypot(plain.force[node][0], plain.force[node][1]) * sample.lattice.spacing);
+    for (std::size_t node = sample.lattice.index(0, 4, 0);
+         node < sample.lattice.index(0, sample.lattice.rows - 4, 0); ++node)
+      worst =
+          std::max(worst, std::hypot(plain.force[node][0], plain.force[node][1]) * sample.lattice.spacing);
   };
-  const model::TestResult result = run_test(soft, grips_of(soft).rig(false),
-                                            {.mode = model::Loading::Mode::quasi_static}, {.observer = check_state});
+  const model::TestResult result =
+      run_test(soft, grips_of(soft).rig(false), {.mode = model::Loading::Mode::quasi_static},
+               {.observer = check_state});
   EXPECT_TRUE(result.work_to_failure);
   // As a share of what the peak stress puts on one cell's side.
   EXPECT_LT(worst, 0.02 * peak);
