@@ -153,7 +153,7 @@ double solver_memory(const Record& settings, const Care& care, double softened_s
   const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
   const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
   const double solver_vectors = (settings.is("loading", "dynamic") ? 0
-                                 : is_static(settings)             ? 9
+                                 : is_static(settings)             ? 8
                                                                    : 4) *
                                 dimensions * real;
   // Three more fields, the levels of damage and their changes, the coarse grids, and the soft zone, whose

@@ -57,8 +57,8 @@ HWY_INLINE V damage_level(V strength_left) {
 // Adds the levels that a vector of bonds has lost to those of both their ends, and reports the bonds that
 // have begun to soften or have broken.
 template <class Real, class V>
-HWY_INLINE void count_damage(const SoftLine<Real>& line, const SoftBonds<Real>& block, int lane, V before,
-                             V now, Real* near_levels, Real* far_levels) {
+HWY_INLINE void count_damage(const SoftLine<Real>& line, SoftBlock block, int lane, V before, V now,
+                             Real* near_levels, Real* far_levels) {
   const Tag<Real> d;
   const auto changed = now != before;
   if (hn::AllFalse(d, changed)) return;
@@ -78,8 +78,8 @@ HWY_INLINE auto sum_of_ends(const Real* near, const Real* far, int offset) {
 // Adds the forces of one vector of a block to both their ends, which start at `near` and `far`.
 template <class Real, int Dim, class Law>
 HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_left,
-                               const BondTerm<Real>& term, SoftBonds<Real>& block, int lane, Real* near,
-                               Real* far) {
+                               const BondTerm<Real>& term, SoftBlock block, int lane, Real* history,
+                               Real* near, Real* far) {
   using Zone = SoftZone<Real>;
   const Tag<Real> d;
   using V = hn::Vec<Tag<Real>>;
@@ -106,11 +106,12 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   const V brittle = sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride) / onset;
   // Where a field leaves no room to soften, the bond is all but brittle.
   const V span = onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(1e-3)));
-  const V before = hn::Max(onset, hn::LoadU(d, block.largest_stretch + lane));
+  const V stored = hn::LoadU(d, history);  // other lanes hold other bonds' stretches
+  const V before = hn::Max(onset, stored);
   const V largest = hn::Max(before, stretch);
   const V left = strength_left((largest - onset) / span);
   if (line.lasting && !hn::AllFalse(d, stretch > before)) {
-    hn::StoreU(largest, d, block.largest_stretch + lane);
+    hn::StoreU(hn::IfThenElse(members, largest, stored), d, history);
     const int levels = (2 * Dim + Zone::lost_levels) * stride;
     count_damage(line, block, lane, damage_level<Real>(strength_left((before - onset) / span)),
                  damage_level<Real>(left), near + levels, far + levels);
@@ -142,10 +143,14 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
     const SoftLine<Real> line{
         slab, row, layer, zone.stride(), slab.body->crack_closure, lasting, row >= slab.first_row};
     Real* const window = zone.window(slab, row, layer);
-    for (SoftBonds<Real>& block : zone.bonds(slab, row, layer)) {
+    SoftBonds<Real>& bonds = zone.bonds(slab, row, layer);
+    std::size_t first_history = lanes;
+    for (const SoftBlock block : bonds.blocks) {
+      Real* const history = &bonds.histories[first_history - block.first_lane()];
+      first_history += block.lane_count();
       for (int lane = 0; lane < lanes; lane += step) {
         Real* const near = window + block.first + lane;
-        add_soft_bonds<Real, Dim>(line, law, terms[block.bond], block, lane, near,
+        add_soft_bonds<Real, Dim>(line, law, terms[block.bond], block, lane, history + lane, near,
                                   near + far_offsets[block.bond]);
       }
     }

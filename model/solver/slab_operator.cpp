@@ -25,15 +25,16 @@ void SlabOperator<Real>::for_each_row(Visit visit) const {
 }
 
 template <class Real>
-void SlabOperator<Real>::set_displacements(std::span<const Real> x) {
+template <class Packed, class Visit>
+void SlabOperator<Real>::for_each_displacement(std::span<Packed> x, Visit visit) {
   for_each_row([&](Slab<Real>& slab, int row) {
-    const Real* from = &x[row * row_size_];
+    Packed* values = &x[row * row_size_];
     for (int layer = 0; layer < slab.layers; ++layer) {
       Real* state = slab.state(row, layer, 0);
       for (int cell = 0; cell < slab.width; ++cell, state += slab.state_size) {
-        for (int a = 0; a < slab.dimensions; ++a, from += lanes) {
+        for (int a = 0; a < slab.dimensions; ++a, values += lanes) {
 #pragma omp simd
-          for (int lane = 0; lane < lanes; ++lane) state[a * lanes + lane] = from[lane];
+          for (int lane = 0; lane < lanes; ++lane) visit(state[a * lanes + lane], values[lane]);
         }
       }
     }
@@ -42,8 +43,28 @@ void SlabOperator<Real>::set_displacements(std::span<const Real> x) {
 }
 
 template <class Real>
+void SlabOperator<Real>::set_displacements(std::span<const Real> x) {
+  for_each_displacement(x, [](Real& displacement, Real value) { displacement = value; });
+}
+
+template <class Real>
+void SlabOperator<Real>::displace(Real a, std::span<const Real> x) {
+  for_each_displacement(x, [a](Real& displacement, Real value) { displacement += a * value; });
+}
+
+template <class Real>
+void SlabOperator<Real>::read_displacements(std::span<Real> x) {
+  for_each_displacement(x, [](Real displacement, Real& value) { value = displacement; });
+}
+
+template <class Real>
 void SlabOperator<Real>::apply(std::span<const Real> x, std::span<Real> y) {
   set_displacements(x);
+  read_accelerations(y);
+}
+
+template <class Real>
+void SlabOperator<Real>::read_accelerations(std::span<Real> y) {
   const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), y.data()};
   sweep_in_parallel<Real>(slabs_, [&](Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
   constrain(y);

@@ -8,7 +8,7 @@
 
 namespace firn::model {
 
-/// The stiffness of the slabs' intact bonds with the holds at rest, preconditioned by the mobilities, on
+/// The stiffness of the slabs' bonds with the holds at rest, preconditioned by the mobilities, on
 /// vectors in the order of Slab::packed_index. Of the slabs it changes only the displacements, which it needs
 /// as the kernel's input. Keeps references to its arguments.
 template <class Real>
@@ -34,11 +34,19 @@ class SlabOperator final : public Operator<Real> {
   /// A vector that is `drive` times the guess, or zero without one, and obeys the holds.
   std::vector<Real> starting_vector(double drive, const Guess& guess) const;
   void set_displacements(std::span<const Real> x);
+  /// Adds a x to them.
+  void displace(Real a, std::span<const Real> x);
+  void read_displacements(std::span<Real> x);
+  /// As `apply`, for the displacements that the slabs have.
+  void read_accelerations(std::span<Real> y);
 
  private:
   /// Calls `visit(slab, row)` on each slab's own thread.
   template <class Visit>
   void for_each_row(Visit visit) const;
+  /// Calls `visit(a component of the slabs' displacements, its value in x)`.
+  template <class Packed, class Visit>
+  void for_each_displacement(std::span<Packed> x, Visit visit);
   /// Replaces each value by `change(value, its node's mobility)`.
   template <class Change>
   void change_by_mobility(std::span<Real> x, Change change) const;

@@ -28,29 +28,38 @@ SlabStatics<Real>::SlabStatics(std::vector<Slab<Real>>& slabs, const std::vector
       coarse_(*slabs.front().body, rig, slabs.front().packed_index(0, 1, 0, 0),
               [&](int x, int layer, int axis) { return slabs.front().packed_index(x, 0, layer, axis); }),
       trend_(body_.starting_vector(1, rig.guess)) {
-  for (Vector* vector : {&state_, &forces_, &direction_, &kept_}) vector->resize(trend_.size());
+  for (Vector* vector : {&forces_, &kept_}) vector->resize(trend_.size());
 }
 
 template <class Real>
 void SlabStatics<Real>::keep(bool in_line) {
-  trend_ = state_;
+  body_.read_displacements(trend_);
+  std::swap(trend_, kept_);
   const double rise = in_line ? drive_ - kept_drive_ : drive_;
-  body_.combine(in_line ? static_cast<Real>(-1 / rise) : 0, kept_, static_cast<Real>(1 / rise), trend_);
-  kept_ = state_;
+  body_.combine(static_cast<Real>(1 / rise), kept_, in_line ? static_cast<Real>(-1 / rise) : 0, trend_);
   kept_drive_ = drive_;
 }
 
 template <class Real>
 void SlabStatics<Real>::predict() {
-  state_ = kept_;
-  body_.combine(static_cast<Real>(drive_ - kept_drive_), trend_, 1, state_);
-  holds_.place_nodes(drive_, state_);
-  holds_.enforce_means(drive_, std::span(state_));
+  Vector& state = direction_ = kept_;
+  body_.combine(static_cast<Real>(drive_ - kept_drive_), trend_, 1, state);
+  holds_.place_nodes(drive_, state);
+  holds_.enforce_means(drive_, std::span(state));
+  body_.set_displacements(state);
+}
+
+// Rounding the displacements leaves about a third of this.
+template <class Real>
+double SlabStatics<Real>::energy_of_rounding() {
+  direction_.resize(forces_.size());
+  body_.read_displacements(direction_);
+  return std::pow(std::numeric_limits<Real>::epsilon() / 2, 2) * body_.dot(direction_, direction_);
 }
 
 template <class Real>
 bool SlabStatics<Real>::evaluate(const std::function<bool(double)>& proceed) {
-  body_.apply(state_, forces_);
+  body_.read_accelerations(forces_);
   body_.times_mass(forces_);
   holds_.read_reactions(reactions_);
   load_ = rig_.load(reactions_);
@@ -96,7 +105,7 @@ bool SlabStatics<Real>::search_line(double slope, const std::function<bool(doubl
       const double share = std::clamp(short_of.slope / (short_of.slope - beyond.slope), margin, 1 - margin);
       length = std::lerp(short_of.length, beyond.length, share);
     }
-    body_.combine(static_cast<Real>(length - now.length), direction_, 1, state_);
+    body_.displace(static_cast<Real>(length - now.length), direction_);
     if (!evaluate(proceed)) return false;
     now = {length, body_.plain_dot(forces_, direction_)};
     (now.slope > 0 ? short_of : beyond) = now;
@@ -122,9 +131,7 @@ SolveReport SlabStatics<Real>::solve(double drive, const std::function<double(do
   double rounding = 0;
   if (!evaluate(proceed)) return {End::stopped};
   for (int iterations = 0;; ++iterations) {
-    // Rounding the displacements leaves about a third of this energy.
-    if (iterations % iterations_a_look == 0)
-      rounding = std::pow(std::numeric_limits<Real>::epsilon() / 2, 2) * body_.dot(state_, state_);
+    if (iterations % iterations_a_look == 0) rounding = energy_of_rounding();
     find_direction();
     const double slope = body_.plain_dot(forces_, direction_);
     if (!std::isfinite(slope)) return {End::broke_down, iterations};

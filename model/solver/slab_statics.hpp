@@ -30,6 +30,7 @@ class SlabStatics final : public Statics {
   };
 
   void predict();
+  double energy_of_rounding();
   /// Returns whether to go on.
   bool evaluate(const std::function<bool(double)>& proceed);
   void find_direction();
@@ -41,7 +42,8 @@ class SlabStatics final : public Statics {
   const Rig& rig_;
   CoarseGrids<Real> coarse_;
   double drive_ = 0, load_ = 0, kept_drive_ = 0;
-  Vector state_, forces_, direction_;
+  Vector forces_;
+  Vector direction_;     // also lends its memory before a direction is found
   Vector kept_, trend_;  // the latter for each unit of drive
   std::deque<Move> moves_;
   std::vector<double> reactions_;

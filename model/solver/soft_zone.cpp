@@ -16,6 +16,19 @@ void for_each_x(int first, int end, int width, Visit visit) {
   }
 }
 
+// In order, with one block for each key. `sorted` is so already.
+std::vector<SoftBlock> joined(const std::vector<SoftBlock>& sorted, std::vector<SoftBlock> others) {
+  std::ranges::sort(others, {}, &SoftBlock::key);
+  std::vector<SoftBlock> all(sorted.size() + others.size());
+  std::ranges::merge(sorted, others, all.begin(), {}, &SoftBlock::key, &SoftBlock::key);
+  auto last = all.begin();
+  for (const SoftBlock block : all) {
+    if (block.key() != last->key()) *++last = block;
+    last->members |= block.members;
+  }
+  return {all.begin(), last + 1};
+}
+
 }  // namespace
 
 // The lanes that are no members still address their far ends: hence the margins.
@@ -38,29 +51,30 @@ SoftZone<Real>::SoftZone(const Slab<Real>& slab)
 
 template <class Real>
 void SoftZone<Real>::admit(const Slab<Real>& slab, int row, int layer) {
-  // A brittle bond arrives broken, and stays so whatever its stretch.
-  const auto history = static_cast<Real>(slab.body->softens() ? 0 : unbreakable_stretch);
-  std::vector<SoftBonds<Real>>& line = bonds(slab, row, layer);
-  std::vector<SoftBonds<Real>> fresh;
+  if (noted_.empty()) return;
+  SoftBonds<Real>& line = bonds(slab, row, layer);
   Span& reached = reached_[row - slab.first_row + slab.reach];
-  std::ranges::sort(noted_);
-  for (const auto& [bond, x] : noted_) {
-    const SoftBonds<Real> empty{.bond = static_cast<std::uint16_t>(bond), .first = x / lanes * lanes};
-    const auto found = std::ranges::lower_bound(line, empty.key(), {}, &SoftBonds<Real>::key);
-    const bool known = found != line.end() && found->key() == empty.key();
-    if (!known && (fresh.empty() || fresh.back().key() != empty.key())) fresh.push_back(empty);
-    SoftBonds<Real>& block = known ? *found : fresh.back();
-    block.members |= static_cast<LaneBits>(1U << x % lanes);
-    block.largest_stretch[x % lanes] = history;
+  for (const SoftBlock& block : noted_) {
+    const int x = block.first + block.first_lane();
     reached =
         reached.with({std::max(0, x - slab.reach), std::min(slab.body->lattice.columns, x + slab.reach + 1)});
   }
-  noted_.clear();
-  if (fresh.empty()) return;
-  // A vector that grew by itself would keep up to twice the memory.
-  std::vector<SoftBonds<Real>> merged(line.size() + fresh.size());
-  std::ranges::merge(line, fresh, merged.begin(), {}, &SoftBonds<Real>::key, &SoftBonds<Real>::key);
-  line = std::move(merged);
+  std::vector<SoftBlock> blocks = joined(line.blocks, std::exchange(noted_, {}));
+  std::size_t size = 2 * lanes;
+  for (const SoftBlock& block : blocks) size += block.lane_count();
+  // A brittle bond arrives broken, and stays so whatever its stretch.
+  std::vector<Real> histories(size, static_cast<Real>(slab.body->softens() ? 0 : unbreakable_stretch));
+  auto old = line.blocks.begin();
+  std::size_t from = lanes, to = lanes;
+  for (const SoftBlock& block : blocks) {
+    if (old != line.blocks.end() && old->key() == block.key()) {
+      std::copy_n(&line.histories[from], old->lane_count(),
+                  &histories[to + old->first_lane() - block.first_lane()]);
+      from += old++->lane_count();
+    }
+    to += block.lane_count();
+  }
+  line = {std::move(blocks), std::move(histories)};
 }
 
 template <class Real>

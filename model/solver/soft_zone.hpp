@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -9,14 +10,24 @@
 namespace firn::model {
 
 /// The same bond of 16 nodes that follow each other along x.
-template <class Real>
-struct SoftBonds {
+struct SoftBlock {
   std::uint16_t bond = 0;
   LaneBits members = 0;
-  std::int32_t first = 0;         // the first node's x
-  Real largest_stretch[lanes]{};  // so far
+  std::int32_t first = 0;  // the first node's x
 
   std::pair<int, int> key() const { return {bond, first}; }
+  /// Its lanes from the first member to the last.
+  int first_lane() const { return std::countr_zero(members); }
+  int lane_count() const { return lanes - std::countl_zero(members) - first_lane(); }
+};
+
+/// A line's blocks, in an order that does not depend on the slabs.
+template <class Real>
+struct SoftBonds {
+  std::vector<SoftBlock> blocks;
+  /// The largest stretch so far, for each block's `lane_count` in turn. A vector's lanes reach beyond those,
+  /// so there is a margin of `lanes` at both ends.
+  std::vector<Real> histories;
 };
 
 /// The bonds of a slab that have passed their onset: they soften, or are broken and can still close. Only
@@ -32,7 +43,10 @@ class SoftZone {
   explicit SoftZone(const Slab<Real>& slab);
 
   /// Notes a bond that is no longer among the slab's intact ones.
-  void note(int x, int bond) { noted_.emplace_back(bond, x); }
+  void note(int x, int bond) {
+    noted_.push_back(
+        {static_cast<std::uint16_t>(bond), static_cast<LaneBits>(1U << x % lanes), x / lanes * lanes});
+  }
   /// Takes the noted bonds into a line.
   void admit(const Slab<Real>& slab, int row, int layer);
 
@@ -41,8 +55,7 @@ class SoftZone {
   /// Hands the forces and the damage in a row of the window to the slab, if it owns the row, and clears them.
   void close(Slab<Real>& slab, int row);
 
-  /// In an order that does not depend on the slabs.
-  std::vector<SoftBonds<Real>>& bonds(const Slab<Real>& slab, int row, int layer) {
+  SoftBonds<Real>& bonds(const Slab<Real>& slab, int row, int layer) {
     return lines_[slab.line(row - slab.first_row + slab.reach, layer)];
   }
   /// Node 0 of the line's first component.
@@ -72,10 +85,10 @@ class SoftZone {
   int stride_, line_size_;
   PaddedArray<Real> window_;
   std::vector<std::int32_t> far_offsets_;
-  std::vector<std::vector<SoftBonds<Real>>> lines_;
-  std::vector<Span> reached_;               // by the bonds of each row
-  std::vector<Span> filled_;                // of each row of the window
-  std::vector<std::pair<int, int>> noted_;  // bond and x
+  std::vector<SoftBonds<Real>> lines_;
+  std::vector<Span> reached_;  // by the bonds of each row
+  std::vector<Span> filled_;   // of each row of the window
+  std::vector<SoftBlock> noted_;
 };
 
 }  // namespace firn::model

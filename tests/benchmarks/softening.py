@@ -1,16 +1,18 @@
 """What softening bonds cost. docs/performance.md explains each figure."""
+import itertools
+
 from bench import rate, runs, show
 from solver import worker_peak_memory
 
-CONCRETE = ('test = "three-point-bending"\nyoungs_modulus = "37 GPa"\ndensity = "2346 kg/m3"\nhorizon = "5 mm"\n'
-            'fracture_energy = "143.2 J/m2"\nspan = "2.5 * height"\nwidth = "3.5 * height"\n')
+MATERIAL = 'youngs_modulus = "37 GPa"\ndensity = "2346 kg/m3"\nhorizon = "5 mm"\nfracture_energy = "143.2 J/m2"\n'
+BEAM = 'test = "three-point-bending"\nspan = "2.5 * height"\nwidth = "3.5 * height"\n'
 SOFTENING = 'softening = "bilinear"\ntensile_strength = "3.9 MPa"\n'
 BRITTLE = "crack_closure = false\n"
 STATIC = 'loading = "quasi-static"\n'
 
 
 def beam(height, notch_ratio):
-    return f'{CONCRETE}height = "{height} mm"\nnotch_depth = "{notch_ratio} * height"\n'
+    return f'{MATERIAL}{BEAM}height = "{height} mm"\nnotch_depth = "{notch_ratio} * height"\n'
 
 
 def best_of_three(*samples):
@@ -39,14 +41,17 @@ def softening_rate():
 
 def softening_memory():
     idle = worker_peak_memory('size = "12 mm"\nmax_steps = 2')
-    # Without a notch, and with a weak spot here and there, far more bonds soften.
-    for loading in ('velocity = "60 mm/s"\n', STATIC):
-        sample = beam(200, 0) + 'alpha = 0.7\nstop_displacement = "0.15 mm"\n' + loading
-        share = soft_share(runs(sample + SOFTENING, threads=2)[0])
+    # A rough strength softens bonds here and there, which is the costliest for their number.
+    plate = MATERIAL + 'size = "400 mm"\nalpha = 0.1\nstop_displacement = "0.021 mm"\n'
+    samples = (("notched beam", beam(200, 0.2) + SOFTENING, beam(200, 0.2) + BRITTLE),
+               ("rough plate", plate + SOFTENING + "tensile_strength_alpha = 0.6\n",
+                plate + "critical_stretch_alpha = 0.6\n"))
+    for (name, *pair), loading in itertools.product(samples, ('velocity = "60 mm/s"\n', STATIC)):
+        share = soft_share(runs(pair[0] + loading, threads=2)[0])
         assert share < 10
-        soft, brittle = (worker_peak_memory(sample + bonds) - idle for bonds in (SOFTENING, BRITTLE))
-        show(f"{loading.strip()}, with {share:.1f} % of the bonds softened", soft / brittle, "× the brittle memory",
-             at_most=2)
+        soft, brittle = (worker_peak_memory(sample + loading) - idle for sample in pair)
+        show(f"{name}, {loading.strip()}, {share:.1f} % of the bonds softened", soft / brittle,
+             "× the brittle memory", at_most=2)
 
 
 def softening_static():
