@@ -86,6 +86,7 @@ bool holds_a_figures_numbers(const std::filesystem::path& file) {
   std::getline(std::ifstream(file), header);
   header.insert(0, ",");
   return header.ends_with(",x,y,damage,modulus_factor") ||
+         header.ends_with(",x,y,damage,tensile_strength_factor") ||
          (header.ends_with(",lower,upper,count") && header.find(",series,") != std::string::npos);
 }
 
@@ -204,7 +205,9 @@ void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
   command.option("--run", &arguments.runs, "Or these runs, by their numbers").value_name("RUNS");
   command.option("--at", request.mutable_at(), "The end of the test, or the peak stress [end]")
       .one_of({"end", "peak"});
-  command.option("--field", request.mutable_field(), "Where to draw the modulus [beneath]")
+  command
+      .option("--field", request.mutable_field(),
+              "Where to draw the modulus, or the strength if only that varies [beneath]")
       .one_of({"beneath", "beside", "none"});
 }
 

@@ -197,6 +197,12 @@ std::string quantity_text(double value, const Dimension& dimension) {
   return rounded_text(value / names.handy_scale, 6) + (names.handy.empty() ? "" : " " + names.handy);
 }
 
+std::string stress_text(double value, int digits) {
+  constexpr const char* units[] = {"Pa", "kPa", "MPa", "GPa"};
+  const int thousands = std::clamp(static_cast<int>(std::floor(std::log10(value) / 3)), 0, 3);
+  return rounded_text(value / std::pow(1000, thousands), digits) + " " + units[thousands];
+}
+
 double canonical(double value) {
   char digits[32];
   std::from_chars(

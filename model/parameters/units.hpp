@@ -54,6 +54,8 @@ double parse_quantity(std::string_view text, const Dimension& expected);
 
 /// An SI value in its handy unit, such as "4 mm".
 std::string quantity_text(double value, const Dimension& dimension);
+/// Of a positive stress, in a unit that suits it. Moduli and strengths span too many decades for one.
+std::string stress_text(double value, int digits);
 inline std::string length_text(double metres) { return quantity_text(metres, dimension::length); }
 
 /// Rounds to twelve digits, so that "0.1 m", "100 mm" and the end of a range are one value.

@@ -21,7 +21,13 @@ constexpr std::size_t most_pens = 10;
 // The axes that vary, and that no column in `taken` merely restates.
 Names open_axes(const analysis::Dataset& data, const Names& axes, const Names& taken) {
   Names open = distinct_axes(data, axes);
+  // A derived column, such as notch_ratio beside height, can stand in for an axis.
+  const bool derived = std::ranges::any_of(
+      taken, [&](const std::string& name) { return std::ranges::count(axes, name) == 0; });
   std::erase_if(open, [&](const std::string& axis) {
+    Names with_axis = taken;
+    with_axis.push_back(axis);
+    if (derived && count_levels(data, with_axis) == count_levels(data, taken)) return true;
     const std::size_t levels = count_levels(data, {axis});
     return std::ranges::any_of(taken, [&](const std::string& other) {
       return other == axis ||

@@ -46,7 +46,7 @@ void visit_picture(const Picture& picture, std::vector<Value> row, const Visit& 
       row.resize(width);
       row.insert(row.end(), {model::canonical(picture.left + (x + 0.5) * picture.cell),
                              model::canonical(picture.bottom + (y + 0.5) * picture.cell),
-                             layer(picture.damage, i), layer(picture.modulus, i)});
+                             layer(picture.damage, i), layer(picture.field, i)});
       visit(row);
     }
   }
@@ -69,7 +69,8 @@ void for_each_number(const Figure& figure, const Visit& visit) {
   const std::vector<Value> names = group_names(figure);
   std::vector<Value> header = names;
   if (figure.panels.at(0).picture) {
-    header.insert(header.end(), {figure.x.name, figure.y.name, "damage", "modulus_factor"});
+    header.insert(header.end(), {figure.x.name, figure.y.name, "damage",
+                                 figure.shows_strength ? "tensile_strength_factor" : "modulus_factor"});
   } else {
     header.insert(header.end(), {"series", figure.x.name, figure.y.name, "lower", "upper", "count"});
   }

@@ -51,7 +51,7 @@ struct Series {
 struct Picture {
   int columns = 0, rows = 0;
   double left = 0, bottom = 0, cell = 0;
-  std::vector<float> damage, modulus;
+  std::vector<float> damage, field;
   model::Drawing drawing;
   analysis::Group group;
 };
@@ -77,8 +77,9 @@ struct Figure {
   int pens = 1;
   std::vector<LegendEntry> legend;
   std::string damage_label = "Damage";
-  bool faint_damage = false;  // colour by the square root, which shows small values
-  bool one_scale = false;     // a millimetre is as long in every picture
+  bool shows_strength = false;  // the pictures' field is the tensile strength's factor, and not the modulus's
+  bool faint_damage = false;    // colour by the square root, which shows small values
+  bool one_scale = false;       // a millimetre is as long in every picture
   std::string caption;
   std::vector<std::string> notes;  // what was left out, and why
 };

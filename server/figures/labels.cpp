@@ -57,6 +57,9 @@ std::string phrase_for(const std::string& column) {
 std::string cell_label(const model::Column& column, const analysis::Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
   const auto* number = std::get_if<double>(&cell);
+  constexpr double many_kilopascals = 1e7;
+  if (number != nullptr && column.dimension == model::dimension::stress && *number >= many_kilopascals)
+    return model::stress_text(*number, 6);
   return value_text(column, number == nullptr ? Value() : Value(*number));
 }
 

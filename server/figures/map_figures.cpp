@@ -7,6 +7,7 @@
 #include "common/format.hpp"
 #include "model/parameters/results.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/parameters/strength.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
@@ -73,15 +74,26 @@ std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1:
   return chosen;
 }
 
+bool varies(const Record& settings, model::PropertyIndex property) {
+  const model::PropertyNames& names = model::properties[property];
+  return settings.number_or(names.alpha, 0) > 0 || settings.has(names.map);
+}
+
+const char* field_name(const Figure& figure) { return figure.shows_strength ? "strength" : "modulus"; }
+
 std::vector<float> field_for(Figure& figure, storage::Store& store, const storage::RunSpec& spec,
                              const v1::PlotRequest& request) {
   if (spec.solver_version != model::numerical_version) {
-    note_once(figure, "the modulus is not drawn for runs of another solver version, whose fields may differ");
+    note_once(figure,
+              fmt::format("the {} is not drawn for runs of another solver version, whose fields may differ",
+                          field_name(figure)));
   } else if (model::lattice_of(spec.settings).nodes() > most_field_nodes) {
-    note_once(figure, "the modulus is not drawn for over 16 million nodes; 'firn field --run' writes it");
+    note_once(figure,
+              fmt::format("the {} is not drawn for over 16 million nodes; 'firn field --run' writes it",
+                          field_name(figure)));
   } else {
-    std::vector<float> factors = modulus_plane(store, spec, request.layer());
-    // A uniform modulus is worth drawing only to fill a panel of its own.
+    std::vector<float> factors = field_plane(store, spec, figure.shows_strength, request.layer());
+    // A uniform field is worth drawing only to fill a panel of its own.
     const bool uniform =
         std::ranges::all_of(factors, [](float factor) { return std::abs(factor - 1) < 1e-5F; });
     if (!uniform || request.field() == "beside") return factors;
@@ -102,7 +114,12 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
   int columns = 0;
   const std::vector<Chosen> chosen = choose_runs(figure, store, request, columns);
   std::set<std::string> loadings;
-  bool notched = false, solid = false, fields = false;
+  bool notched = false, solid = false, fields = false, softening = false;
+  const auto any_varies = [&](model::PropertyIndex property) {
+    return std::ranges::any_of(
+        chosen, [&](const Chosen& one) { return varies(read_spec(store, one.run).settings, property); });
+  };
+  figure.shows_strength = any_varies(model::tensile_strength) && !any_varies(model::modulus);
   for (const Chosen& one : chosen) {
     const std::int64_t run = one.run;
     const storage::RunSpec spec = read_spec(store, run);
@@ -110,18 +127,20 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
     picture.group = one.group;
     picture.group.emplace_back("run", static_cast<double>(run));
     picture.damage = damage_plane(store, run, spec.settings, request.at() == "peak", request.layer());
-    if (request.field() != "none") picture.modulus = field_for(figure, store, spec, request);
+    if (request.field() != "none") picture.field = field_for(figure, store, spec, request);
     fit_on_page(figure, picture, chosen.size());
     notched = notched || !picture.drawing.notches.empty();
     loadings.insert(model::specimen_of(spec.settings).presentation().caption);
     solid = solid || spec.settings.number("dimensions") == 3;
-    fields = fields || !picture.modulus.empty();
+    softening = softening || model::softens(spec.settings);
+    fields = fields || !picture.field.empty();
     const Value outcome = store.read([&](storage::Database& db) { return load_summary(db, run); })["outcome"];
     if (request.field() == "beside") {
       Picture field = picture;
       field.damage.clear();
-      picture.modulus.clear();
-      figure.panels.push_back({.title = fmt::format("modulus, run {}", run), .picture = std::move(field)});
+      picture.field.clear();
+      figure.panels.push_back(
+          {.title = fmt::format("{}, run {}", field_name(figure), run), .picture = std::move(field)});
       columns = chosen.size() == 1 ? 2 : 4;
     }
     const bool alone = request.runs_size() == 1 && request.field() != "beside";
@@ -136,13 +155,15 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
   };
   if (figure.panels.size() > 2 && std::ranges::all_of(figure.panels, is_long)) columns = 2;
   wrap_panels(figure, request.columns() > 0 ? request.columns() : columns);
-  figure.caption = fmt::format("Damage, the share of a node's bonds that are broken, at the {}{}. {}{}{}",
-                               request.at() == "peak" ? "peak stress" : "end of the test",
-                               !fields                       ? ""
-                               : request.field() == "beside" ? ", beside the modulus"
-                                                             : ", over the modulus in grey",
-                               fmt::join(loadings, " "), notched ? " The blue line is the notch." : "",
-                               solid ? layer_caption(request.layer()) : "");
+  figure.caption = fmt::format(
+      "Damage, the share of {}, at the {}{}. {}{}{}",
+      softening ? "their strength that a node's bonds have lost" : "a node's bonds that are broken",
+      request.at() == "peak" ? "peak stress" : "end of the test",
+      !fields                       ? ""
+      : request.field() == "beside" ? fmt::format(", beside the {}", field_name(figure))
+                                    : fmt::format(", over the {} in grey", field_name(figure)),
+      fmt::join(loadings, " "), notched ? " The blue line is the notch." : "",
+      solid ? layer_caption(request.layer()) : "");
   return figure;
 }
 

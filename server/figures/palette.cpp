@@ -47,15 +47,18 @@ Colour pen_colour(int pen, int pens) {
 
 Colour paler(Colour colour) { return mix(colour, white, 0.5); }
 
-Shading::Shading(const Figure& figure) : damage_label_(figure.damage_label), faint_(figure.faint_damage) {
+Shading::Shading(const Figure& figure)
+    : damage_label_(figure.damage_label),
+      field_label_(figure.shows_strength ? "Strength over its mean" : "Modulus over its mean"),
+      faint_(figure.faint_damage) {
   std::vector<double> decades;
   for (const Panel& panel : figure.panels) {
     if (!panel.picture) continue;
     const Picture& picture = *panel.picture;
     for (const double damage : picture.damage) most_damage_ = std::max(most_damage_, damage);
-    beneath_ = beneath_ || (!picture.damage.empty() && !picture.modulus.empty());
+    beneath_ = beneath_ || (!picture.damage.empty() && !picture.field.empty());
     decades.clear();
-    for (const double factor : picture.modulus) {
+    for (const double factor : picture.field) {
       if (factor > 0) decades.push_back(std::abs(std::log10(factor)));
     }
     // A few extreme cells would leave all the others one colour.
@@ -70,7 +73,7 @@ Colour Shading::damage_colour(double share) const {
                 : along(yellow_to_black, share);
 }
 
-Colour Shading::modulus_colour(double share) const {
+Colour Shading::field_colour(double share) const {
   return beneath_ ? along(pale_slate, share) : along(violet_to_yellow, share);
 }
 
@@ -81,8 +84,8 @@ Image Shading::paint(const Picture& picture) const {
     if (!picture.damage.empty() && picture.damage[i] > 0) {
       const double share = picture.damage[i] / most_damage_;
       image.pixels[i] = damage_colour(faint_ ? std::sqrt(share) : share);
-    } else if (!picture.modulus.empty() && picture.modulus[i] > 0) {
-      image.pixels[i] = modulus_colour(0.5 + 0.5 * std::log10(picture.modulus[i]) / reach_);
+    } else if (!picture.field.empty() && picture.field[i] > 0) {
+      image.pixels[i] = field_colour(0.5 + 0.5 * std::log10(picture.field[i]) / reach_);
     }
   }
   return image;
@@ -102,8 +105,8 @@ std::vector<ColourBar> Shading::bars() const {
   if (reach_ == 0) return bars;
   // The ruler adds a margin, which this takes off beforehand.
   const double end = reach_ / 1.12;
-  bars.push_back({"Modulus over its mean", ruler_around({.scale = Axis::Scale::log}, {-end, end}, 3),
-                  gradient([&](double at) { return modulus_colour(at); })});
+  bars.push_back({field_label_, ruler_around({.scale = Axis::Scale::log}, {-end, end}, 3),
+                  gradient([&](double at) { return field_colour(at); })});
   return bars;
 }
 

@@ -22,24 +22,24 @@ struct ColourBar {
   Image image;
 };
 
-/// One scale of damage and one of modulus for all of a figure's pictures.
+/// One scale of damage and one of the field for all of a figure's pictures.
 class Shading {
  public:
   explicit Shading(const Figure& figure);
 
-  /// Damage covers the modulus where there is any. Pores are white.
+  /// Damage covers the field where there is any. Pores are white.
   Image paint(const Picture& picture) const;
   std::vector<ColourBar> bars() const;
 
  private:
   Colour damage_colour(double share) const;
-  Colour modulus_colour(double share) const;
+  Colour field_colour(double share) const;
 
-  std::string damage_label_;
+  std::string damage_label_, field_label_;
   bool faint_;
   bool beneath_ = false;
   double most_damage_ = 0;
-  double reach_ = 0;  // of the modulus's scale from 1 in each direction, in decades; zero without a modulus
+  double reach_ = 0;  // of the field's scale from 1 in each direction, in decades; zero without a field
 };
 
 }  // namespace firn::figures

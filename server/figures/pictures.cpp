@@ -56,9 +56,10 @@ std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const R
                   lattice, layer);
 }
 
-std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& spec, const Layer& layer) {
+std::vector<float> field_plane(storage::Store& store, const storage::RunSpec& spec, bool of_strength,
+                               const Layer& layer) {
   model::Sample sample = model::make_sample(spec.settings, spec.seed, server::maps_in(store));
-  std::vector<float>& factors = sample.youngs_modulus.factors;
+  std::vector<float>& factors = (of_strength ? sample.tensile_strength : sample.youngs_modulus).factors;
   factors.resize(sample.lattice.nodes(), 1.0F);
   for (std::size_t node = 0; node < factors.size(); ++node) {
     if (sample.is_pore(node)) factors[node] = 0;
@@ -113,7 +114,7 @@ int coarsen(Picture& picture, int most) {
   const int block = (std::max(picture.columns, picture.rows) + most - 1) / most;
   if (block == 1) return 1;
   const int columns = (picture.columns + block - 1) / block, rows = (picture.rows + block - 1) / block;
-  for (std::vector<float>* values : {&picture.damage, &picture.modulus}) {
+  for (std::vector<float>* values : {&picture.damage, &picture.field}) {
     if (values->empty()) continue;
     std::vector<float> joined(static_cast<std::size_t>(columns) * rows), counts(joined.size());
     for (std::size_t i = 0; i < values->size(); ++i) {

@@ -22,8 +22,10 @@ Picture blank_picture(const Record& settings);
 std::vector<float> damage_plane(storage::Store& store, std::int64_t run, const Record& settings, bool at_peak,
                                 const Layer& layer);
 
-/// The factors on the modulus, made again from the run's seed and maps, with zero in pores.
-std::vector<float> modulus_plane(storage::Store& store, const storage::RunSpec& spec, const Layer& layer);
+/// The factors on the strength or else the modulus, made again from the run's seed and maps, with zero in
+/// pores.
+std::vector<float> field_plane(storage::Store& store, const storage::RunSpec& spec, bool of_strength,
+                               const Layer& layer);
 
 /// Averages the damage over the reflections that leave the sample's statistics as they are, and returns how
 /// many images that makes.
@@ -33,7 +35,7 @@ int symmetrize(Picture& picture, const Record& settings);
 void crop_to_tip(Picture& picture, double reach);
 
 /// Joins cells until no side has more than `most`, and returns how many a side were joined. A joined cell has
-/// the largest damage, so that no crack fades, and the mean modulus.
+/// the largest damage, so that no crack fades, and the mean of the field.
 int coarsen(Picture& picture, int most);
 
 }  // namespace firn::figures

@@ -21,15 +21,10 @@ constexpr const char* material_names[] = {"youngs_modulus", "density", "horizon"
                                           "critical_stretch"};
 constexpr std::size_t most_map_lines = 24;
 
-// Moduli and strengths span too many decades for one unit.
 std::string material_text(double value, const model::Dimension& dimension) {
-  if (dimension != model::dimension::stress) {
-    const model::UnitNames units = names_of(dimension);
-    return rounded_text(value / units.handy_scale) + (units.handy.empty() ? "" : " " + units.handy);
-  }
-  constexpr const char* units[] = {"Pa", "kPa", "MPa", "GPa"};
-  const int thousands = std::clamp(static_cast<int>(std::floor(std::log10(value) / 3)), 0, 3);
-  return rounded_text(value / std::pow(1000, thousands)) + " " + units[thousands];
+  if (dimension == model::dimension::stress) return model::stress_text(value, 4);
+  const model::UnitNames units = names_of(dimension);
+  return rounded_text(value / units.handy_scale) + (units.handy.empty() ? "" : " " + units.handy);
 }
 
 std::string counts_text(const std::array<int, 3>& counts) {

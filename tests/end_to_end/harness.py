@@ -14,6 +14,9 @@ BIN = Path(os.environ.get("FIRN_BIN", ROOT / "build/bin"))
 QUICK = 'size = "32 mm"\nloading = "quasi-static"\nnotch_half_length = ["2 mm", "6 mm"]\nalpha = [0, 0.5]\n'
 BEAMS = ('test = "three-point-bending"\nheight = ["24 mm", "32 mm"]\nnotch_depth = "height / 4"\nthickness = "10 mm"\n'
          'loading = "quasi-static"\nalpha = 0.2\n')
+SOFTENING = ('test = "three-point-bending"\nheight = "40 mm"\nnotch_depth = "10 mm"\nloading = "quasi-static"\n'
+             'youngs_modulus = "37 GPa"\nfracture_energy = "143.2 J/m2"\nhorizon = "5 mm"\nsoftening = "bilinear"\n'
+             'tensile_strength = "3.9 MPa"\ntensile_strength_cv = 0.2\n')
 # Runs that outlast any test.
 ENDLESS = 'size = "100 mm"\nalpha = 0.5\nvelocity = "0.002 mm/s"\n'
 

@@ -59,6 +59,13 @@ def test_figures_show_load_deflection_opening_and_supports(beams):
     assert "over 2 symmetric images" in drawn("process-zone")[0]
 
 
+def test_similar_beams_share_a_panel(lab):
+    lab.run("run", lab.study("similar", BEAMS.replace('"height / 4"', '["0 mm", "height / 4"]'), "realizations = 1"))
+    lab.run("plot", "result", "similar", "--x", "height", "--by", "notch_ratio", "-o", "figure.svg")
+    texts = svg_texts((lab.directory / "figure.svg").read_text())
+    assert "a/D = 0.25" in texts and "a = 6 mm" not in texts
+
+
 def test_an_archive_and_a_replay_keep_every_result(beams):
     beams.run("export", "beams", "--archive", "beams.zip")
     beams.run("import", "beams.zip", "--store", "other")

@@ -1,6 +1,6 @@
 """The web page as people use it, in headless Chromium."""
 import pytest
-from harness import BEAMS, ENDLESS, QUICK, until
+from harness import BEAMS, ENDLESS, QUICK, SOFTENING, until
 from web import Browser, compute, serve, start_ui
 
 
@@ -145,6 +145,14 @@ def test_a_solid_is_drawn_to_scale_from_each_side(lab, browser):
     one_slice = browser.all("image.map", "e.getAttribute('href')")[2]
     browser.click("input[type=checkbox]")
     until(lambda: browser.all("image.map", "e.getAttribute('href')")[2] != one_slice)
+
+
+def test_a_softening_run_shows_its_strength(lab, browser):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("soft", SOFTENING, "realizations = 1"))
+    browser.sign_in(site, "run", study="soft", run=1)
+    until(lambda: len(browser.all(".maps image.map")) == 3)
+    assert "Tensile strength" in browser.all(".maps figcaption")
 
 
 def test_a_beam_shows_its_loads_and_its_supports(lab, browser):
