@@ -11,9 +11,8 @@ set ylabel "Load (N)"
 set key bottom right reverse Left samplen 2
 set style line 1 linecolor "#0072b2" linewidth 2.5
 set style line 2 linecolor "#d55e00" linewidth 2.5
-set style line 3 linecolor "black" linewidth 2 pointtype -1
-set errorbars 2
-unset pointintervalbox
+set style line 3 linecolor "black" linewidth 2
+set style arrow 1 heads size screen 0.006, 90 fixed linestyle 3
 
 curve(study, height) = strcol(1) eq "concrete-".study && $2 == height ? $4 : NaN
 band(beam) = strcol(1) eq beam ? $3 : NaN
@@ -22,7 +21,7 @@ set title "Beam A"
 set yrange [0:1300]
 plot ARG1 using 3:(curve("untuned", 50)) with lines linestyle 1 title "untuned", \
      ARG1 using 3:(curve("predicted", 50)) with lines linestyle 2 title "G set on its peak", \
-     ARG2 using 2:(band("A")):3:4 with yerrorbars linestyle 3 title "measured"
+     ARG2 using 2:(band("A")):(0):($4 - $3) with vectors arrowstyle 1 title "measured"
 
 set title "Beam B"
 set yrange [0:5800]
@@ -32,5 +31,5 @@ plot ARG1 using 3:(curve("untuned", 100)) with lines linestyle 1 title "untuned"
 
 set title "Beam C"
 plot ARG1 using 3:(curve("untuned", 80)) with lines linestyle 1 title "untuned", \
-     ARG2 using 2:(band("C")):3:4 with yerrorbars linestyle 3 title "measured"
+     ARG2 using 2:(band("C")):(0):($4 - $3) with vectors arrowstyle 1 title "measured"
 unset multiplot

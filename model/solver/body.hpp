@@ -39,6 +39,14 @@ struct Body {
   /// A node's critical stretch.
   double stretch_at(std::size_t node) const { return critical_stretch.mean * critical_stretch.factor(node); }
 
+  /// That of a bond at its critical stretch.
+  double most_force(const Bond& bond, std::size_t from, std::size_t to) const {
+    if (softens())
+      return bond.weight * (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) / 2;
+    return bond.weight * (double{stiffness[from]} + stiffness[to]) / 2 * (stretch_at(from) + stretch_at(to)) /
+           2;
+  }
+
   /// Whether a node has bonds, and they can break.
   bool is_breakable(std::size_t node) const {
     return family_size[node] > 0 && stretch_at(node) < unbreakable_stretch / 2;

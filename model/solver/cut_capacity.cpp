@@ -31,8 +31,7 @@ double cut_capacity(const Body& body, const Rig& rig, std::span<const std::uint3
         for_bonded_span(lattice, y, z, bond, [&](std::size_t from, std::size_t to, int count) {
           for (; count-- > 0; ++from, ++to) {
             if (bands[from] == bands[to] || (bits[from] >> b % 32 & 1) == 0) continue;
-            const double force = bond.weight * (double{body.stiffness[from]} + body.stiffness[to]) / 2 *
-                                 (body.stretch_at(from) + body.stretch_at(to)) / 2;
+            const double force = body.most_force(bond, from, to);
             capacities[std::min(bands[from], bands[to])] += force;
             capacities[std::max(bands[from], bands[to])] -= force;
           }

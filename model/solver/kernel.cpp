@@ -29,7 +29,7 @@ HWY_INLINE void prefetch(const T* first, int count) {
   for (int i = 0; i < count; i += cache_line) hwy::Prefetch(first + i);
 }
 
-template <class Real, int Dim, bool StretchVaries>
+template <class Real, int Dim, Threshold Kind>
 HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds<Real>& shared) {
   const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
   // Local copies: the compiler must assume that vector stores change anything behind a pointer.
@@ -45,16 +45,16 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
     const Real* motions = slab.motion(std::max(row, slab.first_row), layer, 0);
     for (int cell = 0; cell < width;) {
       const bool whole_group = cell + group <= width;
-      prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, StretchVaries>::state_size);
+      prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, Kind>::state_size);
       prefetch(next_intact + cell * bonds.stencil_size, group * bonds.stencil_size);
       prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
       for (int lane = 0; lane < lanes; lane += step) {
         const Cells<Real> cells{line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
                                 line.intact + cell * bonds.stencil_size, lane};
         if (group > 1 && whole_group) {
-          add_bond_forces<Real, Dim, StretchVaries, group>(cells, bonds);
+          add_bond_forces<Real, Dim, Kind, group>(cells, bonds);
         } else {
-          add_bond_forces<Real, Dim, StretchVaries, 1>(cells, bonds);
+          add_bond_forces<Real, Dim, Kind, 1>(cells, bonds);
         }
       }
       cell += whole_group ? group : 1;
@@ -207,10 +207,12 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
         .stencil_size = slab.bonds,
         .owned = row >= slab.first_row,
         .failure = may_fail ? &failure : nullptr};
-    if (slab.body->critical_stretch.factors.empty()) {
-      add_row_forces<Real, Dim, false>(slab, row, bonds);
+    if (slab.threshold == Threshold::uniform) {
+      add_row_forces<Real, Dim, Threshold::uniform>(slab, row, bonds);
+    } else if (slab.threshold == Threshold::mean_stretch) {
+      add_row_forces<Real, Dim, Threshold::mean_stretch>(slab, row, bonds);
     } else {
-      add_row_forces<Real, Dim, true>(slab, row, bonds);
+      add_row_forces<Real, Dim, Threshold::mean_strength>(slab, row, bonds);
     }
     if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
     if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, lasting);

@@ -101,9 +101,9 @@ HWY_INLINE V exact_response(const BondTerm<Real>& term, const V* y) {
 }
 
 // A cell's nodes in registers: their state, and the force on them so far.
-template <class Real, int Dim, bool StretchVaries>
+template <class Real, int Dim, Threshold Kind>
 struct Nodes {
-  static constexpr int state_size = (Dim + (StretchVaries ? 2 : 1)) * lanes;
+  static constexpr int state_size = (Dim + (Kind == Threshold::uniform ? 1 : 2)) * lanes;
 
   // The implicit one would be compiled without the target's instructions, which NEON's vectors need.
   HWY_INLINE Nodes() {}
@@ -118,9 +118,9 @@ struct Nodes {
 };
 
 // Adds one bond's force to both its ends, unless it breaks first.
-template <class Real, int Dim, bool StretchVaries>
-HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVaries>& near,
-                         Nodes<Real, Dim, StretchVaries>& far, const LaneBits* intact, int lane,
+template <class Real, int Dim, Threshold Kind>
+HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, Kind>& near,
+                         Nodes<Real, Dim, Kind>& far, const LaneBits* intact, int lane,
                          const RowBonds<Real>& row) {
   const Tag<Real> d;
   using V = hn::Vec<Tag<Real>>;
@@ -140,14 +140,18 @@ HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVar
   auto alive = load_mask<Real>(*intact, lane);
   V limit = hn::Set(d, term.plain_limit);
   V critical_stretch = hn::Zero(d);
-  if constexpr (StretchVaries) {
-    critical_stretch = far.state[Dim + 1] + near.state[Dim + 1];
+  const V stiffness = far.state[Dim] + near.state[Dim];
+  if constexpr (Kind != Threshold::uniform) critical_stretch = far.state[Dim + 1] + near.state[Dim + 1];
+  if constexpr (Kind == Threshold::mean_stretch)
     limit = hn::Min(limit, critical_stretch * hn::Set(d, term.watch));
-  }
   const V live_q = hn::IfThenElseZero(alive, hn::Abs(q));
-  if (HWY_UNLIKELY(!hn::AllFalse(d, live_q > limit))) {
+  auto near_a_limit = live_q > limit;
+  if constexpr (Kind == Threshold::mean_strength)
+    near_a_limit = hn::Or(near_a_limit, live_q * stiffness > critical_stretch * hn::Set(d, term.watch));
+  if (HWY_UNLIKELY(!hn::AllFalse(d, near_a_limit))) {
+    if constexpr (Kind == Threshold::mean_strength) critical_stretch = critical_stretch / stiffness;
     if (row.failure != nullptr) {
-      if constexpr (!StretchVaries) critical_stretch = hn::Set(d, row.failure->critical_stretch);
+      if constexpr (Kind == Threshold::uniform) critical_stretch = hn::Set(d, row.failure->critical_stretch);
       alive = break_bonds(term, q, critical_stretch, alive, intact, lane, *row.failure);
     }
     // Each lane chooses by its own stretch, so that its result does not depend on its company.
@@ -156,7 +160,7 @@ HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVar
       response = hn::IfThenElse(large, exact_response<Dim>(term, y), response);
     }
   }
-  const V tension = hn::IfThenElseZero(alive, ((far.state[Dim] + near.state[Dim]) * q) * response);
+  const V tension = hn::IfThenElseZero(alive, (stiffness * q) * response);
   FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
     near.force[a] = hn::MulAdd(tension, y[a], near.force[a]);
     far.force[a] = hn::NegMulAdd(tension, y[a], far.force[a]);
@@ -165,11 +169,11 @@ HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, StretchVar
 
 // Adds the bonds from the near cells `First` to `Last` to one far cell. `terms` starts with the bond of
 // `First`, and `at.intact` with the first near cell's bits of that bond.
-template <int First, int Last, class Real, int Dim, bool StretchVaries>
-HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, StretchVaries>* near,
+template <int First, int Last, class Real, int Dim, Threshold Kind>
+HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, Kind>* near,
                                const Cells<Real>& at, const RowBonds<Real>& row) {
   const Tag<Real> d;
-  Nodes<Real, Dim, StretchVaries> far;
+  Nodes<Real, Dim, Kind> far;
   far.load_state(at.state + First * far.state_size);
   Real* force = at.force + First * Dim * lanes;
   FIRN_UNROLL for (int a = 0; a < Dim; ++a) far.force[a] = hn::Load(d, force + a * lanes);
@@ -181,14 +185,14 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, Str
 
 // Adds the forces of the bonds of one cell, or of two adjacent ones, to both their ends. Two share each far
 // cell's loads and stores. Bonds come in falling x, so every sum has the same order for either Count.
-template <class Real, int Dim, bool StretchVaries, int Count>
+template <class Real, int Dim, Threshold Kind, int Count>
 HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& row) {
   static_assert(Count == 1 || Count == 2);
   const Tag<Real> d;
-  constexpr int state_size = Nodes<Real, Dim, StretchVaries>::state_size;
+  constexpr int state_size = Nodes<Real, Dim, Kind>::state_size;
   constexpr int force_size = Dim * lanes;
 
-  Nodes<Real, Dim, StretchVaries> near[Count];
+  Nodes<Real, Dim, Kind> near[Count];
   FIRN_EACH_CELL {
     near[c].load_state(cells.state + c * state_size);
     FIRN_UNROLL for (int a = 0; a < Dim; ++a) near[c].force[a] = hn::Zero(d);

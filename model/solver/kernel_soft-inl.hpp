@@ -49,9 +49,12 @@ struct SoftLine {
 };
 
 template <class Real, class V>
-HWY_INLINE V damage_level(V strength_left) {
-  const V levels = hn::Set(Tag<Real>(), damage_levels);
-  return hn::Ceil(hn::NegMulAdd(levels, strength_left, levels));
+HWY_INLINE V damage_level(V strength_left, V largest_stretch, V onset) {
+  const Tag<Real> d;
+  const V levels = hn::Set(d, damage_levels);
+  // A very weak bond softens so slowly that its loss would round to nothing.
+  const V least = hn::IfThenElseZero(largest_stretch > onset, hn::Set(d, 1));
+  return hn::Max(least, hn::Ceil(hn::NegMulAdd(levels, strength_left, levels)));
 }
 
 // Adds the levels that a vector of bonds has lost to those of both their ends, and reports the bonds that
@@ -102,7 +105,8 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   const V length = hn::Sqrt(hn::Max(one + e, hn::Set(d, static_cast<Real>(1e-30))));  // over that at rest
   const V stretch = e / (one + length);
 
-  const V onset = hn::IfThenElse(members, sum_of_ends(near, far, (2 * Dim + Zone::half_onset) * stride), one);
+  const V onset =
+      hn::IfThenElse(members, sum_of_ends(near, far, (2 * Dim + Zone::strength) * stride) / stiffness, one);
   const V brittle = sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride) / onset;
   // Where a field leaves no room to soften, the bond is all but brittle.
   const V span = onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(1e-3)));
@@ -113,8 +117,8 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   if (line.lasting && !hn::AllFalse(d, stretch > before)) {
     hn::StoreU(hn::IfThenElse(members, largest, stored), d, history);
     const int levels = (2 * Dim + Zone::lost_levels) * stride;
-    count_damage(line, block, lane, damage_level<Real>(strength_left((before - onset) / span)),
-                 damage_level<Real>(left), near + levels, far + levels);
+    count_damage(line, block, lane, damage_level<Real>(strength_left((before - onset) / span), before, onset),
+                 damage_level<Real>(left, largest, onset), near + levels, far + levels);
   }
 
   // The bond keeps `kept` over `largest` of its stiffness.

@@ -21,8 +21,9 @@ void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int 
   const int lane = x / slab.width;
   Real* material = slab.state(row, layer, cell) + slab.dimensions * lanes + lane;
   material[0] = body.stiffness[node];
-  if (!body.critical_stretch.factors.empty()) {
-    material[lanes] = static_cast<Real>(body.critical_stretch.mean * body.critical_stretch.factors[node] / 2);
+  if (slab.threshold != Threshold::uniform) {
+    const double weight = slab.threshold == Threshold::mean_strength ? body.stiffness[node] : 0.5;
+    material[lanes] = static_cast<Real>(body.stretch_at(node) * weight);
   }
   if (row >= slab.end_row) return;
   LaneBits* intact = slab.intact(row, layer, cell);
@@ -43,12 +44,15 @@ PaddedArray<T>::PaddedArray(std::size_t size, std::size_t margin)
 template <class Real>
 Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row)
     : body(&body),
+      threshold(body.critical_stretch.factors.empty() ? Threshold::uniform
+                : body.softens()                      ? Threshold::mean_strength
+                                                      : Threshold::mean_stretch),
       dimensions(body.lattice.dimensions),
       layers(body.lattice.layers),
       reach(body.stencil.reach),
       width((body.lattice.columns + lanes - 1) / lanes),
       bonds(static_cast<int>(body.stencil.bonds.size())),
-      state_size((dimensions + (body.critical_stretch.factors.empty() ? 1 : 2)) * lanes),
+      state_size((dimensions + (threshold == Threshold::uniform ? 1 : 2)) * lanes),
       first_row(first_row),
       end_row(end_row),
       states(line(end_row - first_row + 2 * reach, 0) * (width + 2 * reach) * state_size,

@@ -36,6 +36,14 @@ class PaddedArray {
   std::size_t margin_;
 };
 
+/// How a bond's critical stretch follows from its nodes' last component.
+enum class Threshold {
+  uniform,        // they have none
+  mean_stretch,   // it is half the node's stretch
+  mean_strength,  // it is the node's stretch times its stiffness, so a stiff and a soft end make no strong
+                  // bond
+};
+
 /// Lane l of halo `cell` stands for lane l + `shift` of cell `source`.
 struct Halo {
   int cell, source, shift;
@@ -64,7 +72,7 @@ struct Slab {
   Slab(Slab&&) noexcept;
   ~Slab();
 
-  /// A cell's displacement components, stiffness and (if it varies) half its critical stretch.
+  /// A cell's displacement components, stiffness and what its `threshold` needs.
   Real* state(int row, int layer, int cell) const {
     return states.data() +
            (line(row - first_row + reach, layer) * (width + 2 * reach) + reach + cell) * state_size;
@@ -102,6 +110,7 @@ struct Slab {
   void report_broken(int bond, int x, int row, int layer);
 
   const Body* body;
+  Threshold threshold;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
   PaddedArray<Real> states, motions, forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row

@@ -54,6 +54,8 @@ template <class Real>
 double SlabStatics<Real>::energy_of_rounding() {
   direction_.resize(forces_.size());
   body_.read_displacements(direction_);
+  // A node without bonds has no mobility, and would count as infinitely heavy.
+  body_.keep_holds_still(direction_);
   return std::pow(std::numeric_limits<Real>::epsilon() / 2, 2) * body_.dot(direction_, direction_);
 }
 

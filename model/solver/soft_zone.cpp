@@ -97,7 +97,10 @@ void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
       for (int x = span.first; x < span.end; ++x) to[x] = factor * factors[node + x];
     };
     fill(stiffness, 1, body.stiffness);
-    fill(half_onset, body.critical_stretch.mean / 2, body.critical_stretch.factors);
+    fill(strength, body.critical_stretch.mean, body.critical_stretch.factors);
+    Real* const strengths = line + (2 * slab.dimensions + strength) * stride_;
+#pragma omp simd
+    for (int x = span.first; x < span.end; ++x) strengths[x] *= body.stiffness[node + x];
     fill(half_brittle_stretch, body.brittle_stretch.mean / 2, body.brittle_stretch.factors);
   }
 }

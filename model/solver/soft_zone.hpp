@@ -38,7 +38,7 @@ template <class Real>
 class SoftZone {
  public:
   /// A line of the window has these components, after the displacement's and the force's.
-  enum Component { stiffness, half_onset, half_brittle_stretch, lost_levels, components };
+  enum Component { stiffness, strength, half_brittle_stretch, lost_levels, components };
 
   explicit SoftZone(const Slab<Real>& slab);
 

@@ -183,6 +183,35 @@ TEST(Softening, TheStrengthFollowsItsOwnMapAndNotTheModulus) {
   EXPECT_NEAR(soft.number("peak_stress") / strength, 1, 0.06);
 }
 
+// A bar cannot carry more than its section at full strength.
+TEST(Softening, ARoughModulusMakesNoBarStronger) {
+  const Record result = summary_of(concrete({{"size", 0.05},
+                                             {"marginal", "two-phase"s},
+                                             {"cv", 0.8},
+                                             {"correlation_length", 0.003},
+                                             {"max_strain", 3e-3}}));
+  EXPECT_TRUE(result.is("outcome", "broken"));
+  EXPECT_LT(result.number("peak_stress"), strength);
+}
+
+TEST(Softening, APorousBarAgreesWithSlowDynamics) {
+  std::vector<float> factors(64, 1);
+  for (const int pore : {18, 29, 35, 46}) factors[pore] = 0;
+  const auto map = std::make_shared<const field::Map>(make_map({8, 8}, factors));
+  const MapSource maps = [&](const std::string&) { return map; };
+  const Record bar = concrete({{"size", 0.04}, {"modulus_map", "map"s}, {"stop_displacement", 2e-5}});
+  const Record still = compute(bar, 1, maps).summary,
+               slow = compute(with(bar, {{"loading", "dynamic"s}}), 1, maps).summary;
+  EXPECT_NEAR(still.number("modulus") / slow.number("modulus"), 1, 0.01);
+  EXPECT_NEAR(still.number("peak_stress") / slow.number("peak_stress"), 1, 0.01);
+}
+
+TEST(Softening, AVeryWeakBondEndsTheElasticSlopeToo) {
+  const Record plain = concrete({{"size", 0.03}, {"max_steps", 300.0}});
+  const Record rough = summary_of(with(plain, {{"tensile_strength_alpha", 2.5}}));
+  EXPECT_NEAR(rough.number("modulus") / summary_of(plain).number("modulus"), 1, 0.002);
+}
+
 TEST(Softening, TheStrengthCanFollowTheDensity) {
   const Sample sample = make_sample(
       spec_for(concrete({{"size", 0.03}, {"density_alpha", 0.2}, {"tensile_strength_exponent", 2.0}})), 1,

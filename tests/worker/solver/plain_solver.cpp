@@ -89,6 +89,9 @@ void PlainSolver::add_bond(std::size_t from, std::size_t to) {
                                   ? 12 * (3 * young / 4) / (std::numbers::pi * std::pow(sample_.horizon, 3))
                                   : 18 * (2 * young / 3) / (std::numbers::pi * std::pow(sample_.horizon, 4));
   const Property &stretch = sample_.critical_stretch, &onset = law_.onset_stretch;
+  const double strength =
+      modulus.mean * onset.mean *
+      (double{modulus.factor(from)} * onset.factor(from) + double{modulus.factor(to)} * onset.factor(to)) / 2;
   const bool protect = sample_.unbreakable_grips && (grip_of(from) != 0 || grip_of(to) != 0);
   bonds_.push_back({from,
                     to,
@@ -96,7 +99,7 @@ void PlainSolver::add_bond(std::size_t from, std::size_t to) {
                     micromodulus,
                     weight,
                     protect ? 1e9 : stretch.mean * (double{stretch.factor(from)} + stretch.factor(to)) / 2,
-                    protect ? 1e9 : onset.mean * (double{onset.factor(from)} + onset.factor(to)) / 2});
+                    protect ? 1e9 : strength / young});
 }
 
 double PlainSolver::strength_left(const Bond& bond) const {
