@@ -147,7 +147,7 @@ def memory_forecast():
     samples = {name: sample + "max_steps = 20" for name, sample in samples.items()}
     samples["to failure"] = 'size = "400 mm"\nnotch_half_length = "16 mm"\n' + random + static
     soft = 'softening = "linear"\ntensile_strength = "4 kPa"\n' + static
-    samples["softening bar"] = soft + 'size = "200 mm"\nmax_steps = 400'
+    samples["softening bar"] = soft + 'size = "200 mm"'
     samples["softening beam"] = soft + 'test = "three-point-bending"\nheight = "160 mm"\nmax_steps = 400\n' + random
     idle = worker_peak_memory('size = "12 mm"\nmax_steps = 2')
     for name, sample in samples.items():

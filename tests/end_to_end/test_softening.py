@@ -20,7 +20,8 @@ def soft(tmp_path_factory):
 
 
 def test_the_material_and_its_results_reach_check_and_sql(soft):
-    assert re.search(r"softening bonds: tensile_strength = 3.9 MPa, onset_stretch = 7.\d+e-05, .* = 348.3 mm", soft.said)
+    assert re.search(r"softening bonds: tensile_strength = 3.9 MPa, onset_stretch = 7.\d+e-05, .* = 348.3 mm",
+                     soft.said)
     assert "implied strength" not in soft.said
     rows = soft.json("query", "SELECT softening, crack_closure, softened_bonds_at_peak, softened_bonds FROM runs")
     assert len(rows) == 2
