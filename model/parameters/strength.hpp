@@ -35,7 +35,7 @@ template <class Point>
 double cohesive_opening(Point& point) {
   if (is_missing(point["onset_stretch"])) return 0;
   const double stretch_of_unit_energy =
-      critical_stretch_for(static_cast<int>(point.number("dimensions")), 1, point.number("youngs_modulus"),
+      critical_stretch_for(static_cast<int>(point.number("dimensions")), 1.0, point.number("youngs_modulus"),
                            point.number("horizon"));
   return std::pow(point.number("critical_stretch") / stretch_of_unit_energy, 2) /
          point.number("tensile_strength");

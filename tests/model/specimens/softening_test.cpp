@@ -166,9 +166,8 @@ TEST(Softening, DamageCountsBondsThatHaveOnlySoftened) {
   EXPECT_NEAR(result.number("crack_y"), 0.025, 0.005);
 }
 
-MapSource rows_of(std::vector<float> factors) {
-  const auto map =
-      std::make_shared<const field::Map>(make_map({static_cast<int>(factors.size()), 1}, factors));
+MapSource rows_of(const std::vector<float>& factors) {
+  auto map = std::make_shared<const field::Map>(make_map({static_cast<int>(factors.size()), 1}, factors));
   return [map](const std::string&) { return map; };
 }
 
@@ -197,7 +196,7 @@ TEST(Softening, ARoughModulusMakesNoBarStronger) {
 TEST(Softening, APorousBarAgreesWithSlowDynamics) {
   std::vector<float> factors(64, 1);
   for (const int pore : {18, 29, 35, 46}) factors[pore] = 0;
-  const auto map = std::make_shared<const field::Map>(make_map({8, 8}, factors));
+  auto map = std::make_shared<const field::Map>(make_map({8, 8}, factors));
   const MapSource maps = [&](const std::string&) { return map; };
   const Record bar = concrete({{"size", 0.04}, {"modulus_map", "map"s}, {"stop_displacement", 2e-5}});
   const Record still = compute(bar, 1, maps).summary,
