@@ -3,10 +3,10 @@
 #include <cmath>
 #include <numbers>
 
-#include "formats/table.hpp"
 #include "model/parameters/forecast.hpp"
 #include "model/parameters/warnings.hpp"
 #include "model/specimens/parts/drawing.hpp"
+#include "tests/model/specimens/reference_beams.hpp"
 #include "tests/model/specimens/runs.hpp"
 
 namespace firn::model {
@@ -31,24 +31,18 @@ Record run(const Record& given, const MapSource& maps = {}) {
 Record elastic(const Record& given) { return run(with(given, {{"max_strain", 1e-5}})); }
 
 TEST(Bending, BothStiffnessesMatchTheIndependentSolver) {
-  const formats::Table table = formats::read_table(FIRN_TEST_DATA "/bending/bending.csv");
-  ASSERT_EQ(table.rows.size(), 8);
-  for (const formats::Row& row : table.rows) {
-    SCOPED_TRACE("line " + std::to_string(row.line));
+  bool first = true;
+  for_each_reference_beam([&](const formats::Row& row, Record given) {
     const auto number = [&](int column) { return row.cells[column].number; };
-    Record given{{"m", number(7)}, {"youngs_modulus", 1e6 * number(8)}, {"fracture_energy", 143.2}};
-    int column = 0;
-    for (const char* length :
-         {"height", "width", "span", "thickness", "notch_depth", "notch_offset", "horizon"})
-      given.set(length, number(column++) / 1e3);
+    given.set("fracture_energy", 143.2);
     std::vector<Record> results{elastic(given)};
-    if (row.line == table.rows[0].line) results.push_back(run(with(given, {{"loading", "dynamic"s}})));
+    if (std::exchange(first, false)) results.push_back(run(with(given, {{"loading", "dynamic"s}})));
     // The table's own tolerance is 2 %, but the two solvers have the same lattice.
     for (const Record& result : results) {
       EXPECT_NEAR(result.number("stiffness") / 1e3 / number(13), 1, 0.005);
       EXPECT_NEAR(result.number("opening_stiffness") / 1e3 / number(14), 1, 0.005);
     }
-  }
+  });
 }
 
 // ASTM E399 gives K for a span of four heights. Feddersen's secant formula gives it for a plate with a centre

@@ -3,10 +3,10 @@
 
 #include <cmath>
 
-#include "formats/table.hpp"
 #include "model/parameters/forecast.hpp"
 #include "model/parameters/warnings.hpp"
 #include "model/solver/simd.hpp"
+#include "tests/model/specimens/reference_beams.hpp"
 #include "tests/model/specimens/runs.hpp"
 
 namespace firn::model {
@@ -56,22 +56,12 @@ auto is_refused_with(const std::string& text) {
   return ThrowsMessage<std::invalid_argument>(HasSubstr(text));
 }
 
-// tests/data/bending/README.md has the origin of the values and of the tolerances.
 TEST(Softening, BeamsMatchTheIndependentSolver) {
-  const formats::Table table = formats::read_table(FIRN_TEST_DATA "/bending/bending.csv");
-  ASSERT_EQ(table.rows.size(), 8);
-  for (const formats::Row& row : table.rows) {
-    SCOPED_TRACE("line " + std::to_string(row.line));
+  for_each_reference_beam([](const formats::Row& row, const Record& beam) {
     const auto number = [&](int column) { return row.cells[column].number; };
-    Record given = beam_a({{"m", number(7)},
-                           {"youngs_modulus", 1e6 * number(8)},
-                           {"fracture_energy", 1e3 * number(9)},
-                           {"tensile_strength", 1e6 * number(10)},
-                           {"softening", row.cells[11].text}});
-    int column = 0;
-    for (const char* length :
-         {"height", "width", "span", "thickness", "notch_depth", "notch_offset", "horizon"})
-      given.set(length, number(column++) / 1e3);
+    const Record given = beam_a(with(beam, {{"fracture_energy", 1e3 * number(9)},
+                                            {"tensile_strength", 1e6 * number(10)},
+                                            {"softening", row.cells[11].text}}));
     const RunResult run = compute(given);
     EXPECT_TRUE(run.summary.is("outcome", "broken"));
     EXPECT_NEAR(spec_for(given).number("onset_stretch") / number(12), 1, 0.005);
@@ -82,7 +72,7 @@ TEST(Softening, BeamsMatchTheIndependentSolver) {
     if (row.cells.size() > 16 && number(16) > 0) {
       EXPECT_NEAR(load_at_opening(run.curve, 6e-5) / number(16), 1, 0.1);
     }
-  }
+  });
 }
 
 // The free sides weaken a bar by about a third of horizon/width each way. Its work also holds what the whole
