@@ -22,6 +22,9 @@ namespace firn::model::HWY_NAMESPACE {
 // Two cells at a time where there are 32 vector registers: in every kind of AVX-512, and on 64-bit ARM.
 constexpr int group = HWY_MAX_BYTES == 64 || (HWY_ARCH_ARM_A64 && HWY_TARGET == HWY_NEON) ? 2 : 1;
 
+// Or else two vectors of one cell, which share each bond's constants and its test.
+constexpr int parts = group == 1 ? 2 : 1;
+
 // Asks early for `count` values, so that memory works while the bonds are computed.
 template <class T>
 HWY_INLINE void prefetch(const T* first, int count) {
@@ -31,7 +34,8 @@ HWY_INLINE void prefetch(const T* first, int count) {
 
 template <class Real, int Dim, Threshold Kind>
 HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds<Real>& shared) {
-  const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
+  constexpr int step = parts * part_lanes<Real>;
+  static_assert(lanes % step == 0);
   // Local copies: the compiler must assume that vector stores change anything behind a pointer.
   const RowBonds<Real> bonds = shared;
   const int width = slab.width;
@@ -45,16 +49,16 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
     const Real* motions = slab.motion(std::max(row, slab.first_row), layer, 0);
     for (int cell = 0; cell < width;) {
       const bool whole_group = cell + group <= width;
-      prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, Kind>::state_size);
+      prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, Kind, 1>::state_size);
       prefetch(next_intact + cell * bonds.stencil_size, group * bonds.stencil_size);
       prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
       for (int lane = 0; lane < lanes; lane += step) {
         const Cells<Real> cells{line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
                                 line.intact + cell * bonds.stencil_size, lane};
         if (group > 1 && whole_group) {
-          add_bond_forces<Real, Dim, Kind, group>(cells, bonds);
+          add_bond_forces<Real, Dim, Kind, group, parts>(cells, bonds);
         } else {
-          add_bond_forces<Real, Dim, Kind, 1>(cells, bonds);
+          add_bond_forces<Real, Dim, Kind, 1, parts>(cells, bonds);
         }
       }
       cell += whole_group ? group : 1;
@@ -67,9 +71,11 @@ template <class Real, int Dim>
 HWY_INLINE void fold_halos(const Slab<Real>& slab, Real* line) {
   const Tag<Real> d;
   const int step = static_cast<int>(hn::Lanes(d));
+  // Highway's Iota fills an array each time.
+  HWY_ALIGN static constexpr Real numbers[lanes] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   for (const Halo halo : slab.halos) {
     for (int lane = 0; lane < lanes; lane += step) {
-      const auto from = hn::Iota(d, 0) + hn::Set(d, static_cast<Real>(lane - halo.shift));
+      const auto from = hn::Load(d, numbers + lane) - hn::Set(d, static_cast<Real>(halo.shift));
       const auto valid = hn::And(from > hn::Set(d, -1), from < hn::Set(d, lanes));
       FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
         Real* source = line + (halo.source * Dim + a) * lanes + lane;

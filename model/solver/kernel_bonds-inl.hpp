@@ -14,6 +14,7 @@
 
 #define FIRN_UNROLL _Pragma("GCC unroll 8")
 #define FIRN_EACH_CELL FIRN_UNROLL for (int c = 0; c < Count; ++c)
+#define FIRN_EACH_PART FIRN_UNROLL for (int p = 0; p < Parts; ++p)
 
 HWY_BEFORE_NAMESPACE();
 namespace firn::model::HWY_NAMESPACE {
@@ -22,6 +23,12 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 template <class Real>
 using Tag = hn::CappedTag<Real, lanes>;
+
+template <class Real>
+inline constexpr int part_lanes = static_cast<int>(hn::MaxLanes(Tag<Real>()));
+
+template <class Real>
+inline constexpr bool uses_cubic = sizeof(Real) == 4;
 
 // Where a group of cells lives.
 template <class Real>
@@ -59,8 +66,18 @@ static_assert(std::endian::native == std::endian::little);
 
 template <class Real>
 HWY_INLINE auto load_mask(LaneBits bits, int lane) {
+#if HWY_TARGET == HWY_AVX2
+  // A cell's vectors then share one broadcast, straight from memory.
+  using Unsigned = hwy::MakeUnsigned<Real>;
+  HWY_ALIGN static constexpr Unsigned own_bit[lanes] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                                        256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+  const hn::RebindToUnsigned<Tag<Real>> d;
+  const auto copies = hn::BitCast(d, hn::Set(hn::Repartition<LaneBits, Tag<Real>>(), bits));
+  return hn::RebindMask(Tag<Real>(), hn::TestBit(copies, hn::Load(d, own_bit + lane)));
+#else
   const LaneBits shifted[4] = {static_cast<LaneBits>(bits >> lane)};
   return hn::LoadMaskBits(Tag<Real>(), reinterpret_cast<const std::uint8_t*>(shifted));
+#endif
 }
 
 template <class Real, class M>
@@ -106,8 +123,8 @@ HWY_INLINE V exact_response(const BondTerm<Real>& term, const V* y) {
   return hn::Set(d, term.weight) / (hn::Sqrt(r_squared) + r_squared);
 }
 
-// A cell's nodes in registers: their state, and the force on them so far.
-template <class Real, int Dim, Threshold Kind>
+// `Parts` adjacent vectors of a cell's nodes in registers: their state, and the force on them so far.
+template <class Real, int Dim, Threshold Kind, int Parts>
 struct Nodes {
   static constexpr int state_size = (Dim + (Kind == Threshold::uniform ? 1 : 2)) * lanes;
 
@@ -117,98 +134,158 @@ struct Nodes {
   HWY_INLINE Nodes() {}
 
   HWY_INLINE void load_state(const Real* from) {
-    FIRN_UNROLL for (int a = 0; a < Dim + (varies ? 2 : 1); ++a) state[a] =
-        hn::Load(Tag<Real>(), from + a * lanes);
+    cell = from;
+    FIRN_UNROLL for (int a = 0; a < kept; ++a) FIRN_EACH_PART state[p][a] = from_memory(p, a);
   }
 
-  hn::Vec<Tag<Real>> state[state_size / lanes];
-  hn::Vec<Tag<Real>> force[Dim];
+  HWY_INLINE auto component(int part, int a) const {
+    return a < kept ? state[part][a] : from_memory(part, a);
+  }
+  HWY_INLINE auto from_memory(int part, int a) const {
+    return hn::Load(Tag<Real>(), cell + a * lanes + part * part_lanes<Real>);
+  }
+
+  // Two parts leave no registers for more than their forces.
+  static constexpr int kept = Parts == 1 ? Dim + (varies ? 2 : 1) : 0;
+  const Real* cell;
+  hn::Vec<Tag<Real>> state[Parts][state_size / lanes];
+  hn::Vec<Tag<Real>> force[Parts][Dim];
 };
 
-// Adds one bond's force to both its ends, unless it breaks first.
-template <class Real, int Dim, Threshold Kind>
-HWY_INLINE void add_bond(const BondTerm<Real>& term, Nodes<Real, Dim, Kind>& near,
-                         Nodes<Real, Dim, Kind>& far, const LaneBits* intact, int lane,
-                         const RowBonds<Real>& row) {
-  const Tag<Real> d;
+// One bond of each of those nodes, on its way from stretch to force; see `cubic_range`.
+template <class Real, int Dim, Threshold Kind, int Parts>
+struct Bonds {
   using V = hn::Vec<Tag<Real>>;
-  constexpr bool use_cubic = sizeof(Real) == 4;
+  using Ends = Nodes<Real, Dim, Kind, Parts>;
 
-  V y[Dim];
-  V q = hn::Zero(d);
-  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
-    const V xi = hn::Set(d, term.xi[a]);
-    const V difference = far.state[a] - near.state[a];
-    y[a] = xi + difference;
-    q = a == 0 ? difference * (y[a] + xi) : hn::MulAdd(difference, y[a] + xi, q);
+  // The parts take turns at each operation, since each must wait for its last one.
+  HWY_INLINE Bonds(const BondTerm<Real>& term, const Ends& near, const Ends& far, const LaneBits* intact,
+                   int lane)
+      : term(term), near(near), far(far), intact(intact), lane(lane) {
+    FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+      const V xi = hn::Set(d, term.xi[a]);
+      FIRN_EACH_PART {
+        const V difference = far.component(p, a) - near.component(p, a);
+        y[p][a] = xi + difference;
+        q[p] = a == 0 ? difference * (y[p][a] + xi) : hn::MulAdd(difference, y[p][a] + xi, q[p]);
+      }
+    }
+    FIRN_EACH_PART q[p] = hn::IfThenElseZero(alive(p), q[p]);
   }
-  const auto alive = load_mask<Real>(*intact, lane);
-  q = hn::IfThenElseZero(alive, q);
-  V response = use_cubic ? hn::MulAdd(hn::MulAdd(hn::Set(d, term.cubic[2]), q, hn::Set(d, term.cubic[1])), q,
-                                      hn::Set(d, term.cubic[0]))
-                         : exact_response<Dim>(term, y);
-  V limit = hn::Set(d, term.plain_limit);
-  V critical_stretch = hn::Zero(d);
-  const V stiffness = far.state[Dim] + near.state[Dim];
-  if constexpr (Nodes<Real, Dim, Kind>::varies) critical_stretch = far.state[Dim + 1] + near.state[Dim + 1];
-  if constexpr (Kind == Threshold::mean_stretch)
-    limit = hn::Min(limit, critical_stretch * hn::Set(d, term.watch));
-  const V size = hn::Max(q, q * hn::Set(d, term.shortening));
-  auto near_a_limit = size > limit;
-  if constexpr (Kind == Threshold::mean_strength)
-    near_a_limit = hn::Or(near_a_limit, size * stiffness > critical_stretch * hn::Set(d, term.watch));
-  if (HWY_UNLIKELY(!hn::AllFalse(d, near_a_limit))) {
-    if constexpr (Kind == Threshold::mean_strength) critical_stretch = critical_stretch / stiffness;
+
+  // For each unit of y. Bonds that are stretched too far break first, unless `failure` is null.
+  HWY_INLINE void find_tensions(Failure<Real>* failure, V* tensions) {
+    if (HWY_LIKELY(all_are_plain())) {
+      FIRN_EACH_PART tensions[p] = (stiffness(p) * q[p]) * plain_response(p);
+      return;
+    }
+    // Has this rare path load what it needs anew, so that the usual one need not keep that in registers.
+    if constexpr (Parts > 1) HWY_FENCE;
+    FIRN_EACH_PART {
+      const V response = look_closely(p, failure);
+      tensions[p] = (stiffness(p) * q[p]) * response;
+    }
+  }
+
+  HWY_INLINE auto alive(int p) const { return load_mask<Real>(*intact, lane + p * part_lanes<Real>); }
+  HWY_INLINE V stiffness(int p) const { return far.component(p, Dim) + near.component(p, Dim); }
+  // See Threshold.
+  HWY_INLINE V threshold(int p) const { return far.component(p, Dim + 1) + near.component(p, Dim + 1); }
+
+  HWY_INLINE V plain_response(int p) const {
+    if constexpr (!uses_cubic<Real>) return exact_response<Dim>(term, y[p]);
+    return hn::MulAdd(hn::MulAdd(hn::Set(d, term.cubic[2]), q[p], hn::Set(d, term.cubic[1])), q[p],
+                      hn::Set(d, term.cubic[0]));
+  }
+
+  HWY_INLINE V size(V longest, V shortest) const {
+    return hn::Max(longest, shortest * hn::Set(d, term.shortening));
+  }
+
+  HWY_INLINE auto near_a_limit(int p) const {
+    V limit = hn::Set(d, term.plain_limit);
+    if constexpr (Kind == Threshold::mean_stretch)
+      limit = hn::Min(limit, threshold(p) * hn::Set(d, term.watch));
+    const V own = size(q[p], q[p]);
+    if constexpr (Kind == Threshold::mean_strength)
+      return hn::Or(own > limit, own * stiffness(p) > threshold(p) * hn::Set(d, term.watch));
+    return own > limit;
+  }
+
+  HWY_INLINE bool all_are_plain() const {
+    if constexpr (Parts == 1) return hn::AllFalse(d, near_a_limit(0));
+    if constexpr (Ends::varies) return hn::AllFalse(d, hn::Or(near_a_limit(0), near_a_limit(Parts - 1)));
+    const V largest = size(hn::Max(q[0], q[Parts - 1]), hn::Min(q[0], q[Parts - 1]));
+    return hn::AllFalse(d, largest > hn::Set(d, term.plain_limit));
+  }
+
+  // Returns the response of bonds that may break, or be beyond the cubic.
+  HWY_INLINE V look_closely(int p, Failure<Real>* failure) {
+    const V response = plain_response(p);
+    const auto close = near_a_limit(p);
+    if (Parts > 1 && hn::AllFalse(d, close)) return response;
     // A bond that is only too short for the cubic cannot break.
-    if (row.failure != nullptr &&
-        (row.failure->crushing > 0 || !hn::AllFalse(d, hn::And(near_a_limit, q > hn::Zero(d))))) {
-      if constexpr (!Nodes<Real, Dim, Kind>::varies)
-        critical_stretch = hn::Set(d, row.failure->critical_stretch);
-      q = break_bonds(term, q, critical_stretch, alive, intact, lane, *row.failure);
+    if (failure != nullptr &&
+        (failure->crushing > 0 || !hn::AllFalse(d, hn::And(close, q[p] > hn::Zero(d))))) {
+      V critical_stretch = hn::Set(d, failure->critical_stretch);
+      if constexpr (Kind == Threshold::mean_stretch) critical_stretch = threshold(p);
+      if constexpr (Kind == Threshold::mean_strength) critical_stretch = threshold(p) / stiffness(p);
+      q[p] =
+          break_bonds(term, q[p], critical_stretch, alive(p), intact, lane + p * part_lanes<Real>, *failure);
     }
     // Each lane chooses by its own stretch, so that its result does not depend on its company.
-    const auto large = hn::Or(q > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range)),
-                              q < hn::Set(d, term.cubic_floor));
-    if (use_cubic && !hn::AllFalse(d, large)) {
-      response = hn::IfThenElse(large, exact_response<Dim>(term, y), response);
-    }
+    const auto large = hn::Or(q[p] > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range)),
+                              q[p] < hn::Set(d, term.cubic_floor));
+    if (!uses_cubic<Real> || hn::AllFalse(d, large)) return response;
+    return hn::IfThenElse(large, exact_response<Dim>(term, y[p]), response);
   }
-  const V tension = (stiffness * q) * response;
-  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
-    near.force[a] = hn::MulAdd(tension, y[a], near.force[a]);
-    far.force[a] = hn::NegMulAdd(tension, y[a], far.force[a]);
-  }
-}
+
+  static constexpr Tag<Real> d{};
+  const BondTerm<Real>& term;
+  const Ends &near, &far;
+  const LaneBits* intact;
+  int lane;
+  V y[Parts][Dim], q[Parts];
+};
 
 // Adds the bonds from the near cells `First` to `Last` to one far cell. `terms` starts with the bond of
 // `First`, and `at.intact` with the first near cell's bits of that bond.
-template <int First, int Last, class Real, int Dim, Threshold Kind>
-HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, Kind>* near,
+template <int First, int Last, class Real, int Dim, Threshold Kind, int Parts>
+HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, Kind, Parts>* near,
                                const Cells<Real>& at, const RowBonds<Real>& row) {
   const Tag<Real> d;
-  Nodes<Real, Dim, Kind> far;
+  Nodes<Real, Dim, Kind, Parts> far;
   far.load_state(at.state + First * far.state_size);
-  Real* force = at.force + First * Dim * lanes;
-  FIRN_UNROLL for (int a = 0; a < Dim; ++a) far.force[a] = hn::Load(d, force + a * lanes);
   FIRN_UNROLL for (int c = First; c <= Last; ++c) {
-    add_bond(terms[c - First], near[c], far, at.intact + c * row.stencil_size + (c - First), at.lane, row);
+    Bonds<Real, Dim, Kind, Parts> bonds(terms[c - First], near[c], far,
+                                        at.intact + c * row.stencil_size + (c - First), at.lane);
+    hn::Vec<Tag<Real>> tensions[Parts];
+    bonds.find_tensions(row.failure, tensions);
+    FIRN_EACH_PART {
+      FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+        Real* force = at.force + (First * Dim + a) * lanes + p * part_lanes<Real>;
+        near[c].force[p][a] = hn::MulAdd(tensions[p], bonds.y[p][a], near[c].force[p][a]);
+        far.force[p][a] =
+            hn::NegMulAdd(tensions[p], bonds.y[p][a], c == First ? hn::Load(d, force) : far.force[p][a]);
+        if (c == Last) hn::Store(far.force[p][a], d, force);
+      }
+    }
   }
-  FIRN_UNROLL for (int a = 0; a < Dim; ++a) hn::Store(far.force[a], d, force + a * lanes);
 }
 
 // Adds the forces of the bonds of one cell, or of two adjacent ones, to both their ends. Two share each far
 // cell's loads and stores. Bonds come in falling x, so every sum has the same order for either Count.
-template <class Real, int Dim, Threshold Kind, int Count>
+template <class Real, int Dim, Threshold Kind, int Count, int Parts>
 HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& row) {
-  static_assert(Count == 1 || Count == 2);
+  static_assert((Count == 1 || Count == 2) && (Parts == 1 || Parts == 2));
   const Tag<Real> d;
-  constexpr int state_size = Nodes<Real, Dim, Kind>::state_size;
+  constexpr int state_size = Nodes<Real, Dim, Kind, Parts>::state_size;
   constexpr int force_size = Dim * lanes;
 
-  Nodes<Real, Dim, Kind> near[Count];
+  Nodes<Real, Dim, Kind, Parts> near[Count];
   FIRN_EACH_CELL {
     near[c].load_state(cells.state + c * state_size);
-    FIRN_UNROLL for (int a = 0; a < Dim; ++a) near[c].force[a] = hn::Zero(d);
+    FIRN_UNROLL for (int a = 0; a < Dim; ++a) FIRN_EACH_PART near[c].force[p][a] = hn::Zero(d);
   }
 
   for (int first = 0; first < row.count; first += row.terms[first].line_length) {
@@ -226,8 +303,10 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
   if (!row.owned) return;
   FIRN_EACH_CELL {
     FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
-      Real* force = cells.force + c * force_size + a * lanes;
-      hn::Store(hn::Load(d, force) + near[c].force[a], d, force);
+      FIRN_EACH_PART {
+        Real* force = cells.force + c * force_size + a * lanes + p * part_lanes<Real>;
+        hn::Store(hn::Load(d, force) + near[c].force[p][a], d, force);
+      }
     }
   }
 }
