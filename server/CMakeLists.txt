@@ -9,7 +9,7 @@ firn_library(firn_server_core
           statistics/field_estimate.cpp statistics/fit.cpp statistics/fit_answer.cpp statistics/header.cpp statistics/labels.cpp
           statistics/measurements.cpp statistics/observations.cpp statistics/presentation.cpp
           statistics/run_outs.cpp statistics/trend.cpp
-          queue/outlook.cpp queue/queue.cpp queue/reservation.cpp queue/status.cpp
+          queue/ahead.cpp queue/outlook.cpp queue/queue.cpp queue/reservation.cpp queue/status.cpp
           results/review.cpp results/selection.cpp results/tables.cpp results/wire.cpp
           core.cpp settings.cpp submission.cpp turns.cpp
   PUBLIC firn_sweep firn_analysis spdlog::spdlog nlohmann_json::nlohmann_json

@@ -104,15 +104,17 @@ std::optional<Grant> lease_next(Database& database, const Capacity& capacity, co
         continue;
       }
       if (capacity.understands && !capacity.understands(spec.settings)) break;
+      const auto attempts = database.integer("SELECT attempts FROM computation WHERE id = ?", member->run);
+      Grant grant{{member->run, token},       std::move(spec), candidate.name, member->memory, member->work,
+                  static_cast<int>(attempts), queued};
+      if (capacity.only_if && !capacity.only_if(grant)) return std::nullopt;
       database.run(R"sql(
         UPDATE computation SET state = 'running', lease = ?, worker_id = ?, worker = ?,
           started_at = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE id = ?)sql",
                    token, worker_id, worker_name, member->run);
       database.run("REPLACE INTO share VALUES ('', ?1), (?2, ?1 + ?3)", candidate.start, candidate.owner,
                    member->work);
-      const auto attempts = database.integer("SELECT attempts FROM computation WHERE id = ?", member->run);
-      return Grant{{member->run, token},       std::move(spec), candidate.name, member->memory, member->work,
-                   static_cast<int>(attempts), queued};
+      return grant;
     }
   }
   return std::nullopt;

@@ -22,6 +22,16 @@ struct Lease {
   auto operator<=>(const Lease&) const = default;  // NOLINT(modernize-use-nullptr): it misreads <=>
 };
 
+struct Grant {
+  Lease lease;
+  RunSpec spec;
+  std::string study;
+  std::int64_t memory = 0;
+  double work = 0;
+  int attempts = 0;
+  std::int64_t queued = 0;  // the runs that this worker might take, this one included
+};
+
 /// What a worker can take.
 struct Capacity {
   std::int64_t memory = std::numeric_limits<std::int64_t>::max();
@@ -31,16 +41,8 @@ struct Capacity {
   int solver_version = 0;
   /// If set, a study waits while this refuses the settings of its next run.
   std::function<bool(const Record& settings)> understands;
-};
-
-struct Grant {
-  Lease lease;
-  RunSpec spec;
-  std::string study;
-  std::int64_t memory = 0;
-  double work = 0;
-  int attempts = 0;
-  std::int64_t queued = 0;  // the runs that this worker might take, this one included
+  /// If set, nothing is leased unless this accepts the next run.
+  std::function<bool(const Grant& next)> only_if;
 };
 
 /// Leases the next run that fits. Users take turns by the work that they have been given (start-time fair

@@ -16,13 +16,13 @@ struct Abandoned {};
 }  // namespace
 
 Job::Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
-         std::function<void()> changed)
+         std::function<void(Stage)> changed)
     : client_(client),
       suspension_(suspension),
       assignment_(std::move(assignment)),
       changed_(std::move(changed)),
       standing_({suspension.now()}) {
-  standing_.lock()->progress.set_phase("preparing");
+  standing_.lock()->progress.set_phase("waiting");
 }
 
 Job::~Job() {
@@ -33,6 +33,7 @@ Job::~Job() {
 void Job::start() {
   const auto standing = standing_.lock();
   standing->started = suspension_.now();
+  standing->progress.set_phase("preparing");
   stage_ = Stage::computing;
   thread_ = std::thread([this] { run(); });
 }
@@ -52,13 +53,15 @@ v1::HeldRun Job::held() const {
   held.mutable_progress()->set_seconds(
       std::chrono::duration<double>(suspension_.now() - standing->started).count());
   if (stage_ == Stage::delivering) held.mutable_progress()->set_phase("finished");
-  held.mutable_progress()->set_threads(stage_ <= Stage::computing ? assignment_.threads() : 0);
+  held.mutable_progress()->set_threads(
+      stage_ == Stage::computing || (stage_ == Stage::waiting && assignment_.alone()) ? assignment_.threads()
+                                                                                      : 0);
   return held;
 }
 
 void Job::enter(Stage stage) {
   stage_ = stage;
-  changed_();
+  changed_(stage);
 }
 
 void Job::run() {

@@ -19,7 +19,7 @@ class Job {
 
   /// Calls `changed` from its thread after each new stage.
   Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
-      std::function<void()> changed);
+      std::function<void(Stage)> changed);
   ~Job();
 
   void start();
@@ -46,7 +46,7 @@ class Job {
   WorkClient& client_;
   const Suspension& suspension_;
   const v1::Assignment assignment_;
-  const std::function<void()> changed_;
+  const std::function<void(Stage)> changed_;
   std::atomic<Stage> stage_ = Stage::waiting;
   std::atomic<bool> abandoned_ = false;
   std::atomic<bool> winding_up_ = false;

@@ -49,34 +49,68 @@ bool Worker::time_to_leave() {
          passed(options_.time_limit, started_);
 }
 
+// Call with the mutex held.
+void Worker::start_jobs() {
+  if (stopping_) return;
+  int cores = options_.identity.cores();
+  for (const Job& job : jobs_) cores -= job.stage() == Stage::computing ? job.assignment().threads() : 0;
+  for (Job& job : jobs_) {
+    if (cores <= 0) return;
+    // A job that must be alone is the last in the list.
+    if (job.stage() != Stage::waiting || (job.assignment().alone() && jobs_.size() > 1)) continue;
+    job.start();
+    cores -= job.assignment().threads();
+  }
+}
+
 // Starts and clears away jobs, and says what there is room for. Call with the mutex held.
 std::optional<v1::AcquireRequest> Worker::tend_jobs() {
-  jobs_.remove_if([](const Job& job) { return job.stage() == Stage::over; });
+  // Enough to outlast a slow commit.
+  constexpr int runs_ahead_a_core = 32;
+  start_jobs();
   int cores = options_.identity.cores();
   std::int64_t memory = options_.identity.memory();
   bool exclusive = false;
-  for (Job& job : jobs_) {
-    // A job that must be alone is the last in the list.
-    const bool may_start = !job.assignment().alone() || jobs_.size() == 1;
-    if (job.stage() == Stage::waiting && may_start) job.start();
-    if (job.stage() > Stage::computing) continue;
+  int waiting = 0;
+  for (const Job& job : jobs_) {
+    const Stage stage = job.stage();
+    if (stage > Stage::computing) continue;
+    waiting += stage == Stage::waiting ? 1 : 0;
     exclusive = exclusive || job.assignment().alone();
     cores -= job.assignment().threads();
     memory -= job.assignment().memory();
   }
+  const int most_ahead = runs_ahead_a_core * options_.identity.cores();
+  const bool wants_more = cores > 0 || (runs_are_brief_ && waiting <= most_ahead / 2);
   // Results that the server cannot take must not pile up.
-  if (exclusive || suspending() || cores <= 0 || std::ssize(jobs_) > 4 * options_.identity.cores())
+  const int most_begun = runs_are_brief_ ? most_ahead : 4 * options_.identity.cores();
+  if (exclusive || suspending() || !wants_more || std::ssize(jobs_) - waiting > most_begun)
     return std::nullopt;
   v1::AcquireRequest request;
   *request.mutable_worker() = identity();
-  request.set_free_cores(cores);
+  request.set_free_cores(std::max(0, cores));
   request.set_free_memory(memory);
+  request.set_room_ahead(most_ahead - waiting);
   return request;
+}
+
+// Call with the mutex held.
+void Worker::hold(v1::Assignment assignment) {
+  // The next job starts from the last one's thread, since this one may be waiting for the server.
+  jobs_.emplace_back(client_, suspension_, std::move(assignment), [this](Stage stage) {
+    if (const std::lock_guard lock(mutex_); stage == Stage::delivering) start_jobs();
+    changed_.notify_all();
+  });
 }
 
 void Worker::take_runs() {
   while (!time_to_leave()) {
+    std::list<Job> over;  // their threads are joined once the mutex is free
     std::unique_lock lock(mutex_);
+    for (auto job = jobs_.begin(); job != jobs_.end();) {
+      if (const auto this_one = job++; this_one->stage() == Stage::over)
+        over.splice(over.end(), jobs_, this_one);
+    }
     const std::optional<v1::AcquireRequest> request = tend_jobs();
     if (!request) {
       changed_.wait_for(lock, 20ms);
@@ -85,9 +119,11 @@ void Worker::take_runs() {
     lock.unlock();
     v1::Assignment assignment;
     if (!try_call([&] { assignment = client_.acquire(*request); })) std::this_thread::sleep_for(200ms);
+    google::protobuf::RepeatedPtrField<v1::Assignment> ahead = std::move(*assignment.mutable_ahead());
     lock.lock();
-    if (assignment.has_lease())
-      jobs_.emplace_back(client_, suspension_, std::move(assignment), [this] { changed_.notify_all(); });
+    runs_are_brief_ = !ahead.empty();
+    if (assignment.has_lease()) hold(std::move(assignment));
+    for (v1::Assignment& later : ahead) hold(std::move(later));
   }
 }
 

@@ -27,6 +27,8 @@ class Worker {
   using Clock = std::chrono::steady_clock;
 
   void take_runs();
+  void hold(v1::Assignment assignment);
+  void start_jobs();
   std::optional<v1::AcquireRequest> tend_jobs();
   void report();
   bool suspending() const { return Clock::now() < suspending_until_; }
@@ -47,6 +49,7 @@ class Worker {
   std::exception_ptr refusal_;
   Clock::time_point last_complaint_;
   Clock::time_point suspending_until_;
+  bool runs_are_brief_ = false;  // the server's last answer had some to hold ahead
   bool stopping_ = false;
   bool resumed_ = false;  // and the server has yet to hear of it; for the reporting thread alone
 };

@@ -7,6 +7,7 @@
 
 #include "model/parameters/editions.hpp"
 #include "model/solver/experiment.hpp"
+#include "server/queue/ahead.hpp"
 #include "server/results/review.hpp"
 #include "server/results/wire.hpp"
 
@@ -16,6 +17,16 @@ namespace {
 using storage::Database;
 
 storage::Lease lease_of(const v1::Lease& lease) { return {lease.run(), lease.token()}; }
+
+void assign(const storage::Grant& grant, const v1::Worker& worker, int threads, v1::Assignment& assignment) {
+  assignment.mutable_lease()->set_run(grant.lease.run);
+  assignment.mutable_lease()->set_token(grant.lease.token);
+  assignment.set_study(grant.study);
+  assignment.set_memory(grant.memory);
+  assignment.set_threads(threads);
+  *assignment.mutable_spec() = to_wire(grant.spec);
+  spdlog::debug("study {}: run {} leased to {}", grant.study, grant.lease.run, worker.name());
+}
 
 }  // namespace
 
@@ -107,7 +118,11 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   const auto deadline = Clock::now() + patience;
 
   greet(*memory_.lock(), worker).busy_cores = worker.cores() - request.free_cores();
-  if (request.free_cores() < 1) return {};
+  v1::Assignment assignment;
+  if (request.free_cores() < 1) {
+    add_runs_ahead(request, capacity, nullptr, assignment);
+    return assignment;
+  }
   std::optional<storage::Grant> grant;
   while (true) {
     const std::uint64_t seen = memory_.lock()->announcements;
@@ -118,21 +133,34 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
       return {};
   }
 
-  v1::Assignment assignment;
-  assignment.mutable_lease()->set_run(grant->lease.run);
-  assignment.mutable_lease()->set_token(grant->lease.token);
-  assignment.set_study(grant->study);
-  assignment.set_memory(grant->memory);
-  assignment.set_alone(grant->attempts > 0 && grant->attempts + 1 >= options_.max_attempts);
+  int threads = 0;
   {
     const auto memory = memory_.lock();
     WorkerState& state = greet(*memory, worker);
-    assignment.set_threads(threads_for(*memory, request, *grant));
-    state.busy_cores += assignment.threads();
+    threads = threads_for(*memory, request, *grant);
+    state.busy_cores += threads;
   }
-  *assignment.mutable_spec() = to_wire(grant->spec);
-  spdlog::debug("study {}: run {} leased to {}", grant->study, grant->lease.run, worker.name());
+  assign(*grant, worker, threads, assignment);
+  assignment.set_alone(grant->attempts > 0 && grant->attempts + 1 >= options_.max_attempts);
+  capacity.memory -= grant->memory;
+  add_runs_ahead(request, capacity, &*grant, assignment);
   return assignment;
+}
+
+void Queue::add_runs_ahead(const v1::AcquireRequest& request, const storage::Capacity& free,
+                           const storage::Grant* just_granted, v1::Assignment& assignment) {
+  if (request.room_ahead() < 1) return;
+  const v1::Worker& worker = request.worker();
+  std::int64_t cores = 0;
+  bool keeps_room = false;
+  for_each_worker([&](const WorkerState& state) {
+    cores += state.worker.cores();
+    if (state.worker.id() == worker.id()) keeps_room = state.reservation.has_value();
+  });
+  if (keeps_room || (just_granted != nullptr && !may_wait_on_worker(*just_granted, worker, cores))) return;
+  const std::vector<storage::Grant> grants =
+      write([&](Database& db) { return lease_ahead(db, worker, free, request.room_ahead(), cores); });
+  for (const storage::Grant& grant : grants) assign(grant, worker, 1, *assignment.add_ahead());
 }
 
 v1::Orders Queue::report(const v1::WorkerReport& report) {

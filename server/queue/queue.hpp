@@ -88,6 +88,8 @@ class Queue {
   template <class Change>
   auto write(Change change);
   std::optional<storage::Grant> lease_for(const v1::Worker& worker, const storage::Capacity& capacity);
+  void add_runs_ahead(const v1::AcquireRequest& request, const storage::Capacity& free,
+                      const storage::Grant* just_granted, v1::Assignment& assignment);
   void forgive(const std::function<bool(const storage::LeasedRun&)>& is_excused);
   WorkerState& greet(Memory& memory, const v1::Worker& worker) const;
   static int threads_for(const Memory& memory, const v1::AcquireRequest& request,

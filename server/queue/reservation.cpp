@@ -8,9 +8,6 @@
 namespace firn::server {
 namespace {
 
-// Random, so that no lease from before a restored backup can match a new one.
-std::int64_t new_token() { return std::stoll(random_hex(7), nullptr, 16) + 1; }
-
 storage::Capacity only_for(const Reservation& reservation, storage::Capacity capacity) {
   capacity.study = reservation.study;
   capacity.least_memory = capacity.memory = reservation.memory;
@@ -30,13 +27,18 @@ std::optional<Reservation> reserve_if_due(storage::Database& database, const v1:
 
 }  // namespace
 
+std::optional<storage::Grant> lease_to(storage::Database& database, const v1::Worker& worker,
+                                       const storage::Capacity& capacity) {
+  // Random, so that no lease from before a restored backup can match a new one.
+  const std::int64_t token = std::stoll(random_hex(7), nullptr, 16) + 1;
+  return lease_next(database, capacity, worker.id(), worker.name(), token);
+}
+
 std::optional<storage::Grant> lease_keeping_room(storage::Database& database, const v1::Worker& worker,
                                                  storage::Capacity free,
                                                  std::optional<Reservation>& reservation,
                                                  const CountReservations& count_reservations) {
-  const auto lease = [&](const storage::Capacity& capacity) {
-    return lease_next(database, capacity, worker.id(), worker.name(), new_token());
-  };
+  const auto lease = [&](const storage::Capacity& capacity) { return lease_to(database, worker, capacity); };
   // It outlasts the run's turn, which its owner's smaller runs would otherwise use up again and again.
   if (reservation && !peek_next(database, only_for(*reservation, free))) reservation.reset();
   if (!reservation) reservation = reserve_if_due(database, worker, free, count_reservations);

@@ -24,6 +24,10 @@ struct Reservation {
   std::vector<Later> later;
 };
 
+/// Leases the next run that fits, whatever is reserved. Belongs inside Store::write.
+std::optional<storage::Grant> lease_to(storage::Database& database, const v1::Worker& worker,
+                                       const storage::Capacity& capacity);
+
 /// Tells how many workers keep room for runs like this one already.
 using CountReservations = std::function<std::int64_t(const storage::NextRun&)>;
 

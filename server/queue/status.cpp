@@ -125,8 +125,9 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
   const auto reports = queue.progress(runs);
   for (std::size_t i = 0; i < runs.size(); ++i) {
     const storage::ActiveRun& run = runs[i];
-    const bool shown = detail != Detail::counts && status.active_size() < most_shown;
     const v1::RunProgress& progress = *reports[i];
+    const bool shown =
+        detail != Detail::counts && status.active_size() < most_shown && progress.phase() != "waiting";
     const double threads = std::max(1, progress.threads());
     const double left =
         std::max(0.1 * run.work * seconds_a_unit, run.work * seconds_a_unit - progress.seconds() * threads);

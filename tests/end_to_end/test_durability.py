@@ -41,6 +41,28 @@ def test_a_worker_delivers_what_it_finished_while_the_server_was_away(lab):
     assert "study s: run 1 done" in server.process.log.read_text()
 
 
+def test_brief_runs_that_a_worker_holds_ahead_outlive_it_and_the_server(lab):
+    study = lab.study("s", 'size = "16 mm"\nalpha = 0.5', "realizations = 1500")
+    server = lab.server("--lease-seconds", 2)
+    lab.run("submit", study)
+    for blow in (signal.SIGTERM, signal.SIGKILL):
+        worker = server.worker()
+        until(lambda: server.status("s")["running"] > 8)
+        worker.send_signal(blow)
+        worker.wait()
+        until(lambda: server.status("s")["running"] == 0)
+    worker = server.worker(threads=2)
+    until(lambda: "done" in worker.log.read_text())
+    server.process.kill()
+    server.process.wait()
+    server.start()
+    lab.run("wait", "s")
+    disturbed = lab.json("results", "s")
+    del lab.environment["FIRN_SERVER"]
+    lab.run("run", study, "--store", "calm")
+    assert len(disturbed) == 1500 and physics(disturbed) == physics(lab.json("results", "s", "--store", "calm"))
+
+
 def test_a_stopped_worker_hands_back_and_a_killing_run_fails_alone(lab):
     server = lab.server("--lease-seconds", 2)
     cases = '[[cases]]\n' + ENDLESS + '[[cases]]\nsize = "20 mm"'

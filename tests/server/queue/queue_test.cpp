@@ -250,6 +250,52 @@ TEST_F(QueueTest, TimeLeftTakesEachStudyAtItsOwnPace) {
   EXPECT_DOUBLE_EQ(status("next").seconds_left(), 2 * 30 + 4 * run_seconds);
 }
 
+class RunsAhead : public QueueTest {
+ protected:
+  v1::Assignment ask(int free_cores, std::int64_t free_memory = 1000) {
+    v1::AcquireRequest room = request("w");
+    room.set_free_cores(free_cores);
+    room.set_free_memory(free_memory);
+    room.set_room_ahead(8);
+    return queue.acquire(room, 0ms);
+  }
+};
+
+TEST_F(RunsAhead, BriefRunsAreLeasedAheadWhileTheyFitAndPlentyAreLeft) {
+  submit(study("a", {point(1, 50, 10)}));
+  EXPECT_EQ(acquire("w").ahead_size(), 0);  // it did not ask
+  const v1::Assignment first = ask(1);
+  EXPECT_TRUE(first.has_lease());
+  ASSERT_EQ(first.ahead_size(), 8);
+  EXPECT_TRUE(finish(first.ahead(7).lease(), 1));
+  const v1::Assignment busy = ask(0, 35);
+  EXPECT_FALSE(busy.has_lease());
+  EXPECT_EQ(busy.ahead_size(), 3);
+  // Of the 37 that are left, 32 are kept for whichever core is free.
+  EXPECT_EQ(ask(0).ahead_size(), 5);
+  EXPECT_EQ(ask(1).ahead_size(), 0);
+}
+
+TEST_F(RunsAhead, NoneOvertakesALongOrALargeRun) {
+  submit(study("brief", {point(1, 100, 10)}));
+  submit(study("long", {point(2, 1, 10, 1e9)}, "first", 2));
+  submit(study("large", {point(3, 1, 900)}, "first", 1));
+  EXPECT_EQ(ask(0).ahead_size(), 0);
+  const v1::Assignment first = ask(1);
+  EXPECT_EQ(first.study(), "long");
+  EXPECT_EQ(first.ahead_size(), 0);
+  EXPECT_EQ(ask(0, 500).ahead_size(), 0);
+  EXPECT_EQ(ask(0).ahead(0).study(), "large");
+}
+
+TEST_F(RunsAhead, ARunThatHasLostAWorkerDoesNotWaitOnAnother) {
+  submit(study("a", {point(1, 100, 10)}));
+  ASSERT_EQ(ask(1).ahead_size(), 8);
+  pass(12s);
+  EXPECT_EQ(status("a").queued(), 100);
+  EXPECT_EQ(ask(1).ahead_size(), 0);
+}
+
 TEST_F(QueueTest, AWorkerOfAnEarlierReleaseGetsOnlyTheRunsThatItUnderstands) {
   storage::NewPoint beam = point(0.5);
   Record settings = record_from_json(beam.settings);
