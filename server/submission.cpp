@@ -47,18 +47,19 @@ int stored_edition(Core& core, const std::string& name) {
   });
 }
 
-// Such as "plate_thickness = none", at the first point whose runs differ.
+// Such as "plate_thickness = none", for each parameter in which the runs of any point differ.
 std::string kept_values(const storage::NewStudy& kept, const storage::NewStudy& latest) {
-  const auto [then, now] = std::ranges::mismatch(kept.points, latest.points, {}, &storage::NewPoint::settings,
-                                                 &storage::NewPoint::settings);
-  if (then == kept.points.end() || now == latest.points.end()) return "its defaults";
-  const Record before = record_from_json(then->parameters), after = record_from_json(now->parameters);
-  std::vector<std::string> values;
-  for (const model::Column& column : model::parameter_columns()) {
-    if (column.edition > 0 && before[column.name] != after[column.name])
-      values.push_back(column.name + " = " + value_text(column, before[column.name]));
+  std::set<std::string> values;
+  for (std::size_t i = 0; i < std::min(kept.points.size(), latest.points.size()); ++i) {
+    if (kept.points[i].settings == latest.points[i].settings) continue;
+    const Record before = record_from_json(kept.points[i].parameters),
+                 after = record_from_json(latest.points[i].parameters);
+    for (const model::Column& column : model::parameter_columns()) {
+      if (column.edition > 0 && before[column.name] != after[column.name])
+        values.insert(column.name + " = " + value_text(column, before[column.name]));
+    }
   }
-  return fmt::format("{}", fmt::join(values, " and "));
+  return values.empty() ? "its defaults" : fmt::format("{}", fmt::join(values, " and "));
 }
 
 // A study that an earlier release stored keeps that release's defaults, as long as they save finished runs.

@@ -93,6 +93,8 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   // The first release's static solve could run on past this limit.
   v1::Value& max_steps = task.mutable_spec()->mutable_settings()->at("max_steps");
   max_steps.set_number(std::max(max_steps.number(), summary.number("steps")));
+  // The frames of its unstable first try must not be among them.
+  if (summary["fell_back"] == Value(true)) task.mutable_spec()->mutable_settings()->erase("stepping");
   task.set_as_first_release(!summary.has("solver_revision"));
   task.set_with_initial_damage(true);
   choose_frames(task, summary, stored.result().curve(), arguments);

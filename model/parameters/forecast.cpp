@@ -30,12 +30,18 @@ constexpr double base_static_steps = 1000, static_steps_a_horizon = 16;
 constexpr double preload_steps_a_horizon = 60;
 // The dynamic step of a uniform material, in the time that a wave needs for a horizon.
 constexpr double plain_time_step = 0.29;
+// Fast stepping lengthens that by a factor, and leaves only a power of what the stiffest node takes from it.
+constexpr double haste_in_2d = 2, haste_in_3d = 2.4, weighted_shortening_power = 0.45;
+// What it leaves of a quasi-static run's steps, and what it adds to the set-up.
+constexpr double fast_quasi_static_share = 0.4, fast_uneven_share = 0.9, fast_set_up_in_steps = 40;
 
 // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
-constexpr double double_cost = 2.8, solid_cost = 2.5, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
+constexpr double double_cost = 2.8, solid_cost = 2, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
 // What a soft bond adds to that, and the rest of a static iteration.
 constexpr double soft_bond_cost = 2.5, static_cost = 2;
 constexpr double set_up_in_steps = 60;
+// These tell in small samples: the ends of a line cost as much as so many nodes, and any run so many updates.
+constexpr double line_ends_in_nodes = 8, run_in_updates = 1e6;
 // An uneven sample is pulled on until it has parted. These are typical factors on its steps.
 constexpr double parting_dynamically = 2, parting_quasi_statically = 4;
 
@@ -47,6 +53,8 @@ bool stretch_varies(const Record& settings) {
 }
 
 bool is_static(const Record& settings) { return softens(settings) && settings.is("loading", "quasi-static"); }
+
+bool is_hastened(const Record& settings) { return settings.is("stepping", "fast") && !is_static(settings); }
 
 bool in_double(const Record& settings, const Care& care) {
   return settings.is("precision", "double") || care.double_precision;
@@ -130,19 +138,29 @@ Resistance resistance_of(const Record& settings, const Contrast& contrast) {
   return material;
 }
 
-double forecast_steps(const Record& settings, const Contrast& contrast, const Expectation& expected) {
+double forecast_steps(const Record& settings, const Contrast& contrast, const Expectation& expected,
+                      const Care& care) {
   const Loading loading = loading_of(settings);
   const double horizon = settings.number("horizon");
+  const bool fast = is_hastened(settings);
   if (is_static(settings))
     return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
   if (loading.mode == Loading::Mode::quasi_static) {
     const double disorder =
         std::min(most_costly_disorder, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));
-    return base_steps + steps_a_horizon * expected.settlings * expected.settling_length / horizon +
-           disorder_steps * std::pow(disorder, disorder_power);
+    // A sample of fewer horizons than this has room for fewer cracks.
+    constexpr double roomy = 10;
+    const double horizons = expected.settling_length / horizon;
+    const double steps =
+        base_steps + steps_a_horizon * expected.settlings * horizons +
+        disorder_steps * std::pow(disorder, disorder_power) * std::min(1.0, std::sqrt(horizons / roomy));
+    return steps * (!fast ? 1 : care.reserves ? fast_uneven_share : fast_quasi_static_share);
   }
   const double wave_speed = wave_speed_of(settings);
-  const double time_step = plain_time_step * horizon / wave_speed / contrast.step_shortening;
+  const double haste = settings.number("dimensions") == 3 ? haste_in_3d : haste_in_2d;
+  const double shortening =
+      fast ? std::pow(contrast.step_shortening, weighted_shortening_power) / haste : contrast.step_shortening;
+  const double time_step = plain_time_step * horizon / wave_speed / shortening;
   if (loading.duration > 0) return loading.duration / time_step;
   const bool to_failure = loading.stop_displacement == 0;
   const double travel =
@@ -161,9 +179,9 @@ double solver_memory(const Record& settings, const Care& care, double softened_s
   const double lines = settings.number("rows") * settings.number("layers");
   const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
   const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
-  const double solver_vectors = (settings.is("loading", "dynamic") ? 0
-                                 : is_static(settings)             ? 8
-                                                                   : 4) *
+  const double solver_vectors = (is_static(settings)                                           ? 8
+                                 : settings.is("loading", "dynamic") && !is_hastened(settings) ? 0
+                                                                                               : 4) *
                                 dimensions * real;
   // Three more fields, the levels of damage and their changes, the coarse grids, and the soft zone, whose
   // blocks are about half full.
@@ -202,8 +220,9 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
       expected.preloaded
           ? base_steps + preload_steps_a_horizon * expected.settling_length / settings.number("horizon")
           : 0;
-  forecast.steps = std::min(expected.toil * forecast_steps(settings, contrast, expected) + preload_steps,
-                            settings.number("max_steps"));
+  forecast.steps =
+      std::min(expected.toil * forecast_steps(settings, contrast, expected, care) + preload_steps,
+               settings.number("max_steps"));
 
   // Past this, most bonds near a crack take the kernel's exact form.
   constexpr double large_stretch = 0.02;
@@ -216,8 +235,10 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
   if (settings.number("dimensions") == 3) cost *= solid_cost;
   if (stretch_varies(settings)) cost *= varying_stretch_cost;
   if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;
-  forecast.work = (forecast.steps + set_up_in_steps) * cost * bonds_a_node(settings) *
-                  padded_columns(settings) * settings.number("rows") * settings.number("layers");
+  const double set_up = set_up_in_steps + (is_hastened(settings) ? fast_set_up_in_steps : 0);
+  forecast.work = run_in_updates + (forecast.steps + set_up) * cost * bonds_a_node(settings) *
+                                       (padded_columns(settings) + line_ends_in_nodes) *
+                                       settings.number("rows") * settings.number("layers");
   return forecast;
 }
 

@@ -65,6 +65,15 @@ template <std::size_t Index>
 constexpr Scope in_design{
     [](const Record& p) { return design_from(p["specimen"])->names.contains(spare_names[Index]); },
     "a formula of the specimen that uses it"};
+// Long steps would blur the waves that decide a violent test, and added mass would slow them.
+Value usual_stepping(Draft& p) {
+  constexpr double violent = 0.1;  // of the velocity whose wave alone breaks bonds
+  const bool by_waves = !is_missing(p["duration"]) ||
+                        (p.is("loading", "dynamic") && !is_missing(p["velocity"]) &&
+                         p.number("velocity") > violent * p.number("critical_stretch") * wave_speed_of(p));
+  return std::string(by_waves ? "conservative" : "fast");
+}
+
 constexpr Scope impact{[](const Record& p) { return design_from(p["specimen"])->is_impact(); },
                        "a struck region or a sudden traction"};
 
@@ -264,6 +273,8 @@ std::vector<Parameter> declared_parameters() {
     {{"surface_correction", flag, d::none, "Stiffen the nodes near the free sides for the bonds that they lack."},
      preset(false), {}, in_spec, always},
     {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double, and so does a very large softening sample in quasi-static loading.", {"single", "double"}}, choice("single"), {}, in_spec, always},
+    {{"stepping", text, d::none, "Fast steps are nearly as long as the sample allows. Conservative ones are provably stable, and take two to five times as long in dynamic loading.", {"fast", "conservative"}},
+     {"fast, but conservative in an impact, or if velocity is over 0.1 critical_stretch √(E/ρ)", usual_stepping}, {}, in_spec, always, {5, std::string("conservative")}},
     {{"generator", text, d::none, "With randomization, a realization is the same continuous field at every m.",
       {"circulant", "randomization"}}, choice("circulant"), {}, in_spec, disordered},
     {{"modes", integer, d::none, "The number of random waves."}, preset(1000.0), {1, 1e6}, in_spec, randomized},

@@ -53,6 +53,8 @@ Value stress_on_layer(Run run) {
   return run.settings.number("normal_stress") + peak * std::sin(angle);
 }
 
+bool is_fast(Run run) { return loading_of(run.settings).stepping == Stepping::fast; }
+
 Value outcome(Run run) {
   if (run.test.stop == TestResult::Stop::no_load_path) return std::string("disconnected");
   return std::string(run.test.broken ? "broken" : "unbroken");
@@ -110,6 +112,10 @@ std::span<const Result> results() {
     {{"steps", integer, d::none, "Evaluations of all the forces."}, [](Run r) { return whole(r.test.steps); }, "", required},
     {{"time_step", number, d::time, "The length of a step."},
      [](Run r) { return r.test.time_step > 0 ? Value(r.test.time_step) : Value(); }, "loading = \"dynamic\""},
+    {{"added_mass", number, d::none, "The share of the sample's mass that was added to its stiffest nodes, to lengthen the step."},
+     [](Run r) { return is_fast(r) && r.test.time_step > 0 ? Value(r.test.added_mass) : Value(); }, "fast stepping in dynamic loading", 0, 0, 5},
+    {{"fell_back", flag, d::none, "Whether fast stepping proved unstable, so that the run was computed again with conservative steps."},
+     [](Run r) { return is_fast(r) ? Value(r.test.fell_back) : Value(); }, "fast stepping", 0, 0, 5},
     {{"broken_bonds_at_peak", integer, d::none, "Pairs broken at the peak."}, [](Run r) { return whole(r.test.peak_damage.broken_bonds); }},
     {{"mean_damage_at_peak", number, d::none, "The mean of the nodes' damage at the peak, pores aside."},
      [](Run r) -> Value { return r.test.peak_damage.mean; }, "", 0, 6},

@@ -50,7 +50,8 @@ Loading loading_of(const Record& settings) {
           .stop_displacement = settings.number_or("stop_displacement", 0),
           .max_strain = settings.number("max_strain"),
           .max_steps = static_cast<std::int64_t>(settings.number("max_steps")),
-          .duration = settings.number_or("duration", 0)};
+          .duration = settings.number_or("duration", 0),
+          .stepping = settings.is("stepping", "fast") ? Stepping::fast : Stepping::conservative};
 }
 
 Precision precision_of(const Record& settings) {

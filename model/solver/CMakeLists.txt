@@ -1,9 +1,9 @@
 firn_library(firn_solver
   SOURCES body.cpp care.cpp coarse_grids.cpp conjugate_gradients.cpp curve.cpp cut_capacity.cpp damage.cpp
-          element_grid.cpp experiment.cpp giving_way.cpp holds.cpp inertia.cpp instruments.cpp kernel.cpp load_path.cpp
-          partial_volume.cpp passage.cpp preload.cpp quasi_static.cpp recorder.cpp relaxation.cpp reserves.cpp rig.cpp
-          simd.cpp slab.cpp slab_engine.cpp slab_operator.cpp slab_statics.cpp sliding.cpp
-          soft_zone.cpp softening.cpp static_path.cpp stencil.cpp vector_kernel.cpp
+          element_grid.cpp experiment.cpp giving_way.cpp holds.cpp inertia.cpp instruments.cpp kernel.cpp lanczos.cpp
+          load_path.cpp multigrid.cpp partial_volume.cpp passage.cpp preload.cpp quasi_static.cpp recorder.cpp
+          relaxation.cpp reserves.cpp rig.cpp simd.cpp slab.cpp slab_engine.cpp slab_operator.cpp slab_statics.cpp
+          sliding.cpp soft_zone.cpp softening.cpp stability.cpp static_path.cpp stencil.cpp vector_kernel.cpp
   PRIVATE PkgConfig::HWY OpenMP::OpenMP_CXX $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
 # A run has only the threads that it was given.
 target_compile_definitions(firn_solver PRIVATE EIGEN_DONT_PARALLELIZE)

@@ -152,6 +152,15 @@ void set_onsets(const Sample& sample, double m, Body& body) {
 
 }  // namespace
 
+double Body::largest_stretch() const {
+  if (critical_stretch.factors.empty()) return critical_stretch.mean;
+  double largest = 0;
+  for (std::size_t node = 0; node < lattice.nodes(); ++node) {
+    if (is_breakable(node)) largest = std::max(largest, stretch_at(node));
+  }
+  return largest;
+}
+
 double Body::bonds_across_a_horizon() const {
   double across_a_cell = 0;
   for (const Bond& bond : stencil.bonds) across_a_cell += bond.offset[1];

@@ -66,6 +66,9 @@ struct Body {
     return family_size[node] > 0 && stretch_at(node) < unbreakable_stretch / 2;
   }
 
+  /// The critical stretch that breaks any bond that can break.
+  double largest_stretch() const;
+
   /// The bonds that a crack as long and as wide as the horizon breaks.
   double bonds_across_a_horizon() const;
 

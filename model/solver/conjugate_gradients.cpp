@@ -23,6 +23,14 @@ constexpr int most_windows = 1000;
 
 }  // namespace
 
+bool has_settled(std::span<const double> fall, int window, double first_energy, bool thorough) {
+  const auto iterations = static_cast<int>(fall.size()) - 1;
+  const double least_share = thorough ? least_thorough_share : least_energy_share;
+  const double energy = std::max(first_energy - fall.back(), least_share * first_energy);
+  if (thorough) window = std::max(window, static_cast<int>(thorough_window * iterations));
+  return iterations >= window && fall.back() - fall[iterations - window] < energy_tolerance * energy;
+}
+
 template <class Real>
 SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& solution,
                                 std::vector<Real> residual, const Convergence& convergence,
@@ -61,14 +69,9 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
     stiffness.constrain(residual);
     const double next_norm = stiffness.dot(residual, residual);
     fall.push_back(fall.back() + step * norm);
-    const double least_share = convergence.thorough ? least_thorough_share : least_energy_share;
-    const double energy = std::max(convergence.energy - fall.back(), least_share * convergence.energy);
-    const int window = std::max(convergence.window,
-                                convergence.thorough ? static_cast<int>(thorough_window * iterations) : 0);
-    if (iterations >= window && std::isfinite(next_norm) &&
-        fall.back() - fall[iterations - window] < energy_tolerance * energy) {
+    if (std::isfinite(next_norm) &&
+        has_settled(fall, convergence.window, convergence.energy, convergence.thorough))
       return {End::converged, iterations};
-    }
     if (convergence.ends_at_rounding && least_norm <= rounding_share * first_norm &&
         next_norm > rebound * least_norm && std::isfinite(next_norm))
       return {End::converged, iterations};

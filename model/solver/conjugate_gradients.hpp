@@ -32,6 +32,9 @@ struct Convergence {
   bool thorough = false;
 };
 
+/// That test, given how far the energy had fallen before each iteration and after the last.
+bool has_settled(std::span<const double> fall, int window, double first_energy, bool thorough);
+
 struct SolveReport {
   enum class End {
     converged,

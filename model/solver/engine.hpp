@@ -47,6 +47,13 @@ struct StepReport {
   bool has_damage() const { return !broken.empty() || !softened.empty(); }
 };
 
+/// How to find a brittle body's first equilibrium.
+enum class Solver {
+  plain,
+  thorough,   // for a body whose soft parts take nearly all the strain
+  multigrid,  // for a large one without such parts
+};
+
 /// Finds the states of rest of a softening body, one after the other. No bond loses strength before the
 /// engine's next step.
 class Statics {
@@ -80,10 +87,16 @@ class Engine {
 
   /// Replaces the state with rest in equilibrium, at a drive small enough to be linear, and without the rig's
   /// constant forces. No bond changes.
-  /// Asks `proceed`, which may throw, before each evaluation of the forces. A `thorough` solve is for
-  /// a body whose soft parts take nearly all the strain.
+  /// Asks `proceed`, which may throw, before each evaluation of the forces.
   virtual SolveReport solve_equilibrium(double drive, const std::function<bool()>& proceed,
-                                        bool thorough) = 0;
+                                        Solver solver) = 0;
+
+  /// Of mobility × stiffness, from just below, for a body that is unloaded and stays so. Zero if unknown.
+  virtual double largest_eigenvalue() = 0;
+  /// The same for the body as it stands, among the modes that have much of its present acceleration. It moves
+  /// the nodes by a rounding error.
+  virtual double eigenvalue_of_vibration() = 0;
+  virtual void scale_mobility(double factor) = 0;
 
   /// It keeps a reference to the engine, whose nodes must have their lightest_inertia.
   virtual std::unique_ptr<Statics> statics() = 0;
@@ -98,6 +111,8 @@ class Engine {
   virtual std::vector<double> reactions() = 0;
   /// In force × cells.
   virtual double kinetic_energy() const = 0;
+  /// The sum of the inverse mobilities.
+  virtual double mass() const = 0;
   virtual bool finite() const = 0;
 };
 

@@ -71,6 +71,58 @@ TestResult without_load_path(const Body& body, const Rig& rig, const Loading& lo
   return result;
 }
 
+bool is_undriven(const Rig& rig) {
+  return std::ranges::any_of(
+      rig.holds, [](const Hold& hold) { return hold.kind == Hold::Kind::sudden && hold.travel != 0; });
+}
+
+TestResult load_body(const Sample& sample, const Body& body, const Rig& rig, const Loading& loading,
+                     const TestOptions& options) {
+  const bool dynamic = loading.mode == Loading::Mode::dynamic;
+  Inertia inertia =
+      dynamic ? physical_inertia(body, sample.density, loading.stepping) : lightest_inertia(body);
+  if (dynamic && !(inertia.time_step > 0 && std::isfinite(inertia.time_step))) {
+    throw std::runtime_error(
+        "the stable time step is zero or non-finite; reduce the contrast in the material");
+  }
+  even_out_masses(rig, inertia.mobility);
+  const bool needs_double =
+      loading.care.double_precision ||
+      (!dynamic && body.softens() &&
+       outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
+  const auto engine =
+      make_engine(body, rig, inertia.mobility, needs_double ? Precision::double_precision : options.precision,
+                  options.threads);
+  inertia.mobility = std::vector<float>();
+  // On a static path, no node moves by its mass.
+  const bool fast = loading.stepping == Stepping::fast && (dynamic || !body.softens());
+  const double haste = fast ? std::sqrt(hasten(*engine, body, options.share_of_limit)) : 1;
+  inertia.time_step *= haste;
+
+  const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
+                                          inertia.time_step / body.lattice.spacing
+                                    : lightest_wave_speed(body) * haste;
+  Recorder recorder(body, rig, *engine, wave_speed, loading, options);
+  if (fast) recorder.watch_stability();
+  if (!rig.has(Hold::Kind::constant) ||
+      preload(*engine, recorder, rig, rig.settling_length / wave_speed, !dynamic)) {
+    recorder.start_clock(inertia.time_step);
+    if (is_undriven(rig)) {
+      follow_forces(*engine, recorder, rig);
+    } else if (dynamic) {
+      load_dynamically(recorder, loading, inertia.time_step, body.lattice.spacing);
+    } else {
+      const auto load = body.softens() ? follow_static_path : load_quasi_statically;
+      load(*engine, recorder, body, rig, loading, least_modulus_of(sample, body, loading.care));
+    }
+  }
+  TestResult result = recorder.finish(sample.shape.notches);
+  result.time_step = inertia.time_step;
+  result.added_mass = inertia.added_mass;
+  result.unsoftening_share = body.unsoftening_share;
+  return result;
+}
+
 }  // namespace
 
 double travel_at(const Loading& loading, double time) {
@@ -86,9 +138,7 @@ double time_to_travel(const Loading& loading, double travel) {
 TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& loading,
                     const TestOptions& options) {
   const bool dynamic = loading.mode == Loading::Mode::dynamic;
-  const bool undriven = std::ranges::any_of(
-      given_rig.holds, [](const Hold& hold) { return hold.kind == Hold::Kind::sudden && hold.travel != 0; });
-  if (dynamic && !undriven && !(loading.velocity > 0 && loading.ramp_time >= 0)) {
+  if (dynamic && !is_undriven(given_rig) && !(loading.velocity > 0 && loading.ramp_time >= 0)) {
     throw std::invalid_argument("dynamic loading needs a positive velocity and a ramp time of zero or more");
   }
   const Body body = make_body(sample);
@@ -97,41 +147,15 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
   if (!whole && !fitted) return without_load_path(body, given_rig, loading, options);
   const Rig& rig = whole ? given_rig : *fitted;
 
-  Inertia inertia = dynamic ? physical_inertia(body, sample.density) : lightest_inertia(body);
-  if (dynamic && !(inertia.time_step > 0 && std::isfinite(inertia.time_step))) {
-    throw std::runtime_error(
-        "the stable time step is zero or non-finite; reduce the contrast in the material");
+  try {
+    return load_body(sample, body, rig, loading, options);
+  } catch (const Unstable&) {
+    Loading careful = loading;
+    careful.stepping = Stepping::conservative;
+    TestResult result = load_body(sample, body, rig, careful, options);
+    result.fell_back = true;
+    return result;
   }
-  even_out_masses(rig, inertia.mobility);
-  const bool needs_double =
-      loading.care.double_precision ||
-      (!dynamic && body.softens() &&
-       outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
-  const auto engine =
-      make_engine(body, rig, inertia.mobility, needs_double ? Precision::double_precision : options.precision,
-                  options.threads);
-  inertia.mobility = std::vector<float>();
-
-  const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
-                                          inertia.time_step / body.lattice.spacing
-                                    : lightest_wave_speed(body);
-  Recorder recorder(body, rig, *engine, wave_speed, loading, options);
-  if (!rig.has(Hold::Kind::constant) ||
-      preload(*engine, recorder, rig, rig.settling_length / wave_speed, !dynamic)) {
-    recorder.start_clock(inertia.time_step);
-    if (undriven) {
-      follow_forces(*engine, recorder, rig);
-    } else if (dynamic) {
-      load_dynamically(recorder, loading, inertia.time_step, body.lattice.spacing);
-    } else {
-      const auto load = body.softens() ? follow_static_path : load_quasi_statically;
-      load(*engine, recorder, body, rig, loading.care, least_modulus_of(sample, body, loading.care));
-    }
-  }
-  TestResult result = recorder.finish(sample.shape.notches);
-  result.time_step = inertia.time_step;
-  result.unsoftening_share = body.unsoftening_share;
-  return result;
 }
 
 }  // namespace firn::model

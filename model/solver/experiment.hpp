@@ -8,6 +8,7 @@
 #include "model/solver/care.hpp"
 #include "model/solver/curve.hpp"
 #include "model/solver/damage.hpp"
+#include "model/solver/inertia.hpp"
 #include "model/solver/rig.hpp"
 #include "model/solver/sample.hpp"
 
@@ -28,6 +29,7 @@ struct Loading {
   Care care;
   /// In seconds, dynamic only. If positive, the test is an impact: it lasts this long, and has no peak.
   double duration = 0;
+  Stepping stepping = Stepping::conservative;
 };
 
 /// The drive in dynamic loading, in metres, and the time at which it gets that far.
@@ -45,8 +47,10 @@ struct Progress {
 struct TestOptions {
   Precision precision = Precision::single_precision;
   int threads = 1;
-  /// Called after every step. Throwing from it abandons the test.
+  /// Called after every step; a test that falls back counts them anew. Throwing from it abandons the test.
   std::function<void(const Progress&)> observer;
+  /// Fast stepping raises the body's largest eigenvalue to this share of the limit of stability.
+  double share_of_limit = 0.88;
 };
 
 struct TestResult {
@@ -68,7 +72,9 @@ struct TestResult {
   double unsoftening_share = 0;  // see Body
   std::int64_t bonds = 0;
   std::int64_t steps = 0;
-  double time_step = 0;  // s; zero in quasi-static loading
+  double time_step = 0;    // s; zero in quasi-static loading
+  double added_mass = 0;   // see Inertia
+  bool fell_back = false;  // fast stepping proved unstable, so the test was repeated with conservative steps
   Damage peak_damage, final_damage;
   std::optional<Crack> crack;
   std::vector<CurvePoint> curve;

@@ -68,6 +68,17 @@ void Holds<Real>::add_group(Group group, const Body& body) {
 }
 
 template <class Real>
+void Holds<Real>::scale_mobility(double factor) {
+  for (std::vector<Group>* groups : {&means_, &ties_, &tractions_, &forces_}) {
+    for (Group& group : *groups) {
+      group.mobility *= factor;
+      for (Member& member : group.members) member.mobility *= factor;
+    }
+  }
+  traction_mobility_ *= factor;
+}
+
+template <class Real>
 double Holds<Real>::share_of(const Group& force) const {
   return !preload_ ? 1 : holds_[force.hold].kind == Hold::Kind::constant ? *preload_ : 0;
 }

@@ -18,6 +18,9 @@ class Holds {
   /// Gives each slab its held cells.
   Holds(const std::vector<Hold>& holds, std::vector<Slab<Real>>& slabs);
 
+  /// Call when all the slabs' mobilities have changed by this factor.
+  void scale_mobility(double factor);
+
   /// Zeroes the sums, and returns them for a sweep to add to.
   double* fresh_sums();
   /// The force on each hold, from the last sweep's sums.

@@ -43,21 +43,56 @@ std::vector<float> stiffness_component(const Body& body, int row, int column) {
   });
 }
 
+// The least ratio of a node's mass to its springs, once those under it have been weighted up to it.
+double weighted_ratio(const std::vector<float>& springs, const Property& density) {
+  // Past this share of the nodes, weighting would only make the whole body denser.
+  constexpr double most_nodes = 0.25;
+  constexpr int halvings = 12;
+  double nodes = 0, mass = 0, stiffness = 0, low = HUGE_VAL;
+  for (std::size_t node = 0; node < springs.size(); ++node) {
+    if (springs[node] == 0) continue;
+    nodes += 1;
+    mass += density.factor(node);
+    stiffness += springs[node];
+    low = std::min<double>(low, density.factor(node) / springs[node]);
+  }
+  // With this ratio, the stiff nodes alone would have more than the allowed mass.
+  double high = (1 + most_added_mass) * mass / stiffness;
+  for (int halving = 0; halving < halvings; ++halving) {
+    const double ratio = std::sqrt(low * high);
+    double weighted = 0, added = 0;
+    for (std::size_t node = 0; node < springs.size(); ++node) {
+      const double lack = std::max(0.0, ratio * springs[node] - density.factor(node));
+      weighted += lack > 0 ? 1 : 0;
+      added += lack;
+    }
+    (weighted <= most_nodes * nodes && added <= most_added_mass * mass ? low : high) = ratio;
+  }
+  return low;
+}
+
 }  // namespace
 
-Inertia physical_inertia(const Body& body, const Property& density) {
+Inertia physical_inertia(const Body& body, const Property& density, Stepping stepping) {
   Inertia inertia{sum_springs(body, [](const Bond&) { return 1.0; })};
+  const std::vector<float>& springs = inertia.mobility;  // until each is replaced
   double least = std::numeric_limits<double>::infinity();
-  for (std::size_t node = 0; node < inertia.mobility.size(); ++node) {
-    if (body.family_size[node] > 0)
-      least = std::min<double>(least, density.factor(node) / inertia.mobility[node]);
+  for (std::size_t node = 0; node < springs.size(); ++node) {
+    if (body.family_size[node] > 0) least = std::min<double>(least, density.factor(node) / springs[node]);
   }
-  const double step_squared = 0.8 * 0.8 * 2 * least;
+  const double ratio = stepping == Stepping::fast ? weighted_ratio(springs, density) : least;
+  const double step_squared = 0.8 * 0.8 * 2 * ratio;
   inertia.time_step = std::sqrt(step_squared * density.mean * body.lattice.spacing / body.force_density);
-  for (std::size_t node = 0; node < inertia.mobility.size(); ++node) {
-    inertia.mobility[node] =
-        body.family_size[node] > 0 ? static_cast<float>(step_squared / density.factor(node)) : 0;
+  double real_mass = 0, added_mass = 0;
+  for (std::size_t node = 0; node < springs.size(); ++node) {
+    if (body.family_size[node] == 0) continue;
+    const double real = density.factor(node);
+    const double mass = ratio > least ? std::max(real, ratio * springs[node]) : real;
+    real_mass += real;
+    added_mass += mass - real;
+    inertia.mobility[node] = static_cast<float>(step_squared / mass);
   }
+  inertia.added_mass = added_mass > 0 ? added_mass / real_mass : 0;
   return inertia;
 }
 

@@ -11,7 +11,10 @@ namespace firn::model {
 namespace {
 
 // docs/performance.md says how these were chosen, and how the result compares with slow dynamic loading.
-constexpr int resting_steps = 16;          // of rest, after which the load may rise
+constexpr int resting_steps = 16;  // of rest, after which the load may rise
+// Until a crack has run this share of a horizon in one go, the body hardly rings, and a short rest is enough.
+constexpr double share_of_a_crack = 0.1;
+constexpr int calm_resting_steps = 3;
 constexpr double least_rise = 0.005;       // of the load, each time
 constexpr double rise_a_crossing = 0.005;  // at least, in the time that a wave needs to cross the sample
 constexpr double rise_a_step = 0.01;       // at most, so that a break can halt the rise
@@ -36,9 +39,18 @@ double linear_drive(const Body& body, const Rig& rig, double share) {
   return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
 }
 
+Solver solver_for(const Body& body, const Rig& rig, const Loading& loading) {
+  // In a smaller body, the grids cost more than they save.
+  constexpr int least_reaches = 12;
+  const bool large = rig.settling_length >= least_reaches * body.stencil.reach;
+  // The grids would miss a thin layer or a strut.
+  return loading.stepping == Stepping::fast && large && !loading.care.reserves ? Solver::multigrid
+                                                                               : Solver::plain;
+}
+
 // Leaves the body in equilibrium at that drive, unless the report says otherwise.
 SolveReport solve_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
-                             double drive, bool thorough) {
+                             double drive, Solver solver) {
   const auto proceed = [&] { return recorder.count_iteration(); };
   // A preloaded body is not linear about its unloaded state, and may have closed cracks.
   if (rig.has(Hold::Kind::constant)) {
@@ -48,12 +60,15 @@ SolveReport solve_statically(Engine& engine, Recorder& recorder, const Body& bod
     };
     return engine.statics()->solve(drive, tolerance, [&](double) { return proceed(); });
   }
-  SolveReport report = engine.solve_equilibrium(drive, proceed, thorough);
+  SolveReport report = engine.solve_equilibrium(drive, proceed, solver);
+  if (solver == Solver::multigrid && report.end != SolveReport::End::converged &&
+      report.end != SolveReport::End::stopped)
+    return solve_statically(engine, recorder, body, rig, drive, Solver::plain);
   // A very weak bond asks for a drive whose forces underflow. The solve breaks nothing, so it can use a
   // larger one.
   if (const double larger = linear_drive(body, rig, 1);
       report.end == SolveReport::End::broke_down && larger > drive) {
-    report = engine.solve_equilibrium(larger, proceed, thorough);
+    report = engine.solve_equilibrium(larger, proceed, solver);
     std::vector<double> displacements = engine.displacements();
     for (double& value : displacements) value *= drive / larger;
     engine.set_displacements(displacements);
@@ -87,11 +102,10 @@ std::optional<double> scale_up(Engine& engine, Recorder& recorder, double& drive
 }
 
 // The steps in which waves along a body take away the stretch that scaling gives to a part that turns.
-double turning_steps(const Body& body) {
+double turning_steps(const Body& body, const Recorder& recorder) {
   constexpr double round_trips = 3;
   const Lattice& lattice = body.lattice;
-  return round_trips * 2 * std::max({lattice.columns, lattice.rows, lattice.layers}) /
-         lightest_wave_speed(body);
+  return round_trips * 2 * std::max({lattice.columns, lattice.rows, lattice.layers}) / recorder.wave_speed();
 }
 
 // Raises the drive by `rise(highest load)` a step, in motion, to near the first break. Returns false if the
@@ -115,7 +129,8 @@ bool approach_first_break(Engine& engine, Recorder& recorder, const Body& body, 
   if (rig.has(Hold::Kind::constant)) {
     // No bond's load is in proportion to the drive, so none tells how far there is to go.
     constexpr double cautious_level = 0.8, turnings = 3;
-    const double share = rig.turns ? std::min(rise_a_step, turnings / turning_steps(body)) : rise_a_step;
+    const double share =
+        rig.turns ? std::min(rise_a_step, turnings / turning_steps(body, recorder)) : rise_a_step;
     engine.watch_loads_above(cautious_level);
     return move_up(recorder, drive,
                    [&](double load) { return drive * share * (load > cautious_level ? 0.25 : 1); });
@@ -126,7 +141,8 @@ bool approach_first_break(Engine& engine, Recorder& recorder, const Body& body, 
   const std::optional<double> level = scale_up(engine, recorder, drive, linear_level);
   if (!level) return false;
   engine.watch_loads_above(near_breaking);
-  return move_up(recorder, drive, [rise = drive / *level / turning_steps(body)](double) { return rise; });
+  return move_up(recorder, drive,
+                 [rise = drive / *level / turning_steps(body, recorder)](double) { return rise; });
 }
 
 }  // namespace
@@ -150,10 +166,12 @@ void refuse_loose_sample() {
 }
 
 void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
-                           const Care& care, double least_modulus) {
+                           const Loading& loading, double least_modulus) {
+  const Care& care = loading.care;
   if (!recorder.record_rest()) return;
   double drive = first_drive(recorder, body, rig, 0);
-  const SolveReport solve = solve_statically(engine, recorder, body, rig, drive, false);
+  const SolveReport solve =
+      solve_statically(engine, recorder, body, rig, drive, solver_for(body, rig, loading));
   const bool firm =
       !care.reserves || is_firm(engine, body, rig, drive, solve, least_modulus, recorder.rest_load());
   if (firm) {
@@ -161,7 +179,8 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
   } else if (care.must_be_firm) {
     refuse_loose_sample();
   } else if (!rig.has(Hold::Kind::constant) &&
-             solve_statically(engine, recorder, body, rig, drive, true).end != SolveReport::End::converged) {
+             solve_statically(engine, recorder, body, rig, drive, Solver::thorough).end !=
+                 SolveReport::End::converged) {
     // A body that is not rigid has no single solution. It finds its own way from rest.
     engine.set_displacements(std::vector<double>(body.lattice.nodes() * body.lattice.dimensions));
   }
@@ -174,20 +193,25 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
   if (!approach_first_break(engine, recorder, body, rig, drive)) return;
 
   engine.watch_loads_above(watched_level);
-  const double creep = rise_a_crossing * body.stencil.reach / (2.0 * rig.settling_length);
+  // The constants count steps of the lightest_inertia, and a hastened body does as much in fewer.
+  const double haste = recorder.wave_speed() / lightest_wave_speed(body);
+  const double creep = rise_a_crossing * body.stencil.reach / (2.0 * rig.settling_length) * haste;
   const double crack = body.bonds_across_a_horizon();
   const auto event = static_cast<std::size_t>(std::ceil(crack / events_a_horizon));
   const double longest_rest =
-      rig.rings ? settlings_after_a_crack * rig.settling_length / lightest_wave_speed(body) : 0;
+      rig.rings ? settlings_after_a_crack * rig.settling_length / recorder.wave_speed() : 0;
   // Over such rests, damping would take away the vibration that carries a crack past obstacles in a dynamic
   // test.
-  const double retention = rig.rings ? 1 : 1 - damping;
+  const double retention = rig.rings ? 1 : 1 - damping * haste;
   std::size_t breaks = 0;
   double breaks_since_rise = 0;
+  // In an uneven body, a few bonds may be a whole strut.
+  int rest = loading.stepping == Stepping::fast && !care.reserves ? calm_resting_steps : resting_steps;
   double goal = drive;
   double highest_load = watched_level;
   for (int rested = 0;;) {
-    if (rested >= resting_steps && rested >= longest_rest * std::min(1.0, breaks_since_rise / crack)) {
+    if (breaks_since_rise > share_of_a_crack * crack) rest = resting_steps;
+    if (rested * haste >= rest && rested >= longest_rest * std::min(1.0, breaks_since_rise / crack)) {
       // Straight to where the most loaded bond, vibration included, just breaks.
       goal = drive * std::max(1 + least_rise, just_past_breaking / highest_load);
       breaks_since_rise = 0;
@@ -197,8 +221,8 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
       highest_load = watched_level;
       breaks = 0;
     }
-    const double next =
-        std::min(std::clamp(goal, drive * (1 + creep), drive * (1 + rise_a_step)), recorder.last_drive());
+    const double next = std::min(std::clamp(goal, drive * (1 + creep), drive * (1 + rise_a_step * haste)),
+                                 recorder.last_drive());
     const StepReport* report =
         recorder.step(drive, {.drive = next, .retention = retention, .scale = next / drive});
     if (report == nullptr) return;

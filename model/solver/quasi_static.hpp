@@ -17,6 +17,6 @@ double first_drive(const Recorder& recorder, const Body& body, const Rig& rig, d
 /// An uneven body whose modulus is under `least_modulus`, and any whose test goes on after its load has
 /// fallen, is loaded from rest to rest instead. The engine must have the body's lightest_inertia.
 void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
-                           const Care& care, double least_modulus);
+                           const Loading& loading, double least_modulus);
 
 }  // namespace firn::model

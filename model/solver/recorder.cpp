@@ -21,6 +21,7 @@ Recorder::Recorder(const Body& body, const Rig& rig, Engine& engine, double wave
       engine_(engine),
       loading_(loading),
       options_(options),
+      wave_speed_(wave_speed),
       instruments_(engine, rig, body.lattice.spacing),
       filter_(is_filtered(rig) ? rig.settling_length / wave_speed : 0),
       recovery_(!is_filtered(rig) && loading.care.discounts_ringing ? rig.settling_length / wave_speed : 0),
@@ -30,8 +31,14 @@ Recorder::Recorder(const Body& body, const Rig& rig, Engine& engine, double wave
   if (loading.care.reserves) reserves_.emplace(body, rig, engine, rig.settling_length / wave_speed);
 }
 
-bool Recorder::step_before_test(const Motion& motion) {
+const StepReport& Recorder::advance(double drive, const Motion& motion) {
   const StepReport& report = engine_.step(motion);
+  if (watch_) watch_->follow(drive, report);
+  return report;
+}
+
+bool Recorder::step_before_test(const Motion& motion) {
+  const StepReport& report = advance(0, motion);
   if (!std::isfinite(rig_.load(report.reactions))) fail_non_finite();
   record_damage(report);
   result_.damaged_by_preload = damage_.has_begun();
@@ -61,7 +68,7 @@ std::optional<double> Recorder::time() const {
 
 const StepReport* Recorder::step(double drive, const Motion& motion) {
   const Readings readings = instruments_.read();
-  const StepReport& report = engine_.step(motion);
+  const StepReport& report = advance(drive, motion);
   LoadFilter::Reading load = filter_.read(rig_.load(report.reactions), drive, damage_.has_begun());
   has_fallen_ = has_fallen_ || last_.fallen;
   // From then on, only a load that lasts can be a new peak.
@@ -72,7 +79,7 @@ const StepReport* Recorder::step(double drive, const Motion& motion) {
 
 const StepReport* Recorder::step_at_rest(double drive) {
   const Readings readings = instruments_.read();
-  const StepReport& report = engine_.step({.drive = drive});
+  const StepReport& report = advance(drive, {.drive = drive});
   const double load = rig_.load(report.reactions);
   has_rested_ = true;
   intact_since_rest_ = report.broken.empty();
@@ -80,7 +87,7 @@ const StepReport* Recorder::step_at_rest(double drive) {
 }
 
 const StepReport* Recorder::step_in_balance(double drive) {
-  const StepReport& report = engine_.step({.drive = drive, .retention = 0, .drift = 0});
+  const StepReport& report = advance(drive, {.drive = drive, .retention = 0, .drift = 0});
   const double load = rig_.load(report.reactions);
   return record(drive, {load, load}, instruments_.read(), report) ? &report : nullptr;
 }
@@ -88,7 +95,7 @@ const StepReport* Recorder::step_in_balance(double drive) {
 const StepReport* Recorder::pass(double drive, const Motion& motion) {
   // Over such a rise, any body is linear.
   constexpr double linear_rise = 1.06;
-  const StepReport& report = engine_.step(motion);
+  const StepReport& report = advance(drive, motion);
   if (!std::isfinite(rig_.load(report.reactions))) fail_non_finite();
   if (!report.broken.empty() && std::exchange(intact_since_rest_, false) &&
       drive < linear_rise * last_.drive && drive < last_drive()) {
@@ -233,6 +240,7 @@ std::optional<TestResult::Stop> Recorder::reason_to_stop(double drive) const {
 }
 
 void Recorder::fail_non_finite() const {
+  if (watch_) throw Unstable();
   throw std::runtime_error(
       "the solution became non-finite by step " + std::to_string(result_.steps) +
       "; reduce the contrast in the material or the velocity, or use precision = \"double\"");
@@ -241,6 +249,7 @@ void Recorder::fail_non_finite() const {
 TestResult Recorder::finish(const std::vector<Cut>& notches) {
   constexpr std::size_t stored_points = 500;
   if (!engine_.finite()) fail_non_finite();
+  if (watch_) watch_->finish();
   // Even a test that ended before its drive set off has a curve.
   if (curve_.empty()) curve_.add({.step = result_.steps, .readings = instruments_.read(), .time = time()});
   result_.peak = curve_.peak();

@@ -5,6 +5,7 @@
 #include "model/solver/instruments.hpp"
 #include "model/solver/load_filter.hpp"
 #include "model/solver/reserves.hpp"
+#include "model/solver/stability.hpp"
 
 namespace firn::model {
 
@@ -14,6 +15,9 @@ class Recorder {
   /// `wave_speed` is in cells a step.
   Recorder(const Body& body, const Rig& rig, Engine& engine, double wave_speed, const Loading& loading,
            const TestOptions& options);
+
+  /// From now on, steps and `finish` throw Unstable for a body that is.
+  void watch_stability() { watch_.emplace(engine_, body_, rig_); }
 
   /// Makes a step of the preload. Its damage counts. Returns whether the test goes on.
   bool step_before_test(const Motion& motion);
@@ -42,6 +46,7 @@ class Recorder {
 
   /// The drive, in cells, at which the test stops at the latest.
   double last_drive() const;
+  double wave_speed() const { return wave_speed_; }
   /// In the rig's units.
   double peak_load() const { return last_.peak_load; }
   /// That with the drive at zero, which only constant forces cause.
@@ -68,6 +73,7 @@ class Recorder {
     double products_ = 0, squares_ = 0;
   };
 
+  const StepReport& advance(double drive, const Motion& motion);
   bool record(double drive, LoadFilter::Reading load, const Readings& readings, const StepReport& report);
   void take_slopes(const CurvePoint& point, double work, const StepReport& report);
 
@@ -87,6 +93,8 @@ class Recorder {
   Engine& engine_;
   const Loading& loading_;
   const TestOptions& options_;
+  double wave_speed_;
+  std::optional<StabilityWatch> watch_;
   Instruments instruments_;
   LoadFilter filter_;
   LoadFilter recovery_;  // for a body that rings only once its load has fallen

@@ -5,8 +5,6 @@
 #include <limits>
 #include <stdexcept>
 
-#include "model/solver/inertia.hpp"
-
 namespace firn::model {
 namespace {
 
@@ -121,7 +119,7 @@ class Relaxation {
   const Rig& rig_;
   double drive_;
   double crack_ = body_.bonds_across_a_horizon();
-  double settling_steps_ = rig_.settling_length / lightest_wave_speed(body_);
+  double settling_steps_ = rig_.settling_length / recorder_.wave_speed();
   double weakest_bond_ = std::numeric_limits<double>::max();  // its force at breaking
 };
 

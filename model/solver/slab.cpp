@@ -7,7 +7,7 @@
 #include <new>
 #include <numeric>
 
-#include "model/solver/flush_denormals.hpp"
+#include "model/solver/slab_threads.hpp"
 #include "model/solver/soft_zone.hpp"
 
 namespace firn::model {
@@ -160,17 +160,13 @@ void Slab<Real>::report_broken(int bond, int x, int row, int layer) {
 template <class Real>
 void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep) {
   const int count = static_cast<int>(slabs.size());
-#pragma omp parallel num_threads(count) if (count > 1)
-  {
-    const FlushDenormals flush;
-#pragma omp for schedule(static)
-    for (int i = 0; i < count; ++i) {
-      if (i > 0) slabs[i].pull_rows(slabs[i - 1]);
-      if (i + 1 < count) slabs[i].pull_rows(slabs[i + 1]);
-    }
-#pragma omp for schedule(static) nowait
-    for (int i = 0; i < count; ++i) sweep(slabs[i]);
-  }
+  in_parallel(
+      slabs,
+      [&](int i) {
+        if (i > 0) slabs[i].pull_rows(slabs[i - 1]);
+        if (i + 1 < count) slabs[i].pull_rows(slabs[i + 1]);
+      },
+      [&](int i) { sweep(slabs[i]); });
 }
 
 template void sweep_in_parallel(std::vector<Slab<float>>&, const std::function<void(Slab<float>&)>&);

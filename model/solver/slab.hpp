@@ -114,6 +114,7 @@ struct Slab {
   const Body* body;
   Threshold threshold;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
+  bool spare = false;  // see slab_threads.hpp
   PaddedArray<Real> states, motions, forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
 
@@ -137,7 +138,7 @@ auto& owner_of(Slabs& slabs, int row) {
   return *std::ranges::find_if(slabs, [row](const auto& slab) { return row < slab.end_row; });
 }
 
-/// Brings each slab's copies of its neighbours' rows up to date, and then sweeps each on a thread of its own.
+/// Brings each slab's copies of its neighbours' rows up to date, and then sweeps them all.
 template <class Real>
 void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep);
 

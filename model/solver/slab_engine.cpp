@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <random>
 #include <utility>
 
+#include "model/solver/lanczos.hpp"
+#include "model/solver/multigrid.hpp"
 #include "model/solver/simd.hpp"
 #include "model/solver/slab_operator.hpp"
 #include "model/solver/slab_statics.hpp"
+#include "model/solver/tangent_operator.hpp"
 
 namespace firn::model {
 namespace {
@@ -32,24 +36,27 @@ std::array<double, 3> response_series(bool pressed) {
   return {response(middle) - slope * middle + bend * middle * middle, slope - 2 * bend * middle, bend};
 }
 
-double largest_critical_stretch(const Body& body) {
-  if (body.critical_stretch.factors.empty()) return body.critical_stretch.mean;
-  double largest = 0;
-  for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
-    if (body.is_breakable(node)) largest = std::max(largest, body.stretch_at(node));
-  }
-  return largest;
-}
-
 template <class Real>
 std::vector<Slab<Real>> cut_into_slabs(const Body& body, const std::vector<float>& mobility, int threads) {
   // A slab must be thick enough to supply its neighbours, and to be worth a thread.
   const int rows = body.lattice.rows;
-  const int count = std::max(1, std::min(threads, rows / (2 * body.stencil.reach)));
+  const int thinnest = 2 * body.stencil.reach;
+  const int count = std::max(1, std::min(threads, rows / thinnest));
+  // Each spare slab costs as much as two more rows.
+  constexpr int spares_between = 4, spares_a_slab = 20, thinnest_a_slab = 16;
+  const int spare_rows = std::max(thinnest, rows / count / spares_a_slab);
+  const int spares = rows / count >= thinnest_a_slab * thinnest ? spares_between : 0;
+  const int own_rows = rows - (count - 1) * spares * spare_rows;
   std::vector<Slab<Real>> slabs;
-  slabs.reserve(count);
-  for (int i = 0; i < count; ++i)
-    slabs.emplace_back(body, mobility, rows * i / count, rows * (i + 1) / count);
+  slabs.reserve(count * (1 + spares));
+  const auto add = [&](int thickness) -> Slab<Real>& {
+    const int first = slabs.empty() ? 0 : slabs.back().end_row;
+    return slabs.emplace_back(body, mobility, first, first + thickness);
+  };
+  for (int i = 0; i < count; ++i) {
+    for (int spare = 0; i > 0 && spare < spares; ++spare) add(spare_rows).spare = true;
+    add(own_rows * (i + 1) / count - own_rows * i / count);
+  }
   return slabs;
 }
 
@@ -62,7 +69,7 @@ SlabEngine<Real>::SlabEngine(const Body& body, const Rig& rig, const std::vector
       rig_(rig),
       slabs_(cut_into_slabs<Real>(body, mobility, threads)),
       holds_(rig.holds, slabs_),
-      largest_stretch_(largest_critical_stretch(body)) {
+      largest_stretch_(body.largest_stretch()) {
   simd_target();  // settles the dispatch before any thread needs it
   watch_loads_above(1);
 }
@@ -137,14 +144,14 @@ const StepReport& SlabEngine<Real>::step(const Motion& motion) {
 
 template <class Real>
 void SlabEngine<Real>::set_origin() {
-  origin_.resize(slabs_.front().packed_index(0, body_.lattice.rows, 0, 0));
+  origin_.resize(packed_size());
   SlabOperator<Real>(slabs_, terms_, holds_).read_displacements(origin_);
   for_each_component([](Real, Real& velocity, std::size_t) { velocity = 0; });
 }
 
 template <class Real>
 SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::function<bool()>& proceed,
-                                                bool thorough) {
+                                                Solver solver) {
   // An iteration carries news one reach; this many of them, at least, show whether the energy has settled.
   constexpr int least_window = 10, windows_a_settling = 4;
   if (!proceed()) return {SolveReport::End::stopped};
@@ -154,16 +161,76 @@ SolveReport SlabEngine<Real>::solve_equilibrium(double drive, const std::functio
   stiffness.apply(solution, residual);
   std::vector<double> reactions;
   holds_.read_reactions(reactions);
+  const bool thorough = solver == Solver::thorough;
   const Convergence convergence{
       .energy = rig_.load(reactions) * drive,
       .window = std::max(least_window, rig_.settling_length / body_.stencil.reach / windows_a_settling),
       .ends_at_rounding = !rig_.guess || thorough,
       .thorough = thorough};
   const SolveReport report =
-      conjugate_gradients(stiffness, solution, std::move(residual), convergence, proceed);
+      solver == Solver::multigrid
+          ? Multigrid<Real>(stiffness, slabs_.front(), rig_)
+                .solve(solution, std::move(residual), convergence.energy, proceed)
+          : conjugate_gradients(stiffness, solution, std::move(residual), convergence, proceed);
   stiffness.set_displacements(solution);
   for_each_component([](Real, Real& velocity, std::size_t) { velocity = 0; });
   return report;
+}
+
+template <class Real>
+template <class Visit>
+void SlabEngine<Real>::for_each_mobility(Visit visit) const {
+  for (const Slab<Real>& slab : slabs_) {
+    const std::ptrdiff_t cells = slab.line(slab.end_row - slab.first_row, 0) * slab.width;
+    Real* mobility = slab.motion(slab.first_row, 0, 0) + slab.dimensions * lanes;
+    for (std::ptrdiff_t cell = 0; cell < cells; ++cell) {
+      for (int lane = 0; lane < lanes; ++lane) visit(mobility[cell * (slab.dimensions + 1) * lanes + lane]);
+    }
+  }
+}
+
+template <class Real>
+double SlabEngine<Real>::largest_eigenvalue() {
+  // In cells. Bonds are linear under it, and none has begun to soften.
+  constexpr double farthest = 1e-6;
+  SlabOperator<Real> stiffness(slabs_, terms_, holds_);
+  std::vector<Real> start(packed_size());
+  // NOLINTNEXTLINE(cert-msc32-c,cert-msc51-cpp): a run must repeat to the bit
+  std::minstd_rand random;
+  for (Real& value : start) value = static_cast<Real>(2.0 * static_cast<double>(random()) / random.max() - 1);
+  // Then every mode has about the same energy.
+  stiffness.times_root_of_mobility(start);
+  stiffness.keep_holds_still(start);
+  double most_mobility = 0;
+  for_each_mobility([&](Real mobility) { most_mobility = std::max<double>(most_mobility, mobility); });
+  const double eigenvalue = model::largest_eigenvalue(
+      stiffness, std::move(start), farthest / std::sqrt(most_mobility), steps_to_single_out(packed_size()));
+  stiffness.set_displacements(std::vector<Real>(packed_size()));
+  return eigenvalue;
+}
+
+template <class Real>
+double SlabEngine<Real>::eigenvalue_of_vibration() {
+  constexpr int steps = 5;
+  // Of the critical stretch: well over rounding, and still linear.
+  constexpr double nudge = 0.1, most_stretch = 0.01;
+  SlabOperator<Real> stiffness(slabs_, terms_, holds_);
+  TangentOperator<Real> tangent(stiffness, packed_size(),
+                                nudge * std::min(most_stretch, body_.damaging_stretch()));
+  return model::largest_eigenvalue(tangent, tangent.accelerations(), 1, steps);
+}
+
+template <class Real>
+void SlabEngine<Real>::scale_mobility(double factor) {
+  for_each_mobility([&](Real& mobility) { mobility = static_cast<Real>(mobility * factor); });
+  holds_.scale_mobility(factor);
+}
+
+template <class Real>
+double SlabEngine<Real>::mass() const {
+  double sum = 0;
+  for_each_mobility([&](Real mobility) { sum += mobility > 0 ? 1.0 / mobility : 0; });
+  return sum;
 }
 
 template <class Real>
@@ -240,7 +307,7 @@ void SlabEngine<Real>::set_displacements(const std::vector<double>& values) {
 
 template <class Real>
 std::vector<double> SlabEngine<Real>::reactions() {
-  std::vector<Real> accelerations(slabs_.front().packed_index(0, body_.lattice.rows, 0, 0));
+  std::vector<Real> accelerations(packed_size());
   const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), accelerations.data()};
   sweep_in_parallel<Real>(slabs_, [&](Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
   std::vector<double> forces;

@@ -1,9 +1,10 @@
 #include "model/solver/slab_operator.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
-#include "model/solver/flush_denormals.hpp"
+#include "model/solver/slab_threads.hpp"
 #include "model/solver/vector_kernel.hpp"
 
 namespace firn::model {
@@ -16,12 +17,9 @@ SlabOperator<Real>::SlabOperator(std::vector<Slab<Real>>& slabs, const std::vect
 template <class Real>
 template <class Visit>
 void SlabOperator<Real>::for_each_row(Visit visit) const {
-  const int count = static_cast<int>(slabs_.size());
-#pragma omp parallel for num_threads(count) if (count > 1) schedule(static)
-  for (int i = 0; i < count; ++i) {
-    const FlushDenormals flush;
+  in_parallel(slabs_, [&](int i) {
     for (int row = slabs_[i].first_row; row < slabs_[i].end_row; ++row) visit(slabs_[i], row);
-  }
+  });
 }
 
 template <class Real>
@@ -137,6 +135,11 @@ void SlabOperator<Real>::times_mass(std::span<Real> x) const {
 template <class Real>
 void SlabOperator<Real>::times_mobility(Real factor, std::span<Real> x) const {
   change_by_mobility(x, [factor](Real value, Real mobility) { return factor * mobility * value; });
+}
+
+template <class Real>
+void SlabOperator<Real>::times_root_of_mobility(std::span<Real> x) const {
+  change_by_mobility(x, [](Real value, Real mobility) { return std::sqrt(mobility) * value; });
 }
 
 template <class Real>

@@ -28,6 +28,7 @@ class SlabOperator final : public Operator<Real> {
   void times_mass(std::span<Real> x) const;
   /// Turns forces into accelerations, times a factor.
   void times_mobility(Real factor, std::span<Real> x) const;
+  void times_root_of_mobility(std::span<Real> x) const;
   /// Takes from a displacement all that would move a hold.
   void keep_holds_still(std::span<Real> x) const;
 
@@ -42,7 +43,7 @@ class SlabOperator final : public Operator<Real> {
 
  private:
   void evaluate_bonds(std::span<Real> y);
-  /// Calls `visit(slab, row)` on each slab's own thread.
+  /// Calls `visit(slab, row)` on the slabs' threads.
   template <class Visit>
   void for_each_row(Visit visit) const;
   /// Calls `visit(a component of the slabs' displacements, its value in x)`.

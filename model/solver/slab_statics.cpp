@@ -11,8 +11,6 @@ namespace {
 
 // Each takes two vectors, and more of them save few evaluations.
 constexpr std::size_t remembered_moves = 2;
-// A node answers a force with this share of its mobility, besides what the grids add.
-constexpr double own_compliance = 0.7;
 // A move ends where the forces along it have fallen to this share.
 constexpr double flat_enough = 0.9;
 constexpr int most_tries = 10, iterations_a_look = 32;
@@ -26,8 +24,7 @@ SlabStatics<Real>::SlabStatics(std::vector<Slab<Real>>& slabs, const std::vector
       holds_(holds),
       rig_(rig),
       origin_(origin),
-      coarse_(*slabs.front().body, rig, slabs.front().packed_index(0, 1, 0, 0),
-              [&](int x, int layer, int axis) { return slabs.front().packed_index(x, 0, layer, axis); }),
+      multigrid_(body_, slabs.front(), rig),
       kept_(origin),
       trend_(body_.starting_vector(1, rig.guess)) {
   for (Vector* vector : {&forces_, &kept_}) vector->resize(trend_.size());
@@ -80,9 +77,7 @@ void SlabStatics<Real>::find_direction() {
     shares[i] = moves_[i].length * body_.plain_dot(moves_[i].direction, direction_) / moves_[i].work;
     body_.combine(static_cast<Real>(-shares[i]), moves_[i].relief, 1, direction_);
   }
-  coarse_.load(direction_);
-  body_.times_mobility(static_cast<Real>(own_compliance), direction_);
-  coarse_.add_response(direction_);
+  multigrid_.respond(direction_);
   for (std::size_t i = 0; i < moves_.size(); ++i) {
     const double excess = body_.plain_dot(moves_[i].relief, direction_) / moves_[i].work;
     body_.combine(static_cast<Real>((shares[i] - excess) * moves_[i].length), moves_[i].direction, 1,

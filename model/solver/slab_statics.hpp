@@ -3,7 +3,7 @@
 #include <deque>
 #include <vector>
 
-#include "model/solver/coarse_grids.hpp"
+#include "model/solver/multigrid.hpp"
 #include "model/solver/slab_operator.hpp"
 
 namespace firn::model {
@@ -41,7 +41,7 @@ class SlabStatics final : public Statics {
   Holds<Real>& holds_;
   const Rig& rig_;
   const Vector& origin_;  // empty for zero
-  CoarseGrids<Real> coarse_;
+  Multigrid<Real> multigrid_;
   double drive_ = 0, load_ = 0, kept_drive_ = 0;
   Vector forces_;
   Vector direction_;     // also lends its memory before a direction is found

@@ -163,13 +163,14 @@ class StaticPath {
 }  // namespace
 
 void follow_static_path(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
-                        const Care& care, double least_modulus) {
+                        const Loading& loading, double least_modulus) {
   // A weaker bond would ask for a drive whose forces underflow.
   constexpr double least_share = 1e-4;
   if (!recorder.record_rest()) return;
   StaticPath path(engine, recorder, body, rig);
   if (!path.solve_elastically(first_drive(recorder, body, rig, least_share))) return;
-  if (care.must_be_firm && body.stress(path.stiffness(), rig.section) * rig.gauge_length < least_modulus)
+  if (loading.care.must_be_firm &&
+      body.stress(path.stiffness(), rig.section) * rig.gauge_length < least_modulus)
     refuse_loose_sample();
   if (!(path.stiffness() > 0)) require_sound({SolveReport::End::broke_down});
   if (rig.has(Hold::Kind::constant) ? path.creep_to_onset() : path.pass_onset()) path.go_on();

@@ -51,6 +51,16 @@ def test_a_replay_ends_in_the_stored_crack(lab, loading):
     assert lift[-1].min() > 0 and abs(lift[0]).max() == 0  # the top grip pulls, and the bottom one holds
 
 
+def test_a_run_that_fell_back_replays_with_conservative_steps(lab):
+    lab.run("run", lab.study("one", OBLONG + 'stepping = "conservative"', ""), "--store", "store")
+    database = sqlite3.connect(lab.directory / "store/firn.db")
+    with database:
+        database.execute("UPDATE spec SET settings = json_set(settings, '$.stepping', 'fast')")
+        database.execute("UPDATE computation SET results = json_set(results, '$.fell_back', json('true'))")
+    database.close()
+    assert "stored one exactly" in lab.run("replay", 1, "--frames", 2, "--store", "store").stdout
+
+
 def test_a_replay_that_misses_the_stored_peak_fails(lab):
     server = lab.server()
     lab.run("submit", lab.study("one", OBLONG, ""))

@@ -28,7 +28,8 @@ def test_a_modulus_map_gives_the_independent_solvers_result(lab):
 
 
 def test_the_written_field_is_the_one_that_is_solved(lab):
-    sample = 'width = "40 mm"\nheight = "30 mm"\nloading = "quasi-static"\n'
+    # Fast stepping gives a map longer rests than a random field, since a map may have layers.
+    sample = 'width = "40 mm"\nheight = "30 mm"\nloading = "quasi-static"\nstepping = "conservative"\n'
     lab.run("run", lab.study("random", sample + "alpha = 0.7"))
     second = lab.json("results", "random")[1]
     lab.run("field", "random.toml", "--realization", 2, "-o", "map.csv")

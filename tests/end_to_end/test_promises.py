@@ -44,6 +44,15 @@ def goes_on_after_a_fall(row):
         row["marginal"] in ("two-phase", "empirical") or row["bond_deletion"] > 0.8 or row["stop_displacement"])
 
 
+def as_released(lab, file, setting='stepping = "conservative"'):
+    """A copy of a released study that says what it had then, where a default has changed since."""
+    for table in STORES.glob("*.csv"):
+        shutil.copy(table, lab.directory)
+    copy = lab.directory / file.name
+    copy.write_text(file.read_text().replace("[parameters]", f"[parameters]\n{setting}"))
+    return copy
+
+
 def assert_kept(then, now):
     """Every field has its value and its place."""
     for old, new in zip(then, now, strict=True):
@@ -99,11 +108,9 @@ def test_a_released_study_computes_only_its_wrong_runs_again(released):
 
 def test_a_released_study_gives_the_same_results_afresh(released):
     lab = released
+    lab.file = as_released(lab, lab.file)
     if lab.name == "beams":
-        # Their cracks now close by default, so the study must say what it had then.
-        text = lab.file.read_text().replace("[parameters]", "[parameters]\ncrack_closure = false")
-        lab.file = lab.directory / "beams.toml"
-        lab.file.write_text(text)
+        lab.file = as_released(lab, lab.file, "crack_closure = false")
     lab.run("run", lab.file, "--store", "fresh", status=lab.status)
     fresh = lab.json("results", lab.name, "--store", "fresh")
     exact = rounds_as_released(lab)
@@ -126,13 +133,13 @@ def test_a_released_study_keeps_an_earlier_default_and_says_so(lab):
     summary = json.loads((STORES / "format-1-varied.summary.json").read_text())
     assert_kept(summary, lab.json("results", "varied", "--summary"))
     for _ in range(2):
-        assert "keeps plate_thickness = none and its finished runs" in lab.run("run", STORES / "varied.toml").stderr
+        said = lab.run("run", STORES / "varied.toml").stderr
+        assert re.search("keeps plate_thickness = none and stepping = .?conservative.? and its finished runs", said)
     plates = ["--where", "dimensions = 2 and thickness > 0"]
     assert [row["peak_load"] for row in lab.json("results", "varied", *plates)] == [None, None]
 
-    for name in ("pores.csv", "samples.csv"):
-        shutil.copy(STORES / name, lab.directory)
-    (lab.directory / "renamed.toml").write_text((STORES / "varied.toml").read_text().replace('"varied"', '"renamed"'))
+    text = as_released(lab, STORES / "varied.toml").read_text()
+    (lab.directory / "renamed.toml").write_text(text.replace('"varied"', '"renamed"'))
     assert lab.json("check", "renamed.toml")["reused"] == len(summary) - 2
     lab.run("run", "renamed.toml")
     assert all(row["peak_load"] > 0 for row in lab.json("results", "renamed", *plates))
@@ -141,7 +148,7 @@ def test_a_released_study_keeps_an_earlier_default_and_says_so(lab):
 def test_a_released_archive_has_the_curves_and_maps_that_are_computed_today(lab):
     if not rounds_as_released(lab):
         pytest.skip("this processor rounds differently")
-    lab.run("run", STORES / "varied.toml")
+    lab.run("run", as_released(lab, STORES / "varied.toml"))
     imported = lab.json("import", STORES / "format-1-varied.zip", "--as", "then")
     assert (imported["added"], imported["present"], imported["kept"]) == (2, 11, 3)
     lab.run("export", "varied", "--archive", "today.zip")

@@ -61,7 +61,7 @@ class GrippedEngine final : private GrippedBody, public EngineView {
           each_iteration();
           return true;
         },
-        false);
+        model::Solver::plain);
     require_sound(report);
     return report.iterations;
   }

@@ -1,1 +1,2 @@
-firn_test(engine_test SOURCES conjugate_gradients_test.cpp engine_test.cpp load_path_test.cpp PRIVATE firn_solver)
+firn_test(engine_test SOURCES conjugate_gradients_test.cpp engine_test.cpp load_path_test.cpp stepping_test.cpp
+  PRIVATE firn_solver Eigen3::Eigen)

@@ -55,7 +55,7 @@ double mean_of(const Engine& engine, const Hold& hold) {
 TEST(Holds, PrescribeOnlyTheMeanAndBalanceEachOther) {
   const Bar bar;
   const auto engine = bar.engine();
-  ASSERT_EQ(engine->solve_equilibrium(1e-6, always, false).end, SolveReport::End::converged);
+  ASSERT_EQ(engine->solve_equilibrium(1e-6, always, Solver::plain).end, SolveReport::End::converged);
   const std::vector<double> reactions = engine->step({.drive = 1e-6}).reactions;
   EXPECT_GT(reactions[0], 0);
   EXPECT_NEAR(-reactions[1] / reactions[0], 1, 1e-3);
@@ -70,7 +70,7 @@ TEST(Holds, AreTheSameBitForBitWithAnyThreadCount) {
   const Bar bar;
   const auto after_some_steps = [&](int threads) {
     const auto engine = bar.engine(threads);
-    engine->solve_equilibrium(1e-6, always, false);
+    engine->solve_equilibrium(1e-6, always, Solver::plain);
     for (int step = 1; step < 100; ++step) engine->step({.drive = 1e-4 * step});
     const std::vector<double> reactions = engine->step({.drive = 0.01}).reactions;
     return std::pair(reactions, engine->displacements());
@@ -82,7 +82,7 @@ TEST(StaticSolve, BreaksNoBondHoweverFarItStretchesThem) {
   Bar bar;
   bar.body.critical_stretch.mean = 1e-9;
   const auto engine = bar.engine(), untouched = bar.engine();
-  engine->solve_equilibrium(1e-6, always, false);
+  engine->solve_equilibrium(1e-6, always, Solver::plain);
   untouched->set_displacements(engine->displacements());
   const std::size_t broken = untouched->step({.drive = 1e-6}).broken.size();
   EXPECT_GT(broken, bar.body.bonds / 2);

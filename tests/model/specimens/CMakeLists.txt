@@ -1,5 +1,6 @@
 firn_test(specimens_test SOURCES bending_test.cpp PRIVATE firn_model firn_formats)
 firn_test(softening_test SOURCES softening_test.cpp PRIVATE firn_model firn_formats)
 firn_test(uneven_test SOURCES uneven_test.cpp PRIVATE firn_model)
+firn_test(stepping_test SOURCES stepping_test.cpp PRIVATE firn_model)
 firn_test(pressed_test SOURCES pressed_test.cpp PRIVATE firn_model)
 firn_test(custom_test SOURCES custom_test.cpp PRIVATE firn_model)

@@ -49,23 +49,34 @@ TEST(Bending, BothStiffnessesMatchTheIndependentSolver) {
 // notch.
 TEST(Bending, BreaksAtTheStressIntensityOfE399AtEveryNotchDepthAsTensionDoes) {
   const double toughness = std::sqrt(3e6 * 0.4), height = 0.08;
-  const Record pulled =
-      run({{"test", "tension"s}, {"height", 0.2}, {"width", 0.2}, {"notch_half_length", 0.024}});
   const double in_tension =
       std::sqrt(std::numbers::pi * 0.024 / std::cos(std::numbers::pi * 0.024 / 0.2)) / toughness;
-  for (const double x : {0.2, 0.3, 0.4, 0.5, 0.6}) {
-    const Record bent = run({{"height", height}, {"notch_depth", x * height}});
-    const double factor =
-        (1.99 - x * (1 - x) * (2.15 - 3.93 * x + 2.7 * x * x)) / ((1 + 2 * x) * std::pow(1 - x, 1.5));
-    const auto ratio = [&](const char* stress) {
-      return bent.number(stress) * std::sqrt(x * height) * factor / toughness /
-             (pulled.number(stress) * in_tension);
-    };
-    EXPECT_NEAR(ratio("first_damage_stress"), 1, 0.02) << x;
-    // On the way to the peak the crack grows, and the lattice traps it here and there.
-    EXPECT_NEAR(ratio("peak_stress"), 1, 0.08) << x;
-    EXPECT_TRUE(bent.flag("crack_through_notch"));
-    EXPECT_FALSE(bent.has("warnings"));
+  for (const std::string& stepping : {"conservative"s, "fast"s}) {
+    const Record pulled = run({{"test", "tension"s},
+                               {"height", 0.2},
+                               {"width", 0.2},
+                               {"notch_half_length", 0.024},
+                               {"stepping", stepping}});
+    double mean_peak = 0;
+    for (const double x : {0.2, 0.3, 0.4, 0.5, 0.6}) {
+      const Record bent = run({{"height", height}, {"notch_depth", x * height}, {"stepping", stepping}});
+      const double factor =
+          (1.99 - x * (1 - x) * (2.15 - 3.93 * x + 2.7 * x * x)) / ((1 + 2 * x) * std::pow(1 - x, 1.5));
+      const auto ratio = [&](const char* stress) {
+        return bent.number(stress) * std::sqrt(x * height) * factor / toughness /
+               (pulled.number(stress) * in_tension);
+      };
+      EXPECT_NEAR(ratio("first_damage_stress"), 1, 0.02) << x;
+      // On the way to the peak the crack grows, and the lattice traps it here and there. Where it does so
+      // changes with the step.
+      if (stepping == "conservative") {
+        EXPECT_NEAR(ratio("peak_stress"), 1, 0.08) << x;
+      }
+      mean_peak += ratio("peak_stress") / 5;
+      EXPECT_TRUE(bent.flag("crack_through_notch"));
+      EXPECT_FALSE(bent.has("warnings"));
+    }
+    EXPECT_NEAR(mean_peak, 1, 0.08) << stepping;
   }
 }
 

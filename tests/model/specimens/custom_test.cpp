@@ -103,7 +103,8 @@ TEST(Custom, AnInclinedCrackKinksAsTheHoopStressSays) {
   constexpr int side = 160, tip = 100;
   const DesignTable notch{"notches", 0, {{"from", {"60 mm"s, "60 mm"s}}, {"to", {"100 mm"s, "100 mm"s}}}};
   const std::vector<float> damage =
-      run({notch, held(bottom, "y"), pin, moved(top, "y")}, {{"size", side * 1e-3}, {"max_steps", 1800.0}})
+      run({notch, held(bottom, "y"), pin, moved(top, "y")},
+          {{"size", side * 1e-3}, {"max_steps", 1800.0}, {"stepping", "conservative"s}})
           .final_damage;
   double across = 0, up = 0;
   for (int node = 0; node < side * side; ++node) {

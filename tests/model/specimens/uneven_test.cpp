@@ -33,6 +33,9 @@ class Trial {
     return other;
   }
 
+  // The lattice traps a crack here or there as the step changes, which moves one peak by several per cent.
+  Trial conservatively() const { return with("stepping", "conservative"s); }
+
   Trial slowly(double velocity) const { return with("loading", "dynamic"s).with("velocity", velocity); }
 
   Trial mapped(const std::string& name, const Pixel& pixel, int pixels_a_cell = 1) const {
@@ -75,7 +78,7 @@ class Trial {
 const Record as_beam{{"test", "three-point-bending"s}};
 
 TEST(Pores, ASlitIsAsWeakAsANotchOfItsLength) {
-  const Trial plain(48, 48);
+  const Trial plain = Trial(48, 48).conservatively();
   const double notched = plain.with("notch_half_length", 0.012).peak();
   for (const char* map : {"modulus_map", "density_map", "critical_stretch_map"})
     EXPECT_NEAR(plain.mapped(map, [](int x, int y) { return y != 23 || x < 12 || x > 35; }).peak() / notched,
@@ -178,12 +181,17 @@ TEST(QuasiStatic, TakesNoVibrationForALoadWhenItIsPulledOn) {
 }
 
 TEST(Dynamic, TakesNoVibrationForALoadWhenItIsPulledOn) {
-  const Trial notched(40, 40, {{"loading", "dynamic"s}, {"alpha", 0.02}, {"notch_half_length", 0.018}});
+  const Trial notched(40, 40,
+                      {{"loading", "dynamic"s},
+                       {"stepping", "conservative"s},
+                       {"alpha", 0.02},
+                       {"notch_half_length", 0.018}});
   const Trial pulled = notched.with("stop_displacement", 0.0005);
   EXPECT_GT(pulled.run(Method::first_release).number("peak_stress"), notched.peak());
   EXPECT_EQ(pulled.peak(), notched.peak());
   EXPECT_THAT(pulled.earlier_fault(), HasSubstr("vibration"));
   EXPECT_EQ(pulled.with("notch_half_length", 0.012).earlier_fault(), "");
+  EXPECT_EQ(pulled.with("stepping", "fast"s).peak(), notched.with("stepping", "fast"s).peak());
 }
 
 TEST(QuasiStatic, ResolvesALayerAMillionTimesSofter) {
@@ -217,7 +225,9 @@ TEST(QuasiStatic, AgreesWithSlowDynamicsOnAWindingStrut) {
   });
   const Record result = spring.run();
   EXPECT_THAT(result.text("warnings"), HasSubstr("brought to rest"));
-  EXPECT_NEAR(result.number("peak_stress") / spring.slowly(0.001).with("max_strain", 0.04).peak(), 1, 0.15);
+  EXPECT_NEAR(
+      result.number("peak_stress") / spring.conservatively().slowly(0.001).with("max_strain", 0.04).peak(), 1,
+      0.15);
 }
 
 TEST(Notch, OppositeAnglesAreMirrorImages) {

@@ -218,10 +218,21 @@ TEST(Editions, KeepAnEarlierDefaultOnlyForPointsThatThatEditionCouldHave) {
   const std::string study = "thickness = '5 mm'\nalpha = 1\ntest = ['tension', 'three-point-bending']";
   const std::vector<storage::NewPoint> then = expanded(study, "", 0).study.points,
                                        now = expanded(study).study.points;
-  EXPECT_EQ(then[0].settings, only_point("alpha = 1").settings);
+  EXPECT_EQ(then[0].settings, only_point("alpha = 1\nstepping = 'conservative'").settings);
   EXPECT_EQ(record_from_json(now[0].settings).number("plate_thickness"), 0.005);
   EXPECT_EQ(now[0].seeds, then[0].seeds);
   EXPECT_EQ(then[1].settings, now[1].settings);
+}
+
+TEST(Defaults, StepsAreFastUnlessTheLoadingIsViolent) {
+  const auto stepping = [](const std::string& study) {
+    return record_from_json(only_point(study).parameters).text("stepping");
+  };
+  // For snow, 0.1 s_c √(E/ρ) is 83.5 mm/s.
+  EXPECT_EQ(stepping("velocity = '83 mm/s'"), "fast");
+  EXPECT_EQ(stepping("velocity = '84 mm/s'"), "conservative");
+  EXPECT_EQ(stepping("velocity = '84 mm/s'\nstepping = 'fast'"), "fast");
+  EXPECT_EQ(stepping("loading = 'quasi-static'"), "fast");
 }
 
 TEST(Columns, TheStoreAndTheReferenceAgree) {

@@ -3,13 +3,32 @@
 #include "formats/array.hpp"
 #include "formats/table.hpp"
 #include "tests/worker/solver/samples.hpp"
+#include "worker/solver/conversions.hpp"
 
 namespace firn::solver {
 namespace {
 
+// The installed interface steps conservatively.
+TestResult run_with(model::Stepping stepping, const Sample& given, const Loading& loading) {
+  if (stepping == model::Stepping::conservative) return run_tensile_test(given, loading);
+  const model::Sample sample = to_model(given);
+  using Mode = model::Loading::Mode;
+  const model::TestResult result =
+      run_test(sample, grips_of(sample).rig(false),
+               {.mode = loading.mode == Loading::Mode::dynamic ? Mode::dynamic : Mode::quasi_static,
+                .velocity = loading.velocity,
+                .ramp_time = loading.ramp_time,
+                .stepping = stepping});
+  EXPECT_FALSE(result.fell_back);
+  return {.broken = result.broken,
+          .peak = from_model(result.peak),
+          .modulus = result.modulus.value_or(0),
+          .bonds = result.bonds};
+}
+
 // The values and tolerances are those of tests/data/tensile/README.md.
-void compare_with_table(const Loading& loading, int peak_column, double mean_tolerance,
-                        double row_tolerance) {
+void compare_with_table(model::Stepping stepping, const Loading& loading, int peak_column,
+                        double mean_tolerance, double row_tolerance) {
   const std::filesystem::path folder = FIRN_TEST_DATA "/tensile";
   const formats::Table table = formats::read_table(folder / "tensile.csv");
   ASSERT_EQ(table.rows.size(), 17);
@@ -27,7 +46,7 @@ void compare_with_table(const Loading& loading, int peak_column, double mean_tol
       const std::vector<double> map = formats::read_map(folder / row.cells[5].text).values;
       sample.youngs_modulus.factors.assign(map.begin(), map.end());
     }
-    const TestResult result = run_tensile_test(sample, loading);
+    const TestResult result = run_with(stepping, sample, loading);
     EXPECT_TRUE(result.broken);
     EXPECT_EQ(result.bonds, number(6));
     EXPECT_NEAR(result.modulus / 1e3 / number(7), 1, 0.005);
@@ -38,12 +57,21 @@ void compare_with_table(const Loading& loading, int peak_column, double mean_tol
   EXPECT_LT(total / 17, mean_tolerance);
 }
 
-TEST(Reference, DynamicLoadingMatchesTheIndependentSolver) {
-  compare_with_table(pull(0.02, 0.002), 8, 0.015, 0.06);
+class ReferenceTable : public testing::TestWithParam<model::Stepping> {};
+INSTANTIATE_TEST_SUITE_P(Stepping, ReferenceTable,
+                         testing::Values(model::Stepping::conservative, model::Stepping::fast),
+                         [](const auto& info) {
+                           return info.param == model::Stepping::fast ? "fast" : "conservative";
+                         });
+
+TEST_P(ReferenceTable, DynamicLoadingMatchesTheIndependentSolver) {
+  compare_with_table(GetParam(), pull(0.02, 0.002), 8, 0.015, 0.06);
 }
 
 // Quasi-static loading promises 2 % on average and 7 % in each row.
-TEST(Reference, QuasiStaticLoadingMatchesItsSlowRuns) { compare_with_table(quasi_static, 9, 0.02, 0.07); }
+TEST_P(ReferenceTable, QuasiStaticLoadingMatchesItsSlowRuns) {
+  compare_with_table(GetParam(), quasi_static, 9, 0.02, 0.07);
+}
 
 // Peridigm's verification test ElasticBondBased2DPlaneStress.
 TEST(Reference, ForcesMatchPeridigm) {
