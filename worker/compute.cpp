@@ -40,10 +40,12 @@ Record settings_of(const v1::RunSpec& spec) {
   return model::with_earlier_values(settings);
 }
 
-v1::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
-                      const model::RunObserver& observer, model::Method method) {
-  const model::RunResult run =
-      model::compute_run(settings_of(spec), spec.seed(), maps, threads, observer, method);
+model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
+                         const model::RunObserver& observer, model::Method method) {
+  return model::compute_run(settings_of(spec), spec.seed(), maps, threads, observer, method);
+}
+
+v1::RunResult packed(const model::RunResult& run) {
   v1::RunResult result;
   rpc::to_wire(run.summary, result.mutable_summary());
   *result.mutable_curve() = rpc::to_wire(run.curve);

@@ -12,8 +12,10 @@ field::Map map_from(const v1::Array& array);
 Record settings_of(const v1::RunSpec& spec);
 
 /// Makes a run's sample and breaks it. Throws what the solver or the observer throws.
-v1::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
-                      const model::RunObserver& observer, model::Method method = model::Method::current);
+model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
+                         const model::RunObserver& observer, model::Method method = model::Method::current);
+
+v1::RunResult packed(const model::RunResult& run);
 
 /// Without the seconds and threads, which the caller knows.
 v1::RunProgress describe(const model::Progress& progress, const model::Scales& scales);

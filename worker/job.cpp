@@ -16,11 +16,11 @@ struct Abandoned {};
 }  // namespace
 
 Job::Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
-         std::function<void(Stage)> changed)
+         std::function<void()> delivered)
     : client_(client),
       suspension_(suspension),
       assignment_(std::move(assignment)),
-      changed_(std::move(changed)),
+      delivered_(std::move(delivered)),
       standing_({suspension.now()}) {
   standing_.lock()->progress.set_phase("waiting");
 }
@@ -35,7 +35,6 @@ void Job::start() {
   standing->started = suspension_.now();
   standing->progress.set_phase("preparing");
   stage_ = Stage::computing;
-  thread_ = std::thread([this] { run(); });
 }
 
 void Job::abandon() { abandoned_ = true; }
@@ -59,23 +58,44 @@ v1::HeldRun Job::held() const {
   return held;
 }
 
-void Job::enter(Stage stage) {
-  stage_ = stage;
-  changed_(stage);
-}
-
-void Job::run() {
+void Job::compute() {
+  std::promise<model::RunResult> promise;
   try {
-    const v1::Outcome outcome = attempt();
-    enter(Stage::delivering);
-    deliver(outcome);
+    promise.set_value(attempt());
   } catch (const Abandoned&) {
     spdlog::info("study {}: run {} abandoned", assignment_.study(), assignment_.lease().run());
+    return;
+  } catch (const std::exception&) {
+    promise.set_exception(std::current_exception());
   }
-  enter(Stage::over);
+  outcome_ = promise.get_future();
 }
 
-v1::Outcome Job::attempt() {
+void Job::hand_over() {
+  stage_ = outcome_.valid() ? Stage::delivering : Stage::over;
+  if (!outcome_.valid()) return;
+  thread_ = std::thread([this] {
+    deliver(packed_outcome());
+    stage_ = Stage::over;
+    delivered_();
+  });
+}
+
+v1::Outcome Job::packed_outcome() {
+  v1::Outcome outcome;
+  *outcome.mutable_lease() = assignment_.lease();
+  try {
+    *outcome.mutable_result() = packed(outcome_.get());
+  } catch (const std::bad_alloc&) {
+    outcome.set_error(
+        "the worker ran out of memory; lower its --memory to what it really has, then use 'firn retry'");
+  } catch (const std::exception& error) {
+    outcome.set_error(error.what());
+  }
+  return outcome;
+}
+
+model::RunResult Job::attempt() {
   const model::MapSource maps = [this](const std::string& digest) {
     // Trouble with the server is not the run's failure.
     for (; !abandoned_; std::this_thread::sleep_for(200ms)) {
@@ -95,24 +115,15 @@ v1::Outcome Job::attempt() {
     standing_.lock()->progress = describe(progress, scales);
   };
 
-  v1::Outcome outcome;
-  *outcome.mutable_lease() = assignment_.lease();
   spdlog::info("study {}: run {} started with {} thread(s)", assignment_.study(), assignment_.lease().run(),
                assignment_.threads());
-  try {
-    const Clock::duration lost_before = suspension_.time_lost();
-    *outcome.mutable_result() = compute(assignment_.spec(), maps, assignment_.threads(), observer);
-    // The server takes a study's pace from this.
-    v1::Value& seconds = outcome.mutable_result()->mutable_summary()->at("wall_time");
-    const std::chrono::duration<double> lost = suspension_.time_lost() - lost_before;
-    if (lost.count() < seconds.number()) seconds.set_number(seconds.number() - lost.count());
-  } catch (const std::bad_alloc&) {
-    outcome.set_error(
-        "the worker ran out of memory; lower its --memory to what it really has, then use 'firn retry'");
-  } catch (const std::exception& error) {
-    outcome.set_error(error.what());
-  }
-  return outcome;
+  const Clock::duration lost_before = suspension_.time_lost();
+  model::RunResult run = worker::compute(assignment_.spec(), maps, assignment_.threads(), observer);
+  // The server takes a study's pace from this.
+  const double seconds = run.summary.number("wall_time");
+  const std::chrono::duration<double> lost = suspension_.time_lost() - lost_before;
+  if (lost.count() < seconds) run.summary.set("wall_time", seconds - lost.count());
+  return run;
 }
 
 void Job::deliver(const v1::Outcome& outcome) {

@@ -3,26 +3,32 @@
 #include <atomic>
 #include <chrono>
 #include <functional>
+#include <future>
 #include <thread>
 
 #include "common/guarded.hpp"
+#include "model/run.hpp"
 #include "worker/suspension.hpp"
 #include "worker/work_client.hpp"
 
 namespace firn::worker {
 
-/// One leased run, on a thread of its own: it computes, then delivers until the server has the outcome.
-/// Thread-safe. The destructor waits for the thread.
+/// One leased run. The caller's thread computes it, and a thread of its own delivers it until the server has
+/// the outcome. Other threads may look at it, and end it. The destructor waits for the delivery.
 class Job {
  public:
   enum class Stage { waiting, computing, delivering, over };
 
-  /// Calls `changed` from its thread after each new stage.
+  /// Calls `delivered` from its own thread, once it is over.
   Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
-      std::function<void(Stage)> changed);
+      std::function<void()> delivered);
   ~Job();
 
+  /// Call these three in order.
   void start();
+  void compute();
+  void hand_over();
+
   /// Stops computing. An outcome that is ready is still offered, since the server may yet take it.
   void abandon();
   /// Also limits the tries at delivery to a few seconds more.
@@ -38,19 +44,19 @@ class Job {
     v1::RunProgress progress;
   };
 
-  void run();
-  v1::Outcome attempt();
+  model::RunResult attempt();
+  v1::Outcome packed_outcome();
   void deliver(const v1::Outcome& outcome);
-  void enter(Stage stage);
 
   WorkClient& client_;
   const Suspension& suspension_;
   const v1::Assignment assignment_;
-  const std::function<void(Stage)> changed_;
+  const std::function<void()> delivered_;
   std::atomic<Stage> stage_ = Stage::waiting;
   std::atomic<bool> abandoned_ = false;
   std::atomic<bool> winding_up_ = false;
   Guarded<Standing> standing_;
+  std::future<model::RunResult> outcome_;  // or its error; nothing if it was abandoned
   std::thread thread_;
 };
 

@@ -78,7 +78,7 @@ void serve_task(int threads) {
   const model::Lattice lattice = model::lattice_of(settings);
   std::set<std::int64_t> due(task.frame_steps().begin(), task.frame_steps().end());
   v1::Frame last;
-  *last.mutable_result() = compute(
+  const model::RunResult run = compute(
       task.spec(), maps, threads,
       [&](const model::Progress& progress, const model::Scales& scales) {
         // The iterations of a static solve are steps too, but no states of the sample, so they add no point.
@@ -88,6 +88,7 @@ void serve_task(int threads) {
         send(state_frame(progress, scales, lattice));
       },
       task.as_first_release() ? model::Method::first_release : model::Method::current);
+  *last.mutable_result() = packed(run);
   send(last);
 }
 

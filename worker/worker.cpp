@@ -49,25 +49,41 @@ bool Worker::time_to_leave() {
          passed(options_.time_limit, started_);
 }
 
-// Call with the mutex held.
-void Worker::start_jobs() {
-  if (stopping_) return;
+// Returns a job that has just got its cores, or null. Call with the mutex held.
+Job* Worker::start_next_job() {
   int cores = options_.identity.cores();
   for (const Job& job : jobs_) cores -= job.stage() == Stage::computing ? job.assignment().threads() : 0;
-  for (Job& job : jobs_) {
-    if (cores <= 0) return;
-    // A job that must be alone is the last in the list.
-    if (job.stage() != Stage::waiting || (job.assignment().alone() && jobs_.size() > 1)) continue;
-    job.start();
-    cores -= job.assignment().threads();
+  const auto next = std::ranges::find(jobs_, Stage::waiting, &Job::stage);
+  if (stopping_ || cores <= 0 || next == jobs_.end()) return nullptr;
+  // A job that must be alone is the last in the list.
+  if (next->assignment().alone() && jobs_.size() > 1) return nullptr;
+  next->start();
+  return &*next;
+}
+
+// One thread goes on from job to job, since a new one might wait for a core for as long as a brief run takes.
+void Worker::compute_from(Job* job) {
+  while (job != nullptr) {
+    job->compute();
+    const std::lock_guard lock(mutex_);
+    job->hand_over();
+    job = start_next_job();
   }
+  changed_.notify_all();
 }
 
 // Starts and clears away jobs, and says what there is room for. Call with the mutex held.
 std::optional<v1::AcquireRequest> Worker::tend_jobs() {
   // Enough to outlast a slow commit.
   constexpr int runs_ahead_a_core = 32;
-  start_jobs();
+  jobs_.remove_if([](const Job& job) { return job.stage() == Stage::over; });
+  computers_.remove_if([](std::future<void>& thread) {
+    if (thread.wait_for(0s) != std::future_status::ready) return false;
+    thread.get();
+    return true;
+  });
+  while (Job* job = start_next_job())
+    computers_.push_back(std::async(std::launch::async, &Worker::compute_from, this, job));
   int cores = options_.identity.cores();
   std::int64_t memory = options_.identity.memory();
   bool exclusive = false;
@@ -94,23 +110,12 @@ std::optional<v1::AcquireRequest> Worker::tend_jobs() {
   return request;
 }
 
-// Call with the mutex held.
-void Worker::hold(v1::Assignment assignment) {
-  // The next job starts from the last one's thread, since this one may be waiting for the server.
-  jobs_.emplace_back(client_, suspension_, std::move(assignment), [this](Stage stage) {
-    if (const std::lock_guard lock(mutex_); stage == Stage::delivering) start_jobs();
-    changed_.notify_all();
-  });
-}
-
 void Worker::take_runs() {
+  const auto hold = [this](v1::Assignment& assignment) {
+    jobs_.emplace_back(client_, suspension_, std::move(assignment), [this] { changed_.notify_all(); });
+  };
   while (!time_to_leave()) {
-    std::list<Job> over;  // their threads are joined once the mutex is free
     std::unique_lock lock(mutex_);
-    for (auto job = jobs_.begin(); job != jobs_.end();) {
-      if (const auto this_one = job++; this_one->stage() == Stage::over)
-        over.splice(over.end(), jobs_, this_one);
-    }
     const std::optional<v1::AcquireRequest> request = tend_jobs();
     if (!request) {
       changed_.wait_for(lock, 20ms);
@@ -122,8 +127,8 @@ void Worker::take_runs() {
     google::protobuf::RepeatedPtrField<v1::Assignment> ahead = std::move(*assignment.mutable_ahead());
     lock.lock();
     runs_are_brief_ = !ahead.empty();
-    if (assignment.has_lease()) hold(std::move(assignment));
-    for (v1::Assignment& later : ahead) hold(std::move(later));
+    if (assignment.has_lease()) hold(assignment);
+    for (v1::Assignment& later : ahead) hold(later);
   }
 }
 
@@ -172,6 +177,7 @@ void Worker::run() {
   lock.unlock();
   changed_.notify_all();
   reporter.join();
+  computers_.clear();
   jobs_.clear();
   if (refusal_) std::rethrow_exception(refusal_);
   *farewell.mutable_worker() = identity();

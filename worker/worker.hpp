@@ -1,6 +1,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <future>
 #include <list>
 #include <mutex>
 
@@ -27,8 +28,8 @@ class Worker {
   using Clock = std::chrono::steady_clock;
 
   void take_runs();
-  void hold(v1::Assignment assignment);
-  void start_jobs();
+  Job* start_next_job();
+  void compute_from(Job* job);
   std::optional<v1::AcquireRequest> tend_jobs();
   void report();
   bool suspending() const { return Clock::now() < suspending_until_; }
@@ -52,6 +53,7 @@ class Worker {
   bool runs_are_brief_ = false;  // the server's last answer had some to hold ahead
   bool stopping_ = false;
   bool resumed_ = false;  // and the server has yet to hear of it; for the reporting thread alone
+  std::list<std::future<void>> computers_;  // last, so that these threads end before what they use
 };
 
 }  // namespace firn::worker

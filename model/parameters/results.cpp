@@ -76,20 +76,24 @@ std::span<const Column> curve_columns() {
 
 Traces curve_of(const std::vector<CurvePoint>& points, const Scales& scales) {
   Traces curve;
-  for (const CurvePoint& point : points) {
-    curve["strain"].push_back(point.strain);
-    curve["stress"].push_back(point.stress);
-    curve["displacement"].push_back(point.strain * scales.gauge_length);
-    if (scales.section) curve["load"].push_back(point.stress * *scales.section);
-    // A run has each of these at every point, or at none.
-    const auto add = [&](const std::string& name, const std::optional<double>& value) {
-      if (value) curve[name].push_back(*value);
-    };
-    add("opening", point.readings.opening);
-    for (std::size_t i = 0; i < most_gauges; ++i)
-      add("gauge_" + std::to_string(i + 1), point.readings.gauges[i]);
-    add("time", point.time);
-  }
+  // A run has each of these at every point, or at none.
+  const auto add = [&](const std::string& name, const auto& take) {
+    if (points.empty() || !std::optional<double>(take(points.front()))) return;
+    std::vector<double>& values = curve[name];
+    values.reserve(points.size());
+    for (const CurvePoint& point : points) {
+      if (const std::optional<double> value = take(point)) values.push_back(*value);
+    }
+  };
+  using Point = const CurvePoint&;
+  add("strain", [](Point p) { return p.strain; });
+  add("stress", [](Point p) { return p.stress; });
+  add("displacement", [&](Point p) { return p.strain * scales.gauge_length; });
+  if (scales.section) add("load", [&](Point p) { return p.stress * *scales.section; });
+  add("opening", [](Point p) { return p.readings.opening; });
+  for (std::size_t i = 0; i < most_gauges; ++i)
+    add("gauge_" + std::to_string(i + 1), [i](Point p) { return p.readings.gauges[i]; });
+  add("time", [](Point p) { return p.time; });
   return curve;
 }
 

@@ -50,7 +50,7 @@ struct TestOptions {
   /// Called after every step; a test that falls back counts them anew. Throwing from it abandons the test.
   std::function<void(const Progress&)> observer;
   /// Fast stepping raises the body's largest eigenvalue to this share of the limit of stability.
-  double share_of_limit = 0.88;
+  double share_of_limit = 0.9;
 };
 
 struct TestResult {

@@ -10,7 +10,7 @@ namespace firn::model {
 enum class Stepping { conservative, fast };
 
 /// The most mass that fast stepping adds, as a share of the real mass.
-inline constexpr double most_added_mass = 0.02;
+inline constexpr double most_added_mass = 0.03;
 
 /// How nodes respond to force: a step adds `mobility` × force to a node's displacement per step.
 struct Inertia {

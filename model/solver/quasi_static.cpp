@@ -11,11 +11,9 @@ namespace firn::model {
 namespace {
 
 // docs/performance.md says how these were chosen, and how the result compares with slow dynamic loading.
-constexpr int resting_steps = 16;  // of rest, after which the load may rise
-// Until a crack has run this share of a horizon in one go, the body hardly rings, and a short rest is enough.
-constexpr double share_of_a_crack = 0.1;
-constexpr int calm_resting_steps = 3;
-constexpr double least_rise = 0.005;       // of the load, each time
+constexpr int resting_steps = 16;      // of rest, after which the load may rise
+constexpr int calm_resting_steps = 3;  // the same until a crack has run a horizon, and set the body ringing
+constexpr double least_rise = 0.005;   // of the load, each time
 constexpr double rise_a_crossing = 0.005;  // at least, in the time that a wave needs to cross the sample
 constexpr double rise_a_step = 0.01;       // at most, so that a break can halt the rise
 constexpr double damping = 0.001;          // a step, of the motion about the scaled field
@@ -210,7 +208,7 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
   double goal = drive;
   double highest_load = watched_level;
   for (int rested = 0;;) {
-    if (breaks_since_rise > share_of_a_crack * crack) rest = resting_steps;
+    if (breaks_since_rise > crack) rest = resting_steps;
     if (rested * haste >= rest && rested >= longest_rest * std::min(1.0, breaks_since_rise / crack)) {
       // Straight to where the most loaded bond, vibration included, just breaks.
       goal = drive * std::max(1 + least_rise, just_past_breaking / highest_load);

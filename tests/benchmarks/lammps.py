@@ -1,4 +1,4 @@
-"""LAMMPS's rate on one core, on a lattice of 1 mm with a horizon of four cells and full volumes."""
+"""LAMMPS's rate on one core, on a lattice of 1 mm with a horizon of four cells."""
 import re
 import subprocess
 

@@ -6,8 +6,11 @@ import server
 import softening
 import solver
 import specimens
+import stepping
 
 ALL = {section.__name__: section for section in (
+    stepping.dynamic_stepping, stepping.stepping_accuracy, stepping.quasi_static_stepping, stepping.static_solve,
+    stepping.small_runs,
     solver.kernel, solver.solid, solver.sizes, solver.threads, solver.memory, solver.quasi_static,
     solver.fresh_fields, solver.precision, solver.large_precision, solver.quasi_static_precision,
     solver.large_quasi_static_precision, solver.beams, solver.forecast, solver.memory_forecast,

@@ -13,6 +13,8 @@ from bench import TOOLS, new_lab, rate, runs, show
 
 DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
 LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
+# Rates are of long runs, in which the set-up hardly counts.
+CONSERVATIVE = 'stepping = "conservative"\n'
 # Counted in model/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
 # How far a disturbance as small as rounding moves a quasi-static peak, in per cent; see quasi_static_precision.
@@ -22,14 +24,14 @@ PEAK_SENSITIVITY = 1.2
 def kernel():
     bonds, theirs = lammps.measure(200, 1, 200)
     show("LAMMPS", theirs, "bond updates/s")
-    plate = 'size = "200 mm"\npartial_volumes = false\nalpha = 0.5\n'
+    plate = 'size = "200 mm"\npartial_volumes = false\nalpha = 0.5\n' + CONSERVATIVE
     best = runs(plate + "max_steps = 1")[0]["simd_target"]
     for target, precision in dict.fromkeys([(best, "single"), ("AVX2", "single"), (best, "double")]):
         run = runs(plate + f'precision = "{precision}"', simd=target)[0]
         assert run["bonds"] == bonds and run["outcome"] == "broken"
         name = f"{target}, {precision}"
         show(name, rate(run), "bond updates/s")
-        show(name, rate(run) / theirs, "× LAMMPS", at_least=100 if name == f"{best}, single" else None)
+        show(name, rate(run) / theirs, "× LAMMPS", at_least=150 if name == f"{best}, single" else None)
         peak = subprocess.run([TOOLS / "arithmetic_peak", "--benchmark_format=json"], capture_output=True,
                               check=True, env={**os.environ, "FIRN_SIMD": target})
         flops = json.loads(peak.stdout)["benchmarks"][0]["flops"] / (1 if precision == "single" else 2)
@@ -38,17 +40,17 @@ def kernel():
 
 def solid():
     bonds, theirs = lammps.measure(48, 48, 10)
-    run = runs('dimensions = 3\nsize = "48 mm"\npartial_volumes = false\nalpha = 0.5')[0]
+    run = runs(CONSERVATIVE + 'dimensions = 3\nsize = "48 mm"\npartial_volumes = false\nalpha = 0.5')[0]
     assert run["bonds"] == bonds and run["outcome"] == "broken"
     show("LAMMPS", theirs, "bond updates/s")
     show("Firn", rate(run), "bond updates/s")
-    show("Firn", rate(run) / theirs, "× LAMMPS", at_least=50)
+    show("Firn", rate(run) / theirs, "× LAMMPS", at_least=100)
 
 
 def sizes():
     rates = {}
     for size, steps in ((200, 8000), (400, 4000), (800, 1500), (1600, 1000)):
-        rates[size] = rate(runs(f'size = "{size} mm"\n{DISORDERED}max_steps = {steps}')[0])
+        rates[size] = rate(runs(f'size = "{size} mm"\n{DISORDERED}{CONSERVATIVE}max_steps = {steps}')[0])
         show(f"{size}² nodes", rates[size], "bond updates/s")
     show("slowest over fastest", min(rates.values()) / max(rates.values()), at_least=0.75)
 
@@ -115,6 +117,7 @@ def threads():
     assert [run["threads"] for run in (one, *both, *pair)] == [1, 2, 1, 1]
     show("two threads", rate(both[0]) / rate(one), "× one", at_least=1.8)
     show("two runs side by side", sum(map(rate, pair)) / rate(one), "× one", at_least=1.8)
+    show("two threads", rate(both[0]) / sum(map(rate, pair)), "× side by side", at_least=0.95)
     set_up = runs(sample + "max_steps = 1")[0]["wall_time"]
     show("set-up and field", 100 * set_up / one["wall_time"], "% of the run", at_most=5)
 

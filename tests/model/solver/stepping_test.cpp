@@ -72,7 +72,7 @@ TEST(FastStepping, TheEstimateIsJustUnderTheLargestEigenvalue) {
       const double share = make_engine(body, nothing_held, inertia.mobility, Precision::single_precision, 1)
                                ->largest_eigenvalue() /
                            exact_largest_eigenvalue(body, inertia.mobility);
-      // The step leaves a margin of 12 %, and the estimate may use a quarter of that.
+      // The step leaves a margin of 10 %, and the estimate may use a third of that.
       EXPECT_GT(share, 0.97) << seed;
       EXPECT_LT(share, 1.0001) << seed;
     }
