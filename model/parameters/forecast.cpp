@@ -33,7 +33,7 @@ constexpr double plain_time_step = 0.29;
 // Fast stepping lengthens that by a factor, and leaves only a power of what the stiffest node takes from it.
 constexpr double haste_in_2d = 2, haste_in_3d = 2.4, weighted_shortening_power = 0.45;
 // What it leaves of a quasi-static run's steps, and what it adds to the set-up.
-constexpr double fast_quasi_static_share = 0.4, fast_uneven_share = 0.9, fast_set_up_in_steps = 40;
+constexpr double fast_quasi_static_share = 0.4, fast_cracking_share = 0.8, fast_set_up_in_steps = 40;
 
 // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
 constexpr double double_cost = 2.8, solid_cost = 2, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
@@ -154,7 +154,8 @@ double forecast_steps(const Record& settings, const Contrast& contrast, const Ex
     const double steps =
         base_steps + steps_a_horizon * expected.settlings * horizons +
         disorder_steps * std::pow(disorder, disorder_power) * std::min(1.0, std::sqrt(horizons / roomy));
-    return steps * (!fast ? 1 : care.reserves ? fast_uneven_share : fast_quasi_static_share);
+    const bool mostly_cracks = care.reserves || expected.toil > 2;
+    return steps * (!fast ? 1 : mostly_cracks ? fast_cracking_share : fast_quasi_static_share);
   }
   const double wave_speed = wave_speed_of(settings);
   const double haste = settings.number("dimensions") == 3 ? haste_in_3d : haste_in_2d;
@@ -189,9 +190,12 @@ double solver_memory(const Record& settings, const Care& care, double softened_s
       !softens(settings) ? 0
                          : 48 + (is_static(settings) ? 2.5 * bonds_a_node(settings) : 0) +
                                std::min(1.0, 2 * softened_share) * bonds_a_node(settings) * (real + 0.5);
+  const double coarse_grids =
+      is_hastened(settings) && !settings.is("loading", "dynamic") ? bonds_a_node(settings) / 4 : 0;
   // The sample's three fields, the body, the damage ledger and the two maps that come out.
   // An uneven one also has its bonds as they stand, and the search for a load path.
-  const double unpacked = 12 + (10 + bits) + 16 + 8 + (care.reserves ? bits + 6 : 0) + softening;
+  const double unpacked =
+      12 + (10 + bits) + 16 + 8 + (care.reserves ? bits + 6 : 0) + softening + coarse_grids;
   constexpr double overhead = 4e6;
   return overhead + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
                              padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));

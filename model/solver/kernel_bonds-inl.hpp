@@ -123,7 +123,7 @@ HWY_INLINE V exact_response(const BondTerm<Real>& term, const V* y) {
   return hn::Set(d, term.weight) / (hn::Sqrt(r_squared) + r_squared);
 }
 
-// `Parts` adjacent vectors of a cell's nodes in registers: their state, and the force on them so far.
+// `Parts` adjacent vectors of a cell's nodes.
 template <class Real, int Dim, Threshold Kind, int Parts>
 struct Nodes {
   static constexpr int state_size = (Dim + (Kind == Threshold::uniform ? 1 : 2)) * lanes;
@@ -149,7 +149,14 @@ struct Nodes {
   static constexpr int kept = Parts == 1 ? Dim + (varies ? 2 : 1) : 0;
   const Real* cell;
   hn::Vec<Tag<Real>> state[Parts][state_size / lanes];
-  hn::Vec<Tag<Real>> force[Parts][Dim];
+};
+
+// The force on such nodes so far. Apart from them, it stays in registers.
+template <class Real, int Dim, int Parts>
+struct Forces {
+  HWY_INLINE Forces() {}
+
+  hn::Vec<Tag<Real>> on[Parts][Dim];
 };
 
 // One bond of each of those nodes, on its way from stretch to force; see `cubic_range`.
@@ -251,10 +258,12 @@ struct Bonds {
 // Adds the bonds from the near cells `First` to `Last` to one far cell. `terms` starts with the bond of
 // `First`, and `at.intact` with the first near cell's bits of that bond.
 template <int First, int Last, class Real, int Dim, Threshold Kind, int Parts>
-HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, Kind, Parts>* near,
-                               const Cells<Real>& at, const RowBonds<Real>& row) {
+HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Dim, Kind, Parts>* near,
+                               Forces<Real, Dim, Parts>* near_forces, const Cells<Real>& at,
+                               const RowBonds<Real>& row) {
   const Tag<Real> d;
   Nodes<Real, Dim, Kind, Parts> far;
+  Forces<Real, Dim, Parts> far_forces;
   far.load_state(at.state + First * far.state_size);
   FIRN_UNROLL for (int c = First; c <= Last; ++c) {
     Bonds<Real, Dim, Kind, Parts> bonds(terms[c - First], near[c], far,
@@ -264,10 +273,10 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, Nodes<Real, Dim, Kin
     FIRN_EACH_PART {
       FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
         Real* force = at.force + (First * Dim + a) * lanes + p * part_lanes<Real>;
-        near[c].force[p][a] = hn::MulAdd(tensions[p], bonds.y[p][a], near[c].force[p][a]);
-        far.force[p][a] =
-            hn::NegMulAdd(tensions[p], bonds.y[p][a], c == First ? hn::Load(d, force) : far.force[p][a]);
-        if (c == Last) hn::Store(far.force[p][a], d, force);
+        near_forces[c].on[p][a] = hn::MulAdd(tensions[p], bonds.y[p][a], near_forces[c].on[p][a]);
+        far_forces.on[p][a] =
+            hn::NegMulAdd(tensions[p], bonds.y[p][a], c == First ? hn::Load(d, force) : far_forces.on[p][a]);
+        if (c == Last) hn::Store(far_forces.on[p][a], d, force);
       }
     }
   }
@@ -283,9 +292,10 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
   constexpr int force_size = Dim * lanes;
 
   Nodes<Real, Dim, Kind, Parts> near[Count];
+  Forces<Real, Dim, Parts> forces[Count];
   FIRN_EACH_CELL {
     near[c].load_state(cells.state + c * state_size);
-    FIRN_UNROLL for (int a = 0; a < Dim; ++a) FIRN_EACH_PART near[c].force[p][a] = hn::Zero(d);
+    FIRN_UNROLL for (int a = 0; a < Dim; ++a) FIRN_EACH_PART forces[c].on[p][a] = hn::Zero(d);
   }
 
   for (int first = 0; first < row.count; first += row.terms[first].line_length) {
@@ -293,11 +303,11 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
     const BondTerm<Real>* const end = term + term->line_length - (Count - 1);
     Cells<Real> far{cells.state + term->state_offset, cells.force + row.force_offsets[first],
                     cells.intact + first, cells.lane};
-    if constexpr (Count == 2) visit_far_cell<1, 1>(term, near, far, row);
+    if constexpr (Count == 2) visit_far_cell<1, 1>(term, near, forces, far, row);
     for (; term != end; ++term, ++far.intact, far.state -= state_size, far.force -= force_size) {
-      visit_far_cell<0, Count - 1>(term, near, far, row);
+      visit_far_cell<0, Count - 1>(term, near, forces, far, row);
     }
-    if constexpr (Count == 2) visit_far_cell<0, 0>(term, near, far, row);
+    if constexpr (Count == 2) visit_far_cell<0, 0>(term, near, forces, far, row);
   }
 
   if (!row.owned) return;
@@ -305,7 +315,7 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
     FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
       FIRN_EACH_PART {
         Real* force = cells.force + c * force_size + a * lanes + p * part_lanes<Real>;
-        hn::Store(hn::Load(d, force) + near[c].force[p][a], d, force);
+        hn::Store(hn::Load(d, force) + forces[c].on[p][a], d, force);
       }
     }
   }

@@ -203,8 +203,9 @@ void load_quasi_statically(Engine& engine, Recorder& recorder, const Body& body,
   const double retention = rig.rings ? 1 : 1 - damping * haste;
   std::size_t breaks = 0;
   double breaks_since_rise = 0;
-  // In an uneven body, a few bonds may be a whole strut.
-  int rest = loading.stepping == Stepping::fast && !care.reserves ? calm_resting_steps : resting_steps;
+  // In an uneven body a few bonds may be a whole strut, and in one that rings a few can shake the load.
+  const bool starts_calm = loading.stepping == Stepping::fast && !care.reserves && !rig.rings;
+  int rest = starts_calm ? calm_resting_steps : resting_steps;
   double goal = drive;
   double highest_load = watched_level;
   for (int rested = 0;;) {

@@ -9,6 +9,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "end_to_end"))
 from harness import BIN, Lab  # noqa: E402
 
 TOOLS = BIN.parent / "benchmarks"
+# For a rate of bond updates, which needs a run so long that its set-up hardly counts.
+CONSERVATIVE = 'stepping = "conservative"\n'
 missed = []
 
 

@@ -1,7 +1,7 @@
 """What softening bonds cost. docs/performance.md explains each figure."""
 import itertools
 
-from bench import rate, runs, show
+from bench import CONSERVATIVE, rate, runs, show
 from solver import worker_peak_memory
 
 MATERIAL = 'youngs_modulus = "37 GPa"\ndensity = "2346 kg/m3"\nhorizon = "5 mm"\nfracture_energy = "143.2 J/m2"\n'
@@ -61,7 +61,7 @@ def softening_static():
         velocities = [160 / 1.25 ** i for i in range(16)]
         fastest = None
         for velocity in velocities:
-            [run] = runs(f'{sample}velocity = "{velocity:.1f} mm/s"')
+            [run] = runs(f'{sample}{CONSERVATIVE}velocity = "{velocity:.1f} mm/s"')
             close = abs(run["peak_load"] / static["peak_load"] - 1) <= 0.03
             if close and fastest:
                 break
@@ -69,6 +69,8 @@ def softening_static():
         show(f"beam {name}, quasi-static", static["wall_time"], "s")
         show(f"over the time at {1e3 * fastest['velocity']:.0f} mm/s", static["wall_time"] / fastest["wall_time"],
              at_most=0.2)
+        [fast] = runs(f'{sample}stepping = "fast"\nvelocity = "{fastest["velocity"]} m/s"')
+        show("the same with fast steps", static["wall_time"] / fast["wall_time"])
 
 
 def softening_size():

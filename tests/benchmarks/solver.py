@@ -9,12 +9,10 @@ import time
 from pathlib import Path
 
 import lammps
-from bench import TOOLS, new_lab, rate, runs, show
+from bench import CONSERVATIVE, TOOLS, new_lab, rate, runs, show
 
 DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
 LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
-# Rates are of long runs, in which the set-up hardly counts.
-CONSERVATIVE = 'stepping = "conservative"\n'
 # Counted in model/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
 # How far a disturbance as small as rounding moves a quasi-static peak, in per cent; see quasi_static_precision.
@@ -196,7 +194,7 @@ def beams():
     show("largest", max(map(abs, peaks)), "%", at_most=7)
     show("stiffness, largest", max(map(abs, stiffnesses)), "%", at_most=0.5)
     show("dynamic steps", sum(run["steps"] for run in slow) / sum(run["steps"] for run in fast), "× quasi-static")
-    lattice = 'width = "400 mm"\nheight = "100 mm"\nalpha = 0.5\nmax_steps = 2000\n'
+    lattice = 'width = "400 mm"\nheight = "100 mm"\nalpha = 0.5\nmax_steps = 2000\n' + CONSERVATIVE
     bent, pulled = (max(rate(runs(f'{lattice}test = "{test}"')[0]) for _ in range(3))
                     for test in ("three-point-bending", "tension"))
     show("a beam's bond updates a second", bent / pulled, "× tension's")

@@ -1,7 +1,7 @@
 """What the tests besides tension and bending cost. docs/performance.md explains each figure."""
 import math
 
-from bench import rate, runs, show
+from bench import CONSERVATIVE, rate, runs, show
 from solver import compare_estimates
 
 PLATE = """
@@ -29,7 +29,7 @@ def specimen_rate():
     plane, solid = 'size = "96 mm"\n', 'size = "48 mm"\ndimensions = 3\nthickness = "6 mm"\nm = 3\nhorizon = "3 mm"\n'
     tests = {"tension": "", **TESTS, "compression before its cracks": TESTS["compression"] + "max_strain = 0.007\n"}
     for kind, lattice, count in (("2D", plane, 15), ("3D", solid, 4)):
-        sample = lattice + 'alpha = 0.3\nloading = "quasi-static"\n'
+        sample = CONSERVATIVE + lattice + 'alpha = 0.3\nloading = "quasi-static"\n'
         # The best of many short runs, in turns, since a shared host's speed drifts.
         rounds = [[rate(runs(sample + test)[0]) for test in tests.values()] for _ in range(count)]
         best = dict(zip(tests, map(max, zip(*rounds))))

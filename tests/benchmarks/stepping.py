@@ -2,8 +2,8 @@
 import statistics
 import time
 
-from bench import new_lab, runs, show
-from solver import CONSERVATIVE, differences
+from bench import CONSERVATIVE, new_lab, runs, show
+from solver import differences
 
 PAPER = 'size = "400 mm"\nalpha = [0, 0.5, 1]\nnotch_half_length = "16 mm"\n'
 
