@@ -158,7 +158,9 @@ double forecast_steps(const Record& settings, const Contrast& contrast, const Ex
     return steps * (!fast ? 1 : mostly_cracks ? fast_cracking_share : fast_quasi_static_share);
   }
   const double wave_speed = wave_speed_of(settings);
-  const double haste = settings.number("dimensions") == 3 ? haste_in_3d : haste_in_2d;
+  const double haste = !allows_long_steps(care, settings.flag("crack_closure")) ? 1
+                       : settings.number("dimensions") == 3                     ? haste_in_3d
+                                                                                : haste_in_2d;
   const double shortening =
       fast ? std::pow(contrast.step_shortening, weighted_shortening_power) / haste : contrast.step_shortening;
   const double time_step = plain_time_step * horizon / wave_speed / shortening;

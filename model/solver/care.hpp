@@ -35,6 +35,12 @@ struct Care {
   bool discounts_ringing = true;
 };
 
+/// Whether fast stepping may go near the limit of stability. A part of an uneven sample can shatter long
+/// before the peak. If its cracks close, its pieces rattle, and long steps would give them energy.
+inline bool allows_long_steps(const Care& care, bool crack_closure) {
+  return !care.reserves || !crack_closure;
+}
+
 Care care_for(const Unevenness& material);
 
 /// Whether single precision is too coarse for the static balance of a softening body: a large one moves so

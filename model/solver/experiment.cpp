@@ -96,7 +96,8 @@ TestResult load_body(const Sample& sample, const Body& body, const Rig& rig, con
   inertia.mobility = std::vector<float>();
   // On a static path, no node moves by its mass.
   const bool fast = loading.stepping == Stepping::fast && (dynamic || !body.softens());
-  const double haste = fast ? std::sqrt(hasten(*engine, body, options.share_of_limit)) : 1;
+  const bool hastens = fast && allows_long_steps(loading.care, body.crack_closure);
+  const double haste = hastens ? std::sqrt(hasten(*engine, body, options.share_of_limit)) : 1;
   inertia.time_step *= haste;
 
   const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *

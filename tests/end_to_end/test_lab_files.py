@@ -93,7 +93,8 @@ def test_run_outs_are_censored_however_they_are_marked(lab):
 
 
 def test_a_studys_unbroken_runs_are_censored_or_said_to_bias(lab):
-    parameters = ('size = ["16 mm", "20 mm"]\ncritical_stretch_cv = 0.3\nloading = "quasi-static"\nmax_strain = 0.0045')
+    parameters = ('size = ["16 mm", "20 mm"]\ncritical_stretch_cv = 0.3\nloading = "quasi-static"\n'
+                  'max_strain = 0.0045\nstepping = "conservative"')
     assert "biases the strength low" in lab.run("run", lab.study("s", parameters, "realizations = 20")).stdout
     rows = lab.json("results", "s")
     broke = numpy.array([row["outcome"] == "broken" for row in rows])

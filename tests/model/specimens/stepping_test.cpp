@@ -24,7 +24,7 @@ std::shared_ptr<const field::Map> sponge(const std::string&) {
 
 TEST(FastStepping, HardSamplesStayStableAndKeepTheirStrength) {
   const std::vector<std::pair<const char*, Record>> samples{
-      {"pores", {{"modulus_map", "sponge"s}}},
+      {"pores", {{"modulus_map", "sponge"s}, {"crack_closure", false}}},
       {"3D", {{"dimensions", 3.0}, {"size", 0.014}, {"thickness", 0.006}}},
       {"random density", {{"alpha", 0.0}, {"density_alpha", 1.0}}},
       {"large stretches", {{"critical_stretch", 0.2}}},

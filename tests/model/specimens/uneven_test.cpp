@@ -150,7 +150,7 @@ TEST(Broken, MeansThatTheSampleCannotCarryMore) {
       Trial(64, 20, as_beam), [](int, int y) { return y < 5; }, 100, 0.02F);
   for (const auto& [trial, velocity] : {std::pair(bar, 0.004), std::pair(beam, 0.01)}) {
     // The oracle is a slow dynamic test that is pulled on, whatever its load does.
-    const double carried = trial.slowly(velocity).with("stop_displacement", 0.0008).peak();
+    const double carried = trial.conservatively().slowly(velocity).with("stop_displacement", 0.0008).peak();
     EXPECT_LT(trial.run(Method::first_release).number("peak_stress"), 0.7 * carried);
     for (const Record& result : {trial.run(), trial.slowly(velocity).run()}) {
       EXPECT_EQ(result.text("outcome"), "broken");
