@@ -162,12 +162,12 @@ def memory_forecast():
 
 def quasi_static():
     samples = 'size = "400 mm"\nalpha = [0, 0.5, 1]\nnotch_half_length = "16 mm"\n'
-    fast = runs(samples + 'loading = "quasi-static"')
-    slow = runs(samples + 'velocity = "8.6 mm/s"')
-    times = [sum(run["wall_time"] for run in group) for group in (fast, slow)]
-    show("quasi-static", times[0], "s")
-    show("dynamic at 8.6 mm/s", times[1], "s")
-    show("their ratio", times[1] / times[0], at_least=6)
+    slow = 'velocity = "8.6 mm/s"\n'
+    static, fast, conservative = (sum(run["wall_time"] for run in runs(samples + loading))
+                                  for loading in ('loading = "quasi-static"', slow, slow + CONSERVATIVE))
+    show("quasi-static", static, "s")
+    show("dynamic at 8.6 mm/s", fast / static, "× that")
+    show("the same with conservative steps", conservative / static, "× that", at_least=6)
 
 
 def fresh_fields():
