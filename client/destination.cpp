@@ -1,5 +1,7 @@
 #include "client/destination.hpp"
 
+#include <algorithm>
+
 #include <stdexcept>
 
 namespace firn::client {
@@ -10,6 +12,15 @@ std::filesystem::path folder_of(const std::filesystem::path& file) {
   if (!is_directory(folder))
     throw std::invalid_argument("there is no directory " + folder.string() + "; make it first");
   return folder;
+}
+
+std::string figure_format_of(const std::filesystem::path& file, const std::string& flag) {
+  std::string ending = file.extension();
+  std::ranges::transform(ending, ending.begin(), [](unsigned char c) { return std::tolower(c); });
+  if (ending != ".svg" && ending != ".png" && ending != ".pdf")
+    throw std::invalid_argument(flag + " must end in .svg, .png or .pdf");
+  folder_of(file);
+  return ending.substr(1);
 }
 
 void Folder::declare(Command& command, const std::string& usual) {

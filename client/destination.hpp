@@ -11,6 +11,9 @@ namespace firn::client {
 /// The directory in which `file` is to be made.
 std::filesystem::path folder_of(const std::filesystem::path& file);
 
+/// "svg", "png" or "pdf", by the ending of the file that `flag` names.
+std::string figure_format_of(const std::filesystem::path& file, const std::string& flag);
+
 /// The options of a command that fills a directory.
 struct Folder {
   std::string path;

@@ -19,6 +19,7 @@ int main(int argc, char** argv) {
                                add_trend,
                                add_query,
                                add_field,
+                               add_scan,
                                add_plot,
                                add_report,
                                add_export_and_import,

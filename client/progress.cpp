@@ -18,11 +18,8 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
 std::string headline(const v1::StudyStatus& status, bool with_bar) {
-  constexpr std::int64_t bar_width = 20;
-  const std::int64_t filled =
-      bar_width * (status.done() + status.failed()) / std::max<std::int64_t>(1, status.runs());
   std::string line = status.name() + ": ";
-  if (with_bar) line += fmt::format("[{:#<{}}{:.<{}}] ", "", filled, "", bar_width - filled);
+  if (with_bar) line += bar_text(status.done() + status.failed(), status.runs());
   line += fmt::format("{}/{} runs done", status.done(), status.runs());
   if (status.failed() > 0) line += fmt::format(", {} failed", status.failed());
   if (status.cancelled() > 0) line += fmt::format(", {} cancelled", status.cancelled());
@@ -31,6 +28,13 @@ std::string headline(const v1::StudyStatus& status, bool with_bar) {
 }
 
 }  // namespace
+
+std::string bar_text(std::int64_t done, std::int64_t total) {
+  constexpr std::int64_t width = 20;
+  const std::int64_t filled =
+      std::clamp<std::int64_t>(width * done / std::max<std::int64_t>(1, total), 0, width);
+  return fmt::format("[{:#<{}}{:.<{}}] ", "", filled, "", width - filled);
+}
 
 std::string activity_text(const v1::RunProgress& progress) {
   if (progress.phase() == "finished") return "finished, being stored";

@@ -7,6 +7,9 @@
 
 namespace firn::client {
 
+/// Such as "[#####...............] ".
+std::string bar_text(std::int64_t done, std::int64_t total);
+
 /// Such as "cracking at 4.2 kPa, 310 bonds broken".
 std::string activity_text(const v1::RunProgress& progress);
 

@@ -16,12 +16,13 @@ namespace {
 
 std::atomic<bool> interrupted_while_waiting = false;
 
-std::string waiting_line(const std::string& what, const Headway& headway, double seconds) {
+std::string waiting_line(const std::string& what, const Headway& headway, double seconds, bool with_bar) {
   const std::string so_far = duration_text(seconds) + " so far; Ctrl-C stops it";
   if (headway.total == 0)
     return fmt::format("{}: {}", headway.what.empty() ? what : printable(headway.what), so_far);
-  return fmt::format("{}: {} % ({} of {}), {}", printable(headway.what), 100 * headway.done / headway.total,
-                     headway.done, headway.total, so_far);
+  return fmt::format("{}: {}{} % ({} of {}), {}", printable(headway.what),
+                     with_bar ? bar_text(headway.done, headway.total) : "",
+                     100 * headway.done / headway.total, headway.done, headway.total, so_far);
 }
 
 }  // namespace
@@ -62,7 +63,8 @@ void Waiting::attend(const std::stop_token& ended) {
     if (interrupted_while_waiting) cancel_();
     if (Clock::now() < next || interrupted_while_waiting) continue;
     const Clock::duration elapsed = Clock::now() - start;
-    const std::string line = waiting_line(what_, ask_(), std::chrono::duration<double>(elapsed).count());
+    const std::string line =
+        waiting_line(what_, ask_(), std::chrono::duration<double>(elapsed).count(), terminal);
     std::cerr << (terminal ? erase + clipped(line, terminal_width()) : line + "\n");
     drawn = true;
     next = Clock::now() + (terminal ? 250ms : time_to_next_log(elapsed));

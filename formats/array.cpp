@@ -8,6 +8,7 @@
 #include "formats/npy.hpp"
 #include "formats/png.hpp"
 #include "formats/points.hpp"
+#include "formats/scan/volume.hpp"
 #include "formats/text.hpp"
 #include "formats/text_array.hpp"
 
@@ -51,7 +52,10 @@ std::vector<double> parse_samples(std::string_view bytes, std::string_view name,
 }
 
 Array read_map(const std::filesystem::path& path, const ReadOptions& options) {
-  return parse_map(read_bytes(path), path.string(), options);
+  if (!is_scan(path, options)) return parse_map(read_bytes(path), path.string(), options);
+  Array array = as_map(open_volume(path, options), options);
+  check_values(array, Content::map, path.string());
+  return array;
 }
 
 std::vector<double> read_samples(const std::filesystem::path& path, const ReadOptions& options) {

@@ -11,7 +11,7 @@
 
 namespace firn::formats {
 
-/// The most values that a .npy or PNG header may claim: 512 cubed.
+/// The most values that a map's header may claim: 512 cubed.
 constexpr size_t most_array_values = size_t{1} << 27;
 
 struct Array {
@@ -20,14 +20,14 @@ struct Array {
   bool from_image = false;     ///< If so, the values are grey levels from 0 (black) to 1 (white).
 };
 
-/// A 2D or 3D map of finite values, none negative, from delimited text, a workbook, .npy or a greyscale PNG.
-/// The first row of text or .npy is the sample's bottom; an image's top row is the sample's top.
+/// A 2D or 3D map of finite values, none negative, from delimited text, a workbook, .npy, a greyscale PNG or
+/// a scan. An image's top row is the sample's top; in the other formats the first row is its bottom.
 Array read_map(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// At least one number, all finite and positive, from one column or one row of text or of a .npy array.
 std::vector<double> read_samples(const std::filesystem::path& path, const ReadOptions& options = {});
 
-/// The same from a file's bytes; `name` is for messages.
+/// The same from a file's bytes, but for scans; `name` is for messages.
 Array parse_map(std::string_view bytes, std::string_view name, const ReadOptions& options = {});
 std::vector<double> parse_samples(std::string_view bytes, std::string_view name,
                                   const ReadOptions& options = {});

@@ -15,6 +15,9 @@ struct ReadOptions {
   std::string sheet;  ///< Of a workbook, by its name or its number from 1. Messages call this `--sheet`.
   /// Hears what a reader had to assume or leave out.
   std::function<void(const std::string& note)> listener;
+  /// Of a volume without a header, such as "400x400x300" and "uint16". Messages call them `--shape` and
+  /// `--type`.
+  std::string shape, type;
 
   void tell(const std::string& note) const {
     if (listener) listener(note);

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <charconv>
-#include <cmath>
+#include <climits>
 #include <cstdint>
 
 #include "formats/message.hpp"
@@ -19,42 +19,8 @@ namespace {
 constexpr std::string_view magic = "\x93NUMPY";
 constexpr size_t most_dimensions = 32;  // as in NumPy
 
-struct Type {
-  char kind;
-  size_t size;
-  bool big_endian;
-};
-
 [[noreturn]] void refuse_header(std::string_view name) {
   refuse(name, "the .npy header is damaged; save the array again with numpy.save");
-}
-
-uint64_t load(std::string_view bytes, bool big_endian) {
-  uint64_t bits = 0;
-  for (size_t i = 0; i < bytes.size(); ++i) {
-    bits = (bits << 8) | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
-  }
-  return bits;
-}
-
-double from_half(uint64_t bits) {
-  const int exponent = static_cast<int>((bits >> 10) & 31);
-  const auto fraction = static_cast<double>(bits & 1023);
-  double value = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(1024 + fraction, exponent - 25);
-  if (exponent == 31) value = fraction == 0 ? HUGE_VAL : std::nan("");
-  return (bits & 0x8000) != 0 ? -value : value;
-}
-
-double to_double(std::string_view bytes, const Type& type) {
-  const uint64_t bits = load(bytes, type.big_endian);
-  if (type.kind == 'b') return bits != 0 ? 1 : 0;
-  if (type.kind == 'u') return static_cast<double>(bits);
-  if (type.kind == 'i') {
-    const size_t unused = 64 - 8 * type.size;
-    return static_cast<double>(static_cast<int64_t>(bits << unused) >> unused);
-  }
-  if (type.size == 2) return from_half(bits);
-  return type.size == 4 ? std::bit_cast<float>(static_cast<uint32_t>(bits)) : std::bit_cast<double>(bits);
 }
 
 // What follows `key` in the header, which is a Python dictionary.
@@ -64,7 +30,7 @@ std::string_view entry(std::string_view header, std::string_view key, std::strin
   return trim(header.substr(colon + 1));
 }
 
-Type parse_type(std::string_view text, std::string_view name) {
+NumberType parse_type(std::string_view text, std::string_view name) {
   if (text.starts_with('[')) refuse(name, "the array has named fields; save one of them as a plain array");
   if (!text.starts_with('\'') && !text.starts_with('"')) refuse_header(name);
   const std::string_view code = text.substr(1, text.find(text[0], 1) - 1);
@@ -81,7 +47,7 @@ Type parse_type(std::string_view text, std::string_view name) {
   return {code[1], static_cast<size_t>(code[2] - '0'), code[0] == '>'};
 }
 
-std::vector<int> parse_shape(std::string_view text, std::string_view name) {
+std::vector<int> parse_shape(std::string_view text, std::string_view name, size_t most_values) {
   if (!text.starts_with('(') || text.find(')') == text.npos) refuse_header(name);
   text = trim(text.substr(1, text.find(')') - 1));
   std::vector<int> shape;
@@ -91,8 +57,8 @@ std::vector<int> parse_shape(std::string_view text, std::string_view name) {
     const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), count);
     if (error != std::errc() || shape.size() == most_dimensions) refuse_header(name);
     if (count == 0) refuse(name, "the array has no values; save it again");
-    if (count > most_array_values / total) {
-      refuse(name, "the array claims more than {} values; crop or coarsen it", most_array_values);
+    if (count > most_values / total || count > INT_MAX) {
+      refuse(name, "the array claims more than {} values; crop or coarsen it", most_values);
     }
     total *= count;
     shape.push_back(static_cast<int>(count));
@@ -117,21 +83,27 @@ size_t fortran_index(size_t index, const std::vector<int>& shape) {
 
 bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
 
-Array parse_npy(std::string_view bytes, std::string_view name) {
+NpyHeader parse_npy_header(std::string_view bytes, std::string_view name, size_t most_values) {
   if (!is_npy(bytes) || bytes.size() < 12) refuse_header(name);
   const int version = static_cast<unsigned char>(bytes[6]);
   if (version < 1 || version > 3)
     refuse(name, ".npy version {} is unknown; save it as version 1, 2 or 3", version);
   const size_t start = version == 1 ? 10 : 12;
-  const size_t length = load(bytes.substr(8, start - 8), false);
+  const size_t length = load_bits(bytes.substr(8, start - 8), false);
   if (length > bytes.size() - start) refuse_header(name);
-  const std::string_view header = bytes.substr(start, length), data = bytes.substr(start + length);
+  const std::string_view header = bytes.substr(start, length);
 
-  const Type type = parse_type(entry(header, "descr", name), name);
+  const NumberType type = parse_type(entry(header, "descr", name), name);
   const std::string_view order = entry(header, "fortran_order", name);
   const bool fortran = order.starts_with("True");
   if (!fortran && !order.starts_with("False")) refuse_header(name);
-  Array array{.shape = parse_shape(entry(header, "shape", name), name)};
+  return {parse_shape(entry(header, "shape", name), name, most_values), type, fortran, start + length};
+}
+
+Array parse_npy(std::string_view bytes, std::string_view name) {
+  const auto [shape, type, fortran, start] = parse_npy_header(bytes, name, most_array_values);
+  const std::string_view data = bytes.substr(start);
+  Array array{.shape = shape};
   const size_t count = count_values(array.shape);
   if (data.size() != count * type.size) {
     refuse(
@@ -142,7 +114,7 @@ Array parse_npy(std::string_view bytes, std::string_view name) {
   array.values.resize(count);
   for (size_t i = 0; i < count; ++i) {
     const size_t source = fortran ? fortran_index(i, array.shape) : i;
-    array.values[i] = to_double(data.substr(source * type.size, type.size), type);
+    array.values[i] = load_number(data.substr(source * type.size, type.size), type);
   }
   return array;
 }

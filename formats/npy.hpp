@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "formats/array.hpp"
+#include "formats/number_type.hpp"
 
 namespace firn::formats {
 
@@ -17,6 +18,16 @@ void write_npy(const std::filesystem::path& path, const std::vector<int>& shape,
                std::span<const float> values);
 
 bool is_npy(std::string_view bytes);
+
+struct NpyHeader {
+  std::vector<int> shape;
+  NumberType type;
+  bool fortran_order = false;
+  size_t data_start = 0;
+};
+
+/// From the file's first bytes. Throws as parse_npy does.
+NpyHeader parse_npy_header(std::string_view bytes, std::string_view name, size_t most_values);
 
 /// Any non-empty array of real numbers, in C order; read_map and read_samples add their checks to this.
 /// Throws std::invalid_argument. `name` is for messages.

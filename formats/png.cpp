@@ -9,6 +9,7 @@
 #include <new>
 
 #include "formats/message.hpp"
+#include "formats/number_type.hpp"
 
 namespace firn::formats {
 namespace {
@@ -63,8 +64,7 @@ class Decoder {
   std::array<char, 128> error_{};
 };
 
-double grey_level(const png_byte* pixel, size_t channels, bool wide, size_t x, size_t y,
-                  std::string_view name) {
+int grey_level(const png_byte* pixel, size_t channels, bool wide, size_t x, size_t y, std::string_view name) {
   const auto level = [&](size_t c) { return wide ? pixel[2 * c] * 256 + pixel[2 * c + 1] : pixel[c]; };
   const int white = wide ? 65535 : 255;
   if (channels % 2 == 0 && level(channels - 1) != white) {
@@ -80,14 +80,14 @@ double grey_level(const png_byte* pixel, size_t channels, bool wide, size_t x, s
            "without a colour scale",
            x, y, level(0), level(1), level(2));
   }
-  return static_cast<double>(level(0)) / white;
+  return level(0);
 }
 
 }  // namespace
 
 bool is_png(std::string_view bytes) { return bytes.starts_with("\x89PNG"); }
 
-Array parse_png(std::string_view bytes, std::string_view name) {
+GreyImage decode_png(std::string_view bytes, std::string_view name) {
   Decoder decoder(bytes, name);
   png_structp png = decoder.png;
   png_infop info = decoder.info;
@@ -119,13 +119,28 @@ Array parse_png(std::string_view bytes, std::string_view name) {
     png_read_end(png, nullptr);
   });
 
-  Array array{.shape = {static_cast<int>(height), static_cast<int>(width)}, .from_image = true};
-  array.values.resize(width * height);
+  GreyImage image{static_cast<int>(width), static_cast<int>(height), wide ? 65535.0 : 255.0};
+  image.levels.resize(width * height);
+  if (channels == 1) {
+    load_numbers(reinterpret_cast<const char*>(pixels.data()), {'u', stride / width, true}, image.levels);
+    return image;
+  }
   for (size_t y = 0; y < height; ++y) {
     for (size_t x = 0; x < width; ++x) {
-      array.values[(height - 1 - y) * width + x] =
-          grey_level(rows[y] + x * (stride / width), channels, wide, x, y, name);
+      image.levels[y * width + x] =
+          static_cast<float>(grey_level(rows[y] + x * (stride / width), channels, wide, x, y, name));
     }
+  }
+  return image;
+}
+
+Array parse_png(std::string_view bytes, std::string_view name) {
+  const GreyImage image = decode_png(bytes, name);
+  Array array{.shape = {image.height, image.width}, .from_image = true};
+  array.values.reserve(image.levels.size());
+  for (size_t y = image.height; y-- > 0;) {
+    for (const float level : std::span(image.levels).subspan(y * image.width, image.width))
+      array.values.push_back(level / image.white);
   }
   return array;
 }

@@ -3,6 +3,7 @@
 // Internal: greyscale PNG images as maps.
 
 #include <string_view>
+#include <vector>
 
 #include "formats/array.hpp"
 
@@ -10,8 +11,16 @@ namespace firn::formats {
 
 bool is_png(std::string_view bytes);
 
-/// Stored grey levels, without gamma, from 0 to 1 and with the bottom row first. Refuses colour and
-/// transparency.
+struct GreyImage {
+  int width = 0, height = 0;
+  double white = 0;
+  std::vector<float> levels;  ///< The top row first.
+};
+
+/// Stored grey levels, without gamma. Refuses colour and transparency.
+GreyImage decode_png(std::string_view bytes, std::string_view name);
+
+/// The same from 0 to 1, and with the bottom row first.
 Array parse_png(std::string_view bytes, std::string_view name);
 
 }  // namespace firn::formats

@@ -88,6 +88,8 @@ Encoding find_encoding(std::string_view bytes) {
 }
 
 void refuse_known_binary(std::string_view bytes, std::string_view name) {
+  constexpr std::string_view tiff =
+      "a TIFF image, which can only be a map or a scan, and not come from a pipe";
   constexpr std::pair<std::string_view, std::string_view> kinds[] = {
       {"PK\x03\x04", "a workbook or a ZIP file; give a text file here"},
       {"\xD0\xCF\x11\xE0",
@@ -98,12 +100,37 @@ void refuse_known_binary(std::string_view bytes, std::string_view name) {
       {"\x89HDF", "an HDF5 file; save the data as CSV"},
       {"\x93NUMPY", "a NumPy array; save the data as CSV"},
       {"\x89PNG", "a PNG image; give a text file here"},
-      {"\xFF\xD8\xFF", "a JPEG image; of images, only greyscale PNG maps are read"},
-      {"II*\0"sv, "a TIFF image; of images, only greyscale PNG maps are read"},
-      {"MM\0*"sv, "a TIFF image; of images, only greyscale PNG maps are read"}};
+      {"\xFF\xD8\xFF", "a JPEG image; of images, only greyscale PNG and TIFF are read"},
+      {"\xFD\x37zXZ", "compressed with xz; unpack it first"},
+      {"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it first"},
+      {"II*\0"sv, tiff},
+      {"MM\0*"sv, tiff},
+      {"II+\0"sv, tiff},
+      {"MM\0+"sv, tiff}};
   for (const auto& [magic, kind] : kinds) {
     if (bytes.starts_with(magic)) refuse(name, "this is not plain text: it is {}", kind);
   }
+  constexpr size_t dicom_preamble = 128;
+  if (bytes.size() > dicom_preamble && bytes.substr(dicom_preamble).starts_with("DICM\x02"))
+    refuse(name,
+           "this is not plain text: it is a DICOM image; save the series as TIFF, for instance with ImageJ");
+}
+
+// Of bytes that are no valid text. A damaged text has only a few faults, and NULs prove nothing in UTF-16.
+void refuse_unknown_binary(std::string_view bytes, std::string_view name) {
+  size_t plain = 0, controls = 0, others = 0;
+  for (const unsigned char byte : bytes.substr(0, size_t{1} << 20)) {
+    if (byte == 0) continue;
+    ++(byte > '~' ? others : byte >= ' ' || byte == '\t' || byte == '\n' || byte == '\r' ? plain : controls);
+  }
+  constexpr size_t stray_controls = 2;
+  if (plain > others && controls <= stray_controls + plain / 100) return;
+  refuse(
+      name,
+      "this is a binary file of a kind that Firn does not know; export a table as CSV or .xlsx, and a scan "
+      "as "
+      "TIFF. A raw volume needs its .mhd or NRRD header in its place, or its shape: --shape 400x400x300 for "
+      "'firn scan', and \"scan.raw#400x400x300\" in a study");
 }
 
 std::string with_unix_line_ends(std::string_view text) {
@@ -153,12 +180,15 @@ std::string decode_text(std::string_view bytes, std::string_view name, const Rea
 
   const auto control = std::ranges::find_if(
       text, [](char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t' && c != '\n'; });
+  const bool valid = converted.complete && is_utf8(text);
+  if (control != text.end() || !valid) refuse_unknown_binary(bytes, name);
   if (control != text.end()) {
     refuse(place(name, last_line({text.begin(), control})),
-           "the byte {:#04x} is not text, so this is a binary or damaged file; save it as plain UTF-8 text",
+           "the byte {:#04x} is not text, so this is a binary or damaged file; remove that byte, or export "
+           "it again",
            static_cast<int>(*control));
   }
-  if (!converted.complete || !is_utf8(text)) {
+  if (!valid) {
     refuse(place(name, last_line(text)),
            "this is not valid {}, so the file is damaged or in another encoding; save it as UTF-8 text",
            encoding.name);

@@ -3,11 +3,10 @@
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "client/helper_program.hpp"
+#include "client/map_file.hpp"
 #include "client/study_file.hpp"
 #include "client/submission.hpp"
 #include "client/tasks.hpp"
-#include "formats/csv.hpp"
-#include "formats/npy.hpp"
 
 namespace firn::client {
 namespace {
@@ -41,21 +40,14 @@ int write_field(const Common& common, const FieldArguments& arguments) {
   if (arguments.study.empty() == (arguments.run == 0)) {
     throw std::invalid_argument("give a study file or --run N, or use 'firn field estimate MAP'");
   }
-  const std::string kind = std::filesystem::path(arguments.output).extension();
-  if (kind != ".csv" && kind != ".npy" && kind != ".vti") {
-    throw std::invalid_argument("say where to write with --output FILE, ending in .csv, .npy or .vti");
-  }
+  check_map_file(arguments.output);
   v1::Task task = chosen_task(common, arguments);
   task.set_fields_only(true);
   run_task(task, 1, [&](const v1::Frame& frame) {
     const v1::Array& field = frame.fields().at(arguments.property);
     const std::vector<int> shape(field.shape().begin(), field.shape().end());
     const std::span<const float> values(field.values().data(), field.values_size());
-    if (kind == ".csv") formats::write_map_csv(arguments.output, shape, values);
-    if (kind == ".npy") formats::write_npy(arguments.output, shape, values);
-    if (kind == ".vti")
-      formats::write_vti(arguments.output, grid_of(task.spec()),
-                         {{arguments.property + "_factor", 1, values}});
+    write_map(arguments.output, shape, grid_of(task.spec()), arguments.property, values);
     say(fmt::format("Wrote {}: {} factors on the {}, {:g} mm apart, row 0 at the bottom", arguments.output,
                     fmt::join(shape, " × "), arguments.property, grid_of(task.spec()).spacing[0] * 1e3),
         common.format());
@@ -89,7 +81,7 @@ void add_field(Command firn, const Common& common) {
 
   Command from_map =
       command.subcommand("estimate", "Estimate alpha and the correlation length of a measured map");
-  from_map.option("map", &arguments.map, "A CSV, .xlsx, .npy or greyscale PNG file")
+  from_map.option("map", &arguments.map, "A CSV, .xlsx, .npy, PNG or TIFF file, or any other map")
       .value_name("MAP")
       .required();
   from_map.option("--pixel-size,--spacing", &arguments.pixel_size, "The side of a pixel, such as 0.1mm")

@@ -34,15 +34,6 @@ std::vector<std::string> split_at_commas(const std::vector<std::string>& lists) 
   return items;
 }
 
-std::string format_of(const std::filesystem::path& file) {
-  std::string ending = file.extension();
-  std::ranges::transform(ending, ending.begin(), [](unsigned char c) { return std::tolower(c); });
-  if (ending != ".svg" && ending != ".png" && ending != ".pdf")
-    throw std::invalid_argument("--output must end in .svg, .png or .pdf");
-  folder_of(file);
-  return ending.substr(1);
-}
-
 v1::PlotRequest request_of(const Common& common, const PlotArguments& arguments) {
   v1::PlotRequest request = arguments.request;
   if (!arguments.study_file.empty()) {
@@ -61,7 +52,7 @@ v1::PlotRequest request_of(const Common& common, const PlotArguments& arguments)
   for (const std::string& name : split_at_commas(arguments.by)) request.add_by(name);
   for (const std::string& name : split_at_commas(arguments.panels)) request.add_panels(name);
   request.mutable_models()->Add(arguments.models.begin(), arguments.models.end());
-  if (!arguments.output.empty()) request.set_format(format_of(arguments.output));
+  if (!arguments.output.empty()) request.set_format(figure_format_of(arguments.output, "--output"));
   if (arguments.resamples >= 0) request.set_resamples(arguments.resamples);
   request.set_with_numbers(arguments.numbers);
   request.set_points(arguments.points);

@@ -5,22 +5,18 @@
 #include <limits>
 
 #include "model/field/detail/correlation_fit.hpp"
+#include "model/field/detail/marginal_fit.hpp"
 #include "model/field/detail/numerics.hpp"
 #include "model/field/detail/require.hpp"
 
 namespace firn::field {
 namespace {
 
+using detail::lengths_per_side;
+using detail::Moments;
 using detail::require;
 
 constexpr std::size_t fewest_pixels = 16;
-// Under ten correlation lengths, a map holds too few independent patches.
-constexpr double lengths_per_side = 10;
-
-struct Moments {
-  double mean = 0;
-  double deviation = 0;
-};
 
 template <typename Function>
 Moments moments(const std::vector<float>& values, const Function& function) {
@@ -34,11 +30,6 @@ Moments moments(const std::vector<float>& values, const Function& function) {
 
 Moments moments(const std::vector<float>& values) {
   return moments(values, [](double value) { return value; });
-}
-
-double share_under(const std::vector<float>& sorted, double value) {
-  return static_cast<double>(std::ranges::lower_bound(sorted, value, std::less<>()) - sorted.begin()) /
-         static_cast<double>(sorted.size());
 }
 
 // Ranks undo any monotone marginal: a value's score is the normal quantile of its middle rank.
@@ -73,34 +64,6 @@ detail::CorrelationFit fit_scores(const Map& map, const Scores& scores) {
   Marginal staircase{.family = MarginalFamily::empirical};
   for (const float score : scores.of_sorted) staircase.samples.push_back(1.0 + score - scores.of_level[0]);
   return detail::fit_correlation(field, detail::Distortion(staircase));
-}
-
-// The Kolmogorov-Smirnov distance, probed at each percentile of the model.
-double distance(const std::vector<float>& sorted, const detail::Function& quantile) {
-  double largest = 0;
-  for (int percent = 1; percent < 100; ++percent) {
-    const double p = percent / 100.0;
-    largest = std::max(largest, std::abs(share_under(sorted, quantile(detail::normal_quantile(p))) - p));
-  }
-  return largest;
-}
-
-MarginalFamily best_marginal(const std::vector<float>& sorted, Moments plain, Moments logs,
-                             double tolerance) {
-  using enum MarginalFamily;
-  MarginalFamily best = log_normal;
-  double least = distance(sorted, [&](double phi) { return std::exp(logs.mean + logs.deviation * phi); });
-  for (const MarginalFamily family : {weibull, gamma, uniform}) {
-    try {
-      const Transform transform({.family = family, .cv = plain.deviation / plain.mean});
-      const double found = distance(sorted, [&](double phi) { return plain.mean * transform(phi); });
-      if (found < least) best = family;
-      least = std::min(least, found);
-    } catch (const std::invalid_argument&) {
-      continue;  // This family cannot reach the map's spread.
-    }
-  }
-  return least <= tolerance ? best : empirical;
 }
 
 void describe_lengths(Estimate& result, const detail::CorrelationFit& fit, const Map& map, double pixel_size,
@@ -167,9 +130,10 @@ Estimate estimate(const Map& map, double pixel_size) {
   const double mean_error = std::sqrt(std::max(fit.mean_correlation, 1 / count));
   if (scores.levels.size() == 2) {
     result.marginal = MarginalFamily::two_phase;
-    result.phase_fraction = share_under(solid, solid.back());
+    result.phase_fraction = detail::share_under(solid, solid.back());
   } else {
-    result.marginal = best_marginal(solid, plain, logs, std::max(0.03, variance_error / 2));
+    const auto [family, distance] = detail::nearest_marginal(solid, plain, logs);
+    result.marginal = distance <= std::max(0.03, variance_error / 2) ? family : MarginalFamily::empirical;
   }
   // The logarithms' spread is far steadier than a heavy-tailed sample's variance. Two phases show their
   // values exactly, and a wider spread would move them.

@@ -2,54 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <numeric>
 
+#include "model/field/detail/cells.hpp"
 #include "model/field/detail/require.hpp"
 
 namespace firn::field {
 namespace {
 
 using detail::require;
-
-struct Overlap {
-  std::int64_t pixel;
-  std::int64_t length;
-};
-using Overlaps = std::vector<Overlap>;
-
-// The pixels under each cell of one axis. Whole-number lengths decide "more than half" without rounding.
-std::vector<Overlaps> overlaps(int pixels, int cells) {
-  const std::int64_t cell_length = pixels / std::gcd(pixels, cells);
-  const std::int64_t pixel_length = cells / std::gcd(pixels, cells);
-  std::vector<Overlaps> result(cells);
-  for (int cell = 0; cell < cells; ++cell) {
-    const std::int64_t begin = cell * cell_length;
-    const std::int64_t end = begin + cell_length;
-    for (std::int64_t pixel = begin / pixel_length; pixel * pixel_length < end; ++pixel) {
-      result[cell].push_back(
-          {pixel, std::min(end, (pixel + 1) * pixel_length) - std::max(begin, pixel * pixel_length)});
-    }
-  }
-  return result;
-}
-
-float cell_value(const Map& map, const Overlaps& xs, const Overlaps& ys, const Overlaps& zs) {
-  std::int64_t solid = 0;
-  std::int64_t pore = 0;
-  double sum = 0;
-  for (const Overlap& z : zs) {
-    for (const Overlap& y : ys) {
-      for (const Overlap& x : xs) {
-        const double value = map.values[(z.pixel * map.counts[1] + y.pixel) * map.counts[0] + x.pixel];
-        const std::int64_t volume = x.length * y.length * z.length;
-        (value > 0 ? solid : pore) += volume;
-        sum += value * static_cast<double>(volume);
-      }
-    }
-  }
-  return pore > solid ? 0 : static_cast<float>(sum / static_cast<double>(solid));
-}
 
 bool has_solid(const std::vector<float>& values) {
   return std::ranges::any_of(values, [](float value) { return value > 0; });
@@ -83,15 +43,11 @@ void check(const Map& map, const Grid& grid) {
 
 std::vector<float> resample(const Map& map, const Grid& grid) {
   check(map, grid);
-  const auto xs = overlaps(map.counts[0], grid.counts[0]);
-  const auto ys = overlaps(map.counts[1], grid.counts[1]);
   std::vector<float> values;
   values.reserve(grid.size());
-  for (const Overlaps& z : overlaps(map.counts[2], grid.counts[2])) {
-    for (const Overlaps& y : ys) {
-      for (const Overlaps& x : xs) values.push_back(cell_value(map, x, y, z));
-    }
-  }
+  detail::for_each_cell(map, grid, [&](const detail::CellContent& cell) {
+    values.push_back(cell.pore > cell.solid ? 0 : cell.solid_mean());
+  });
   require(has_solid(values),
           "every cell of the lattice is mostly pore; use a finer lattice, or a map of local averages");
   return values;

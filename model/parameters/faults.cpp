@@ -19,7 +19,7 @@ constexpr const char* fault_opening = "the result cannot be trusted, because in 
 double even_share(const Record& settings, const MapSource& maps) {
   const double bonds = 1 - settings.number("bond_deletion");
   if (!settings.has("modulus_map")) return bonds;
-  const std::vector<float> factors = map_factors(settings, properties[modulus], maps);
+  const std::vector<float> factors = map_factors(settings, maps)[modulus];
   return bonds * std::accumulate(factors.begin(), factors.end(), 0.0) / static_cast<double>(factors.size());
 }
 

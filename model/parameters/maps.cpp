@@ -4,7 +4,11 @@
 
 #include <algorithm>
 
+#include "common/format.hpp"
+#include "model/field/pores.hpp"
 #include "model/parameters/settings.hpp"
+#include "model/parameters/strength.hpp"
+#include "model/parameters/units.hpp"
 #include "model/solver/load_path.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -53,6 +57,29 @@ bool loses(bool pore, const field::Map& map, const Counts& counts, const std::ve
   return lost;
 }
 
+bool averages_pores(const Record& settings) { return settings.is("map_pores", "averaged"); }
+
+// Pores take from what goes by area or volume, and leave the stretch at which the solid breaks.
+bool is_diluted(const Record& settings, PropertyIndex property) {
+  return property == tensile_strength ? softens(settings) : property != critical_stretch;
+}
+
+// Without shares if the pores are resolved.
+field::CellAverages cells_under(const Record& settings, const field::Map& map) {
+  if (averages_pores(settings)) return field::average_over_cells(map, grid_of(settings));
+  return {.solid_means = field::resample(map, grid_of(settings))};
+}
+
+// Every point of a sweep asks, and a scan may have a hundred million pixels.
+field::Chords chords_of(const std::shared_ptr<const field::Map>& map) {
+  thread_local std::vector<std::pair<std::weak_ptr<const field::Map>, field::Chords>> known;
+  std::erase_if(known, [](const auto& entry) { return entry.first.expired(); });
+  for (const auto& [other, chords] : known) {
+    if (other.lock() == map) return chords;
+  }
+  return known.emplace_back(map, field::Chords(*map)).second;
+}
+
 }  // namespace
 
 bool has_maps(const Record& settings) {
@@ -73,12 +100,42 @@ double map_scale(const Record& settings, const PropertyNames& names, const field
   return settings.flag(names.normalise_map) ? 1 / solid_mean(map) : 1;
 }
 
-std::vector<float> map_factors(const Record& settings, const PropertyNames& names, const MapSource& maps) {
-  const auto map = maps(settings.text(names.map));
-  const double scale = map_scale(settings, names, *map);
-  std::vector<float> factors = field::resample(*map, grid_of(settings));
-  for (float& factor : factors) factor = static_cast<float>(factor * scale);
+bool follows_maps(const Record& settings, PropertyIndex property) {
+  return settings.has(properties[property].map) ||
+         (averages_pores(settings) && is_diluted(settings, property));
+}
+
+ForEachProperty<std::vector<float>> map_factors(const Record& settings, const MapSource& maps) {
+  ForEachProperty<std::vector<float>> factors;
+  // Several maps may show the same pores, which must count once.
+  std::vector<float> shares;
+  for (std::size_t i = 0; i < properties.size(); ++i) {
+    if (!settings.has(properties[i].map)) continue;
+    const auto map = maps(settings.text(properties[i].map));
+    field::CellAverages cells = cells_under(settings, *map);
+    const double scale = map_scale(settings, properties[i], *map);
+    factors[i] = std::move(cells.solid_means);
+    for (float& factor : factors[i]) factor = static_cast<float>(factor * scale);
+    shares.resize(cells.solid_shares.size(), 1.0F);
+    for (std::size_t node = 0; node < shares.size(); ++node)
+      shares[node] = std::min(shares[node], cells.solid_shares[node]);
+  }
+  for (const PropertyIndex property : {modulus, density, critical_stretch, tensile_strength}) {
+    if (shares.empty() || !is_diluted(settings, property)) continue;
+    factors[property].resize(shares.size(), 1.0F);
+    std::ranges::transform(factors[property], shares, factors[property].begin(), std::multiplies());
+  }
   return factors;
+}
+
+Value usual_map_pores(Draft& point) {
+  for (const PropertyNames& names : properties) {
+    if (is_missing(point[names.map])) continue;
+    const std::array cells{point.number("columns"), point.number("rows"), point.number("layers")};
+    const field::Chords chords = chords_of(point.files()(to_text(point[names.map])));
+    if (chords.are_under_a_cell(cells)) return std::string("averaged");
+  }
+  return std::string("resolved");
 }
 
 Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text) {
@@ -95,8 +152,13 @@ std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps
     if (!settings.has(names.map)) continue;
     const auto map = maps(settings.text(names.map));
     const field::Grid grid = grid_of(settings);
-    const std::vector<float> cells = field::resample(*map, grid);
+    const std::vector<float> cells = cells_under(settings, *map).solid_means;
     const double mean = solid_mean(*map), pores = pore_share(map->values);
+    const bool resolves = pores > 0 && !averages_pores(settings);
+    const double width =
+        resolves
+            ? chords_of(map).pore_width({1.0 * grid.counts[0], 1.0 * grid.counts[1], 1.0 * grid.counts[2]})
+            : 0;
     surveys.push_back({.parameter = names.map,
                        .pixels = map->counts,
                        .cells = grid.counts,
@@ -104,8 +166,11 @@ std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps
                        .mean_factor = mean * map_scale(settings, names, *map),
                        .pore_pixels = pores,
                        .pore_cells = pore_share(cells),
-                       .loses_pores = pores > 0 && loses(true, *map, grid.counts, cells),
-                       .loses_solid = pores > 0 && loses(false, *map, grid.counts, cells)});
+                       .loses_pores = resolves && loses(true, *map, grid.counts, cells),
+                       .loses_solid = resolves && loses(false, *map, grid.counts, cells),
+                       .averages_pores = pores > 0 && !resolves,
+                       .pore_width = width * grid.spacing,
+                       .blurs_pores = resolves && width < settings.number("m") * (1 - horizon_tie)});
   }
   return surveys;
 }
@@ -132,6 +197,19 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
           fmt::format("{} has {} thinner than a cell, which the lattice {}: raise m or reduce horizon",
                       names.map, what, fate));
     }
+    if (survey.blurs_pores) {
+      warnings.push_back(
+          fmt::format("the horizon is larger than the pores of {}, which are about {} across, so it blurs "
+                      "the stress around "
+                      "them: reduce horizon, or let 'firn scan' turn the map into a random field",
+                      names.map, length_text(std::stod(rounded_text(survey.pore_width, 2)))));
+    }
+    if (survey.averages_pores) {
+      warnings.push_back(fmt::format(
+          "the pores of {} are averaged into the cells, which makes the material too stiff and too strong: "
+          "reduce horizon until it resolves them, or take exponents on the density from 'firn scan'",
+          names.map));
+    }
   }
   return warnings;
 }
@@ -139,10 +217,8 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
 std::vector<bool> pores_of(const Record& settings, const MapSource& maps) {
   std::vector<bool> pores(lattice_of(settings).nodes());
   for (const std::uint32_t node : specimen_of(settings).shape(settings).voids) pores[node] = true;
-  for (const PropertyNames& names : properties) {
-    if (!settings.has(names.map)) continue;
-    const std::vector<float> factors = map_factors(settings, names, maps);
-    for (std::size_t node = 0; node < pores.size(); ++node) pores[node] = pores[node] || factors[node] == 0;
+  for (const std::vector<float>& factors : map_factors(settings, maps)) {
+    for (std::size_t node = 0; node < factors.size(); ++node) pores[node] = pores[node] || factors[node] == 0;
   }
   return pores;
 }
@@ -150,7 +226,7 @@ std::vector<bool> pores_of(const Record& settings, const MapSource& maps) {
 std::string layout_key(const Record& point) {
   Record layout;
   const auto keep = [&](std::string_view name) { layout.set(name, point[name]); };
-  for (const char* name : {"test", "columns", "rows", "layers", "m", "horizon"}) keep(name);
+  for (const char* name : {"test", "columns", "rows", "layers", "m", "horizon", "map_pores"}) keep(name);
   for (const std::string& name : specimen_of(point).own_parameters()) keep(name);
   layout.set("duration", {});
   for (const PropertyNames& names : properties) {

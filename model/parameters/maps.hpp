@@ -18,8 +18,14 @@ double solid_mean(const field::Map& map);
 /// What turns a map's values into factors: 1, unless the study normalises it or gives it a unit.
 double map_scale(const Record& settings, const PropertyNames& names, const field::Map& map);
 
-/// A property's factors from its map, for each node.
-std::vector<float> map_factors(const Record& settings, const PropertyNames& names, const MapSource& maps);
+/// Whether the property has a map, or the averaged pores of another one dilute it.
+bool follows_maps(const Record& settings, PropertyIndex property);
+
+/// Each property's factors from the maps, for each node; none if it follows no map.
+ForEachProperty<std::vector<float>> map_factors(const Record& settings, const MapSource& maps);
+
+/// "averaged" if the lattice cannot resolve a map's typical pores or struts, and else "resolved".
+Value usual_map_pores(Draft& point);
 
 /// A property's mean in SI units, if its map has a unit; or else `usual`.
 Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text);
@@ -31,6 +37,9 @@ struct MapSurvey {
   double mean = 0, mean_factor = 0;               // of its solid, as written and as used
   double pore_pixels = 0, pore_cells = 0;         // shares
   bool loses_pores = false, loses_solid = false;  // that are thinner than a cell
+  bool averages_pores = false;
+  double pore_width = 0;     // in metres, if they are resolved
+  bool blurs_pores = false;  // the horizon is larger
 };
 std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps);
 

@@ -57,6 +57,7 @@ constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"},
     density_mapped{has_map<density>, "a density_map"},
     stretch_mapped{has_map<critical_stretch>, "a critical_stretch_map"},
     strength_mapped{has_map<tensile_strength>, "a tensile_strength_map"};
+constexpr Scope mapped{has_maps, "a map"};
 constexpr Scope softening{softens<const Record>, "softening"};
 
 // They mean nothing until a specimen's formula uses them.
@@ -242,6 +243,8 @@ std::vector<Parameter> declared_parameters() {
      none, positive, in_spec | names_unit, modulus_mapped, {2}},
     {{"density_map_unit", number, d::density, "The same for the density."}, none, positive, in_spec | names_unit, density_mapped, {2}},
     {{"tensile_strength_map_unit", number, d::stress, "The same for the strength."}, none, positive, in_spec | names_unit, strength_mapped, {3}},
+    {{"map_pores", text, d::none, "Resolved, a cell is a pore if most of it is, and solid otherwise. Averaged, its share of solid scales its modulus, density and strength.", {"resolved", "averaged"}},
+     {"resolved, but averaged if a map's typical pores or struts are thinner than a cell", usual_map_pores}, {}, in_spec, mapped, {6, std::string("resolved")}},
 
     // Loading
     {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength.", {"dynamic", "quasi-static"}},

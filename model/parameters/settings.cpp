@@ -78,14 +78,15 @@ Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& 
   const Marginals marginals = marginals_of(settings, maps);
   const std::optional<field::FieldSpec> field = field_of(settings, marginals);
   const std::vector<float> gaussian = field ? field::gaussian_field(*field, seed) : std::vector<float>();
+  const ForEachProperty<std::vector<float>> mapped = map_factors(settings, maps);
   const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch,
                            &sample.tensile_strength};
   for (std::size_t i = 0; i < properties.size(); ++i) {
     Property& property = *targets[i];
     property.mean = settings.number_or(properties[i].mean, 0);
     if (marginals[i]) property.factors = field::Transform(*marginals[i]).apply(gaussian);
-    if (!settings.has(properties[i].map)) continue;
-    const std::vector<float> measured = map_factors(settings, properties[i], maps);
+    const std::vector<float>& measured = mapped[i];
+    if (measured.empty()) continue;
     property.factors.resize(measured.size(), 1.0F);
     for (std::size_t node = 0; node < measured.size(); ++node) property.factors[node] *= measured[node];
   }

@@ -81,7 +81,7 @@ Canvas::Canvas(double width, double height, Format format, int dpi) : width_(wid
 }
 
 std::string Canvas::screen(double x, double y) const {
-  return fmt::format("screen {:.6f},{:.6f}", x / width_, 1 - y / height_);
+  return fmt::format("screen {:.6f},{:.6f}", (origin_.left + x) / width_, 1 - (origin_.top + y) / height_);
 }
 
 std::string Canvas::symbol(const Stroke& stroke) const {
@@ -108,7 +108,8 @@ void Canvas::sample(const Stroke& stroke, double x, double y) {
 }
 
 void Canvas::open(const Frame& frame, const char* tick_options) {
-  const Box& box = frame.box;
+  const Box box{origin_.left + frame.box.left, origin_.top + frame.box.top, frame.box.width,
+                frame.box.height};
   script_ += fmt::format(
       "set lmargin at screen {:.6f}\nset rmargin at screen {:.6f}\nset tmargin at screen {:.6f}\n"
       "set bmargin at screen {:.6f}\n",

@@ -44,6 +44,9 @@ class Canvas {
 
   Canvas(double width, double height, Format format, int dpi);
 
+  /// Later places count from here.
+  void move_origin(double left, double top) { origin_ = {left, top}; }
+
   /// `y` is the text's middle. Only with `subscripts` is any of it markup.
   void text(const std::string& text, double x, double y, Align align, bool subscripts = false);
   /// A legend's sample of a stroke, 18 points wide.
@@ -65,6 +68,7 @@ class Canvas {
   void plot(const std::string& clauses, const std::string& data);
 
   double width_, height_;
+  Box origin_;
   double symbol_size_ = 1;
   TemporaryDirectory scratch_;
   std::string script_;

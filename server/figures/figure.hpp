@@ -55,6 +55,8 @@ struct Picture {
   /// Instead of those, for a plan of the specimen: each cell's pen, or one of these two.
   std::vector<std::int16_t> pens;
   static constexpr std::int16_t plain = -1, empty = -2;
+  /// Beneath the pens, which then only tint it: a scan's levels, from 0 for black to 1 for white.
+  std::vector<float> greys;
   model::Drawing drawing;
   analysis::Group group;
 };

@@ -70,8 +70,8 @@ std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1:
 }
 
 bool varies(const Record& settings, model::PropertyIndex property) {
-  const model::PropertyNames& names = model::properties[property];
-  return settings.number_or(names.alpha, 0) > 0 || settings.has(names.map);
+  return settings.number_or(model::properties[property].alpha, 0) > 0 ||
+         model::follows_maps(settings, property);
 }
 
 const char* field_name(const Figure& figure) { return figure.shows_strength ? "strength" : "modulus"; }

@@ -82,7 +82,12 @@ Image Shading::paint(const Picture& picture) const {
   Image image{picture.columns, picture.rows};
   image.pixels.resize(static_cast<std::size_t>(image.columns) * image.rows, white);
   for (std::size_t i = 0; i < image.pixels.size(); ++i) {
-    if (!picture.pens.empty()) {
+    if (!picture.greys.empty()) {
+      constexpr double tint = 0.4;
+      image.pixels[i] = mix({}, white, picture.greys[i]);
+      if (picture.pens[i] >= 0)
+        image.pixels[i] = mix(image.pixels[i], pen_colour(picture.pens[i], pens_), tint);
+    } else if (!picture.pens.empty()) {
       if (picture.pens[i] == Picture::empty) continue;
       image.pixels[i] = picture.pens[i] == Picture::plain ? plain_solid : pen_colour(picture.pens[i], pens_);
     } else if (!picture.damage.empty() && picture.damage[i] > 0) {

@@ -98,7 +98,7 @@ Figure fit_figure(const server::Fitted& fitted, const v1::PlotRequest& request) 
 Paper paper_for(const v1::PlotRequest& request) {
   require_word("the kind", request.kind(),
                {"curves", "result", "irwin", "duxbury", "weibull", "parameter", "damage", "process-zone",
-                "envelope", "specimen"});
+                "envelope", "specimen", "scan"});
   require_word("the format", request.format(), {"svg", "png", "pdf"});
   require_word("--x-scale", request.x_scale(), {"linear", "log"});
   require_word("--y-scale", request.y_scale(), {"linear", "log"});

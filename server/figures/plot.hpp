@@ -16,8 +16,8 @@ std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request)
 /// model may be just the name of one there.
 v1::FitRequest fit_request(storage::Store& store, const v1::PlotRequest& request);
 
-/// Of any kind but "specimen". `fitted` saves fitting again, if the caller has the fit that the request
-/// means.
+/// Of any kind but "specimen" and "scan". `fitted` saves fitting again, if the caller has the fit that the
+/// request means.
 Figure make_figure(storage::Store& store, v1::PlotRequest request, const server::Fitted* fitted = nullptr);
 
 }  // namespace firn::figures

@@ -44,8 +44,10 @@ class Layout {
     bottom_ = top_ + rows_ * pitch() + line_height;
   }
 
-  std::string draw(const Paper& paper) const {
-    Canvas canvas(width_, bottom_ + edge + (has_bars() ? 38 : 0), paper.format, paper.dpi);
+  double width() const { return width_; }
+  double height() const { return bottom_ + edge + (has_bars() ? 38 : 0); }
+
+  void draw(Canvas& canvas) const {
     double y = edge - line_height / 2;
     for (const std::string& line : title_) canvas.text(line, width_ / 2, y += line_height, Align::centre);
     for (std::size_t i = 0; i < legend_.size(); ++i) {
@@ -59,7 +61,6 @@ class Layout {
     canvas.text(shortened(figure_.x.label, 60), centre(), bottom_ - 8, Align::centre);
     for (const Panel& panel : figure_.panels) draw_panel(canvas, panel);
     if (has_bars()) draw_bars(canvas);
-    return canvas.finish();
   }
 
  private:
@@ -223,8 +224,22 @@ class Layout {
 
 }  // namespace
 
-std::string render(const Figure& figure, const Paper& paper) {
-  return Layout(figure, paper.width).draw(paper);
+std::string render(std::span<const Figure> figures, const Paper& paper) {
+  constexpr double usual_width = 180;  // mm, of two figures
+  const std::size_t across = std::min<std::size_t>(2, figures.size());
+  const double width = across == 1 ? paper.width : (paper.width > 0 ? paper.width : usual_width) / 2;
+  std::vector<Layout> layouts;
+  std::vector<double> tops{0};  // of each row, and then the page's height
+  for (std::size_t i = 0; i < figures.size(); ++i) {
+    tops.resize(i / across + 2);
+    tops.back() = std::max(tops.back(), tops[i / across] + layouts.emplace_back(figures[i], width).height());
+  }
+  Canvas canvas(static_cast<double>(across) * layouts[0].width(), tops.back(), paper.format, paper.dpi);
+  for (std::size_t i = 0; i < layouts.size(); ++i) {
+    canvas.move_origin(static_cast<double>(i % across) * layouts[0].width(), tops[i / across]);
+    layouts[i].draw(canvas);
+  }
+  return canvas.finish();
 }
 
 }  // namespace firn::figures

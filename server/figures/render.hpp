@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "server/figures/canvas.hpp"
@@ -13,8 +14,9 @@ struct Paper {
   int dpi = 200;     // of a PNG
 };
 
-/// Lays a figure out and returns its file's bytes. Throws std::invalid_argument if the paper is too narrow
-/// for the panels, and as run_gnuplot does.
-std::string render(const Figure& figure, const Paper& paper);
+/// Lays figures out on one page, two in a row, and returns its file's bytes. Throws std::invalid_argument if
+/// the paper is too narrow for the panels, and as run_gnuplot does.
+std::string render(std::span<const Figure> figures, const Paper& paper);
+inline std::string render(const Figure& figure, const Paper& paper) { return render({&figure, 1}, paper); }
 
 }  // namespace firn::figures

@@ -3,6 +3,7 @@
 #include "server/archive/archive.hpp"
 #include "server/figures/plot.hpp"
 #include "server/figures/report.hpp"
+#include "server/figures/scan_figure.hpp"
 #include "server/figures/specimen_figure.hpp"
 #include "server/rpc/handler.hpp"
 #include "server/submission.hpp"
@@ -43,6 +44,9 @@ void send_numbers(const figures::Figure& figure, const Send& send) {
 
 void plot(Core& core, const v1::PlotRequest& request, const Send& send) {
   const figures::Paper paper = figures::paper_for(request);
+  if (request.kind() == "scan")
+    return send_content(
+        core.analyses.take([&] { return render(figures::scan_figures(request.scan()), paper); }), send);
   std::string content;
   const figures::Figure figure = core.analyses.take([&] {
     figures::Figure made =

@@ -1,11 +1,7 @@
 #include "server/statistics/field_estimate.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "common/rpc/wire.hpp"
-#include "model/field/estimate.hpp"
+#include "model/parameters/disorder_lines.hpp"
 #include "server/statistics/presentation.hpp"
 #include "server/sweep/axes.hpp"
 #include "server/sweep/files.hpp"
@@ -14,35 +10,12 @@ namespace firn::server {
 namespace {
 
 namespace d = model::dimension;
-constexpr const char* axis_lengths[] = {"correlation_length_x", "correlation_length_y",
-                                        "correlation_length_z"};
 
 v1::Table study_lines(const field::Estimate& estimate) {
   v1::Table table;
   table.set_title("For a study file");
   rpc::add_columns(table, {"[parameters]"});
-  const auto line = [&](std::string_view key, const std::string& value) {
-    rpc::add_row(table, {fmt::format("{} = {}", key, value)});
-  };
-  const auto quoted = [](std::string_view text) { return fmt::format("\"{}\"", text); };
-  const auto length = [&](double value) { return quoted(figure_text(value, d::length, 3) + " mm"); };
-  line("marginal", quoted(name(estimate.marginal)));
-  if (estimate.marginal == field::MarginalFamily::empirical) {
-    line("marginal_samples", quoted("samples.csv") + "  # the map's solid values, in one column");
-  } else {
-    line("alpha", figure_text(estimate.alpha.value, {}, 3));
-  }
-  if (estimate.marginal == field::MarginalFamily::two_phase)
-    line("phase_fraction", figure_text(estimate.phase_fraction, {}, 3));
-  line("correlation", quoted(name(estimate.correlation)));
-  if (estimate.correlation == field::CorrelationFamily::matern)
-    line("matern_nu", figure_text(estimate.matern_nu, {}, 2));
-  line("correlation_length", length(estimate.length.value));
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    const field::Measured& along = estimate.lengths[axis];
-    if (along.value > 0 && std::abs(along.value - estimate.length.value) > 2 * along.error)
-      line(axis_lengths[axis], length(along.value));
-  }
+  for (const std::string& line : model::disorder_lines(estimate, model::modulus)) rpc::add_row(table, {line});
   return table;
 }
 
@@ -74,7 +47,7 @@ v1::Answer answer_field_estimate(const v1::EstimateRequest& request) {
   if (!estimate.constant) {
     add("correlation_length", estimate.length, d::length);
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (estimate.lengths[axis].value > 0) add(axis_lengths[axis], estimate.lengths[axis], d::length);
+      if (estimate.lengths[axis].value > 0) add(model::axis_lengths[axis], estimate.lengths[axis], d::length);
     }
     json["marginal"] = name(estimate.marginal);
     json["correlation"] = name(estimate.correlation);
@@ -89,6 +62,12 @@ v1::Answer answer_field_estimate(const v1::EstimateRequest& request) {
   for (const std::string& warning : estimate.warnings) {
     table.add_notes(warning);
     flat.add_notes(warning);
+  }
+  if (estimate.porosity > 0) {
+    table.add_notes(
+        "only pixels of exactly 0 count as pores, and the other figures are the solid's own; for the pores "
+        "of a CT "
+        "scan, use 'firn scan'");
   }
   if (!estimate.constant) *answer.add_tables() = study_lines(estimate);
   answer.set_json(dump(json));

@@ -46,7 +46,8 @@ std::string map_line(const model::MapSurvey& survey, const std::string& path) {
       same ? "one pixel a cell, with no resampling"
            : fmt::format("resampled, {} {} cells", finer ? "by averaging onto" : "by stretching over",
                          counts_text(survey.cells)),
-      share_text(survey.pore_cells) == share_text(survey.pore_pixels)
+      survey.averages_pores ? ", each with its share of solid"
+      : share_text(survey.pore_cells) == share_text(survey.pore_pixels)
           ? ""
           : ", with " + share_text(survey.pore_cells) + " pores");
 }

@@ -9,7 +9,6 @@
 namespace firn::field::detail {
 namespace {
 
-constexpr double shortest_length = 0.05;  // pixels
 // A variogram this near its sill holds more noise than length.
 constexpr double last_level = 0.85;
 // A layered map has no variation at all along its layers.
@@ -21,8 +20,6 @@ struct Point {
   double weight;
 };
 using Variogram = std::vector<Point>;
-
-int next_lag(int lag) { return std::max(lag + 1, lag * 13 / 10); }
 
 // Half the mean squared difference of solid pixels, at growing lags.
 Variogram variogram(const Map& scores, int axis) {
@@ -69,25 +66,6 @@ std::vector<LagBin> lag_bins(int count, double length) {
   return bins;
 }
 
-void average_over_pairs(CorrelationFit& fit, const std::array<int, 3>& counts, const Distortion& distortion) {
-  const auto& lengths = fit.correlation.lengths;
-  const auto xs = lag_bins(counts[0], lengths[0]);
-  const auto ys = lag_bins(counts[1], lengths[1]);
-  const double range = correlation_range(fit.correlation, 1e-5);
-  fit.mean_correlation = fit.mean_square_correlation = 0;
-  for (const LagBin& z : lag_bins(counts[2], lengths[2])) {
-    for (const LagBin& y : ys) {
-      for (const LagBin& x : xs) {
-        const double h = std::hypot(x.h, y.h, z.h);
-        if (h > range) break;
-        const double c = distortion.to_property(correlation_at(fit.correlation, h));
-        fit.mean_correlation += x.share * y.share * z.share * c;
-        fit.mean_square_correlation += x.share * y.share * z.share * c * c;
-      }
-    }
-  }
-}
-
 // The scores are scaled by a variance about the map's own mean, which is low by the factor 1 - v, v the mean
 // correlation. So their variogram is (1 - c) / (1 - v); v depends on the lengths, hence the iteration.
 CorrelationFit fit_family(CorrelationFamily family, double nu, const std::array<Variogram, 3>& variograms,
@@ -124,6 +102,27 @@ CorrelationFit fit_family(CorrelationFamily family, double nu, const std::array<
 }
 
 }  // namespace
+
+int next_lag(int lag) { return std::max(lag + 1, lag * 13 / 10); }
+
+void average_over_pairs(CorrelationFit& fit, const std::array<int, 3>& counts, const Distortion& distortion) {
+  const auto& lengths = fit.correlation.lengths;
+  const auto xs = lag_bins(counts[0], lengths[0]);
+  const auto ys = lag_bins(counts[1], lengths[1]);
+  const double range = correlation_range(fit.correlation, 1e-5);
+  fit.mean_correlation = fit.mean_square_correlation = 0;
+  for (const LagBin& z : lag_bins(counts[2], lengths[2])) {
+    for (const LagBin& y : ys) {
+      for (const LagBin& x : xs) {
+        const double h = std::hypot(x.h, y.h, z.h);
+        if (h > range) break;
+        const double c = distortion.to_property(correlation_at(fit.correlation, h));
+        fit.mean_correlation += x.share * y.share * z.share * c;
+        fit.mean_square_correlation += x.share * y.share * z.share * c * c;
+      }
+    }
+  }
+}
 
 CorrelationFit fit_correlation(const Map& scores, const Distortion& distortion) {
   const std::array variograms{variogram(scores, 0), variogram(scores, 1), variogram(scores, 2)};

@@ -10,10 +10,11 @@ const planes = [["xy", "front (x, y)"], ["zy", "side (z, y)"], ["xz", "top (x, z
 
 function fieldsOf({state, parameters}) {
   const varies = (alpha, map) => parameters[alpha] > 0 || map in parameters;
+  const diluted = parameters.map_pores === "averaged";
   return [
     state === "done" && !("duration" in parameters) && ["peak_damage", "Damage at the peak"],
     state === "done" && ["final_damage", "Damage at the end"],
-    varies("alpha", "modulus_map") && ["youngs_modulus", "Young's modulus"],
+    (diluted || varies("alpha", "modulus_map")) && ["youngs_modulus", "Young's modulus"],
     varies("density_alpha", "density_map") && ["density", "Density"],
     varies("critical_stretch_alpha", "critical_stretch_map") && ["critical_stretch", "Critical stretch"],
     varies("tensile_strength_alpha", "tensile_strength_map") && ["tensile_strength", "Tensile strength"],

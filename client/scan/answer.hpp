@@ -1,0 +1,11 @@
+#pragma once
+
+#include "client/scan/survey.hpp"
+#include "firn/v1/analysis.pb.h"
+
+namespace firn::client {
+
+/// The survey for people, as JSON, and with a row for each window. docs/scans.md lists the fields.
+v1::Answer scan_answer(const ScanSurvey& survey, const ScanFlags& flags);
+
+}  // namespace firn::client
