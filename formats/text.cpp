@@ -123,8 +123,9 @@ void refuse_unknown_binary(std::string_view bytes, std::string_view name) {
     if (byte == 0) continue;
     ++(byte > '~' ? others : byte >= ' ' || byte == '\t' || byte == '\n' || byte == '\r' ? plain : controls);
   }
-  constexpr size_t stray_controls = 2;
-  if (plain > others && controls <= stray_controls + plain / 100) return;
+  constexpr size_t stray_controls = 2, longest_line = 4096;
+  const bool has_lines = bytes.size() < longest_line || bytes.find_first_of("\r\n") != bytes.npos;
+  if (has_lines && 4 * plain > others && controls <= stray_controls + plain / 100) return;
   refuse(
       name,
       "this is a binary file of a kind that Firn does not know; export a table as CSV or .xlsx, and a scan "

@@ -2,6 +2,7 @@
 import sys
 
 import bench
+import scanning
 import server
 import softening
 import solver
@@ -15,7 +16,8 @@ ALL = {section.__name__: section for section in (
     solver.fresh_fields, solver.precision, solver.large_precision, solver.quasi_static_precision,
     solver.large_quasi_static_precision, solver.beams, solver.forecast, solver.memory_forecast,
     softening.softening_rate, softening.softening_memory, softening.softening_static, softening.softening_size,
-    specimens.specimen_rate, specimens.specimen_forecast, server.server, server.busy_server, server.fit)}
+    specimens.specimen_rate, specimens.specimen_forecast, scanning.large_scan,
+    server.server, server.busy_server, server.fit)}
 
 if unknown := set(sys.argv[1:]) - set(ALL):
     sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(ALL)}")

@@ -15,7 +15,8 @@ constexpr int steps_along = 8, steps_across = 2;  // in a window
 // Enough for errors of a few thousandths. It keeps the time for a large scan in proportion.
 constexpr double most_windows = 1 << 21;
 constexpr std::size_t most_densities = 50'000;
-constexpr double vanished = 0.02;  // a correlation
+// A correlation under this is mostly the noise of the scan, and would pull the fit about.
+constexpr double vanished = 0.12;
 
 // In the middle of the side, if they cannot reach both its ends.
 Extents windows_along(int side, int window, int step) {

@@ -15,8 +15,8 @@ namespace {
 
 using AxisLines = std::array<WindowLines, 3>;  // without windows along z in a single slice
 
-// Of the variance. A scan that hides more is far too small, and the correction would run away.
-constexpr double most_hidden = 0.5;
+// Of the variance. A scan that hides more is too small, and the correction would run away.
+constexpr double most_hidden = 0.12;
 constexpr double widest_misfit = 0.05;
 // The field has no holes, and a hole would be where it breaks.
 constexpr double most_empty = 1e-3;
@@ -69,7 +69,8 @@ class LengthFit {
         const std::vector<CurvePoint> points = measured(axis);
         squares += cost(points, fit_.correlation.lengths[axis] = length_for(points));
       }
-      fit_.misfit = std::sqrt(squares);
+      // Hiding variance flattens the measured curve, which must not pass for a better fit.
+      fit_.misfit = std::sqrt(squares) / (1 - hidden_);
       detail::average_over_pairs(fit_, places, distortion);
       const double before = std::exchange(hidden_, std::min(most_hidden, fit_.mean_correlation));
       if (std::abs(hidden_ - before) < 1e-3) break;
@@ -124,18 +125,32 @@ class LengthFit {
   double hidden_ = 0;
 };
 
+// A small window has few densities, a voxel's share apart. Those steps are no misfit of a smooth marginal.
+void smooth_steps(std::vector<float>& sorted, double step) {
+  for (auto first = sorted.begin(); first != sorted.end();) {
+    const std::span equal(first, std::upper_bound(first, sorted.end(), *first));
+    for (std::size_t i = 0; i < equal.size(); ++i)
+      equal[i] += static_cast<float>(
+          step * ((static_cast<double>(i) + 0.5) / static_cast<double>(equal.size()) - 0.5));
+    first += std::ssize(equal);
+  }
+  // Rounding may have swapped neighbours.
+  std::ranges::sort(sorted);
+}
+
 Marginal fit_marginal(const AxisLines& axes, double mean, double deviation, WindowStatistics& result) {
   std::vector<float> sorted;
   for (const WindowLines& lines : axes)
     sorted.insert(sorted.end(), lines.densities.begin(), lines.densities.end());
   std::ranges::sort(sorted);
+  result.empty_share =
+      static_cast<double>(std::ranges::count(sorted, 0.0F)) / static_cast<double>(sorted.size());
+  smooth_steps(sorted, 1.0 / result.window[0] / result.window[1] / result.window[2]);
   const double alpha = alpha_from_cv(deviation / mean);
   const detail::MarginalFit fit =
       detail::nearest_marginal(sorted, {mean, deviation}, {std::log(mean) - alpha * alpha / 2, alpha});
   result.field.marginal = fit.family;
   result.misfit = fit.distance;
-  result.empty_share =
-      static_cast<double>(std::ranges::count(sorted, 0.0F)) / static_cast<double>(sorted.size());
   // No study takes more, and such a field is all holes.
   constexpr double widest_cv = 3;
   Marginal marginal{.family = fit.family, .cv = std::min(widest_cv, deviation / mean)};
