@@ -51,8 +51,12 @@ class HeaderFields {
   // The header ends after the line for which `is_last(key)` holds. A blank line has an empty key.
   template <class IsLast>
   HeaderFields(std::string_view head, char separator, std::string_view name, IsLast is_last) : name_(name) {
+    // Attached data may hold either byte, so the first line decides.
+    const size_t first_end = head.find_first_of("\r\n");
+    const char line_end =
+        first_end == head.npos || head.substr(first_end).starts_with("\r\n") ? '\n' : head[first_end];
     while (size_ < head.size()) {
-      const std::string_view line = head.substr(size_, head.find('\n', size_) - size_);
+      const std::string_view line = head.substr(size_, head.find(line_end, size_) - size_);
       size_ = std::min(head.size(), size_ + line.size() + 1);
       const size_t mark = std::min(line.size(), line.find(separator));
       const std::string key = plain(line.substr(0, mark));

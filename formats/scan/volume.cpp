@@ -27,7 +27,9 @@ std::string head_of(const std::filesystem::path& path) {
   std::string head(longest_header, '\0');
   std::ifstream file(path, std::ios::binary);
   head.resize(file.read(head.data(), longest_header).gcount());
-  return head;
+  // PowerShell saves a header as UTF-16.
+  return head.size() < longest_header && head.starts_with("\xFF\xFE") ? decode_text(head, path.string())
+                                                                      : head;
 }
 
 std::array<int, 3> counts_of(const std::vector<int>& shape, std::string_view name) {

@@ -46,6 +46,14 @@ def test_a_raw_volume_needs_its_shape(lab):
     assert "need 16170 bytes, but the file has 35280" in lab.refusal("scan", "scan.raw", "--shape", "70x21x11")
 
 
+@pytest.mark.parametrize("line_end, encoding", [("\r\n", "utf-8-sig"), ("\r", "ascii"), ("\r\n", "utf-16")])
+def test_a_header_may_come_from_any_editor(lab, line_end, encoding):
+    SOLID.tofile(lab.directory / "my scan.raw")
+    lines = ["NDims = 3", "DimSize = 70 21 12", "ElementType = MET_UCHAR", "ElementDataFile = my scan.raw", ""]
+    (lab.directory / "scan.mhd").write_bytes(line_end.join(lines).encode(encoding))
+    assert numpy.array_equal(segmented(lab, "scan.mhd")[1], SOLID)
+
+
 def test_independent_voxels_give_the_binomial_scatter_and_half_the_window(lab):
     solid = independent_voxels((96, 96, 96), 0.3)
     found = lab.json("scan", save(lab, solid), *VOXEL, "--window", "4mm", "-o", "coarse.npy")
