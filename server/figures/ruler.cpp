@@ -21,7 +21,9 @@ std::vector<Tick> log_ticks(double low, double high, int count) {
     for (Tick& tick : ticks) tick.place = std::log10(tick.place);
     return ticks;
   }
-  const auto stride = static_cast<int>(std::ceil(decades / count));
+  auto stride = static_cast<int>(std::ceil(decades / count));
+  // One label alone gives no scale.
+  while (stride > 1 && std::floor(high / stride) <= std::ceil(low / stride)) --stride;
   for (auto power = static_cast<int>(std::floor(low)); power <= high; ++power) {
     for (int digit = 1; digit <= (decades > 6 ? 1 : 9); ++digit) {
       const double place = power + std::log10(digit);
