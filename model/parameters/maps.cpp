@@ -206,8 +206,8 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
     }
     if (survey.averages_pores) {
       warnings.push_back(fmt::format(
-          "the pores of {} are averaged into the cells, which makes the material too stiff and too strong: "
-          "reduce horizon until it resolves them, or take exponents on the density from 'firn scan'",
+          "the pores of {} are averaged into the cells, which closes pores thinner than a cell and makes the "
+          "material too stiff and too strong: reduce horizon until it resolves them, or use 'firn scan'",
           names.map));
     }
   }

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 
-from bench import BIN, new_lab, show
+from bench import new_lab, show
 
 # In a process of its own, because a child's peak memory starts from that of its parent.
 WRITE = """

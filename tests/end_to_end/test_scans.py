@@ -228,4 +228,5 @@ def test_check_warns_of_a_horizon_larger_than_the_pores(lab):
     save(lab, ~(((places >= 5) & (places < 11))[:, None] & (places >= 5) & (places < 11)))
     study = lab.study("s", f'{BLOCK}modulus_map = "scan.tif"\nhorizon = ["2 mm", "4 mm"]')
     said = lab.run("check", study).stdout
-    assert "at 1 point, with scan.tif, the horizon is larger than the pores of modulus_map, which are about 3 mm" in said
+    assert "at 1 point, with scan.tif, the horizon is larger than the pores of modulus_map" in said
+    assert "about 3 mm across" in said

@@ -18,13 +18,13 @@ using testing::HasSubstr;
 const std::string four_points = "four-point-bending";
 
 // The spec of a small snow beam in quasi-static three-point bending, but for what is given, in SI.
-Record beam(const Record& given = {}) {
+Record beam(const Record& given = {}, const MapSource& maps = {}) {
   return spec_for(
-      with({{"test", "three-point-bending"s}, {"loading", "quasi-static"s}, {"height", 0.024}}, given));
+      with({{"test", "three-point-bending"s}, {"loading", "quasi-static"s}, {"height", 0.024}}, given), maps);
 }
 
 Record run(const Record& given, const MapSource& maps = {}) {
-  return compute_run(beam(given), 1, maps, 1).summary;
+  return compute_run(beam(given, maps), 1, maps, 1).summary;
 }
 
 // Stops before any damage.
