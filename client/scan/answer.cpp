@@ -135,20 +135,17 @@ v1::Table summary_table(const ScanSurvey& survey) {
       table,
       {"scan", fmt::format("{} voxels of {}", sides_text(survey.counts(), survey.counts()),
                            voxel.known ? fmt::format("{}", fmt::join(sides, " × ")) : "unknown size")});
-  const bool invert = survey.plan.invert;
   const auto add = [&](const char* topic, const std::string& text) {
     rpc::add_row(table, {std::string(topic), text});
   };
-  add("solid", survey.bins.size() == 2 && survey.porosity > 0
-                   ? fmt::format("the level {}, and not {} (--invert swaps them)",
-                                 rounded_text(survey.bins[invert ? 0 : 1].level, 6),
-                                 rounded_text(survey.bins[invert ? 1 : 0].level, 6))
-                   : fmt::format("the {} {}{} (--invert swaps the phases)",
-                                 invert ? "dark levels, up to" : "bright levels, over",
-                                 rounded_text(survey.threshold, 6),
-                                 survey.plan.threshold ? "" : " by Otsu's threshold"));
+  add("levels",
+      rounded_text(survey.bins.front().level, 6) + " to " + rounded_text(survey.bins.back().level, 6));
+  add("solid",
+      fmt::format("the {} {}{} (--invert swaps the phases)",
+                  survey.plan.invert ? "dark levels, up to" : "bright levels, over",
+                  rounded_text(survey.threshold, 6), survey.plan.threshold ? "" : " by Otsu's threshold"));
   const std::optional<double> error = porosity_error(survey);
-  add("porosity", fmt::format("{:.4f}{}", survey.porosity, error ? " ± " + rounded_text(*error, 2) : ""));
+  add("porosity", rounded_text(survey.porosity) + (error ? " ± " + rounded_text(*error, 2) : ""));
   add("faces joined", fmt::format("{}", fmt::join(joined, ", ")));
   return table;
 }

@@ -30,6 +30,12 @@ void warn_of_segmentation(const ScanSurvey& survey, std::vector<std::string>& wa
                     "the scan's noise or set --threshold",
                     rounded_text(100 * doubtful, 2)));
   }
+  constexpr double few_voxels = 1e-3;
+  if (!survey.plan.threshold && std::min(survey.porosity, 1 - survey.porosity) < few_voxels) {
+    warnings.emplace_back(
+        "the threshold parts only a few voxels from the rest, and those may be wild values: look at "
+        "--figure, and set --threshold");
+  }
   constexpr std::size_t most_labels = 8;
   if (survey.bins.size() > 2 && survey.bins.size() <= most_labels && !survey.plan.threshold) {
     warnings.push_back(
@@ -99,6 +105,13 @@ std::vector<std::string> scan_warnings(const ScanSurvey& survey) {
     warn_of_window(survey, *window, warnings);
   } else if (survey.porosity == 0) {
     warnings.emplace_back("the threshold leaves no pores, so the density has no scatter: check --threshold");
+  } else if (std::ranges::any_of(survey.windows,
+                                 [](const auto& one) { return one.field.constant && !one.is_too_small(); })) {
+    warnings.emplace_back(
+        "the structure is regular, so a large window sees no scatter: use the scan itself as a map");
+  } else if (survey.windows.empty() && survey.dimensions() == 3) {
+    warnings.emplace_back(
+        "the stack is too small to tell a random field: for a 2D one, --crop a single slice, as in z=0:1");
   } else {
     warnings.emplace_back(
         "the scan is too small to tell a random field: no window is both large against the pores and small "

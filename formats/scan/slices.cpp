@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 #include <memory>
+#include <tuple>
 
 #include "common/format.hpp"
 #include "formats/message.hpp"
@@ -19,8 +20,6 @@ namespace {
 struct SliceFile {
   std::vector<long double> numbers;  // in its name; this type also holds a time stamp exactly
   std::string name;
-
-  auto operator<=>(const SliceFile&) const = default;
 };
 using Series = std::vector<SliceFile>;
 
@@ -48,7 +47,8 @@ std::map<std::string, Series> pictures_in(const std::filesystem::path& directory
     found[pattern + (ending == ".png" ? ending : ".tif")].push_back(std::move(file));
   }
   if (error) refuse(directory.string(), "cannot read the directory: {}", error.message());
-  for (auto& [pattern, series] : found) std::sort(series.begin(), series.end());
+  for (auto& [pattern, series] : found)
+    std::ranges::sort(series, {}, [](const SliceFile& file) { return std::tie(file.numbers, file.name); });
   return found;
 }
 

@@ -118,6 +118,10 @@ def test_a_scan_that_cannot_answer_says_so(lab):
     assert warnings(field > -0.5, "--window", "20mm")[0]["density_cv"] is None
     assert "near the threshold" in warnings(field.astype("f4"))[1]
     assert "labels of phases" in warnings(numpy.digitize(field, [-0.5, 0.5]).astype("u1"))[1]
+    assert "wild values" in warnings(numpy.where(field == field.max(), 3e38, field).astype("f4"))[1]
+    assert "regular" in warnings(numpy.indices((128, 128)).sum(0) % 16 > 3)[1]
+    layers, _ = warnings(independent_voxels((60, 1, 1), 0.3) & numpy.ones((60, 60, 60), bool), "--window", "2mm")
+    assert layers["correlation_length_x"] is None and layers["correlation_length_z"] > 0 and not layers["study"]
 
     core = independent_voxels((40, 64, 64), 0.2) & (numpy.hypot(*numpy.ogrid[-32:32, -32:32]) < 30)
     found, said = warnings(core)

@@ -65,6 +65,10 @@ std::vector<Histogram::Bin> Histogram::bins() const {
       bins.push_back(
           {origin_ + static_cast<double>(bin) * width_, static_cast<double>(counts_[bin]) / total});
   }
+  if (bins.empty()) return bins;
+  // So that a segmented scan of real numbers shows its two levels exactly.
+  bins.back().level = most_;
+  bins.front().level = least_;
   return bins;
 }
 

@@ -11,7 +11,7 @@ namespace firn::field {
 class Histogram {
  public:
   struct Bin {
-    double level = 0;  // its lower edge
+    double level = 0;  // its lower edge; of the first and the last, the extreme level
     double share = 0;  // of all voxels
   };
 

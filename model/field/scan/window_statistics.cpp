@@ -232,6 +232,10 @@ WindowStatistics measure_window(const Solid& solid, const Voxels& window,
                              detail::lengths_per_side * best.fit().correlation.lengths[axis] > counts[axis];
   }
   field.length = mean_length(best, axes, voxel);
+  // The scan cannot tell a length of its own side from any longer one, as along a layer or a fibre.
+  for (int axis = 0; axis < dimensions; ++axis) {
+    if (best.fit().correlation.lengths[axis] > places[axis]) field.length = field.lengths[axis] = {};
+  }
 
   // The jackknife's parts are too alike in a small scan, where a Gaussian field's errors are the larger ones.
   const double unbias = 1 / std::sqrt(1 - best.hidden()), cv = unbias * deviation / mean;

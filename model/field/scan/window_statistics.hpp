@@ -20,8 +20,7 @@ struct CurvePair {
 // methods.
 struct WindowStatistics {
   Voxels window{};
-  // Its mean is the solid's share, and it has no warnings. Its lengths are 0 along an axis without room to
-  // slide.
+  // Its mean is the solid's share, and it has no warnings. A length that the scan does not bound is 0.
   Estimate field;
   double misfit = 0;  // of the marginal: the largest gap between the two distribution functions
   bool marginal_fits = false;
