@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 
 #include "formats/text.hpp"
@@ -21,16 +20,16 @@ formats::Array read_named(const v1::Setting& setting, const std::filesystem::pat
     options.sheet = written.substr(written.find('#', mark) + 1);
     written.erase(written.find('#', mark));
   }
+  if (!exists(folder / written, ignored)) std::replace(written.begin(), written.end(), '\\', '/');
   // Such as "scan.raw#400x400x300:uint16".
   if (const std::size_t mark = written.rfind('#');
       mark != std::string::npos && !exists(folder / written, ignored) &&
-      std::isdigit(static_cast<unsigned char>(written[mark + 1])) != 0) {
+      is_regular_file(folder / written.substr(0, mark), ignored)) {
     const std::size_t colon = std::min(written.size(), written.find(':', mark));
     options.shape = written.substr(mark + 1, colon - mark - 1);
     options.type = written.substr(std::min(written.size(), colon + 1));
     written.erase(mark);
   }
-  if (!exists(folder / written, ignored)) std::replace(written.begin(), written.end(), '\\', '/');
   if ((model::find_parameter(setting.name()).use & model::Parameter::lists_samples) == 0)
     return formats::read_map(folder / written, options);
   std::vector<double> samples = formats::read_samples(folder / written, options);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Internal: what the text of one cell means.
+// What the text of one cell means.
 
 #include <optional>
 #include <string>

@@ -126,12 +126,10 @@ void refuse_unknown_binary(std::string_view bytes, std::string_view name) {
   constexpr size_t stray_controls = 2, longest_line = 4096;
   const bool has_lines = bytes.size() < longest_line || bytes.find_first_of("\r\n") != bytes.npos;
   if (has_lines && 4 * plain > others && controls <= stray_controls + plain / 100) return;
-  refuse(
-      name,
-      "this is a binary file of a kind that Firn does not know; export a table as CSV or .xlsx, and a scan "
-      "as "
-      "TIFF. A raw volume needs its .mhd or NRRD header in its place, or its shape: --shape 400x400x300 for "
-      "'firn scan', and \"scan.raw#400x400x300\" in a study");
+  refuse(name,
+         "this is a binary file of a kind that Firn does not know; export a table as CSV or .xlsx, and a "
+         "scan as TIFF. A raw volume needs its .mhd or NRRD header in its place, or its shape: --shape "
+         "400x400x300 for 'firn scan', and \"scan.raw#400x400x300\" in a study");
 }
 
 std::string with_unix_line_ends(std::string_view text) {

@@ -186,8 +186,7 @@ v1::Table study_table(const ScanSurvey& survey, const std::vector<std::string>& 
   for (const std::string& line : lines) rpc::add_row(table, {line});
   table.add_notes(
       fmt::format("add the porous material's own means: its density is {} of the solid's, but no scan tells "
-                  "its modulus or its "
-                  "strength, so measure those. The exponents are assumed, not measured",
+                  "its modulus or its strength, so measure those. The exponents are assumed, not measured",
                   rounded_text(1 - survey.porosity, 3)));
   return table;
 }

@@ -26,8 +26,7 @@ void warn_of_segmentation(const ScanSurvey& survey, std::vector<std::string>& wa
       std::min(telling_share, share_of_minority * std::min(survey.porosity, 1 - survey.porosity))) {
     warnings.push_back(
         fmt::format("{} % of the voxels are near the threshold, so the porosity depends on it: look at "
-                    "--figure, and filter "
-                    "the scan's noise or set --threshold",
+                    "--figure, and filter the scan's noise or set --threshold",
                     rounded_text(100 * doubtful, 2)));
   }
   constexpr double few_voxels = 1e-3;
@@ -46,8 +45,7 @@ void warn_of_segmentation(const ScanSurvey& survey, std::vector<std::string>& wa
   if (survey.empty_corners) {
     warnings.emplace_back(
         "the scan's corners hold no solid, as around a round core, and any air there counts as pores: look "
-        "at "
-        "--figure, and --crop to the inside of the sample");
+        "at --figure, and --crop to the inside of the sample");
   }
   const std::string apart = axes_where(survey.joined, false, survey.dimensions());
   if (apart.empty()) return;
@@ -65,8 +63,7 @@ void warn_of_window(const ScanSurvey& survey, const field::WindowStatistics& win
   if (window.is_too_small()) {
     warnings.push_back(
         fmt::format("along {} the scan is under ten correlation lengths, which is too small to tell the "
-                    "scatter and the length "
-                    "at this window: use a smaller window, or a larger scan",
+                    "scatter and the length at this window: use a smaller window, or a larger scan",
                     axes_where(window.too_short, true, survey.dimensions())));
   }
   if (window.field.constant) {
@@ -77,14 +74,12 @@ void warn_of_window(const ScanSurvey& survey, const field::WindowStatistics& win
   if (window.has_trend) {
     warnings.emplace_back(
         "the porosity changes across the scan by more than this field explains, so large samples would "
-        "scatter more: "
-        "--crop to a uniform part, or use the coarse map from -o");
+        "scatter more: --crop to a uniform part, or use the coarse map from -o");
   }
   if (!window.marginal_fits) {
     warnings.push_back(
         fmt::format("no marginal fits at this window: the nearest is off by {} % of the windows, and {} % of "
-                    "them hold no "
-                    "solid; use a larger window",
+                    "them hold no solid; use a larger window",
                     rounded_text(100 * window.misfit, 2), rounded_text(100 * window.empty_share, 2)));
   }
   for (int axis = 0; axis < survey.dimensions(); ++axis) {
@@ -115,8 +110,7 @@ std::vector<std::string> scan_warnings(const ScanSurvey& survey) {
   } else {
     warnings.emplace_back(
         "the scan is too small to tell a random field: no window is both large against the pores and small "
-        "against "
-        "the scan; scan a larger region, or use the scan itself as a map");
+        "against the scan; scan a larger region, or use the scan itself as a map");
   }
   return warnings;
 }

@@ -267,8 +267,7 @@ RawLayout given_layout(const std::filesystem::path& path, const ReadOptions& opt
   if (!type) {
     refuse(name,
            "the type {} is unknown; use uint8, int8, uint16, int16, uint32, int32, float32 or float64, with "
-           "\"be\" "
-           "after it if it is big-endian",
+           "\"be\" after it if it is big-endian",
            shown(options.type));
   }
   layout.type = {type->kind, type->size, big_endian};

@@ -89,11 +89,10 @@ class RawFile {
   uint64_t needed() const { return slice_bytes() * layout_.counts[2]; }
 
   [[noreturn]] void refuse_size(const std::string& found) const {
-    refuse(
-        name_,
-        "{} voxels of {} bits need {} bytes, but the file has {}; check the shape and the type, or copy the "
-        "file again",
-        fmt::join(layout_.counts, " x "), 8 * layout_.type.size, needed(), found);
+    refuse(name_,
+           "{} voxels of {} bits need {} bytes, but the file has {}; check the shape and the type, or copy "
+           "the file again",
+           fmt::join(layout_.counts, " x "), 8 * layout_.type.size, needed(), found);
   }
 
   template <class Fill>

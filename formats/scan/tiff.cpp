@@ -95,8 +95,7 @@ class TiffFile {
     if (!grey_or_rgb || tag<uint32_t>(TIFFTAG_IMAGEDEPTH, 1) > 1) {
       refuse(name_,
              "its pages have colours, or several planes each; save it in greyscale with a page for each "
-             "slice (in "
-             "tifffile, with photometric='minisblack')");
+             "slice (in tifffile, with photometric='minisblack')");
     }
     const auto compression = tag<uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE);
     if (TIFFIsCODECConfigured(compression) == 0)

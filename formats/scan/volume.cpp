@@ -135,8 +135,7 @@ Array as_map(const Volume& volume, const ReadOptions& options) {
   if (volume.whole_numbers && has_grey_levels(array.values)) {
     options.tell(
         fmt::format("{} has grey levels, which are taken as factors, so only 0 is a pore; if it is a CT "
-                    "scan, threshold it "
-                    "first with 'firn scan -o'",
+                    "scan, threshold it first with 'firn scan -o'",
                     volume.name));
   }
   return array;

@@ -198,11 +198,10 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
                       names.map, what, fate));
     }
     if (survey.blurs_pores) {
-      warnings.push_back(
-          fmt::format("the horizon is larger than the pores of {}, which are about {} across, so it blurs "
-                      "the stress around "
-                      "them: reduce horizon, or let 'firn scan' turn the map into a random field",
-                      names.map, length_text(std::stod(rounded_text(survey.pore_width, 2)))));
+      warnings.push_back(fmt::format(
+          "the horizon is larger than the pores of {}, which are about {} across, so it blurs the stress "
+          "around them: reduce horizon, or let 'firn scan' turn the map into a random field",
+          names.map, length_text(std::stod(rounded_text(survey.pore_width, 2)))));
     }
     if (survey.averages_pores) {
       warnings.push_back(fmt::format(

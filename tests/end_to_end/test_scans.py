@@ -204,6 +204,7 @@ def test_any_scan_can_be_a_map(lab):
         study = lab.study("s", f'{BLOCK}dimensions = 3\nthickness = "12 mm"\nmodulus_map = {name}')
         lab.run("field", study, "-o", "field.npy")
         assert numpy.array_equal(numpy.load(lab.directory / "field.npy"), solid), name
+    assert "no such file" in lab.refusal("check", lab.study("s", 'modulus_map = "sample#1.tif"'))
     grey = save(lab, (solid[0] * 100 + numpy.arange(24)).astype("u1"))
     assert "threshold it first" in lab.run("check", lab.study("s", f'{BLOCK}modulus_map = "{grey}"')).stderr
 
