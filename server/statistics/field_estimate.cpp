@@ -66,8 +66,7 @@ v1::Answer answer_field_estimate(const v1::EstimateRequest& request) {
   if (estimate.porosity > 0) {
     table.add_notes(
         "only pixels of exactly 0 count as pores, and the other figures are the solid's own; for the pores "
-        "of a CT "
-        "scan, use 'firn scan'");
+        "of a CT scan, use 'firn scan'");
   }
   if (!estimate.constant) *answer.add_tables() = study_lines(estimate);
   answer.set_json(dump(json));
