@@ -11,6 +11,7 @@
 
 #include "common/utf8.hpp"
 #include "formats/message.hpp"
+#include "formats/scan/tiff.hpp"
 
 namespace firn::formats {
 namespace {
@@ -88,8 +89,10 @@ Encoding find_encoding(std::string_view bytes) {
 }
 
 void refuse_known_binary(std::string_view bytes, std::string_view name) {
-  constexpr std::string_view tiff =
-      "a TIFF image, which can only be a map or a scan, and not come from a pipe";
+  if (is_tiff(bytes))
+    refuse(name,
+           "this is not plain text: it is a TIFF image, which can only be a map or a scan, and not come from "
+           "a pipe");
   constexpr std::pair<std::string_view, std::string_view> kinds[] = {
       {"PK\x03\x04", "a workbook or a ZIP file; give a text file here"},
       {"\xD0\xCF\x11\xE0",
@@ -102,11 +105,7 @@ void refuse_known_binary(std::string_view bytes, std::string_view name) {
       {"\x89PNG", "a PNG image; give a text file here"},
       {"\xFF\xD8\xFF", "a JPEG image; of images, only greyscale PNG and TIFF are read"},
       {"\xFD\x37zXZ", "compressed with xz; unpack it first"},
-      {"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it first"},
-      {"II*\0"sv, tiff},
-      {"MM\0*"sv, tiff},
-      {"II+\0"sv, tiff},
-      {"MM\0+"sv, tiff}};
+      {"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it first"}};
   for (const auto& [magic, kind] : kinds) {
     if (bytes.starts_with(magic)) refuse(name, "this is not plain text: it is {}", kind);
   }

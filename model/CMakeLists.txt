@@ -9,8 +9,8 @@ file(CONFIGURE OUTPUT specimen_files.inc CONTENT "${lines}")
 
 firn_library(firn_model
   SOURCES parameters/columns.cpp parameters/condition.cpp parameters/design.cpp parameters/disorder.cpp
-          parameters/disorder_lines.cpp parameters/draft.cpp parameters/editions.cpp parameters/expression.cpp parameters/faults.cpp parameters/forecast.cpp
-          parameters/formula.cpp parameters/maps.cpp
+          parameters/disorder_lines.cpp parameters/draft.cpp parameters/editions.cpp parameters/expression.cpp
+          parameters/faults.cpp parameters/forecast.cpp parameters/formula.cpp parameters/maps.cpp
           parameters/parameter_table.cpp parameters/parameters.cpp parameters/point.cpp parameters/result_table.cpp
           parameters/results.cpp parameters/scanner.cpp parameters/settings.cpp parameters/strength.cpp parameters/units.cpp
           parameters/unevenness.cpp parameters/warnings.cpp run.cpp specimens/parts/block.cpp specimens/parts/catalogue.cpp

@@ -60,7 +60,7 @@ void write_coarse_map(const ScanSurvey& survey, const ScanArguments& arguments, 
     grid.spacing[axis] = survey.plan.voxel.sides[axis] * survey.counts()[axis] / map.counts[axis];
     grid.origin[axis] = grid.spacing[axis] / 2;
   }
-  write_map(arguments.output, {map.counts.rend() - (map.counts[2] > 1 ? 3 : 2), map.counts.rend()}, grid,
+  write_map(arguments.output, {map.counts.rend() - field::dimensions_of(map.counts), map.counts.rend()}, grid,
             arguments.property, map.values);
   say(fmt::format("Wrote {}: {} factors on the solid's {}, {} apart, row 0 at the bottom", arguments.output,
                   sides_text(map.counts, map.counts), arguments.property,
@@ -95,8 +95,9 @@ int scan(const Common& common, const ScanArguments& arguments) {
     const Waiting waiting("reading the scan", [&] { return activity.headway(); });
     return survey_scan(volume, plan);
   }();
-  print(scan_answer(survey, arguments.flags), common.format());
-  for (const std::string& warning : scan_warnings(survey)) say("warning: " + warning, common.format());
+  const std::vector<std::string> warnings = scan_warnings(survey);
+  print(scan_answer(survey, arguments.flags, warnings), common.format());
+  for (const std::string& warning : warnings) say("warning: " + warning, common.format());
   if (!arguments.figure.empty()) write_scan_figure(common, survey, arguments.figure);
   if (!arguments.output.empty()) write_coarse_map(survey, arguments, common.format());
   return 0;

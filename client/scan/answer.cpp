@@ -81,7 +81,7 @@ Json summary_json(const ScanSurvey& survey) {
   return {{"voxel_size", voxel.known ? Json(voxel.sides[0]) : Json()},
           {"threshold", survey.threshold},
           {"solid", survey.plan.invert ? "dark" : "bright"},
-          {"porosity", survey.porosity},
+          {"porosity", survey.porosity()},
           {"porosity_stderr", error ? Json(*error) : Json()}};
 }
 
@@ -145,7 +145,7 @@ v1::Table summary_table(const ScanSurvey& survey) {
                   survey.plan.invert ? "dark levels, up to" : "bright levels, over",
                   rounded_text(survey.threshold, 6), survey.plan.threshold ? "" : " by Otsu's threshold"));
   const std::optional<double> error = porosity_error(survey);
-  add("porosity", rounded_text(survey.porosity) + (error ? " ± " + rounded_text(*error, 2) : ""));
+  add("porosity", rounded_text(survey.porosity()) + (error ? " ± " + rounded_text(*error, 2) : ""));
   add("faces joined", fmt::format("{}", fmt::join(joined, ", ")));
   return table;
 }
@@ -187,14 +187,15 @@ v1::Table study_table(const ScanSurvey& survey, const std::vector<std::string>& 
   table.add_notes(
       fmt::format("add the porous material's own means: its density is {} of the solid's, but no scan tells "
                   "its modulus or its strength, so measure those. The exponents are assumed, not measured",
-                  rounded_text(1 - survey.porosity, 3)));
+                  rounded_text(1 - survey.porosity(), 3)));
   return table;
 }
 
 }  // namespace
 
-v1::Answer scan_answer(const ScanSurvey& survey, const ScanFlags& flags) {
-  const std::vector<std::string> lines = study_lines(survey, flags), warnings = scan_warnings(survey);
+v1::Answer scan_answer(const ScanSurvey& survey, const ScanFlags& flags,
+                       const std::vector<std::string>& warnings) {
+  const std::vector<std::string> lines = study_lines(survey, flags);
   v1::Answer answer;
   *answer.add_tables() = summary_table(survey);
   if (!survey.windows.empty()) *answer.add_tables() = window_table(survey);

@@ -5,7 +5,9 @@
 
 namespace firn::client {
 
-/// The survey for people, as JSON, and with a row for each window. docs/scans.md lists the fields.
-v1::Answer scan_answer(const ScanSurvey& survey, const ScanFlags& flags);
+/// The survey for people, as JSON, and with a row for each window. docs/scans.md lists the fields. Only the
+/// JSON holds the warnings.
+v1::Answer scan_answer(const ScanSurvey& survey, const ScanFlags& flags,
+                       const std::vector<std::string>& warnings);
 
 }  // namespace firn::client

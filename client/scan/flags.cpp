@@ -58,7 +58,6 @@ VoxelSize stated_size(const formats::Volume& volume, const formats::ReadOptions&
   const formats::Spacing& spacing = volume.spacing;
   if (spacing.steps[0] == 0) return {};
   VoxelSize voxel{.known = true};
-  // Files hold sizes as single-precision numbers or fractions.
   for (int axis = 0; axis < 3; ++axis) {
     const double side = unit_of(spacing) * spacing.steps[spacing.steps[axis] == 0 ? 0 : axis];
     if (!is_plausible(side)) {
@@ -67,7 +66,8 @@ VoxelSize stated_size(const formats::Volume& volume, const formats::ReadOptions&
           rounded_text(spacing.steps[0]), spacing.unit.empty() ? "without a unit" : spacing.unit));
       return {};
     }
-    voxel.sides[axis] = std::stod(fmt::format("{:.6g}", side));
+    // Files hold sizes as single-precision numbers or fractions.
+    voxel.sides[axis] = model::with_digits(side, 6);
   }
   if (spacing.unit.empty())
     options.tell(
@@ -88,13 +88,13 @@ std::string VoxelSize::text(double length) const {
 
 field::Voxels VoxelSize::window(double side, const field::Voxels& counts) const {
   field::Voxels window{1, 1, 1};
-  for (int axis = 0; axis < (counts[2] > 1 ? 3 : 2); ++axis)
+  for (int axis = 0; axis < field::dimensions_of(counts); ++axis)
     window[axis] = static_cast<int>(std::clamp(std::round(side / sides[axis]), 1.0, 1e9));
   return window;
 }
 
 std::string sides_text(const field::Voxels& sides, const field::Voxels& counts) {
-  return fmt::format("{}", fmt::join(sides.begin(), sides.end() - (counts[2] > 1 ? 0 : 1), " × "));
+  return fmt::format("{}", fmt::join(sides.begin(), sides.begin() + field::dimensions_of(counts), " × "));
 }
 
 std::optional<double> threshold_of(const ScanFlags& flags) {

@@ -15,7 +15,8 @@ namespace {
 std::vector<field::Voxels> doubling_windows(const VoxelSize& voxel, const field::Voxels& counts) {
   std::vector<field::Voxels> windows;
   const auto fits = [](int window, int side) { return 2 * window <= side || side == 1; };
-  const double largest = *std::max_element(voxel.sides.begin(), voxel.sides.end() - (counts[2] > 1 ? 0 : 1));
+  const double largest =
+      *std::max_element(voxel.sides.begin(), voxel.sides.begin() + field::dimensions_of(counts));
   for (int voxels = 2;; voxels *= 2) {
     const field::Voxels window = voxel.window(voxels * largest, counts);
     if (!std::ranges::equal(window, counts, fits) || window[0] > counts[0] || window[1] > counts[1])
@@ -34,17 +35,17 @@ void segment(const formats::Volume& volume, ScanSurvey& survey) {
     if (z == slices / 2) survey.middle_slice.assign(levels.begin(), levels.end());
   });
   survey.bins = histogram.bins();
+  const double least = survey.bins.front().level, most = survey.bins.back().level;
   if (survey.bins.size() < 2 && !plan.threshold) {
     throw std::invalid_argument(fmt::format(
         "{}: every voxel has the level {}, so nothing tells pores from solid; check the export, and --crop",
-        volume.name, rounded_text(histogram.least(), 7)));
+        volume.name, rounded_text(least, 7)));
   }
   survey.threshold = plan.threshold ? *plan.threshold : field::otsu_threshold(survey.bins);
-  if (plan.invert ? histogram.least() > survey.threshold : histogram.most() <= survey.threshold) {
+  if (plan.invert ? least > survey.threshold : most <= survey.threshold) {
     throw std::invalid_argument(fmt::format(
         "{}: --threshold {} leaves no solid, since the levels run from {} to {}; choose one between them",
-        volume.name, survey.threshold, rounded_text(histogram.least(), 7),
-        rounded_text(histogram.most(), 7)));
+        volume.name, survey.threshold, rounded_text(least, 7), rounded_text(most, 7)));
   }
   for_each_slice(volume, plan.box, [&](int z, std::span<const float> levels) {
     report_headway("thresholding the slices", z, slices);
@@ -79,7 +80,6 @@ ScanSurvey survey_scan(const formats::Volume& volume, const ScanPlan& plan) {
   const field::Voxels counts = plan.box.counts();
   ScanSurvey survey{plan, field::Solid(counts)};
   segment(volume, survey);
-  survey.porosity = 1 - survey.solid.share();
   survey.joined =
       field::joined_faces(survey.solid, [&](int z) { report_headway("following the solid", z, counts[2]); });
   survey.empty_corners = field::has_empty_corners(survey.solid);

@@ -23,14 +23,15 @@ struct ScanSurvey {
   ScanPlan plan;
   field::Solid solid;
   std::vector<field::Histogram::Bin> bins;
-  double threshold = 0, porosity = 0;
+  double threshold = 0;
   std::vector<float> middle_slice;  // its levels
   std::array<bool, 3> joined{};
   bool empty_corners = false;
   std::vector<field::WindowStatistics> windows;  // the plan's, or else doubling ones
 
   const field::Voxels& counts() const { return solid.counts(); }
-  int dimensions() const { return counts()[2] > 1 ? 3 : 2; }
+  int dimensions() const { return field::dimensions_of(counts()); }
+  double porosity() const { return 1 - solid.share(); }
   double side_of(const field::WindowStatistics& window) const {
     return window.window[0] * plan.voxel.sides[0];
   }

@@ -23,14 +23,14 @@ void warn_of_segmentation(const ScanSurvey& survey, std::vector<std::string>& wa
   constexpr double telling_share = 0.05, share_of_minority = 0.25;
   const double doubtful = field::doubtful_share(survey.bins, survey.threshold);
   if (doubtful >
-      std::min(telling_share, share_of_minority * std::min(survey.porosity, 1 - survey.porosity))) {
+      std::min(telling_share, share_of_minority * std::min(survey.porosity(), 1 - survey.porosity()))) {
     warnings.push_back(
         fmt::format("{} % of the voxels are near the threshold, so the porosity depends on it: look at "
                     "--figure, and filter the scan's noise or set --threshold",
                     rounded_text(100 * doubtful, 2)));
   }
   constexpr double few_voxels = 1e-3;
-  if (!survey.plan.threshold && std::min(survey.porosity, 1 - survey.porosity) < few_voxels) {
+  if (!survey.plan.threshold && std::min(survey.porosity(), 1 - survey.porosity()) < few_voxels) {
     warnings.emplace_back(
         "the threshold parts only a few voxels from the rest, and those may be wild values: look at "
         "--figure, and set --threshold");
@@ -98,7 +98,7 @@ std::vector<std::string> scan_warnings(const ScanSurvey& survey) {
   warn_of_segmentation(survey, warnings);
   if (const field::WindowStatistics* window = survey.chosen()) {
     warn_of_window(survey, *window, warnings);
-  } else if (survey.porosity == 0) {
+  } else if (survey.porosity() == 0) {
     warnings.emplace_back("the threshold leaves no pores, so the density has no scatter: check --threshold");
   } else if (std::ranges::any_of(survey.windows,
                                  [](const auto& one) { return one.field.constant && !one.is_too_small(); })) {

@@ -23,7 +23,7 @@ struct SliceFile {
 };
 using Series = std::vector<SliceFile>;
 
-// By what their names have in common, such as "slice_#.tif".
+// By what their names have in common, such as "slice_/.tif".
 std::map<std::string, Series> pictures_in(const std::filesystem::path& directory) {
   std::map<std::string, Series> found;
   std::error_code error;

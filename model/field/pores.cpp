@@ -6,6 +6,10 @@
 
 namespace firn::field {
 
+double pore_share(const std::vector<float>& values) {
+  return static_cast<double>(std::ranges::count(values, 0.0F)) / static_cast<double>(values.size());
+}
+
 Chords::Chords(const Map& map) : pixels_(map.counts) {
   const std::vector<float>& values = map.values;
   const auto pores = static_cast<double>(std::ranges::count(values, 0.0F));
@@ -54,8 +58,7 @@ double Chords::pore_width(const Cells& cells) const {
 
 CellAverages average_over_cells(const Map& map, const Grid& grid) {
   check(map, grid);
-  const double least_share = 0.1 * (1 - static_cast<double>(std::ranges::count(map.values, 0.0F)) /
-                                            static_cast<double>(map.values.size()));
+  const double least_share = 0.1 * (1 - pore_share(map.values));
   CellAverages cells;
   detail::for_each_cell(map, grid, [&](const detail::CellContent& cell) {
     const double share = static_cast<double>(cell.solid) / static_cast<double>(cell.solid + cell.pore);

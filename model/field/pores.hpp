@@ -8,6 +8,9 @@
 // A map's pores, beside the cells of a lattice.
 namespace firn::field {
 
+// The share of values that are 0.
+double pore_share(const std::vector<float>& values);
+
 // The mean lengths over which a line along an axis stays in a pore, and in the solid.
 class Chords {
  public:

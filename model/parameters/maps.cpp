@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "common/format.hpp"
 #include "model/field/pores.hpp"
 #include "model/parameters/settings.hpp"
 #include "model/parameters/strength.hpp"
@@ -16,10 +15,6 @@ namespace firn::model {
 namespace {
 
 using Counts = std::array<int, 3>;
-
-double pore_share(const std::vector<float>& values) {
-  return static_cast<double>(std::ranges::count(values, 0.0F)) / static_cast<double>(values.size());
-}
 
 std::size_t place_in(const Counts& counts, const Counts& at) {
   return (static_cast<std::size_t>(at[2]) * counts[1] + at[1]) * counts[0] + at[0];
@@ -153,7 +148,7 @@ std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps
     const auto map = maps(settings.text(names.map));
     const field::Grid grid = grid_of(settings);
     const std::vector<float> cells = cells_under(settings, *map).solid_means;
-    const double mean = solid_mean(*map), pores = pore_share(map->values);
+    const double mean = solid_mean(*map), pores = field::pore_share(map->values);
     const bool resolves = pores > 0 && !averages_pores(settings);
     const double width =
         resolves
@@ -165,7 +160,7 @@ std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps
                        .mean = mean,
                        .mean_factor = mean * map_scale(settings, names, *map),
                        .pore_pixels = pores,
-                       .pore_cells = pore_share(cells),
+                       .pore_cells = field::pore_share(cells),
                        .loses_pores = resolves && loses(true, *map, grid.counts, cells),
                        .loses_solid = resolves && loses(false, *map, grid.counts, cells),
                        .averages_pores = pores > 0 && !resolves,
@@ -201,7 +196,7 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
       warnings.push_back(fmt::format(
           "the horizon is larger than the pores of {}, which are about {} across, so it blurs the stress "
           "around them: reduce horizon, or let 'firn scan' turn the map into a random field",
-          names.map, length_text(std::stod(rounded_text(survey.pore_width, 2)))));
+          names.map, length_text(with_digits(survey.pore_width, 2))));
     }
     if (survey.averages_pores) {
       warnings.push_back(fmt::format(

@@ -53,7 +53,7 @@ Value stress_on_layer(Run run) {
   return run.settings.number("normal_stress") + peak * std::sin(angle);
 }
 
-bool is_fast(Run run) { return loading_of(run.settings).stepping == Stepping::fast; }
+bool is_fast(Run run) { return run.settings.is("stepping", "fast"); }
 
 Value outcome(Run run) {
   if (run.test.stop == TestResult::Stop::no_load_path) return std::string("disconnected");

@@ -34,8 +34,6 @@ bool strength_sets_stretch(Draft& point) {
   return !softens(point) && point.given("tensile_strength") && point.given("horizon");
 }
 
-double with_digits(double value, int digits) { return std::stod(fmt::format("{:.{}g}", value, digits)); }
-
 template <class Point>
 Stencil stencil_of(Point& point) {
   return make_stencil(dimensions_of(point), point.number("m"), point["partial_volumes"] == Value(true));

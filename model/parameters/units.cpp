@@ -203,6 +203,8 @@ std::string stress_text(double value, int digits) {
   return rounded_text(value / std::pow(1000, thousands), digits) + " " + units[thousands];
 }
 
+double with_digits(double value, int digits) { return std::stod(fmt::format("{:.{}g}", value, digits)); }
+
 double canonical(double value) {
   char digits[32];
   std::from_chars(

@@ -58,6 +58,9 @@ std::string quantity_text(double value, const Dimension& dimension);
 std::string stress_text(double value, int digits);
 inline std::string length_text(double metres) { return quantity_text(metres, dimension::length); }
 
+/// Rounds to so many significant digits.
+double with_digits(double value, int digits);
+
 /// Rounds to twelve digits, so that "0.1 m", "100 mm" and the end of a range are one value.
 double canonical(double value);
 

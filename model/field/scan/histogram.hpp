@@ -22,8 +22,6 @@ class Histogram {
 
   // Those that hold anything, ascending.
   std::vector<Bin> bins() const;
-  double least() const { return least_; }
-  double most() const { return most_; }
 
  private:
   void cover(float least, float most);

@@ -70,7 +70,6 @@ void Solid::set_slice(int z, std::span<const float> levels, double threshold, bo
     std::ranges::transform(levels.subspan(y * columns, columns), flags.begin(),
                            [=](float level) { return (level > last_dark) != invert; });
     std::uint64_t* words = &words_[first_word(y, z)];
-    std::fill_n(words, row_words_, 0);
     for (std::size_t x = 0; x < flags.size(); x += 8) {
       // The product gathers the lowest bits of eight bytes in its highest byte.
       static_assert(std::endian::native == std::endian::little);
@@ -78,13 +77,12 @@ void Solid::set_slice(int z, std::span<const float> levels, double threshold, bo
       std::memcpy(&eight, &flags[x], sizeof eight);
       words[x / 64] |= eight * 0x0102040810204080 >> 56 << x % 64;
     }
+    for (const std::uint64_t word : row(y, z)) solid_voxels_ += std::popcount(word);
   }
 }
 
 double Solid::share() const {
-  std::uint64_t count = 0;
-  for (const std::uint64_t word : words_) count += std::popcount(word);
-  return static_cast<double>(count) / counts_[0] / counts_[1] / counts_[2];
+  return static_cast<double>(solid_voxels_) / counts_[0] / counts_[1] / counts_[2];
 }
 
 Map solid_shares(const Solid& solid, const std::array<Extents, 3>& extents) {

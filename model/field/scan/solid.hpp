@@ -11,6 +11,9 @@ namespace firn::field {
 
 using Voxels = std::array<int, 3>;  // along x, y and z
 
+// A single slice is a 2D material.
+inline int dimensions_of(const Voxels& counts) { return counts[2] > 1 ? 3 : 2; }
+
 // A segmented scan, with a bit for each voxel. Row 0 is at the bottom.
 class Solid {
  public:
@@ -21,7 +24,7 @@ class Solid {
 
   explicit Solid(const Voxels& counts);
 
-  // Levels over the threshold are solid, or the others if `invert`.
+  // Once for each slice. Levels over the threshold are solid, or the others if `invert`.
   void set_slice(int z, std::span<const float> levels, double threshold, bool invert);
 
   const Voxels& counts() const { return counts_; }
@@ -38,6 +41,7 @@ class Solid {
   Voxels counts_;
   std::size_t row_words_;
   std::vector<std::uint64_t> words_;
+  std::uint64_t solid_voxels_ = 0;
 };
 
 // Voxels along one axis.

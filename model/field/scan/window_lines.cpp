@@ -121,9 +121,9 @@ WindowSums WindowSums::without(const WindowSums& part) const {
   return rest;
 }
 
-WindowLines slide_window(const Solid& solid, const Voxels& window, int axis, double mean) {
+WindowLines slide_window(const Solid& solid, const Voxels& window, int axis) {
   const Map map = solid_shares(solid, windows_for(solid.counts(), window, axis));
-  const Lines lines(map, axis, mean, solid.counts()[2] == 1);
+  const Lines lines(map, axis, solid.share(), dimensions_of(solid.counts()) == 2);
   WindowLines result{.parts = std::vector<WindowSums>(lines.parts())};
   // The golden ratio's multiples fall into step with no row or slice.
   const std::size_t count = map.values.size();

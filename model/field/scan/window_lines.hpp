@@ -25,7 +25,7 @@ struct WindowLines {
   std::vector<float> densities;   // some of them, from all over the scan
 };
 
-// The window must fit into the scan. `mean` is the solid's share of all of it.
-WindowLines slide_window(const Solid& solid, const Voxels& window, int axis, double mean);
+// The window must fit into the scan.
+WindowLines slide_window(const Solid& solid, const Voxels& window, int axis);
 
 }  // namespace firn::field

@@ -151,7 +151,7 @@ Marginal fit_marginal(const AxisLines& axes, double mean, double deviation, Wind
       detail::nearest_marginal(sorted, {mean, deviation}, {std::log(mean) - alpha * alpha / 2, alpha});
   result.field.marginal = fit.family;
   result.misfit = fit.distance;
-  // No study takes more, and such a field is all holes.
+  // A wider field is all holes, and its marginal could be refused.
   constexpr double widest_cv = 3;
   Marginal marginal{.family = fit.family, .cv = std::min(widest_cv, deviation / mean)};
   const Transform transform(marginal);
@@ -203,13 +203,13 @@ Measured mean_length(const LengthFit& fit, const AxisLines& axes, const std::arr
 WindowStatistics measure_window(const Solid& solid, const Voxels& window,
                                 const std::array<double, 3>& voxel) {
   const Voxels& counts = solid.counts();
-  const int dimensions = counts[2] > 1 ? 3 : 2;
+  const int dimensions = dimensions_of(counts);
   const double mean = solid.share();
   WindowStatistics result{.window = window, .field = {.porosity = 1 - mean, .mean = {mean}}};
   AxisLines axes;
   Voxels places{1, 1, 1};
   for (int axis = 0; axis < dimensions; ++axis) {
-    axes[axis] = slide_window(solid, window, axis, mean);
+    axes[axis] = slide_window(solid, window, axis);
     places[axis] = counts[axis] - window[axis] + 1;
     // The window alone makes a correlation length of half its side.
     result.too_short[axis] = detail::lengths_per_side * window[axis] / 2 > counts[axis];
