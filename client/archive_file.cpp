@@ -1,25 +1,30 @@
-// The study archive, as docs/exports.md describes it.
+#include "client/archive_file.hpp"
+
 #include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
 
 #include <map>
+#include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "client/destination.hpp"
-#include "client/exports.hpp"
 #include "client/zip.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/array.hpp"
+#include "model/parameters/scalars_only.hpp"
 
 namespace firn::client {
 namespace {
 
 namespace json = google::protobuf::util;
-using Send = std::function<void(const v1::StudyPage&)>;
+using Send = ArchiveReader::Send;
 
 constexpr const char* format_name = "firn-archive";
 /// Rises whenever an older Firn would misread an archive.
-constexpr int format_version = 1;
+constexpr int format_version = 2;
+/// An archive without scalars/ has this version, so that every Firn reads it.
+constexpr int whole_runs_version = 1;
 constexpr const char *record_entry = "run.json", *peak_entry = "peak_damage.f32.zst",
                      *final_entry = "final_damage.f32.zst";
 
@@ -52,35 +57,79 @@ void send_damage(const std::string& frame, std::string* (v1::RunResult::*add)(),
   });
 }
 
+void add_whole_run(ZipWriter& zip, v1::FinishedRun run) {
+  const std::string folder = fmt::format("runs/{}/", run.run());
+  zip.add(folder + peak_entry, rpc::joined(run.result().peak_damage()));
+  zip.add(folder + final_entry, rpc::joined(run.result().final_damage()));
+  run.mutable_result()->clear_peak_damage();
+  run.mutable_result()->clear_final_damage();
+  zip.add(folder + record_entry, json_of(run));
+}
+
+// Many runs share an entry, so that all they have in common is compressed away.
+class ScalarLines {
+ public:
+  explicit ScalarLines(ZipWriter& zip) : zip_(zip) {}
+
+  void add(v1::FinishedRun run) {
+    v1::RunResult scalars;
+    *scalars.mutable_summary() = run.result().summary();
+    (*scalars.mutable_summary())[model::scalars_only].set_flag(true);
+    *run.mutable_result() = std::move(scalars);
+    const Record settings = rpc::from_wire(run.spec().settings());
+    if (!lines_.empty() && settings == settings_) run.mutable_spec()->clear_settings();
+    settings_ = settings;
+    // Sorted keys make every line alike.
+    lines_ += nlohmann::json::parse(json_of(run)).dump() + "\n";
+    if (lines_.size() > entry_bytes) flush();
+  }
+
+  void flush() {
+    if (!lines_.empty()) zip_.add(fmt::format("scalars/{}.jsonl", ++entries_), lines_);
+    lines_.clear();
+  }
+
+ private:
+  static constexpr std::size_t entry_bytes = 1 << 22;
+
+  ZipWriter& zip_;
+  std::string lines_;
+  Record settings_;  // of the last line
+  int entries_ = 0;
+};
+
 }  // namespace
 
-std::int64_t write_archive(Api& api, const std::string& study, const std::filesystem::path& file) {
+Exported write_archive(Api& api, const std::string& study, bool scalars, const std::filesystem::path& file) {
   v1::ExportRequest request;
   request.set_study(study);
-  request.set_with_maps(true);
+  request.set_with_maps(!scalars);
+  ZipWriter zip(file);
+  ScalarLines lines(zip);
+  Exported exported;
+  const v1::SubmitRequest whole = fetch_study(api, request, [&](v1::FinishedRun run) {
+    ++exported.runs;
+    if (!scalars && !has_only_scalars(run)) return add_whole_run(zip, std::move(run));
+    ++exported.scalars_only;
+    lines.add(std::move(run));
+  });
+  lines.flush();
   v1::ArchiveManifest manifest;
   manifest.set_format(format_name);
-  manifest.set_version(format_version);
+  manifest.set_version(exported.scalars_only > 0 ? format_version : whole_runs_version);
   manifest.set_written_by("Firn " FIRN_VERSION);
-  ZipWriter zip(file);
-  const v1::SubmitRequest whole = fetch_study(api, request, [&](v1::FinishedRun run) {
-    const std::string folder = fmt::format("runs/{}/", run.run());
-    zip.add(folder + peak_entry, rpc::joined(run.result().peak_damage()));
-    zip.add(folder + final_entry, rpc::joined(run.result().final_damage()));
-    run.mutable_result()->clear_peak_damage();
-    run.mutable_result()->clear_final_damage();
-    zip.add(folder + record_entry, json_of(run));
-    manifest.set_runs(manifest.runs() + 1);
-  });
+  manifest.set_runs(static_cast<std::int32_t>(exported.runs));
   add_maps(zip, whole, manifest);
-  const TemporaryDirectory scratch(folder_of(file));
-  write_results(api, request, false, scratch.path() / "results.csv");
-  zip.add_file("results.csv", scratch.path() / "results.csv");
+  if (!scalars) {
+    const TemporaryDirectory scratch(folder_of(file));
+    write_results(api, request, false, scratch.path() / "results.csv");
+    zip.add_file("results.csv", scratch.path() / "results.csv");
+  }
   zip.add("study.toml", whole.study().source());
   zip.add("study.json", json_of(whole.study()));
   zip.add("manifest.json", json_of(manifest));
   zip.finish();
-  return manifest.runs();
+  return exported;
 }
 
 ArchiveReader::ArchiveReader(std::filesystem::path file) : file_(std::move(file)) {
@@ -140,12 +189,7 @@ void ArchiveReader::send_maps(const Send& send) const {
   }
 }
 
-void ArchiveReader::send_pages(const Send& send) const {
-  v1::StudyPage first;
-  *first.mutable_study()->mutable_study() = study_;
-  send(first);
-  send_maps(send);
-
+std::int64_t ArchiveReader::send_whole_runs(const Send& send) const {
   // A file that was unpacked and packed again may have its entries in any order.
   std::map<std::string, std::map<std::string, std::string>> incomplete;
   std::int64_t runs = 0;
@@ -164,6 +208,41 @@ void ArchiveReader::send_pages(const Send& send) const {
   };
   read_zip(
       file_, [](const std::string& name) { return name.starts_with("runs/"); }, add);
+  return runs;
+}
+
+std::int64_t ArchiveReader::send_scalars(const Send& send) const {
+  std::int64_t runs = 0;
+  const auto add = [&](const std::string& name, const std::string& text) {
+    std::istringstream lines(text);
+    v1::RunSpec before;
+    int number = 0;
+    for (std::string line; std::getline(lines, line);) {
+      ++number;
+      if (line.find_first_not_of(" \r") == std::string::npos) continue;
+      v1::StudyPage page;
+      parse(fmt::format("line {} of {}", number, name), line, *page.mutable_run());
+      v1::RunSpec& spec = *page.mutable_run()->mutable_spec();
+      if (spec.settings().empty()) *spec.mutable_settings() = before.settings();
+      before = spec;
+      page.set_ends_run(true);
+      send(page);
+      ++runs;
+    }
+  };
+  read_zip(
+      file_, [](const std::string& name) { return name.starts_with("scalars/") && name.ends_with(".jsonl"); },
+      add);
+  return runs;
+}
+
+void ArchiveReader::send_pages(const Send& send) const {
+  v1::StudyPage first;
+  *first.mutable_study()->mutable_study() = study_;
+  send(first);
+  send_maps(send);
+  std::int64_t runs = send_whole_runs(send);
+  runs += send_scalars(send);
   if (runs != manifest_.runs())
     refuse(fmt::format("it has {} whole runs where its manifest says {}", runs, manifest_.runs()));
 }

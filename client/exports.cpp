@@ -14,6 +14,7 @@
 #include "formats/npy.hpp"
 #include "formats/output.hpp"
 #include "model/parameters/results.hpp"
+#include "model/parameters/scalars_only.hpp"
 
 namespace firn::client {
 namespace {
@@ -32,11 +33,13 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
   task.set_with_initial_damage(true);
   run_task(task, 1, [&](const v1::Frame& material) {
     const v1::Array& modulus = material.fields().at("modulus");
-    const std::vector<float> peak =
-        decompress_floats(rpc::joined(run.result().peak_damage()), modulus.values_size());
-    const std::vector<float> last =
-        decompress_floats(rpc::joined(run.result().final_damage()), modulus.values_size());
-    std::vector<formats::PointArray> arrays{{"final_damage", 1, last}, {"peak_damage", 1, peak}};
+    std::vector<float> peak, last;
+    std::vector<formats::PointArray> arrays;
+    if (!has_only_scalars(run)) {
+      peak = decompress_floats(rpc::joined(run.result().peak_damage()), modulus.values_size());
+      last = decompress_floats(rpc::joined(run.result().final_damage()), modulus.values_size());
+      arrays = {{"final_damage", 1, last}, {"peak_damage", 1, peak}};
+    }
     // A map's order is arbitrary, and that of a file's arrays must not be.
     std::set<std::string, std::greater<>> properties;
     for (const auto& field : material.fields()) properties.insert(field.first);
@@ -77,6 +80,10 @@ std::string curve_cells(const Traces& curve, std::size_t point, bool with_time) 
   return fmt::format("{}", fmt::join(cells, ","));
 }
 
+bool has_only_scalars(const v1::FinishedRun& run) {
+  return model::has_only_scalars(rpc::from_wire(run.result().summary()));
+}
+
 v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
                               const std::function<void(const v1::FinishedRun&)>& receive) {
   v1::StudyPage whole;
@@ -108,25 +115,26 @@ void write_results(Api& api, const v1::ExportRequest& request, bool summary,
   close(stream, file);
 }
 
-std::int64_t write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
-                                   const std::filesystem::path& folder) {
+Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
+                               const std::filesystem::path& folder) {
   write_results(api, request, false, folder / "results.csv");
   write_results(api, request, true, folder / "summary.csv");
   request.set_with_maps(formats.npy || formats.vtk);
   if (request.with_maps()) create_directory(folder / "maps");
   std::ofstream curves(folder / "curves.csv");
   curves << "run," << curve_header() << "\n";
-  std::int64_t runs = 0;
+  Exported exported;
   const v1::SubmitRequest study = fetch_study(api, request, [&](const v1::FinishedRun& run) {
     const Traces curve = rpc::from_wire(run.result().curve());
     for (int i = 0; i < run.result().curve().strain_size(); ++i)
       curves << fmt::format("{},{}\n", run.run(), curve_cells(curve, i));
     if (request.with_maps()) write_maps(api, run, formats, folder / "maps");
-    ++runs;
+    ++exported.runs;
+    exported.scalars_only += has_only_scalars(run) ? 1 : 0;
   });
   close(curves, folder / "curves.csv");
   if (!study.study().source().empty()) formats::write_file(folder / "study.toml", study.study().source());
-  return runs;
+  return exported;
 }
 
 }  // namespace firn::client

@@ -7,13 +7,14 @@
 #include "common/value.hpp"
 #include "firn/v1/documents.pb.h"
 
-// A study as files: for other programs, or as one archive for another store. docs/exports.md gives the
-// formats.
+// A study as files for other programs. docs/exports.md gives the formats.
 namespace firn::client {
 
 /// Returns the study with its maps, after passing on each finished run whole.
 v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
                               const std::function<void(const v1::FinishedRun&)>& receive);
+
+bool has_only_scalars(const v1::FinishedRun& run);
 
 /// The names of a curve's columns, between commas.
 std::string curve_header(bool with_time = true);
@@ -28,27 +29,12 @@ struct MapFormats {
   bool npy = false, vtk = false;
 };
 
-/// Each returns the number of finished runs that it wrote.
-std::int64_t write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
-                                   const std::filesystem::path& folder);
-std::int64_t write_archive(Api& api, const std::string& study, const std::filesystem::path& file);
-
-/// An archive's manifest and study, read and checked. Bad files throw std::invalid_argument.
-class ArchiveReader {
- public:
-  explicit ArchiveReader(std::filesystem::path file);
-
-  /// Sends the pages of the study and its runs. Throws before it returns if any run is missing or damaged.
-  void send_pages(const std::function<void(const v1::StudyPage&)>& send) const;
-
- private:
-  [[noreturn]] void refuse(const std::string& flaw) const;
-  void parse(const std::string& name, const std::string& json, google::protobuf::Message& message) const;
-  void send_maps(const std::function<void(const v1::StudyPage&)>& send) const;
-
-  std::filesystem::path file_;
-  v1::ArchiveManifest manifest_;
-  v1::Study study_;
+struct Exported {
+  std::int64_t runs = 0;          // that are finished
+  std::int64_t scalars_only = 0;  // of those, the ones written without their curve and damage
 };
+
+Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
+                               const std::filesystem::path& folder);
 
 }  // namespace firn::client

@@ -1,3 +1,4 @@
+#include "client/archive_file.hpp"
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "client/destination.hpp"
@@ -5,6 +6,7 @@
 #include "common/format.hpp"
 #include "common/shell.hpp"
 #include "formats/output.hpp"
+#include "model/parameters/scalars_only.hpp"
 
 namespace firn::client {
 namespace {
@@ -14,7 +16,15 @@ struct ExportArguments {
   std::vector<std::string> where;
   Folder folder;
   MapFormats maps;
+  bool scalars = false;
 };
+
+void note_scalars(const Common& common, const Exported& exported) {
+  if (exported.scalars_only == 0) return;
+  say("note: there are only scalars for " + counted(exported.scalars_only, "run") + ": " +
+          std::string(model::scalars_only_mend),
+      common.format());
+}
 
 int export_archive(const Common& common, const ExportArguments& arguments) {
   if (!arguments.where.empty() || !arguments.folder.path.empty() || arguments.maps.npy || arguments.maps.vtk)
@@ -25,10 +35,12 @@ int export_archive(const Common& common, const ExportArguments& arguments) {
     throw std::invalid_argument(file.string() + " exists already; name a new file, or give --overwrite");
   Session session(common);
   const v1::StudyStatus status = session.api().status(arguments.study).studies(0);
-  const std::int64_t runs = write_archive(session.api(), arguments.study, file);
+  const Exported exported = write_archive(session.api(), arguments.study, arguments.scalars, file);
   say("Wrote " + file.string() + " (" + memory_text(static_cast<double>(file_size(file))) + ") with " +
-          counted(runs, "run") + "; 'firn import' reads it",
+          (arguments.scalars ? "the scalars of " : "") + counted(exported.runs, "run") +
+          "; 'firn import' reads it",
       common.format());
+  if (!arguments.scalars) note_scalars(common, exported);
   if (status.done() < status.runs())
     say("note: the study has " + counted(status.runs() - status.done(), "run") + " without a result",
         common.format());
@@ -38,6 +50,7 @@ int export_archive(const Common& common, const ExportArguments& arguments) {
 int export_study(const Common& common, const ExportArguments& arguments) {
   if (arguments.study.empty()) throw std::invalid_argument("name a study; 'firn status' lists them");
   if (!arguments.archive.empty()) return export_archive(common, arguments);
+  if (arguments.scalars) throw std::invalid_argument("--scalars is a kind of archive; add --archive FILE");
   v1::ExportRequest request;
   request.set_study(arguments.study);
   request.mutable_where()->Add(arguments.where.begin(), arguments.where.end());
@@ -45,12 +58,13 @@ int export_study(const Common& common, const ExportArguments& arguments) {
   session.api().status(arguments.study);  // so that a misspelt name makes no directory
   const std::filesystem::path folder =
       arguments.folder.make(formats::safe_file_name(arguments.study) + "-export");
-  const std::int64_t runs = write_tables_and_maps(session.api(), request, arguments.maps, folder);
+  const Exported exported = write_tables_and_maps(session.api(), request, arguments.maps, folder);
   const bool maps = arguments.maps.npy || arguments.maps.vtk;
-  say("Wrote " + counted(runs, "finished run") + " to " + folder.string() +
+  say("Wrote " + counted(exported.runs, "finished run") + " to " + folder.string() +
           ": results.csv, summary.csv, curves.csv" +
           (maps ? " and maps/" : "; --npy or --vtk adds their maps"),
       common.format());
+  note_scalars(common, exported);
   return 0;
 }
 
@@ -90,7 +104,7 @@ int import_study(const Common& common, const ImportArguments& arguments) {
         common.format());
   if (imported.unfinished() > 0) {
     say("note: " + counted(imported.unfinished(), "run") + " had no result; 'firn retry " +
-            shell_word(imported.name()) + "' queues them",
+            shell_word(imported.name()) + "' queues them, and so does 'firn run' with the study's file",
         common.format());
   }
   for (const std::string& note : imported.notes()) say("note: " + note, common.format());
@@ -111,6 +125,8 @@ void add_export_and_import(Command firn, const Common& common) {
   out.option("--archive", &exported.archive,
              "Instead, one ZIP file with everything, which 'firn import' reads")
       .value_name("FILE");
+  out.flag("--scalars", &exported.scalars,
+           "Leave the curves and damage out of the archive, which makes it small enough for git");
   out.action([&] { return export_study(common, exported); });
 
   Command in = firn.subcommand("import",

@@ -30,8 +30,8 @@ void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve
                    const ReplayArguments& arguments) {
   constexpr double elastic_frames = 0.2;
   double elastic = elastic_frames;
-  if (!arguments.even && summary.has("time_step") && summary.has("first_damage_stress") &&
-      summary.number_or("modulus", 0) > 0) {
+  if (!arguments.even && !curve.strain().empty() && summary.has("time_step") &&
+      summary.has("first_damage_stress") && summary.number_or("modulus", 0) > 0) {
     const double strain = summary.number("first_damage_stress") / summary.number("modulus");
     elastic = std::clamp(strain / *curve.strain().rbegin(), elastic_frames, 0.95);
   }

@@ -5,6 +5,7 @@
 
 #include "model/parameters/maps.hpp"
 #include "model/parameters/results.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "model/parameters/settings.hpp"
 #include "model/parameters/unevenness.hpp"
 #include "model/solver/load_path.hpp"
@@ -105,9 +106,13 @@ std::string FaultFinder::fault_of(const StoredResult& result) const {
     if (is_sparse(settings_) && !has_load_path(result.seed))
       return "a sample without a load path got a modulus";
   }
-  if (settings_.has("stop_displacement") && peaked_by_vibration(result.curve()))
+  const bool may_have_vibrated = settings_.has("stop_displacement");
+  const bool may_have_reserves = care_.reserves && broke(summary["outcome"]);
+  if (has_only_scalars(summary) && (may_have_vibrated || may_have_reserves))
+    return "such runs could be wrong in a way that only their curve and damage show, which this one lacks";
+  if (may_have_vibrated && peaked_by_vibration(result.curve()))
     return "the vibration after failure was taken for a load";
-  if (care_.reserves && broke(summary["outcome"]) && !is_cracked_through(result.final_damage()))
+  if (may_have_reserves && !is_cracked_through(result.final_damage()))
     return "a sample counted as broken once its load had halved, though most of it could carry more";
   return "";
 }

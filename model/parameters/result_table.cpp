@@ -4,6 +4,7 @@
 
 #include "model/parameters/faults.hpp"
 #include "model/parameters/results.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "model/parameters/settings.hpp"
 #include "model/parameters/strength.hpp"
 #include "model/parameters/warnings.hpp"
@@ -141,6 +142,8 @@ std::span<const Result> results() {
     {{"simd_target", text, d::none, "The instruction set that computed it."}, [](Run) -> Value { return simd_target(); }, "", incidental},
     {{"threads", integer, d::none, "The threads that it had."}, [](Run r) { return whole(r.threads); }, "", incidental},
     {{"wall_time", number, d::time, "How long it took, its field included."}, [](Run r) -> Value { return r.seconds; }, "", incidental},
+    {{scalars_only, flag, d::none, "True if the run came from an archive of scalars, and so has no curve and no damage maps."},
+     [](Run) { return Value(); }, "such an origin", incidental, 0, 6},
     {{"worker", text, d::none, "The worker's name."}},
     {{"attempts", integer, d::none, "How often a worker was lost while computing it."}},
     {{"started_at", text, d::none, "UTC."}},

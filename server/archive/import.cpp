@@ -11,6 +11,7 @@
 #include "common/rpc/wire.hpp"
 #include "model/parameters/editions.hpp"
 #include "model/parameters/results.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "model/parameters/settings.hpp"
 #include "server/archive/archive.hpp"
 #include "server/archive/merge.hpp"
@@ -47,9 +48,13 @@ void check_result(const v1::FinishedRun& run) {
     if ((needed || !is_missing(value)) && !fits_column(declared.column, value))
       refuse(run, "has no proper " + declared.column.name);
   }
-  if (result.curve.empty()) refuse(run, "has no proper curve");
-  if (const std::string flaw = server::flaw_in(result); !flaw.empty()) refuse(run, "is unusable: " + flaw);
-  const std::size_t nodes = model::lattice_of(rpc::from_wire(run.spec().settings())).nodes();
+  const Record settings = rpc::from_wire(run.spec().settings());
+  const bool only_scalars = model::has_only_scalars(result.summary);
+  if (result.curve.empty() != only_scalars) refuse(run, "has no proper curve");
+  if (const std::string flaw = server::flaw_in(result, settings.has("duration")); !flaw.empty())
+    refuse(run, "is unusable: " + flaw);
+  if (only_scalars && result.peak_damage.empty() && result.final_damage.empty()) return;
+  const std::size_t nodes = model::lattice_of(settings).nodes();
   for (const std::string* frame : {&result.peak_damage, &result.final_damage}) {
     std::vector<float> map;
     try {

@@ -10,6 +10,7 @@
 #include "common/error.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/results.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "server/queue/growth.hpp"
 #include "server/results/review.hpp"
 #include "server/results/wire.hpp"
@@ -49,6 +50,12 @@ struct Incoming {
   storage::Origin origin;
   std::string fault;  // of an earlier release
 };
+
+// Whether it brings the curve and maps that a stored result lacks.
+bool completes(const Incoming& run, const Record& stored) {
+  return model::has_only_scalars(stored) && !model::has_only_scalars(run.result.summary) &&
+         same_result(stored, run.result.summary);
+}
 
 class Merge {
  public:
@@ -158,7 +165,8 @@ class Merge {
 
   void add_result(Database& database, const Incoming& run, v1::Imported& imported) const {
     const std::int64_t id = required_id(database, run);
-    if (has_fault(database, id) && run.fault.empty()) discard_result(database, id);
+    if ((has_fault(database, id) && run.fault.empty()) || completes(run, load_summary(database, id)))
+      discard_result(database, id);
     if (run_state(database, id) != "done") {
       storage::adopt_result(database, id, run.result, run.origin);
       server::mark_if_wrong(database, id, run.fault);

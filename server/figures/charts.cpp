@@ -7,6 +7,7 @@
 #include <map>
 
 #include "common/format.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/labels.hpp"
 #include "server/results/selection.hpp"
@@ -58,6 +59,11 @@ server::Observations observe_for(storage::Store& store, const v1::PlotRequest& r
   return observe_with(store, request, {.numbers = {y}}, std::move(more));
 }
 
+server::Observations observe_mapped(storage::Store& store, const v1::PlotRequest& request,
+                                    const std::string& y, Names more) {
+  return observe_with(store, request, {.numbers = {y}, .whole_runs = true}, std::move(more));
+}
+
 std::string notched_condition() {
   std::vector<std::string> tests;
   for (const model::Specimen* specimen : model::specimens())
@@ -65,15 +71,21 @@ std::string notched_condition() {
   return fmt::format("{}", fmt::join(tests, " or "));
 }
 
-server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& request, Names more) {
+server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& request, Names more,
+                                  bool whole) {
   if (request.data().has_measurements())
     throw std::invalid_argument("this figure needs a study's runs; with --csv, plot a result or a fit");
   more.insert(more.end(), {"run", "realization", "outcome"});
-  server::Observations runs = observe_with(
-      store, request, {.numbers = {"steps"}, .unbroken = server::Wanted::Unbroken::taken}, std::move(more));
+  server::Observations runs =
+      observe_with(store, request,
+                   {.numbers = {"steps"}, .unbroken = server::Wanted::Unbroken::taken, .whole_runs = whole},
+                   std::move(more));
   runs.notes.clear();  // they count the runs used, of which a figure may show only some
   if (runs.failed + runs.unfinished > 0)
     runs.notes.push_back("no result yet for " + counted(runs.failed + runs.unfinished, "run"));
+  if (runs.scalars_only > 0)
+    runs.notes.push_back(
+        fmt::format("{} left out: {}", counted(runs.scalars_only, "run"), model::scalars_only_mend));
   return runs;
 }
 

@@ -8,8 +8,13 @@ namespace firn::figures {
 /// The rows with a value of `y`, with the axes, the columns that the request names, and `more`.
 server::Observations observe_for(storage::Store& store, const v1::PlotRequest& request, const std::string& y,
                                  Names more = {});
-/// Every finished run, broken or not, with its run, realization and outcome.
-server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& request, Names more = {});
+/// The same, but only of runs that have their damage maps.
+server::Observations observe_mapped(storage::Store& store, const v1::PlotRequest& request,
+                                    const std::string& y, Names more = {});
+/// Every finished run, broken or not, with its run, realization and outcome. With `whole`, only those that
+/// have their curve and maps.
+server::Observations observe_runs(storage::Store& store, const v1::PlotRequest& request, Names more = {},
+                                  bool whole = true);
 
 /// Holds for the runs that have a notch, in any test.
 std::string notched_condition();

@@ -156,9 +156,9 @@ Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request
   notched.mutable_data()->add_where(notched_condition());
   server::Observations runs;
   try {
-    runs = observe_for(store, notched, "peak_stress", {"run", "horizon"});
+    runs = observe_mapped(store, notched, "peak_stress", {"run", "horizon"});
   } catch (const std::invalid_argument&) {
-    observe_for(store, request, "peak_stress");  // whose own faults come first
+    observe_mapped(store, request, "peak_stress");  // whose own faults come first
     throw std::invalid_argument(
         "a process zone needs broken runs with a notch; set notch_half_length, or a beam's notch_depth");
   }

@@ -159,7 +159,7 @@ std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request)
     const std::string kind = kind_by_axes(observe_for(store, request, "peak_stress"));
     return kind == "curves" ? "weibull" : kind;
   }
-  const server::Observations runs = observe_runs(store, request, {"duration"});
+  const server::Observations runs = observe_runs(store, request, {"duration"}, false);
   // Impacts have no strength.
   if (std::ranges::all_of(runs.data.column("duration"),
                           [](const analysis::Cell& cell) { return std::holds_alternative<double>(cell); }))

@@ -6,6 +6,7 @@
 
 #include "common/bytes.hpp"
 #include "common/error.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "server/results/stored.hpp"
 
 namespace firn::server {
@@ -14,6 +15,8 @@ namespace {
 std::vector<float> damage_of(storage::Store& store, std::int64_t run, std::size_t nodes, bool at_peak) {
   const storage::RunResult result =
       store.read([&](storage::Database& db) { return load_result(db, run, true); });
+  if (model::has_only_scalars(result.summary))
+    throw std::invalid_argument(fmt::format("run {} has no damage map: {}", run, model::scalars_only_mend));
   if (result.final_damage.empty())
     throw NotFound(fmt::format("run {} is not done, so it has no damage map; see 'firn status'", run));
   return decompress_floats(at_peak ? result.peak_damage : result.final_damage, nodes);

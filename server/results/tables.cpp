@@ -11,6 +11,7 @@
 #include "common/rpc/wire.hpp"
 #include "model/parameters/parameters.hpp"
 #include "model/parameters/results.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "server/analysis/summary.hpp"
 #include "server/results/wire.hpp"
 
@@ -64,6 +65,8 @@ class Remarks {
     counts_["without a " + result + " that others of the same point have, so its mean leaves them out"] +=
         runs;
   }
+
+  void count_without_curve() { ++counts_["left out: " + std::string(model::scalars_only_mend)]; }
 
   void add_to(v1::Table& table) const {
     for (const auto& [remark, runs] : counts_) table.add_notes(counted(runs, "run") + " " + remark);
@@ -212,7 +215,10 @@ void send_curves(storage::Database& database, const Selection& selection, const 
   Remarks remarks;
   selection.for_each(names, [&](const std::vector<Value>& row) {
     remarks.count(row[width], row[width - 1], row[width + 1]);
-    Traces curve = load_result(database, static_cast<std::int64_t>(std::get<double>(row[0])), false).curve;
+    storage::RunResult result =
+        load_result(database, static_cast<std::int64_t>(std::get<double>(row[0])), false);
+    if (model::has_only_scalars(result.summary)) remarks.count_without_curve();
+    Traces& curve = result.curve;
     for (std::size_t at = 0; at < curve["strain"].size(); ++at) {
       std::vector<Value> cells(row.begin(), row.begin() + width);
       for (const model::Column& column : model::curve_columns()) {

@@ -36,13 +36,13 @@ storage::RunResult from_wire(const v1::RunResult& result) {
 }
 
 // SQLite would store NaN as NULL, and the run would pass for a good one.
-std::string flaw_in(const storage::RunResult& result) {
+std::string flaw_in(const storage::RunResult& result, bool is_impact) {
   const auto finite = [](double number) { return std::isfinite(number); };
   for (const auto& [name, value] : result.summary) {
     if (std::holds_alternative<double>(value) && !finite(std::get<double>(value)))
       return name + " is not finite";
   }
-  const bool has_no_peak = model::is_disconnected(result.summary["outcome"]) ||
+  const bool has_no_peak = is_impact || model::is_disconnected(result.summary["outcome"]) ||
                            result.summary.is("stop_reason", "constant_load") || result.curve.contains("time");
   if (!std::holds_alternative<double>(result.summary["peak_stress"]) && !has_no_peak)
     return "there is no peak_stress";

@@ -14,8 +14,9 @@ v1::RunSpec to_wire(const storage::RunSpec& spec);
 v1::RunResult to_wire(const storage::RunResult& result);
 storage::RunResult from_wire(const v1::RunResult& result);
 
-/// What makes a result unfit to store, such as "the curve is not finite"; empty if nothing does.
-std::string flaw_in(const storage::RunResult& result);
+/// What makes a result unfit to store, such as "the curve is not finite"; empty if nothing does. An impact
+/// is known by its curve, or else by `is_impact`.
+std::string flaw_in(const storage::RunResult& result, bool is_impact = false);
 
 /// As v1::Column has it.
 const char* kind_name(model::Column::Kind kind);

@@ -9,6 +9,7 @@
 #include "common/format.hpp"
 #include "model/parameters/faults.hpp"
 #include "model/parameters/results.hpp"
+#include "model/parameters/scalars_only.hpp"
 #include "server/results/selection.hpp"
 #include "server/statistics/measurements.hpp"
 
@@ -33,6 +34,7 @@ std::string left_out_of(const Observations& rows) {
       {rows.unfinished, "unfinished"},
       {rows.incomplete, "without " + rows.required},
       {rows.repeated, "repeating another"},
+      {rows.scalars_only, "from an archive of scalars"},
       {rows.unfit, "in groups with too few or identical values"}};
   std::vector<std::string> left_out;
   for (const auto& [count, reason] : reasons) {
@@ -236,11 +238,18 @@ Observations observe(storage::Store& store, const v1::DataSource& source, const 
     Observations result{.columns = model::all_columns(), .axes = selection.axes()};
     Collector collector(result, wanted);
     std::vector<std::string> names = collector.names();
+    if (wanted.whole_runs) names.emplace_back(model::scalars_only);
     names.emplace_back("point");
     selection.for_each(names, [&](const std::vector<Value>& row) {
+      if (wanted.whole_runs && row[row.size() - 2] == Value(true)) {
+        ++result.scalars_only;
+        return;
+      }
       collector.add(row, false);
       result.points.resize(result.doubts.size(), static_cast<std::int64_t>(std::get<double>(row.back())));
     });
+    if (result.scalars_only > 0 && result.doubts.empty())
+      throw std::invalid_argument("these runs cannot be drawn: " + std::string(model::scalars_only_mend));
     collector.finish();
     return result;
   });

@@ -28,7 +28,7 @@ struct Observations {
 
   std::int64_t used = 0, censored = 0;  // the latter among the former
   std::int64_t unbroken = 0, disconnected = 0, failed = 0, unfinished = 0, incomplete = 0, repeated = 0,
-               unfit = 0;
+               unfit = 0, scalars_only = 0;
   /// The first `counting_notes` of them are what `count` says.
   std::vector<std::string> notes;
   std::ptrdiff_t counting_notes = 0;
@@ -62,6 +62,8 @@ struct Wanted {
   std::vector<std::string> also;
   /// A run that several points share counts in each of them, even if `more` names columns.
   bool axes_tell = false;
+  /// Leaves out the stored runs that have no curve and no damage maps.
+  bool whole_runs = false;
 };
 
 /// Reads stored runs or a user's measurements. A run that several points or studies share counts once unless

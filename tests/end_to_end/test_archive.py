@@ -75,7 +75,7 @@ def test_an_archive_is_readable_without_firn_and_has_no_tokens(source):
 
 
 @pytest.mark.parametrize("change, message", [
-    (edit("manifest.json", "version", to=2), "newer Firn"),
+    (edit("manifest.json", "version", to=3), "newer Firn"),
     (lambda entries: entries.pop("manifest.json"), "no Firn manifest"),
     (lambda entries: entries.pop("maps/1.f32.zst"), "maps/1.f32.zst is missing"),
     (lambda entries: entries.pop("runs/1/run.json"), "5 whole runs"),

@@ -82,7 +82,8 @@ export function runView(query) {
       html("div", {class: "beside"},
         facts(headline(reply), measured),
         figures.length > 0 ? drawFigures(figures, part)
-          : aside(state === "done" ? "There is no curve." : "There is no curve yet.")),
+          : aside(state !== "done" ? "There is no curve yet."
+            : results.scalars_only ? "An archive of scalars has no curves." : "There is no curve.")),
     ];
   });
   // A finished run never changes.
