@@ -1,5 +1,4 @@
 """What stays true from one release to the next."""
-import csv
 import json
 import re
 import shutil
@@ -171,10 +170,9 @@ def test_the_validation_tables_are_the_fits_of_the_stored_runs():
 
 @pytest.mark.parametrize("file", sorted((ROOT / "examples/paper").glob("*.toml")), ids=lambda path: path.stem)
 def test_the_papers_stored_runs_are_those_of_its_study_files(lab, file):
-    lab.run("submit", file)
-    with (file.parent / "data" / f"{file.stem}.csv").open() as stored:
-        seeds = [int(row["seed"]) for row in csv.DictReader(stored)]
-    assert seeds == [row["seed"] for row in lab.json("results", f"paper-{file.stem}")]
+    imported = lab.json("import", file.parent / "data" / f"{file.stem}.zip")
+    plan = lab.json("check", file)
+    assert (plan["reused"], plan["runs"]) == (imported["added"], imported["added"] + imported["unfinished"])
 
 
 def test_a_summary_says_when_released_runs_lack_a_later_result(lab):
