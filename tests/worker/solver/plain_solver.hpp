@@ -8,9 +8,9 @@
 
 namespace firn::solver {
 
-// The oracle: docs/model.md written down directly, in SI units and double precision, with a list of bonds and
-// textbook velocity Verlet. It shares only the cells' weights with the real solver. Notches must be centred,
-// level, and a whole number of half cells long.
+// The oracle: docs/model.md and docs/loading.md written down directly, in SI units and double precision, with
+// a list of bonds and textbook velocity Verlet. It shares only the cells' weights with the real solver.
+// Notches must be centred, level, and a whole number of half cells long.
 class PlainSolver {
  public:
   using Vector = std::array<double, 3>;
