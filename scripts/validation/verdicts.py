@@ -67,7 +67,8 @@ def strength_claims() -> list[Claim]:
               effects.largest([effects.size_law_misfit(SIZE, f"alpha = {alpha}") for alpha in (0.5, 1)])),
         Claim("At α = 1, a crack can miss the notch", "cracks", "Cracks through a notch of a = 16, and all cracks",
               LESS, effects.share(sum(run["crack_through_notch"] for run in cracks), len(cracks))),
-        Claim("σ follows the McClintock–Irwin law", "notches", "The worst mean σ and the law", 1, notch_law_misfit)]
+        Claim("σ follows the McClintock–Irwin law", "notches", "The worst mean σ and the law, for L = 400", 1,
+              notch_law_misfit)]
 
 
 def toughness_claims() -> list[Claim]:

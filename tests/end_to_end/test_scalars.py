@@ -7,7 +7,7 @@ import signal
 import zipfile
 
 import pytest
-from harness import BIN, IMPACT, QUICK, ROOT, Lab, output_of, physics, until
+from harness import BIN, ENDLESS, IMPACT, QUICK, ROOT, Lab, output_of, physics, until
 from pictures import rows_of
 from web import serve
 
@@ -166,15 +166,17 @@ def test_scalars_need_an_archive(source):
 
 def test_the_papers_script_saves_an_interrupted_study_and_resumes_it_in_a_new_store(lab):
     script = shutil.copy(ROOT / "examples/paper/run", lab.directory)
-    (lab.directory / "small.toml").write_text(
-        'name = "paper-small"\nrealizations = 40\n[parameters]\nsize = "64 mm"\nalpha = 0.5\nvelocity = "8 mm/s"\n')
+    study = lab.directory / "small.toml"
+    quick = 'name = "paper-small"\n[[cases]]\nsize = "24 mm"\nloading = "quasi-static"\nalpha = {}\n'
+    study.write_text(quick.format(0) + "[[cases]]\n" + ENDLESS)
     lab.environment["FIRN_BIN"] = str(BIN)
     first = lab.start(script, "small")
-    until(lambda: re.search(r"\b[1-9]\d?/40 runs done", first.log.read_text()))
+    until(lambda: "1/2 runs done" in first.log.read_text())
     os.killpg(first.pid, signal.SIGINT)
     assert first.wait(60) == 128 + signal.SIGINT
     shutil.rmtree(lab.directory / "firn-store")
 
+    study.write_text(quick.format([0, 0.5]))
     output_of(script, "--from", "results", "small", cwd=lab.directory, env=lab.environment)
-    assert set(marks(lab, "paper-small")) == {True, None}
-    assert len(rows_of(lab.directory / "results/small.csv")) == 40
+    assert marks(lab, "paper-small") == [True, None]
+    assert len(rows_of(lab.directory / "results/small.csv")) == 2
