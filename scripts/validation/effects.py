@@ -17,6 +17,9 @@ class Ratio(NamedTuple):
     def over(self, divisor: float) -> "Ratio":
         return Ratio(*(end / divisor for end in self))
 
+    def text(self) -> str:
+        return "{:.2f} ({:.2f}–{:.2f})".format(*self)
+
 
 def estimate(model: Json, name: str, **group: float) -> Ratio:
     [parameter] = [one for one in model["parameters"] if one["name"] == name and one["group"] == group]

@@ -58,5 +58,5 @@ def same_notch_table() -> str:
         strengths = mean_strengths(repeat_of("notch"), "notch_half_length", where)
         columns.append({notch: strength.over(1e3 / factors[notch]) for notch, strength in strengths.items()})
     return table(["a", "L = 100", "200", "400"],
-                 [[f"{1e3 * notch:g}", *("{:.2f} ({:.2f}–{:.2f})".format(*column[notch]) for column in columns)]
+                 [[f"{1e3 * notch:g}", *(column[notch].text() for column in columns)]
                   for notch in columns[0]])

@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("FIRN_BIN", ROOT / "build/bin"))
 PAPER = ROOT / "examples/paper"
 NOTCHES = (1, 2, 4, 8, 16, 32, 64)  # mm
+LONG_CORRELATION = "alpha = 1 and correlation_length = 8 mm"
 
 Json = dict[str, Any]
 

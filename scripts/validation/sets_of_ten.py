@@ -6,18 +6,17 @@ from itertools import pairwise
 from statistics import mean, quantiles
 
 from validation.paper_fits import published
-from validation.runs import NOTCHES, ask, fit, repeat_of, results
+from validation.runs import LONG_CORRELATION, NOTCHES, ask, fit, repeat_of, results
 from validation.text import TOUGHNESS_UNIT, table, with_interval
 
 SETS = 2000
-AT_LONG = "alpha = 1 and correlation_length = 8 mm"
 
 Pool = dict[float, list[float]]  # the strengths at each notch, by realization
 
 
-def pool_of(study: str, horizon: int) -> Pool:
+def pool_of(study: str) -> Pool:
     pool = defaultdict(list)
-    for run in results(study, "notch_half_length,peak_stress", f"{AT_LONG} and horizon = {horizon} mm"):
+    for run in results(study, "notch_half_length,peak_stress"):
         pool[run["notch_half_length"]].append(run["peak_stress"])
     return pool
 
@@ -47,7 +46,7 @@ def generator_table() -> str:
             ("Firn's", "Quasi-static", 8, repeat_of("fixed-energy")),
             ("Firn's", "30 mm/s", 4, "correlation-length"),
             ("Firn's", "Quasi-static", 4, repeat_of("correlation-length"))):
-        where = f"{AT_LONG} and horizon = {horizon} mm"
+        where = f"{LONG_CORRELATION} and horizon = {horizon} mm"
         [model] = fit(study, ["Kc ~ 1; a0 ~ 1"], where).values()
         toughness, zone = model["parameters"]
         lines.append([str(horizon), generator, loading, str(model["n"] // len(NOTCHES)),
@@ -57,7 +56,7 @@ def generator_table() -> str:
 
 def chance_table() -> str:
     [theirs] = {float(row["Kc (kPa·√mm)"]) for row in published() if (row["hypothesis"], row["alpha"]) == ("dH2", "1")}
-    pool = pool_of("long-correlation-generator", 8)
+    pool = pool_of("long-correlation-generator")
     lines = []
     for name, count, shared in (("Ten, with other fields at each notch", 10, False),
                                 ("Ten, with the same fields at each notch", 10, True),

@@ -6,7 +6,7 @@ from functools import partial
 
 from validation import effects
 from validation.effects import Ratio
-from validation.runs import fit, repeat_of, results
+from validation.runs import LONG_CORRELATION, fit, repeat_of, results
 from validation.text import table
 
 # A claim that is certainly off, but by less than this, nearly holds.
@@ -17,7 +17,7 @@ SIZE, NOTCH, ENERGY, STRETCH, CORRELATION, LONG, SHORT = map(repeat_of, (
     "size-effect", "notch", "fixed-energy", "fixed-stretch", "correlation-length", "horizon-long-correlation",
     "horizon-short-correlation"))
 # Some points of the two horizon studies have more realizations in other studies.
-AT_LONG = f"{LONG} {CORRELATION} {ENERGY}", "alpha = 1 and correlation_length = 8 mm"
+AT_LONG = f"{LONG} {CORRELATION} {ENERGY}", LONG_CORRELATION
 AT_SHORT = f"{SHORT} {CORRELATION}", "correlation_length = 2 mm"
 HORIZONS = 4, 8  # mm
 
@@ -125,10 +125,6 @@ def verdict(claimed: float | str, measured: Ratio) -> str:
     return "Nearly holds" if abs(value - 1) < MARGIN else "Fails"
 
 
-def shown(ratio: Ratio) -> str:
-    return "{:.2f} ({:.2f}–{:.2f})".format(*ratio)
-
-
 def verdict_table() -> str:
     lines = []
     for claim in strength_claims() + toughness_claims() + zone_claims():
@@ -137,5 +133,5 @@ def verdict_table() -> str:
         changes = "".join(f"; {other.lower()} with Y" for other in corrected if other.split()[0] != plain.split()[0])
         claimed = claim.claimed if isinstance(claim.claimed, str) else f"{claim.claimed:.3g}"
         lines.append([f"[{claim.text}](#{claim.section})", f"**{plain}**{changes}", claim.ratio, claimed,
-                      *[*map(shown, ratios), ""][:2]])
+                      *[*map(Ratio.text, ratios), ""][:2]])
     return table(["The paper's claim", "Verdict", "The ratio of", "Claimed", "Firn", "With Y"], lines)
