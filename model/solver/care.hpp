@@ -20,7 +20,7 @@ double contrast_among(std::span<const float> factors);
 /// Whether so many bonds are deleted that parts of a sample may hang by a few.
 bool is_sparse(int dimensions, double neighbours, double bond_deletion);
 
-/// The shortcuts that a material is too uneven for. docs/model.md has the evidence for each bound.
+/// The shortcuts that a material is too uneven for. docs/model.md and docs/loading.md give the reasons.
 struct Care {
   /// A load that has fallen may rise again, so the test goes on until it cannot; see Reserves.
   bool reserves = false;
