@@ -5,9 +5,8 @@ from validation.text import table
 
 
 def line(name: str, runs: list[Json]) -> list[str]:
-    done = [run for run in runs if run["state"] == "done"]
-    hours = sum(run["wall_time"] * run["threads"] for run in done) / 3600
-    return [name, f"{len(runs):,}" if done == runs else f"{len(done):,} of {len(runs):,}", f"{hours:.2f}"]
+    hours = sum(run["wall_time"] * run["threads"] for run in runs) / 3600
+    return [name, f"{len(runs):,}", f"{hours:.2f}"]
 
 
 def cost_table() -> str:
@@ -16,7 +15,7 @@ def cost_table() -> str:
     for is_own, total in (True, "The paper's own studies"), (False, "The repeats"):
         everything: dict[int, Json] = {}
         for study in sorted(archive.stem for archive in archives() if (archive.stem in own) == is_own):
-            runs = results(study, "run,state,wall_time,threads")
+            runs = results(study, "run,wall_time,threads")
             everything |= {run["run"]: run for run in runs}
             lines.append(line(f"`{study}`", runs))
         lines.append(line(f"**{total}**", list(everything.values())))

@@ -19,7 +19,7 @@ SIZE, NOTCH, ENERGY, STRETCH, CORRELATION, LONG, SHORT = map(repeat_of, (
 # Some points of the two horizon studies have more realizations in other studies.
 AT_LONG = f"{LONG} {CORRELATION} {ENERGY}", LONG_CORRELATION
 AT_SHORT = f"{SHORT} {CORRELATION}", "correlation_length = 2 mm"
-HORIZONS = 4, 8  # mm
+HORIZONS = 2, 8  # mm
 
 
 @dataclass

@@ -172,7 +172,8 @@ def test_the_validation_tables_are_the_fits_of_the_stored_runs():
 def test_the_papers_stored_runs_are_those_of_its_study_files(lab, file):
     imported = lab.json("import", file.parent / "data" / f"{file.stem}.zip")
     plan = lab.json("check", file)
-    assert (plan["reused"], plan["runs"]) == (imported["added"], imported["added"] + imported["unfinished"])
+    assert imported["unfinished"] == 0
+    assert plan["reused"] == plan["runs"] == imported["added"]
 
 
 def test_a_summary_says_when_released_runs_lack_a_later_result(lab):
