@@ -2,7 +2,7 @@
 import random
 import tempfile
 from collections import defaultdict
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import mean, quantiles
 
 from validation.paper_fits import published
@@ -10,13 +10,14 @@ from validation.runs import LONG_CORRELATION, NOTCHES, ask, fit, repeat_of, resu
 from validation.text import TOUGHNESS_UNIT, table, with_interval
 
 SETS = 2000
+GENERATOR = "long-correlation-generator"
 
 Pool = dict[float, list[float]]  # the strengths at each notch, by realization
 
 
-def pool_of(study: str) -> Pool:
+def pool_at(horizon: int) -> Pool:
     pool = defaultdict(list)
-    for run in results(study, "notch_half_length,peak_stress"):
+    for run in results(GENERATOR, "notch_half_length,peak_stress", f"horizon = {horizon} mm"):
         pool[run["notch_half_length"]].append(run["peak_stress"])
     return pool
 
@@ -42,9 +43,8 @@ def generator_table() -> str:
     lines = []
     for generator, loading, horizon, study in (
             ("Firn's", "30 mm/s", 8, "horizon-long-correlation"), ("Firn's", "30 mm/s", 8, "long-correlation-repeats"),
-            ("The paper's", "30 mm/s", 8, "long-correlation-generator"),
-            ("Firn's", "Quasi-static", 8, repeat_of("fixed-energy")),
-            ("Firn's", "30 mm/s", 4, "correlation-length"),
+            ("The paper's", "30 mm/s", 8, GENERATOR), ("Firn's", "Quasi-static", 8, repeat_of("fixed-energy")),
+            ("Firn's", "30 mm/s", 4, "correlation-length"), ("The paper's", "30 mm/s", 4, GENERATOR),
             ("Firn's", "Quasi-static", 4, repeat_of("correlation-length"))):
         where = f"{LONG_CORRELATION} and horizon = {horizon} mm"
         [model] = fit(study, ["Kc ~ 1; a0 ~ 1"], where).values()
@@ -56,15 +56,14 @@ def generator_table() -> str:
 
 def chance_table() -> str:
     [theirs] = {float(row["Kc (kPa·√mm)"]) for row in published() if (row["hypothesis"], row["alpha"]) == ("dH2", "1")}
-    pool = pool_of("long-correlation-generator")
+    kinds = (("Ten, with other fields at each notch", 10, False), ("Ten, with the same fields at each notch", 10, True),
+             ("Thirty, with other fields at each notch", 30, False))
     lines = []
-    for name, count, shared in (("Ten, with other fields at each notch", 10, False),
-                                ("Ten, with the same fields at each notch", 10, True),
-                                ("Thirty, with other fields at each notch", 30, False)):
-        values = toughnesses(pool, count, shared)
+    for horizon, (name, count, shared) in product((8, 4), kinds):
+        values = toughnesses(pool_at(horizon), count, shared)
         low, *_, high = quantiles(values, n=40)
         apart = mean(min(pair) <= 0.8 * max(pair) for pair in pairwise(values))
-        lines.append([name, f"{low:.1f} to {high:.1f}", f"{100 * apart:.1f}",
+        lines.append([str(horizon), name, f"{low:.1f} to {high:.1f}", f"{100 * apart:.1f}",
                       f"{100 * mean(value >= theirs for value in values):.1f}"])
-    return table(["Realizations in a set", "K_c of 95 % of the sets", "Pairs of sets that are a fifth apart (%)",
+    return table(["δ", "Realizations in a set", "K_c of 95 % of the sets", "Pairs of sets that are a fifth apart (%)",
                   f"Sets that reach {theirs} (%)"], lines)
