@@ -53,6 +53,8 @@ set_target_properties(firn_field PROPERTIES EXPORT_NAME field)
 foreach(library firn_installed_solver firn_field)
   target_compile_features(${library} INTERFACE $<INSTALL_INTERFACE:cxx_std_20>)
   install(TARGETS ${library} EXPORT Firn INCLUDES DESTINATION ${include})
+  # Users build only the target firn before they install, and no program links the installed solver.
+  add_dependencies(firn ${library})
 endforeach()
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/Firn)

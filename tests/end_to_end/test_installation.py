@@ -13,6 +13,17 @@ def prefix(tmp_path_factory):
     return (directory / "first").rename(directory / "moved prefix")
 
 
+def test_the_usual_build_makes_all_that_is_installed():
+    """Users build only the target firn, whereas these tests have every target at hand."""
+    build = BIN.parent.resolve()
+    targets = set(re.findall(r"^(.+): ", output_of("ninja", "-C", build, "-t", "targets", "all"), re.MULTILINE))
+    named = re.findall(f'"{re.escape(str(build))}/([^"]+)"', (build / "cmake_install.cmake").read_text())
+    installed = targets.intersection(named)
+    made = re.findall(r'\[label="([^"]+)"\]', output_of("ninja", "-C", build, "-t", "graph", "firn"))
+    assert {"bin/firn", "worker/solver/libfirn_solver.a"} <= installed
+    assert installed - set(made) == set()
+
+
 def test_the_installed_programs_run_a_study(lab, prefix):
     output_of(prefix / "bin/firn", "run", lab.study("quick"), cwd=lab.directory, env=lab.environment)
     assert {run["state"] for run in lab.json("results", "quick")} == {"done"}
