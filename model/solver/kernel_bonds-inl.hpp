@@ -187,7 +187,9 @@ struct Bonds {
       return;
     }
     // Has this rare path load what it needs anew, so that the usual one need not keep that in registers.
-    if constexpr (Parts > 1) HWY_FENCE;
+    if constexpr (Parts > 1) {
+      HWY_FENCE;
+    }
     FIRN_EACH_PART {
       const V response = look_closely(p, failure);
       tensions[p] = (stiffness(p) * q[p]) * response;
