@@ -1,4 +1,5 @@
 """How the Python package connects, waits and ends."""
+import fcntl
 import os
 import pty
 import signal
@@ -67,7 +68,10 @@ def test_a_store_may_have_a_long_path_and_several_users(lab, firn):
         assert second.study("s").status()["done"] == len(lab.json("results", "--store", directory, "s")) == 6
         with pytest.raises(firn.Error, match="closed"):
             study.results()
-    assert lab.programs_left() == {}
+    # The last user did not start the server, so it waits only until the store is free.
+    with open(directory / "server.lock", "r+") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    until(lambda: lab.programs_left() == {})
 
 
 def test_it_chooses_a_server_as_the_commands_do(lab, firn, monkeypatch):
