@@ -12,7 +12,7 @@
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/array.hpp"
-#include "model/parameters/scalars_only.hpp"
+#include "model/runs/scalars_only.hpp"
 
 namespace firn::client {
 namespace {

@@ -13,8 +13,8 @@
 #include "common/rpc/wire.hpp"
 #include "formats/npy.hpp"
 #include "formats/output.hpp"
-#include "model/parameters/results.hpp"
-#include "model/parameters/scalars_only.hpp"
+#include "model/runs/results.hpp"
+#include "model/runs/scalars_only.hpp"
 
 namespace firn::client {
 namespace {

@@ -7,16 +7,8 @@ list(TRANSFORM specimens REPLACE ".*/(.*)\\.cpp" "FIRN_SPECIMENS(\\1)\n" OUTPUT_
 string(CONCAT lines ${lines})
 file(CONFIGURE OUTPUT specimen_files.inc CONTENT "${lines}")
 
-firn_library(firn_model
-  SOURCES geometry_factor.cpp
-          parameters/columns.cpp parameters/condition.cpp parameters/design.cpp parameters/disorder.cpp
-          parameters/disorder_lines.cpp parameters/draft.cpp parameters/editions.cpp parameters/expression.cpp
-          parameters/faults.cpp parameters/forecast.cpp parameters/formula.cpp parameters/maps.cpp
-          parameters/parameter_table.cpp parameters/parameters.cpp parameters/point.cpp parameters/result_table.cpp
-          parameters/results.cpp parameters/scanner.cpp parameters/settings.cpp parameters/strength.cpp parameters/units.cpp
-          parameters/unevenness.cpp parameters/warnings.cpp run.cpp specimens/parts/block.cpp specimens/parts/catalogue.cpp
-          specimens/parts/drawing.cpp specimens/parts/layout.cpp specimens/parts/pace.cpp specimens/parts/soundness.cpp
-          specimens/parts/usual_warnings.cpp ${specimens}
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS parameters/*.cpp runs/*.cpp specimens/*.cpp)
+firn_library(firn_model SOURCES ${sources}
   PUBLIC firn_common firn_field firn_solver PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_include_directories(firn_model PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # So that a test's names are its own.

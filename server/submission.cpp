@@ -10,7 +10,7 @@
 #include "common/machine.hpp"
 #include "formats/study/toml.hpp"
 #include "formats/text.hpp"
-#include "model/parameters/editions.hpp"
+#include "model/runs/editions.hpp"
 #include "server/queue/growth.hpp"
 #include "server/results/wire.hpp"
 #include "server/statistics/questions.hpp"

@@ -7,8 +7,8 @@
 
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/editions.hpp"
-#include "model/solver/inertia.hpp"
+#include "model/runs/editions.hpp"
+#include "model/solver/engine/inertia.hpp"
 
 namespace firn::worker {
 namespace {

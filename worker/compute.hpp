@@ -1,7 +1,7 @@
 #pragma once
 
 #include "firn/v1/run.pb.h"
-#include "model/run.hpp"
+#include "model/runs/run.hpp"
 
 namespace firn::worker {
 

@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "common/guarded.hpp"
-#include "model/run.hpp"
+#include "model/runs/run.hpp"
 #include "worker/suspension.hpp"
 #include "worker/work_client.hpp"
 

@@ -6,7 +6,7 @@
 #include "common/format.hpp"
 #include "common/shell.hpp"
 #include "formats/output.hpp"
-#include "model/parameters/scalars_only.hpp"
+#include "model/runs/scalars_only.hpp"
 
 namespace firn::client {
 namespace {

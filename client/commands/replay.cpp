@@ -12,8 +12,8 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/output.hpp"
-#include "model/parameters/faults.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/faults.hpp"
+#include "model/runs/results.hpp"
 
 namespace firn::client {
 namespace {

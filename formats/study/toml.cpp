@@ -9,7 +9,7 @@
 #include "common/rpc/wire.hpp"
 #include "common/spelling.hpp"
 #include "formats/study/nesting.hpp"
-#include "model/parameters/design.hpp"
+#include "model/parameters/custom_specimen.hpp"
 #include "model/parameters/parameters.hpp"
 
 namespace firn::formats {

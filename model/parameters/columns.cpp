@@ -8,7 +8,7 @@
 #include "common/format.hpp"
 #include "common/spelling.hpp"
 #include "model/parameters/parameters.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 
 namespace firn::model {
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "model/parameters/editions.hpp"
+#include "model/runs/editions.hpp"
 #include "model/parameters/parameters.hpp"
-#include "model/parameters/strength.hpp"
-#include "model/solver/rig.hpp"
+#include "model/runs/strength.hpp"
+#include "model/solver/body/rig.hpp"
 
 namespace firn::model {
 

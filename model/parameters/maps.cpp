@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "model/field/pores.hpp"
-#include "model/parameters/settings.hpp"
-#include "model/parameters/strength.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/strength.hpp"
 #include "model/parameters/units.hpp"
-#include "model/solver/load_path.hpp"
+#include "model/solver/body/load_path.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {

@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <numbers>
 
-#include "model/parameters/design.hpp"
+#include "model/parameters/custom_specimen.hpp"
 #include "model/parameters/disorder.hpp"
 #include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
 #include "model/parameters/snow.hpp"
-#include "model/parameters/strength.hpp"
+#include "model/runs/strength.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {

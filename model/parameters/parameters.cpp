@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <unordered_map>
 
-#include "model/parameters/design.hpp"
+#include "model/parameters/custom_specimen.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {

@@ -7,9 +7,9 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "model/parameters/settings.hpp"
-#include "model/parameters/strength.hpp"
-#include "model/parameters/warnings.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/strength.hpp"
+#include "model/runs/warnings.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {

@@ -5,8 +5,8 @@
 #include <numbers>
 
 #include "model/parameters/parameters.hpp"
-#include "model/parameters/settings.hpp"
-#include "model/parameters/strength.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/strength.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 

@@ -1,8 +1,8 @@
 // A block that is pressed along y between two platens. docs/compression-and-shear.md defines it.
 #include <numbers>
 
-#include "model/parameters/settings.hpp"
-#include "model/parameters/strength.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/strength.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 

@@ -1,10 +1,10 @@
 // A specimen that the study file describes. docs/custom.md defines it.
 #include <fmt/core.h>
 
-#include "model/parameters/design.hpp"
-#include "model/parameters/settings.hpp"
-#include "model/parameters/strength.hpp"
-#include "model/parameters/warnings.hpp"
+#include "model/parameters/custom_specimen.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/strength.hpp"
+#include "model/runs/warnings.hpp"
 #include "model/specimens/parts/layout.hpp"
 #include "model/specimens/parts/pace.hpp"
 

@@ -2,8 +2,8 @@
 // docs/compression-and-shear.md defines it.
 #include <fmt/core.h>
 
-#include "model/parameters/settings.hpp"
-#include "model/parameters/strength.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/strength.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 

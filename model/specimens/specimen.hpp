@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "model/parameters/draft.hpp"
-#include "model/solver/experiment.hpp"
+#include "model/solver/loading/test_run.hpp"
 
 namespace firn::model {
 

@@ -4,10 +4,10 @@
 #include <numbers>
 
 #include "model/parameters/maps.hpp"
-#include "model/parameters/settings.hpp"
-#include "model/parameters/strength.hpp"
-#include "model/parameters/unevenness.hpp"
-#include "model/parameters/warnings.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/strength.hpp"
+#include "model/runs/unevenness.hpp"
+#include "model/runs/warnings.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 

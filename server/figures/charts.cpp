@@ -7,7 +7,7 @@
 #include <map>
 
 #include "common/format.hpp"
-#include "model/parameters/scalars_only.hpp"
+#include "model/runs/scalars_only.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/labels.hpp"
 #include "server/results/selection.hpp"

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "common/format.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "model/parameters/maps.hpp"
-#include "model/parameters/settings.hpp"
+#include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/results/stored.hpp"
 

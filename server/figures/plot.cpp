@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
 #include "server/statistics/questions.hpp"

@@ -7,9 +7,9 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/design.hpp"
+#include "model/parameters/custom_specimen.hpp"
 #include "model/parameters/parameters.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 #include "server/archive/archive.hpp"
 #include "server/figures/charts.hpp"
 #include "server/queue/growth.hpp"

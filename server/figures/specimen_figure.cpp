@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include "model/parameters/editions.hpp"
+#include "model/runs/editions.hpp"
 #include "model/parameters/maps.hpp"
-#include "model/parameters/settings.hpp"
+#include "model/runs/sample.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"

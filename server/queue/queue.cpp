@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/parameters/editions.hpp"
-#include "model/solver/experiment.hpp"
+#include "model/runs/editions.hpp"
+#include "model/solver/loading/test_run.hpp"
 #include "server/queue/ahead.hpp"
 #include "server/queue/growth.hpp"
 #include "server/results/review.hpp"

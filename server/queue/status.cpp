@@ -7,7 +7,7 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/columns.hpp"
-#include "model/parameters/editions.hpp"
+#include "model/runs/editions.hpp"
 
 namespace firn::server {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "common/bytes.hpp"
 #include "common/error.hpp"
-#include "model/parameters/scalars_only.hpp"
+#include "model/runs/scalars_only.hpp"
 #include "server/results/stored.hpp"
 
 namespace firn::server {

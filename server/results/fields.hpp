@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "model/solver/sample.hpp"
+#include "model/solver/material/sample.hpp"
 #include "storage/runs.hpp"
 #include "storage/store.hpp"
 

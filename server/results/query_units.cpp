@@ -4,7 +4,7 @@
 #include <cctype>
 #include <set>
 
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 
 namespace firn::server {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "common/bytes.hpp"
 #include "common/format.hpp"
-#include "model/parameters/faults.hpp"
+#include "model/runs/faults.hpp"
 #include "server/results/stored.hpp"
 #include "storage/review.hpp"
 

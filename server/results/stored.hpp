@@ -1,8 +1,8 @@
 #pragma once
 
 #include "firn/v1/studies.pb.h"
-#include "model/parameters/editions.hpp"
-#include "model/parameters/settings.hpp"
+#include "model/runs/editions.hpp"
+#include "model/runs/sample.hpp"
 #include "storage/arrays.hpp"
 #include "storage/runs.hpp"
 #include "storage/store.hpp"

@@ -10,8 +10,8 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/parameters.hpp"
-#include "model/parameters/results.hpp"
-#include "model/parameters/scalars_only.hpp"
+#include "model/runs/results.hpp"
+#include "model/runs/scalars_only.hpp"
 #include "server/analysis/summary.hpp"
 #include "server/results/wire.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 
 namespace firn::server {
 

@@ -8,7 +8,7 @@
 
 #include "common/activity.hpp"
 #include "common/guarded.hpp"
-#include "model/geometry_factor.hpp"
+#include "model/runs/geometry_factor.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/statistics/presentation.hpp"
 

@@ -7,9 +7,9 @@
 #include <set>
 
 #include "common/format.hpp"
-#include "model/parameters/faults.hpp"
-#include "model/parameters/results.hpp"
-#include "model/parameters/scalars_only.hpp"
+#include "model/runs/faults.hpp"
+#include "model/runs/results.hpp"
+#include "model/runs/scalars_only.hpp"
 #include "server/results/selection.hpp"
 #include "server/statistics/measurements.hpp"
 

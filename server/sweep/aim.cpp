@@ -7,8 +7,8 @@
 
 #include "common/activity.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/point.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/point.hpp"
+#include "model/runs/results.hpp"
 #include "server/sweep/axes.hpp"
 
 namespace firn::sweep {

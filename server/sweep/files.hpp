@@ -5,7 +5,7 @@
 #include <string>
 
 #include "firn/v1/studies.pb.h"
-#include "model/parameters/settings.hpp"
+#include "model/runs/sample.hpp"
 #include "storage/arrays.hpp"
 
 namespace firn::sweep {

@@ -10,8 +10,8 @@
 #include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
 #include "model/parameters/snow.hpp"
-#include "model/parameters/strength.hpp"
-#include "model/parameters/warnings.hpp"
+#include "model/runs/strength.hpp"
+#include "model/runs/warnings.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::sweep {

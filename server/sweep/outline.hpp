@@ -7,7 +7,7 @@
 
 #include "common/value.hpp"
 #include "firn/v1/studies.pb.h"
-#include "model/parameters/forecast.hpp"
+#include "model/runs/forecast.hpp"
 
 namespace firn::sweep {
 

@@ -1,5 +1,5 @@
 // What Firn offers, whatever the store holds.
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 #include "server/figures/plot.hpp"
 #include "server/results/wire.hpp"
 #include "server/web/views.hpp"

@@ -3,7 +3,7 @@
 
 #include "common/error.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/results.hpp"
 #include "server/results/stored.hpp"
 #include "server/web/presenter.hpp"
 #include "server/web/run_table.hpp"

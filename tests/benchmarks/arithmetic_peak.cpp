@@ -3,8 +3,8 @@
 
 #include <cstdlib>
 
-#include "model/solver/simd.hpp"
-#include "model/solver/simd_targets.hpp"
+#include "model/solver/engine/simd/simd.hpp"
+#include "model/solver/engine/simd/simd_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "tests/benchmarks/arithmetic_peak.cpp"

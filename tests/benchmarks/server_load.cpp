@@ -10,9 +10,9 @@
 #include "common/error.hpp"
 #include "common/guarded.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/editions.hpp"
-#include "model/parameters/faults.hpp"
-#include "model/solver/experiment.hpp"
+#include "model/runs/editions.hpp"
+#include "model/runs/faults.hpp"
+#include "model/solver/loading/test_run.hpp"
 #include "worker/work_client.hpp"
 
 namespace firn {

@@ -13,7 +13,7 @@ from bench import CONSERVATIVE, TOOLS, new_lab, rate, runs, show
 
 DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
 LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
-# Counted in model/solver/kernel_bonds-inl.hpp, with a fused multiply-add as two.
+# Counted in model/solver/engine/simd/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
 # How far a disturbance as small as rounding moves a quasi-static peak, in per cent; see quasi_static_precision.
 PEAK_SENSITIVITY = 1.2

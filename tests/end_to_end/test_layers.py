@@ -6,15 +6,15 @@ from harness import ROOT
 
 
 @pytest.mark.parametrize("source, header, allowed", [
-    ("server/core.cpp", '"model/run.hpp"', True),
+    ("server/core.cpp", '"model/runs/run.hpp"', True),
     ("storage/runs.cpp", "<sqlite3.h>", True),
     ("server/core.cpp", '"worker/job.hpp"', False),
     ("server/web/site.cpp", '"../../worker/job.hpp"', False),
     ("client/api.hpp", "<storage/runs.hpp>", False),
-    ("model/run.cpp", '"firn/v1/run.pb.h"', False),
-    ("model/run.cpp", '"common/rpc/wire.hpp"', False),
+    ("model/runs/run.cpp", '"firn/v1/run.pb.h"', False),
+    ("model/runs/run.cpp", '"common/rpc/wire.hpp"', False),
     ("model/parameters/units.cpp", "<sqlite3.h>", False),
-    ("model/solver/body.cpp", '"model/specimens/specimen.hpp"', False),
+    ("model/solver/body/body.cpp", '"model/specimens/specimen.hpp"', False),
     ("formats/csv.cpp", '"client/output.hpp"', False),
 ])
 def test_an_include(tmp_path, source, header, allowed):

@@ -1,7 +1,7 @@
 // stencil.hpp, simd.hpp and body.hpp
 #include "worker/solver/body.hpp"
 
-#include "model/solver/simd.hpp"
+#include "model/solver/engine/simd/simd.hpp"
 #include "worker/solver/conversions.hpp"
 #include "worker/solver/simd.hpp"
 

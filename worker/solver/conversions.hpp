@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/solver/experiment.hpp"
+#include "model/solver/loading/test_run.hpp"
 #include "model/specimens/parts/grips.hpp"
 #include "worker/solver/tensile_test.hpp"
 

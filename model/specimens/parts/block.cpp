@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "model/parameters/settings.hpp"
+#include "model/runs/sample.hpp"
 
 namespace firn::model {
 

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "model/parameters/settings.hpp"
+#include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/value.hpp"
-#include "model/solver/sample.hpp"
+#include "model/solver/material/sample.hpp"
 
 // These follow from a test's shape and rig, so they cannot disagree with what was computed.
 namespace firn::model {

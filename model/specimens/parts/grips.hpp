@@ -4,8 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "model/solver/rig.hpp"
-#include "model/solver/stencil.hpp"
+#include "model/solver/body/rig.hpp"
+#include "model/solver/body/stencil.hpp"
 
 // A block between two grips, of which the upper one is pulled. This needs only the solver, so that the
 // installed library can use it too.

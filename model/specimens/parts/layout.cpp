@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "model/parameters/design.hpp"
-#include "model/parameters/settings.hpp"
+#include "model/parameters/custom_specimen.hpp"
+#include "model/runs/sample.hpp"
 #include "model/specimens/parts/soundness.hpp"
 
 namespace firn::model {

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "common/value.hpp"
-#include "model/solver/rig.hpp"
+#include "model/solver/body/rig.hpp"
 
 namespace firn::model {
 

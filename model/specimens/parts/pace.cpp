@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "model/parameters/settings.hpp"
-#include "model/parameters/warnings.hpp"
+#include "model/runs/sample.hpp"
+#include "model/runs/warnings.hpp"
 
 namespace firn::model {
 namespace {

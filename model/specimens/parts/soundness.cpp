@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "model/parameters/units.hpp"
-#include "model/solver/load_path.hpp"
+#include "model/solver/body/load_path.hpp"
 
 namespace firn::model {
 namespace {

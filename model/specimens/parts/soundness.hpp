@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/solver/rig.hpp"
+#include "model/solver/body/rig.hpp"
 
 // The ways in which a rig that a user has written cannot work. Each throws std::invalid_argument with the
 // cause and the mend.

@@ -1,4 +1,4 @@
-#include "model/parameters/warnings.hpp"
+#include "model/runs/warnings.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {

@@ -1,4 +1,4 @@
-#include "model/solver/conjugate_gradients.hpp"
+#include "model/solver/linear/conjugate_gradients.hpp"
 
 #include <gtest/gtest.h>
 

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/solver/experiment.hpp"
-#include "model/solver/inertia.hpp"
-#include "model/solver/load_filter.hpp"
+#include "model/solver/loading/test_run.hpp"
+#include "model/solver/engine/inertia.hpp"
+#include "model/solver/observe/load_filter.hpp"
 
 namespace firn::model {
 namespace {

@@ -1,10 +1,10 @@
-#include "model/solver/load_path.hpp"
+#include "model/solver/body/load_path.hpp"
 
 #include <gtest/gtest.h>
 
 #include <random>
 
-#include "model/solver/passage.hpp"
+#include "model/solver/body/passage.hpp"
 #include "model/specimens/parts/grips.hpp"
 
 namespace firn::model {

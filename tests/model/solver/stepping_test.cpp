@@ -5,7 +5,7 @@
 #include <cmath>
 #include <random>
 
-#include "model/solver/experiment.hpp"
+#include "model/solver/loading/test_run.hpp"
 #include "model/specimens/parts/grips.hpp"
 
 namespace firn::model {

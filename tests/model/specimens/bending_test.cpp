@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/parameters/forecast.hpp"
-#include "model/parameters/warnings.hpp"
+#include "model/runs/forecast.hpp"
+#include "model/runs/warnings.hpp"
 #include "model/specimens/parts/drawing.hpp"
 #include "tests/model/specimens/reference_beams.hpp"
 #include "tests/model/specimens/runs.hpp"

@@ -5,8 +5,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "model/parameters/design.hpp"
-#include "model/parameters/forecast.hpp"
+#include "model/parameters/custom_specimen.hpp"
+#include "model/runs/forecast.hpp"
 #include "tests/model/specimens/runs.hpp"
 
 namespace firn::model {

@@ -6,8 +6,8 @@
 
 #include "common/activity.hpp"
 #include "common/error.hpp"
-#include "model/geometry_factor.hpp"
-#include "model/parameters/design.hpp"
+#include "model/runs/geometry_factor.hpp"
+#include "model/parameters/custom_specimen.hpp"
 #include "tests/model/specimens/runs.hpp"
 
 namespace firn::model {

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/parameters/forecast.hpp"
-#include "model/parameters/warnings.hpp"
+#include "model/runs/forecast.hpp"
+#include "model/runs/warnings.hpp"
 #include "tests/model/specimens/runs.hpp"
 
 namespace firn::model {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "model/parameters/editions.hpp"
-#include "model/parameters/point.hpp"
-#include "model/run.hpp"
+#include "model/runs/editions.hpp"
+#include "model/runs/point.hpp"
+#include "model/runs/run.hpp"
 
 namespace firn::model {
 

@@ -3,9 +3,9 @@
 
 #include <cmath>
 
-#include "model/parameters/forecast.hpp"
-#include "model/parameters/warnings.hpp"
-#include "model/solver/simd.hpp"
+#include "model/runs/forecast.hpp"
+#include "model/runs/warnings.hpp"
+#include "model/solver/engine/simd/simd.hpp"
 #include "tests/model/specimens/reference_beams.hpp"
 #include "tests/model/specimens/runs.hpp"
 

@@ -3,11 +3,11 @@
 
 #include <numbers>
 
-#include "model/parameters/editions.hpp"
-#include "model/parameters/faults.hpp"
+#include "model/runs/editions.hpp"
+#include "model/runs/faults.hpp"
 #include "model/parameters/maps.hpp"
-#include "model/parameters/point.hpp"
-#include "model/run.hpp"
+#include "model/runs/point.hpp"
+#include "model/runs/run.hpp"
 
 namespace firn::model {
 namespace {

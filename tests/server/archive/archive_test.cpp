@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "common/error.hpp"
-#include "model/parameters/faults.hpp"
+#include "model/runs/faults.hpp"
 #include "server/archive/merge.hpp"
 #include "server/results/wire.hpp"
 #include "storage/imports.hpp"

@@ -6,8 +6,8 @@
 #include <deque>
 
 #include "common/rpc/wire.hpp"
-#include "model/parameters/editions.hpp"
-#include "model/solver/experiment.hpp"
+#include "model/runs/editions.hpp"
+#include "model/solver/loading/test_run.hpp"
 #include "server/queue/status.hpp"
 #include "tests/storage/fixtures.hpp"
 

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "formats/study/toml.hpp"
-#include "model/parameters/editions.hpp"
-#include "model/parameters/results.hpp"
+#include "model/runs/editions.hpp"
+#include "model/runs/results.hpp"
 #include "storage/schema.hpp"
 
 namespace firn::sweep {

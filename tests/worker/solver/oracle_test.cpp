@@ -1,7 +1,7 @@
 // Expected values come from PlainSolver.
 #include <gtest/gtest.h>
 
-#include "model/solver/inertia.hpp"
+#include "model/solver/engine/inertia.hpp"
 #include "tests/worker/solver/every_target.hpp"
 #include "tests/worker/solver/plain_solver.hpp"
 #include "worker/solver/conversions.hpp"

@@ -5,7 +5,7 @@
 #include <map>
 #include <numbers>
 
-#include "model/solver/partial_volume.hpp"
+#include "model/solver/body/partial_volume.hpp"
 
 namespace firn::solver {
 namespace {

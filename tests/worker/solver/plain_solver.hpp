@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "model/solver/softening.hpp"
+#include "model/solver/material/softening.hpp"
 #include "worker/solver/sample.hpp"
 
 namespace firn::solver {

@@ -1,0 +1,251 @@
+#include "model/runs/forecast.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "model/parameters/maps.hpp"
+#include "model/runs/strength.hpp"
+#include "model/runs/unevenness.hpp"
+#include "model/specimens/specimen.hpp"
+
+namespace firn::model {
+namespace {
+
+// Fits to the runs of examples/paper, which agree with those of Shegufta and Zaiser.
+constexpr double toughness_over_root_horizon = 0.93;  // K_c in units of E s_c √δ
+constexpr double plain_process_zone = 0.42;           // a₀ without disorder, in horizons
+constexpr double process_zone_growth = 3.1;           // of ln a₀ with α
+constexpr double correlation_power = 0.2;             // α acts as α (λ/δ) to this power
+constexpr double stretch_disorder_weight = 1.5;       // the critical stretch's α counts this much more
+constexpr double compliance_growth = 0.4;             // of the logarithm of strain with α²
+constexpr double crushing_loss = 1;                   // of the logarithm of the crushing strength with α
+constexpr double most_fitted_disorder = 2;
+
+// Fits to the steps of quasi-static runs: a base, the static solve, and the growth of damage with α.
+constexpr double base_steps = 250, steps_a_horizon = 4;
+constexpr double disorder_steps = 2800, disorder_power = 1.4, most_costly_disorder = 1.5;
+// The same with softening bonds.
+constexpr double base_static_steps = 1000, static_steps_a_horizon = 16;
+constexpr double preload_steps_a_horizon = 60;
+// The dynamic step of a uniform material, in the time that a wave needs for a horizon.
+constexpr double plain_time_step = 0.29;
+// Fast stepping lengthens that by a factor, and leaves only a power of what the stiffest node takes from it.
+constexpr double haste_in_2d = 2, haste_in_3d = 2.4, weighted_shortening_power = 0.45;
+// What it leaves of a quasi-static run's steps, and what it adds to the set-up.
+constexpr double fast_quasi_static_share = 0.4, fast_cracking_share = 0.8, fast_set_up_in_steps = 40;
+
+// What an update costs beside the plain kernel's, as scripts/benchmark measures it.
+constexpr double double_cost = 2.8, solid_cost = 2, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
+// What a soft bond adds to that, and the rest of a static iteration.
+constexpr double soft_bond_cost = 2.5, static_cost = 2;
+constexpr double set_up_in_steps = 60;
+// These tell in small samples: the ends of a line cost as much as so many nodes, and any run so many updates.
+constexpr double line_ends_in_nodes = 8, run_in_updates = 1e6;
+// An uneven sample is pulled on until it has parted. These are typical factors on its steps.
+constexpr double parting_dynamically = 2, parting_quasi_statically = 4;
+
+double bonds_a_node(const Record& settings) { return neighbours_of(settings) / 2; }
+
+bool stretch_varies(const Record& settings) {
+  return settings.number_or("critical_stretch_alpha", 0) > 0 || settings.has("critical_stretch_map") ||
+         !specimen_of(settings).shape(settings).unbreakable.empty();
+}
+
+bool is_static(const Record& settings) { return softens(settings) && settings.is("loading", "quasi-static"); }
+
+bool is_hastened(const Record& settings) { return settings.is("stepping", "fast") && !is_static(settings); }
+
+bool in_double(const Record& settings, const Care& care) {
+  return settings.is("precision", "double") || care.double_precision;
+}
+
+double padded_columns(const Record& settings) { return std::ceil(settings.number("columns") / 16) * 16; }
+
+// How far the material's extremes lie from its mean.
+struct Contrast {
+  double step_shortening = 1;
+  ForEachProperty<double> alpha{};
+};
+
+Contrast contrast_of(const Record& settings, const Marginals& marginals, const MapSource& maps) {
+  // About the largest of a sample's Gaussian values.
+  constexpr double gumbel_shift = 0.55;
+  const double extreme =
+      std::sqrt(2 * std::log(static_cast<double>(lattice_of(settings).nodes()))) - gumbel_shift;
+  Contrast contrast;
+  ForEachProperty<std::array<double, 2>> ends;
+  ends.fill({1, 1});
+  for (std::size_t i = 0; i < properties.size(); ++i) {
+    if (marginals[i]) {
+      const field::Transform transform(*marginals[i]);
+      ends[i] = {transform(-extreme), transform(extreme)};
+      contrast.alpha[i] = settings.number(properties[i].alpha);
+    }
+    if (!settings.has(properties[i].map)) continue;
+    const auto map = maps(settings.text(properties[i].map));
+    field::check(*map, grid_of(settings));
+    double count = 0, sum = 0, squares = 0, least = 1e30, most = 0;
+    for (const double value : map->values) {
+      if (value == 0) continue;
+      count += 1;
+      sum += value;
+      squares += value * value;
+      least = std::min(least, value);
+      most = std::max(most, value);
+    }
+    const double scale = map_scale(settings, properties[i], *map);
+    ends[i] = {ends[i][0] * least * scale, ends[i][1] * most * scale};
+    contrast.alpha[i] =
+        std::sqrt(std::pow(contrast.alpha[i], 2) + std::max(0.0, std::log(squares * count / (sum * sum))));
+  }
+  // A node's bonds take some of their stiffness from its less extreme neighbours.
+  constexpr double neighbours_share = 0.3;
+  const auto squared_frequency = [&](int end) {
+    return (neighbours_share + (1 - neighbours_share) * ends[modulus][end]) / ends[density][end];
+  };
+  contrast.step_shortening = std::sqrt(std::max(squared_frequency(0), squared_frequency(1)));
+  return contrast;
+}
+
+Resistance resistance_of(const Record& settings, const Contrast& contrast) {
+  constexpr double least_scale = 0.1, most_scale = 4;  // of λ/δ, beyond which it matters no further
+  const double horizon = settings.number("horizon");
+  const double scale =
+      std::clamp(settings.number_or("correlation_length_x", horizon) / horizon, least_scale, most_scale);
+  const double alpha = contrast.alpha[modulus];
+  const double disorder = std::hypot(alpha, stretch_disorder_weight * contrast.alpha[critical_stretch]) *
+                          std::pow(scale, correlation_power);
+  Resistance material{
+      .disorder = disorder,
+      .toughness = toughness_over_root_horizon * settings.number("critical_stretch") * std::sqrt(horizon),
+      .process_zone = plain_process_zone * horizon *
+                      std::exp(process_zone_growth * std::min(most_fitted_disorder, disorder)),
+      .compliance = std::exp(compliance_growth * std::pow(std::min(most_fitted_disorder, alpha), 2)),
+      .opening = cohesive_opening(settings),
+      .ductility = stretch_at_peak(settings) / damage_stretch(settings),
+      .crushing = crushing_limit(settings)};
+  if (softens(settings)) {
+    // The a₀ at which a plain bar has its strength, which falls by about a deviation of its field.
+    const double strength = settings.number("tensile_strength") *
+                            std::exp(-contrast.alpha[tensile_strength]) / settings.number("youngs_modulus");
+    material.process_zone =
+        std::max(material.process_zone, std::pow(material.toughness / strength, 2) / std::numbers::pi);
+  }
+  // Disorder weakens a material against crushing as it does against cracking.
+  material.crushing *= std::exp(-crushing_loss * std::hypot(std::min(most_fitted_disorder, disorder),
+                                                            contrast.alpha[tensile_strength]));
+  return material;
+}
+
+double forecast_steps(const Record& settings, const Contrast& contrast, const Expectation& expected,
+                      const Care& care) {
+  const Loading loading = loading_of(settings);
+  const double horizon = settings.number("horizon");
+  const bool fast = is_hastened(settings);
+  if (is_static(settings))
+    return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
+  if (loading.mode == Loading::Mode::quasi_static) {
+    const double disorder =
+        std::min(most_costly_disorder, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));
+    // A sample of fewer horizons than this has room for fewer cracks.
+    constexpr double roomy = 10;
+    const double horizons = expected.settling_length / horizon;
+    const double steps =
+        base_steps + steps_a_horizon * expected.settlings * horizons +
+        disorder_steps * std::pow(disorder, disorder_power) * std::min(1.0, std::sqrt(horizons / roomy));
+    const bool mostly_cracks = care.reserves || expected.toil > 2;
+    return steps * (!fast ? 1 : mostly_cracks ? fast_cracking_share : fast_quasi_static_share);
+  }
+  const double wave_speed = wave_speed_of(settings);
+  const double haste = !allows_long_steps(care, settings.flag("crack_closure")) ? 1
+                       : settings.number("dimensions") == 3                     ? haste_in_3d
+                                                                                : haste_in_2d;
+  const double shortening =
+      fast ? std::pow(contrast.step_shortening, weighted_shortening_power) / haste : contrast.step_shortening;
+  const double time_step = plain_time_step * horizon / wave_speed / shortening;
+  if (loading.duration > 0) return loading.duration / time_step;
+  const bool to_failure = loading.stop_displacement == 0;
+  const double travel =
+      std::min(to_failure ? expected.failure_strain * expected.gauge_length : loading.stop_displacement,
+               loading.max_strain * expected.gauge_length);
+  const double time =
+      time_to_travel(loading, travel) + (to_failure ? expected.settling_length / wave_speed : 0);
+  return time / time_step;
+}
+
+}  // namespace
+
+double solver_memory(const Record& settings, const Care& care, double softened_share) {
+  const double dimensions = settings.number("dimensions");
+  const double real = in_double(settings, care) ? 8 : 4;
+  const double lines = settings.number("rows") * settings.number("layers");
+  const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
+  const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
+  const double solver_vectors = (is_static(settings)                                           ? 8
+                                 : settings.is("loading", "dynamic") && !is_hastened(settings) ? 0
+                                                                                               : 4) *
+                                dimensions * real;
+  // Three more fields, the levels of damage and their changes, the coarse grids, and the soft zone, whose
+  // blocks are about half full.
+  const double softening =
+      !softens(settings) ? 0
+                         : 48 + (is_static(settings) ? 2.5 * bonds_a_node(settings) : 0) +
+                               std::min(1.0, 2 * softened_share) * bonds_a_node(settings) * (real + 0.5);
+  const double coarse_grids =
+      is_hastened(settings) && !settings.is("loading", "dynamic") ? bonds_a_node(settings) / 4 : 0;
+  // The sample's three fields, the body, the damage ledger and the two maps that come out.
+  // An uneven one also has its bonds as they stand, and the search for a load path.
+  const double unpacked =
+      12 + (10 + bits) + 16 + 8 + (care.reserves ? bits + 6 : 0) + softening + coarse_grids;
+  constexpr double overhead = 4e6;
+  return overhead + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
+                             padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
+}
+
+Forecast forecast(const Record& settings, const MapSource& maps) {
+  const Marginals marginals = marginals_of(settings, maps);
+  const Contrast contrast = contrast_of(settings, marginals, maps);
+  const Expectation expected = specimen_of(settings).forecast(settings, resistance_of(settings, contrast));
+  Care care = care_for(unevenness_of(settings, maps));
+  care.double_precision =
+      care.double_precision ||
+      (is_static(settings) && outgrows_single_precision(lattice_of(settings), settings.number("m"),
+                                                        expected.gauge_length / spacing_of(settings)));
+  Forecast forecast{
+      .memory = static_cast<std::int64_t>(solver_memory(settings, care, expected.softened_share)),
+      .care = care};
+  if (const auto field = field_of(settings, marginals)) {
+    field::check(*field);
+    forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
+  }
+  forecast.peak_stress = expected.peak_stress;
+  forecast.peak_strain = expected.peak_strain;
+  forecast.fixture_failures = expected.fixture_failures;
+  const double preload_steps =
+      expected.preloaded
+          ? base_steps + preload_steps_a_horizon * expected.settling_length / settings.number("horizon")
+          : 0;
+  forecast.steps =
+      std::min(expected.toil * forecast_steps(settings, contrast, expected, care) + preload_steps,
+               settings.number("max_steps"));
+
+  // Past this, most bonds near a crack take the kernel's exact form.
+  constexpr double large_stretch = 0.02;
+  double cost = in_double(settings, care) ? double_cost : 1;
+  if (softens(settings))
+    cost *= 1 + soft_bond_cost * expected.softened_share + (is_static(settings) ? static_cost : 0);
+  if (care.reserves && !softens(settings) && !settings.has("duration") &&
+      forecast.steps < settings.number("max_steps"))
+    cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
+  if (settings.number("dimensions") == 3) cost *= solid_cost;
+  if (stretch_varies(settings)) cost *= varying_stretch_cost;
+  if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;
+  const double set_up = set_up_in_steps + (is_hastened(settings) ? fast_set_up_in_steps : 0);
+  forecast.work = run_in_updates + (forecast.steps + set_up) * cost * bonds_a_node(settings) *
+                                       (padded_columns(settings) + line_ends_in_nodes) *
+                                       settings.number("rows") * settings.number("layers");
+  return forecast;
+}
+
+}  // namespace firn::model

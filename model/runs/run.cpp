@@ -1,0 +1,40 @@
+#include "model/runs/run.hpp"
+
+#include <chrono>
+
+#include "model/runs/unevenness.hpp"
+#include "model/specimens/specimen.hpp"
+
+namespace firn::model {
+namespace {
+
+Scales scales_of(const Record& settings, const Rig& rig) {
+  const double spacing = spacing_of(settings);
+  Scales scales{.gauge_length = rig.gauge_length * spacing};
+  if (settings.number("dimensions") == 3) scales.section = rig.section * spacing * spacing;
+  if (settings.has("plate_thickness"))
+    scales.section = rig.section * spacing * settings.number("plate_thickness");
+  return scales;
+}
+
+}  // namespace
+
+RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSource& maps, int threads,
+                      const RunObserver& observer, Method method) {
+  const auto start = std::chrono::steady_clock::now();
+  const Sample sample = make_sample(settings, seed, maps);
+  const Rig rig = specimen_of(settings).rig(settings);
+  const Scales scales = scales_of(settings, rig);
+  TestOptions options{precision_of(settings), threads};
+  if (observer) options.observer = [&](const Progress& progress) { observer(progress, scales); };
+  Loading loading = loading_of(settings);
+  loading.care = method == Method::first_release ? Care{.discounts_ringing = false}
+                                                 : care_for(unevenness_of(settings, maps));
+  TestResult test = run_test(sample, rig, loading, options);
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  Record summary = summarise({settings, maps, scales, test, threads, elapsed.count()});
+  return {std::move(summary), curve_of(test.curve, scales), std::move(test.peak_damage.map),
+          std::move(test.final_damage.map)};
+}
+
+}  // namespace firn::model

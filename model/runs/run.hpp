@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "model/runs/results.hpp"
+#include "model/runs/sample.hpp"
+
+namespace firn::model {
+
+struct RunResult {
+  Record summary;
+  Traces curve;
+  std::vector<float> peak_damage, final_damage;
+};
+
+/// Called after every step. Throwing from it abandons the run.
+using RunObserver = std::function<void(const Progress& progress, const Scales& scales)>;
+
+/// The first release stopped every test once its load had halved. Its sound runs replay to the bit that way.
+enum class Method { current, first_release };
+
+/// Makes a run's sample and tests it. Throws what the solver or the observer throws.
+RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSource& maps, int threads,
+                      const RunObserver& observer = {}, Method method = Method::current);
+
+}  // namespace firn::model

@@ -1,0 +1,68 @@
+#include "model/runs/unevenness.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "model/specimens/specimen.hpp"
+
+namespace firn::model {
+namespace {
+
+double contrast_in(const field::Marginal& marginal) {
+  constexpr double reach = 6, step = 0.05;  // of the Gaussian value
+  const field::Transform transform(marginal);
+  double weights = 0, sum = 0, inverses = 0;
+  for (int i = 0; i * step <= 2 * reach; ++i) {
+    const double gaussian = i * step - reach, weight = std::exp(-gaussian * gaussian / 2);
+    const double factor = transform(gaussian);
+    weights += weight;
+    sum += weight * factor;
+    inverses += weight / factor;
+  }
+  return sum / weights * inverses / weights;
+}
+
+// The contrast that counts. A field that varies smoothly over a few horizons has no layers or fibres that
+// could fail by themselves, so it has none.
+double contrast_of_field(const Record& settings, const field::Marginal& marginal) {
+  constexpr double layered = 4, coarse = 2, extreme = 50;
+  const double along_x = settings.number("correlation_length_x");
+  const auto [shortest, longest] = std::minmax({along_x, settings.number("correlation_length_y"),
+                                                settings.number_or("correlation_length_z", along_x)});
+  if (marginal.family == field::MarginalFamily::two_phase ||
+      marginal.family == field::MarginalFamily::empirical || longest >= layered * shortest)
+    return contrast_in(marginal);
+  const double contrast = longest > coarse * settings.number("horizon") ? contrast_in(marginal) : 1;
+  return contrast > extreme ? contrast : 1;
+}
+
+}  // namespace
+
+double neighbours_of(const Record& settings) {
+  using std::numbers::pi;
+  constexpr double half_a_cell = 0.65;  // between half its side and half its diagonal
+  const double m = settings.number("m") + (settings.flag("partial_volumes") ? half_a_cell : 0);
+  return settings.number("dimensions") == 2 ? pi * m * m : 4 * pi * m * m * m / 3;
+}
+
+bool is_sparse(const Record& settings) {
+  return is_sparse(static_cast<int>(settings.number("dimensions")), neighbours_of(settings),
+                   settings.number("bond_deletion"));
+}
+
+Unevenness unevenness_of(const Record& settings, const MapSource& maps) {
+  const Marginals marginals = marginals_of(settings, maps);
+  ForEachProperty<double> contrasts{1, 1, 1, 1};
+  bool pores = specimen_of(settings).may_have_ligaments();
+  for (std::size_t i = 0; i < properties.size(); ++i) {
+    if (marginals[i] && i != density) contrasts[i] = contrast_of_field(settings, *marginals[i]);
+    if (!settings.has(properties[i].map)) continue;
+    const auto map = maps(settings.text(properties[i].map));
+    contrasts[i] *= contrast_among(map->values);
+    pores = pores || std::ranges::count(map->values, 0.0F) > 0;
+  }
+  return {contrasts[modulus], contrasts[critical_stretch] * contrasts[tensile_strength], pores,
+          is_sparse(settings)};
+}
+
+}  // namespace firn::model

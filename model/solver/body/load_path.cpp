@@ -1,0 +1,81 @@
+#include "model/solver/body/load_path.hpp"
+
+#include <algorithm>
+#include <boost/pending/disjoint_sets.hpp>
+#include <map>
+#include <numeric>
+#include <set>
+
+namespace firn::model {
+namespace {
+
+// For each node, one node that stands for its piece.
+std::vector<std::uint32_t> pieces_of(const Body& body, std::span<const std::uint32_t> bond_bits,
+                                     const std::vector<bool>& left_out) {
+  const Lattice& lattice = body.lattice;
+  std::vector<std::uint8_t> ranks(lattice.nodes());
+  std::vector<std::uint32_t> parents(lattice.nodes());
+  std::iota(parents.begin(), parents.end(), 0U);
+  boost::disjoint_sets<std::uint8_t*, std::uint32_t*> pieces(ranks.data(), parents.data());
+  for (int z = 0; z < lattice.layers; ++z) {
+    for (int y = 0; y < lattice.rows; ++y) {
+      for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
+        const std::uint32_t* bits = &bond_bits[b / 32 * lattice.nodes()];
+        for_bonded_span(
+            lattice, y, z, body.stencil.bonds[b], [&](std::size_t from, std::size_t to, int count) {
+              for (; count-- > 0; ++from, ++to) {
+                if (parents[from] == parents[to] || (bits[from] >> b % 32 & 1) == 0) continue;
+                if (!left_out[from] && !left_out[to])
+                  pieces.union_set(static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(to));
+              }
+            });
+      }
+    }
+  }
+  for (std::uint32_t node = 0; node < parents.size(); ++node) parents[node] = pieces.find_set(node);
+  return parents;
+}
+
+}  // namespace
+
+std::vector<bool> load_path(const Body& body, const Rig& rig, std::span<const std::uint32_t> bond_bits,
+                            const NodeSet& left_out) {
+  std::vector<bool> absent(body.lattice.nodes());
+  for (const std::uint32_t node : left_out) absent[node] = true;
+  const std::vector<std::uint32_t> piece = pieces_of(body, bond_bits, absent);
+
+  std::map<std::string, std::set<std::uint32_t>> touched;  // by each fixture
+  for (const Hold& hold : rig.holds) {
+    for (const std::uint32_t node : hold.nodes) {
+      if (!absent[node]) touched[hold.name].insert(piece[node]);
+    }
+  }
+  if (touched.empty()) return {};
+  std::set<std::uint32_t> bearing = touched.begin()->second;
+  for (const auto& fixture : touched)
+    std::erase_if(bearing, [&](std::uint32_t one) { return !fixture.second.contains(one); });
+  if (bearing.empty()) return {};
+
+  std::vector<bool> marks(piece.size());
+  for (const std::uint32_t one : bearing) marks[one] = true;
+  for (std::size_t node = 0; node < marks.size(); ++node) marks[node] = marks[piece[node]];
+  return marks;
+}
+
+bool has_load_path(const Lattice& lattice, const std::vector<bool>& pores, const std::vector<Cut>& notches,
+                   const Rig& rig) {
+  if (std::ranges::count(pores, false) == 0) return false;
+  // No bond crosses a pore, so those between cells that share a face join all that longer ones would.
+  Sample sample{.lattice = lattice,
+                .horizon = lattice.spacing,
+                .partial_volumes = false,
+                .youngs_modulus = {1},
+                .density = {1},
+                .critical_stretch = {1},
+                .shape = {.notches = notches}};
+  for (const bool pore : pores) sample.youngs_modulus.factors.push_back(pore ? 0 : 1);
+  const Body body = make_body(sample);
+  return !load_path(body, rig, body.bond_bits).empty();
+}
+
+}  // namespace firn::model

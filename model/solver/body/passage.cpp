@@ -1,0 +1,46 @@
+#include "model/solver/body/passage.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace firn::model {
+namespace {
+
+// The axes whose next cell face the bond meets first. Along axis a that is at (2 |at| + 1) / (2 |bond|) of
+// its length, which whole numbers compare exactly.
+std::vector<int> next_faces(const Passage::Offset& at, const Passage::Offset& bond) {
+  std::vector<int> axes;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (at[axis] == bond[axis]) continue;
+    const int first = axes.empty() ? axis : axes.front();
+    const int lead = (2 * std::abs(at[first]) + 1) * std::abs(bond[axis]) -
+                     (2 * std::abs(at[axis]) + 1) * std::abs(bond[first]);
+    if (lead > 0) axes.clear();
+    if (lead >= 0) axes.push_back(axis);
+  }
+  return axes;
+}
+
+}  // namespace
+
+Passage passage_of(const std::array<int, 3>& bond) {
+  Passage passage;
+  for (Passage::Offset at{}; at != bond;) {
+    std::vector<int> axes = next_faces(at, bond);
+    std::vector<Passage::Way> ways;
+    const Passage::Offset start = at;
+    do {
+      at = start;
+      Passage::Way& way = ways.emplace_back();
+      for (const int axis : axes) {
+        if (at != start) way.push_back(at);
+        at[axis] += bond[axis] > 0 ? 1 : -1;
+      }
+    } while (std::next_permutation(axes.begin(), axes.end()));
+    if (axes.size() > 1) passage.corners.push_back(std::move(ways));
+    if (at != bond) passage.cells.push_back(at);
+  }
+  return passage;
+}
+
+}  // namespace firn::model

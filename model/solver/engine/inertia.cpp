@@ -1,0 +1,126 @@
+#include "model/solver/engine/inertia.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace firn::model {
+namespace {
+
+// For each node, the sum over its bonds of their spring constants times `share(bond)`.
+template <class Share>
+std::vector<float> sum_springs(const Body& body, Share share) {
+  const Lattice& lattice = body.lattice;
+  std::vector<float> sums(lattice.nodes());
+  std::vector<float> springs(lattice.columns);
+  for (int z = 0; z < lattice.layers; ++z) {
+    for (int y = 0; y < lattice.rows; ++y) {
+      for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
+        const Bond& bond = body.stencil.bonds[b];
+        const auto factor = static_cast<float>(share(bond) * bond.weight / bond.length / 2);
+        if (factor == 0) continue;
+        for_bonded_span(lattice, y, z, bond, [&](std::size_t from, std::size_t to, int count) {
+          const std::uint32_t* bits = body.bit_plane(b) + from;
+          const float* near = &body.stiffness[from];
+          const float* far = &body.stiffness[to];
+          for (int i = 0; i < count; ++i) {
+            springs[i] =
+                static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
+          }
+          for (float* sum : {&sums[from], &sums[to]}) {
+            for (int i = 0; i < count; ++i) sum[i] += springs[i];
+          }
+        });
+      }
+    }
+  }
+  return sums;
+}
+
+std::vector<float> stiffness_component(const Body& body, int row, int column) {
+  return sum_springs(body, [=](const Bond& bond) {
+    return bond.offset[row] * bond.offset[column] / (bond.length * bond.length);
+  });
+}
+
+// The least ratio of a node's mass to its springs, once those under it have been weighted up to it.
+double weighted_ratio(const std::vector<float>& springs, const Property& density) {
+  // Past this share of the nodes, weighting would only make the whole body denser.
+  constexpr double most_nodes = 0.25;
+  constexpr int halvings = 12;
+  double nodes = 0, mass = 0, stiffness = 0, low = HUGE_VAL;
+  for (std::size_t node = 0; node < springs.size(); ++node) {
+    if (springs[node] == 0) continue;
+    nodes += 1;
+    mass += density.factor(node);
+    stiffness += springs[node];
+    low = std::min<double>(low, density.factor(node) / springs[node]);
+  }
+  // With this ratio, the stiff nodes alone would have more than the allowed mass.
+  double high = (1 + most_added_mass) * mass / stiffness;
+  for (int halving = 0; halving < halvings; ++halving) {
+    const double ratio = std::sqrt(low * high);
+    double weighted = 0, added = 0;
+    for (std::size_t node = 0; node < springs.size(); ++node) {
+      const double lack = std::max(0.0, ratio * springs[node] - density.factor(node));
+      weighted += lack > 0 ? 1 : 0;
+      added += lack;
+    }
+    (weighted <= most_nodes * nodes && added <= most_added_mass * mass ? low : high) = ratio;
+  }
+  return low;
+}
+
+}  // namespace
+
+Inertia physical_inertia(const Body& body, const Property& density, Stepping stepping) {
+  Inertia inertia{sum_springs(body, [](const Bond&) { return 1.0; })};
+  const std::vector<float>& springs = inertia.mobility;  // until each is replaced
+  double least = std::numeric_limits<double>::infinity();
+  for (std::size_t node = 0; node < springs.size(); ++node) {
+    if (body.family_size[node] > 0) least = std::min<double>(least, density.factor(node) / springs[node]);
+  }
+  const double ratio = stepping == Stepping::fast ? weighted_ratio(springs, density) : least;
+  const double step_squared = 0.8 * 0.8 * 2 * ratio;
+  inertia.time_step = std::sqrt(step_squared * density.mean * body.lattice.spacing / body.force_density);
+  double real_mass = 0, added_mass = 0;
+  for (std::size_t node = 0; node < springs.size(); ++node) {
+    if (body.family_size[node] == 0) continue;
+    const double real = density.factor(node);
+    const double mass = ratio > least ? std::max(real, ratio * springs[node]) : real;
+    real_mass += real;
+    added_mass += mass - real;
+    inertia.mobility[node] = static_cast<float>(step_squared / mass);
+  }
+  inertia.added_mass = added_mass > 0 ? added_mass / real_mass : 0;
+  return inertia;
+}
+
+Inertia lightest_inertia(const Body& body) {
+  // Gershgorin's bound on the largest eigenvalue of each node's block.
+  std::vector<float> largest(body.lattice.nodes());
+  for (int row = 0; row < body.lattice.dimensions; ++row) {
+    std::vector<float> bound(largest.size());
+    for (int column = 0; column < body.lattice.dimensions; ++column) {
+      const std::vector<float> entry = stiffness_component(body, row, column);
+      for (std::size_t node = 0; node < bound.size(); ++node) bound[node] += std::abs(entry[node]);
+    }
+    for (std::size_t node = 0; node < bound.size(); ++node)
+      largest[node] = std::max(largest[node], bound[node]);
+  }
+  // Verlet is stable while mobility × eigenvalue < 4; the margin covers the stiffness of stretched bonds.
+  constexpr float margin = 0.95F;
+  for (float& value : largest) value = value > 0 ? margin * 2 / value : 0;
+  return {std::move(largest)};
+}
+
+void even_out_masses(const Rig& rig, std::vector<float>& mobility) {
+  for (const Hold& hold : rig.holds) {
+    if (hold.kind != Hold::Kind::together) continue;
+    float least = HUGE_VALF;
+    for (const std::uint32_t node : hold.nodes) least = std::min(least, mobility[node]);
+    for (const std::uint32_t node : hold.nodes) mobility[node] = least;
+  }
+}
+
+}  // namespace firn::model

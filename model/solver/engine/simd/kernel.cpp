@@ -1,0 +1,289 @@
+#include "model/solver/engine/simd/kernel.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "model/solver/engine/simd/simd_targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "model/solver/engine/simd/kernel.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include <hwy/cache_control.h>
+#include <hwy/highway.h>
+
+#include "model/solver/engine/simd/kernel_bonds-inl.hpp"
+#include "model/solver/engine/simd/kernel_soft-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace firn::model::HWY_NAMESPACE {
+
+// Two cells at a time where there are 32 vector registers: in every kind of AVX-512, and on 64-bit ARM.
+constexpr int group = HWY_MAX_BYTES == 64 || (HWY_ARCH_ARM_A64 && HWY_TARGET == HWY_NEON) ? 2 : 1;
+
+// Or else two vectors of one cell, which share each bond's constants and its test.
+constexpr int parts = group == 1 ? 2 : 1;
+
+// Asks early for `count` values, so that memory works while the bonds are computed.
+template <class T>
+HWY_INLINE void prefetch(const T* first, int count) {
+  constexpr int cache_line = 64 / sizeof(T);
+  for (int i = 0; i < count; i += cache_line) hwy::Prefetch(first + i);
+}
+
+template <class Real, int Dim, Threshold Kind>
+HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds<Real>& shared) {
+  constexpr int step = parts * part_lanes<Real>;
+  static_assert(lanes % step == 0);
+  // Local copies: the compiler must assume that vector stores change anything behind a pointer.
+  const RowBonds<Real> bonds = shared;
+  const int width = slab.width;
+  const int state_size = slab.state_size;
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    const Cells<Real> line{slab.state(row, layer, 0), slab.force(row, layer, 0), slab.intact(row, layer, 0),
+                           0};
+    const int next_row = std::min(row + 1, slab.end_row - 1);
+    const Real* next_states = slab.state(next_row + slab.reach, layer, 0);
+    const auto* next_intact = slab.intact(next_row, layer, 0);
+    const Real* motions = slab.motion(std::max(row, slab.first_row), layer, 0);
+    for (int cell = 0; cell < width;) {
+      const bool whole_group = cell + group <= width;
+      prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, Kind, 1>::state_size);
+      prefetch(next_intact + cell * bonds.stencil_size, group * bonds.stencil_size);
+      prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
+      for (int lane = 0; lane < lanes; lane += step) {
+        const Cells<Real> cells{line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
+                                line.intact + cell * bonds.stencil_size, lane};
+        if (group > 1 && whole_group) {
+          add_bond_forces<Real, Dim, Kind, group, parts>(cells, bonds);
+        } else {
+          add_bond_forces<Real, Dim, Kind, 1, parts>(cells, bonds);
+        }
+      }
+      cell += whole_group ? group : 1;
+    }
+  }
+}
+
+// Gives the forces that landed in a line's halo cells to the cells that they stand for.
+template <class Real, int Dim>
+HWY_INLINE void fold_halos(const Slab<Real>& slab, Real* line) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  // Highway's Iota fills an array each time.
+  HWY_ALIGN static constexpr Real numbers[lanes] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  for (const Halo halo : slab.halos) {
+    for (int lane = 0; lane < lanes; lane += step) {
+      const auto from = hn::Load(d, numbers + lane) - hn::Set(d, static_cast<Real>(halo.shift));
+      const auto valid = hn::And(from > hn::Set(d, -1), from < hn::Set(d, lanes));
+      FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+        Real* source = line + (halo.source * Dim + a) * lanes + lane;
+        const auto landed = hn::LoadU(d, line + (halo.cell * Dim + a) * lanes + lane - halo.shift);
+        hn::Store(hn::Load(d, source) + hn::IfThenElseZero(valid, landed), d, source);
+      }
+    }
+  }
+}
+
+// Completes the forces on a line. Those on held nodes are added to their sums, and a node that is held by
+// itself is left with none.
+template <class Real, int Dim>
+HWY_INLINE Real* gather_forces(const Slab<Real>& slab, int row, int layer, double* held_sums) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  Real* const forces = slab.force(row, layer, 0);
+  fold_halos<Real, Dim>(slab, forces);
+  for (const HeldCell& held : slab.held(row, layer)) {
+    Real* force = forces + (held.cell * Dim + held.axis) * lanes;
+    HWY_ALIGN Real taken[lanes];
+    for (int lane = 0; lane < lanes; lane += step) {
+      const auto nodes = load_mask<Real>(held.nodes, lane);
+      auto value = hn::Load(d, force + lane);
+      if (!places_each_node(held.kind)) {
+        value = value * hn::Load(d, slab.motion(row, layer, held.cell) + Dim * lanes + lane);
+      } else {
+        hn::Store(hn::IfThenZeroElse(nodes, value), d, force + lane);
+      }
+      hn::Store(hn::IfThenElseZero(nodes, value), d, taken + lane);
+    }
+    held_sums[held.sum] = std::accumulate(taken, taken + lanes, held_sums[held.sum]);
+  }
+  return forces;
+}
+
+// Readies a line of the ring for the row that will use it next.
+template <class Real, int Dim>
+HWY_INLINE void clear_forces(const Slab<Real>& slab, Real* forces) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  for (int i = -slab.reach * Dim * lanes, end = (slab.width + slab.reach) * Dim * lanes; i < end; i += step)
+    hn::Store(hn::Zero(d), d, forces + i);
+}
+
+template <class Real, int Dim>
+HWY_NOINLINE void move_row(Slab<Real>& slab, const Sweep<Real>& sweep, int row) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  const auto retention = hn::Set(d, sweep.retention);
+  const auto scale = hn::Set(d, sweep.scale);
+  const auto drift = hn::Set(d, sweep.drift);
+  const int width = slab.width;
+  const int state_size = slab.state_size;
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    Real* const forces = gather_forces<Real, Dim>(slab, row, layer, sweep.held_sums);
+    Real* const states = slab.state(row, layer, 0);
+    Real* const motions = slab.motion(row, layer, 0);
+    for (int cell = 0; cell < width; ++cell) {
+      const Real* force = forces + cell * Dim * lanes;
+      Real* state = states + cell * state_size;
+      Real* motion = motions + cell * (Dim + 1) * lanes;
+      for (int lane = 0; lane < lanes; lane += step) {
+        const auto mobility = hn::Load(d, motion + Dim * lanes + lane);
+        FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+          const int at = a * lanes + lane;
+          const auto velocity =
+              hn::MulAdd(mobility, hn::Load(d, force + at), retention * hn::Load(d, motion + at));
+          hn::Store(velocity, d, motion + at);
+          hn::Store(hn::MulAdd(drift, velocity, scale * hn::Load(d, state + at)), d, state + at);
+        }
+      }
+    }
+    for (const HeldCell& held : slab.held(row, layer)) {
+      if (held.kind != Hold::Kind::each_node) continue;
+      const auto place = hn::Set(d, static_cast<Real>(held.travel * sweep.drive));
+      Real* state = states + held.cell * state_size + held.axis * lanes;
+      for (int lane = 0; lane < lanes; lane += step)
+        hn::Store(hn::IfThenElse(load_mask<Real>(held.nodes, lane), place, hn::Load(d, state + lane)), d,
+                  state + lane);
+    }
+    clear_forces<Real, Dim>(slab, forces);
+    for (const Halo halo : slab.halos) {
+      for (int i = 0; i < Dim * lanes; i += step) {
+        hn::Store(hn::LoadU(d, states + halo.source * state_size + halo.shift + i), d,
+                  states + halo.cell * state_size + i);
+      }
+    }
+  }
+}
+
+template <class Real, int Dim>
+HWY_NOINLINE void write_accelerations(const Slab<Real>& slab, const Evaluation<Real>& evaluation, int row) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d));
+  const int width = slab.width;
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    Real* const forces = gather_forces<Real, Dim>(slab, row, layer, evaluation.held_sums);
+    Real* const accelerations = evaluation.accelerations + slab.packed_index(0, row, layer, 0);
+    const Real* const mobilities = slab.motion(row, layer, 0) + Dim * lanes;
+    for (int cell = 0; cell < width; ++cell) {
+      for (int lane = 0; lane < lanes; lane += step) {
+        const auto mobility = hn::Load(d, mobilities + cell * (Dim + 1) * lanes + lane);
+        FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+          const int at = (cell * Dim + a) * lanes + lane;
+          hn::StoreU(mobility * hn::Load(d, forces + at), d, accelerations + at);
+        }
+      }
+    }
+    clear_forces<Real, Dim>(slab, forces);
+  }
+}
+
+// Adds the forces of each row's bonds, and calls `finish(row)` for those that the slab owns. Only a `lasting`
+// sweep does damage. Returns the highest load of an intact bond.
+template <class Real, int Dim, class Finish>
+HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool lasting, Finish finish) {
+  const std::vector<Bond>& stencil = slab.body->stencil.bonds;
+  HWY_ALIGN Real highest_load[lanes] = {};
+  // A softening bond that leaves the intact ones has lost nothing by that.
+  const bool may_fail = lasting || slab.body->softens();
+  Failure<Real> failure{.critical_stretch = static_cast<Real>(slab.body->critical_stretch.mean),
+                        .crushing = static_cast<Real>(slab.body->crushing),
+                        .newly_broken = slab.newly_broken.data(),
+                        .highest_load = highest_load};
+  // The rows below the slab are swept again here, for the bonds that reach into it. That keeps the order
+  // of every sum, and so every bit of the result, the same for any number of slabs.
+  for (int row = std::max(0, slab.first_row - slab.reach); row < slab.end_row; ++row) {
+    const auto reaches_slab = [&](const Bond& bond) { return row + bond.offset[1] >= slab.first_row; };
+    failure.intact = slab.intact(row, 0, 0);
+    const RowBonds<Real> bonds{
+        .terms = terms,
+        .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
+        .count = static_cast<int>(std::partition_point(stencil.begin(), stencil.end(), reaches_slab) -
+                                  stencil.begin()),
+        .stencil_size = slab.bonds,
+        .owned = row >= slab.first_row,
+        .failure = may_fail ? &failure : nullptr};
+    if (slab.threshold == Threshold::uniform) {
+      add_row_forces<Real, Dim, Threshold::uniform>(slab, row, bonds);
+    } else if (slab.even_rows[row - slab.first_row + slab.reach]) {
+      add_row_forces<Real, Dim, Threshold::unread>(slab, row, bonds);
+    } else if (slab.threshold == Threshold::mean_stretch) {
+      add_row_forces<Real, Dim, Threshold::mean_stretch>(slab, row, bonds);
+    } else {
+      add_row_forces<Real, Dim, Threshold::mean_strength>(slab, row, bonds);
+    }
+    if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
+    if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, lasting);
+    if (bonds.owned) finish(row);
+  }
+  for (int row = slab.end_row; slab.soft && row < slab.end_row + slab.reach; ++row)
+    slab.soft->close(slab, row);
+  std::fill(slab.force(0, 0, -slab.reach), slab.force(slab.reach, slab.layers, -slab.reach), Real{0});
+  return *std::max_element(highest_load, highest_load + lanes);
+}
+
+template <class Real, int Dim>
+void step_rows(Slab<Real>& slab, const Sweep<Real>& sweep) {
+  slab.highest_load =
+      sweep_rows<Real, Dim>(slab, sweep.terms, true, [&](int row) { move_row<Real, Dim>(slab, sweep, row); });
+}
+
+template <class Real, int Dim>
+void evaluate_rows(Slab<Real>& slab, const Evaluation<Real>& evaluation) {
+  sweep_rows<Real, Dim>(slab, evaluation.terms, false,
+                        [&](int row) { write_accelerations<Real, Dim>(slab, evaluation, row); });
+}
+
+// Highway cannot dispatch to a template.
+void sweep_single(Slab<float>& slab, const Sweep<float>& sweep) {
+  slab.dimensions == 2 ? step_rows<float, 2>(slab, sweep) : step_rows<float, 3>(slab, sweep);
+}
+void sweep_double(Slab<double>& slab, const Sweep<double>& sweep) {
+  slab.dimensions == 2 ? step_rows<double, 2>(slab, sweep) : step_rows<double, 3>(slab, sweep);
+}
+void evaluate_single(Slab<float>& slab, const Evaluation<float>& evaluation) {
+  slab.dimensions == 2 ? evaluate_rows<float, 2>(slab, evaluation)
+                       : evaluate_rows<float, 3>(slab, evaluation);
+}
+void evaluate_double(Slab<double>& slab, const Evaluation<double>& evaluation) {
+  slab.dimensions == 2 ? evaluate_rows<double, 2>(slab, evaluation)
+                       : evaluate_rows<double, 3>(slab, evaluation);
+}
+
+}  // namespace firn::model::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace firn::model {
+
+HWY_EXPORT(sweep_single);
+HWY_EXPORT(sweep_double);
+HWY_EXPORT(evaluate_single);
+HWY_EXPORT(evaluate_double);
+
+void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep) {
+  HWY_DYNAMIC_DISPATCH(sweep_single)(slab, sweep);
+}
+void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep) {
+  HWY_DYNAMIC_DISPATCH(sweep_double)(slab, sweep);
+}
+void evaluate_slab(Slab<float>& slab, const Evaluation<float>& evaluation) {
+  HWY_DYNAMIC_DISPATCH(evaluate_single)(slab, evaluation);
+}
+void evaluate_slab(Slab<double>& slab, const Evaluation<double>& evaluation) {
+  HWY_DYNAMIC_DISPATCH(evaluate_double)(slab, evaluation);
+}
+
+}  // namespace firn::model
+#endif

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "model/solver/engine/simd/slab.hpp"
+
+namespace firn::model {
+
+/// With y the deformed bond, a bond's force is proportional to (1 − (1 + e)^−½) y, where
+/// e = q / |ξ|² and q = |y|² − |ξ|² = Δu · (2ξ + Δu), which does not cancel for small Δu. In single
+/// precision a cubic stands in for that function, to 2 parts in a million, while |e| is under this bound.
+inline constexpr double cubic_range = 0.021;
+/// A rig that presses shortens bonds several times as much. Its cubic reaches down to this e, to 2 parts in
+/// 100,000.
+inline constexpr double pressed_cubic_floor = -0.08;
+
+/// One bond's constants.
+template <class Real>
+struct BondTerm {
+  std::int32_t state_offset;
+  std::int32_t line_length;  // the bonds with this one's y and z, which follow each other in falling x
+
+  Real xi[3];
+  Real cubic[3];     // weighted coefficients of q, q² and q³
+  Real cubic_floor;  // the least q at which they hold
+  Real shortening;   // negative: a shortened bond's q counts as this times itself against the limits
+  Real plain_limit;  // while q is under this, the cubic holds and the bond is not near breaking
+  Real watch;        // the same limit for each unit of critical stretch, where that varies
+  Real length_squared, inverse_length_squared, weight;
+};
+
+/// What one step does to a slab. See Motion for the update.
+template <class Real>
+struct Sweep {
+  const BondTerm<Real>* terms;
+  double* held_sums;  // see HeldCell
+  Real retention, scale, drift;
+  double drive;
+};
+
+/// Breaks bonds, computes the forces on a slab's rows and moves the nodes, in one pass from the bottom up.
+/// A row can move as soon as its own bonds are done, since bonds only look upwards.
+void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep);
+void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep);
+
+template <class Real>
+struct Evaluation {
+  const BondTerm<Real>* terms;
+  double* held_sums;
+  Real* accelerations;  // mobility × force, in the order of Slab::packed_index; zero for a node that is held
+};
+
+/// Computes the same forces, but no brittle bond breaks, and no node moves. A softening bond gives the force
+/// that it would have, and forgets this stretch.
+void evaluate_slab(Slab<float>& slab, const Evaluation<float>& evaluation);
+void evaluate_slab(Slab<double>& slab, const Evaluation<double>& evaluation);
+
+}  // namespace firn::model

@@ -1,0 +1,329 @@
+// The inner loop: the bonds of a few cells. Highway compiles this once for each SIMD target.
+#if defined(FIRN_KERNEL_BONDS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FIRN_KERNEL_BONDS_INL
+#undef FIRN_KERNEL_BONDS_INL
+#else
+#define FIRN_KERNEL_BONDS_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <bit>
+
+#include "model/solver/engine/simd/kernel.hpp"
+
+#define FIRN_UNROLL _Pragma("GCC unroll 8")
+#define FIRN_EACH_CELL FIRN_UNROLL for (int c = 0; c < Count; ++c)
+#define FIRN_EACH_PART FIRN_UNROLL for (int p = 0; p < Parts; ++p)
+
+HWY_BEFORE_NAMESPACE();
+namespace firn::model::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class Real>
+using Tag = hn::CappedTag<Real, lanes>;
+
+template <class Real>
+inline constexpr int part_lanes = static_cast<int>(hn::MaxLanes(Tag<Real>()));
+
+template <class Real>
+inline constexpr bool uses_cubic = sizeof(Real) == 4;
+
+// Where a group of cells lives.
+template <class Real>
+struct Cells {
+  const Real* state;
+  Real* force;
+  const LaneBits* intact;
+  int lane;  // the first that a vector covers
+};
+
+// The means to take bonds from a row's intact ones, and what came of it.
+template <class Real>
+struct Failure {
+  Real critical_stretch;
+  Real crushing;  // see Body
+  LaneBits* intact;
+  LaneBits* newly_broken;  // laid out as `intact`
+  Real* highest_load;      // one for each lane
+  bool any_broken = false;
+};
+
+// A row's bonds.
+template <class Real>
+struct RowBonds {
+  const BondTerm<Real>* terms;
+  const std::int32_t* force_offsets;
+  int count;         // of the terms that reach the slab
+  int stencil_size;  // from a cell's intact bonds to the next cell's
+  bool owned;
+  Failure<Real>* failure;  // null where forces are only evaluated
+};
+
+// Highway's mask bits are bytes, least lane first, with room for eight of them.
+static_assert(std::endian::native == std::endian::little);
+
+template <class Real>
+HWY_INLINE auto load_mask(LaneBits bits, int lane) {
+#if HWY_TARGET == HWY_AVX2
+  // A cell's vectors then share one broadcast, straight from memory.
+  using Unsigned = hwy::MakeUnsigned<Real>;
+  HWY_ALIGN static constexpr Unsigned own_bit[lanes] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                                        256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+  const hn::RebindToUnsigned<Tag<Real>> d;
+  const auto copies = hn::BitCast(d, hn::Set(hn::Repartition<LaneBits, Tag<Real>>(), bits));
+  return hn::RebindMask(Tag<Real>(), hn::TestBit(copies, hn::Load(d, own_bit + lane)));
+#else
+  const LaneBits shifted[4] = {static_cast<LaneBits>(bits >> lane)};
+  return hn::LoadMaskBits(Tag<Real>(), reinterpret_cast<const std::uint8_t*>(shifted));
+#endif
+}
+
+template <class Real, class M>
+HWY_INLINE LaneBits lane_bits(M mask, int lane) {
+  LaneBits bits[4] = {};
+  hn::StoreMaskBits(Tag<Real>(), mask, reinterpret_cast<std::uint8_t*>(bits));
+  return static_cast<LaneBits>(bits[0] << lane);
+}
+
+// The rare path. Breaks the bonds past their critical stretch, and notes how near the others are to it. A
+// bond that is gone has a q of zero.
+template <class Real, class V, class M>
+HWY_INLINE V break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M alive, const LaneBits* intact,
+                         int lane, Failure<Real>& failure) {
+  const Tag<Real> d;
+  if (failure.crushing > 0) {
+    const V shortening = hn::Min(hn::Set(d, 1), critical_stretch * hn::Set(d, failure.crushing));
+    critical_stretch = hn::IfThenElse(q < hn::Zero(d), hn::Neg(shortening), critical_stretch);
+  }
+  const V critical = hn::Set(d, term.length_squared) * critical_stretch * (hn::Set(d, 2) + critical_stretch);
+  const M breaking = hn::And(alive, failure.crushing > 0 ? hn::Abs(q) > hn::Abs(critical) : q > critical);
+  if (!hn::AllFalse(d, breaking)) {
+    const LaneBits bits = lane_bits<Real>(breaking, lane);
+    const std::ptrdiff_t bond = intact - failure.intact;
+    failure.intact[bond] ^= bits;
+    failure.newly_broken[bond] |= bits;
+    failure.any_broken = true;
+    alive = hn::AndNot(breaking, alive);
+  }
+  hn::Store(hn::Max(hn::Load(d, failure.highest_load), hn::IfThenElseZero(alive, q / critical)), d,
+            failure.highest_load);
+  return hn::IfThenElseZero(alive, q);
+}
+
+// weight (1 − 1/r) / q = weight / (|ξ|² r (1 + r)), with r = |y| / |ξ|, for any stretch.
+template <int Dim, class Real, class V>
+HWY_INLINE V exact_response(const BondTerm<Real>& term, const V* y) {
+  const Tag<Real> d;
+  // The floor keeps two nodes that pass through each other finite.
+  V length_squared = hn::Set(d, static_cast<Real>(1e-30));
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) length_squared = hn::MulAdd(y[a], y[a], length_squared);
+  const V r_squared = length_squared * hn::Set(d, term.inverse_length_squared);
+  return hn::Set(d, term.weight) / (hn::Sqrt(r_squared) + r_squared);
+}
+
+// `Parts` adjacent vectors of a cell's nodes.
+template <class Real, int Dim, Threshold Kind, int Parts>
+struct Nodes {
+  static constexpr int state_size = (Dim + (Kind == Threshold::uniform ? 1 : 2)) * lanes;
+
+  static constexpr bool varies = Kind == Threshold::mean_stretch || Kind == Threshold::mean_strength;
+
+  // The implicit one would be compiled without the target's instructions, which NEON's vectors need.
+  HWY_INLINE Nodes() {}
+
+  HWY_INLINE void load_state(const Real* from) {
+    cell = from;
+    FIRN_UNROLL for (int a = 0; a < kept; ++a) FIRN_EACH_PART state[p][a] = from_memory(p, a);
+  }
+
+  HWY_INLINE auto component(int part, int a) const {
+    return a < kept ? state[part][a] : from_memory(part, a);
+  }
+  HWY_INLINE auto from_memory(int part, int a) const {
+    return hn::Load(Tag<Real>(), cell + a * lanes + part * part_lanes<Real>);
+  }
+
+  // Two parts leave no registers for more than their forces.
+  static constexpr int kept = Parts == 1 ? Dim + (varies ? 2 : 1) : 0;
+  const Real* cell;
+  hn::Vec<Tag<Real>> state[Parts][state_size / lanes];
+};
+
+// The force on such nodes so far. Apart from them, it stays in registers.
+template <class Real, int Dim, int Parts>
+struct Forces {
+  HWY_INLINE Forces() {}
+
+  hn::Vec<Tag<Real>> on[Parts][Dim];
+};
+
+// One bond of each of those nodes, on its way from stretch to force; see `cubic_range`.
+template <class Real, int Dim, Threshold Kind, int Parts>
+struct Bonds {
+  using V = hn::Vec<Tag<Real>>;
+  using Ends = Nodes<Real, Dim, Kind, Parts>;
+
+  // The parts take turns at each operation, since each must wait for its last one.
+  HWY_INLINE Bonds(const BondTerm<Real>& term, const Ends& near, const Ends& far, const LaneBits* intact,
+                   int lane)
+      : term(term), near(near), far(far), intact(intact), lane(lane) {
+    FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+      const V xi = hn::Set(d, term.xi[a]);
+      FIRN_EACH_PART {
+        const V difference = far.component(p, a) - near.component(p, a);
+        y[p][a] = xi + difference;
+        q[p] = a == 0 ? difference * (y[p][a] + xi) : hn::MulAdd(difference, y[p][a] + xi, q[p]);
+      }
+    }
+    FIRN_EACH_PART q[p] = hn::IfThenElseZero(alive(p), q[p]);
+  }
+
+  // For each unit of y. Bonds that are stretched too far break first, unless `failure` is null.
+  HWY_INLINE void find_tensions(Failure<Real>* failure, V* tensions) {
+    if (HWY_LIKELY(all_are_plain())) {
+      FIRN_EACH_PART tensions[p] = (stiffness(p) * q[p]) * plain_response(p);
+      return;
+    }
+    // Has this rare path load what it needs anew, so that the usual one need not keep that in registers.
+    if constexpr (Parts > 1) {
+      HWY_FENCE;
+    }
+    FIRN_EACH_PART {
+      const V response = look_closely(p, failure);
+      tensions[p] = (stiffness(p) * q[p]) * response;
+    }
+  }
+
+  HWY_INLINE auto alive(int p) const { return load_mask<Real>(*intact, lane + p * part_lanes<Real>); }
+  HWY_INLINE V stiffness(int p) const { return far.component(p, Dim) + near.component(p, Dim); }
+  // See Threshold.
+  HWY_INLINE V threshold(int p) const { return far.component(p, Dim + 1) + near.component(p, Dim + 1); }
+
+  HWY_INLINE V plain_response(int p) const {
+    if constexpr (!uses_cubic<Real>) return exact_response<Dim>(term, y[p]);
+    return hn::MulAdd(hn::MulAdd(hn::Set(d, term.cubic[2]), q[p], hn::Set(d, term.cubic[1])), q[p],
+                      hn::Set(d, term.cubic[0]));
+  }
+
+  HWY_INLINE V size(V longest, V shortest) const {
+    return hn::Max(longest, shortest * hn::Set(d, term.shortening));
+  }
+
+  HWY_INLINE auto near_a_limit(int p) const {
+    V limit = hn::Set(d, term.plain_limit);
+    if constexpr (Kind == Threshold::mean_stretch)
+      limit = hn::Min(limit, threshold(p) * hn::Set(d, term.watch));
+    const V own = size(q[p], q[p]);
+    if constexpr (Kind == Threshold::mean_strength)
+      return hn::Or(own > limit, own * stiffness(p) > threshold(p) * hn::Set(d, term.watch));
+    return own > limit;
+  }
+
+  HWY_INLINE bool all_are_plain() const {
+    if constexpr (Parts == 1) return hn::AllFalse(d, near_a_limit(0));
+    if constexpr (Ends::varies) return hn::AllFalse(d, hn::Or(near_a_limit(0), near_a_limit(Parts - 1)));
+    const V largest = size(hn::Max(q[0], q[Parts - 1]), hn::Min(q[0], q[Parts - 1]));
+    return hn::AllFalse(d, largest > hn::Set(d, term.plain_limit));
+  }
+
+  // Returns the response of bonds that may break, or be beyond the cubic.
+  HWY_INLINE V look_closely(int p, Failure<Real>* failure) {
+    const V response = plain_response(p);
+    const auto close = near_a_limit(p);
+    if (Parts > 1 && hn::AllFalse(d, close)) return response;
+    // A bond that is only too short for the cubic cannot break.
+    if (failure != nullptr &&
+        (failure->crushing > 0 || !hn::AllFalse(d, hn::And(close, q[p] > hn::Zero(d))))) {
+      V critical_stretch = hn::Set(d, failure->critical_stretch);
+      if constexpr (Kind == Threshold::mean_stretch) critical_stretch = threshold(p);
+      if constexpr (Kind == Threshold::mean_strength) critical_stretch = threshold(p) / stiffness(p);
+      q[p] =
+          break_bonds(term, q[p], critical_stretch, alive(p), intact, lane + p * part_lanes<Real>, *failure);
+    }
+    // Each lane chooses by its own stretch, so that its result does not depend on its company.
+    const auto large = hn::Or(q[p] > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range)),
+                              q[p] < hn::Set(d, term.cubic_floor));
+    if (!uses_cubic<Real> || hn::AllFalse(d, large)) return response;
+    return hn::IfThenElse(large, exact_response<Dim>(term, y[p]), response);
+  }
+
+  static constexpr Tag<Real> d{};
+  const BondTerm<Real>& term;
+  const Ends &near, &far;
+  const LaneBits* intact;
+  int lane;
+  V y[Parts][Dim], q[Parts];
+};
+
+// Adds the bonds from the near cells `First` to `Last` to one far cell. `terms` starts with the bond of
+// `First`, and `at.intact` with the first near cell's bits of that bond.
+template <int First, int Last, class Real, int Dim, Threshold Kind, int Parts>
+HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Dim, Kind, Parts>* near,
+                               Forces<Real, Dim, Parts>* near_forces, const Cells<Real>& at,
+                               const RowBonds<Real>& row) {
+  const Tag<Real> d;
+  Nodes<Real, Dim, Kind, Parts> far;
+  Forces<Real, Dim, Parts> far_forces;
+  far.load_state(at.state + First * far.state_size);
+  FIRN_UNROLL for (int c = First; c <= Last; ++c) {
+    Bonds<Real, Dim, Kind, Parts> bonds(terms[c - First], near[c], far,
+                                        at.intact + c * row.stencil_size + (c - First), at.lane);
+    hn::Vec<Tag<Real>> tensions[Parts];
+    bonds.find_tensions(row.failure, tensions);
+    FIRN_EACH_PART {
+      FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+        Real* force = at.force + (First * Dim + a) * lanes + p * part_lanes<Real>;
+        near_forces[c].on[p][a] = hn::MulAdd(tensions[p], bonds.y[p][a], near_forces[c].on[p][a]);
+        far_forces.on[p][a] =
+            hn::NegMulAdd(tensions[p], bonds.y[p][a], c == First ? hn::Load(d, force) : far_forces.on[p][a]);
+        if (c == Last) hn::Store(far_forces.on[p][a], d, force);
+      }
+    }
+  }
+}
+
+// Adds the forces of the bonds of one cell, or of two adjacent ones, to both their ends. Two share each far
+// cell's loads and stores. Bonds come in falling x, so every sum has the same order for either Count.
+template <class Real, int Dim, Threshold Kind, int Count, int Parts>
+HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& row) {
+  static_assert((Count == 1 || Count == 2) && (Parts == 1 || Parts == 2));
+  const Tag<Real> d;
+  constexpr int state_size = Nodes<Real, Dim, Kind, Parts>::state_size;
+  constexpr int force_size = Dim * lanes;
+
+  Nodes<Real, Dim, Kind, Parts> near[Count];
+  Forces<Real, Dim, Parts> forces[Count];
+  FIRN_EACH_CELL {
+    near[c].load_state(cells.state + c * state_size);
+    FIRN_UNROLL for (int a = 0; a < Dim; ++a) FIRN_EACH_PART forces[c].on[p][a] = hn::Zero(d);
+  }
+
+  for (int first = 0; first < row.count; first += row.terms[first].line_length) {
+    const BondTerm<Real>* term = row.terms + first;
+    const BondTerm<Real>* const end = term + term->line_length - (Count - 1);
+    Cells<Real> far{cells.state + term->state_offset, cells.force + row.force_offsets[first],
+                    cells.intact + first, cells.lane};
+    if constexpr (Count == 2) visit_far_cell<1, 1>(term, near, forces, far, row);
+    for (; term != end; ++term, ++far.intact, far.state -= state_size, far.force -= force_size) {
+      visit_far_cell<0, Count - 1>(term, near, forces, far, row);
+    }
+    if constexpr (Count == 2) visit_far_cell<0, 0>(term, near, forces, far, row);
+  }
+
+  if (!row.owned) return;
+  FIRN_EACH_CELL {
+    FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+      FIRN_EACH_PART {
+        Real* force = cells.force + c * force_size + a * lanes + p * part_lanes<Real>;
+        hn::Store(hn::Load(d, force) + forces[c].on[p][a], d, force);
+      }
+    }
+  }
+}
+
+}  // namespace firn::model::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

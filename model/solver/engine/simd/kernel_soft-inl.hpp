@@ -1,0 +1,225 @@
+// The bonds of a SoftZone. Highway compiles this once for each SIMD target.
+#if defined(FIRN_KERNEL_SOFT_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FIRN_KERNEL_SOFT_INL
+#undef FIRN_KERNEL_SOFT_INL
+#else
+#define FIRN_KERNEL_SOFT_INL
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+#include "model/solver/engine/simd/kernel_bonds-inl.hpp"
+#include "model/solver/engine/simd/soft_zone.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace firn::model::HWY_NAMESPACE {
+
+// The policy of a bond law: SofteningCurve::strength_left on vectors.
+template <class Real, bool Exponential>
+struct StrengthLeft {
+  explicit StrengthLeft(const SofteningCurve& curve)
+      : steep(static_cast<Real>(curve.steep)),
+        tail(static_cast<Real>(curve.tail)),
+        gentle(static_cast<Real>(curve.gentle)) {}
+
+  template <class V>
+  HWY_INLINE V operator()(V t) const {
+    const Tag<Real> d;
+    // Nothing is left long before this, and nothing overflows.
+    t = hn::Min(t, hn::Set(d, 30));
+    if constexpr (Exponential) {
+      return hn::Exp(d, hn::Set(d, -steep) * t);
+    } else {
+      return hn::Max(hn::Zero(d), hn::Max(hn::NegMulAdd(hn::Set(d, steep), t, hn::Set(d, 1)),
+                                          hn::NegMulAdd(hn::Set(d, gentle), t, hn::Set(d, tail))));
+    }
+  }
+
+  Real steep, tail, gentle;
+};
+
+// The history of a bond that has been crushed, which is far past that of any other.
+inline constexpr double crushed_history = 1e3 * unbreakable_stretch;
+
+// What the blocks of one line share.
+template <class Real>
+struct SoftLine {
+  Slab<Real>& slab;
+  int row, layer;
+  int stride;
+  bool closes, lasting, owned;
+  Real crushing;  // see Body
+  bool softens;
+};
+
+template <class Real, class V>
+HWY_INLINE V damage_level(V strength_left, V largest_stretch, V onset) {
+  const Tag<Real> d;
+  const V levels = hn::Set(d, damage_levels);
+  // A very weak bond softens so slowly that its loss would round to nothing.
+  const V least = hn::IfThenElseZero(largest_stretch > onset, hn::Set(d, 1));
+  return hn::Max(least, hn::Ceil(hn::NegMulAdd(levels, strength_left, levels)));
+}
+
+// Adds the levels that a vector of bonds has lost to those of both their ends, and reports the bonds that
+// have begun to soften or have broken.
+template <class Real, class V>
+HWY_INLINE void count_damage(const SoftLine<Real>& line, SoftBlock block, int lane, V before, V now,
+                             Real* near_levels, Real* far_levels) {
+  const Tag<Real> d;
+  const auto changed = now != before;
+  if (hn::AllFalse(d, changed)) return;
+  for (Real* levels : {far_levels, near_levels}) hn::StoreU(hn::LoadU(d, levels) + (now - before), d, levels);
+  if (!line.owned) return;
+  line.slab.bonds_past_onset += hn::CountTrue(d, hn::And(changed, before == hn::Zero(d)));
+  unsigned broken = lane_bits<Real>(hn::And(changed, now == hn::Set(d, damage_levels)), lane);
+  for (; broken != 0; broken &= broken - 1)
+    line.slab.report_broken(block.bond, block.first + std::countr_zero(broken), line.row, line.layer);
+}
+
+template <class Real>
+HWY_INLINE auto sum_of_ends(const Real* near, const Real* far, int offset) {
+  return hn::LoadU(Tag<Real>(), far + offset) + hn::Load(Tag<Real>(), near + offset);
+}
+
+// Sets the `largest` stretch that a vector of a block has had, and returns that times the share of its
+// stiffness that it keeps.
+template <class Real, int Dim, class Law, class V>
+HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left, SoftBlock block, int lane,
+                            Real* history, Real* near, Real* far, V stretch, V& largest) {
+  using Zone = SoftZone<Real>;
+  const Tag<Real> d;
+  const auto members = load_mask<Real>(block.members, lane);
+  const int stride = line.stride;
+  const V one = hn::Set(d, 1);
+  const V stiffness = sum_of_ends(near, far, (2 * Dim + Zone::stiffness) * stride);
+  const V onset =
+      hn::IfThenElse(members, sum_of_ends(near, far, (2 * Dim + Zone::strength) * stride) / stiffness, one);
+  const V brittle = sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride) / onset;
+  // Where a field leaves no room to soften, the bond is all but brittle.
+  const V span = onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(1e-3)));
+  const V stored = hn::LoadU(d, history);  // other lanes hold other bonds' stretches
+  const V before = hn::Max(onset, stored);
+  largest = hn::Max(before, stretch);
+  const V crushed = hn::Set(d, static_cast<Real>(crushed_history));
+  if (line.crushing > 0) {
+    const V limit = hn::Set(d, -line.crushing) * (line.softens ? onset : brittle * onset);
+    largest = hn::IfThenElse(hn::And(members, stretch < limit), crushed, largest);
+  }
+  const V left = strength_left((largest - onset) / span);
+  if (line.lasting && !hn::AllFalse(d, largest > before)) {
+    hn::StoreU(hn::IfThenElse(members, largest, stored), d, history);
+    const int levels = (2 * Dim + Zone::lost_levels) * stride;
+    count_damage(line, block, lane, damage_level<Real>(strength_left((before - onset) / span), before, onset),
+                 damage_level<Real>(left, largest, onset), near + levels, far + levels);
+  }
+
+  V kept = onset * left;
+  if (line.closes) kept = hn::IfThenElse(stretch < hn::Zero(d), largest, kept);
+  if (line.closes && line.crushing > 0) {
+    const V slack = hn::Set(d, static_cast<Real>(-compaction));
+    kept = hn::IfThenElse(largest == crushed, largest * (one - slack / hn::Min(stretch, slack)), kept);
+  }
+  return kept;
+}
+
+// Adds the forces of one vector of a block to both their ends, which start at `near` and `far`. `history` is
+// the block's, or null.
+template <class Real, int Dim, class Law>
+HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_left,
+                               const BondTerm<Real>& term, SoftBlock block, int lane, Real* history,
+                               Real* near, Real* far) {
+  using Zone = SoftZone<Real>;
+  const Tag<Real> d;
+  using V = hn::Vec<Tag<Real>>;
+  const auto members = load_mask<Real>(block.members, lane);
+  if (hn::AllFalse(d, members)) return;
+  const int stride = line.stride;
+
+  V y[Dim];
+  V q = hn::Zero(d);
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    const V xi = hn::Set(d, term.xi[a]);
+    const V difference =
+        hn::IfThenElseZero(members, hn::LoadU(d, far + a * stride) - hn::Load(d, near + a * stride));
+    y[a] = xi + difference;
+    q = hn::MulAdd(difference, y[a] + xi, q);
+  }
+  // Most broken bonds gape.
+  if (!line.softens && hn::AllFalse(d, q < hn::Zero(d))) return;
+  const V stiffness = sum_of_ends(near, far, (2 * Dim + Zone::stiffness) * stride);
+  const V one = hn::Set(d, 1);
+  const V e = q * hn::Set(d, term.inverse_length_squared);
+  const V length = hn::Sqrt(hn::Max(one + e, hn::Set(d, static_cast<Real>(1e-30))));  // over that at rest
+  const V stretch = e / (one + length);
+
+  // The bond keeps `kept` over `largest` of its stiffness. One that can only close has no history to speak
+  // of.
+  V largest = hn::Set(d, static_cast<Real>(unbreakable_stretch));
+  V kept = hn::IfThenElseZero(stretch < hn::Zero(d), largest);
+  if (history != nullptr)
+    kept = follow_history<Real, Dim>(line, strength_left, block, lane, history + lane, near, far, stretch,
+                                     largest);
+  const V spring = stiffness * hn::Set(d, term.weight * term.length_squared);
+  const V tension = hn::IfThenElseZero(members, spring * stretch * (kept / (largest * length)));
+  // The far ends first: then a bond along x adds to each node in one order, whatever the vectors' length.
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    Real* force = far + (Dim + a) * stride;
+    hn::StoreU(hn::NegMulAdd(tension, y[a], hn::LoadU(d, force)), d, force);
+  }
+  FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    Real* force = near + (Dim + a) * stride;
+    hn::Store(hn::MulAdd(tension, y[a], hn::Load(d, force)), d, force);
+  }
+}
+
+template <class Real, int Dim, bool Exponential>
+HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
+  const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
+  SoftZone<Real>& zone = *slab.soft;
+  const StrengthLeft<Real, Exponential> law(softening_curve(slab.body->softening));
+  const bool remembers = slab.body->remembers();
+  const std::int32_t* const far_offsets = zone.far_offsets(slab, row);
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    const SoftLine<Real> line{.slab = slab,
+                              .row = row,
+                              .layer = layer,
+                              .stride = zone.stride(),
+                              .closes = slab.body->crack_closure,
+                              .lasting = lasting,
+                              .owned = row >= slab.first_row,
+                              .crushing = static_cast<Real>(slab.body->crushing),
+                              .softens = slab.body->softens()};
+    Real* const window = zone.window(slab, row, layer);
+    SoftBonds<Real>& bonds = zone.bonds(slab, row, layer);
+    std::size_t first_history = lanes;
+    for (const SoftBlock block : bonds.blocks) {
+      Real* const history = remembers ? &bonds.histories[first_history - block.first_lane()] : nullptr;
+      if (remembers) first_history += block.lane_count();
+      for (int lane = 0; lane < lanes; lane += step) {
+        Real* const near = window + block.first + lane;
+        add_soft_bonds<Real, Dim>(line, law, terms[block.bond], block, lane, history, near,
+                                  near + far_offsets[block.bond]);
+      }
+    }
+  }
+}
+
+// Adds the forces of a row's soft bonds. Unless they are `lasting`, the bonds forget this stretch.
+template <class Real, int Dim>
+HWY_INLINE void add_soft_forces(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
+  if (slab.soft->open(slab, row)) {
+    if (softening_curve(slab.body->softening).exponential) {
+      add_soft_row<Real, Dim, true>(slab, row, terms, lasting);
+    } else {
+      add_soft_row<Real, Dim, false>(slab, row, terms, lasting);
+    }
+  }
+  slab.soft->close(slab, row);
+}
+
+}  // namespace firn::model::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,180 @@
+#include "model/solver/engine/simd/slab.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <functional>
+#include <new>
+#include <numeric>
+
+#include "model/solver/engine/simd/slab_threads.hpp"
+#include "model/solver/engine/simd/soft_zone.hpp"
+
+namespace firn::model {
+namespace {
+
+template <class Real>
+void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int row, int layer) {
+  const Body& body = *slab.body;
+  const std::size_t node = body.lattice.index(x, row, layer);
+  const int cell = x % slab.width;
+  const int lane = x / slab.width;
+  Real* material = slab.state(row, layer, cell) + slab.dimensions * lanes + lane;
+  material[0] = body.stiffness[node];
+  if (slab.threshold != Threshold::uniform) {
+    const double weight = slab.threshold == Threshold::mean_strength ? body.stiffness[node] : 0.5;
+    material[lanes] = static_cast<Real>(body.stretch_at(node) * weight);
+  }
+  if (row >= slab.end_row) return;
+  LaneBits* intact = slab.intact(row, layer, cell);
+  for (int b = 0; b < slab.bonds; ++b) intact[b] |= static_cast<LaneBits>(body.has_bond(node, b) << lane);
+  if (row >= slab.first_row) slab.motion(row, layer, cell)[slab.dimensions * lanes + lane] = mobility[node];
+}
+
+std::vector<bool> find_even_rows(const Body& body, int first_row, int end_row) {
+  const int reach = body.stencil.reach;
+  std::vector<bool> even(end_row - first_row + reach, !body.softens());
+  const std::vector<float>& factors = body.critical_stretch.factors;
+  for (std::size_t node = 0; node < factors.size() && !body.softens(); ++node) {
+    if (factors[node] == 1) continue;
+    if (body.is_breakable(node)) return std::vector<bool>(even.size());
+    const int place = body.lattice.position(node)[1] - first_row + reach;
+    for (int row = std::max(0, place - reach); row <= std::min<std::ptrdiff_t>(place, std::ssize(even) - 1);
+         ++row)
+      even[row] = false;
+  }
+  return even;
+}
+
+}  // namespace
+
+template <class T>
+PaddedArray<T>::PaddedArray(std::size_t size, std::size_t margin)
+    : memory_(hwy::AllocateAligned<T>(size + 2 * margin)), margin_(margin) {
+  if (!memory_) throw std::bad_alloc();
+  std::fill_n(memory_.get(), size + 2 * margin, T{0});
+}
+
+// Bonds that leave the sample are masked, but their far ends are still addressed: hence the margins.
+template <class Real>
+Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row)
+    : body(&body),
+      threshold(body.critical_stretch.factors.empty() ? Threshold::uniform
+                : body.softens()                      ? Threshold::mean_strength
+                                                      : Threshold::mean_stretch),
+      dimensions(body.lattice.dimensions),
+      layers(body.lattice.layers),
+      reach(body.stencil.reach),
+      width((body.lattice.columns + lanes - 1) / lanes),
+      bonds(static_cast<int>(body.stencil.bonds.size())),
+      state_size((dimensions + (threshold == Threshold::uniform ? 1 : 2)) * lanes),
+      first_row(first_row),
+      end_row(end_row),
+      states(line(end_row - first_row + 2 * reach, 0) * (width + 2 * reach) * state_size,
+             line(0, reach + 1) * (width + 2 * reach) * state_size),
+      motions(line(end_row - first_row, 0) * width * (dimensions + 1) * lanes, 0),
+      forces(line(reach + 1, 0) * (width + 2 * reach) * dimensions * lanes,
+             line(0, reach + 1) * (width + 2 * reach) * dimensions * lanes),
+      intact_bonds(line(end_row - first_row + reach, 0) * width * bonds, 0),
+      newly_broken(line(1, 0) * width * bonds, 0),
+      even_rows(find_even_rows(body, first_row, end_row)),
+      held_cells(line(end_row - first_row, 0)) {
+  for (int cell = -reach; cell < width + reach; ++cell) {
+    const int source = (cell % width + width) % width;
+    if (source != cell) halos.push_back({cell, source, std::clamp((cell - source) / width, -lanes, lanes)});
+  }
+  for (int row = 0; row <= reach; ++row) {
+    for (const Bond& bond : body.stencil.bonds) {
+      const auto [dx, dy, dz] = bond.offset;
+      force_offsets.push_back(static_cast<std::int32_t>(force(row + dy, dz, dx) - force(row, 0, 0)));
+    }
+  }
+  for (int row = std::max(0, first_row - reach); row < std::min(body.lattice.rows, end_row + reach); ++row) {
+    for (int layer = 0; layer < layers; ++layer) {
+      for (int x = 0; x < body.lattice.columns; ++x) pack_node(*this, mobility, x, row, layer);
+    }
+    fill_halos(row, state_size / lanes);
+  }
+  if (body.softens() || body.crack_closure) soft = std::make_unique<SoftZone<Real>>(*this);
+}
+
+template <class Real>
+Slab<Real>::Slab(Slab&&) noexcept = default;
+
+template <class Real>
+Slab<Real>::~Slab() = default;
+
+template <class Real>
+void Slab<Real>::fill_halos(int row, int components) {
+  for (int layer = 0; layer < layers; ++layer) {
+    for (const Halo& halo : halos) {
+      // Lanes past the sample's sides receive other finite values, which no bond uses.
+      std::memmove(state(row, layer, halo.cell), state(row, layer, halo.source) + halo.shift,
+                   sizeof(Real) * components * lanes);
+    }
+  }
+}
+
+template <class Real>
+void Slab<Real>::pull_rows(const Slab& neighbour) {
+  const int row = neighbour.first_row < first_row ? first_row - reach : end_row;
+  std::copy(neighbour.state(row, 0, -reach), neighbour.state(row + reach, 0, -reach), state(row, 0, -reach));
+}
+
+template <class Real>
+void Slab<Real>::collect_broken(int row) {
+  // Of the bonds that break in one step, the first listed is where a crack began. So this order is part of
+  // the numerical version.
+  constexpr int batch = 8 * sizeof(Real);
+  // A row below the slab is reported by its owner.
+  const bool reports = row >= first_row && !body->softens();
+  for (int layer = 0; layer < layers; ++layer) {
+    for (int cell = 0; cell < width; ++cell) {
+      LaneBits* marks = newly_broken.data() + (line(0, layer) * width + cell) * bonds;
+      for (int first = 0; first < bonds; first += batch) {
+        const int end = std::min(bonds, first + batch);
+        unsigned marked = std::reduce(marks + first, marks + end, 0U, std::bit_or());
+        if (marked == 0) continue;
+        for (; marked != 0; marked &= marked - 1) {
+          const int lane = std::countr_zero(marked);
+          for (int b = first; b < end; ++b) {
+            if ((marks[b] >> lane & 1) == 0) continue;
+            if (reports) report_broken(b, lane * width + cell, row, layer);
+            if (soft) soft->note(lane * width + cell, b);
+          }
+        }
+        std::fill(marks + first, marks + end, 0);
+      }
+    }
+    if (soft) soft->admit(*this, row, layer);
+  }
+}
+
+template <class Real>
+void Slab<Real>::report_broken(int bond, int x, int row, int layer) {
+  const auto [dx, dy, dz] = body->stencil.bonds[bond].offset;
+  broken.push_back({static_cast<std::uint32_t>(body->lattice.index(x, row, layer)),
+                    static_cast<std::uint32_t>(body->lattice.index(x + dx, row + dy, layer + dz))});
+}
+
+template <class Real>
+void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep) {
+  const int count = static_cast<int>(slabs.size());
+  in_parallel(
+      slabs,
+      [&](int i) {
+        if (i > 0) slabs[i].pull_rows(slabs[i - 1]);
+        if (i + 1 < count) slabs[i].pull_rows(slabs[i + 1]);
+      },
+      [&](int i) { sweep(slabs[i]); });
+}
+
+template void sweep_in_parallel(std::vector<Slab<float>>&, const std::function<void(Slab<float>&)>&);
+template void sweep_in_parallel(std::vector<Slab<double>>&, const std::function<void(Slab<double>&)>&);
+template class PaddedArray<float>;
+template class PaddedArray<double>;
+template class PaddedArray<LaneBits>;
+template struct Slab<float>;
+template struct Slab<double>;
+
+}  // namespace firn::model

@@ -1,0 +1,145 @@
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "model/solver/body/body.hpp"
+#include "model/solver/engine/engine.hpp"
+
+namespace firn::model {
+
+/// Every SIMD target sees the same 16 lanes, so all of them add forces in the same order.
+inline constexpr int lanes = 16;
+
+/// One bond of a cell: a bit for each lane.
+using LaneBits = std::uint16_t;
+
+/// Added to a mobility that divides. Where the mobility is zero, so is the motion that it divides.
+template <class Real>
+inline constexpr auto no_mobility = static_cast<Real>(1e-30);
+
+/// A zeroed, aligned array that may be read and written `margin` elements beyond either end.
+template <class T>
+class PaddedArray {
+ public:
+  PaddedArray(std::size_t size, std::size_t margin);
+  T* data() const { return memory_.get() + margin_; }
+
+ private:
+  hwy::AlignedFreeUniquePtr<T[]> memory_;
+  std::size_t margin_;
+};
+
+/// How a bond's critical stretch follows from its nodes' last component.
+enum class Threshold {
+  uniform,  // they have none
+  unread,   // they have one, but a row's bonds need not read it, since it is the same for all
+
+  mean_stretch,   // it is half the node's stretch
+  mean_strength,  // it is the node's stretch times its stiffness, so a stiff and a soft end make no strong
+                  // bond
+};
+
+/// Lane l of halo `cell` stands for lane l + `shift` of cell `source`.
+struct Halo {
+  int cell, source, shift;
+};
+
+/// The nodes of one cell that belong to a hold.
+struct HeldCell {
+  int cell, axis;
+  LaneBits nodes;
+  Hold::Kind kind;
+  double travel;
+  std::size_t sum;  // where their forces are added up
+};
+
+template <class Real>
+class SoftZone;
+
+/// The rows that one thread owns, packed for the kernel, with copies of `reach` rows on either side.
+///
+/// A line of nodes is cut into 16 pieces of `width` nodes, one piece a lane, so node x is lane x / width of
+/// cell x % width. A neighbour is then the same lane of another cell, and every load is aligned. Each line
+/// has `reach` halo cells at both ends, which hold lane-shifted copies of the cells that continue it.
+template <class Real>
+struct Slab {
+  Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row);
+  Slab(Slab&&) noexcept;
+  ~Slab();
+
+  /// A cell's displacement components, stiffness and what its `threshold` needs.
+  Real* state(int row, int layer, int cell) const {
+    return states.data() +
+           (line(row - first_row + reach, layer) * (width + 2 * reach) + reach + cell) * state_size;
+  }
+  /// A cell's velocity components and mobility. Only owned rows have them.
+  Real* motion(int row, int layer, int cell) const {
+    return motions.data() + (line(row - first_row, layer) * width + cell) * (dimensions + 1) * lanes;
+  }
+  /// A cell's intact bonds, for owned rows and those below.
+  LaneBits* intact(int row, int layer, int cell) const {
+    return intact_bonds.data() + (line(row - first_row + reach, layer) * width + cell) * bonds;
+  }
+  /// A cell's force components, in a ring of the rows that bonds can still reach.
+  Real* force(int row, int layer, int cell) const {
+    return forces.data() +
+           (line(row % (reach + 1), layer) * (width + 2 * reach) + reach + cell) * dimensions * lanes;
+  }
+  std::ptrdiff_t line(int row, int layer) const { return static_cast<std::ptrdiff_t>(row) * layers + layer; }
+  /// An owned line's held cells.
+  std::vector<HeldCell>& held(int row, int layer) { return held_cells[line(row - first_row, layer)]; }
+  const std::vector<HeldCell>& held(int row, int layer) const {
+    return held_cells[line(row - first_row, layer)];
+  }
+  /// A component's place in a vector of all the body's cells, with no halos.
+  std::size_t packed_index(int x, int row, int layer, int axis) const {
+    return ((line(row, layer) * width + x % width) * dimensions + axis) * lanes + x / width;
+  }
+
+  /// Brings the first `components` of a row's halo cells up to date.
+  void fill_halos(int row, int components);
+  /// Copies the rows of a neighbouring slab that this one needs.
+  void pull_rows(const Slab& neighbour);
+  /// Moves the marks in `newly_broken` to `broken`, or to the soft zone, or to both.
+  void collect_broken(int row);
+  void report_broken(int bond, int x, int row, int layer);
+
+  const Body* body;
+  Threshold threshold;
+  int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
+  bool spare = false;  // see slab_threads.hpp
+  PaddedArray<Real> states, motions, forces;
+  PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
+
+  /// From `reach` rows below: whether a row's bonds all have the mean critical stretch. That is most rows of
+  /// a body whose stretch varies only by its unbreakable nodes.
+  std::vector<bool> even_rows;
+  std::vector<Halo> halos;
+  std::vector<std::vector<HeldCell>> held_cells;
+  std::vector<std::int32_t> force_offsets;  // to each bond's far end, for each position in the ring
+  std::unique_ptr<SoftZone<Real>> soft;     // null if bonds are brittle and cracks do not close
+
+  // What the last step found.
+  std::vector<BrokenBond> broken;
+  std::vector<SoftenedNode> softened;
+  std::int64_t bonds_past_onset = 0;
+  double highest_load = 0;
+};
+
+template <class Slabs>
+auto& owner_of(Slabs& slabs, int row) {
+  return *std::ranges::find_if(slabs, [row](const auto& slab) { return row < slab.end_row; });
+}
+
+/// Brings each slab's copies of its neighbours' rows up to date, and then sweeps them all.
+template <class Real>
+void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep);
+
+}  // namespace firn::model

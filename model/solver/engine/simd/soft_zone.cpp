@@ -1,0 +1,160 @@
+#include "model/solver/engine/simd/soft_zone.hpp"
+
+#include <algorithm>
+
+namespace firn::model {
+namespace {
+
+// Calls `visit(x, its cell, its lane)`.
+template <class Visit>
+void for_each_x(int first, int end, int width, Visit visit) {
+  for (int x = first, cell = first % width, lane = first / width; x < end; ++x) {
+    visit(x, cell, lane);
+    if (++cell < width) continue;
+    cell = 0;
+    ++lane;
+  }
+}
+
+// In order, with one block for each key. `sorted` is so already.
+std::vector<SoftBlock> joined(const std::vector<SoftBlock>& sorted, std::vector<SoftBlock> others) {
+  std::ranges::sort(others, {}, &SoftBlock::key);
+  std::vector<SoftBlock> all(sorted.size() + others.size());
+  std::ranges::merge(sorted, others, all.begin(), {}, &SoftBlock::key, &SoftBlock::key);
+  auto last = all.begin();
+  for (const SoftBlock block : all) {
+    if (block.key() != last->key()) *++last = block;
+    last->members |= block.members;
+  }
+  return {all.begin(), last + 1};
+}
+
+}  // namespace
+
+// The lanes that are no members still address their far ends: hence the margins.
+template <class Real>
+SoftZone<Real>::SoftZone(const Slab<Real>& slab)
+    : stride_(slab.width * lanes),
+      line_size_((2 * slab.dimensions + components) * stride_),
+      window_(slab.line(slab.reach + 1, 0) * line_size_, (slab.reach / lanes + 1) * lanes),
+      lines_(slab.line(slab.end_row - slab.first_row + slab.reach, 0)),
+      reached_(slab.end_row - slab.first_row + slab.reach),
+      filled_(slab.reach + 1) {
+  for (int row = 0; row <= slab.reach; ++row) {
+    for (const Bond& bond : slab.body->stencil.bonds) {
+      const auto [dx, dy, dz] = bond.offset;
+      const std::ptrdiff_t lines = slab.line((row + dy) % (slab.reach + 1) - row, dz);
+      far_offsets_.push_back(static_cast<std::int32_t>(lines * line_size_ + dx));
+    }
+  }
+}
+
+template <class Real>
+void SoftZone<Real>::admit(const Slab<Real>& slab, int row, int layer) {
+  if (noted_.empty()) return;
+  SoftBonds<Real>& line = bonds(slab, row, layer);
+  Span& reached = reached_[row - slab.first_row + slab.reach];
+  for (const SoftBlock& block : noted_) {
+    const int x = block.first + block.first_lane();
+    reached =
+        reached.with({std::max(0, x - slab.reach), std::min(slab.body->lattice.columns, x + slab.reach + 1)});
+  }
+  std::vector<SoftBlock> blocks = joined(line.blocks, std::exchange(noted_, {}));
+  if (!slab.body->remembers()) {
+    line.blocks = std::move(blocks);
+    return;
+  }
+  std::size_t size = 2 * lanes;
+  for (const SoftBlock& block : blocks) size += block.lane_count();
+  // A brittle bond arrives broken, and stays so whatever its stretch.
+  std::vector<Real> histories(size, static_cast<Real>(slab.body->softens() ? 0 : unbreakable_stretch));
+  auto old = line.blocks.begin();
+  std::size_t from = lanes, to = lanes;
+  for (const SoftBlock& block : blocks) {
+    if (old != line.blocks.end() && old->key() == block.key()) {
+      std::copy_n(&line.histories[from], old->lane_count(),
+                  &histories[to + old->first_lane() - block.first_lane()]);
+      from += old++->lane_count();
+    }
+    to += block.lane_count();
+  }
+  line = {std::move(blocks), std::move(histories)};
+}
+
+template <class Real>
+void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
+  const Body& body = *slab.body;
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    Real* const line = window(slab, row, layer);
+    for (int a = 0; a < slab.dimensions; ++a) {
+      const Real* from = slab.state(row, layer, 0) + a * lanes;
+      for_each_x(span.first, span.end, slab.width, [&, size = slab.state_size](int x, int cell, int lane) {
+        line[a * stride_ + x] = from[cell * size + lane];
+      });
+    }
+    const std::size_t node = body.lattice.index(0, row, layer);
+    const auto fill = [&](Component component, double scale, const std::vector<float>& factors) {
+      Real* to = line + (2 * slab.dimensions + component) * stride_;
+      const auto factor = static_cast<Real>(scale);
+      if (factors.empty()) return std::fill(to + span.first, to + span.end, factor);
+#pragma omp simd
+      for (int x = span.first; x < span.end; ++x) to[x] = factor * factors[node + x];
+    };
+    fill(stiffness, 1, body.stiffness);
+    if (!body.remembers()) continue;
+    fill(strength, body.critical_stretch.mean, body.critical_stretch.factors);
+    Real* const strengths = line + (2 * slab.dimensions + strength) * stride_;
+#pragma omp simd
+    for (int x = span.first; x < span.end; ++x) strengths[x] *= body.stiffness[node + x];
+    const Property& brittle = body.softens() ? body.brittle_stretch : body.critical_stretch;
+    fill(half_brittle_stretch, brittle.mean / 2, brittle.factors);
+  }
+}
+
+template <class Real>
+bool SoftZone<Real>::open(const Slab<Real>& slab, int row) {
+  const Span needed = reached_[row - slab.first_row + slab.reach];
+  if (needed.empty()) return false;
+  for (int above = row; above < std::min(slab.body->lattice.rows, row + slab.reach + 1); ++above) {
+    Span& filled = filled_[above % (slab.reach + 1)];
+    if (filled.empty()) filled = {needed.first, needed.first};
+    if (needed.first < filled.first) unpack(slab, above, {needed.first, filled.first});
+    if (needed.end > filled.end) unpack(slab, above, {filled.end, needed.end});
+    filled = filled.with(needed);
+  }
+  return true;
+}
+
+template <class Real>
+void SoftZone<Real>::close(Slab<Real>& slab, int row) {
+  const Span span = std::exchange(filled_[row % (slab.reach + 1)], {});
+  if (span.empty()) return;
+  const bool owned = row >= slab.first_row && row < slab.end_row;
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    for (int a = 0; a < slab.dimensions; ++a) {
+      Real* const from = window(slab, row, layer) + (slab.dimensions + a) * stride_;
+      Real* const to = slab.force(row, layer, 0) + a * lanes;
+      if (owned) {
+        for_each_x(span.first, span.end, slab.width,
+                   [&, size = slab.dimensions * lanes](int x, int cell, int lane) {
+                     to[cell * size + lane] += from[x];
+                   });
+      }
+      std::fill(from + span.first, from + span.end, Real{0});
+    }
+    if (!slab.body->softens()) continue;
+    Real* const lost = window(slab, row, layer) + (2 * slab.dimensions + lost_levels) * stride_;
+    for (int x = span.first; x < span.end; ++x) {
+      if (lost[x] == 0) continue;
+      const auto levels = static_cast<std::int32_t>(std::exchange(lost[x], Real{0}));
+      if (owned)
+        slab.softened.push_back(
+            {static_cast<std::uint32_t>(slab.body->lattice.index(x, row, layer)), levels});
+    }
+  }
+}
+
+template class SoftZone<float>;
+template class SoftZone<double>;
+
+}  // namespace firn::model

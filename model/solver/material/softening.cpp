@@ -1,0 +1,108 @@
+#include "model/solver/material/softening.hpp"
+
+#include <algorithm>
+#include <boost/math/tools/toms748_solve.hpp>
+#include <cmath>
+#include <map>
+#include <vector>
+
+namespace firn::model {
+namespace {
+
+template <class Function>
+double root_between(double low, double high, Function function) {
+  constexpr int bits = 36;
+  std::uintmax_t iterations = 100;
+  const auto [left, right] = boost::math::tools::toms748_solve(
+      function, low, high, boost::math::tools::eps_tolerance<double>(bits), iterations);
+  return (left + right) / 2;
+}
+
+// A solid under a strain along y and a contraction across it, both in onset stretches.
+class EvenSolid {
+ public:
+  EvenSolid(const Stencil& stencil, int dimensions, double m, Softening law) : curve_(softening_curve(law)) {
+    for (const Bond& bond : stencil.bonds) {
+      const auto [x, y, z] = bond.offset;
+      stiffness_by_slope_[1.0 * y * y / (x * x + y * y + z * z)] +=
+          micromodulus(dimensions, 1, m) * bond.weight * bond.length;
+    }
+  }
+
+  // Over the modulus.
+  double strength(double onset, double brittle_stretch) const {
+    // The peak is flat, and lies at up to about 12 onset stretches.
+    constexpr double growth = 1.02;
+    constexpr int strains = 170;
+    const double span = std::pow(brittle_stretch / onset, 2) - 1;
+    double peak = 0;
+    for (int i = 0; i < (span > 0 ? strains : 1); ++i) {
+      const double strain = std::pow(growth, i);
+      const auto sideways = [&](double contraction) { return stress(false, strain, contraction, span); };
+      if (!(sideways(0) > 0)) break;
+      peak = std::max(peak, stress(true, strain, root_between(0, strain, sideways), span));
+    }
+    return peak * onset;
+  }
+
+ private:
+  double stress(bool along, double strain, double contraction, double span) const {
+    double sum = 0;
+    for (const auto& [slope, stiffness] : stiffness_by_slope_) {
+      const double stretch = strain * slope - contraction * (1 - slope);
+      const double force = stretch > 1 ? curve_.strength_left((stretch - 1) / span) : stretch;
+      sum += stiffness * force * (along ? slope : 1 - slope);
+    }
+    return sum;
+  }
+
+  SofteningCurve curve_;
+  std::map<double, double> stiffness_by_slope_;  // by the squared cosine of the bonds' angle to y
+};
+
+}  // namespace
+
+double SofteningCurve::strength_left(double t) const {
+  return exponential ? std::exp(-steep * t) : std::max({0.0, 1 - steep * t, tail - gentle * t});
+}
+
+SofteningCurve softening_curve(Softening law) {
+  if (law == Softening::bilinear) return {.steep = 2.5, .tail = 0.28, .gentle = 0.1};
+  if (law == Softening::exponential) return {.steep = 2, .exponential = true};
+  return {};
+}
+
+double strength_of_solid(const Stencil& stencil, int dimensions, double m, Softening law, double onset,
+                         double brittle_stretch) {
+  return EvenSolid(stencil, dimensions, m, law).strength(onset, brittle_stretch);
+}
+
+std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, double m, Softening law,
+                                        double strength, double brittle_stretch) {
+  const EvenSolid solid(stencil, dimensions, m, law);
+  const auto excess = [&](double onset) { return solid.strength(onset, brittle_stretch) / strength - 1; };
+  if (!(excess(brittle_stretch) > 0)) return std::nullopt;
+  // No stencil's oblique bonds make it this many times stronger.
+  constexpr double most_gain = 8;
+  return root_between(strength / most_gain, brittle_stretch, excess);
+}
+
+OnsetTable::OnsetTable(const Stencil& stencil, int dimensions, double m, Softening law) {
+  constexpr int entries = 32;
+  constexpr double entries_an_octave = 3;
+  const EvenSolid solid(stencil, dimensions, m, law);
+  for (int i = 1 - entries; i <= 0; ++i) {
+    const double onset = std::exp2(i / entries_an_octave);
+    strengths_.push_back(solid.strength(onset, 1));
+    gains_.push_back(strengths_.back() / onset);
+  }
+}
+
+double OnsetTable::onset_for(double strength) const {
+  const auto above =
+      std::upper_bound(strengths_.begin() + 1, strengths_.end() - 1, strength) - strengths_.begin();
+  const double share = (strength - strengths_[above - 1]) / (strengths_[above] - strengths_[above - 1]);
+  return strength / std::lerp(gains_[above - 1], gains_[above], std::clamp(share, 0.0, 1.0));
+}
+
+}  // namespace firn::model

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "model/solver/engine/engine.hpp"
+
+namespace firn::model {
+
+/// Damage at one moment. A node's damage is the mean share of their strength that its bonds have lost.
+struct Damage {
+  std::int64_t broken_bonds = 0;
+  std::int64_t softened_bonds = 0;  // the broken ones among them
+  double mean = 0;                  // over the nodes that started with bonds
+  double largest = 0;
+  std::vector<float> map;
+};
+
+/// A node with this much damage is part of a crack. Those beside a clean one lose about 0.4 of their bonds,
+/// and the next ones about 0.28.
+inline constexpr double crack_damage = 0.2;
+
+/// The largest connected band of damage.
+struct Crack {
+  std::array<double, 3> origin{};  // m from the lower left corner: where its damage began
+  bool through_notch = false;
+  bool at_fixture = false;  // it began in a bond near a fixture, or a third of it lies there
+};
+
+/// Counts damage by node, now and at the last marked peak. Keeps a reference to the body.
+class DamageLedger {
+ public:
+  explicit DamageLedger(const Body& body);
+
+  void record(const StepReport& report);
+  /// Costs only as much as has changed since the last mark.
+  void mark_peak();
+
+  const Body& body() const { return body_; }
+  std::int64_t broken_bonds() const { return now_.broken_bonds; }
+  std::int64_t softened_bonds() const { return now_.softened_bonds; }
+  std::int64_t cracked_nodes() const { return cracked_nodes_; }
+  bool has_begun() const { return !first_breaks_.empty(); }
+  Damage now() const { return summarise(now_); }
+  Damage at_peak() const { return summarise(at_peak_); }
+  /// Empty if no node is damaged enough to be part of a crack.
+  std::optional<Crack> fatal_crack(const std::vector<Cut>& notches, const Rig& rig) const;
+
+ private:
+  struct Counts {
+    std::vector<std::uint16_t> broken;  // for each node, if bonds are brittle
+    std::vector<std::int32_t> levels;   // or else
+    std::int64_t broken_bonds = 0, softened_bonds = 0;
+
+    /// In bonds.
+    double lost(std::size_t node) const {
+      return levels.empty() ? broken[node] : static_cast<double>(levels[node]) / damage_levels;
+    }
+  };
+
+  bool is_cracked(std::size_t node) const {
+    return now_.lost(node) >= crack_damage * body_.family_size[node];
+  }
+  /// Call before the damage of the node `end.from` grows.
+  void note_change(BrokenBond end);
+  Damage summarise(const Counts& counts) const;
+  /// Its nodes, and whether a notch is part of it.
+  std::pair<std::vector<std::uint32_t>, bool> largest_band(const std::vector<Cut>& notches) const;
+
+  const Body& body_;
+  Counts now_, at_peak_;
+  std::int64_t cracked_nodes_ = 0;
+  std::vector<std::uint32_t> changed_since_peak_;
+  std::vector<BrokenBond>
+      first_breaks_;  // in order: each damaged node, and the far end of its first break, or itself
+};
+
+}  // namespace firn::model
