@@ -11,7 +11,7 @@ include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
-foreach(part proto common common/rpc formats storage model formats/study worker server client)
+foreach(part proto common common/laws common/rpc formats storage model formats/study worker server client)
   add_subdirectory(${part})
 endforeach()
 include(cmake/Install.cmake)

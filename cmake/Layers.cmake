@@ -1,10 +1,11 @@
 # Which directory may use which. Targets.cmake checks every link against this table, and CheckIncludes.cmake every
 # #include. A directory belongs to the longest name that it begins with.
-set(FIRN_LAYERS common common/rpc proto formats formats/study storage model model/field model/solver client server
+set(FIRN_LAYERS common common/laws common/rpc proto formats formats/study storage model model/field model/solver client server
                 worker)
 
 set(FIRN_BELOW_common)
 set(FIRN_BELOW_proto)
+set(FIRN_BELOW_common/laws common)
 set(FIRN_BELOW_common/rpc common proto)
 set(FIRN_BELOW_formats common)
 set(FIRN_BELOW_storage common)
@@ -12,7 +13,7 @@ set(FIRN_BELOW_model/field)
 set(FIRN_BELOW_model/solver)
 set(FIRN_BELOW_model common model/field model/solver)
 set(FIRN_BELOW_formats/study common common/rpc proto model)
-set(libraries common common/rpc proto formats formats/study model model/field model/solver)
+set(libraries common common/laws common/rpc proto formats formats/study model model/field model/solver)
 set(FIRN_BELOW_client ${libraries})
 set(FIRN_BELOW_worker ${libraries})
 set(FIRN_BELOW_server ${libraries} storage)

@@ -1,16 +1,16 @@
-add_subdirectory(analysis)
+add_subdirectory(inference)
 
 firn_library(firn_sweep
   SOURCES sweep/aim.cpp sweep/axes.cpp sweep/expand.cpp sweep/files.cpp sweep/outline.cpp
-  PUBLIC firn_analysis firn_rpc firn_model firn_storage)
+  PUBLIC firn_inference firn_rpc firn_model firn_storage)
 
 firn_library(firn_server_core
   SOURCES access/access.cpp access/tls.cpp archive/export.cpp archive/import.cpp archive/merge.cpp
-          statistics/axes.cpp statistics/calibration.cpp statistics/calibration_answer.cpp statistics/field_estimate.cpp
-          statistics/fit.cpp statistics/fit_answer.cpp statistics/geometry.cpp statistics/header.cpp statistics/labels.cpp
-          statistics/measurements.cpp statistics/observations.cpp statistics/places.cpp statistics/prediction.cpp
-          statistics/prediction_answer.cpp statistics/presentation.cpp statistics/questions.cpp statistics/run_outs.cpp
-          statistics/trend.cpp
+          answers/axes.cpp answers/calibration.cpp answers/calibration_answer.cpp answers/field_estimate.cpp
+          answers/fit.cpp answers/fit_answer.cpp answers/geometry.cpp answers/header.cpp answers/labels.cpp
+          answers/measurements.cpp answers/observations.cpp answers/places.cpp answers/prediction.cpp
+          answers/prediction_answer.cpp answers/presentation.cpp answers/questions.cpp answers/run_outs.cpp
+          answers/trend.cpp
           queue/ahead.cpp queue/growth.cpp queue/outlook.cpp queue/queue.cpp queue/reservation.cpp queue/status.cpp
           results/fields.cpp results/packing.cpp results/query_units.cpp results/review.cpp results/selection.cpp
           results/tables.cpp results/wire.cpp

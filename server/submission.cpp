@@ -13,7 +13,7 @@
 #include "model/runs/editions.hpp"
 #include "server/queue/growth.hpp"
 #include "server/results/wire.hpp"
-#include "server/statistics/questions.hpp"
+#include "server/answers/questions.hpp"
 #include "server/sweep/expand.hpp"
 
 namespace firn::server {

@@ -6,7 +6,7 @@ include(GoogleTest)
 add_custom_target(fuzzers)
 if(FIRN_FUZZERS)
   # Only the parsers guide the fuzzers; the other objects are those of the asan preset.
-  foreach(parsers firn_analysis firn_formats firn_model firn_study_toml firn_sweep)
+  foreach(parsers firn_inference firn_formats firn_model firn_study_toml firn_sweep)
     target_compile_options(${parsers} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
 endif()

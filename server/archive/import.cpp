@@ -16,7 +16,7 @@
 #include "server/archive/archive.hpp"
 #include "server/archive/merge.hpp"
 #include "server/results/wire.hpp"
-#include "server/statistics/questions.hpp"
+#include "server/answers/questions.hpp"
 #include "server/sweep/aim.hpp"
 #include "server/sweep/expand.hpp"
 #include "server/sweep/names.hpp"
@@ -140,7 +140,7 @@ class Import {
   }
 
   std::vector<std::int64_t> possible_seeds(const storage::NewPoint& point) const {
-    const std::optional<analysis::Aim> aim = sweep::aim_of(request_.study());
+    const std::optional<inference::Aim> aim = sweep::aim_of(request_.study());
     return aim && point.seed_key ? sweep::seeds_of(request_.study(), *point.seed_key, 0, aim->most)
                                  : point.seeds;
   }

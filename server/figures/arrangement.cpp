@@ -7,19 +7,19 @@
 #include <map>
 #include <set>
 
-#include "server/analysis/candidates.hpp"
+#include "server/inference/candidates.hpp"
 #include "server/figures/labels.hpp"
 
 namespace firn::figures {
 namespace {
 
-using analysis::Cell;
-using analysis::Group;
+using inference::Cell;
+using inference::Group;
 
 constexpr std::size_t most_pens = 10;
 
 // The axes that vary, and that no column in `taken` merely restates.
-Names open_axes(const analysis::Dataset& data, const Names& axes, const Names& taken) {
+Names open_axes(const inference::Dataset& data, const Names& axes, const Names& taken) {
   Names open = distinct_axes(data, axes);
   // A derived column, such as notch_ratio beside height, can stand in for an axis.
   const bool derived = std::ranges::any_of(
@@ -88,8 +88,8 @@ struct Split {
   std::vector<int> of_row;    // -1 if the row's is not
 };
 
-Split split(Figure& figure, const analysis::Dataset& data, const Names& names, std::size_t most) {
-  const analysis::Grouping all = group_rows(data, names);
+Split split(Figure& figure, const inference::Dataset& data, const Names& names, std::size_t most) {
+  const inference::Grouping all = group_rows(data, names);
   std::vector<int> places(all.groups.size(), -1);
   Split result;
   for (const std::size_t group : choose(all.groups, most)) {
@@ -122,13 +122,13 @@ void wrap_panels(Figure& figure, int columns) {
   }
 }
 
-std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
+std::vector<Slot> arrange(Figure& figure, const inference::Dataset& data,
                           std::span<const model::Column> columns, const Placement& placement) {
   Names by = placement.by, panels = placement.panels, taken = by;
   taken.insert(taken.end(), panels.begin(), panels.end());
   if (!placement.x.empty()) taken.push_back(placement.x);
   for (const std::string& name : taken) {
-    analysis::find_column(name, data.names());
+    inference::find_column(name, data.names());
     if (std::ranges::count(taken, name) > 1)
       throw std::invalid_argument("'" + name + "' is used twice; give it only one of --x, --by and --panels");
   }

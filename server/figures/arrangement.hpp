@@ -25,13 +25,13 @@ struct Placement {
 /// The rows of one colour in one panel.
 struct Slot {
   int panel = 0, pen = 0;
-  analysis::Group group;
+  inference::Group group;
   std::vector<std::size_t> rows;
 };
 
 /// Gives the figure its empty panels, its pens and their legend. Of too many panels or colours it keeps an
 /// even spread, and notes that. Throws std::invalid_argument for a column that the data lack.
-std::vector<Slot> arrange(Figure& figure, const analysis::Dataset& data,
+std::vector<Slot> arrange(Figure& figure, const inference::Dataset& data,
                           std::span<const model::Column> columns, const Placement& placement);
 
 /// Fills the rows of a grid in turn; with zero `columns`, a nearly square one.

@@ -15,14 +15,14 @@ using server::Calibrated;
 
 std::size_t free_index(const Calibrated& calibrated, const std::string& name, std::size_t usual) {
   if (name.empty()) return usual;
-  const auto found = std::ranges::find(calibrated.free, name, &analysis::FreeParameter::name);
+  const auto found = std::ranges::find(calibrated.free, name, &inference::FreeParameter::name);
   if (found == calibrated.free.end())
     throw std::invalid_argument("'" + name + "' is not one of the free parameters");
   return found - calibrated.free.begin();
 }
 
 void draw_profile(Figure& figure, const Calibrated& calibrated) {
-  const analysis::Calibration& result = calibrated.result;
+  const inference::Calibration& result = calibrated.result;
   figure.y = {"misfit", "Misfit above the best, −2 Δ ln L"};
   figure.y.from_zero = true;
   Series profile{"profile", Series::Style::line}, level{"threshold", Series::Style::dashed_line, -1};
@@ -36,18 +36,18 @@ void draw_profile(Figure& figure, const Calibrated& calibrated) {
 }
 
 void draw_region(Figure& figure, const Calibrated& calibrated, std::size_t x, std::size_t y) {
-  const analysis::Calibration& result = calibrated.result;
+  const inference::Calibration& result = calibrated.result;
   figure.y = axis_for(calibrated.sweep.column(calibrated.free[y].name));
   std::set<std::pair<double, double>> swept;
-  for (const analysis::Trial& trial : calibrated.trials) {
-    for (const analysis::Trial::Point& point : trial.sweep) swept.emplace(point.values[x], point.values[y]);
+  for (const inference::Trial& trial : calibrated.trials) {
+    for (const inference::Trial::Point& point : trial.sweep) swept.emplace(point.values[x], point.values[y]);
   }
   Series sweep{"sweep", Series::Style::symbols, -1}, outline{"region", Series::Style::line, 0};
   for (const auto& [across, up] : swept) sweep.points.push_back({across, up});
-  std::map<double, analysis::Interval> columns;
+  std::map<double, inference::Interval> columns;
   for (const std::vector<double>& inside : result.region) {
-    analysis::Interval& column =
-        columns.try_emplace(inside[x], analysis::Interval{inside[y], inside[y]}).first->second;
+    inference::Interval& column =
+        columns.try_emplace(inside[x], inference::Interval{inside[y], inside[y]}).first->second;
     column = {std::min(column.lower, inside[y]), std::max(column.upper, inside[y])};
   }
   for (const auto& [across, column] : columns) outline.points.push_back({across, column.lower});
@@ -82,7 +82,7 @@ Figure calibration_figure(const Calibrated& calibrated, const v1::PlotRequest& r
     draw_region(figure, calibrated, x, y);
   }
   for (std::size_t i = 0; i < calibrated.free.size(); ++i) {
-    const analysis::Calibration::Found& found = calibrated.result.parameters[i];
+    const inference::Calibration::Found& found = calibrated.result.parameters[i];
     if (!found.determined)
       figure.notes.push_back(calibrated.free[i].name + " is not determined: " + found.reason);
   }

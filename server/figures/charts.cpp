@@ -101,7 +101,7 @@ std::size_t limit_of(const v1::PlotRequest& request, std::size_t usual) {
   return request.limit() > 0 ? request.limit() : usual;
 }
 
-std::string longest_axis(const analysis::Dataset& data, const Names& axes) {
+std::string longest_axis(const inference::Dataset& data, const Names& axes) {
   std::string longest;
   std::size_t most = 1;
   for (const std::string& axis : axes) {
@@ -114,17 +114,17 @@ std::string longest_axis(const analysis::Dataset& data, const Names& axes) {
 
 std::vector<double> use_as_x(Figure& figure, const server::Observations& observations,
                              const std::string& column) {
-  const std::vector<analysis::Cell>& cells = observations.data.column(column);
+  const std::vector<inference::Cell>& cells = observations.data.column(column);
   figure.x = axis_for(observations.column(column));
   if (std::ranges::all_of(cells,
-                          [](const analysis::Cell& cell) { return std::holds_alternative<double>(cell); })) {
+                          [](const inference::Cell& cell) { return std::holds_alternative<double>(cell); })) {
     std::vector<double> values = observations.data.numbers(column);
     if (suits_log(values)) figure.x.scale = Axis::Scale::log;
     return values;
   }
-  const analysis::Grouping grouping = group_rows(observations.data, {column});
+  const inference::Grouping grouping = group_rows(observations.data, {column});
   figure.x = axis_for({.name = column});
-  for (const analysis::Group& group : grouping.groups)
+  for (const inference::Group& group : grouping.groups)
     figure.x.categories.push_back(cell_label(observations.column(column), group[0].second));
   return {grouping.of_row.begin(), grouping.of_row.end()};
 }
@@ -146,8 +146,8 @@ void add_means(Figure& figure, const server::Observations& rows, const std::vect
       std::vector<double> values;
       for (const std::size_t row : members) values.push_back(y[row]);
       const auto count = static_cast<double>(values.size());
-      const double mean = analysis::mean(values);
-      const double bar = analysis::sample_deviation(values) / (request.bars() == "se" ? std::sqrt(count) : 1);
+      const double mean = inference::mean(values);
+      const double bar = inference::sample_deviation(values) / (request.bars() == "se" ? std::sqrt(count) : 1);
       means.points.push_back({at, mean, mean - bar, mean + bar, count, rows.point_of(members)});
     }
     // A line would suggest an order among categories, and would only scribble over scattered values.

@@ -25,7 +25,7 @@ Placement placement_of(const v1::PlotRequest& request, Names axes, std::string x
 std::size_t limit_of(const v1::PlotRequest& request, std::size_t usual);
 
 /// Of `axes`, the one with the most values; empty if none varies.
-std::string longest_axis(const analysis::Dataset& data, const Names& axes);
+std::string longest_axis(const inference::Dataset& data, const Names& axes);
 
 /// Makes `column` the figure's x axis, and returns each row's x. Text becomes categories. The axis is
 /// logarithmic if that spreads the values more evenly.

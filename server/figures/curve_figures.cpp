@@ -20,7 +20,7 @@ using Style = Series::Style;
 // What the runs' tests draw, if they agree; or else what every test has.
 model::Presentation presentation_of(storage::Store& store, const server::Observations& runs) {
   const std::vector<double> numbers = runs.data.numbers("run");
-  const analysis::Grouping kinds = group_rows(runs.data, {"test", "specimen"});
+  const inference::Grouping kinds = group_rows(runs.data, {"test", "specimen"});
   std::map<std::size_t, std::int64_t> examples;
   for (std::size_t row = 0; row < numbers.size(); ++row)
     examples.try_emplace(kinds.of_row[row], static_cast<std::int64_t>(numbers[row]));
@@ -111,7 +111,7 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
       unbroken += result.summary.is("outcome", "unbroken") ? 1 : 0;
       Series series{broken ? "broken" : "unbroken", broken ? Style::line : Style::dashed_line,
                     by_realization ? static_cast<int>(i) % figure.pens : slot.pen, slot.group};
-      if (analysis::cell_in(slot.group, "run") == nullptr) series.group.emplace_back("run", numbers[row]);
+      if (inference::cell_in(slot.group, "run") == nullptr) series.group.emplace_back("run", numbers[row]);
       series.points = points_of(xs->second, ys->second);
       figure.panels[slot.panel].series.push_back(std::move(series));
     }

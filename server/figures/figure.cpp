@@ -14,7 +14,7 @@ Value known(double number) { return std::isfinite(number) ? Value(number) : Valu
 
 std::vector<Value> group_names(const Figure& figure) {
   std::vector<Value> names;
-  const auto add = [&](const analysis::Group& group) {
+  const auto add = [&](const inference::Group& group) {
     for (const auto& [name, cell] : group) {
       if (std::ranges::find(names, Value(name)) == names.end()) names.emplace_back(name);
     }
@@ -26,7 +26,7 @@ std::vector<Value> group_names(const Figure& figure) {
   return names;
 }
 
-std::vector<Value> cells_of(const analysis::Group& group, const std::vector<Value>& names) {
+std::vector<Value> cells_of(const inference::Group& group, const std::vector<Value>& names) {
   std::vector<Value> cells(names.size());
   for (const auto& [name, cell] : group) {
     cells[std::ranges::find(names, Value(name)) - names.begin()] =

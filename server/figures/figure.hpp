@@ -9,8 +9,8 @@
 
 #include "common/value.hpp"
 #include "model/specimens/parts/drawing.hpp"
-#include "server/analysis/dataset.hpp"
-#include "server/analysis/summary.hpp"
+#include "server/inference/dataset.hpp"
+#include "server/inference/summary.hpp"
 
 // What a figure shows, apart from how it is drawn. Numbers are in SI units, and any text may be a user's.
 namespace firn::figures {
@@ -31,8 +31,8 @@ struct Axis {
 
 struct Point {
   double x = 0, y = 0;
-  double lower = analysis::not_available, upper = analysis::not_available;
-  double count = analysis::not_available;  // of the values in a mean
+  double lower = inference::not_available, upper = inference::not_available;
+  double count = inference::not_available;  // of the values in a mean
   std::int64_t origin = 0;                 // the study's point that it stands for, if there is just one
 };
 
@@ -43,7 +43,7 @@ struct Series {
   std::string role;  // such as "mean" or "fit"
   Style style = Style::symbols;
   int pen = 0;  // its colour and symbol, of the figure's `pens`
-  analysis::Group group;
+  inference::Group group;
   std::vector<Point> points;
   double shift = 0;  // sideways, in points, to keep bars apart
 };
@@ -59,7 +59,7 @@ struct Picture {
   /// Beneath the pens, which then only tint it: a scan's levels, from 0 for black to 1 for white.
   std::vector<float> greys;
   model::Drawing drawing;
-  analysis::Group group;
+  inference::Group group;
 };
 
 /// Holds series or a picture.

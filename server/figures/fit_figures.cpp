@@ -6,14 +6,14 @@
 
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
-#include "server/statistics/presentation.hpp"
+#include "server/answers/presentation.hpp"
 
 namespace firn::figures {
 namespace {
 
-using analysis::Estimate;
-using analysis::Group;
-using analysis::ModelFit;
+using inference::Estimate;
+using inference::Group;
+using inference::ModelFit;
 using server::Fitted;
 using Style = Series::Style;
 
@@ -40,7 +40,7 @@ Series fitted_curve(const Fitted& fitted, const Slot& slot, double from, double 
 }
 
 // Of each group, an even spread along the plot's own ordinate, which keeps the whole lower tail.
-std::vector<Point> thinned(const std::vector<analysis::PlotPoint>& all, std::int64_t origin) {
+std::vector<Point> thinned(const std::vector<inference::PlotPoint>& all, std::int64_t origin) {
   std::vector<Point> kept;
   double last = -HUGE_VAL;
   for (const auto& [value, probability] : all) {
@@ -64,7 +64,7 @@ void add_fit_legend(Figure& figure) {
 }  // namespace
 
 std::string model_text(const Fitted& fitted) {
-  const analysis::Model& model = fitted.models.front().model;
+  const inference::Model& model = fitted.models.front().model;
   const std::string text = formula(model);
   return (model.name == text ? "the model " + text : "model " + model.name + " (" + text + ")") +
          (fitted.models.size() > 1 ? fmt::format(", the best of {} by AIC", fitted.models.size()) : "");
@@ -132,7 +132,7 @@ Figure weibull_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   }
   bool scatter = false;
   for (const Slot& slot : arrange_fit(figure, fitted, request, axes, "")) {
-    const std::vector<analysis::PlotPoint> ranked = plot_points(strengths_of(rows.data, values, slot.rows));
+    const std::vector<inference::PlotPoint> ranked = plot_points(strengths_of(rows.data, values, slot.rows));
     if (ranked.empty()) continue;
     const std::vector<Point> points = thinned(ranked, rows.point_of(slot.rows));
     scatter = scatter || points.front().x < points.back().x;

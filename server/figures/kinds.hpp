@@ -3,9 +3,9 @@
 #include "firn/v1/documents.pb.h"
 #include "server/figures/arrangement.hpp"
 #include "server/figures/figure.hpp"
-#include "server/statistics/calibration.hpp"
-#include "server/statistics/fit.hpp"
-#include "server/statistics/prediction.hpp"
+#include "server/answers/calibration.hpp"
+#include "server/answers/fit.hpp"
+#include "server/answers/prediction.hpp"
 
 // Each kind of figure, as docs/figures.md describes it. Each throws std::invalid_argument for a bad request,
 // and for data that leave nothing to draw.

@@ -59,7 +59,7 @@ std::string phrase_for(const std::string& column) {
   return words;
 }
 
-std::string cell_label(const model::Column& column, const analysis::Cell& cell) {
+std::string cell_label(const model::Column& column, const inference::Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
   const auto* number = std::get_if<double>(&cell);
   constexpr double many_kilopascals = 1e7;
@@ -68,7 +68,7 @@ std::string cell_label(const model::Column& column, const analysis::Cell& cell) 
   return value_text(column, number == nullptr ? Value() : Value(*number));
 }
 
-std::string group_label(std::span<const model::Column> columns, const analysis::Group& group) {
+std::string group_label(std::span<const model::Column> columns, const inference::Group& group) {
   std::string label;
   for (const auto& [name, cell] : group) {
     const model::Column* own = declared(name);

@@ -24,9 +24,9 @@ std::string property_words(std::string property);
 std::string phrase_for(const std::string& column);
 
 /// Such as "100 mm".
-std::string cell_label(const model::Column& column, const analysis::Cell& cell);
+std::string cell_label(const model::Column& column, const inference::Cell& cell);
 /// Such as "α = 0.5, L = 100 mm".
-std::string group_label(std::span<const model::Column> columns, const analysis::Group& group);
+std::string group_label(std::span<const model::Column> columns, const inference::Group& group);
 
 /// At most `most` characters, of which the last is "…" if any were cut.
 std::string shortened(const std::string& text, std::size_t most);

@@ -22,7 +22,7 @@ namespace {
 struct Chosen {
   std::int64_t run = 0;
   std::string title;
-  analysis::Group group;
+  inference::Group group;
 };
 
 // The first realizations of an even spread of points, and the columns that put each point on a row of its

@@ -70,7 +70,7 @@ Shading::Shading(const Figure& figure)
       if (factor > 0) decades.push_back(std::abs(std::log10(factor)));
     }
     // A few extreme cells would leave all the others one colour.
-    if (!decades.empty()) reach_ = std::max({reach_, 0.05, analysis::quantile(decades, 0.99)});
+    if (!decades.empty()) reach_ = std::max({reach_, 0.05, inference::quantile(decades, 0.99)});
   }
   most_damage_ = std::max(0.05, std::ceil(most_damage_ * 20 - 1e-6) / 20);
 }

@@ -25,12 +25,12 @@ Axis parameter_axis(const Fitted& fitted, const std::string& name) {
 
 Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   const server::Observations& rows = fitted.observations;
-  const analysis::ModelFit& model = fitted.models.front();
+  const inference::ModelFit& model = fitted.models.front();
   const std::size_t index = !request.parameter().empty() ? fitted.law->index_of(request.parameter())
-                            : model.model.parameters[1] == analysis::Dependence() ? 0
+                            : model.model.parameters[1] == inference::Dependence() ? 0
                                                                                   : 1;
   const std::string& name = fitted.law->parameters[index].name;
-  const analysis::Dependence& dependence = model.model.parameters[index];
+  const inference::Dependence& dependence = model.model.parameters[index];
   Names axes = dependence.groups;
   if (dependence.scale) axes.push_back(dependence.scale->column);
   const std::string x = request.x().empty() ? longest_axis(rows.data, axes) : request.x();
@@ -50,17 +50,17 @@ Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
     std::map<double, std::size_t> row_at;
     for (const std::size_t row : slot.rows) row_at[places[row]] = row;
     for (const auto& [at, row] : row_at) {
-      const analysis::Group cells = fitted.cells_of(row);
-      const analysis::Estimate* estimate = find_estimate(model, name, cells);
+      const inference::Group cells = fitted.cells_of(row);
+      const inference::Estimate* estimate = find_estimate(model, name, cells);
       if (estimate == nullptr || !estimate->determined) {
-        gaps.points.push_back({at, analysis::not_available});
+        gaps.points.push_back({at, inference::not_available});
         continue;
       }
       const double value = parameter_value(model, name, cells),
                    factor = estimate->scale ? value / estimate->value : 1;
       // With a fitted power, the coefficient's interval is that at 1 in SI, and says nothing of other places.
-      const analysis::Interval interval = estimate->scale && estimate->scale->fitted
-                                              ? analysis::Interval()
+      const inference::Interval interval = estimate->scale && estimate->scale->fitted
+                                              ? inference::Interval()
                                               : estimate->bootstrap.value_or(estimate->interval);
       bootstrap = bootstrap || estimate->bootstrap;
       values.points.push_back({at, value, factor * interval.lower, factor * interval.upper});

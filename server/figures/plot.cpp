@@ -5,7 +5,7 @@
 #include "model/runs/results.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
-#include "server/statistics/questions.hpp"
+#include "server/answers/questions.hpp"
 #include "storage/studies.hpp"
 
 namespace firn::figures {
@@ -57,8 +57,8 @@ std::string kind_by_axes(const server::Observations& rows) {
 std::string law_for(storage::Store& store, const v1::PlotRequest& request) {
   if (request.kind() != "parameter") return request.kind();
   if (!request.law().empty()) return request.law();
-  for (const analysis::Law& law : analysis::laws()) {
-    if (std::ranges::count(law.parameters, request.parameter(), &analysis::Parameter::name) > 0)
+  for (const inference::Law& law : inference::laws()) {
+    if (std::ranges::count(law.parameters, request.parameter(), &inference::Parameter::name) > 0)
       return law.name;
   }
   std::string kind = suitable_kind(store, request);
@@ -77,7 +77,7 @@ void adopt(v1::FitRequest& request, const v1::StudyFit& fit) {
 void resolve_name(v1::FitRequest& request, std::string& model, const std::vector<v1::StudyFit>& fits) {
   for (const v1::StudyFit& fit : fits) {
     for (const std::string& text : fit.models()) {
-      if (parse_model(text, analysis::law_named(fit.law()), names_of(model::all_columns())).name != model)
+      if (parse_model(text, inference::law_named(fit.law()), names_of(model::all_columns())).name != model)
         continue;
       model = text;
       return adopt(request, fit);
@@ -124,7 +124,7 @@ Figure question_figure(storage::Store& store, const v1::PlotRequest& request) {
 
 Names study_kinds() {
   Names kinds{"curves", "result"};
-  for (const analysis::Law& law : analysis::laws()) kinds.push_back(law.name);
+  for (const inference::Law& law : inference::laws()) kinds.push_back(law.name);
   kinds.insert(kinds.end(),
                {"parameter", "prediction", "calibration", "damage", "process-zone", "envelope", "specimen"});
   return kinds;
@@ -162,9 +162,9 @@ std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request)
   const server::Observations runs = observe_runs(store, request, {"duration"}, false);
   // Impacts have no strength.
   if (std::ranges::all_of(runs.data.column("duration"),
-                          [](const analysis::Cell& cell) { return std::holds_alternative<double>(cell); }))
+                          [](const inference::Cell& cell) { return std::holds_alternative<double>(cell); }))
     return "damage";
-  if (std::ranges::none_of(runs.data.column("outcome"), [](const analysis::Cell& cell) {
+  if (std::ranges::none_of(runs.data.column("outcome"), [](const inference::Cell& cell) {
         return model::broke(std::get<std::string>(cell));
       }))
     return "curves";

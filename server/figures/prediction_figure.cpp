@@ -6,7 +6,7 @@
 
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
-#include "server/statistics/presentation.hpp"
+#include "server/answers/presentation.hpp"
 
 namespace firn::figures {
 namespace {
@@ -20,7 +20,7 @@ Series tests_of(const Predicted::Place& place) {
   constexpr std::size_t most = 1000;
   Series tests{"value", Series::Style::dots, tests_pen, place.group};
   if (place.materials.size() > 1) return tests;
-  const std::vector<analysis::Specimen>& all = place.materials[0]->predictor.specimens();
+  const std::vector<inference::Specimen>& all = place.materials[0]->predictor.specimens();
   for (const std::size_t i : spread(all.size(), most)) {
     if (!all[i].censored) tests.points.push_back({all[i].size, all[i].strength});
   }
@@ -31,8 +31,8 @@ Series tests_of(const Predicted::Place& place) {
 void add_statistic(Panel& panel, const Predicted& predicted, const Places& places, std::size_t index) {
   constexpr int steps = 24;
   const Predicted::Place& first = *places[0];
-  const std::vector<analysis::Specimen>& tested = first.materials[0]->predictor.specimens();
-  analysis::Group group = first.group;
+  const std::vector<inference::Specimen>& tested = first.materials[0]->predictor.specimens();
+  inference::Group group = first.group;
   group.emplace_back("statistic", server::statistic_text(predicted.statistics[index]));
   const int pen = static_cast<int>(index);
   Series asked{"prediction", Series::Style::symbols, pen, group},
@@ -41,7 +41,7 @@ void add_statistic(Panel& panel, const Predicted& predicted, const Places& place
       upper{"upper bound", Series::Style::dashed_line, pen, group};
   double from = tested.front().size, to = tested.back().size;
   for (const Predicted::Place* place : places) {
-    const analysis::Prediction& one = place->predictions[index];
+    const inference::Prediction& one = place->predictions[index];
     if (!one.reason.empty()) continue;
     asked.points.push_back({place->size, one.value, one.interval.lower, one.interval.upper});
     from = std::min(from, place->size);
@@ -49,7 +49,7 @@ void add_statistic(Panel& panel, const Predicted& predicted, const Places& place
   }
   for (int step = 0; step <= steps && to > from; ++step) {
     const double size = from * std::pow(to / from, 1.0 * step / steps);
-    const analysis::Prediction one = first.at_any_size(size, predicted.statistics[index]);
+    const inference::Prediction one = first.at_any_size(size, predicted.statistics[index]);
     if (!one.reason.empty()) continue;
     line.points.push_back({size, one.value});
     lower.points.push_back({size, one.interval.lower});

@@ -8,7 +8,7 @@
 #include "server/figures/html.hpp"
 #include "server/figures/plot.hpp"
 #include "server/figures/report_facts.hpp"
-#include "server/statistics/questions.hpp"
+#include "server/answers/questions.hpp"
 
 namespace firn::figures {
 namespace {
@@ -172,7 +172,7 @@ class Report {
     request.set_law(fitted.law->name);
     for (std::size_t i = 0; i < fitted.law->parameters.size(); ++i) {
       request.set_parameter(fitted.law->parameters[i].name);
-      const analysis::Dependence& dependence = fitted.models.front().model.parameters[i];
+      const inference::Dependence& dependence = fitted.models.front().model.parameters[i];
       if (!dependence.groups.empty() || dependence.scale) add_figure(request, &fitted);
     }
   }
@@ -190,7 +190,7 @@ class Report {
     for (const auto& [law, own] : fits) {
       try {
         add_fit(request_for(law), own);
-        strength_shown_ = strength_shown_ || !analysis::law_named(law).distribution;
+        strength_shown_ = strength_shown_ || !inference::law_named(law).distribution;
       } catch (const std::invalid_argument& error) {
         body_ += html::list({"no " + law + " fit: " + error.what()}, "warnings");
       }

@@ -26,11 +26,11 @@ Figure envelope_figure(storage::Store& store, const v1::PlotRequest& request) {
   const std::vector<Slot> slots = arrange(figure, rows.data, rows.columns, placement_of(request, axes));
   // The runs of one path share the mean of their normal stresses.
   std::vector<double> normal = rows.data.numbers(x);
-  const analysis::Grouping grouping = group_rows(rows.data, paths);
+  const inference::Grouping grouping = group_rows(rows.data, paths);
   for (const Slot& slot : slots) {
     std::map<std::size_t, std::vector<double>> by_path;
     for (const std::size_t row : slot.rows) by_path[grouping.of_row[row]].push_back(normal[row]);
-    for (auto& [path, values] : by_path) values = {analysis::mean(values)};
+    for (auto& [path, values] : by_path) values = {inference::mean(values)};
     for (const std::size_t row : slot.rows) normal[row] = by_path[grouping.of_row[row]][0];
   }
   add_means(figure, rows, slots, normal, request, Series::Style::joined_symbols);

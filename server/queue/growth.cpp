@@ -20,7 +20,7 @@ double strength_of_run(storage::Database& database, std::int64_t run) {
   return sweep::strength_of(results[0], results[1]);
 }
 
-std::string standing_of(const storage::AimedPoint& point, const analysis::Aim& aim) {
+std::string standing_of(const storage::AimedPoint& point, const inference::Aim& aim) {
   if (point.unfinished > 0) return "unfinished";
   if (!point.precision) return "no strength";
   return *point.precision <= aim.precision ? "reached" : "at most";
@@ -48,7 +48,7 @@ bool grow_due_points(storage::Database& database) {
       strengths.push_back(
           strength_of_run(database, find_computation(database, point->spec, seed, point->solver_version).id));
     const std::int64_t wanted = realizations_wanted(sweep::aim_of(definition).value(), strengths);
-    const double precision = analysis::precision_of(strengths);
+    const double precision = inference::precision_of(strengths);
     judge_point(database, *point, std::isfinite(precision) ? std::optional(precision) : std::nullopt,
                 sweep::seeds_of(definition, point->seed_key, point->realizations, wanted));
     grown = grown || wanted > point->realizations;
@@ -60,7 +60,7 @@ void add_precision(storage::Database& database, const storage::Study& study, std
                    v1::StudyStatus& status) {
   const std::vector<storage::AimedPoint> points = aimed_points(database, study.id);
   if (points.empty()) return;
-  const analysis::Aim aim = sweep::aim_of(definition_of(database, study.id)).value();
+  const inference::Aim aim = sweep::aim_of(definition_of(database, study.id)).value();
   status.set_aim(aim.precision);
   std::int64_t short_of_it = 0;
   for (const storage::AimedPoint& point : points) {

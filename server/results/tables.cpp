@@ -12,7 +12,7 @@
 #include "model/parameters/parameters.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/scalars_only.hpp"
-#include "server/analysis/summary.hpp"
+#include "server/inference/summary.hpp"
 #include "server/results/wire.hpp"
 
 namespace firn::server {
@@ -97,7 +97,7 @@ struct Tally {
     row.insert(row.end(),
                {static_cast<double>(values[0].empty() ? lacking[0] : std::ssize(values[0])), runs});
     for (const std::vector<double>& column : values) {
-      row.insert(row.end(), {value(analysis::mean(column)), value(analysis::sample_deviation(column))});
+      row.insert(row.end(), {value(inference::mean(column)), value(inference::sample_deviation(column))});
     }
     return row;
   }

@@ -4,11 +4,11 @@
 #include "server/results/query_units.hpp"
 #include "server/results/wire.hpp"
 #include "server/rpc/handler.hpp"
-#include "server/statistics/calibration.hpp"
-#include "server/statistics/field_estimate.hpp"
-#include "server/statistics/fit.hpp"
-#include "server/statistics/prediction.hpp"
-#include "server/statistics/trend.hpp"
+#include "server/answers/calibration.hpp"
+#include "server/answers/field_estimate.hpp"
+#include "server/answers/fit.hpp"
+#include "server/answers/prediction.hpp"
+#include "server/answers/trend.hpp"
 #include "storage/user_query.hpp"
 
 namespace firn::server {

@@ -33,16 +33,16 @@ double parse_precision(const Value& given) {
 
 }  // namespace
 
-std::optional<analysis::Aim> aim_of(const v1::Study& study) {
+std::optional<inference::Aim> aim_of(const v1::Study& study) {
   constexpr std::int64_t usual_most = 400;
   if (!study.has_aim()) return std::nullopt;
   return at_origin(study.aim().origin(), [&] {
-    analysis::Aim aim{.precision = parse_precision(rpc::from_wire(study.aim().until())),
+    inference::Aim aim{.precision = parse_precision(rpc::from_wire(study.aim().until())),
                       .most = study.has_realizations() ? study.realizations() : usual_most};
     aim.least = study.aim().has_least() ? study.aim().least() : std::min(aim.least, aim.most);
-    if (std::min(aim.least, aim.most) < analysis::Aim::fewest)
+    if (std::min(aim.least, aim.most) < inference::Aim::fewest)
       throw std::invalid_argument(
-          fmt::format("an interval needs least and most to be {} or more", analysis::Aim::fewest));
+          fmt::format("an interval needs least and most to be {} or more", inference::Aim::fewest));
     if (aim.least > aim.most)
       throw std::invalid_argument(
           fmt::format("least is {} and most only {}; raise most", aim.least, aim.most));
@@ -64,7 +64,7 @@ double strength_of(const Value& outcome, const Value& peak_stress) {
 }
 
 Reserve follow_aim(const v1::Study& definition, const Strengths& strengths, storage::NewStudy& study) {
-  const std::optional<analysis::Aim> aim = aim_of(definition);
+  const std::optional<inference::Aim> aim = aim_of(definition);
   Reserve reserve;
   for (storage::NewPoint& point : study.points) {
     if (!aim || !point.seed_key) continue;

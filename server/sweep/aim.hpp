@@ -4,14 +4,14 @@
 #include <optional>
 
 #include "firn/v1/studies.pb.h"
-#include "server/analysis/aim.hpp"
+#include "server/inference/aim.hpp"
 #include "storage/studies.hpp"
 
 // Studies whose points get realizations until their means are precise enough.
 namespace firn::sweep {
 
 /// Nothing for a study with a fixed number. Throws std::invalid_argument.
-std::optional<analysis::Aim> aim_of(const v1::Study& study);
+std::optional<inference::Aim> aim_of(const v1::Study& study);
 
 /// The seeds of the realizations after the first `had`, up to `wanted`. `key` makes a point's fields its own.
 std::vector<std::int64_t> seeds_of(const v1::Study& study, const std::string& key, std::int64_t had,

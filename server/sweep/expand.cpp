@@ -193,7 +193,7 @@ class Expander {
   const v1::Study& study_;
   const Limits& limits_;
   std::int64_t realizations_;  // the most
-  std::optional<analysis::Aim> aim_;
+  std::optional<inference::Aim> aim_;
   std::int64_t most_runs_ = 0;
   Axes axes_;
   Files files_;

@@ -60,8 +60,8 @@ Json stroke_json(const figures::Stroke& stroke) {
                                                            : Json(stroke.symbol)}};
 }
 
-Json run_of(const analysis::Group& group) {
-  const analysis::Cell* run = analysis::cell_in(group, "run");
+Json run_of(const inference::Group& group) {
+  const inference::Cell* run = inference::cell_in(group, "run");
   return run == nullptr ? Json() : Json(static_cast<std::int64_t>(std::get<double>(*run)));
 }
 

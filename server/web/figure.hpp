@@ -1,7 +1,7 @@
 #pragma once
 
 #include "server/figures/figure.hpp"
-#include "server/statistics/presentation.hpp"
+#include "server/answers/presentation.hpp"
 
 namespace firn::web {
 

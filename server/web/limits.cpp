@@ -20,7 +20,7 @@ server::Fitted fit_within_limits(Sources& sources, const StudyState& state, v1::
   }
   std::int64_t runs = 0;
   for (const Summary::Point& point : summary->points) runs += point.runs;
-  const analysis::Law& law = analysis::law_named(request.law());
+  const inference::Law& law = inference::law_named(request.law());
   // A distribution that changes with size takes ten times as long as the other laws.
   const bool large = runs * (law.distribution && !law.x.empty() ? 10 : 1) > most_resampled_runs ||
                      points > most_resampled_points;

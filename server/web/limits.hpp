@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/statistics/fit.hpp"
+#include "server/answers/fit.hpp"
 #include "server/web/views.hpp"
 
 // A page asks unbidden and cannot interrupt, so long computations are left to the commands. Each of these

@@ -33,7 +33,7 @@ figures::Figure draw(Sources& sources, const StudyState& state, v1::PlotRequest 
   if (plot.kind() == "prediction" || plot.kind() == "calibration") require_few_runs(state);
   std::shared_ptr<const server::Fitted> fitted;
   if (plot.kind() == "parameter" ||
-      std::ranges::count(analysis::laws(), plot.kind(), &analysis::Law::name) > 0) {
+      std::ranges::count(inference::laws(), plot.kind(), &inference::Law::name) > 0) {
     // A fit that may rest behind the runs would stay in this figure for good.
     StudyState now = state;
     now.version.settled = true;

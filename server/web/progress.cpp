@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "common/rpc/wire.hpp"
-#include "server/analysis/law.hpp"
+#include "common/laws/law.hpp"
 #include "server/queue/growth.hpp"
 #include "server/queue/status.hpp"
 #include "server/results/selection.hpp"
@@ -119,7 +119,7 @@ Reply study_view(Sources& sources, const Request& request) {
     json["active"].back().update(progress_json(run.progress()));
   }
   for (const v1::StudyFit& fit : offered_fits(state)) {
-    json["fits"].push_back(analysis::law_named(fit.law()).title + (fit.geometry() ? " with geometry" : ""));
+    json["fits"].push_back(inference::law_named(fit.law()).title + (fit.geometry() ? " with geometry" : ""));
   }
   json.update({{"predictions", state.definition.predictions_size()},
                {"calibrations", state.definition.calibrations_size()},

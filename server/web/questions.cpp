@@ -4,7 +4,7 @@
 #include <charconv>
 
 #include "server/figures/kinds.hpp"
-#include "server/statistics/questions.hpp"
+#include "server/answers/questions.hpp"
 #include "server/web/limits.hpp"
 #include "server/web/presenter.hpp"
 

@@ -25,9 +25,9 @@ Reply columns_view(Sources&, const Request&) {
 
 Reply kinds_view(Sources&, const Request&) {
   Json json = {{"kinds", figures::study_kinds()}};
-  for (const analysis::Law& law : analysis::laws()) {
+  for (const inference::Law& law : inference::laws()) {
     Json& about = json["laws"][law.name] = {{"is_distribution", static_cast<bool>(law.distribution)}};
-    for (const analysis::Parameter& parameter : law.parameters) about["parameters"].push_back(parameter.name);
+    for (const inference::Parameter& parameter : law.parameters) about["parameters"].push_back(parameter.name);
   }
   return json_reply(json);
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/rpc/wire.hpp"
-#include "server/analysis/summary.hpp"
+#include "server/inference/summary.hpp"
 #include "server/results/tables.hpp"
 
 namespace firn::web {
@@ -32,7 +32,7 @@ struct Layout {
 Summary::Point read_point(const v1::Row& row, const Layout& layout) {
   const auto whole = [&](int i) { return static_cast<std::int64_t>(row.cells(i).number()); };
   const auto figure = [&](int i) {
-    return row.cells(i).has_number() ? row.cells(i).number() : analysis::not_available;
+    return row.cells(i).has_number() ? row.cells(i).number() : inference::not_available;
   };
   Summary::Point point{whole(layout.point), whole(layout.count), whole(layout.runs)};
   for (const int axis : layout.axes) point.values.push_back(rpc::from_wire(row.cells(axis)));

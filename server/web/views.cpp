@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "common/bytes.hpp"
-#include "server/analysis/law.hpp"
+#include "common/laws/law.hpp"
 #include "storage/browse.hpp"
 
 namespace firn::web {
@@ -75,7 +75,7 @@ std::vector<v1::StudyFit> offered_fits(const StudyState& state) {
     fits.emplace_back().set_law(law);
     fits.back().set_geometry(geometry);
   };
-  for (const analysis::Law& law : analysis::laws()) {
+  for (const inference::Law& law : inference::laws()) {
     if (law.x.empty() || sweeps(law.x) || (law.is_of_size() && (sweeps("height") || sweeps("diameter"))))
       offer(law.name, false);
   }

@@ -4,7 +4,7 @@
 
 #include "firn/v1/studies.pb.h"
 #include "server/core.hpp"
-#include "server/statistics/presentation.hpp"
+#include "server/answers/presentation.hpp"
 #include "server/web/routes.hpp"
 #include "storage/studies.hpp"
 

@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "model/parameters/condition.hpp"
-#include "server/statistics/header.hpp"
+#include "server/answers/header.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace firn;

@@ -7,15 +7,15 @@ namespace firn::figures {
 namespace {
 
 // Two rows for each combination.
-analysis::Dataset sweep_of(int sizes, int alphas) {
-  std::vector<analysis::Cell> size, alpha, notch;
+inference::Dataset sweep_of(int sizes, int alphas) {
+  std::vector<inference::Cell> size, alpha, notch;
   for (int row = 0; row < 2 * sizes * alphas; ++row) {
     const std::div_t place = std::div(row / 2, sizes);
     size.emplace_back(0.1 * (1 + place.rem));
     alpha.emplace_back(0.05 * place.quot);
     notch.emplace_back(0.001 * (1 + row % 2));
   }
-  analysis::Dataset data;
+  inference::Dataset data;
   data.add_column("size", size);
   data.add_column("alpha", alpha);
   data.add_column("notch_half_length", notch);
@@ -25,7 +25,7 @@ analysis::Dataset sweep_of(int sizes, int alphas) {
 const Placement along_the_notch{.axes = {"size", "alpha", "notch_half_length"}, .x = "notch_half_length"};
 
 TEST(Arrangement, RowsThatDifferInAnAxisAreNeverPooled) {
-  const analysis::Dataset data = sweep_of(2, 3);
+  const inference::Dataset data = sweep_of(2, 3);
   Figure figure;
   const std::vector<Slot> slots = arrange(figure, data, model::all_columns(), along_the_notch);
   ASSERT_EQ(slots.size(), 6);

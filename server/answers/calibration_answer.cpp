@@ -1,0 +1,92 @@
+#include <fmt/core.h>
+
+#include "common/rpc/wire.hpp"
+#include "server/answers/calibration.hpp"
+#include "server/answers/presentation.hpp"
+
+namespace firn::server {
+namespace {
+
+using Found = inference::Calibration::Found;
+
+Json calibration_json(const Calibrated& calibrated) {
+  const inference::Calibration& result = calibrated.result;
+  Json json = {{"y", calibrated.y},
+               {"confidence", calibrated.confidence},
+               {"p_value", result.p_value},
+               {"notes", calibrated.notes}};
+  for (std::size_t i = 0; i < calibrated.free.size(); ++i) {
+    const Found& found = result.parameters[i];
+    json["parameters"].push_back(
+        {{"name", calibrated.free[i].name},
+         {"value", found.value},
+         {"interval", to_json(found.interval)},
+         {"determined", found.determined},
+         {"reason", found.determined ? Json() : Json(found.reason)},
+         {"unit", names_of(calibrated.sweep.column(calibrated.free[i].name).dimension).si},
+         {"swept", to_json(found.swept)},
+         {"at_edge", found.at_edge},
+         {"inseparable_from", found.inseparable_from},
+         {"correlations", result.correlations[i]}});
+  }
+  for (std::size_t i = 0; i < result.trials.size(); ++i) {
+    const auto& trial = result.trials[i];
+    json["specimens"].push_back(
+        {{"group", to_json(calibrated.specimens[i])},
+         {"n", trial.count},
+         {"measured", {{"mean", trial.measured_mean}, {"scatter", trial.measured_scatter}}},
+         {"fitted", {{"mean", trial.fitted_mean}, {"scatter", trial.fitted_scatter}}}});
+  }
+  return json;
+}
+
+v1::Table comparison_table(const Calibrated& calibrated) {
+  const model::Dimension dimension = calibrated.sweep.column(calibrated.y).dimension;
+  v1::Table table;
+  table.set_title("The measurements, and the sweep at its best fit");
+  rpc::add_columns(table, {"specimens", "n", heading("measured mean", dimension), "fitted",
+                           "measured scatter (%)", "fitted (%)"});
+  for (std::size_t i = 0; i < calibrated.specimens.size(); ++i) {
+    const auto& trial = calibrated.result.trials[i];
+    rpc::add_row(
+        table,
+        {group_text(calibrated.sweep, calibrated.specimens[i]), static_cast<double>(trial.count),
+         figure_text(trial.measured_mean, dimension), figure_text(trial.fitted_mean, dimension),
+         figure_text(100 * trial.measured_scatter, {}, 3), figure_text(100 * trial.fitted_scatter, {}, 3)});
+  }
+  table.add_notes(
+      fmt::format("the means are geometric, and the scatter is the deviation of the logarithm; p = {} for a "
+                  "misfit this large",
+                  figure_text(calibrated.result.p_value, {}, 2)));
+  return table;
+}
+
+}  // namespace
+
+v1::Answer present(const Calibrated& calibrated) {
+  v1::Answer answer;
+  answer.set_json(dump(calibration_json(calibrated)));
+  v1::Table &flat = *answer.mutable_flat(), &table = *answer.add_tables();
+  rpc::add_columns(flat, {"name", "value", "lower", "upper", "unit", "determined", "reason"});
+  table.set_title("The material that gives the measured " + calibrated.y);
+  rpc::add_columns(table, {"parameter", "value", interval_heading(calibrated.confidence), "swept", "unit"});
+  Footnotes reasons;
+  for (std::size_t i = 0; i < calibrated.free.size(); ++i) {
+    const std::string& name = calibrated.free[i].name;
+    const Found& found = calibrated.result.parameters[i];
+    const model::Dimension dimension = calibrated.sweep.column(name).dimension;
+    rpc::add_row(flat, {name, figure(found.value), figure(found.interval.lower), figure(found.interval.upper),
+                        names_of(dimension).si, found.determined, found.reason});
+    rpc::add_row(table, {name, found.determined ? figure_text(found.value, dimension, 3) : "-",
+                         found.determined ? interval_text(found.interval, dimension)
+                                          : "not determined " + reasons.mark(found.reason),
+                         interval_text(found.swept, dimension), names_of(dimension).handy});
+  }
+  reasons.add_to(table);
+  for (v1::Table* one : {&flat, &table})
+    one->mutable_notes()->Add(calibrated.notes.begin(), calibrated.notes.end());
+  *answer.add_tables() = comparison_table(calibrated);
+  return answer;
+}
+
+}  // namespace firn::server

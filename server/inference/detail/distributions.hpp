@@ -1,0 +1,28 @@
+#pragma once
+
+/// The library's whole use of Boost.Math. Without degrees of freedom every result is NaN.
+namespace firn::inference::detail {
+
+/// Half the width of the central interval that holds `confidence`, in standard errors.
+double normal_critical(double confidence);
+double t_critical(double confidence, double freedom);
+
+/// The value below which a standard normal variable lies with this probability.
+double normal_quantile(double probability);
+
+/// P(T < t) for Student's variable.
+double t_below(double t, double freedom);
+
+/// Two-sided p value of a t statistic.
+double t_test(double t, double freedom);
+
+/// Upper-tail p value of a chi-squared statistic.
+double chi_squared_test(double squares, double freedom);
+
+/// Upper-tail p value of an F statistic.
+double f_test(double f, double numerator_freedom, double denominator_freedom);
+
+/// Throws std::invalid_argument unless `confidence` can be that of an interval.
+void check_confidence(double confidence);
+
+}  // namespace firn::inference::detail

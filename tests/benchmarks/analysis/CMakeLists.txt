@@ -1,1 +1,0 @@
-firn_benchmark(analysis_benchmark SOURCES fit_benchmark.cpp PRIVATE firn_analysis benchmark::benchmark_main)

@@ -1,1 +1,0 @@
-firn_fuzzer(model_fuzzer SOURCES model_fuzzer.cpp PRIVATE firn_analysis)

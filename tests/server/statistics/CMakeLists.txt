@@ -1,1 +1,0 @@
-firn_test(statistics_test SOURCES header_test.cpp query_units_test.cpp PRIVATE firn_server_core)
