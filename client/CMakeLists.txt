@@ -14,7 +14,7 @@ firn_program(firn
           commands/trend.cpp commands/ui.cpp commands/watch.cpp commands/workers.cpp
           commands/export.cpp commands/plot.cpp commands/replay.cpp commands/report.cpp commands/scan.cpp
           commands/bridge.cpp commands/calibrate.cpp commands/predict.cpp
-  PRIVATE firn_client_core)
+  PRIVATE firn_client_core firn_laws)
 firn_plumbing(firn_client_core firn)
 add_dependencies(firn firn-server firn-worker)
 

@@ -7,7 +7,7 @@
 
 #include "client/data_source.hpp"
 #include "formats/text.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 
 namespace firn::client {
 namespace {

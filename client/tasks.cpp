@@ -1,6 +1,6 @@
 #include "client/tasks.hpp"
 
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 
 namespace firn::client {
 

@@ -1,7 +1,9 @@
 # Which directory may use which. Targets.cmake checks every link against this table, and CheckIncludes.cmake every
 # #include. A directory belongs to the longest name that it begins with.
-set(FIRN_LAYERS common common/laws common/rpc proto formats formats/study storage model model/field model/solver client server
-                worker)
+set(solver model/solver/body model/solver/material model/solver/engine model/solver/linear model/solver/observe
+           model/solver/loading)
+set(FIRN_LAYERS common common/laws common/rpc proto formats formats/study storage model model/field model/solver
+                ${solver} model/parameters model/specimens model/runs client server worker)
 
 set(FIRN_BELOW_common)
 set(FIRN_BELOW_proto)
@@ -10,10 +12,18 @@ set(FIRN_BELOW_common/rpc common proto)
 set(FIRN_BELOW_formats common)
 set(FIRN_BELOW_storage common)
 set(FIRN_BELOW_model/field)
+# Each folder of the solver may use those before it.
 set(FIRN_BELOW_model/solver)
-set(FIRN_BELOW_model common model/field model/solver)
-set(FIRN_BELOW_formats/study common common/rpc proto model)
-set(libraries common common/laws common/rpc proto formats formats/study model model/field model/solver)
+foreach(folder ${solver})
+  set(FIRN_BELOW_${folder} ${FIRN_BELOW_model/solver})
+  list(APPEND FIRN_BELOW_model/solver ${folder})
+endforeach()
+set(FIRN_BELOW_model/parameters common model/field)
+set(FIRN_BELOW_model/specimens common model/field ${solver} model/parameters)
+set(FIRN_BELOW_model/runs ${FIRN_BELOW_model/specimens} model/specimens)
+set(FIRN_BELOW_model ${FIRN_BELOW_model/runs} model/runs model/solver)
+set(FIRN_BELOW_formats/study common common/rpc proto model model/parameters model/runs)
+set(libraries common/laws common/rpc proto formats formats/study model ${FIRN_BELOW_model})
 set(FIRN_BELOW_client ${libraries})
 set(FIRN_BELOW_worker ${libraries})
 set(FIRN_BELOW_server ${libraries} storage)

@@ -4,7 +4,8 @@
 
 #include "common/machine.hpp"
 #include "common/rpc/endpoint.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
+#include "model/runs/results.hpp"
 #include "server/access/access.hpp"
 #include "server/archive/merge.hpp"
 #include "server/results/review.hpp"
@@ -18,11 +19,11 @@ constexpr int analysis_niceness = 10;
 storage::ViewColumns view_columns() {
   const std::vector<std::string> keys = names_of(model::key_columns()),
                                  parameters = names_of(model::parameter_columns());
-  storage::ViewColumns columns;
+  storage::ViewColumns columns{.curves = names_of(model::curve_columns())};
   for (const model::Column& column : model::columns_by_edition()) {
     if (std::ranges::count(keys, column.name) > 0) continue;
     const bool parameter = std::ranges::count(parameters, column.name) > 0;
-    columns.push_back(
+    columns.runs.push_back(
         {column.name, parameter, parameter ? model::find_parameter(column.name).added.earlier : Value()});
   }
   return columns;

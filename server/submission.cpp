@@ -10,10 +10,11 @@
 #include "common/machine.hpp"
 #include "formats/study/toml.hpp"
 #include "formats/text.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
+#include "server/answers/questions.hpp"
 #include "server/queue/growth.hpp"
 #include "server/results/wire.hpp"
-#include "server/answers/questions.hpp"
 #include "server/sweep/expand.hpp"
 
 namespace firn::server {

@@ -101,6 +101,9 @@ class Database {
   bool in_transaction() const;
   sqlite3* handle() const { return connection_; }
 
+  /// ViewColumns::curves, of the store that opened it.
+  std::vector<std::string> curve_order;
+
  private:
   struct Hash : std::hash<std::string_view> {
     using is_transparent = void;

@@ -13,7 +13,7 @@ namespace firn::storage {
 namespace {
 
 // Seven digits suit a plot; the peak keeps all of its own, so that it equals peak_stress.
-std::string curve_json(const Traces& curve) {
+std::string curve_json(const Traces& curve, const std::vector<std::string>& curve_order) {
   std::vector<const std::vector<double>*> columns;
   for (const auto& [name, values] : curve) {
     const std::size_t place = std::ranges::find(curve_order, name) - std::begin(curve_order);
@@ -46,8 +46,8 @@ std::string curve_json(const Traces& curve) {
   return json + "]";
 }
 
-Traces parse_curve(const std::string& json) {
-  std::vector<double> columns[std::size(curve_order)];
+Traces parse_curve(const std::string& json, const std::vector<std::string>& curve_order) {
+  std::vector<std::vector<double>> columns(curve_order.size());
   for (std::size_t at = json.find('[', 1); at != std::string::npos; at = json.find('[', at)) {
     for (std::vector<double>& column : columns) {
       if (json[at + 1] != 'n') column.push_back(std::strtod(&json[at + 1], nullptr));
@@ -106,8 +106,9 @@ std::string study_of_run(Database& database, std::int64_t run) {
 
 void save_result(Database& database, std::int64_t run, const RunResult& result) {
   write_summary(database, run, result.summary);
-  database.run("INSERT INTO artifact VALUES (?, ?, ?, ?)", run, curve_json(result.curve),
-               Blob{result.peak_damage}, Blob{result.final_damage});
+  database.run("INSERT INTO artifact VALUES (?, ?, ?, ?)", run,
+               curve_json(result.curve, database.curve_order), Blob{result.peak_damage},
+               Blob{result.final_damage});
 }
 
 void discard_result(Database& database, std::int64_t run) {
@@ -136,7 +137,8 @@ RunResult load_result(Database& database, std::int64_t run, bool with_maps) {
       "SELECT curve, iif(?, peak_damage, ''), iif(?1, final_damage, '') FROM artifact WHERE computation = ?",
       with_maps, run);
   if (!row.next()) return {};
-  return {load_summary(database, run), parse_curve(row.text(0)), row.text(1), row.text(2)};
+  return {load_summary(database, run), parse_curve(row.text(0), database.curve_order), row.text(1),
+          row.text(2)};
 }
 
 ResultReader::ResultReader(std::vector<std::string> names) : names_(std::move(names)) {

@@ -19,7 +19,7 @@ struct RunSpec {
 
 struct RunResult {
   Record summary;
-  Traces curve;                           // by the names of curve_order
+  Traces curve;                           // by the names of ViewColumns::curves
   std::string peak_damage, final_damage;  // compressed
 };
 

@@ -146,7 +146,7 @@ CREATE TABLE token (
 ) WITHOUT ROWID;
 )sql";
 
-// A row of an artifact's curve may now also hold more than strain and stress; see curve_order.
+// A row of an artifact's curve may now also hold more than strain and stress; see ViewColumns.
 constexpr const char* format_2 = "ALTER TABLE computation ADD COLUMN results TEXT";
 
 constexpr const char* format_3 = R"sql(
@@ -224,7 +224,7 @@ std::string source_of(const ViewColumn& column) {
 std::string runs_view(const ViewColumns& columns) {
   std::string sql =
       "CREATE VIEW runs AS SELECT s.name AS study, c.id AS run, m.point, m.realization, m.state";
-  for (const ViewColumn& column : columns)
+  for (const ViewColumn& column : columns.runs)
     sql += fmt::format(",\n  {} AS {}", source_of(column), column.name);
   return sql +
          "\nFROM member m JOIN study s ON s.id = m.study JOIN computation c ON c.id = m.computation\n"
@@ -236,9 +236,9 @@ SELECT s.name, s.owner, s.priority, s.axes, s.submitted_at, sum(t.runs) AS runs,
   sum(t.runs * (t.state = 'done')) AS done, sum(t.runs * (t.state = 'failed')) AS failed, s.source
 FROM study s JOIN tally t ON t.study = s.id GROUP BY s.id)sql";
 
-std::string curves_view() {
+std::string curves_view(const std::vector<std::string>& curve_order) {
   std::string sql = "CREATE VIEW curves AS SELECT a.computation AS run, j.key AS position";
-  for (std::size_t i = 0; i < std::size(curve_order); ++i)
+  for (std::size_t i = 0; i < curve_order.size(); ++i)
     sql += fmt::format(",\n  json_extract(j.value, '$[{}]') AS {}", i, curve_order[i]);
   return sql + "\nFROM artifact a, json_each(a.curve) j";
 }
@@ -286,7 +286,7 @@ void migrate(Database& database, std::span<const char* const> scripts) {
 
 void create_views(Database& database, const ViewColumns& columns) {
   const std::pair<std::string, std::string> views[] = {
-      {"runs", runs_view(columns)}, {"studies", studies_view}, {"curves", curves_view()}};
+      {"runs", runs_view(columns)}, {"studies", studies_view}, {"curves", curves_view(columns.curves)}};
   for (const auto& [name, sql] : views) {
     // Writing nothing when nothing changed lets a store on a full disk open.
     if (database.integer("SELECT 1 FROM sqlite_schema WHERE name = ? AND sql = ?", name, sql) != 0) continue;

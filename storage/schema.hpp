@@ -14,17 +14,17 @@ struct ViewColumn {
   bool parameter = false;  // or else a result
   Value earlier;           // a parameter's value in the points that were stored without it
 };
-using ViewColumns = std::vector<ViewColumn>;
+struct ViewColumns {
+  std::vector<ViewColumn> runs;
+  /// The numbers of each point of a stored curve, in order. It may grow at its end.
+  std::vector<std::string> curves;
+};
 
 /// The results that have a column of their own in `computation`. Any other is in its JSON `results`, so this
 /// list never grows.
 std::span<const std::string_view> summary_columns();
 /// Whether `computation` has a column for a result, or for something that the store records itself.
 bool has_own_column(std::string_view result);
-
-/// The numbers of each point of a stored curve, in order. It may grow at its end.
-inline constexpr std::string_view curve_order[] = {"strain",  "stress",  "displacement", "load",    "opening",
-                                                   "gauge_1", "gauge_2", "gauge_3",      "gauge_4", "time"};
 
 /// Script n turns format n into format n + 1. Released scripts never change.
 std::span<const char* const> migrations();

@@ -23,6 +23,7 @@ constexpr const char* scratch_name = "firn.db-scratch";
 
 Store::Store(const std::filesystem::path& directory, const ViewColumns& columns)
     : directory_(prepared_directory(directory)),
+      curve_order_(columns.curves),
       reach_(reach_of(directory_)),
       ownership_(directory_, reach_),
       writer_(open(Database::Access::write)) {
@@ -44,8 +45,10 @@ Store::Store(const std::filesystem::path& directory, const ViewColumns& columns)
 
 std::unique_ptr<Database> Store::open(Database::Access access) const {
   using Sharing = Database::Sharing;
-  return std::make_unique<Database>(database_file(), access,
-                                    reach_ == Reach::one_host ? Sharing::any_process : Sharing::this_process);
+  auto database = std::make_unique<Database>(
+      database_file(), access, reach_ == Reach::one_host ? Sharing::any_process : Sharing::this_process);
+  database->curve_order = curve_order_;
+  return database;
 }
 
 TemporaryDirectory Store::scratch() const {

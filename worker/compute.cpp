@@ -7,6 +7,7 @@
 
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "model/solver/engine/inertia.hpp"
 
@@ -41,8 +42,8 @@ Record settings_of(const v1::RunSpec& spec) {
 }
 
 model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
-                         const model::RunObserver& observer, model::Method method) {
-  return model::compute_run(settings_of(spec), spec.seed(), maps, threads, observer, method);
+                         const model::RunObserver& observer, model::Release release) {
+  return model::compute_run(settings_of(spec), spec.seed(), maps, threads, observer, release);
 }
 
 v1::RunResult packed(const model::RunResult& run) {
@@ -79,7 +80,7 @@ double measure_speed() {
                              .youngs_modulus = {3e6},
                              .density = {200},
                              .critical_stretch = {0.007}};
-  const model::Body body = make_body(sample);
+  const model::Solid body = make_solid(sample);
   const model::Rig nothing_held;
   const auto engine = make_engine(body, nothing_held, physical_inertia(body, sample.density).mobility,
                                   model::Precision::single_precision, 1);

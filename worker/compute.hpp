@@ -13,7 +13,8 @@ Record settings_of(const v1::RunSpec& spec);
 
 /// Makes a run's sample and breaks it. Throws what the solver or the observer throws.
 model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
-                         const model::RunObserver& observer, model::Method method = model::Method::current);
+                         const model::RunObserver& observer,
+                         model::Release release = model::Release::current);
 
 v1::RunResult packed(const model::RunResult& run);
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/rpc/wire.hpp"
+#include "model/runs/node_arrays.hpp"
 #include "worker/compute.hpp"
 
 namespace firn::worker {
@@ -27,19 +28,12 @@ void add_field(v1::Frame& frame, const std::string& name, const model::Lattice& 
   array.mutable_values()->Add(values.begin(), values.end());
 }
 
-v1::Frame material_frame(model::Sample sample, bool with_initial_damage) {
+v1::Frame material_frame(const model::Sample& sample, bool with_initial_damage) {
   v1::Frame frame;
   if (with_initial_damage)
-    add_field(frame, "initial_damage", sample.lattice, missing_bonds(make_body(sample)));
-  const std::pair<const char*, model::Property*> properties[] = {
-      {"modulus", &sample.youngs_modulus},
-      {"density", &sample.density},
-      {"critical_stretch", &sample.critical_stretch},
-      {"tensile_strength", &sample.tensile_strength}};
-  for (const auto& [name, property] : properties) {
-    property->factors.resize(sample.lattice.nodes(), 1.0F);
-    add_field(frame, name, sample.lattice, property->factors);
-  }
+    add_field(frame, "initial_damage", sample.lattice, missing_bonds(make_solid(sample)));
+  for (const model::NodeArray& array : model::node_arrays())
+    add_field(frame, array.column.name, sample.lattice, array.take(sample));
   return frame;
 }
 
@@ -87,7 +81,7 @@ void serve_task(int threads) {
         due.erase(due.begin(), due.upper_bound(step));
         send(state_frame(progress, scales, lattice));
       },
-      task.as_first_release() ? model::Method::first_release : model::Method::current);
+      task.as_first_release() ? model::Release::first : model::Release::current);
   *last.mutable_result() = packed(run);
   send(last);
 }

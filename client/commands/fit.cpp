@@ -1,6 +1,6 @@
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
-#include "client/laws.hpp"
+#include "common/laws/law.hpp"
 
 namespace firn::client {
 
@@ -17,7 +17,7 @@ void add_fit(Command firn, const Common& common) {
   Command command = firn.subcommand("fit", "Fit a law of strength, and rank hypotheses about its parameters");
   auto& arguments = command.keep<Arguments>();
   command.option("law", &arguments.law, "Against notch length, against size, or the distribution of strength")
-      .one_of(law_names())
+      .one_of(inference::law_names())
       .required();
   arguments.data.declare(command);
   command

@@ -4,9 +4,9 @@
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "client/destination.hpp"
-#include "client/laws.hpp"
 #include "client/questions.hpp"
 #include "client/submission.hpp"
+#include "common/laws/law.hpp"
 #include "common/lists.hpp"
 #include "common/rpc/wire.hpp"
 #include "firn/v1/documents.pb.h"
@@ -147,9 +147,9 @@ void declare_page(Command& command, PlotArguments& arguments, Page page = Page::
 
 void declare_chart(Command& command, PlotArguments& arguments, const std::string& kind) {
   v1::PlotRequest& request = arguments.request;
-  const auto* choice = std::ranges::find(law_choices, kind, &LawChoice::name);
-  const bool distribution = choice != std::end(law_choices) && choice->is_distribution;
-  const bool law = choice != std::end(law_choices) && !distribution;
+  const auto choice = std::ranges::find(inference::laws(), kind, &inference::Law::name);
+  const bool distribution = choice != inference::laws().end() && choice->distribution;
+  const bool law = choice != inference::laws().end() && !distribution;
   command.option("--by", &arguments.by, "A colour for each value of these").value_name("AXES");
   command.option("--x-scale", request.mutable_x_scale(), "[what suits the values]").one_of({"linear", "log"});
   if (!distribution)
@@ -193,7 +193,8 @@ void declare_chart(Command& command, PlotArguments& arguments, const std::string
   command
       .option("--parameter", request.mutable_parameter(), "Such as Kc, a0, L0 or shape [the one that varies]")
       .value_name("NAME");
-  command.option("--law", request.mutable_law(), "[the parameter's, or the study's]").one_of(law_names());
+  command.option("--law", request.mutable_law(), "[the parameter's, or the study's]")
+      .one_of(inference::law_names());
 }
 
 void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
@@ -260,7 +261,7 @@ void add_specimen(Command& any, const Common& common, PlotArguments& arguments) 
 }  // namespace
 
 void add_plot(Command firn, const Common& common) {
-  std::vector<std::pair<const char*, const char*>> kinds = {
+  std::vector<std::pair<std::string, std::string>> kinds = {
       {"curves", "Stress against strain, or a beam's load against its deflection, in panels by parameter"},
       {"result", "Any result against any axis, with error bars"},
 
@@ -269,7 +270,7 @@ void add_plot(Command firn, const Common& common) {
       {"damage", "Cracks, singly or as a gallery, with the notch, the supports and the modulus"},
       {"process-zone",
        "Damage around the notch's tip at the peak, averaged over realizations and mirror images"}};
-  for (const LawChoice& law : law_choices) kinds.emplace_back(law.name, law.figure);
+  for (const inference::Law& law : inference::laws()) kinds.emplace_back(law.name, law.figure);
   Command any = firn.subcommand(
       "plot", "Draw a figure as SVG, PNG or PDF; without a kind, the one that suits the study");
   auto& arguments = any.keep<PlotArguments>();

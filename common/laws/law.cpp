@@ -32,6 +32,12 @@ bool Law::has(Parameter::Kind kind) const {
   return std::ranges::count(parameters, kind, &Parameter::kind) > 0;
 }
 
+std::vector<std::string> law_names() {
+  std::vector<std::string> names;
+  for (const Law& law : laws()) names.push_back(law.name);
+  return names;
+}
+
 const Law& law_named(std::string_view name) {
   return laws()[position_of(name, laws(), "law", "the laws are ")];
 }

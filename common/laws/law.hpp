@@ -55,10 +55,11 @@ struct Distribution {
   Variable variable = Variable::gumbel;
 };
 
-/// The one declaration of a law: fits, models, tables, figures and the web page all follow from it. It is
-/// either a curve of the mean strength against x, or a distribution.
+/// The one declaration of a law: commands, fits, models, tables, figures and the web page all follow from it.
+/// It is either a curve of the mean strength against x, or a distribution.
 struct Law {
   std::string name, title;
+  std::string figure;    ///< What `firn plot NAME` draws.
   std::string equation;  ///< With {x} and {y} for the columns.
   std::string x;         ///< The default column; empty for a law without one.
   /// The first is the one most likely to be a constant of the material.
@@ -75,6 +76,7 @@ struct Law {
 };
 
 std::span<const Law> laws();
+std::vector<std::string> law_names();
 
 /// Throws std::invalid_argument for an unknown name.
 const Law& law_named(std::string_view name);

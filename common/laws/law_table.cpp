@@ -36,6 +36,7 @@ std::vector<Parameter> duxbury_parameters() {
 Law irwin() {
   return {.name = "irwin",
           .title = "McClintock-Irwin",
+          .figure = "Strength against notch length, with the fitted law",
           .equation = "{y} = Kc / √(π (a0 + {x}))",
           .x = "notch_half_length",
           .parameters = {{"Kc", "Fracture toughness K_c", Kind::amplitude, {}, 1, 0.5, true},
@@ -51,6 +52,7 @@ Law irwin() {
 Law duxbury() {
   return {.name = "duxbury",
           .title = "Duxbury",
+          .figure = "Strength against size, with the fitted law",
           .equation = "{y} = sigma_hat / (1 + ln({x} / L0))",
           .x = "size",
           .parameters = duxbury_parameters(),
@@ -64,6 +66,7 @@ Law duxbury() {
 Law bazant() {
   return {.name = "bazant",
           .title = "Bažant",
+          .figure = "The strength of notched specimens against size, with Bažant's law",
           .equation = "{y} = sigma0 / √(1 + {x} / D0)",
           .x = "size",
           .parameters = {stress_scale("sigma0", "Strength of small specimens σ_0"),
@@ -78,6 +81,7 @@ Law bazant() {
 Law bazant_unnotched() {
   return {.name = "bazant-unnotched",
           .title = "Bažant (unnotched)",
+          .figure = "Strength against size, with Bažant's law for specimens without a notch",
           .equation = "{y} = f_r (1 + r D_b / {x})^(1/r)",
           .x = "size",
           .parameters = {stress_scale("f_r", "Strength of large specimens f_r"),
@@ -104,6 +108,7 @@ double power_term(Values p, double x, Gradient by) {
 Law power() {
   return {.name = "power",
           .title = "Power",
+          .figure = "Strength against size, with a power law",
           .equation = "{y} = amplitude ({x} in SI)^exponent",
           .x = "size",
           .parameters = {power_of_x(), stress_scale("amplitude", "Amplitude")},
@@ -113,6 +118,7 @@ Law power() {
 Law power_with_floor() {
   return {.name = "power-floor",
           .title = "Power-and-floor",
+          .figure = "Strength against size, with a power law that levels off",
           .equation = "{y} = floor + amplitude ({x} in SI)^exponent",
           .x = "size",
           .parameters = {power_of_x(), stress_scale("amplitude", "Amplitude"), strength_floor()},
@@ -138,6 +144,7 @@ Law weibull() {
   };
   return {.name = "weibull",
           .title = "Weibull",
+          .figure = "The distribution of strength on Weibull paper",
           .equation = "P({y} < s) = 1 - exp(-(s / scale)^shape)",
           .parameters = {weibull_shape(), stress_scale("scale", "Weibull scale")},
           .distribution =
@@ -160,6 +167,7 @@ Law weibull_with_floor() {
   };
   return {.name = "weibull-floor",
           .title = "Weibull with a floor",
+          .figure = "Each size on Weibull paper, with a weakest-link law that has a least strength",
           .equation = "P({y} < s) = 1 - exp(-({x} in SI)^d ((s - floor) / scale)^shape)",
           .x = "size",
           .parameters = {weibull_shape(), stress_scale("scale", "Weibull scale"), strength_floor(),
@@ -193,6 +201,7 @@ Law duxbury_distribution() {
       {.name = "mu", .label = "Exponent μ", .starts = {1, 2, 1.5}, .may_be_held = true, .usual = 1});
   return {.name = "duxbury-distribution",
           .title = "Duxbury's distribution",
+          .figure = "Each size on Weibull paper, with Duxbury's distribution",
           .equation = "P({y} < s) = 1 - exp(-exp(d (1 + ln({x} / L0) - (sigma_hat / s)^mu)))",
           .x = "size",
           .parameters = parameters,

@@ -36,7 +36,10 @@ Traces from_wire(const v1::Curve& curve) {
   std::vector<const google::protobuf::FieldDescriptor*> fields;
   v1::Curve::GetReflection()->ListFields(curve, &fields);
   Traces traces;
+  for (const auto& [name, trace] : curve.more())
+    traces[name].assign(trace.values().begin(), trace.values().end());
   for (const auto* field : fields) {
+    if (field->is_map()) continue;
     const auto values = v1::Curve::GetReflection()->GetRepeatedFieldRef<double>(curve, field);
     std::vector<double>& trace = traces[field->name()];
     trace.reserve(values.size());
@@ -49,8 +52,11 @@ v1::Curve to_wire(const Traces& traces) {
   v1::Curve curve;
   for (const auto& [name, values] : traces) {
     const auto* field = v1::Curve::descriptor()->FindFieldByName(name);
-    if (field == nullptr) throw std::logic_error("a firn.v1.Curve has no field " + name);
-    v1::Curve::GetReflection()->GetMutableRepeatedFieldRef<double>(&curve, field).CopyFrom(values);
+    if (field == nullptr || field->is_map()) {
+      (*curve.mutable_more())[name].mutable_values()->Add(values.begin(), values.end());
+    } else {
+      v1::Curve::GetReflection()->GetMutableRepeatedFieldRef<double>(&curve, field).CopyFrom(values);
+    }
   }
   return curve;
 }

@@ -10,7 +10,7 @@
 #include "common/spelling.hpp"
 #include "formats/study/nesting.hpp"
 #include "model/parameters/custom_specimen.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 
 namespace firn::formats {
 namespace {
@@ -19,7 +19,9 @@ using Names = std::vector<std::string>;
 const Names top_keys = {"name",       "realizations", "seed", "pairing", "priority", "only",
                         "parameters", "cases",        "fit",  "predict", "calibrate"};
 
-bool is_design_heading(const std::string& key) { return std::ranges::count(model::design_headings, key) > 0; }
+bool is_design_heading(const std::string& key) {
+  return std::ranges::count(model::specimen_headings, key) > 0;
+}
 
 // Tables keep their keys sorted, but axes go in the order in which they were written.
 std::vector<std::pair<std::string, const toml::node*>> in_file_order(const toml::table& table) {
@@ -37,7 +39,7 @@ class Reader {
   v1::Study study(const toml::table& root) const {
     using Node = const toml::node&;
     Names keys = top_keys;
-    keys.insert(keys.end(), model::design_headings.begin(), model::design_headings.end());
+    keys.insert(keys.end(), model::specimen_headings.begin(), model::specimen_headings.end());
     check_keys(root, keys, "parameters go below a line [parameters]");
     v1::Study study;
     study.set_name(std::filesystem::path(file_).stem());
@@ -205,17 +207,18 @@ class Reader {
 
   // The tables of a custom specimen become the value of one parameter.
   void add_design(const toml::table& root, v1::Study& study) const {
-    std::vector<model::DesignTable> tables;
-    model::Design design;
+    std::vector<model::SpecimenTable> tables;
+    model::CustomSpecimen custom;
     v1::Setting setting;
     bool sound = true;
-    for (const std::string& heading : Names(model::design_headings.begin(), model::design_headings.end())) {
+    for (const std::string& heading :
+         Names(model::specimen_headings.begin(), model::specimen_headings.end())) {
       std::size_t number = 0;
       for (const toml::node* node : items(root.get(heading))) {
         sound &= errors_.attempt([&] {
           tables.push_back(design_table(table(*node, "[[" + heading + "]]"), {heading, ++number}));
           try {
-            design.add(tables.back());
+            custom.add(tables.back());
           } catch (const std::invalid_argument& error) {
             refuse(*node, error.what());
           }
@@ -227,11 +230,11 @@ class Reader {
     }
     if (tables.empty() && sound) return;
     setting.set_name("specimen");
-    if (sound) *setting.add_values() = rpc::to_wire(design_text(tables));
+    if (sound) *setting.add_values() = rpc::to_wire(specimen_text(tables));
     *study.add_parameters() = std::move(setting);
   }
 
-  model::DesignTable design_table(const toml::table& given, model::DesignTable table) const {
+  model::SpecimenTable design_table(const toml::table& given, model::SpecimenTable table) const {
     for (const auto& [key, node] : in_file_order(given)) {
       std::vector<Value>& values = table.entries[key];
       for (const toml::node* item : items(node)) {

@@ -9,7 +9,6 @@
 
 #include "common/spelling.hpp"
 #include "model/parameters/parameters.hpp"
-#include "model/solver/observe/curve.hpp"
 
 namespace firn::model {
 namespace {
@@ -17,9 +16,9 @@ namespace {
 constexpr std::string_view axis_letters = "xyz";
 
 // The parameters, and then the coordinates.
-std::span<const Column> design_columns() {
+std::span<const Column> specimen_columns() {
   static const std::vector<Column> columns = [] {
-    std::vector<Column> all(parameter_columns().begin(), parameter_columns().end());
+    std::vector<Column> all(declared_columns().begin(), declared_columns().end());
     for (const char letter : axis_letters) all.push_back({{letter}, Column::Kind::number, dimension::length});
     return all;
   }();
@@ -35,7 +34,7 @@ std::string plain_spelling(std::string word) {
 
 class TableReader {
  public:
-  TableReader(const DesignTable& table, std::set<std::string>& names) : table_(table), names_(names) {}
+  TableReader(const SpecimenTable& table, std::set<std::string>& names) : table_(table), names_(names) {}
 
   bool has(const std::string& key) const { return table_.entries.contains(key); }
 
@@ -91,27 +90,27 @@ class TableReader {
     return quantity(key, values(key, 1, 1, wanted)[0], dimension::length, wanted);
   }
 
-  Design::Vector vector(const std::string& key, std::size_t most, const Dimension& dimension,
-                        const char* wanted) const {
-    Design::Vector components;
+  CustomSpecimen::Vector vector(const std::string& key, std::size_t most, const Dimension& dimension,
+                                const char* wanted) const {
+    CustomSpecimen::Vector components;
     const std::vector<Value>& given = values(key, 2, most, wanted);
     for (std::size_t a = 0; a < given.size(); ++a)
       components.at(a) = quantity(key, given[a], dimension, wanted);
     return components;
   }
 
-  Design::Vector point(const std::string& key) const {
+  CustomSpecimen::Vector point(const std::string& key) const {
     return vector(key, 2, dimension::length, "two lengths, x and y, such as [\"10 mm\", \"height / 2\"]");
   }
 
-  Design::Vector direction(const std::string& key) const {
+  CustomSpecimen::Vector direction(const std::string& key) const {
     constexpr const char* wanted = "an axis, such as \"y\" or \"-x\", or a direction, such as [1, -1]";
     if (table_.entries.at(key).size() > 1) return vector(key, 3, dimension::none, wanted);
     const std::string word = plain_spelling(text(key, wanted));
     const bool is_signed = word.starts_with('-') || word.starts_with('+');
     if (word.size() != (is_signed ? 2 : 1) || axis_letters.find(word.back()) == std::string::npos)
       refuse(key, wanted);
-    Design::Vector components;
+    CustomSpecimen::Vector components;
     components.at(axis_letters.find(word.back())) =
         quantity(key, word[0] == '-' ? -1.0 : 1.0, dimension::none, wanted);
     return components;
@@ -147,7 +146,7 @@ class TableReader {
                    const char* wanted, std::set<std::string>& names) const {
     if (formula.size() > longest_expression) refuse(key, "1,000 characters at most");
     try {
-      return parse_expression(formula, design_columns(), type, fmt::format("write {}", wanted).c_str(),
+      return parse_expression(formula, specimen_columns(), type, fmt::format("write {}", wanted).c_str(),
                               names);
     } catch (const std::invalid_argument& error) {
       throw std::invalid_argument(
@@ -166,14 +165,14 @@ class TableReader {
     return formula;
   }
 
-  const DesignTable& table_;
+  const SpecimenTable& table_;
   std::set<std::string>& names_;
 };
 
-Design::Region region_of(const TableReader& table) {
-  Design::Region region{table.name("region", {"where", "held", "moved", "struck", "traction", "applied",
-                                              "on_average", "unbreakable"}),
-                        table.condition("where")};
+CustomSpecimen::Region region_of(const TableReader& table) {
+  CustomSpecimen::Region region{table.name("region", {"where", "held", "moved", "struck", "traction",
+                                                      "applied", "on_average", "unbreakable"}),
+                                table.condition("where")};
   const auto refuse = [&](const std::string& complaint) {
     throw std::invalid_argument(region.name + " " + complaint);
   };
@@ -187,8 +186,8 @@ Design::Region region_of(const TableReader& table) {
                                    "its components along x and y, such as [0, \"2 MPa\"]");
   if (table.has("applied")) {
     if (!table.has("traction")) refuse("says how a traction is applied, but has none");
-    region.applied =
-        static_cast<Design::Region::Applied>(table.choice("applied", {"rising", "constant", "sudden"}));
+    region.applied = static_cast<CustomSpecimen::Region::Applied>(
+        table.choice("applied", {"rising", "constant", "sudden"}));
   }
   region.on_average = table.flag("on_average", false);
   region.unbreakable = table.flag("unbreakable", true);
@@ -199,7 +198,7 @@ Design::Region region_of(const TableReader& table) {
   return region;
 }
 
-std::vector<DesignTable> tables_from(const std::string& text) {
+std::vector<SpecimenTable> tables_from(const std::string& text) {
   const auto refuse = [] {
     throw std::invalid_argument(
         "it is written from the study's [[holes]], [[cuts]], [[notches]], [[regions]] and [[gauges]]; give "
@@ -211,21 +210,21 @@ std::vector<DesignTable> tables_from(const std::string& text) {
   } catch (const std::exception&) {
     refuse();
   }
-  std::map<std::pair<std::string, std::size_t>, DesignTable> tables;
+  std::map<std::pair<std::string, std::size_t>, SpecimenTable> tables;
   for (const auto& [path, value] : flat) {
     std::istringstream parts(path);
     std::string heading, key;
     std::size_t number = 0;
     std::getline(parts, heading, '.');
     if (!std::getline((parts >> number).ignore(), key, '.') ||
-        std::ranges::count(design_headings, heading) == 0)
+        std::ranges::count(specimen_headings, heading) == 0)
       refuse();
-    tables.try_emplace({heading, number}, DesignTable{heading, number})
+    tables.try_emplace({heading, number}, SpecimenTable{heading, number})
         .first->second.entries[key]
         .push_back(value);
   }
   if (tables.empty()) refuse();
-  std::vector<DesignTable> in_order;
+  std::vector<SpecimenTable> in_order;
   in_order.reserve(tables.size());
   for (auto& [place, table] : tables) in_order.push_back(std::move(table));
   return in_order;
@@ -233,9 +232,9 @@ std::vector<DesignTable> tables_from(const std::string& text) {
 
 }  // namespace
 
-std::string design_text(const std::vector<DesignTable>& tables) {
+std::string specimen_text(const std::vector<SpecimenTable>& tables) {
   Record flat;
-  for (const DesignTable& table : tables) {
+  for (const SpecimenTable& table : tables) {
     for (const auto& [key, values] : table.entries) {
       const std::string path = fmt::format("{}.{}.{}", table.heading, table.number, key);
       for (std::size_t i = 0; i < values.size(); ++i)
@@ -245,7 +244,7 @@ std::string design_text(const std::vector<DesignTable>& tables) {
   return to_json(flat);
 }
 
-void Design::add(const DesignTable& given) {
+void CustomSpecimen::add(const SpecimenTable& given) {
   const TableReader table(given, names);
   if (given.heading == "holes") {
     holes.push_back({table.name("hole", {"centre", "center", "radius"}),
@@ -260,9 +259,9 @@ void Design::add(const DesignTable& given) {
       throw std::invalid_argument("there is a " + regions.back().name +
                                   " already; give this one another name");
   } else {
-    if (gauges.size() == most_gauges)
+    if (gauges.size() == gauges_allowed)
       throw std::invalid_argument(fmt::format(
-          "a specimen may have {} gauges; 'firn replay' writes every node's displacement", most_gauges));
+          "a specimen may have {} gauges; 'firn replay' writes every node's displacement", gauges_allowed));
     // Its results go by its number.
     const std::string noun = table.has("name") ? fmt::format("gauge {},", given.number) : "gauge";
     gauges.push_back({table.name(noun.c_str(), {"from", "to", "along"}),
@@ -271,41 +270,41 @@ void Design::add(const DesignTable& given) {
   }
 }
 
-bool Design::is_struck() const { return std::ranges::any_of(regions, &Region::struck); }
+bool CustomSpecimen::is_struck() const { return std::ranges::any_of(regions, &Region::struck); }
 
-bool Design::is_impact() const {
+bool CustomSpecimen::is_impact() const {
   return is_struck() || std::ranges::any_of(regions, [](const Region& region) {
            return region.has_traction(Region::Applied::sudden);
          });
 }
 
-bool Design::has_drive() const {
+bool CustomSpecimen::has_drive() const {
   return std::ranges::any_of(regions, [](const Region& region) {
     return region.moves() || region.has_traction(Region::Applied::rising);
   });
 }
 
-std::shared_ptr<const Design> design_from(const Value& text) {
+std::shared_ptr<const CustomSpecimen> custom_specimen_from(const Value& text) {
   if (is_missing(text))
     throw std::invalid_argument(
         "test = \"custom\" needs [[regions]], which say where the specimen is held and loaded");
-  thread_local std::pair<Value, std::shared_ptr<const Design>> last;
+  thread_local std::pair<Value, std::shared_ptr<const CustomSpecimen>> last;
   if (last.first == text) return last.second;
-  auto design = std::make_shared<Design>();
-  for (const DesignTable& table : tables_from(to_text(text))) design->add(table);
-  last = {text, design};
-  return design;
+  auto custom = std::make_shared<CustomSpecimen>();
+  for (const SpecimenTable& table : tables_from(to_text(text))) custom->add(table);
+  last = {text, custom};
+  return custom;
 }
 
-Value design_values(Draft& point) {
-  const auto design = design_from(point["specimen"]);
+Value specimen_values(Draft& point) {
+  const auto custom = custom_specimen_from(point["specimen"]);
   Record values;
-  for (const std::string& name : design->names) {
+  for (const std::string& name : custom->names) {
     if (name.size() == 1 && axis_letters.find(name) != std::string::npos) continue;
     // So that "y > height - horizon" means the same whatever the lattice makes of the height.
     const bool rounded =
         name == "width" || name == "height" || (name == "thickness" && point.number("dimensions") == 3);
-    values.set(name, point[rounded ? "actual_" + name : name]);
+    values.set(name, point.at(parameter_index(rounded ? "actual_" + name : name)));
     if (!values.has(name))
       throw std::invalid_argument(
           fmt::format("the specimen uses {}, which has no value here; give it one in [parameters]", name));
@@ -313,11 +312,11 @@ Value design_values(Draft& point) {
   return to_json(values);
 }
 
-DesignPoint::DesignPoint(const Value& values) : row_(design_columns().size()) {
+SpecimenFormulas::SpecimenFormulas(const Value& values) : row_(specimen_columns().size()) {
   for (const auto& [name, value] : record_from_json(to_text(values))) row_[parameter_index(name)] = value;
 }
 
-double DesignPoint::number(const Expression& formula, const std::string& owner) const {
+double SpecimenFormulas::number(const Expression& formula, const std::string& owner) const {
   const Value value = formula.evaluate([&](std::size_t column) -> const Value& { return row_[column]; });
   if (is_missing(value) || !std::isfinite(std::get<double>(value)))
     throw std::invalid_argument("a formula of " + owner +
@@ -325,7 +324,8 @@ double DesignPoint::number(const Expression& formula, const std::string& owner) 
   return canonical(std::get<double>(value));
 }
 
-std::array<double, 3> DesignPoint::vector(const Design::Vector& formulas, const std::string& owner) const {
+std::array<double, 3> SpecimenFormulas::vector(const CustomSpecimen::Vector& formulas,
+                                               const std::string& owner) const {
   std::array<double, 3> components{};
   for (std::size_t a = 0; a < components.size(); ++a) {
     if (const std::optional<Expression>& formula = formulas[a]) components[a] = number(*formula, owner);
@@ -333,7 +333,7 @@ std::array<double, 3> DesignPoint::vector(const Design::Vector& formulas, const 
   return components;
 }
 
-bool DesignPoint::holds(const Expression& condition, const std::array<double, 3>& place) {
+bool SpecimenFormulas::holds(const Expression& condition, const std::array<double, 3>& place) {
   std::ranges::copy(place, row_.end() - std::ssize(place));
   return condition.evaluate([&](std::size_t column) -> const Value& { return row_[column]; }) == Value(true);
 }

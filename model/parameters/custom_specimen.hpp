@@ -14,21 +14,23 @@
 // throws std::invalid_argument.
 namespace firn::model {
 
-inline constexpr std::array<std::string_view, 5> design_headings{"holes", "cuts", "notches", "regions",
-                                                                 "gauges"};
+inline constexpr std::array<std::string_view, 5> specimen_headings{"holes", "cuts", "notches", "regions",
+                                                                   "gauges"};
+
+inline constexpr std::size_t gauges_allowed = 4;
 
 /// One table, with a list of values for each key.
-struct DesignTable {
+struct SpecimenTable {
   std::string heading;
   std::size_t number = 1;  // among those with that heading
   std::map<std::string, std::vector<Value>> entries;
 };
 
 /// The value of the parameter `specimen`: a JSON object with keys such as "holes.1.centre.2".
-std::string design_text(const std::vector<DesignTable>& tables);
+std::string specimen_text(const std::vector<SpecimenTable>& tables);
 
 /// The tables, read. Their formulas are not yet tied to a point.
-struct Design {
+struct CustomSpecimen {
   /// A component is missing where the table says nothing of that axis.
   using Vector = std::array<std::optional<Expression>, 3>;
 
@@ -73,7 +75,7 @@ struct Design {
   std::vector<Gauge> gauges;
   std::set<std::string> names;  // that its formulas use
 
-  void add(const DesignTable& table);
+  void add(const SpecimenTable& table);
 
   bool is_struck() const;
   /// Whether waves do the loading, so that the test runs for a set time and measures no strength.
@@ -83,21 +85,21 @@ struct Design {
 };
 
 /// Reads the value of `specimen`. A sweep's points share it, so the last one is remembered.
-std::shared_ptr<const Design> design_from(const Value& text);
+std::shared_ptr<const CustomSpecimen> custom_specimen_from(const Value& text);
 
-/// The value of `specimen_values`: those of the parameters that the design uses.
-Value design_values(Draft& point);
+/// The value of `specimen_values`: those of the parameters that the custom specimen uses.
+Value specimen_values(Draft& point);
 
-/// Works out a design's formulas at one point.
-class DesignPoint {
+/// Works out a custom specimen's formulas at one point.
+class SpecimenFormulas {
  public:
   /// `values` is that of `specimen_values`.
-  explicit DesignPoint(const Value& values);
+  explicit SpecimenFormulas(const Value& values);
 
   /// Throws unless it is finite. `owner` is the table's name.
   double number(const Expression& formula, const std::string& owner) const;
   /// Zero for what is missing.
-  std::array<double, 3> vector(const Design::Vector& formulas, const std::string& owner) const;
+  std::array<double, 3> vector(const CustomSpecimen::Vector& formulas, const std::string& owner) const;
   /// `place` is in metres from the lower left corner.
   bool holds(const Expression& condition, const std::array<double, 3>& place);
 

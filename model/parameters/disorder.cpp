@@ -12,7 +12,7 @@ namespace {
 // The spreads that the study states itself, from which the others follow.
 Record stated_disorder(Draft& point) {
   Record stated;
-  for (const char* name : {"marginal", "phase_fraction", "marginal_samples"}) stated.set(name, point[name]);
+  for (const Key name : Keys{"marginal", "phase_fraction", "marginal_samples"}) stated.set(name, point[name]);
   for (const PropertyNames& names : properties) {
     if (point.given(names.alpha) || point.given(names.cv)) stated.set(names.alpha, point[names.alpha]);
     if (point.given(names.exponent)) stated.set(names.exponent, point[names.exponent]);
@@ -22,7 +22,7 @@ Record stated_disorder(Draft& point) {
 
 }  // namespace
 
-Marginals marginals_of(const Record& settings, const MapSource& maps) {
+Marginals marginals_of(Settings settings, const MapSource& maps) {
   Marginals marginals;
   if (!settings.has("marginal")) return marginals;
   field::Marginal base{.family = field::marginal_family(settings.text("marginal")),
@@ -65,7 +65,7 @@ Default usual_alpha(PropertyIndex property) {
 }
 
 Default usual_cv(PropertyIndex property) {
-  const char* alpha = properties[property].alpha;
+  const Key alpha = properties[property].alpha;
   return {fmt::format("from {}", alpha),
           [alpha](Draft& point) { return field::cv_from_alpha(point.number(alpha)); }};
 }

@@ -5,25 +5,19 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "model/runs/editions.hpp"
 #include "model/parameters/parameters.hpp"
-#include "model/runs/strength.hpp"
-#include "model/solver/body/rig.hpp"
 
 namespace firn::model {
 
-Draft::Draft(const Given& given, const MapSource& files, int edition)
-    : given_(given),
-      files_(files),
-      edition_(edition_needed(given.values) <= edition ? edition : latest_edition()),
-      values_(parameters().size()) {}
+Draft::Draft(std::span<const Parameter> table, const Given& given, const MapSource& files, int edition)
+    : table_(table), given_(given), files_(files), edition_(edition), values_(table.size()) {}
 
-const Value& Draft::operator[](std::string_view name) { return at(parameter_index(name)); }
+const Value& Draft::operator[](Key name) { return at(parameter_index(name)); }
 
 Record Draft::finish() {
   Record point;
   for (std::size_t index = 0; index < values_.size(); ++index)
-    point.set(parameters()[index].column.name, at(index));
+    point.set(table_[index].column.name, at(index));
   return point;
 }
 
@@ -38,11 +32,11 @@ const Value& Draft::at(std::size_t index) {
 }
 
 Value Draft::work_out(std::size_t index) {
-  const Parameter& parameter = parameters()[index];
+  const Parameter& parameter = table_[index];
   const std::string& name = parameter.column.name;
   if (const auto formula = given_.formulas.find(name); formula != given_.formulas.end())
     return evaluate(name, *formula->second);
-  if (given(name)) return given_.values[name];
+  if (given_.values.has(name)) return given_.values[name];
   if (parameter.added.edition > edition_) return parameter.added.earlier;
   const Default& usual = name == "test" ? parameter.usual : parameter.default_in(to_text((*this)["test"]));
   const Value value = usual.rule ? usual.rule(*this) : Value();
@@ -51,7 +45,7 @@ Value Draft::work_out(std::size_t index) {
 
 Value Draft::evaluate(const std::string& length, const Formula& formula) {
   for (const std::string& name : formula.names()) {
-    if (is_missing((*this)[name])) {
+    if (is_missing(at(parameter_index(name)))) {
       throw std::invalid_argument(fmt::format("{} = \"{}\" needs {}, which has no value here; give it one",
                                               length, formula.text(), name));
     }
@@ -63,9 +57,9 @@ Value Draft::evaluate(const std::string& length, const Formula& formula) {
 void Draft::refuse_cycle(std::size_t index) const {
   std::vector<std::string> steps;
   for (auto waiting = std::ranges::find(pending_, index); waiting != pending_.end(); ++waiting) {
-    const std::string& name = parameters()[*waiting].column.name;
-    const std::string& next = parameters()[waiting + 1 == pending_.end() ? index : waiting[1]].column.name;
-    steps.push_back(fmt::format("{} {}needs {}", name, given(name) ? "" : "by default ", next));
+    const std::string& name = table_[*waiting].column.name;
+    const std::string& next = table_[waiting + 1 == pending_.end() ? index : waiting[1]].column.name;
+    steps.push_back(fmt::format("{} {}needs {}", name, given_.values.has(name) ? "" : "by default ", next));
   }
   // Where the cycle was entered depends on the order in which a compiler evaluates arguments.
   std::rotate(steps.begin(), std::ranges::min_element(steps), steps.end());
@@ -74,7 +68,7 @@ void Draft::refuse_cycle(std::size_t index) const {
       fmt::join(steps, ", and ")));
 }
 
-double nearest_count(Draft& point, const char* length, double multiple) {
+double nearest_count(Draft& point, Key length, double multiple) {
   return multiple * std::round(canonical(point.number(length) / spacing_of(point) / multiple));
 }
 
@@ -82,14 +76,6 @@ Default if_dynamic(std::string text, std::function<double(Draft&)> rule) {
   return {std::move(text), [rule = std::move(rule)](Draft& point) {
             return point.is("loading", "dynamic") ? Value(rule(point)) : Value();
           }};
-}
-
-double usual_strain_limit(Draft& point, double gauge_length) {
-  const double stop = is_missing(point["stop_displacement"]) ? 0 : point.number("stop_displacement");
-  // A clean crack parts at six of them, but a bridge between two cracks holds for much longer.
-  constexpr double openings = 60;
-  return std::max({far_past_failure * point.number("critical_stretch"), 2 * stop / gauge_length,
-                   openings * cohesive_opening(point) / gauge_length});
 }
 
 }  // namespace firn::model

@@ -8,9 +8,9 @@
 #include <string>
 #include <vector>
 
-#include "common/value.hpp"
 #include "model/field/map.hpp"
 #include "model/parameters/formula.hpp"
+#include "model/parameters/settings.hpp"
 
 namespace firn::model {
 
@@ -23,34 +23,37 @@ struct Given {
   std::map<std::string, std::shared_ptr<const Formula>, std::less<>> formulas;
 };
 
+struct Parameter;
+
 /// A point whose values are worked out when they are first asked for, so that defaults and formulas may use
 /// each other in any order. Bad input, such as a cycle, throws std::invalid_argument. Keeps references to its
 /// arguments.
 class Draft {
  public:
-  /// A point that the study's `edition` could have had takes the values that later parameters had then.
-  Draft(const Given& given, const MapSource& files, int edition);
+  /// The parameters of editions after `edition` take the values that they had until then.
+  Draft(std::span<const Parameter> table, const Given& given, const MapSource& files, int edition);
 
   /// Missing if the point has none.
-  const Value& operator[](std::string_view name);
-  double number(std::string_view name) { return std::get<double>((*this)[name]); }
-  bool is(std::string_view name, const char* text) { return (*this)[name] == Value(std::string(text)); }
-  bool given(std::string_view name) const { return given_.values.has(name); }
+  const Value& operator[](Key name);
+  const Value& at(std::size_t index);
+  double number(Key name) { return std::get<double>((*this)[name]); }
+  bool is(Key name, const char* text) { return (*this)[name] == Value(std::string(text)); }
+  bool given(Key name) const { return given_.values.has(name); }
   const MapSource& files() const { return files_; }
 
   /// With every value.
   Record finish();
 
  private:
-  const Value& at(std::size_t index);
   Value work_out(std::size_t index);
   Value evaluate(const std::string& length, const Formula& formula);
   [[noreturn]] void refuse_cycle(std::size_t index) const;
 
+  std::span<const Parameter> table_;
   const Given& given_;
   const MapSource& files_;
   int edition_;
-  std::vector<std::optional<Value>> values_;  // in the order of parameters()
+  std::vector<std::optional<Value>> values_;  // in the order of the table
   std::vector<std::size_t> pending_;          // each waits for the next
 };
 
@@ -59,8 +62,9 @@ struct Default {
   std::string text;                   // for the reference page
   std::function<Value(Draft&)> rule;  // null for none
 };
+using Defaults = std::map<Key, Default, std::less<>>;
 
-// What the rules of several parameters and tests share. A `Point` is a Draft or a Record.
+// What the rules of several parameters and tests share. A `Point` is a Draft or Settings.
 
 inline constexpr double most_m_in_3d = 12;
 
@@ -70,15 +74,18 @@ double spacing_of(Point& point) {
 }
 
 template <class Point>
+bool softens(Point& point) {
+  return !point.is("softening", "brittle");
+}
+
+template <class Point>
 double wave_speed_of(Point& point) {
   return std::sqrt(point.number("youngs_modulus") / point.number("density"));
 }
 
 /// The multiple of `multiple` cells that is nearest to a length.
-double nearest_count(Draft& point, const char* length, double multiple);
+double nearest_count(Draft& point, Key length, double multiple);
 /// A default that only dynamic loading has.
 Default if_dynamic(std::string text, std::function<double(Draft&)> rule);
-/// Far past any failure, and past stop_displacement on this gauge length.
-double usual_strain_limit(Draft& point, double gauge_length);
 
 }  // namespace firn::model

@@ -22,7 +22,7 @@ bool Formula::resembles(const std::string& text) {
 bool Formula::names_a_parameter(const std::string& text) {
   // A shorter word is more likely a unit.
   constexpr std::size_t shortest_name = 4;
-  static const std::vector<std::string> names = names_of(parameter_columns());
+  static const std::vector<std::string> names = names_of(declared_columns());
   constexpr const char* letters = "abcdefghijklmnopqrstuvwxyz_";
   for (std::size_t end = 0, at = 0; (at = text.find_first_of(letters, end)) != std::string::npos;) {
     end = text.find_first_not_of(letters, at);
@@ -38,7 +38,7 @@ Formula::Formula(const std::string& text) : text_(text) {
     throw std::invalid_argument("a formula may have 1,000 characters; shorten it");
   try {
     const Expression parsed =
-        parse_expression(text, parameter_columns(), Expression::Type::number, advice, names_);
+        parse_expression(text, declared_columns(), Expression::Type::number, advice, names_);
     if (parsed.dimension != dimension::length && !parsed.zero)
       throw std::invalid_argument(
           fmt::format("it gives {}, not a length; {}", names_of(parsed.dimension).noun, advice));

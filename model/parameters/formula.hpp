@@ -19,7 +19,7 @@ class Formula {
   /// A step of a range.
   static Formula between(const Formula& from, const Formula& to, double share, bool logarithmic);
 
-  /// The row is of parameter_columns. Missing if a parameter that it names is.
+  /// The row is of declared_columns. Missing if a parameter that it names is.
   Value evaluate(const Expression::Row& row) const { return evaluate_(row); }
   const std::string& text() const { return text_; }
   const std::set<std::string>& names() const { return names_; }

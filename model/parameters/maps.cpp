@@ -5,11 +5,7 @@
 #include <algorithm>
 
 #include "model/field/pores.hpp"
-#include "model/runs/sample.hpp"
-#include "model/runs/strength.hpp"
 #include "model/parameters/units.hpp"
-#include "model/solver/body/load_path.hpp"
-#include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
@@ -52,15 +48,15 @@ bool loses(bool pore, const field::Map& map, const Counts& counts, const std::ve
   return lost;
 }
 
-bool averages_pores(const Record& settings) { return settings.is("map_pores", "averaged"); }
+bool averages_pores(Settings settings) { return settings.is("map_pores", "averaged"); }
 
 // Pores take from what goes by area or volume, and leave the stretch at which the solid breaks.
-bool is_diluted(const Record& settings, PropertyIndex property) {
+bool is_diluted(Settings settings, PropertyIndex property) {
   return property == tensile_strength ? softens(settings) : property != critical_stretch;
 }
 
 // Without shares if the pores are resolved.
-field::CellAverages cells_under(const Record& settings, const field::Map& map) {
+field::CellAverages cells_under(Settings settings, const field::Map& map) {
   if (averages_pores(settings)) return field::average_over_cells(map, grid_of(settings));
   return {.solid_means = field::resample(map, grid_of(settings))};
 }
@@ -77,7 +73,12 @@ field::Chords chords_of(const std::shared_ptr<const field::Map>& map) {
 
 }  // namespace
 
-bool has_maps(const Record& settings) {
+field::Grid grid_of(Settings settings) {
+  const auto count = [&](Key name) { return static_cast<int>(settings.number(name)); };
+  return {{count("columns"), count("rows"), count("layers")}, count("dimensions"), spacing_of(settings)};
+}
+
+bool has_maps(Settings settings) {
   return std::ranges::any_of(properties, [&](const PropertyNames& names) { return settings.has(names.map); });
 }
 
@@ -90,17 +91,17 @@ double solid_mean(const field::Map& map) {
   return sum / count;
 }
 
-double map_scale(const Record& settings, const PropertyNames& names, const field::Map& map) {
+double map_scale(Settings settings, const PropertyNames& names, const field::Map& map) {
   if (settings.has(names.map_unit)) return settings.number(names.map_unit) / settings.number(names.mean);
   return settings.flag(names.normalise_map) ? 1 / solid_mean(map) : 1;
 }
 
-bool follows_maps(const Record& settings, PropertyIndex property) {
+bool follows_maps(Settings settings, PropertyIndex property) {
   return settings.has(properties[property].map) ||
          (averages_pores(settings) && is_diluted(settings, property));
 }
 
-ForEachProperty<std::vector<float>> map_factors(const Record& settings, const MapSource& maps) {
+ForEachProperty<std::vector<float>> map_factors(Settings settings, const MapSource& maps) {
   ForEachProperty<std::vector<float>> factors;
   // Several maps may show the same pores, which must count once.
   std::vector<float> shares;
@@ -141,7 +142,7 @@ Default mean_of_map(PropertyIndex property, const Value& usual, const std::strin
           }};
 }
 
-std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps) {
+std::vector<MapSurvey> survey_maps(Settings settings, const MapSource& maps) {
   std::vector<MapSurvey> surveys;
   for (const PropertyNames& names : properties) {
     if (!settings.has(names.map)) continue;
@@ -154,7 +155,7 @@ std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps
         resolves
             ? chords_of(map).pore_width({1.0 * grid.counts[0], 1.0 * grid.counts[1], 1.0 * grid.counts[2]})
             : 0;
-    surveys.push_back({.parameter = names.map,
+    surveys.push_back({.parameter = std::string(names.map),
                        .pixels = map->counts,
                        .cells = grid.counts,
                        .mean = mean,
@@ -165,7 +166,7 @@ std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps
                        .loses_solid = resolves && loses(false, *map, grid.counts, cells),
                        .averages_pores = pores > 0 && !resolves,
                        .pore_width = width * grid.spacing,
-                       .blurs_pores = resolves && width < settings.number("m") * (1 - horizon_tie)});
+                       .blurs_pores = resolves && canonical(width) < settings.number("m")});
   }
   return surveys;
 }
@@ -174,9 +175,10 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
   constexpr double far_from_one = 4.0 / 3;
   std::vector<std::string> warnings;
   for (const MapSurvey& survey : surveys) {
-    const PropertyNames& names = *std::ranges::find(properties, survey.parameter, &PropertyNames::map);
+    const PropertyNames& names = *std::ranges::find_if(
+        properties, [&](const PropertyNames& one) { return one.map == survey.parameter; });
     if (survey.mean_factor > far_from_one || survey.mean_factor < 1 / far_from_one) {
-      const bool has_unit = *names.map_unit != '\0';
+      const bool has_unit = !names.map_unit.empty();
       warnings.push_back(
           fmt::format("the factors of {} have a mean far from 1, so {} is not the material's mean: {}",
                       names.map, names.mean,
@@ -206,35 +208,6 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
     }
   }
   return warnings;
-}
-
-std::vector<bool> pores_of(const Record& settings, const MapSource& maps) {
-  std::vector<bool> pores(lattice_of(settings).nodes());
-  for (const std::uint32_t node : specimen_of(settings).shape(settings).voids) pores[node] = true;
-  for (const std::vector<float>& factors : map_factors(settings, maps)) {
-    for (std::size_t node = 0; node < factors.size(); ++node) pores[node] = pores[node] || factors[node] == 0;
-  }
-  return pores;
-}
-
-std::string layout_key(const Record& point) {
-  Record layout;
-  const auto keep = [&](std::string_view name) { layout.set(name, point[name]); };
-  for (const char* name : {"test", "columns", "rows", "layers", "m", "horizon", "map_pores"}) keep(name);
-  for (const std::string& name : specimen_of(point).own_parameters()) keep(name);
-  layout.set("duration", {});
-  for (const PropertyNames& names : properties) {
-    for (const char* name : {names.map, names.normalise_map, names.map_unit}) keep(name);
-    if (point.has(names.map_unit)) keep(names.mean);
-  }
-  return to_json(layout);
-}
-
-bool maps_leave_a_load_path(const Record& settings, const MapSource& maps) {
-  const std::vector<bool> pores = pores_of(settings, maps);
-  if (std::ranges::count(pores, true) == 0) return true;
-  const Specimen& specimen = specimen_of(settings);
-  return has_load_path(lattice_of(settings), pores, specimen.shape(settings).notches, specimen.rig(settings));
 }
 
 }  // namespace firn::model

@@ -10,19 +10,21 @@
 // What a run makes of its measured maps.
 namespace firn::model {
 
-bool has_maps(const Record& settings);
+field::Grid grid_of(Settings settings);
+
+bool has_maps(Settings settings);
 
 /// Over the pixels that are no pores.
 double solid_mean(const field::Map& map);
 
 /// What turns a map's values into factors: 1, unless the study normalises it or gives it a unit.
-double map_scale(const Record& settings, const PropertyNames& names, const field::Map& map);
+double map_scale(Settings settings, const PropertyNames& names, const field::Map& map);
 
 /// Whether the property has a map, or the averaged pores of another one dilute it.
-bool follows_maps(const Record& settings, PropertyIndex property);
+bool follows_maps(Settings settings, PropertyIndex property);
 
 /// Each property's factors from the maps, for each node; none if it follows no map.
-ForEachProperty<std::vector<float>> map_factors(const Record& settings, const MapSource& maps);
+ForEachProperty<std::vector<float>> map_factors(Settings settings, const MapSource& maps);
 
 /// "averaged" if the lattice cannot resolve a map's typical pores or struts, and else "resolved".
 Value usual_map_pores(Draft& point);
@@ -41,18 +43,9 @@ struct MapSurvey {
   double pore_width = 0;     // in metres, if they are resolved
   bool blurs_pores = false;  // the horizon is larger
 };
-std::vector<MapSurvey> survey_maps(const Record& settings, const MapSource& maps);
+std::vector<MapSurvey> survey_maps(Settings settings, const MapSource& maps);
 
 /// As warnings.hpp describes them.
 std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys);
-
-/// For each node, whether it is cut away, or any map makes it a pore.
-std::vector<bool> pores_of(const Record& settings, const MapSource& maps);
-
-/// The same for two resolved points whose shapes, fixtures and maps lie alike on their lattices.
-std::string layout_key(const Record& point);
-
-/// Whether the maps and the notch leave solid that joins the test's fixtures.
-bool maps_leave_a_load_path(const Record& settings, const MapSource& maps);
 
 }  // namespace firn::model

@@ -6,8 +6,6 @@
 #include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
 #include "model/parameters/snow.hpp"
-#include "model/runs/strength.hpp"
-#include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
@@ -29,28 +27,27 @@ bool solid(Point& point) {
 }
 
 constexpr Scope always;
-constexpr Scope in_3d{solid<const Record>, "dimensions = 3"};
-constexpr Scope in_2d{[](const Record& p) { return !solid(p); }, "dimensions = 2"};
-constexpr Scope notched{[](const Record& p) { return p.number("notch_half_length") > 0; },
-                        "a notch_half_length"};
-constexpr Scope notched_beam{[](const Record& p) { return p.number("notch_depth") > 0; }, "a notch_depth"};
-constexpr Scope dynamic{[](const Record& p) { return p.is("loading", "dynamic"); }, "loading = \"dynamic\""};
+constexpr Scope in_3d{[](Settings p) { return solid(p); }, "dimensions = 3"};
+constexpr Scope in_2d{[](Settings p) { return !solid(p); }, "dimensions = 2"};
+constexpr Scope notched{[](Settings p) { return p.number("notch_half_length") > 0; }, "a notch_half_length"};
+constexpr Scope notched_beam{[](Settings p) { return p.number("notch_depth") > 0; }, "a notch_depth"};
+constexpr Scope dynamic{[](Settings p) { return p.is("loading", "dynamic"); }, "loading = \"dynamic\""};
 constexpr Scope disordered{has_field, "disorder, such as alpha > 0"};
-constexpr Scope disordered_3d{[](const Record& p) { return has_field(p) && solid(p); },
+constexpr Scope disordered_3d{[](Settings p) { return has_field(p) && solid(p); },
                               "disorder and dimensions = 3"};
-constexpr Scope two_phase{[](const Record& p) { return has_field(p) && p.is("marginal", "two-phase"); },
+constexpr Scope two_phase{[](Settings p) { return has_field(p) && p.is("marginal", "two-phase"); },
                           "disorder and marginal = \"two-phase\""};
-constexpr Scope empirical{[](const Record& p) { return p.is("marginal", "empirical"); },
+constexpr Scope empirical{[](Settings p) { return p.is("marginal", "empirical"); },
                           "marginal = \"empirical\""};
-constexpr Scope matern{[](const Record& p) { return has_field(p) && p.is("correlation", "matern"); },
+constexpr Scope matern{[](Settings p) { return has_field(p) && p.is("correlation", "matern"); },
                        "disorder and correlation = \"matern\""};
-constexpr Scope randomized{[](const Record& p) { return has_field(p) && p.is("generator", "randomization"); },
+constexpr Scope randomized{[](Settings p) { return has_field(p) && p.is("generator", "randomization"); },
                            "disorder and generator = \"randomization\""};
-constexpr Scope random_density{[](const Record& p) { return p.number("density_alpha") > 0; },
+constexpr Scope random_density{[](Settings p) { return p.number("density_alpha") > 0; },
                                "a random density, such as density_alpha > 0"};
 
 template <PropertyIndex Property>
-bool has_map(const Record& point) {
+bool has_map(Settings point) {
   return point.has(properties[Property].map);
 }
 constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"},
@@ -58,13 +55,13 @@ constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"},
     stretch_mapped{has_map<critical_stretch>, "a critical_stretch_map"},
     strength_mapped{has_map<tensile_strength>, "a tensile_strength_map"};
 constexpr Scope mapped{has_maps, "a map"};
-constexpr Scope softening{softens<const Record>, "softening"};
+constexpr Scope softening{[](Settings p) { return softens(p); }, "softening"};
 
 // They mean nothing until a specimen's formula uses them.
 constexpr std::array spare_names{"hole_radius", "length_1", "length_2", "angle_1", "factor_1", "factor_2"};
 template <std::size_t Index>
-constexpr Scope in_design{
-    [](const Record& p) { return design_from(p["specimen"])->names.contains(spare_names[Index]); },
+constexpr Scope in_formula{
+    [](Settings p) { return custom_specimen_from(p["specimen"])->names.contains(spare_names[Index]); },
     "a formula of the specimen that uses it"};
 // Long steps would blur the waves that decide a violent test, and added mass would slow them.
 Value usual_stepping(Draft& p) {
@@ -75,7 +72,7 @@ Value usual_stepping(Draft& p) {
   return std::string(by_waves ? "conservative" : "fast");
 }
 
-constexpr Scope impact{[](const Record& p) { return design_from(p["specimen"])->is_impact(); },
+constexpr Scope impact{[](Settings p) { return custom_specimen_from(p["specimen"])->is_impact(); },
                        "a struck region or a sudden traction"};
 
 Default preset(const Value& value, const Dimension& dimension = dimension::none) {
@@ -86,16 +83,16 @@ Default preset(const Value& value, const Dimension& dimension = dimension::none)
 
 Default choice(const char* word) { return preset(std::string(word)); }
 
-Default same_as(const char* other) {
-  return {other, [other](Draft& p) { return p[other]; }};
+Default same_as(Key other) {
+  return {std::string(other), [other](Draft& p) { return p[other]; }};
 }
 
 // The length of so many cells.
-Default length_of(const char* count) {
+Default length_of(Key count) {
   return {"", [count](Draft& p) { return p.number(count) * spacing_of(p); }};
 }
 
-Default on_lattice(const char* length) {
+Default on_lattice(Key length) {
   return {"", [length](Draft& p) { return nearest_count(p, length, 1) * spacing_of(p); }};
 }
 
@@ -112,73 +109,68 @@ Value thickness_of_block(Draft& p) {
   return side(p);
 }
 
-std::vector<std::string> test_names() {
-  std::vector<std::string> names;
-  for (const Specimen* specimen : specimens()) names.push_back(specimen->name());
-  return names;
-}
-
 }  // namespace
 
-bool has_field(const Record& point) {
+bool has_field(Settings point) {
   return std::ranges::any_of(properties,
                              [&](const PropertyNames& names) { return point.number_or(names.alpha, 0) > 0; });
 }
 
-std::vector<Parameter> declared_parameters() {
+const std::vector<Parameter>& declared_parameters() {
   using enum Column::Kind;
   using enum Parameter::Use;
   namespace d = dimension;
-  const Default none{"none"}, by_test;
+  // The rules of horizon, fracture_energy, critical_stretch and onset_stretch are in runs/strength.cpp.
+  static const Default none{"none"}, by_test;
   // Each row: {name, kind, dimension, help, choices, {words, symbol}}, default, range, use, scope, {edition,
   // earlier value}.
   // clang-format off
-  return {
+  static const std::vector<Parameter> table{
     // Geometry
-    {{"test", text, d::none, "What is done to the sample.", test_names()},
+    {{"test", text, d::none, "What is done to the sample."},
      {"tension, or custom in a study that describes a specimen", [](Draft& p) { return Value(p.given("specimen") ? "custom" : "tension"); }}, {}, shapes_sample, always, {1, std::string("tension")}},
     {{"dimensions", integer, d::none, "2 is plane stress."}, preset(2.0), {2, 3}, shapes_sample, always},
     {{"size", number, d::length, "The side of a square or a cube, the height of a beam or a layer, or the diameter of a disc. It stands in for those that are missing.", {}, {"Size", "L"}},
-     {"100 mm", [](Draft& p) { return p["width"] == p["height"] ? p["width"] : Value(); }}, positive, derives_others, always},
-    {{"width", number, d::length, "Along x: across a tensile load, or the length of a beam."}, {"size", side}, positive, in_seed, always},
+     {"100 mm", [](Draft& p) { return p["width"] == p["height"] ? p["width"] : Value(); }}, positive, shapes_specimen, always},
+    {{"width", number, d::length, "Along x: across a tensile load, or the length of a beam."}, {"size", side}, positive, in_seed | shapes_specimen, always},
     {{"height", number, d::length, "Along y: along a tensile load, grips included, or the depth of a beam."},
-     {"size", side}, positive, in_seed, always},
+     {"size", side}, positive, in_seed | shapes_specimen, always},
     {{"thickness", number, d::length, "Along z. In 2D it only turns stress into force."},
-     if_solid({"size, in 3D", thickness_of_block}), positive, in_seed | only_if_solid, always},
+     if_solid({"size, in 3D", thickness_of_block}), positive, in_seed | only_if_solid | shapes_specimen, always},
     {{"notch_half_length", number, d::length, "The a of fracture mechanics: half a centre notch, or the whole depth of an edge notch.", {}, {"Notch half-length", "a"}},
-     preset(0.0, d::length), not_negative, shapes_sample, always},
+     preset(0.0, d::length), not_negative, shapes_sample | shapes_specimen, always},
     {{"notch_position", text, d::none, "At mid-height; an edge notch opens on the left side.", {"centre", "edge"}},
      choice("centre"), {}, shapes_sample, notched},
     {{"notch_angle", number, d::angle, "Anticlockwise from the x axis."},
      preset(0.0, d::angle), {-right_angle, right_angle}, shapes_sample, notched},
-    {{"span", number, d::length, "Between a beam's supports.", {}, {"Span", "S"}}, by_test, positive, in_seed, always, {1}},
-    {{"load_span", number, d::length, "Between its two load points."}, by_test, positive, in_seed, always, {1}},
+    {{"span", number, d::length, "Between a beam's supports.", {}, {"Span", "S"}}, by_test, positive, in_seed | shapes_specimen, always, {1}},
+    {{"load_span", number, d::length, "Between its two load points."}, by_test, positive, in_seed | shapes_specimen, always, {1}},
     {{"notch_depth", number, d::length, "Of a beam's notch, up from the bottom face.", {}, {"Notch depth", "a"}},
-     preset(0.0, d::length), not_negative, shapes_sample, always, {1}},
+     preset(0.0, d::length), not_negative, shapes_sample | shapes_specimen, always, {1}},
     {{"notch_offset", number, d::length, "Of that notch, to the right of mid-span."},
-     preset(0.0, d::length), any_sign, in_seed, notched_beam, {1}},
-    {{"diameter", number, d::length, "Of a disc.", {}, {"Diameter", "D"}}, by_test, positive, derives_others, always, {4}},
-    {{"jaw_width", number, d::length, "Of the strips of a disc's rim that are pressed."}, by_test, positive, in_spec, always, {4}},
+     preset(0.0, d::length), any_sign, in_seed | shapes_specimen, notched_beam, {1}},
+    {{"diameter", number, d::length, "Of a disc.", {}, {"Diameter", "D"}}, by_test, positive, shapes_specimen, always, {4}},
+    {{"jaw_width", number, d::length, "Of the strips of a disc's rim that are pressed."}, by_test, positive, in_spec | shapes_specimen, always, {4}},
     {{"specimen", text, d::none, "The study's [[holes]], [[cuts]], [[notches]], [[regions]] and [[gauges]], as one JSON object."},
-     none, {}, in_spec | holds_design, always, {4}},
-    {{spare_names[0], number, d::length, "For the specimen's formulas, so that a sweep can vary its shape or its loads.", {}, {"Hole radius", "r"}},
-     none, not_negative, in_seed, in_design<0>, {4}},
-    {{spare_names[1], number, d::length, "Another such."}, none, any_sign, in_seed, in_design<1>, {4}},
-    {{spare_names[2], number, d::length, "Another such."}, none, any_sign, in_seed, in_design<2>, {4}},
-    {{spare_names[3], number, d::angle, "Another such."}, none, any_sign, in_seed, in_design<3>, {4}},
-    {{spare_names[4], number, d::none, "Another such. A formula can give it any unit, as in \"factor_1 * 1 MPa\"."}, none, any_sign, in_seed, in_design<4>, {4}},
-    {{spare_names[5], number, d::none, "Another such."}, none, any_sign, in_seed, in_design<5>, {4}},
+     none, {}, in_spec | holds_specimen, always, {4}},
+    {{"hole_radius", number, d::length, "For the specimen's formulas, so that a sweep can vary its shape or its loads.", {}, {"Hole radius", "r"}},
+     none, not_negative, in_seed | shapes_specimen, in_formula<0>, {4}},
+    {{"length_1", number, d::length, "Another such."}, none, any_sign, in_seed | shapes_specimen, in_formula<1>, {4}},
+    {{"length_2", number, d::length, "Another such."}, none, any_sign, in_seed | shapes_specimen, in_formula<2>, {4}},
+    {{"angle_1", number, d::angle, "Another such."}, none, any_sign, in_seed, in_formula<3>, {4}},
+    {{"factor_1", number, d::none, "Another such. A formula can give it any unit, as in \"factor_1 * 1 MPa\"."}, none, any_sign, in_seed, in_formula<4>, {4}},
+    {{"factor_2", number, d::none, "Another such."}, none, any_sign, in_seed, in_formula<5>, {4}},
 
     // Material
     {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, mean_of_map(modulus, snow::youngs_modulus, quantity_text(snow::youngs_modulus, d::stress)), positive, in_spec, always},
     {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, mean_of_map(density, snow::density, quantity_text(snow::density, d::density)), positive, in_spec, always},
     {{"fracture_energy", number, d::energy_per_area, "G. Give this or critical_stretch.", {}, {"Fracture energy", "G"}},
-     {quantity_text(snow::fracture_energy, d::energy_per_area), usual_fracture_energy}, positive, derives_others, always},
+     {quantity_text(snow::fracture_energy, d::energy_per_area)}, positive, derives_others, always},
     {{"critical_stretch", number, d::none, "The mean stretch at which a brittle bond breaks. A softening bond takes the same energy."},
-     {"from fracture_energy", usual_critical_stretch}, {1e-7, 1}, in_spec, always},
+     {"from fracture_energy"}, {1e-7, 1}, in_spec, always},
     {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, 
-     {quantity_text(snow::horizon, d::length) + ", or from the tensile_strength of brittle bonds", usual_horizon}, positive, in_spec, always},
-    {{"softening", text, d::none, "How a bond loses its strength: at once, or along one of these curves.", softening_names()},
+     {quantity_text(snow::horizon, d::length) + ", or from the tensile_strength of brittle bonds"}, positive, in_spec, always},
+    {{"softening", text, d::none, "How a bond loses its strength: at once, or along one of these curves."},
      choice("brittle"), {}, in_spec, always, {3, std::string("brittle")}},
     {{"tensile_strength", number, d::stress, "What a plain bar carries. Softening needs it. With brittle bonds it sets the horizon, or else the fracture energy.", {}, {"Tensile strength", "ft"}},
      mean_of_map(tensile_strength, {}, "none"), positive, in_spec, always, {3}},
@@ -244,13 +236,13 @@ std::vector<Parameter> declared_parameters() {
     {{"density_map_unit", number, d::density, "The same for the density."}, none, positive, in_spec | names_unit, density_mapped, {2}},
     {{"tensile_strength_map_unit", number, d::stress, "The same for the strength."}, none, positive, in_spec | names_unit, strength_mapped, {3}},
     {{"map_pores", text, d::none, "Resolved, a cell is a pore if most of it is, and solid otherwise. Averaged, its share of solid scales its modulus, density and strength.", {"resolved", "averaged"}},
-     {"resolved, but averaged if a map's typical pores or struts are thinner than a cell", usual_map_pores}, {}, in_spec, mapped, {6, std::string("resolved")}},
+     {"resolved, but averaged if a map's typical pores or struts are thinner than a cell", usual_map_pores}, {}, in_spec | follows_size, mapped, {6, std::string("resolved")}},
 
     // Loading
     {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength.", {"dynamic", "quasi-static"}},
      choice("dynamic"), {}, in_spec, always},
-    {{"velocity", number, d::velocity, "Of the part that the machine moves, such as the top grip.", {}, {"Velocity", "v"}}, by_test, positive, in_spec, dynamic},
-    {{"ramp_time", number, d::time, "The time in which that velocity is reached."}, by_test, not_negative, in_spec, dynamic},
+    {{"velocity", number, d::velocity, "Of the part that the machine moves, such as the top grip.", {}, {"Velocity", "v"}}, by_test, positive, in_spec | follows_size, dynamic},
+    {{"ramp_time", number, d::time, "The time in which that velocity is reached."}, by_test, not_negative, in_spec | follows_size, dynamic},
     {{"grips", text, d::none, "Clamped grips also stop sideways motion, and tend to break the corners first.", {"sliding", "clamped"}},
      choice("sliding"), {}, in_spec, always},
     {{"platens", text, d::none, "Rough platens also stop sideways motion.", {"sliding", "rough"}},
@@ -263,9 +255,9 @@ std::vector<Parameter> declared_parameters() {
     {{"unbreakable_grips", flag, d::none, "Bonds to the nodes of grips, platens or plates never break."},
      {"whether tensile_strength is given", [](Draft& p) { return Value(!is_missing(p["tensile_strength"])); }}, {}, in_spec, always},
     {{"stop_displacement", number, d::length, "Load to this displacement, instead of stopping at failure."},
-     none, positive, in_spec, always},
+     none, positive, in_spec | follows_size, always},
     {{"max_strain", number, d::none, "Give up at this strain."},
-     {"10 critical_stretch, or beyond stop_displacement and the opening of a softening crack"}, {Range::positive, 1e3}, in_spec, always},
+     {"10 critical_stretch, or beyond stop_displacement and the opening of a softening crack"}, {Range::positive, 1e3}, in_spec | follows_size, always},
     {{"max_steps", integer, d::none, "Give up after this many steps."}, preset(1e8), {1, 1e12}, in_spec, always},
 
     // Numerics
@@ -277,7 +269,7 @@ std::vector<Parameter> declared_parameters() {
      preset(false), {}, in_spec, always},
     {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double, and so does a very large softening sample in quasi-static loading.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"stepping", text, d::none, "Fast steps are nearly as long as the sample allows. Conservative ones are provably stable, and take two to five times as long in dynamic loading.", {"fast", "conservative"}},
-     {"fast, but conservative in an impact, or if velocity is over 0.1 critical_stretch √(E/ρ)", usual_stepping}, {}, in_spec, always, {5, std::string("conservative")}},
+     {"fast, but conservative in an impact, or if velocity is over 0.1 critical_stretch √(E/ρ)", usual_stepping}, {}, in_spec | follows_size, always, {5, std::string("conservative")}},
     {{"generator", text, d::none, "With randomization, a realization is the same continuous field at every m.",
       {"circulant", "randomization"}}, choice("circulant"), {}, in_spec, disordered},
     {{"modes", integer, d::none, "The number of random waves."}, preset(1000.0), {1, 1e6}, in_spec, randomized},
@@ -301,15 +293,16 @@ std::vector<Parameter> declared_parameters() {
     {{"actual_notch_offset", number, d::length, "The notch offset that it has."},
      on_lattice("notch_offset"), {}, in_spec | read_only, notched_beam, {1}},
     {{"specimen_values", text, d::none, "The parameters that the specimen's formulas use, as one JSON object."},
-     {"", design_values}, {}, in_spec | read_only, always, {4}},
+     {"", specimen_values}, {}, in_spec | read_only, always, {4}},
     {{"first_notch", number, d::length, "The length of the specimen's first notch, or zero without one."},
      by_test, {}, in_spec | read_only, always, {4}},
 
     // What the lattice makes of the material
     {{"onset_stretch", number, d::none, "The mean stretch at which a bond begins to soften."},
-     {"", usual_onset_stretch}, {}, in_spec | read_only, softening, {3}},
+     {}, {}, in_spec | read_only, softening, {3}},
   };
   // clang-format on
+  return table;
 }
 
 }  // namespace firn::model

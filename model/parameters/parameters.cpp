@@ -4,12 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <stdexcept>
 #include <unordered_map>
 
 #include "model/parameters/custom_specimen.hpp"
-#include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
@@ -64,19 +62,6 @@ Value parse_number(const Parameter& parameter, const Value& given) {
   return value;
 }
 
-void add_tests(Parameter& parameter) {
-  const std::string& name = parameter.column.name;
-  const auto owns = [&](const Specimen* specimen) {
-    return std::ranges::count(specimen->own_parameters(), name) > 0;
-  };
-  const bool of_all = std::ranges::none_of(specimens(), owns);
-  for (const Specimen* specimen : specimens()) {
-    if (!of_all && !owns(specimen)) continue;
-    const std::map<std::string, Default> defaults = specimen->defaults();
-    parameter.in_tests[specimen->name()] = defaults.contains(name) ? defaults.at(name) : parameter.usual;
-  }
-}
-
 }  // namespace
 
 const Default& Parameter::default_in(const std::string& test) const {
@@ -85,69 +70,38 @@ const Default& Parameter::default_in(const std::string& test) const {
   return found == in_tests.end() ? none : found->second;
 }
 
-bool Parameter::matters_at(const Record& point) const {
+bool Parameter::matters_at(Settings point) const {
   return in_tests.contains(point.text("test")) && (scope.holds == nullptr || scope.holds(point));
 }
 
 std::string Parameter::needs() const {
-  if (in_tests.size() == specimens().size()) return scope.needs;
+  if (in_every_test) return scope.needs;
   std::vector<std::string> tests;
   for (const auto& [test, its_default] : in_tests) tests.push_back(test);
   return fmt::format("test = \"{}\"{}{}", fmt::join(tests, "\" or \""),
                      scope.holds == nullptr ? "" : ", and ", scope.needs);
 }
 
-std::string Parameter::default_text() const {
-  std::set<std::string> texts;
-  std::map<std::string, std::set<std::string>> families;  // that have each text of their own
-  for (const auto& [test, its_default] : in_tests) {
-    texts.insert(its_default.text.empty() ? usual.text : its_default.text);
-    if (!its_default.text.empty() && its_default.text != usual.text)
-      families[its_default.text].insert(specimen_named(test).family());
-  }
-  if (texts.size() == 1) return *texts.begin();
-  std::set<std::string> by_family;
-  for (const auto& [text, names] : families)
-    by_family.insert(fmt::format("in {}: {}", fmt::join(names, ", "), text));
-  return fmt::format("{}{}{}", usual.text, usual.text.empty() ? "" : "; ", fmt::join(by_family, "; "));
-}
-
-std::span<const Parameter> parameters() {
-  static const std::vector<Parameter> all = [] {
-    std::vector<Parameter> table = declared_parameters();
-    std::ranges::for_each(table, add_tests);
-    return table;
-  }();
+std::vector<Column> columns_of(std::span<const Parameter> table) {
+  std::vector<Column> all;
+  for (const Parameter& parameter : table)
+    all.emplace_back(parameter.column).edition = parameter.added.edition;
   return all;
 }
 
-std::span<const Column> parameter_columns() {
-  static const std::vector<Column> columns = [] {
-    std::vector<Column> all;
-    for (const Parameter& parameter : parameters())
-      all.emplace_back(parameter.column).edition = parameter.added.edition;
-    return all;
-  }();
+std::span<const Column> declared_columns() {
+  static const std::vector<Column> columns = columns_of(declared_parameters());
   return columns;
 }
 
 std::size_t parameter_index(std::string_view name) {
   static const std::unordered_map<std::string_view, std::size_t> indices = [] {
     std::unordered_map<std::string_view, std::size_t> all;
-    for (const Column& column : parameter_columns()) all.emplace(column.name, all.size());
+    for (const Column& column : declared_columns()) all.emplace(column.name, all.size());
     return all;
   }();
   const auto found = indices.find(name);
-  return found != indices.end() ? found->second : column_index(parameter_columns(), name);
-}
-
-const Parameter& find_parameter(std::string_view name) { return parameters()[parameter_index(name)]; }
-
-const Parameter* file_parameter(std::string_view name) {
-  const auto found = std::ranges::find_if(parameters(), [&](const Parameter& parameter) {
-    return parameter.column.kind == Kind::file && parameter.column.name == name;
-  });
-  return found == parameters().end() ? nullptr : &*found;
+  return found != indices.end() ? found->second : column_index(declared_columns(), name);
 }
 
 bool is_formula(const Parameter& parameter, const Value& given) {
@@ -164,7 +118,7 @@ std::string range_text(const Parameter& parameter) {
   const Column& column = parameter.column;
   if (column.kind == Kind::flag) return "true or false";
   if (column.kind == Kind::file) return "a file's path";
-  if ((parameter.use & Parameter::holds_design) != 0) return "written by Firn";
+  if ((parameter.use & Parameter::holds_specimen) != 0) return "written by Firn";
   if (column.kind == Kind::text) return fmt::format("\"{}\"", fmt::join(column.choices, "\" or \""));
   const auto [least, most] = parameter.range;
   const bool open = least == Parameter::Range::positive;
@@ -183,8 +137,8 @@ Value parse_value(const Parameter& parameter, const Value& given) {
   if ((parameter.use & Parameter::names_unit) != 0 && !to_text(given).empty() && parse_unit(to_text(given)))
     return parse_number(parameter, "1 " + to_text(given));
   if (parameter.column.numeric()) return parse_number(parameter, given);
-  if ((parameter.use & Parameter::holds_design) != 0) {
-    design_from(given);
+  if ((parameter.use & Parameter::holds_specimen) != 0) {
+    custom_specimen_from(given);
     return given;
   }
   if (kind == Kind::text) return parse_choice(parameter, to_text(given));

@@ -18,10 +18,12 @@ struct Parameter {
     in_spec = 1,  // workers read it, and it is part of a run's identity
     in_seed = 2,  // it is geometry or disorder, so its points get fields of their own
     read_only = 4,
-    only_if_solid = 8,   // in 2D it goes into neither spec nor seed
-    lists_samples = 16,  // its file is a column of values, and no map
-    names_unit = 32,     // "MPa" stands for "1 MPa"
-    holds_design = 64,   // see design.hpp
+    only_if_solid = 8,      // in 2D it goes into neither spec nor seed
+    lists_samples = 16,     // its file is a column of values, and no map
+    names_unit = 32,        // "MPa" stands for "1 MPa"
+    holds_specimen = 64,    // see custom_specimen.hpp
+    shapes_specimen = 128,  // it is a length that similar specimens have in proportion to their size
+    follows_size = 256,     // its default does, so an exported table seems to sweep it
   };
   struct Range {
     static constexpr double positive = 1e-300, huge = 1e15;
@@ -31,7 +33,7 @@ struct Parameter {
   };
   /// When it matters, in the tests that have it.
   struct Scope {
-    bool (*holds)(const Record& point) = nullptr;  // null for always
+    bool (*holds)(Settings point) = nullptr;  // null for always
     const char* needs = "";
   };
   /// For a parameter that came after the first release; see editions.hpp.
@@ -47,26 +49,23 @@ struct Parameter {
   Scope scope;
   Added added;
 
-  /// Its default in each test that has it, from the tests' own files.
+  /// Its default in each test that has it. Only those of runs/catalogue.hpp have these.
   std::map<std::string, Default> in_tests;
+  bool in_every_test = true;
 
   const Default& default_in(const std::string& test) const;
-  bool matters_at(const Record& point) const;
+  bool matters_at(Settings point) const;
   /// What it needs in order to matter, such as "dimensions = 3"; empty if nothing.
   std::string needs() const;
-  std::string default_text() const;
 };
 
-/// As parameter_table.cpp declares them, without what the tests add.
-std::vector<Parameter> declared_parameters();
-
-std::span<const Parameter> parameters();
-std::span<const Column> parameter_columns();
-/// Each throws std::invalid_argument, which names the nearest parameter.
+/// As parameter_table.cpp declares them, without what the tests and the solver add.
+const std::vector<Parameter>& declared_parameters();
+std::span<const Column> declared_columns();
+std::vector<Column> columns_of(std::span<const Parameter> table);
+/// Throws std::invalid_argument, which names the nearest parameter.
 std::size_t parameter_index(std::string_view name);
-const Parameter& find_parameter(std::string_view name);
-/// Null unless there is such a parameter, and it names a file.
-const Parameter* file_parameter(std::string_view name);
+inline const Parameter& declared(Key key) { return declared_parameters()[parameter_index(key)]; }
 
 /// A value as a study gives it, checked and in SI. Throws std::invalid_argument.
 Value parse_value(const Parameter& parameter, const Value& given);
@@ -78,6 +77,6 @@ double range_step(double from, double to, double share, bool logarithmic);
 std::string range_text(const Parameter& parameter);
 
 /// Whether a resolved point has a random field.
-bool has_field(const Record& point);
+bool has_field(Settings point);
 
 }  // namespace firn::model

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/runs/catalogue.hpp"
+
 namespace firn::model {
 
 int latest_edition() {

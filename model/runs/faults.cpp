@@ -5,9 +5,8 @@
 
 #include "model/parameters/maps.hpp"
 #include "model/runs/results.hpp"
-#include "model/runs/scalars_only.hpp"
 #include "model/runs/sample.hpp"
-#include "model/runs/unevenness.hpp"
+#include "model/runs/scalars_only.hpp"
 #include "model/solver/body/load_path.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -17,14 +16,14 @@ namespace {
 constexpr const char* fault_opening = "the result cannot be trusted, because in an earlier Firn ";
 
 // The mean of the modulus's factors, pores included.
-double even_share(const Record& settings, const MapSource& maps) {
+double even_share(Settings settings, const MapSource& maps) {
   const double bonds = 1 - settings.number("bond_deletion");
   if (!settings.has("modulus_map")) return bonds;
   const std::vector<float> factors = map_factors(settings, maps)[modulus];
   return bonds * std::accumulate(factors.begin(), factors.end(), 0.0) / static_cast<double>(factors.size());
 }
 
-bool is_mirrored_since(const Record& settings) {
+bool is_mirrored_since(Settings settings) {
   if (settings.number_or("notch_angle", 0) >= 0) return false;
   return std::ranges::any_of(specimen_of(settings).shape(settings).notches, [](const Cut& notch) {
     return notch.nodes_on_line == Cut::Face::lower && notch.meets_a_node();
@@ -37,30 +36,29 @@ bool is_of_this_revision(const Record& summary) {
   return summary.number_or("solver_revision", 0) >= solver_revision;
 }
 
-FaultFinder::FaultFinder(Record settings, MapSource maps)
-    : settings_(std::move(settings)), maps_(std::move(maps)) {
+FaultFinder::FaultFinder(Record spec, MapSource maps) : record_(std::move(spec)), maps_(std::move(maps)) {
   // From here on, the weakest of a sample's bonds asked the static solve for forces that underflow.
   constexpr double underflowing_disorder = 4;
-  const Unevenness material = unevenness_of(settings_, maps_);
-  care_ = care_for(material);
-  const bool single = settings_.is("precision", "single");
-  if (material.pores && std::ranges::count(pores_of(settings_, maps_), true) > 0) {
+  const Unevenness material = unevenness_of(settings(), maps_);
+  safeguards_ = safeguards_for(material);
+  const bool single = settings().is("precision", "single");
+  if (material.pores && std::ranges::count(pores_of(settings(), maps_), true) > 0) {
     fault_of_all_ = "bonds could cross pores";
-  } else if (is_mirrored_since(settings_)) {
+  } else if (is_mirrored_since(settings())) {
     fault_of_all_ = "an edge notch that slopes down was not the mirror image of one that slopes up";
   } else if (single &&
-             (care_.double_precision ||
-              (is_quasi_static() && settings_.number("critical_stretch_alpha") >= underflowing_disorder))) {
+             (safeguards_.double_precision ||
+              (is_quasi_static() && settings().number("critical_stretch_alpha") >= underflowing_disorder))) {
     fault_of_all_ = "single precision was used for a contrast that it cannot resolve";
-  } else if (care_.reserves) {
-    least_modulus_ = least_firm_modulus(even_share(settings_, maps_) * settings_.number("youngs_modulus"),
-                                        settings_.number("critical_stretch"), material.sparse);
+  } else if (safeguards_.residual_strength) {
+    least_modulus_ = least_firm_modulus(even_share(settings(), maps_) * settings().number("youngs_modulus"),
+                                        settings().number("critical_stretch"), material.sparse);
   }
 }
 
 bool FaultFinder::has_load_path(std::uint64_t seed) const {
-  const Body body = make_body(make_sample(settings_, seed, maps_));
-  return !load_path(body, specimen_of(settings_).rig(settings_), body.bond_bits).empty();
+  const Solid body = make_solid(make_sample(settings(), seed, maps_));
+  return !load_path(body, specimen_of(settings()).rig(settings()), body.bond_bits).empty();
 }
 
 // A true recovery, which only an uneven material has, does not swing as far into compression.
@@ -75,14 +73,14 @@ bool FaultFinder::peaked_by_vibration(const Traces& curve) const {
   if (fall == peak) return false;
   // The wave of a grip that sets off can halve the load of a sample that has hardly cracked.
   if (!is_quasi_static()) return *std::min_element(fall, peak) < -*peak / 4;
-  return !care_.reserves || *std::min_element(fall, stress.end()) < -*peak / 2;
+  return !safeguards_.residual_strength || *std::min_element(fall, stress.end()) < -*peak / 2;
 }
 
 bool FaultFinder::is_cracked_through(const std::vector<float>& damage) const {
   // When a plain material's load has halved, its crack has crossed more of the section than this.
   constexpr double least_crossed = 0.5;
-  const Lattice lattice = lattice_of(settings_);
-  const Shape shape = specimen_of(settings_).shape(settings_);
+  const Lattice lattice = lattice_of(settings());
+  const Shape shape = specimen_of(settings()).shape(settings());
   const int across = 1 - shape.stress_axis, width = across == 0 ? lattice.columns : lattice.rows;
   std::vector<bool> crossed(static_cast<std::size_t>(width) * lattice.layers);
   for (std::size_t node = 0; node < damage.size(); ++node) {
@@ -98,21 +96,21 @@ bool FaultFinder::is_cracked_through(const std::vector<float>& damage) const {
 std::string FaultFinder::fault_of(const StoredResult& result) const {
   const Record& summary = result.summary;
   if (is_of_this_revision(summary)) return "";
-  if (summary.number_or("steps", 0) > settings_.number("max_steps"))
+  if (summary.number_or("steps", 0) > settings().number("max_steps"))
     return "the static solve ran on past max_steps";
   if (!fault_of_all_.empty()) return fault_of_all_;
-  if (care_.reserves && summary.number_or("modulus", 0) < least_modulus_) {
+  if (safeguards_.residual_strength && summary.number_or("modulus", 0) < least_modulus_) {
     if (is_quasi_static()) return "quasi-static loading took a sample this soft to be rigid";
-    if (is_sparse(settings_) && !has_load_path(result.seed))
+    if (is_sparse(settings()) && !has_load_path(result.seed))
       return "a sample without a load path got a modulus";
   }
-  const bool may_have_vibrated = settings_.has("stop_displacement");
-  const bool may_have_reserves = care_.reserves && broke(summary["outcome"]);
-  if (has_only_scalars(summary) && (may_have_vibrated || may_have_reserves))
+  const bool may_have_vibrated = settings().has("stop_displacement");
+  const bool may_carry_more = safeguards_.residual_strength && broke(summary["outcome"]);
+  if (has_only_scalars(summary) && (may_have_vibrated || may_carry_more))
     return "such runs could be wrong in a way that only their curve and damage show, which this one lacks";
   if (may_have_vibrated && peaked_by_vibration(result.curve()))
     return "the vibration after failure was taken for a load";
-  if (may_have_reserves && !is_cracked_through(result.final_damage()))
+  if (may_carry_more && !is_cracked_through(result.final_damage()))
     return "a sample counted as broken once its load had halved, though most of it could carry more";
   return "";
 }

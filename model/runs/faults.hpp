@@ -27,20 +27,22 @@ struct StoredResult {
 /// Judges the runs that have these settings.
 class FaultFinder {
  public:
-  FaultFinder(Record settings, MapSource maps);
+  FaultFinder(Record spec, MapSource maps);
 
   /// Why the result is wrong, in words that follow "because in an earlier Firn". Empty for a sound one.
   std::string fault_of(const StoredResult& result) const;
 
  private:
-  bool is_quasi_static() const { return settings_.is("loading", "quasi-static"); }
+  bool is_quasi_static() const { return settings().is("loading", "quasi-static"); }
   bool has_load_path(std::uint64_t seed) const;
   bool peaked_by_vibration(const Traces& curve) const;
   bool is_cracked_through(const std::vector<float>& damage) const;
 
-  Record settings_;
+  Settings settings() const { return record_; }
+
+  Record record_;
   MapSource maps_;
-  Care care_;
+  Safeguards safeguards_;
   std::string fault_of_all_;
   double least_modulus_ = 0;
 };

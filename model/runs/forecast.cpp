@@ -5,8 +5,8 @@
 #include <numbers>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/sample.hpp"
 #include "model/runs/strength.hpp"
-#include "model/runs/unevenness.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -31,7 +31,7 @@ constexpr double preload_steps_a_horizon = 60;
 // The dynamic step of a uniform material, in the time that a wave needs for a horizon.
 constexpr double plain_time_step = 0.29;
 // Fast stepping lengthens that by a factor, and leaves only a power of what the stiffest node takes from it.
-constexpr double haste_in_2d = 2, haste_in_3d = 2.4, weighted_shortening_power = 0.45;
+constexpr double lengthening_in_2d = 2, lengthening_in_3d = 2.4, weighted_shortening_power = 0.45;
 // What it leaves of a quasi-static run's steps, and what it adds to the set-up.
 constexpr double fast_quasi_static_share = 0.4, fast_cracking_share = 0.8, fast_set_up_in_steps = 40;
 
@@ -45,22 +45,22 @@ constexpr double line_ends_in_nodes = 8, run_in_updates = 1e6;
 // An uneven sample is pulled on until it has parted. These are typical factors on its steps.
 constexpr double parting_dynamically = 2, parting_quasi_statically = 4;
 
-double bonds_a_node(const Record& settings) { return neighbours_of(settings) / 2; }
+double bonds_a_node(Settings settings) { return neighbours_of(settings) / 2; }
 
-bool stretch_varies(const Record& settings) {
+bool stretch_varies(Settings settings) {
   return settings.number_or("critical_stretch_alpha", 0) > 0 || settings.has("critical_stretch_map") ||
          !specimen_of(settings).shape(settings).unbreakable.empty();
 }
 
-bool is_static(const Record& settings) { return softens(settings) && settings.is("loading", "quasi-static"); }
+bool is_static(Settings settings) { return softens(settings) && settings.is("loading", "quasi-static"); }
 
-bool is_hastened(const Record& settings) { return settings.is("stepping", "fast") && !is_static(settings); }
+bool has_long_steps(Settings settings) { return settings.is("stepping", "fast") && !is_static(settings); }
 
-bool in_double(const Record& settings, const Care& care) {
-  return settings.is("precision", "double") || care.double_precision;
+bool in_double(Settings settings, const Safeguards& safeguards) {
+  return settings.is("precision", "double") || safeguards.double_precision;
 }
 
-double padded_columns(const Record& settings) { return std::ceil(settings.number("columns") / 16) * 16; }
+double padded_columns(Settings settings) { return std::ceil(settings.number("columns") / 16) * 16; }
 
 // How far the material's extremes lie from its mean.
 struct Contrast {
@@ -68,7 +68,7 @@ struct Contrast {
   ForEachProperty<double> alpha{};
 };
 
-Contrast contrast_of(const Record& settings, const Marginals& marginals, const MapSource& maps) {
+Contrast contrast_of(Settings settings, const Marginals& marginals, const MapSource& maps) {
   // About the largest of a sample's Gaussian values.
   constexpr double gumbel_shift = 0.55;
   const double extreme =
@@ -108,7 +108,7 @@ Contrast contrast_of(const Record& settings, const Marginals& marginals, const M
   return contrast;
 }
 
-Resistance resistance_of(const Record& settings, const Contrast& contrast) {
+Resistance resistance_of(Settings settings, const Contrast& contrast) {
   constexpr double least_scale = 0.1, most_scale = 4;  // of λ/δ, beyond which it matters no further
   const double horizon = settings.number("horizon");
   const double scale =
@@ -138,11 +138,11 @@ Resistance resistance_of(const Record& settings, const Contrast& contrast) {
   return material;
 }
 
-double forecast_steps(const Record& settings, const Contrast& contrast, const Expectation& expected,
-                      const Care& care) {
+double forecast_steps(Settings settings, const Contrast& contrast, const Expectation& expected,
+                      const Safeguards& safeguards) {
   const Loading loading = loading_of(settings);
   const double horizon = settings.number("horizon");
-  const bool fast = is_hastened(settings);
+  const bool fast = has_long_steps(settings);
   if (is_static(settings))
     return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
   if (loading.mode == Loading::Mode::quasi_static) {
@@ -154,15 +154,15 @@ double forecast_steps(const Record& settings, const Contrast& contrast, const Ex
     const double steps =
         base_steps + steps_a_horizon * expected.settlings * horizons +
         disorder_steps * std::pow(disorder, disorder_power) * std::min(1.0, std::sqrt(horizons / roomy));
-    const bool mostly_cracks = care.reserves || expected.toil > 2;
+    const bool mostly_cracks = safeguards.residual_strength || expected.step_multiplier > 2;
     return steps * (!fast ? 1 : mostly_cracks ? fast_cracking_share : fast_quasi_static_share);
   }
   const double wave_speed = wave_speed_of(settings);
-  const double haste = !allows_long_steps(care, settings.flag("crack_closure")) ? 1
-                       : settings.number("dimensions") == 3                     ? haste_in_3d
-                                                                                : haste_in_2d;
-  const double shortening =
-      fast ? std::pow(contrast.step_shortening, weighted_shortening_power) / haste : contrast.step_shortening;
+  const double lengthening = !allows_long_steps(safeguards, settings.flag("crack_closure")) ? 1
+                             : settings.number("dimensions") == 3 ? lengthening_in_3d
+                                                                  : lengthening_in_2d;
+  const double shortening = fast ? std::pow(contrast.step_shortening, weighted_shortening_power) / lengthening
+                                 : contrast.step_shortening;
   const double time_step = plain_time_step * horizon / wave_speed / shortening;
   if (loading.duration > 0) return loading.duration / time_step;
   const bool to_failure = loading.stop_displacement == 0;
@@ -176,15 +176,15 @@ double forecast_steps(const Record& settings, const Contrast& contrast, const Ex
 
 }  // namespace
 
-double solver_memory(const Record& settings, const Care& care, double softened_share) {
+double solver_memory(Settings settings, const Safeguards& safeguards, double softened_share) {
   const double dimensions = settings.number("dimensions");
-  const double real = in_double(settings, care) ? 8 : 4;
+  const double real = in_double(settings, safeguards) ? 8 : 4;
   const double lines = settings.number("rows") * settings.number("layers");
   const double bits = std::ceil(bonds_a_node(settings) / 64 + 0.05) * 8;
   const double with_halos = padded_columns(settings) + 2 * 16 * std::ceil(settings.number("m"));
-  const double solver_vectors = (is_static(settings)                                           ? 8
-                                 : settings.is("loading", "dynamic") && !is_hastened(settings) ? 0
-                                                                                               : 4) *
+  const double solver_vectors = (is_static(settings)                                              ? 8
+                                 : settings.is("loading", "dynamic") && !has_long_steps(settings) ? 0
+                                                                                                  : 4) *
                                 dimensions * real;
   // Three more fields, the levels of damage and their changes, the coarse grids, and the soft zone, whose
   // blocks are about half full.
@@ -193,28 +193,28 @@ double solver_memory(const Record& settings, const Care& care, double softened_s
                          : 48 + (is_static(settings) ? 2.5 * bonds_a_node(settings) : 0) +
                                std::min(1.0, 2 * softened_share) * bonds_a_node(settings) * (real + 0.5);
   const double coarse_grids =
-      is_hastened(settings) && !settings.is("loading", "dynamic") ? bonds_a_node(settings) / 4 : 0;
+      has_long_steps(settings) && !settings.is("loading", "dynamic") ? bonds_a_node(settings) / 4 : 0;
   // The sample's three fields, the body, the damage ledger and the two maps that come out.
   // An uneven one also has its bonds as they stand, and the search for a load path.
   const double unpacked =
-      12 + (10 + bits) + 16 + 8 + (care.reserves ? bits + 6 : 0) + softening + coarse_grids;
+      12 + (10 + bits) + 16 + 8 + (safeguards.residual_strength ? bits + 6 : 0) + softening + coarse_grids;
   constexpr double overhead = 4e6;
   return overhead + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
                              padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
 }
 
-Forecast forecast(const Record& settings, const MapSource& maps) {
+Forecast forecast(Settings settings, const MapSource& maps) {
   const Marginals marginals = marginals_of(settings, maps);
   const Contrast contrast = contrast_of(settings, marginals, maps);
   const Expectation expected = specimen_of(settings).forecast(settings, resistance_of(settings, contrast));
-  Care care = care_for(unevenness_of(settings, maps));
-  care.double_precision =
-      care.double_precision ||
+  Safeguards safeguards = safeguards_for(unevenness_of(settings, maps));
+  safeguards.double_precision =
+      safeguards.double_precision ||
       (is_static(settings) && outgrows_single_precision(lattice_of(settings), settings.number("m"),
                                                         expected.gauge_length / spacing_of(settings)));
   Forecast forecast{
-      .memory = static_cast<std::int64_t>(solver_memory(settings, care, expected.softened_share)),
-      .care = care};
+      .memory = static_cast<std::int64_t>(solver_memory(settings, safeguards, expected.softened_share)),
+      .safeguards = safeguards};
   if (const auto field = field_of(settings, marginals)) {
     field::check(*field);
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
@@ -226,22 +226,22 @@ Forecast forecast(const Record& settings, const MapSource& maps) {
       expected.preloaded
           ? base_steps + preload_steps_a_horizon * expected.settling_length / settings.number("horizon")
           : 0;
-  forecast.steps =
-      std::min(expected.toil * forecast_steps(settings, contrast, expected, care) + preload_steps,
-               settings.number("max_steps"));
+  forecast.steps = std::min(
+      expected.step_multiplier * forecast_steps(settings, contrast, expected, safeguards) + preload_steps,
+      settings.number("max_steps"));
 
   // Past this, most bonds near a crack take the kernel's exact form.
   constexpr double large_stretch = 0.02;
-  double cost = in_double(settings, care) ? double_cost : 1;
+  double cost = in_double(settings, safeguards) ? double_cost : 1;
   if (softens(settings))
     cost *= 1 + soft_bond_cost * expected.softened_share + (is_static(settings) ? static_cost : 0);
-  if (care.reserves && !softens(settings) && !settings.has("duration") &&
+  if (safeguards.residual_strength && !softens(settings) && !settings.has("duration") &&
       forecast.steps < settings.number("max_steps"))
     cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
   if (settings.number("dimensions") == 3) cost *= solid_cost;
   if (stretch_varies(settings)) cost *= varying_stretch_cost;
   if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;
-  const double set_up = set_up_in_steps + (is_hastened(settings) ? fast_set_up_in_steps : 0);
+  const double set_up = set_up_in_steps + (has_long_steps(settings) ? fast_set_up_in_steps : 0);
   forecast.work = run_in_updates + (forecast.steps + set_up) * cost * bonds_a_node(settings) *
                                        (padded_columns(settings) + line_ends_in_nodes) *
                                        settings.number("rows") * settings.number("layers");

@@ -15,13 +15,13 @@ struct Forecast {
   double peak_stress = 0;  // Pa, roughly
   double peak_strain = 0;
   double fixture_failures = 0;  // see Expectation
-  Care care;
+  Safeguards safeguards;
 };
 
 /// Also throws whatever making the sample would, without making it.
-Forecast forecast(const Record& settings, const MapSource& maps);
+Forecast forecast(Settings settings, const MapSource& maps);
 
 /// The memory of the solver alone, which is safe to ask for a lattice of any size.
-double solver_memory(const Record& settings, const Care& care = {}, double softened_share = 0);
+double solver_memory(Settings settings, const Safeguards& safeguards = {}, double softened_share = 0);
 
 }  // namespace firn::model

@@ -9,10 +9,10 @@
 
 #include "common/activity.hpp"
 #include "common/error.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "model/runs/point.hpp"
 #include "model/runs/sample.hpp"
-#include "model/solver/loading/compliance.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -23,15 +23,17 @@ namespace {
 constexpr double cells_a_horizon = 3, cells_a_notch = 6, fewest_cells_a_notch = 3, cells_across = 80,
                  most_nodes = 60'000;
 
-constexpr const char* given_columns[] = {
+constexpr Key given_columns[] = {
     "test",           "size",        "width",    "height",        "diameter",      "notch_half_length",
     "notch_position", "notch_angle", "span",     "load_span",     "notch_depth",   "notch_offset",
     "jaw_width",      "grips",       "platens",  "normal_stress", "loading_angle", "specimen",
     "hole_radius",    "length_1",    "length_2", "angle_1",       "factor_1",      "factor_2"};
 // The lattice's own lengths replace those that were asked for.
-constexpr const char* rounded_columns[] = {"width", "height", "span", "load_span", "notch_offset"};
+constexpr Key rounded_columns[] = {"width", "height", "span", "load_span", "notch_offset"};
 // A custom specimen's formulas may use the horizon, and must keep their values when that changes.
-constexpr const char* frozen_columns[] = {"specimen_values", "first_notch"};
+constexpr Key frozen_columns[] = {"specimen_values", "first_notch"};
+
+std::string actual(Key length) { return "actual_" + std::string(length); }
 
 [[noreturn]] void refuse_factor(const std::string& cause) {
   throw std::invalid_argument(
@@ -40,13 +42,13 @@ constexpr const char* frozen_columns[] = {"specimen_values", "first_notch"};
 
 Record point_of(const Record& proportions, double spacing) {
   Given given{proportions};
-  for (const char* name : frozen_columns) given.values.set(name, {});
+  for (const Key name : frozen_columns) given.values.set(name, {});
   given.values.set("horizon", cells_a_horizon * spacing);
   given.values.set("m", cells_a_horizon);
   given.values.set("critical_stretch", 0.01);
   given.values.set("loading", "quasi-static");
   Record point = resolve_point(given, {}, latest_edition());
-  for (const char* name : frozen_columns) {
+  for (const Key name : frozen_columns) {
     if (proportions.has(name)) point.set(name, proportions[name]);
   }
   check_point(given, point);
@@ -65,6 +67,26 @@ Record nominal_point(const Record& proportions) {
 }
 
 Record settings_at(const Record& point) { return with_earlier_values(values_for(point, Parameter::in_spec)); }
+
+struct ElasticState {
+  double compliance = 0;  // the drive in cells, over the nominal stress in units of the mean modulus
+  std::vector<double> displacements;
+};
+
+// Its notches' faces may pass through each other. Throws std::runtime_error without a single state of rest.
+ElasticState elastic_state(const Sample& sample, const Rig& rig) {
+  constexpr double drive = 1e-7;
+  const Solid body = make_solid(sample);
+  std::vector<float> mobility = lightest_inertia(body).mobility;
+  even_out_masses(rig, mobility);
+  const auto engine = make_engine(body, rig, mobility, Precision::double_precision, 1);
+  const auto proceed = [] { return true; };
+  if (solve_elastically(*engine, body, rig, {drive, Solver::multigrid}, proceed).end !=
+      SolveReport::End::converged)
+    require_sound(solve_elastically(*engine, body, rig, {drive, Solver::thorough}, proceed));
+  const double stress = body.stress(present_load(*engine, rig), rig.section);
+  return {drive * sample.youngs_modulus.mean / stress, engine->displacements()};
+}
 
 // The lattice's own modulus over the nominal one, from a plain square.
 double lattice_modulus() {
@@ -164,7 +186,7 @@ class Notched {
 const std::vector<std::string>& geometry_columns() {
   static const std::vector<std::string> all = [] {
     std::vector<std::string> names(std::begin(given_columns), std::end(given_columns));
-    for (const std::string name : rounded_columns) names.push_back("actual_" + name);
+    for (const Key name : rounded_columns) names.push_back(actual(name));
     names.insert(names.end(), std::begin(frozen_columns), std::end(frozen_columns));
     return names;
   }();
@@ -173,8 +195,8 @@ const std::vector<std::string>& geometry_columns() {
 
 Record proportions_of_specimen(const Record& columns) {
   const Specimen& specimen = specimen_of(columns);
-  const std::vector<std::string> own = specimen.own_parameters();
-  const auto is_own = [&](const std::string& name) { return std::ranges::count(own, name) > 0; };
+  const std::vector<Key> own = specimen.own_parameters();
+  const auto is_own = [&](std::string_view name) { return std::ranges::count(own, name) > 0; };
   Record known{{"test", columns["test"]}};
   for (const std::string& name : geometry_columns()) {
     // A beam's overhang changes nothing, and a laboratory's "width" is usually its thickness.
@@ -182,8 +204,8 @@ Record proportions_of_specimen(const Record& columns) {
         (is_own(name) || (name == "width" && !is_own("span")) || name == "height"))
       known.set(name, columns[name]);
   }
-  for (const std::string name : rounded_columns) {
-    if (known.has(name) && columns.has("actual_" + name)) known.set(name, columns["actual_" + name]);
+  for (const Key name : rounded_columns) {
+    if (known.has(name) && columns.has(actual(name))) known.set(name, columns[actual(name)]);
   }
   if (!known.has("height"))
     known.set("height", columns.has("diameter") ? columns["diameter"] : columns["size"]);
@@ -191,9 +213,10 @@ Record proportions_of_specimen(const Record& columns) {
   if (is_own("diameter")) {
     for (const char* name : {"diameter", "width"}) known.set(name, known["height"]);
   }
-  std::vector<std::string> needed{"height", is_own("span") ? "span" : "width", specimen.notch_parameter()};
+  std::vector<std::string_view> needed{"height", is_own("span") ? "span" : "width",
+                                       specimen.notch_parameter()};
   if (is_own("load_span")) needed.emplace_back("load_span");
-  for (const std::string& name : needed) {
+  for (const std::string_view name : needed) {
     if (known.has(name) && (known.number(name) > 0 || name == specimen.notch_parameter())) continue;
     throw std::invalid_argument(
         fmt::format("the geometry factor of the test {} needs each specimen's {}{}; add such a column, or "

@@ -7,19 +7,20 @@
 #include <stdexcept>
 
 #include "model/parameters/disorder.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
+#include "model/runs/editions.hpp"
 #include "model/runs/strength.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
 
-void refuse_both(const Record& point, std::string_view first, std::string_view second) {
+void refuse_both(Settings point, Key first, Key second) {
   if (!point.has(first) || !point.has(second)) return;
   throw std::invalid_argument(fmt::format("{} and {} each decide the other; give only one", first, second));
 }
 
-void refuse_conflicts(const Record& point) {
+void refuse_conflicts(Settings point) {
   refuse_both(point, "fracture_energy", "critical_stretch");
   refuse_strength_conflicts(point);
   const bool from_samples = point.is("marginal", "empirical");
@@ -29,7 +30,7 @@ void refuse_conflicts(const Record& point) {
   for (const PropertyNames& names : properties) {
     refuse_both(point, names.alpha, names.cv);
     if (point.flag(names.normalise_map)) refuse_both(point, names.normalise_map, names.map_unit);
-    for (const char* spread : {names.alpha, names.cv}) {
+    for (const Key spread : {names.alpha, names.cv}) {
       refuse_both(point, names.exponent, spread);
       if (from_samples && point.has(spread)) {
         throw std::invalid_argument(
@@ -50,7 +51,7 @@ void check_formulas(const Given& given, const Record& point) {
   }
 }
 
-void check_geometry(const Record& point) {
+void check_geometry(Settings point) {
   specimen_of(point).check(point);
   const double least = std::round(point.number("m"));
   if (point.number("columns") < least ||
@@ -72,10 +73,12 @@ std::uint64_t split_mix(std::uint64_t x) {
 
 Record resolve_point(const Given& given, const MapSource& files, int edition) {
   refuse_conflicts(given.values);
-  return Draft(given, files, edition).finish();
+  return Draft(parameters(), given, files,
+               edition_needed(given.values) <= edition ? edition : latest_edition())
+      .finish();
 }
 
-void check_point(const Given& given, const Record& point) {
+void check_point(const Given& given, Settings point) {
   check_formulas(given, point);
   if (point.number("dimensions") == 3 && point.number("m") > most_m_in_3d)
     throw std::invalid_argument("in 3D, m may be 12 at most, which is 9,000 bonds a node; lower m");

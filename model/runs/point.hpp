@@ -8,11 +8,12 @@
 // From the values that a study gives for one point to its runs. Bad input throws std::invalid_argument.
 namespace firn::model {
 
-/// Fills in every default and derived value. `files` gives a file by its path; see Draft for `edition`.
+/// Fills in every default and derived value. `files` gives a file by its path. A point that the study's
+/// `edition` could have had takes the values that later parameters had then.
 Record resolve_point(const Given& given, const MapSource& files, int edition);
 
 /// Refuses a resolved point whose parts do not fit together.
-void check_point(const Given& given, const Record& point);
+void check_point(const Given& given, Settings point);
 
 /// The values that matter at this point and have any of the `Parameter::Use` bits in `use`. Those that runs
 /// had before their parameter existed are left out, so that these runs keep their identity.

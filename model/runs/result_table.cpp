@@ -4,8 +4,8 @@
 
 #include "model/runs/faults.hpp"
 #include "model/runs/results.hpp"
-#include "model/runs/scalars_only.hpp"
 #include "model/runs/sample.hpp"
+#include "model/runs/scalars_only.hpp"
 #include "model/runs/strength.hpp"
 #include "model/runs/warnings.hpp"
 #include "model/solver/engine/simd/simd.hpp"
@@ -117,6 +117,8 @@ std::span<const Result> results() {
      [](Run r) { return is_fast(r) && r.test.time_step > 0 ? Value(r.test.added_mass) : Value(); }, "fast stepping in dynamic loading", 0, 0, 5},
     {{"fell_back", flag, d::none, "Whether fast stepping proved unstable, so that the run was computed again with conservative steps."},
      [](Run r) { return is_fast(r) ? Value(r.test.fell_back) : Value(); }, "fast stepping", 0, 0, 5},
+    {{"method", text, d::none, "How the run was computed: its method of loading, each choice that can change its answer, and then any fall-back."},
+     [](Run r) { return r.test.method.empty() ? Value() : r.test.method; }, "a load path", 0, 0, 7},
     {{"broken_bonds_at_peak", integer, d::none, "Pairs broken at the peak."}, [](Run r) { return whole(r.test.peak_damage.broken_bonds); }},
     {{"mean_damage_at_peak", number, d::none, "The mean of the nodes' damage at the peak, pores aside."},
      [](Run r) -> Value { return r.test.peak_damage.mean; }, "", 0, 6},

@@ -57,44 +57,4 @@ bool counts_for(std::string_view column, const Value& outcome) {
   return broke(outcome) || (!is_disconnected(outcome) && has_trait(column, Result::elastic));
 }
 
-std::span<const Column> curve_columns() {
-  using enum Column::Kind;
-  static const Column columns[] = {
-      {"strain", number, dimension::none, "The nominal strain."},
-      {"stress", number, dimension::stress, "The nominal stress."},
-      {"displacement", number, dimension::length, "Of the part that the machine moves."},
-      {"load", number, dimension::force, "The machine's force."},
-      {"opening", number, dimension::length,
-       "Of a beam's notch, or across the middle of a disc or a pressed block."},
-      {"gauge_1", number, dimension::length, "What a custom specimen's first gauge reads."},
-      {"gauge_2", number, dimension::length, "The same for the second."},
-      {"gauge_3", number, dimension::length, "The same for the third."},
-      {"gauge_4", number, dimension::length, "The same for the fourth."},
-      {"time", number, dimension::time, "Since an impact began."}};
-  return columns;
-}
-
-Traces curve_of(const std::vector<CurvePoint>& points, const Scales& scales) {
-  Traces curve;
-  // A run has each of these at every point, or at none.
-  const auto add = [&](const std::string& name, const auto& take) {
-    if (points.empty() || !std::optional<double>(take(points.front()))) return;
-    std::vector<double>& values = curve[name];
-    values.reserve(points.size());
-    for (const CurvePoint& point : points) {
-      if (const std::optional<double> value = take(point)) values.push_back(*value);
-    }
-  };
-  using Point = const CurvePoint&;
-  add("strain", [](Point p) { return p.strain; });
-  add("stress", [](Point p) { return p.stress; });
-  add("displacement", [&](Point p) { return p.strain * scales.gauge_length; });
-  if (scales.section) add("load", [&](Point p) { return p.stress * *scales.section; });
-  add("opening", [](Point p) { return p.readings.opening; });
-  for (std::size_t i = 0; i < most_gauges; ++i)
-    add("gauge_" + std::to_string(i + 1), [i](Point p) { return p.readings.gauges[i]; });
-  add("time", [](Point p) { return p.time; });
-  return curve;
-}
-
 }  // namespace firn::model

@@ -19,7 +19,7 @@ struct Scales {
 
 /// All that a result may be taken from.
 struct Finished {
-  const Record& settings;
+  Settings settings;
   const MapSource& maps;
   const Scales& scales;
   const TestResult& test;
@@ -73,7 +73,7 @@ inline constexpr std::string_view unbroken_bias =
 inline constexpr std::string_view disconnected_bias =
     "leaving out the samples without a load path biases the result high, since they carry nothing";
 
-/// What a curve can hold.
+/// What a curve can hold, from curve_table.cpp.
 std::span<const Column> curve_columns();
 /// Those of them that the points have.
 Traces curve_of(const std::vector<CurvePoint>& points, const Scales& scales);

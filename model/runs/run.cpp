@@ -2,13 +2,13 @@
 
 #include <chrono>
 
-#include "model/runs/unevenness.hpp"
+#include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
 
-Scales scales_of(const Record& settings, const Rig& rig) {
+Scales scales_of(Settings settings, const Rig& rig) {
   const double spacing = spacing_of(settings);
   Scales scales{.gauge_length = rig.gauge_length * spacing};
   if (settings.number("dimensions") == 3) scales.section = rig.section * spacing * spacing;
@@ -19,8 +19,8 @@ Scales scales_of(const Record& settings, const Rig& rig) {
 
 }  // namespace
 
-RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSource& maps, int threads,
-                      const RunObserver& observer, Method method) {
+RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, int threads,
+                      const RunObserver& observer, Release release) {
   const auto start = std::chrono::steady_clock::now();
   const Sample sample = make_sample(settings, seed, maps);
   const Rig rig = specimen_of(settings).rig(settings);
@@ -28,8 +28,8 @@ RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSourc
   TestOptions options{precision_of(settings), threads};
   if (observer) options.observer = [&](const Progress& progress) { observer(progress, scales); };
   Loading loading = loading_of(settings);
-  loading.care = method == Method::first_release ? Care{.discounts_ringing = false}
-                                                 : care_for(unevenness_of(settings, maps));
+  loading.safeguards = release == Release::first ? Safeguards{.discounts_ringing = false}
+                                                 : safeguards_for(unevenness_of(settings, maps));
   TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   Record summary = summarise({settings, maps, scales, test, threads, elapsed.count()});

@@ -19,10 +19,10 @@ struct RunResult {
 using RunObserver = std::function<void(const Progress& progress, const Scales& scales)>;
 
 /// The first release stopped every test once its load had halved. Its sound runs replay to the bit that way.
-enum class Method { current, first_release };
+enum class Release { current, first };
 
 /// Makes a run's sample and tests it. Throws what the solver or the observer throws.
-RunResult compute_run(const Record& settings, std::uint64_t seed, const MapSource& maps, int threads,
-                      const RunObserver& observer = {}, Method method = Method::current);
+RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, int threads,
+                      const RunObserver& observer = {}, Release release = Release::current);
 
 }  // namespace firn::model

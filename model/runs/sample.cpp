@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "model/parameters/maps.hpp"
-#include "model/runs/strength.hpp"
+#include "model/solver/body/load_path.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -14,17 +14,7 @@ field::Map make_map(const std::vector<int>& shape, std::vector<float> values) {
   return map;
 }
 
-Lattice lattice_of(const Record& settings) {
-  const auto count = [&](const char* name) { return static_cast<int>(settings.number(name)); };
-  return {count("dimensions"), count("columns"), count("rows"), count("layers"), spacing_of(settings)};
-}
-
-field::Grid grid_of(const Record& settings) {
-  const Lattice lattice = lattice_of(settings);
-  return {{lattice.columns, lattice.rows, lattice.layers}, lattice.dimensions, lattice.spacing};
-}
-
-std::optional<field::FieldSpec> field_of(const Record& settings, const Marginals& marginals) {
+std::optional<field::FieldSpec> field_of(Settings settings, const Marginals& marginals) {
   // The paper prescribes the density's correlation and derives the other fields from it.
   std::optional<field::Marginal> first;
   for (const PropertyIndex property : {density, modulus, critical_stretch, tensile_strength}) {
@@ -42,27 +32,11 @@ std::optional<field::FieldSpec> field_of(const Record& settings, const Marginals
                           .modes = static_cast<int>(settings.number_or("modes", 1000))};
 }
 
-Loading loading_of(const Record& settings) {
-  using Mode = Loading::Mode;
-  return {.mode = settings.is("loading", "dynamic") ? Mode::dynamic : Mode::quasi_static,
-          .velocity = settings.number_or("velocity", 0),
-          .ramp_time = settings.number_or("ramp_time", 0),
-          .stop_displacement = settings.number_or("stop_displacement", 0),
-          .max_strain = settings.number("max_strain"),
-          .max_steps = static_cast<std::int64_t>(settings.number("max_steps")),
-          .duration = settings.number_or("duration", 0),
-          .stepping = settings.is("stepping", "fast") ? Stepping::fast : Stepping::conservative};
-}
-
-Precision precision_of(const Record& settings) {
+Precision precision_of(Settings settings) {
   return settings.is("precision", "double") ? Precision::double_precision : Precision::single_precision;
 }
 
-double notch_length(const Record& settings) {
-  return settings.number(specimen_of(settings).notch_parameter());
-}
-
-Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& maps) {
+Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps) {
   Sample sample{.lattice = lattice_of(settings),
                 .horizon = settings.number("horizon"),
                 .partial_volumes = settings.flag("partial_volumes"),
@@ -70,7 +44,7 @@ Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& 
                 .shape = specimen_of(settings).shape(settings),
                 .bond_deletion = settings.number("bond_deletion"),
                 .deletion_seed = seed,
-                .softening = softening_of(settings),
+                .law = bond_law(settings.text("softening")),
                 .onset_stretch = settings.number_or("onset_stretch", 0),
                 .crack_closure = settings.flag("crack_closure"),
                 .crushing_stretch = settings.number_or("crushing_stretch", 0)};
@@ -93,6 +67,35 @@ Sample make_sample(const Record& settings, std::uint64_t seed, const MapSource& 
   if (!sample.shape.voids.empty()) sample.youngs_modulus.factors.resize(sample.lattice.nodes(), 1.0F);
   for (const std::uint32_t node : sample.shape.voids) sample.youngs_modulus.factors[node] = 0;
   return sample;
+}
+
+std::vector<bool> pores_of(Settings settings, const MapSource& maps) {
+  std::vector<bool> pores(lattice_of(settings).nodes());
+  for (const std::uint32_t node : specimen_of(settings).shape(settings).voids) pores[node] = true;
+  for (const std::vector<float>& factors : map_factors(settings, maps)) {
+    for (std::size_t node = 0; node < factors.size(); ++node) pores[node] = pores[node] || factors[node] == 0;
+  }
+  return pores;
+}
+
+std::string layout_key(Settings point) {
+  Record layout;
+  const auto keep = [&](Key name) { layout.set(name, point[name]); };
+  for (const Key name : Keys{"test", "columns", "rows", "layers", "m", "horizon", "map_pores"}) keep(name);
+  for (const Key name : specimen_of(point).own_parameters()) keep(name);
+  layout.set("duration", {});
+  for (const PropertyNames& names : properties) {
+    for (const Key name : {names.map, names.normalise_map, names.map_unit}) keep(name);
+    if (point.has(names.map_unit)) keep(names.mean);
+  }
+  return to_json(layout);
+}
+
+bool maps_leave_a_load_path(Settings settings, const MapSource& maps) {
+  const std::vector<bool> pores = pores_of(settings, maps);
+  if (std::ranges::count(pores, true) == 0) return true;
+  const Specimen& specimen = specimen_of(settings);
+  return has_load_path(lattice_of(settings), pores, specimen.shape(settings).notches, specimen.rig(settings));
 }
 
 }  // namespace firn::model

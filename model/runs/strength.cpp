@@ -9,6 +9,8 @@
 #include "model/parameters/disorder.hpp"
 #include "model/parameters/snow.hpp"
 #include "model/parameters/units.hpp"
+#include "model/solver/material/softening.hpp"
+#include "model/specimens/parts/setup.hpp"
 
 namespace firn::model {
 namespace {
@@ -39,15 +41,7 @@ Stencil stencil_of(Point& point) {
   return make_stencil(dimensions_of(point), point.number("m"), point["partial_volumes"] == Value(true));
 }
 
-bool is_brittle(const Record& given) { return !given.has("softening") || !softens(given); }
-
-}  // namespace
-
-const std::vector<std::string>& softening_names() {
-  // In the order of Softening.
-  static const std::vector<std::string> names{"brittle", "linear", "bilinear", "exponential"};
-  return names;
-}
+bool is_brittle(Settings given) { return !given.has("softening") || !softens(given); }
 
 Value usual_horizon(Draft& point) {
   if (softens(point) || !point.given("tensile_strength")) return snow::horizon;
@@ -67,6 +61,7 @@ Value usual_fracture_energy(Draft& point) {
   return std::pow(stretch / stretch_of_unit_energy(point, point.number("horizon")), 2);
 }
 
+// Nothing for brittle bonds, or if check_strength refuses the point.
 Value usual_onset_stretch(Draft& point) {
   if (!softens(point) || is_missing(point["tensile_strength"]) ||
       (dimensions_of(point) == 3 && point.number("m") > most_m_in_3d))
@@ -75,24 +70,33 @@ Value usual_onset_stretch(Draft& point) {
   const double stretch = point.number("critical_stretch"), m = point.number("m");
   // Most of a sweep's points have the same material as one of the last few.
   constexpr std::size_t most_known = 1024;
-  thread_local std::map<std::tuple<int, double, bool, Softening, double, double>, Value> known;
-  const std::tuple key(dimensions_of(point), m, point["partial_volumes"] == Value(true), softening_of(point),
-                       strength, stretch);
+  thread_local std::map<std::tuple<int, double, bool, std::string, double, double>, Value> known;
+  const std::tuple key(dimensions_of(point), m, point["partial_volumes"] == Value(true),
+                       to_text(point["softening"]), strength, stretch);
   if (const auto found = known.find(key); found != known.end()) return found->second;
   if (known.size() == most_known) known.clear();
-  const std::optional<double> onset =
-      onset_stretch_for(stencil_of(point), dimensions_of(point), m, softening_of(point), strength, stretch);
+  const std::optional<double> onset = onset_stretch_for(
+      stencil_of(point), dimensions_of(point), m, bond_law(to_text(point["softening"])), strength, stretch);
   // It is part of a run's identity, which another maths library must not change.
   constexpr int digits = 5;
   return known[key] = onset ? Value(std::min(stretch, with_digits(*onset, digits))) : Value();
 }
 
-bool is_set_by_strength(const Record& given, std::string_view name) {
+}  // namespace
+
+Defaults strength_defaults() {
+  return {{Key("horizon"), {"", usual_horizon}},
+          {Key("fracture_energy"), {"", usual_fracture_energy}},
+          {Key("critical_stretch"), {"", usual_critical_stretch}},
+          {Key("onset_stretch"), {"", usual_onset_stretch}}};
+}
+
+bool is_set_by_strength(Settings given, std::string_view name) {
   return is_brittle(given) && given.has("tensile_strength") &&
          name == (given.has("horizon") ? "fracture_energy" : "horizon");
 }
 
-void refuse_strength_conflicts(const Record& given) {
+void refuse_strength_conflicts(Settings given) {
   const PropertyNames& names = properties[tensile_strength];
   if (!is_brittle(given)) {
     if (given.has(names.mean) || (given.has(names.map) && given.has(names.map_unit))) return;
@@ -100,7 +104,7 @@ void refuse_strength_conflicts(const Record& given) {
         fmt::format("softening = \"{}\" needs the material's tensile_strength, such as \"3 MPa\"",
                     given.text("softening")));
   }
-  for (const char* name : {names.alpha, names.cv, names.exponent, names.map}) {
+  for (const Key name : {names.alpha, names.cv, names.exponent, names.map}) {
     if (!given.has(name) || given[name] == Value(0.0)) continue;
     throw std::invalid_argument(fmt::format(
         "{} needs softening bonds; choose a softening, such as \"bilinear\", or vary the strength of "
@@ -121,12 +125,12 @@ void refuse_strength_conflicts(const Record& given) {
   }
 }
 
-void check_strength(const Record& point) {
+void check_strength(Settings point) {
   if (!softens(point) || point.has("onset_stretch")) return;
   const double stretch = point.number("critical_stretch");
   const double most = point.number("youngs_modulus") *
                       strength_of_solid(stencil_of(point), dimensions_of(point), point.number("m"),
-                                        softening_of(point), stretch, stretch);
+                                        bond_law(to_text(point["softening"])), stretch, stretch);
   const double bound = point.number("horizon") * std::pow(most / point.number("tensile_strength"), 2);
   throw std::invalid_argument(
       fmt::format("with a horizon of {}, a bond would use up the fracture energy before it reached "

@@ -1,7 +1,6 @@
-#include "model/runs/unevenness.hpp"
+#include "model/runs/sample.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "model/specimens/specimen.hpp"
 
@@ -24,7 +23,7 @@ double contrast_in(const field::Marginal& marginal) {
 
 // The contrast that counts. A field that varies smoothly over a few horizons has no layers or fibres that
 // could fail by themselves, so it has none.
-double contrast_of_field(const Record& settings, const field::Marginal& marginal) {
+double contrast_of_field(Settings settings, const field::Marginal& marginal) {
   constexpr double layered = 4, coarse = 2, extreme = 50;
   const double along_x = settings.number("correlation_length_x");
   const auto [shortest, longest] = std::minmax({along_x, settings.number("correlation_length_y"),
@@ -38,19 +37,7 @@ double contrast_of_field(const Record& settings, const field::Marginal& marginal
 
 }  // namespace
 
-double neighbours_of(const Record& settings) {
-  using std::numbers::pi;
-  constexpr double half_a_cell = 0.65;  // between half its side and half its diagonal
-  const double m = settings.number("m") + (settings.flag("partial_volumes") ? half_a_cell : 0);
-  return settings.number("dimensions") == 2 ? pi * m * m : 4 * pi * m * m * m / 3;
-}
-
-bool is_sparse(const Record& settings) {
-  return is_sparse(static_cast<int>(settings.number("dimensions")), neighbours_of(settings),
-                   settings.number("bond_deletion"));
-}
-
-Unevenness unevenness_of(const Record& settings, const MapSource& maps) {
+Unevenness unevenness_of(Settings settings, const MapSource& maps) {
   const Marginals marginals = marginals_of(settings, maps);
   ForEachProperty<double> contrasts{1, 1, 1, 1};
   bool pores = specimen_of(settings).may_have_ligaments();

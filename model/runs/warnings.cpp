@@ -6,12 +6,11 @@
 
 #include "model/parameters/maps.hpp"
 #include "model/runs/sample.hpp"
-#include "model/runs/unevenness.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 
-std::vector<std::string> warnings_for(const Record& settings, double peak_stress, double peak_strain) {
+std::vector<std::string> warnings_for(Settings settings, double peak_stress, double peak_strain) {
   std::vector<std::string> warnings = specimen_of(settings).warnings(settings, peak_stress, peak_strain);
   const double spacing = spacing_of(settings) * (1 - horizon_tie);
   if (std::min({settings.number_or("correlation_length_x", spacing),
@@ -41,23 +40,13 @@ std::vector<std::string> warnings_for(const Record& settings, double peak_stress
   return warnings;
 }
 
-std::string slower_loading(const Record& settings) {
-  return is_sparse(settings) ? "lower velocity" : "lower velocity, or use loading = \"quasi-static\"";
-}
-
-std::string too_fast_warning(const Record& settings) {
-  return "the loading is too fast for the sample, which waves cross only a few times before the peak: " +
-         slower_loading(settings);
-}
-
-std::string no_load_path_warning(const Record& settings) {
+std::string no_load_path_warning(Settings settings) {
   return fmt::format("no solid joins {}, so the sample has no load path, no modulus and no strength: {}",
                      specimen_of(settings).presentation(settings).fixtures,
                      has_maps(settings) ? "check the maps, in which 0 is a pore" : "lower bond_deletion");
 }
 
-std::vector<std::string> warnings_of(const Record& settings, const MapSource& maps,
-                                     const TestResult& result) {
+std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, const TestResult& result) {
   std::vector<std::string> warnings;
   if (result.stop == TestResult::Stop::no_load_path) {
     warnings.push_back(no_load_path_warning(settings));

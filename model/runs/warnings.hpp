@@ -12,16 +12,12 @@
 namespace firn::model {
 
 /// Of a run that reaches this peak, forecast or measured.
-std::vector<std::string> warnings_for(const Record& settings, double peak_stress, double peak_strain);
-
-/// The mend for a dynamic test that is too fast.
-std::string slower_loading(const Record& settings);
-std::string too_fast_warning(const Record& settings);
+std::vector<std::string> warnings_for(Settings settings, double peak_stress, double peak_strain);
 
 /// Of a sample that has none.
-std::string no_load_path_warning(const Record& settings);
+std::string no_load_path_warning(Settings settings);
 
 /// All of a finished run.
-std::vector<std::string> warnings_of(const Record& settings, const MapSource& maps, const TestResult& result);
+std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, const TestResult& result);
 
 }  // namespace firn::model

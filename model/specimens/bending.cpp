@@ -7,9 +7,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "model/runs/sample.hpp"
-#include "model/runs/strength.hpp"
-#include "model/runs/warnings.hpp"
+#include "model/specimens/parts/pace.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -69,7 +67,7 @@ double period_of(Point& point) {
 }
 
 // Whether a dynamic test reaches this strain while the beam's vibration still matters.
-bool comes_early(const Record& settings, double strain) {
+bool comes_early(Settings settings, double strain) {
   return settings.is("loading", "dynamic") &&
          time_to_travel(loading_of(settings), strain * proportions_of(settings).gauge_length()) <
              least_periods * period_of(settings);
@@ -100,7 +98,7 @@ struct Pad {
 // A beam on its lattice, in cells.
 class Beam {
  public:
-  explicit Beam(const Record& settings)
+  explicit Beam(Settings settings)
       : lattice_(lattice_of(settings)),
         m_(settings.number("m")),
         size_{1.0 * lattice_.columns, 1.0 * lattice_.rows, cells(settings, "actual_span"),
@@ -124,7 +122,6 @@ class Beam {
     Rig rig{.section = size_.section() * lattice_.layers,
             .gauge_length = size_.gauge_length(),
             .gross_section = size_.height * lattice_.layers,
-            .has_fallen = load_has_halved,
             .near_fixture = [*this](const std::array<int, 3>& at) { return near_pad(suspect_reach, at); },
             .settling_length = static_cast<int>(size_.settling_length()),
             .turns = true,
@@ -156,7 +153,7 @@ class Beam {
   }
 
  private:
-  double cells(const Record& settings, const char* length) const {
+  double cells(Settings settings, Key length) const {
     return std::round(settings.number_or(length, 0) / lattice_.spacing);
   }
   double middle() const { return (lattice_.columns - 1) / 2.0; }
@@ -201,16 +198,16 @@ class Bending final : public Specimen {
 
   std::string name() const override { return four_points_ ? "four-point-bending" : "three-point-bending"; }
   std::string family() const override { return "bending"; }
-  std::string notch_parameter() const override { return "notch_depth"; }
+  Key notch_parameter() const override { return "notch_depth"; }
 
-  std::vector<std::string> own_parameters() const override {
-    std::vector<std::string> names{"span",        "actual_span",  "notch_depth",
-                                   "notch_ratio", "notch_offset", "actual_notch_offset"};
+  std::vector<Key> own_parameters() const override {
+    std::vector<Key> names{"span",        "actual_span",  "notch_depth",
+                           "notch_ratio", "notch_offset", "actual_notch_offset"};
     if (four_points_) names.insert(names.end(), {"load_span", "actual_load_span"});
     return names;
   }
 
-  std::map<std::string, Default> defaults() const override {
+  Defaults defaults() const override {
     const Default height{"height", [](Draft& p) { return p["height"]; }};
     const auto span = [](Draft& p) {
       return p.given("width") ? p.number("width") / width_over_span : span_over_height * p.number("height");
@@ -222,24 +219,24 @@ class Bending final : public Specimen {
     const auto strain_limit = [](Draft& p) {
       return usual_strain_limit(p, proportions_of(p).gauge_length());
     };
-    return {{"size", height},
-            {"thickness", height},
-            {"width",
+    return {{Key("size"), height},
+            {Key("thickness"), height},
+            {Key("width"),
              {fmt::format("{} span", width_over_span),
               [](Draft& p) { return width_over_span * p.number("span"); }}},
-            {"span",
+            {Key("span"),
              {fmt::format("{} height, or {} of a given width", span_over_height, 1 / width_over_span), span}},
-            {"load_span",
+            {Key("load_span"),
              {fmt::format("span/{}", span_over_load_span),
               [](Draft& p) { return p.number("span") / span_over_load_span; }}},
             // An even number puts mid-span between two columns.
-            {"columns", {"", [](Draft& p) { return nearest_count(p, "width", 2); }}},
-            {"velocity", if_dynamic("from the beam's period", velocity)},
-            {"ramp_time", if_dynamic("the beam's period", [](Draft& p) { return period_of(p); })},
-            {"max_strain", {"", strain_limit}}};
+            {Key("columns"), {"", [](Draft& p) { return nearest_count(p, "width", 2); }}},
+            {Key("velocity"), if_dynamic("from the beam's period", velocity)},
+            {Key("ramp_time"), if_dynamic("the beam's period", [](Draft& p) { return period_of(p); })},
+            {Key("max_strain"), {"", strain_limit}}};
   }
 
-  void check(const Record& point) const override {
+  void check(Settings point) const override {
     const Proportions beam = proportions_of(point);
     const double horizon = point.number("horizon");
     const auto require = [&](double room, double horizons, const std::string& complaint) {
@@ -281,10 +278,10 @@ class Bending final : public Specimen {
                     length_text(beam.span / 2 - 2 * horizon)));
   }
 
-  Shape shape(const Record& settings) const override { return Beam(settings).shape(); }
-  Rig rig(const Record& settings) const override { return Beam(settings).rig(); }
+  Shape shape(Settings settings) const override { return Beam(settings).shape(); }
+  Rig rig(Settings settings) const override { return Beam(settings).rig(); }
 
-  std::optional<double> geometry_factor(const Record& point) const override {
+  std::optional<double> geometry_factor(Settings point) const override {
     constexpr double least_span = 2.49;  // heights
     const double height = point.number("height"), span = point.number("span"),
                  x = point.number("notch_depth") / height;
@@ -296,7 +293,7 @@ class Bending final : public Specimen {
     return std::lerp(pure_bending_factor(x), standard_factor(x), share) / std::sqrt(std::numbers::pi);
   }
 
-  Expectation forecast(const Record& settings, const Resistance& material) const override {
+  Expectation forecast(Settings settings, const Resistance& material) const override {
     // A notch of x heights adds about this times (x/(1 − x))² D/S to the compliance, and shear this times
     // (D/S)².
     constexpr double notch_compliance = 9, shear_compliance = 3;
@@ -325,7 +322,7 @@ class Bending final : public Specimen {
             .softened_share = softened_share};
   }
 
-  std::vector<std::string> warnings(const Record& settings, double, double peak_strain) const override {
+  std::vector<std::string> warnings(Settings settings, double, double peak_strain) const override {
     const Proportions beam = proportions_of(settings);
     const double deflection = peak_strain * beam.gauge_length();
     std::vector<std::string> warnings;
@@ -356,7 +353,7 @@ class Bending final : public Specimen {
     return warnings;
   }
 
-  std::string at_a_fixture(const Record& settings) const override {
+  std::string at_a_fixture(Settings settings) const override {
     return fmt::format(
         "beside a support or a load point, which may be that pad's doing: a {}notch or a longer span moves "
         "the "
@@ -364,7 +361,7 @@ class Bending final : public Specimen {
         settings.number("notch_depth") > 0 ? "deeper " : "");
   }
 
-  std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
+  std::vector<std::string> warnings_after(Settings settings, const TestResult& result) const override {
     std::vector<std::string> warnings;
     // The slopes end at the first break. This early, they include the force that sets the beam in motion.
     if (result.first_damage_stress && result.modulus > 0.0 && !comes_early(settings, result.peak.strain) &&
@@ -385,12 +382,12 @@ class Bending final : public Specimen {
     return warnings;
   }
 
-  std::vector<Mirror> symmetries(const Record& settings) const override {
+  std::vector<Mirror> symmetries(Settings settings) const override {
     if (settings.number_or("actual_notch_offset", 0) != 0) return {};
     return {{.x = true}};
   }
 
-  Presentation presentation(const Record&) const override {
+  Presentation presentation(Settings) const override {
     return {.curve_x = "displacement",
             .curve_y = "load",
             .displacement = "deflection",

@@ -5,8 +5,6 @@
 #include <numbers>
 
 #include "model/parameters/parameters.hpp"
-#include "model/runs/sample.hpp"
-#include "model/runs/strength.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 
@@ -50,7 +48,7 @@ Pace pace_of(Point& point) {
 // A disc on its lattice, in cells from its centre.
 class Disc {
  public:
-  explicit Disc(const Record& settings)
+  explicit Disc(Settings settings)
       : lattice_(lattice_of(settings)),
         m_(settings.number("m")),
         radius_(lattice_.rows / 2.0),
@@ -68,9 +66,8 @@ class Disc {
             .section = std::numbers::pi * radius_ * lattice_.layers,
             .gauge_length = 2 * radius_,
             .gross_section = 2 * radius_ * lattice_.layers,
-            .has_fallen = stiffness_has_halved,
-            .gives_way = Rig::GivesWay::by_opening,
             .presses = true,
+            .wedges = true,
             .near_fixture =
                 [*this](const std::array<int, 3>& at) {
                   return from_jaw(offset(at[0]), offset(at[1])) <= suspect_guards * guard_;
@@ -129,37 +126,37 @@ class Brazilian final : public Specimen {
  public:
   std::string name() const override { return "brazilian"; }
   std::string family() const override { return "a disc"; }
-  std::string notch_parameter() const override { return "notch_half_length"; }
+  Key notch_parameter() const override { return "notch_half_length"; }
 
-  std::vector<std::string> own_parameters() const override {
+  std::vector<Key> own_parameters() const override {
     return {"diameter", "jaw_width", "notch_half_length", "notch_angle"};
   }
 
-  std::map<std::string, Default> defaults() const override {
+  Defaults defaults() const override {
     const Default diameter{"diameter", [](Draft& p) { return p["diameter"]; }};
     const auto any_side = [](Draft& p) {
-      for (const char* name : {"size", "height", "width"}) {
+      for (const Key name : Keys{"size", "height", "width"}) {
         if (p.given(name)) return p[name];
       }
-      return find_parameter("height").usual.rule(p);
+      return declared("height").usual.rule(p);
     };
-    std::map<std::string, Default> all = paced_defaults(pace_of<Draft>);
+    Defaults all = paced_defaults(pace_of<Draft>);
     all["ramp_time"] = if_dynamic(
         "its period", [](Draft& p) { return crossings_a_period * diameter_of(p) / wave_speed_of(p); });
-    all.insert({{"diameter", {"size", any_side}},
-                {"size", diameter},
-                {"width", diameter},
-                {"height", diameter},
-                {"thickness", {"diameter/2", [](Draft& p) { return p.number("diameter") / 2; }}},
-                {"jaw_width",
+    all.insert({{Key("diameter"), {"size", any_side}},
+                {Key("size"), diameter},
+                {Key("width"), diameter},
+                {Key("height"), diameter},
+                {Key("thickness"), {"diameter/2", [](Draft& p) { return p.number("diameter") / 2; }}},
+                {Key("jaw_width"),
                  {fmt::format("diameter/{}", diameter_over_jaw),
                   [](Draft& p) { return p.number("diameter") / diameter_over_jaw; }}},
-                {"notch_angle", {"90 deg", [](Draft&) { return std::numbers::pi / 2; }}},
-                {"columns", {"", [](Draft& p) { return p["rows"]; }}}});
+                {Key("notch_angle"), {"90 deg", [](Draft&) { return std::numbers::pi / 2; }}},
+                {Key("columns"), {"", [](Draft& p) { return p["rows"]; }}}});
     return all;
   }
 
-  void check(const Record& point) const override {
+  void check(Settings point) const override {
     const double diameter = point.number("diameter"), horizon = point.number("horizon");
     if (point.number("width") != diameter || point.number("height") != diameter)
       throw std::invalid_argument("a disc's width and height are its diameter; give only diameter");
@@ -183,17 +180,17 @@ class Brazilian final : public Specimen {
           "surface_correction knows only the flat sides of a block; leave it out for a disc");
   }
 
-  Shape shape(const Record& settings) const override {
+  Shape shape(Settings settings) const override {
     Shape shape = Disc(settings).shape();
     shape.notches = notch_of(settings);
     return shape;
   }
 
-  Rig rig(const Record& settings) const override { return Disc(settings).rig(); }
+  Rig rig(Settings settings) const override { return Disc(settings).rig(); }
 
-  Expectation forecast(const Record& settings, const Resistance& material) const override {
+  Expectation forecast(Settings settings, const Resistance& material) const override {
     // As measured: softening bonds share the load out, and a crack grows for long before it splits the disc.
-    const double gain = std::sqrt(material.ductility), toil = softens(settings) ? 1 : 1.5;
+    const double gain = std::sqrt(material.ductility), step_multiplier = softens(settings) ? 1 : 1.5;
     const double stress = std::min({material.strength() * gain / central_stretch(settings),
                                     material.strength(settings.number("notch_half_length")),
                                     material.crushing / (2 * pressure_over_tension)});
@@ -204,12 +201,12 @@ class Brazilian final : public Specimen {
             .gauge_length = diameter_of(settings),
             .settling_length = diameter_of(settings),
             .softened_share = 0.3,
-            .toil = toil};
+            .step_multiplier = step_multiplier};
   }
 
-  std::vector<std::string> warnings(const Record& settings, double, double peak_strain) const override {
+  std::vector<std::string> warnings(Settings settings, double, double peak_strain) const override {
     const double diameter = diameter_of(settings);
-    std::vector<std::string> warnings = haste_warnings(settings, {peak_strain, diameter, diameter});
+    std::vector<std::string> warnings = rate_warnings(settings, {peak_strain, diameter, diameter});
     if (diameter < sound_diameter * settings.number("horizon") * (1 - horizon_tie)) {
       warnings.emplace_back(
           "the disc is under sixteen horizons across, so its strength depends on the horizon and the jaws: "
@@ -222,19 +219,19 @@ class Brazilian final : public Specimen {
     return warnings;
   }
 
-  std::string at_a_fixture(const Record&) const override {
+  std::string at_a_fixture(Settings) const override {
     return "beside a jaw and not from the middle, so its peak may be no splitting strength: a larger "
            "jaw_width or a "
            "notch moves the crack inwards";
   }
 
-  std::vector<Mirror> symmetries(const Record& settings) const override {
+  std::vector<Mirror> symmetries(Settings settings) const override {
     constexpr double upright = 1e-9;
     if (std::abs(std::cos(settings.number_or("notch_angle", 0))) > upright) return notch_symmetries(settings);
     return {{.x = true}, {.y = true}, {.x = true, .y = true}};
   }
 
-  Presentation presentation(const Record&) const override {
+  Presentation presentation(Settings) const override {
     return {.curve_x = "displacement",
             .curve_y = "load",
             .displacement = "shortening",

@@ -1,8 +1,6 @@
 // A block that is pressed along y between two platens. docs/compression-and-shear.md defines it.
 #include <numbers>
 
-#include "model/runs/sample.hpp"
-#include "model/runs/strength.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 
@@ -23,7 +21,7 @@ Pace pace_of(Point& point) {
 }
 
 // Euler's, for a column whose ends cannot turn. Between sliding platens it can sway.
-double buckling_strain(const Record& settings) {
+double buckling_strain(Settings settings) {
   const Lattice lattice = lattice_of(settings);
   const int thinnest = lattice.dimensions == 3 ? std::min(lattice.columns, lattice.layers) : lattice.columns;
   const double length = free_height(settings) / lattice.spacing / (settings.is("platens", "rough") ? 2 : 1);
@@ -31,7 +29,7 @@ double buckling_strain(const Record& settings) {
 }
 
 // Across the middle half of the width and the height, since the sides flake off long before the block splits.
-Gauge spread_gauge(const Record& settings) {
+Gauge spread_gauge(Settings settings) {
   const Lattice lattice = lattice_of(settings);
   const int left = lattice.columns / 4, z = lattice.layers / 2;
   Gauge gauge;
@@ -46,22 +44,22 @@ class Compression final : public Specimen {
  public:
   std::string name() const override { return "compression"; }
   std::string family() const override { return "compression"; }
-  std::string notch_parameter() const override { return "notch_half_length"; }
+  Key notch_parameter() const override { return "notch_half_length"; }
 
-  std::vector<std::string> own_parameters() const override {
+  std::vector<Key> own_parameters() const override {
     return {"notch_half_length", "notch_position", "notch_angle", "platens", "unbreakable_grips"};
   }
 
-  std::map<std::string, Default> defaults() const override {
-    std::map<std::string, Default> all = paced_defaults(pace_of<Draft>);
+  Defaults defaults() const override {
+    Defaults all = paced_defaults(pace_of<Draft>);
     all["unbreakable_grips"] = {"true", [](Draft&) { return Value(true); }};
     return all;
   }
 
-  void check(const Record& point) const override { check_block(point, "platen"); }
-  Shape shape(const Record& settings) const override { return block_shape(settings); }
+  void check(Settings point) const override { check_block(point, "platen"); }
+  Shape shape(Settings settings) const override { return block_shape(settings); }
 
-  Rig rig(const Record& settings) const override {
+  Rig rig(Settings settings) const override {
     Rig rig = pressed_block(settings);
     for (const bool upper : {false, true}) {
       const std::string name = upper ? "the upper platen" : "the lower platen";
@@ -72,32 +70,32 @@ class Compression final : public Specimen {
     }
     rig.load = load_on(rig.holds);
     rig.opening = spread_gauge(settings);
-    rig.gives_way = Rig::GivesWay::by_opening;
     rig.guess = [pulled = rig.guess](const std::array<int, 3>& at, int axis) { return -pulled(at, axis); };
     // The strain is several times that of tension, so it is no longer quite in proportion to the load.
     rig.turns = true;
     return rig;
   }
 
-  Expectation forecast(const Record& settings, const Resistance& material) const override {
+  Expectation forecast(Settings settings, const Resistance& material) const override {
     const Pace pace = pace_of(settings);
-    constexpr double toil_of_splitting = 3;  // as measured; many bonds break, and go on pushing
+    constexpr double splitting_multiplier = 3;  // as measured; many bonds break, and go on pushing
     const double splitting = shortening_over_spread(settings) * material.ductility *
                              material.strength(settings.number("notch_half_length") / 2);
     const double stress = std::min(material.crushing, splitting), strain = stress * material.compliance;
-    return {.peak_stress = stress * settings.number("youngs_modulus"),
-            .peak_strain = strain,
-            .failure_strain = strain,
-            .gauge_length = pace.gauge_length,
-            .settling_length = pace.settling_length,
-            .softened_share = 0.5,
-            .toil = splitting < material.crushing && !softens(settings) ? toil_of_splitting : 1};
+    return {
+        .peak_stress = stress * settings.number("youngs_modulus"),
+        .peak_strain = strain,
+        .failure_strain = strain,
+        .gauge_length = pace.gauge_length,
+        .settling_length = pace.settling_length,
+        .softened_share = 0.5,
+        .step_multiplier = splitting < material.crushing && !softens(settings) ? splitting_multiplier : 1};
   }
 
-  std::vector<std::string> warnings(const Record& settings, double, double peak_strain) const override {
+  std::vector<std::string> warnings(Settings settings, double, double peak_strain) const override {
     Pace pace = pace_of(settings);
     pace.peak_strain = peak_strain;
-    std::vector<std::string> warnings = haste_warnings(settings, pace);
+    std::vector<std::string> warnings = rate_warnings(settings, pace);
     if (peak_strain > buckling_strain(settings) / 2) {
       warnings.emplace_back(
           "the sample is so slender that it may buckle before the material fails: make it wider or lower");
@@ -105,15 +103,15 @@ class Compression final : public Specimen {
     return warnings;
   }
 
-  std::string at_a_fixture(const Record& settings) const override {
+  std::string at_a_fixture(Settings settings) const override {
     return std::string("at a corner of a platen, which may be the platen's doing: ") +
            (settings.is("platens", "rough") ? "platens = \"sliding\" or " : "") +
            "more disorder moves the crack away";
   }
 
-  std::vector<Mirror> symmetries(const Record& settings) const override { return notch_symmetries(settings); }
+  std::vector<Mirror> symmetries(Settings settings) const override { return notch_symmetries(settings); }
 
-  Presentation presentation(const Record&) const override {
+  Presentation presentation(Settings) const override {
     return {.curve_x = "strain",
             .curve_y = "stress",
             .displacement = "shortening",

@@ -2,14 +2,13 @@
 #include <fmt/core.h>
 
 #include "model/parameters/custom_specimen.hpp"
-#include "model/runs/sample.hpp"
-#include "model/runs/strength.hpp"
-#include "model/runs/warnings.hpp"
 #include "model/specimens/parts/layout.hpp"
 #include "model/specimens/parts/pace.hpp"
 
 namespace firn::model {
 namespace {
+
+static_assert(gauges_allowed <= most_gauges);
 
 // The default duration of an impact, in crossings of a wave.
 constexpr double crossings_an_impact = 3;
@@ -28,16 +27,16 @@ Pace usual_pace(Draft& point) {
 }
 
 double first_notch_of(Draft& point) {
-  const auto design = design_from(point["specimen"]);
-  if (design->notches.empty()) return 0;
-  const Design::Notch& notch = design->notches.front();
-  const DesignPoint values(point["specimen_values"]);
+  const auto custom = custom_specimen_from(point["specimen"]);
+  if (custom->notches.empty()) return 0;
+  const CustomSpecimen::Notch& notch = custom->notches.front();
+  const SpecimenFormulas values(point["specimen_values"]);
   const std::array from = values.vector(notch.from, notch.name), to = values.vector(notch.to, notch.name);
   return std::hypot(to[0] - from[0], to[1] - from[1]);
 }
 
 // Marks the nodes within a horizon of these.
-std::vector<bool> zone_around(const NodeSet& nodes, const Record& settings) {
+std::vector<bool> zone_around(const NodeSet& nodes, Settings settings) {
   const Lattice lattice = lattice_of(settings);
   const auto reach = static_cast<int>(std::lround(settings.number("m")));
   std::vector<bool> near(lattice.nodes());
@@ -56,7 +55,7 @@ std::vector<bool> zone_around(const NodeSet& nodes, const Record& settings) {
   return near;
 }
 
-bool has_crack_at_unbreakable(const Record& settings, const Damage& damage) {
+bool has_crack_at_unbreakable(Settings settings, const Damage& damage) {
   const std::vector<bool> near = zone_around(layout_of(settings)->shape.unbreakable, settings);
   for (std::size_t node = 0; node < near.size(); ++node) {
     if (near[node] && damage.map[node] >= crack_damage) return true;
@@ -68,35 +67,36 @@ class Custom final : public Specimen {
  public:
   std::string name() const override { return "custom"; }
   std::string family() const override { return "custom tests"; }
-  std::string notch_parameter() const override { return "first_notch"; }
+  Key notch_parameter() const override { return "first_notch"; }
   bool may_have_ligaments() const override { return true; }
 
-  std::vector<std::string> own_parameters() const override {
+  std::vector<Key> own_parameters() const override {
     return {"specimen", "specimen_values", "first_notch", "duration", "hole_radius",
             "length_1", "length_2",        "angle_1",     "factor_1", "factor_2"};
   }
 
-  std::map<std::string, Default> defaults() const override {
-    std::map<std::string, Default> all = paced_defaults(usual_pace);
+  Defaults defaults() const override {
+    Defaults all = paced_defaults(usual_pace);
     all["velocity"].rule = [usual = all["velocity"].rule](Draft& p) {
-      if (design_from(p["specimen"])->is_struck())
+      if (custom_specimen_from(p["specimen"])->is_struck())
         throw std::invalid_argument(
             "a struck region needs the striker's velocity, such as \"16 m/s\", in [parameters]");
-      return design_from(p["specimen"])->has_drive() ? usual(p) : Value();
+      return custom_specimen_from(p["specimen"])->has_drive() ? usual(p) : Value();
     };
     all["ramp_time"].rule = [usual = all["ramp_time"].rule](Draft& p) {
-      const auto design = design_from(p["specimen"]);
-      return design->is_struck() ? 0.0 : design->has_drive() ? usual(p) : Value();
+      const auto custom = custom_specimen_from(p["specimen"]);
+      return custom->is_struck() ? 0.0 : custom->has_drive() ? usual(p) : Value();
     };
     // The pieces of an impact fly on until its time is up, and a slender specimen bends far.
     all["max_strain"].text += ", and more for a slender specimen";
     all["max_strain"].rule = [usual = all["max_strain"].rule](Draft& p) {
       const double slenderness =
           longest_side(p) / (std::min(p.number("columns"), p.number("rows")) * spacing_of(p));
-      return design_from(p["specimen"])->is_impact() ? 1.0 : slenderness * std::get<double>(usual(p));
+      return custom_specimen_from(p["specimen"])->is_impact() ? 1.0
+                                                              : slenderness * std::get<double>(usual(p));
     };
     all["duration"] = {fmt::format("{} crossings of a wave", crossings_an_impact), [](Draft& p) {
-                         return design_from(p["specimen"])->is_impact()
+                         return custom_specimen_from(p["specimen"])->is_impact()
                                     ? Value(crossings_an_impact * longest_side(p) / wave_speed_of(p))
                                     : Value();
                        }};
@@ -104,17 +104,17 @@ class Custom final : public Specimen {
     return all;
   }
 
-  void check(const Record& point) const override {
-    using Region = Design::Region;
-    const auto design = design_from(point["specimen"]);
-    if (design->is_impact() && !point.is("loading", "dynamic")) {
+  void check(Settings point) const override {
+    using Region = CustomSpecimen::Region;
+    const auto custom = custom_specimen_from(point["specimen"]);
+    if (custom->is_impact() && !point.is("loading", "dynamic")) {
       throw std::invalid_argument(
           "a struck region or a sudden traction has no meaning in a static test; use loading = \"dynamic\", "
           "or a moved "
           "region or a rising traction");
     }
     const Region* first = nullptr;
-    for (const Region& region : design->regions) {
+    for (const Region& region : custom->regions) {
       const bool rises = region.has_traction(Region::Applied::rising);
       if (!rises && !region.moves()) continue;
       if (first == nullptr) first = &region;
@@ -133,13 +133,12 @@ class Custom final : public Specimen {
           "surface_correction knows only a block under one stress; leave it out for a custom test");
   }
 
-  Shape shape(const Record& settings) const override { return layout_of(settings)->shape; }
+  Shape shape(Settings settings) const override { return layout_of(settings)->shape; }
 
-  Rig rig(const Record& settings) const override {
+  Rig rig(Settings settings) const override {
     const Lattice lattice = lattice_of(settings);
     Rig rig = layout_of(settings)->rig;
     rig.load = load_on(rig.holds);
-    if (!settings.has("duration")) rig.has_fallen = stiffness_has_halved;
     rig.presses = true;
     NodeSet fixed;
     for (const Hold& hold : rig.holds) fixed.insert(fixed.end(), hold.nodes.begin(), hold.nodes.end());
@@ -153,7 +152,7 @@ class Custom final : public Specimen {
   }
 
   // As a plate in tension with the longest of its notches, which is all that can be known without solving it.
-  Expectation forecast(const Record& settings, const Resistance& material) const override {
+  Expectation forecast(Settings settings, const Resistance& material) const override {
     const auto layout = layout_of(settings);
     const double spacing = spacing_of(settings);
     double notch = 0;
@@ -170,22 +169,22 @@ class Custom final : public Specimen {
             .preloaded = layout->rig.has(Hold::Kind::constant)};
   }
 
-  std::vector<std::string> warnings(const Record& settings, double peak_stress,
+  std::vector<std::string> warnings(Settings settings, double peak_stress,
                                     double peak_strain) const override {
     if (settings.has("duration")) return {};
     const double gauge_length = layout_of(settings)->rig.gauge_length * spacing_of(settings);
     if (rides_on_waves(settings, peak_stress, peak_strain * gauge_length))
       return {too_fast_warning(settings)};
-    return haste_warnings(settings, {peak_strain, gauge_length, longest_side(settings)});
+    return rate_warnings(settings, {peak_strain, gauge_length, longest_side(settings)});
   }
 
-  std::string at_a_fixture(const Record&) const override {
+  std::string at_a_fixture(Settings) const override {
     return "beside a held or loaded region, which may be that region's doing: a larger region, or an "
            "unbreakable one "
            "around it, moves the crack away";
   }
 
-  std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
+  std::vector<std::string> warnings_after(Settings settings, const TestResult& result) const override {
     std::vector<std::string> warnings = Specimen::warnings_after(settings, result);
     if (result.has_peak && has_crack_at_unbreakable(settings, result.peak_damage)) {
       warnings.emplace_back(
@@ -195,9 +194,9 @@ class Custom final : public Specimen {
     return warnings;
   }
 
-  std::vector<Mirror> symmetries(const Record&) const override { return {}; }
+  std::vector<Mirror> symmetries(Settings) const override { return {}; }
 
-  Presentation presentation(const Record& settings) const override {
+  Presentation presentation(Settings settings) const override {
     Presentation shown{.curve_x = "strain",
                        .curve_y = "stress",
                        .displacement = "displacement",

@@ -2,8 +2,6 @@
 // docs/compression-and-shear.md defines it.
 #include <fmt/core.h>
 
-#include "model/runs/sample.hpp"
-#include "model/runs/strength.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 
@@ -68,25 +66,25 @@ class Shear final : public Specimen {
  public:
   std::string name() const override { return "shear"; }
   std::string family() const override { return "shear"; }
-  std::string notch_parameter() const override { return "notch_half_length"; }
+  Key notch_parameter() const override { return "notch_half_length"; }
 
-  std::vector<std::string> own_parameters() const override {
+  std::vector<Key> own_parameters() const override {
     return {"notch_half_length", "notch_position", "notch_angle",
             "normal_stress",     "loading_angle",  "unbreakable_grips"};
   }
 
-  std::map<std::string, Default> defaults() const override {
+  Defaults defaults() const override {
     const Default height{"height", [](Draft& p) { return p["height"]; }};
-    std::map<std::string, Default> all = paced_defaults(pace_of<Draft>);
-    all.insert({{"size", height},
-                {"width",
+    Defaults all = paced_defaults(pace_of<Draft>);
+    all.insert({{Key("size"), height},
+                {Key("width"),
                  {fmt::format("{} height", usual_length_over_height),
                   [](Draft& p) { return usual_length_over_height * p.number("height"); }}},
-                {"unbreakable_grips", {"true", [](Draft&) { return Value(true); }}}});
+                {Key("unbreakable_grips"), {"true", [](Draft&) { return Value(true); }}}});
     return all;
   }
 
-  void check(const Record& point) const override {
+  void check(Settings point) const override {
     check_block(point, "plate");
     if (point.number("normal_stress") != 0 && point.number("loading_angle") != 0) {
       throw std::invalid_argument(
@@ -95,9 +93,9 @@ class Shear final : public Specimen {
     }
   }
 
-  Shape shape(const Record& settings) const override { return block_shape(settings); }
+  Shape shape(Settings settings) const override { return block_shape(settings); }
 
-  Rig rig(const Record& settings) const override {
+  Rig rig(Settings settings) const override {
     using Kind = Hold::Kind;
     Rig rig = pressed_block(settings);
     const NodeSet lower = grips_of(settings).nodes_of(false), upper = grips_of(settings).nodes_of(true);
@@ -124,15 +122,14 @@ class Shear final : public Specimen {
     rig.settling_length =
         static_cast<int>(std::lround(pace_of(settings).settling_length / spacing_of(settings)));
     rig.turns = true;
-    rig.gives_way = Rig::GivesWay::by_drive;
     return rig;
   }
 
-  Expectation forecast(const Record& settings, const Resistance& material) const override {
+  Expectation forecast(Settings settings, const Resistance& material) const override {
     const Layer layer(settings);
     const Pace pace = pace_of(settings);
     // As measured: softening bonds share the load out, and a pressed layer takes long to give way.
-    constexpr double ductility_power = 0.35, toil = 1.3, toil_under_pressure = 3;
+    constexpr double ductility_power = 0.35, step_multiplier = 1.3, pressed_multiplier = 3;
     const double stress = layer.strength(material.strength(settings.number("notch_half_length")) *
                                              std::pow(material.ductility, ductility_power),
                                          material.crushing);
@@ -145,17 +142,17 @@ class Shear final : public Specimen {
             .gauge_length = pace.gauge_length,
             .settling_length = pace.settling_length,
             .softened_share = 0.5,
-            .toil = holds_on ? toil_under_pressure : toil,
+            .step_multiplier = holds_on ? pressed_multiplier : step_multiplier,
             .preloaded = settings.number("normal_stress") != 0};
   }
 
-  std::vector<std::string> warnings(const Record& settings, double peak_stress,
+  std::vector<std::string> warnings(Settings settings, double peak_stress,
                                     double peak_strain) const override {
     if (peak_stress == 0 && settings.number("normal_stress") != 0)
       return {"normal_stress alone is about as much as the layer can carry: lower it"};
     Pace pace = pace_of(settings);
     pace.peak_strain = peak_strain;
-    std::vector<std::string> warnings = haste_warnings(settings, pace);
+    std::vector<std::string> warnings = rate_warnings(settings, pace);
     if (settings.number("columns") * spacing_of(settings) < least_length_over_height * pace.gauge_length) {
       warnings.emplace_back(
           "the layer is less than three times as long as it is high, so it bends, and its modulus and "
@@ -165,17 +162,17 @@ class Shear final : public Specimen {
     return warnings;
   }
 
-  std::string at_a_fixture(const Record&) const override {
+  std::string at_a_fixture(Settings) const override {
     return "at an end of a plate, which may be that corner's doing: a notch or more disorder moves the crack "
            "away";
   }
 
-  std::vector<Mirror> symmetries(const Record& settings) const override {
+  std::vector<Mirror> symmetries(Settings settings) const override {
     if (settings.is("notch_position", "edge")) return {};
     return {{.x = true, .y = true}};
   }
 
-  Presentation presentation(const Record&) const override {
+  Presentation presentation(Settings) const override {
     return {.curve_x = "strain",
             .curve_y = "stress",
             .displacement = "displacement",

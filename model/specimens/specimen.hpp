@@ -8,8 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "model/parameters/draft.hpp"
-#include "model/solver/loading/test_run.hpp"
+#include "model/specimens/parts/setup.hpp"
 
 namespace firn::model {
 
@@ -37,7 +36,7 @@ struct Expectation {
   double settlings = 1;         // how often quasi-static loading waits for the body to settle
   double fixture_failures = 0;  // the share of runs whose fatal crack will be at a fixture
   double softened_share = 0;    // of the bonds, if they soften
-  double toil = 1;              // its steps, over those that these figures would mean in tension
+  double step_multiplier = 1;   // its steps, over those that these figures would mean in tension
   bool preloaded = false;
 };
 
@@ -69,38 +68,38 @@ class Specimen {
   virtual std::string family() const = 0;
 
   /// A parameter that any test lists here has no effect in those that do not.
-  virtual std::vector<std::string> own_parameters() const = 0;
+  virtual std::vector<Key> own_parameters() const = 0;
   /// These go before the parameters' own.
-  virtual std::map<std::string, Default> defaults() const = 0;
+  virtual Defaults defaults() const = 0;
   /// The parameter that is the length of its notch, and zero without one.
-  virtual std::string notch_parameter() const = 0;
+  virtual Key notch_parameter() const = 0;
   /// Refuses a point whose parts do not fit together. Its lattice may be too large to visit, so what only the
   /// nodes show is for `shape` to refuse.
-  virtual void check(const Record& point) const = 0;
+  virtual void check(Settings point) const = 0;
 
   /// Whether its parts may break one after the other, as those of a porous sample do.
   virtual bool may_have_ligaments() const { return false; }
 
-  virtual Shape shape(const Record& settings) const = 0;
+  virtual Shape shape(Settings settings) const = 0;
   /// Its supports and loads, what it measures, and when it has failed.
-  virtual Rig rig(const Record& settings) const = 0;
+  virtual Rig rig(Settings settings) const = 0;
 
   /// Y of geometry_factor.hpp for a point's nominal lengths, where a closed form holds to about 1 %.
-  virtual std::optional<double> geometry_factor(const Record& /*point*/) const { return std::nullopt; }
+  virtual std::optional<double> geometry_factor(Settings /*point*/) const { return std::nullopt; }
 
-  virtual Expectation forecast(const Record& settings, const Resistance& material) const = 0;
+  virtual Expectation forecast(Settings settings, const Resistance& material) const = 0;
   /// What undermines a run with this peak, forecast or measured; see warnings_for.
-  virtual std::vector<std::string> warnings(const Record& settings, double peak_stress,
+  virtual std::vector<std::string> warnings(Settings settings, double peak_stress,
                                             double peak_strain) const = 0;
   /// What to say of a crack at a fixture, after "the sample fails" or "failed".
-  virtual std::string at_a_fixture(const Record& settings) const = 0;
+  virtual std::string at_a_fixture(Settings settings) const = 0;
   /// What only the finished run shows. Usually that it was too fast for its modulus, that its pieces carried
   /// its peak, or that it failed at a fixture.
-  virtual std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const;
+  virtual std::vector<std::string> warnings_after(Settings settings, const TestResult& result) const;
 
   /// The reflections that leave the test as it is, besides doing nothing.
-  virtual std::vector<Mirror> symmetries(const Record& settings) const = 0;
-  virtual Presentation presentation(const Record& settings) const = 0;
+  virtual std::vector<Mirror> symmetries(Settings settings) const = 0;
+  virtual Presentation presentation(Settings settings) const = 0;
 };
 
 using Specimens = std::vector<const Specimen*>;
@@ -110,6 +109,8 @@ const Specimens& specimens();
 /// Throws std::invalid_argument for a test that this version lacks.
 const Specimen& specimen_named(const std::string& name);
 /// Of a point or of a run's settings.
-const Specimen& specimen_of(const Record& settings);
+const Specimen& specimen_of(Settings settings);
+/// Zero without a notch.
+double notch_length(Settings settings);
 
 }  // namespace firn::model

@@ -4,10 +4,6 @@
 #include <numbers>
 
 #include "model/parameters/maps.hpp"
-#include "model/runs/sample.hpp"
-#include "model/runs/strength.hpp"
-#include "model/runs/unevenness.hpp"
-#include "model/runs/warnings.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/pace.hpp"
 
@@ -17,11 +13,11 @@ namespace {
 // The default velocity, in units of s_c √(E/ρ). Peaks are then 1 to 3 % above the slow limit.
 constexpr double grip_speed = 0.02;
 
-double height_of(const Record& settings) { return settings.number("rows") * spacing_of(settings); }
+double height_of(Settings settings) { return settings.number("rows") * spacing_of(settings); }
 
 // The share of unnotched runs that fail at a grip, as fitted to samples of 8 to 32 horizons. Without disorder
 // all do. With much, those do whose weakest spot happens to lie near one.
-double grip_failures(const Record& settings, double disorder) {
+double grip_failures(Settings settings, double disorder) {
   constexpr double horizons_near_grips = 4, half_way_disorder = 0.24, steepness = 4.5, deletion_weight = 0.7;
   // A map decides for itself where the sample is weak, and a sparse network hardly has cracks.
   if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings) ||
@@ -37,33 +33,33 @@ class Tension final : public Specimen {
  public:
   std::string name() const override { return "tension"; }
   std::string family() const override { return "tension"; }
-  std::string notch_parameter() const override { return "notch_half_length"; }
+  Key notch_parameter() const override { return "notch_half_length"; }
 
-  std::vector<std::string> own_parameters() const override {
+  std::vector<Key> own_parameters() const override {
     return {"notch_half_length", "notch_position", "notch_angle", "grips", "unbreakable_grips"};
   }
 
-  std::map<std::string, Default> defaults() const override {
+  Defaults defaults() const override {
     const auto velocity = [](Draft& p) { return grip_speed * damage_stretch(p) * wave_speed_of(p); };
     const auto ramp_time = [](Draft& p) { return 2 * p.number("actual_height") / wave_speed_of(p); };
     return {
-        {"velocity",
+        {Key("velocity"),
          if_dynamic(fmt::format("{} √(E/ρ) times the stretch at which damage begins", grip_speed), velocity)},
-        {"ramp_time", if_dynamic("2 height/√(E/ρ)", ramp_time)},
-        {"crack_closure", {"only with softening", [](Draft& p) { return Value(softens(p)); }}},
-        {"max_strain", {"", [](Draft& p) { return usual_strain_limit(p, free_height(p)); }}}};
+        {Key("ramp_time"), if_dynamic("2 height/√(E/ρ)", ramp_time)},
+        {Key("crack_closure"), {"only with softening", [](Draft& p) { return Value(softens(p)); }}},
+        {Key("max_strain"), {"", [](Draft& p) { return usual_strain_limit(p, free_height(p)); }}}};
   }
 
-  void check(const Record& point) const override { check_block(point, "grip"); }
-  Shape shape(const Record& settings) const override { return block_shape(settings); }
+  void check(Settings point) const override { check_block(point, "grip"); }
+  Shape shape(Settings settings) const override { return block_shape(settings); }
 
-  Rig rig(const Record& settings) const override {
+  Rig rig(Settings settings) const override {
     return grips_of(settings).rig(settings.is("grips", "clamped"));
   }
 
   // Feddersen's secant for a strip, and the limit of a short edge notch. Grips that are near hold a notch
   // together.
-  std::optional<double> geometry_factor(const Record& point) const override {
+  std::optional<double> geometry_factor(Settings point) const override {
     constexpr double short_share = 1.0 / 40, strip = 2, free_edge = 1.1215;
     const double notch = point.number("notch_half_length"), width = point.number("width"),
                  height = point.number("height");
@@ -75,7 +71,7 @@ class Tension final : public Specimen {
   }
 
   // The McClintock-Irwin law, and the compliance of a crack in a wide plate.
-  Expectation forecast(const Record& settings, const Resistance& material) const override {
+  Expectation forecast(Settings settings, const Resistance& material) const override {
     using std::numbers::pi;
     constexpr double openings_to_part = 6.5, softened_share = 0.5;  // as measured
     const Lattice lattice = lattice_of(settings);
@@ -94,13 +90,13 @@ class Tension final : public Specimen {
             .softened_share = softened_share};
   }
 
-  std::vector<std::string> warnings(const Record& settings, double peak_stress,
+  std::vector<std::string> warnings(Settings settings, double peak_stress,
                                     double peak_strain) const override {
     if (!rides_on_waves(settings, peak_stress, peak_strain * height_of(settings))) return {};
     return {too_fast_warning(settings)};
   }
 
-  std::string at_a_fixture(const Record& settings) const override {
+  std::string at_a_fixture(Settings settings) const override {
     std::vector<std::string> mends;
     if (settings.number("notch_half_length") > 0) mends.emplace_back("a longer notch");
     if (settings.is("grips", "clamped")) mends.emplace_back("grips = \"sliding\"");
@@ -110,7 +106,7 @@ class Tension final : public Specimen {
                        fmt::join(mends, " or "));
   }
 
-  std::vector<std::string> warnings_after(const Record& settings, const TestResult& result) const override {
+  std::vector<std::string> warnings_after(Settings settings, const TestResult& result) const override {
     std::vector<std::string> warnings;
     // The modulus's slope ends at the first break. Within the first wave, it includes the force that sets the
     // sample in motion.
@@ -129,9 +125,9 @@ class Tension final : public Specimen {
     return warnings;
   }
 
-  std::vector<Mirror> symmetries(const Record& settings) const override { return notch_symmetries(settings); }
+  std::vector<Mirror> symmetries(Settings settings) const override { return notch_symmetries(settings); }
 
-  Presentation presentation(const Record&) const override {
+  Presentation presentation(Settings) const override {
     return {.curve_x = "strain",
             .curve_y = "stress",
             .displacement = "displacement",

@@ -3,17 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <set>
+
+#include "model/runs/catalogue.hpp"
 
 namespace firn::server {
 namespace {
 
-const std::set<std::string> specimen_lengths{
-    "size",      "width",       "height",       "thickness",         "diameter",    "span",     "load_span",
-    "jaw_width", "notch_depth", "notch_offset", "notch_half_length", "hole_radius", "length_1", "length_2"};
-// Their defaults depend on the size, so an exported table seems to sweep them.
-const std::set<std::string> loading_settings{"velocity",          "ramp_time", "max_strain",
-                                             "stop_displacement", "stepping",  "map_pores"};
+// A measured table may have any names.
+bool is_parameter_that(model::Parameter::Use use, const std::string& name) {
+  return std::ranges::any_of(model::parameters(), [&](const model::Parameter& parameter) {
+    return (parameter.use & use) != 0 && parameter.column.name == name;
+  });
+}
 
 }  // namespace
 
@@ -48,10 +49,13 @@ std::vector<std::string> axes_beside_size(const Observations& observations, cons
   std::vector<std::size_t> rows(data.rows());
   std::iota(rows.begin(), rows.end(), std::size_t{0});
   for (const std::string& axis : observations.axes) {
-    if (axis == x || (specimen_lengths.contains(axis) && is_in_proportion(data, axis, x, rows))) continue;
+    if (axis == x ||
+        (is_parameter_that(model::Parameter::shapes_specimen, axis) && is_in_proportion(data, axis, x, rows)))
+      continue;
     const bool by_ratio = axis == "notch_depth" && observations.has("notch_ratio") &&
                           count_levels(data, {"notch_ratio"}) < count_levels(data, {axis});
-    (loading_settings.contains(axis) ? loading : kept).push_back(by_ratio ? "notch_ratio" : axis);
+    (is_parameter_that(model::Parameter::follows_size, axis) ? loading : kept)
+        .push_back(by_ratio ? "notch_ratio" : axis);
   }
   std::vector<std::string> given = kept;
   given.push_back(x);

@@ -9,7 +9,7 @@
 
 #include "common/format.hpp"
 #include "model/parameters/condition.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/answers/axes.hpp"
 #include "server/answers/presentation.hpp"
 
@@ -136,7 +136,7 @@ std::vector<std::vector<std::size_t>> sort_rows(const Matcher& matcher, const Ob
 }
 
 std::vector<inference::Trial::Point> points_of(const Calibrated& calibrated,
-                                              const std::vector<std::size_t>& rows) {
+                                               const std::vector<std::size_t>& rows) {
   const std::vector<inference::Specimen> runs = specimens_of(calibrated.sweep, "", calibrated.y, rows);
   std::map<std::vector<double>, std::vector<inference::Specimen>> by_values;
   for (std::size_t i = 0; i < rows.size(); ++i) {

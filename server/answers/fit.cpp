@@ -8,9 +8,10 @@
 
 #include "common/lists.hpp"
 #include "model/parameters/condition.hpp"
-#include "server/inference/candidates.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/answers/axes.hpp"
 #include "server/answers/questions.hpp"
+#include "server/inference/candidates.hpp"
 #include "server/sweep/axes.hpp"
 
 namespace firn::server {
@@ -31,8 +32,8 @@ void check_geometry(const inference::Law& law, bool geometry) {
 inference::FitOptions options_of(const v1::FitRequest& request, const inference::Law& law) {
   check_geometry(law, request.geometry());
   inference::FitOptions options{.x = request.x().empty() && !request.geometry() ? law.x : request.x(),
-                               .divisor = request.geometry() ? geometry_factor_column : "",
-                               .errors = parse_errors(request.errors())};
+                                .divisor = request.geometry() ? geometry_factor_column : "",
+                                .errors = parse_errors(request.errors())};
   if (!request.y().empty()) options.y = request.y();
   if (request.has_resamples()) options.resamples = request.resamples();
   if (request.has_seed()) options.seed = request.seed();

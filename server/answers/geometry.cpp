@@ -8,6 +8,7 @@
 
 #include "common/activity.hpp"
 #include "common/guarded.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/geometry_factor.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/answers/presentation.hpp"
@@ -88,7 +89,7 @@ Geometry add_geometry_factors(Observations& observations, const std::string& x) 
     report_headway("finding geometry factors", static_cast<std::int64_t>(row),
                    static_cast<std::int64_t>(observations.data.rows()));
     const Record columns = specimen_in(observations, row, x, guessed);
-    const std::string notch = *notch_columns.insert(model::specimen_of(columns).notch_parameter()).first;
+    const std::string notch = *notch_columns.emplace(model::specimen_of(columns).notch_parameter()).first;
     if (!columns.has(notch)) {
       throw std::invalid_argument(fmt::format(
           "a specimen of the test {} has no {}; add that, or name the column of notch lengths with --x",

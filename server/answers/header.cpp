@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/parameters/columns.hpp"
+#include "model/runs/catalogue.hpp"
 
 namespace firn::server {
 namespace {

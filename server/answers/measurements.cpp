@@ -10,6 +10,7 @@
 #include "common/activity.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/condition.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/answers/run_outs.hpp"
 #include "server/sweep/axes.hpp"
 

@@ -7,11 +7,12 @@
 #include <set>
 
 #include "common/format.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/faults.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/scalars_only.hpp"
-#include "server/results/selection.hpp"
 #include "server/answers/measurements.hpp"
+#include "server/results/selection.hpp"
 
 namespace firn::server {
 namespace {
@@ -158,7 +159,7 @@ Observations observe_file(const v1::DataSource& source, const Wanted& wanted) {
 }
 
 std::vector<inference::Specimen> specimens_of(const Observations& observations, const std::string& x,
-                                             const std::string& y, const std::vector<std::size_t>& rows) {
+                                              const std::string& y, const std::vector<std::size_t>& rows) {
   const inference::Dataset& data = observations.data;
   const auto number = [&](const std::string& name, std::size_t row) {
     const auto* value = std::get_if<double>(&data.column(name)[row]);

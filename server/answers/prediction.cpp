@@ -9,6 +9,7 @@
 #include "common/format.hpp"
 #include "common/lists.hpp"
 #include "model/parameters/condition.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/answers/axes.hpp"
 #include "server/answers/places.hpp"
 #include "server/answers/presentation.hpp"
@@ -162,11 +163,11 @@ class Forecaster {
     const double share = low > 0 && rows_.column(column).dimension != model::dimension::none
                              ? std::log(value / low) / std::log(high / low)
                              : (value - low) / (high - low);
-    return
-        [first = blend(std::prev(above)->second, depth + 1, place),
-         second = blend(above->second, depth + 1, place), share](double size, inference::Statistic statistic) {
-          return between(first(size, statistic), second(size, statistic), share);
-        };
+    return [first = blend(std::prev(above)->second, depth + 1, place),
+            second = blend(above->second, depth + 1, place),
+            share](double size, inference::Statistic statistic) {
+      return between(first(size, statistic), second(size, statistic), share);
+    };
   }
 
   // The laws know nothing of the specimen's edges.

@@ -1,7 +1,7 @@
 #include <set>
 
 #include "common/rpc/wire.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/archive/archive.hpp"
 #include "server/results/selection.hpp"
 #include "server/results/wire.hpp"

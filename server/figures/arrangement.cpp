@@ -7,8 +7,9 @@
 #include <map>
 #include <set>
 
-#include "server/inference/candidates.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/figures/labels.hpp"
+#include "server/inference/candidates.hpp"
 
 namespace firn::figures {
 namespace {

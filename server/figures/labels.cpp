@@ -4,6 +4,7 @@
 
 #include "common/format.hpp"
 #include "common/utf8.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/figures/ruler.hpp"
 
 namespace firn::figures {

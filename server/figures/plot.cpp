@@ -2,10 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 #include "model/specimens/specimen.hpp"
-#include "server/figures/charts.hpp"
 #include "server/answers/questions.hpp"
+#include "server/figures/charts.hpp"
 #include "storage/studies.hpp"
 
 namespace firn::figures {
@@ -47,7 +48,7 @@ std::string kind_by_axes(const server::Observations& rows) {
   // A law of two parameters needs a third point to say anything.
   if (levels_of(rows, "notch_half_length") >= 3) return "irwin";
   const bool one_notch = std::ranges::all_of(model::specimens(), [&](const model::Specimen* specimen) {
-    return levels_of(rows, specimen->notch_parameter()) <= 1;
+    return levels_of(rows, std::string(specimen->notch_parameter())) <= 1;
   });
   if (levels_of(rows, "size") >= 3 && one_notch) return "duxbury";
   if (!longest_axis(rows.data, rows.axes).empty()) return "result";

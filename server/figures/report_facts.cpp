@@ -8,7 +8,7 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/custom_specimen.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 #include "server/archive/archive.hpp"
 #include "server/figures/charts.hpp"
@@ -136,7 +136,7 @@ Facts gather_facts(storage::Database& database, const std::string& study) {
   add_provenance(database, selection, facts);
   if (const Record point = server::point_of(database, facts.study.id, 1); point.has("specimen_values")) {
     facts.is_impact = point.has("duration");
-    facts.gauges = model::design_from(point["specimen"])->gauges.size();
+    facts.gauges = model::custom_specimen_from(point["specimen"])->gauges.size();
   }
   facts.main_results = selection.main_results();
   server::Selection(database, {study}, {notched_condition()})

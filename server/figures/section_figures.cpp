@@ -5,6 +5,7 @@
 #include <map>
 
 #include "common/format.hpp"
+#include "model/runs/node_arrays.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
@@ -37,15 +38,10 @@ class Sections {
     std::vector<Figure> figures;
     if (store_.read([&](storage::Database& db) { return run_state(db, section_.run); }) == "done")
       figures.push_back(drawn_or_refused([&] { return damage(); }));
-    const std::pair<const char*, model::PropertyIndex> properties[] = {
-        {"modulus", model::modulus},
-        {"density", model::density},
-        {"critical_stretch", model::critical_stretch},
-        {"tensile_strength", model::tensile_strength}};
-    for (const auto& property : properties) {
-      const bool diluted = property.second == model::modulus && settings_.is("map_pores", "averaged");
-      if (diluted || varies(settings_, property.second))
-        figures.push_back(drawn_or_refused([&] { return material(property.first); }));
+    for (const model::NodeArray& array : model::node_arrays()) {
+      const bool diluted = array.property == model::modulus && settings_.is("map_pores", "averaged");
+      if (diluted || varies(settings_, array.property))
+        figures.push_back(drawn_or_refused([&] { return material(array.column.name); }));
     }
     return figures;
   }

@@ -4,8 +4,9 @@
 
 #include <set>
 
-#include "model/runs/editions.hpp"
 #include "model/parameters/maps.hpp"
+#include "model/runs/catalogue.hpp"
+#include "model/runs/editions.hpp"
 #include "model/runs/sample.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "common/format.hpp"
-#include "model/parameters/columns.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/results/stored.hpp"
 #include "storage/aims.hpp"
 #include "storage/members.hpp"

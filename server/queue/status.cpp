@@ -6,7 +6,7 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/columns.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 
 namespace firn::server {

@@ -2,10 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <map>
-
 #include "common/bytes.hpp"
 #include "common/error.hpp"
+#include "model/runs/node_arrays.hpp"
 #include "model/runs/scalars_only.hpp"
 #include "server/results/stored.hpp"
 
@@ -23,12 +22,9 @@ std::vector<float> damage_of(storage::Store& store, std::int64_t run, std::size_
 }
 
 std::vector<float> factors_of(storage::Store& store, const storage::RunSpec& spec, const std::string& name) {
-  static const std::map<std::string, model::Property model::Sample::*> properties = {
-      {"modulus", &model::Sample::youngs_modulus},
-      {"density", &model::Sample::density},
-      {"critical_stretch", &model::Sample::critical_stretch},
-      {"tensile_strength", &model::Sample::tensile_strength}};
-  if (!properties.contains(name)) {
+  const auto array = std::ranges::find(model::node_arrays(), name,
+                                       [](const model::NodeArray& one) { return one.column.name; });
+  if (array == model::node_arrays().end()) {
     throw std::invalid_argument(
         "there is no field '" + name +
         "'; choose peak_damage, final_damage, modulus, density, critical_stretch or tensile_strength");
@@ -40,8 +36,7 @@ std::vector<float> factors_of(storage::Store& store, const storage::RunSpec& spe
     throw std::invalid_argument(
         "the server makes the material of up to 16 million nodes; use 'firn field --run'");
   model::Sample sample = model::make_sample(spec.settings, spec.seed, maps_in(store));
-  std::vector<float> factors = (sample.*properties.at(name)).factors;
-  factors.resize(sample.lattice.nodes(), 1.0F);
+  std::vector<float> factors = array->take(sample);
   for (std::size_t node = 0; node < factors.size(); ++node) {
     if (sample.is_pore(node)) factors[node] = 0;
   }

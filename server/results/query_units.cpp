@@ -4,6 +4,7 @@
 #include <cctype>
 #include <set>
 
+#include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 
 namespace firn::server {

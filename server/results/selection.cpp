@@ -5,7 +5,7 @@
 
 #include "common/lists.hpp"
 #include "firn/v1/studies.pb.h"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/results/stored.hpp"
 

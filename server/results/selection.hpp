@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/parameters/condition.hpp"
+#include "model/runs/catalogue.hpp"
 #include "storage/studies.hpp"
 
 namespace firn::server {

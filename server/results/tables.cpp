@@ -9,7 +9,7 @@
 
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/parameters.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/scalars_only.hpp"
 #include "server/inference/summary.hpp"
@@ -248,7 +248,7 @@ v1::Table reference_table() {
       add_output(column, parameter.needs());
       continue;
     }
-    rpc::add_row(table, {column.name, "parameter", names_of(column.dimension).si, parameter.default_text(),
+    rpc::add_row(table, {column.name, "parameter", names_of(column.dimension).si, default_text(parameter),
                          range_text(parameter), parameter.needs(), column.help});
   }
   for (const model::Result& result : model::results()) add_output(result.column, result.needs);

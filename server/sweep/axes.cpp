@@ -10,6 +10,7 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "common/spelling.hpp"
+#include "model/runs/catalogue.hpp"
 
 namespace firn::sweep {
 namespace {

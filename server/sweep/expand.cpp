@@ -10,6 +10,7 @@
 #include "common/bytes.hpp"
 #include "common/format.hpp"
 #include "model/parameters/condition.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "model/runs/forecast.hpp"
 #include "model/runs/point.hpp"

@@ -8,8 +8,8 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/maps.hpp"
-#include "model/parameters/parameters.hpp"
 #include "model/parameters/snow.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/strength.hpp"
 #include "model/runs/warnings.hpp"
 #include "model/specimens/specimen.hpp"
@@ -130,7 +130,7 @@ void Outline::add_forecast(const Point& point) {
     ++warnings_[fmt::format("the run will probably reach max_steps before it breaks: raise {}max_steps",
                             settings.is("loading", "dynamic") ? "velocity or " : "")];
   }
-  if (forecast.care.double_precision && settings.is("precision", "single")) {
+  if (forecast.safeguards.double_precision && settings.is("precision", "single")) {
     ++warnings_[fmt::format(
         "the {}contrast in the modulus is beyond single precision, so the run is computed in double "
         "precision",

@@ -1,4 +1,5 @@
 // What Firn offers, whatever the store holds.
+#include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 #include "server/figures/plot.hpp"
 #include "server/results/wire.hpp"
@@ -27,7 +28,8 @@ Reply kinds_view(Sources&, const Request&) {
   Json json = {{"kinds", figures::study_kinds()}};
   for (const inference::Law& law : inference::laws()) {
     Json& about = json["laws"][law.name] = {{"is_distribution", static_cast<bool>(law.distribution)}};
-    for (const inference::Parameter& parameter : law.parameters) about["parameters"].push_back(parameter.name);
+    for (const inference::Parameter& parameter : law.parameters)
+      about["parameters"].push_back(parameter.name);
   }
   return json_reply(json);
 }

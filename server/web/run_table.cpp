@@ -5,6 +5,7 @@
 #include <map>
 
 #include "common/lists.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 #include "server/results/selection.hpp"
 #include "server/results/stored.hpp"

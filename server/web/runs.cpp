@@ -3,6 +3,7 @@
 
 #include "common/error.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 #include "server/results/stored.hpp"
 #include "server/web/presenter.hpp"

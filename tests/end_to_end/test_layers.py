@@ -15,6 +15,12 @@ from harness import ROOT
     ("model/runs/run.cpp", '"common/rpc/wire.hpp"', False),
     ("model/parameters/units.cpp", "<sqlite3.h>", False),
     ("model/solver/body/body.cpp", '"model/specimens/specimen.hpp"', False),
+    ("model/solver/loading/scaling.cpp", '"model/solver/observe/recorder.hpp"', True),
+    ("model/solver/observe/recorder.cpp", '"model/solver/loading/method.hpp"', False),
+    ("model/solver/engine/simd/kernel.cpp", '"model/solver/linear/lanczos.hpp"', False),
+    ("model/parameters/draft.cpp", '"model/specimens/specimen.hpp"', False),
+    ("model/parameters/draft.cpp", '"model/solver/body/rig.hpp"', False),
+    ("model/specimens/tension.cpp", '"model/runs/sample.hpp"', False),
     ("formats/csv.cpp", '"client/output.hpp"', False),
 ])
 def test_an_include(tmp_path, source, header, allowed):

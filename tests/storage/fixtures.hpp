@@ -8,7 +8,9 @@
 
 namespace firn::storage {
 
-inline const ViewColumns view_columns{{"alpha", true}, {"peak_stress"}, {"later_result"}};
+inline const ViewColumns view_columns{
+    {{"alpha", true}, {"peak_stress"}, {"later_result"}},
+    {"strain", "stress", "displacement", "load", "opening", "later_column"}};
 
 // Points with equal alpha share their runs.
 inline NewPoint point(double alpha, int realizations = 1, std::int64_t memory = 100, double work = 1) {

@@ -2,6 +2,7 @@
 #include "worker/solver/body.hpp"
 
 #include "model/solver/engine/simd/simd.hpp"
+#include "model/solver/material/elasticity.hpp"
 #include "worker/solver/conversions.hpp"
 #include "worker/solver/simd.hpp"
 
@@ -58,19 +59,17 @@ model::Sample to_model(const Sample& sample) {
   return converted;
 }
 
-model::Body to_model(const Body& body) {
-  return {.lattice = to_model(body.lattice),
-          .stencil = copy_of_stencil<model::Stencil>(body.stencil),
-          .force_density = body.force_density,
-          .stiffness = body.stiffness,
-          .critical_stretch = property_of(body.critical_stretch),
-          .bond_bits = body.bond_bits,
-          .family_size = body.family_size,
-          .bonds = body.bonds};
+model::Solid to_model(const Body& body) {
+  model::Solid solid{{to_model(body.lattice), copy_of_stencil<model::Stencil>(body.stencil), body.bond_bits,
+                      body.family_size, body.bonds}};
+  solid.force_density = body.force_density;
+  solid.stiffness = body.stiffness;
+  solid.critical_stretch = property_of(body.critical_stretch);
+  return solid;
 }
 
 Body make_body(const Sample& sample) {
-  model::Body body = model::make_body(to_model(sample));
+  model::Solid body = model::make_solid(to_model(sample));
   return {.lattice = sample.lattice,
           .stencil = copy_of_stencil<Stencil>(body.stencil),
           .grip_rows = grip_rows(sample.horizon / sample.lattice.spacing),

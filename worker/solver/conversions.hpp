@@ -24,7 +24,7 @@ inline std::vector<model::Cut> to_model(const Notch& notch, const model::Lattice
 /// Throws std::invalid_argument for a sample that cannot be tested.
 model::Sample to_model(const Sample& sample);
 model::Grips grips_of(const model::Sample& sample);
-model::Body to_model(const Body& body);
+model::Solid to_model(const Body& body);
 
 inline CurvePoint from_model(const model::CurvePoint& point) {
   return {point.step, point.strain, point.stress};

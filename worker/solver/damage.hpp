@@ -8,7 +8,7 @@
 #include "worker/solver/engine.hpp"
 
 namespace firn::model {
-struct Body;
+struct Solid;
 class DamageLedger;
 }  // namespace firn::model
 
@@ -48,7 +48,7 @@ class DamageLedger {
   std::optional<Crack> fatal_crack(const Notch& notch) const;
 
  private:
-  std::shared_ptr<const model::Body> body_;
+  std::shared_ptr<const model::Solid> body_;
   std::shared_ptr<const model::DamageLedger> state_;
   int grip_rows_;
 };

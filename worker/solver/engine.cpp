@@ -12,8 +12,8 @@ class EngineView : public Engine {
   explicit EngineView(const model::Engine& engine) : viewed_(engine) {}
 
   std::vector<double> displacements() const override { return viewed_.displacements(); }
-  std::vector<double> velocities() const override { return viewed_.velocities(); }
-  bool finite() const override { return viewed_.finite(); }
+  std::vector<double> velocities() const override { return viewed_.state().velocities; }
+  bool finite() const override { return is_finite(viewed_); }
 
   // A view is only ever handed out as const.
   const StepReport& step(const Motion&) override { refuse(); }
@@ -34,7 +34,7 @@ struct GrippedBody {
         rig(model::Grips(body.lattice, given.grip_rows).rig(given.clamped_grips)),
         engine(model::make_engine(body, rig, mobility, to_model(precision), threads)) {}
 
-  model::Body body;
+  model::Solid body;
   model::Rig rig;
   std::unique_ptr<model::Engine> engine;
 };
@@ -45,8 +45,8 @@ class GrippedEngine final : private GrippedBody, public EngineView {
       : GrippedBody(given, mobility, precision, threads), EngineView(*engine) {}
 
   const StepReport& step(const Motion& motion) override {
-    const model::StepReport& report =
-        engine->step({motion.top, motion.retention, motion.scale, motion.drift});
+    const model::StepReport& report = engine->step(
+        {motion.top, motion.retention, motion.scale, motion.drift, std::nullopt, watched_level_});
     report_.stress = body.stress(rig.load(report.reactions), rig.section);
     report_.highest_load = report.highest_load;
     report_.broken.clear();
@@ -55,22 +55,21 @@ class GrippedEngine final : private GrippedBody, public EngineView {
   }
 
   int solve_equilibrium(double top, const std::function<void()>& each_iteration) override {
-    const model::SolveReport report = engine->solve_equilibrium(
-        top,
-        [&] {
-          each_iteration();
-          return true;
-        },
-        model::Solver::plain);
+    const model::SolveReport report = solve_elastically(*engine, body, rig, {top}, [&] {
+      each_iteration();
+      return true;
+    });
+    engine->set_state({.velocities = std::vector<double>(body.lattice.nodes() * body.lattice.dimensions)});
     require_sound(report);
     return report.iterations;
   }
 
-  void watch_loads_above(double level) override { engine->watch_loads_above(level); }
-  void set_displacements(const std::vector<double>& values) override { engine->set_displacements(values); }
+  void watch_loads_above(double level) override { watched_level_ = level; }
+  void set_displacements(const std::vector<double>& values) override { engine->set_state({values}); }
 
  private:
   StepReport report_;
+  double watched_level_ = 1;
 };
 
 }  // namespace

@@ -29,7 +29,7 @@ Shared<Model> kept(const Shared<Model>& state) {
 }
 
 // The factors do not say whether they vary smoothly, so only a contrast beyond the usual fields' counts.
-model::Care care_of(const model::Sample& sample) {
+model::Safeguards safeguards_of(const model::Sample& sample) {
   constexpr double usual_contrast = 3;
   model::Unevenness material{model::contrast_among(sample.youngs_modulus.factors),
                              model::contrast_among(sample.critical_stretch.factors)};
@@ -40,7 +40,7 @@ model::Care care_of(const model::Sample& sample) {
       model::make_stencil(dimensions, sample.horizon / sample.lattice.spacing, sample.partial_volumes);
   material.sparse =
       model::is_sparse(dimensions, 2.0 * static_cast<double>(stencil.bonds.size()), sample.bond_deletion);
-  return care_for(material);
+  return safeguards_for(material);
 }
 
 }  // namespace
@@ -71,7 +71,7 @@ double Curve::area() const { return state_->area(); }
 std::vector<CurvePoint> Curve::thinned(std::size_t most) const { return from_model(state_->thinned(most)); }
 
 DamageLedger::DamageLedger(const Body& body)
-    : body_(std::make_shared<model::Body>(to_model(body))),
+    : body_(std::make_shared<model::Solid>(to_model(body))),
       state_(std::make_shared<model::DamageLedger>(*body_)),
       grip_rows_(body.grip_rows) {}
 
@@ -109,11 +109,12 @@ TestResult run_tensile_test(const Sample& given, const Loading& loading, const T
     };
   }
   const bool dynamic = loading.mode == Loading::Mode::dynamic;
-  model::TestResult result = run_test(
-      sample, grips_of(sample).rig(given.clamped_grips),
-      {dynamic ? model::Loading::Mode::dynamic : model::Loading::Mode::quasi_static, loading.velocity,
-       loading.ramp_time, loading.stop_displacement, loading.max_strain, loading.max_steps, care_of(sample)},
-      run_options);
+  model::TestResult result =
+      run_test(sample, grips_of(sample).rig(given.clamped_grips),
+               {dynamic ? model::Loading::Mode::dynamic : model::Loading::Mode::quasi_static,
+                loading.velocity, loading.ramp_time, loading.stop_displacement, loading.max_strain,
+                loading.max_steps, safeguards_of(sample)},
+               run_options);
   // Its programs know a sample without a load path as one that never breaks.
   if (result.stop == model::TestResult::Stop::no_load_path)
     result.stop = model::TestResult::Stop::strain_limit;

@@ -17,21 +17,14 @@ std::vector<std::uint32_t> pieces_of(const Body& body, std::span<const std::uint
   std::vector<std::uint32_t> parents(lattice.nodes());
   std::iota(parents.begin(), parents.end(), 0U);
   boost::disjoint_sets<std::uint8_t*, std::uint32_t*> pieces(ranks.data(), parents.data());
-  for (int z = 0; z < lattice.layers; ++z) {
-    for (int y = 0; y < lattice.rows; ++y) {
-      for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
-        const std::uint32_t* bits = &bond_bits[b / 32 * lattice.nodes()];
-        for_bonded_span(
-            lattice, y, z, body.stencil.bonds[b], [&](std::size_t from, std::size_t to, int count) {
-              for (; count-- > 0; ++from, ++to) {
-                if (parents[from] == parents[to] || (bits[from] >> b % 32 & 1) == 0) continue;
-                if (!left_out[from] && !left_out[to])
-                  pieces.union_set(static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(to));
-              }
-            });
-      }
+  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
+    const std::uint32_t* bits = &bond_bits[b / 32 * lattice.nodes()];
+    for (; count-- > 0; ++from, ++to) {
+      if (parents[from] == parents[to] || (bits[from] >> b % 32 & 1) == 0) continue;
+      if (!left_out[from] && !left_out[to])
+        pieces.union_set(static_cast<std::uint32_t>(from), static_cast<std::uint32_t>(to));
     }
-  }
+  });
   for (std::uint32_t node = 0; node < parents.size(); ++node) parents[node] = pieces.find_set(node);
   return parents;
 }
@@ -64,18 +57,11 @@ std::vector<bool> load_path(const Body& body, const Rig& rig, std::span<const st
 
 bool has_load_path(const Lattice& lattice, const std::vector<bool>& pores, const std::vector<Cut>& notches,
                    const Rig& rig) {
-  if (std::ranges::count(pores, false) == 0) return false;
+  std::vector<float> solid(pores.size());
+  std::ranges::transform(pores, solid.begin(), std::logical_not());
   // No bond crosses a pore, so those between cells that share a face join all that longer ones would.
-  Sample sample{.lattice = lattice,
-                .horizon = lattice.spacing,
-                .partial_volumes = false,
-                .youngs_modulus = {1},
-                .density = {1},
-                .critical_stretch = {1},
-                .shape = {.notches = notches}};
-  for (const bool pore : pores) sample.youngs_modulus.factors.push_back(pore ? 0 : 1);
-  const Body body = make_body(sample);
-  return !load_path(body, rig, body.bond_bits).empty();
+  const Body body = make_body(lattice, make_stencil(lattice.dimensions, 1, false), solid, notches);
+  return std::ranges::count(pores, false) > 0 && !load_path(body, rig, body.bond_bits).empty();
 }
 
 }  // namespace firn::model

@@ -1,4 +1,4 @@
-#include "model/solver/body/partial_volume.hpp"
+#include "model/solver/body/stencil.hpp"
 
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>

@@ -8,11 +8,10 @@
 #include <string>
 #include <vector>
 
-#include "model/solver/observe/curve.hpp"
-#include "model/solver/material/sample.hpp"
+#include "model/solver/body/lattice.hpp"
 
 // All that the solver knows of a test. A testing machine has one displacement, its drive. Lengths are in
-// cells, and forces in the units of Body.
+// cells, and forces in the units of Solid.
 namespace firn::model {
 
 /// Nodes on which the machine acts along one axis. Loose nodes take part only if each is placed by itself.
@@ -43,6 +42,8 @@ inline bool places_each_node(Hold::Kind kind) {
 inline bool is_force(Hold::Kind kind) { return kind == Hold::Kind::constant || kind == Hold::Kind::sudden; }
 inline bool acts_by_force(Hold::Kind kind) { return kind == Hold::Kind::traction || is_force(kind); }
 
+inline constexpr std::size_t most_gauges = 4;
+
 /// Reads how far the nodes `to` have moved, on average, from the nodes `from`, or else from their own places.
 struct Gauge {
   NodeSet from, to;
@@ -69,15 +70,11 @@ struct Rig {
   double gauge_length = 0;   // the drive over this is the nominal strain
   double gross_section = 0;  // the area of a clean break
 
-  /// Whether the load has fallen so far that a plain material has failed. Asked at every step once damage has
-  /// begun, with the stress that the body still carries. Null in a test that runs for a set time.
-  std::function<bool(double stress, const Curve& so_far)> has_fallen;
-  /// The load of a pressed body need never fall. So it has also failed once it has a long crack, and its
-  /// opening or its drive is twice what an intact body would have under the peak load.
-  enum class GivesWay { never, by_opening, by_drive } gives_way = GivesWay::never;
   /// Cracks may be pressed shut, so the pieces can carry any load in the end. The strength is then the peak
   /// before the first failure.
   bool presses = false;
+  /// The pieces stay wedged between the fixtures, so the load need never fall.
+  bool wedges = false;
   /// The load can fall to nothing. A softening body is then pulled on until it has, for the whole of its
   /// work.
   bool parts = false;
@@ -103,16 +100,5 @@ struct Rig {
 
 /// A nominal strain of this many critical stretches is far past any failure.
 inline constexpr double far_past_failure = 10;
-
-/// A softening body has parted once it carries this share of its peak.
-inline constexpr double parted_share = 0.005;
-
-/// The usual rule.
-inline bool load_has_halved(double stress, const Curve& so_far) { return stress < so_far.peak().stress / 2; }
-
-/// The same for a sudden fall. It also ends a test whose pieces go on carrying load as they slide.
-inline bool stiffness_has_halved(double stress, const Curve& so_far) {
-  return stress * so_far.peak().strain < so_far.peak().stress * so_far.last().strain / 2;
-}
 
 }  // namespace firn::model

@@ -2,19 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <tuple>
 
-#include "model/solver/body/partial_volume.hpp"
-
 namespace firn::model {
-namespace {
-
-double bulk_modulus(int dimensions, double youngs_modulus) {
-  return dimensions == 2 ? 3 * youngs_modulus / 4 : 2 * youngs_modulus / 3;
-}
-
-}  // namespace
 
 std::size_t Stencil::index_of(const std::array<int, 3>& offset) const {
   const auto order = [](const std::array<int, 3>& at) { return std::tuple(at[1], at[2], at[0]); };
@@ -41,16 +31,6 @@ Stencil make_stencil(int dimensions, double m, bool partial_volumes) {
     }
   }
   return stencil;
-}
-
-double micromodulus(int dimensions, double youngs_modulus, double horizon) {
-  return (dimensions == 2 ? 12 : 18) * bulk_modulus(dimensions, youngs_modulus) /
-         (std::numbers::pi * std::pow(horizon, dimensions + 1));
-}
-
-double critical_stretch_for(int dimensions, double fracture_energy, double youngs_modulus, double horizon) {
-  const double factor = dimensions == 2 ? std::numbers::pi / 3 : 5.0 / 9;
-  return std::sqrt(factor * fracture_energy / (bulk_modulus(dimensions, youngs_modulus) * horizon));
 }
 
 }  // namespace firn::model

@@ -28,10 +28,8 @@ Stencil make_stencil(int dimensions, double m, bool partial_volumes);
 /// m is a quotient of decimal lengths, so a distance that ties with the horizon may arrive this far off.
 inline constexpr double horizon_tie = 1e-9;
 
-/// The micromodulus c for Young's modulus E: plane stress and per unit thickness in 2D.
-double micromodulus(int dimensions, double youngs_modulus, double horizon);
-
-/// The critical stretch that gives the fracture energy G.
-double critical_stretch_for(int dimensions, double fracture_energy, double youngs_modulus, double horizon);
+/// The share of the unit cell centred at `offset` that lies within `radius` of the origin: an area in
+/// closed form in 2D; in 3D, that area integrated over z to rounding error.
+double share_inside(int dimensions, std::array<int, 3> offset, double radius);
 
 }  // namespace firn::model

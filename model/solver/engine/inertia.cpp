@@ -9,35 +9,24 @@ namespace {
 
 // For each node, the sum over its bonds of their spring constants times `share(bond)`.
 template <class Share>
-std::vector<float> sum_springs(const Body& body, Share share) {
-  const Lattice& lattice = body.lattice;
-  std::vector<float> sums(lattice.nodes());
-  std::vector<float> springs(lattice.columns);
-  for (int z = 0; z < lattice.layers; ++z) {
-    for (int y = 0; y < lattice.rows; ++y) {
-      for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
-        const Bond& bond = body.stencil.bonds[b];
-        const auto factor = static_cast<float>(share(bond) * bond.weight / bond.length / 2);
-        if (factor == 0) continue;
-        for_bonded_span(lattice, y, z, bond, [&](std::size_t from, std::size_t to, int count) {
-          const std::uint32_t* bits = body.bit_plane(b) + from;
-          const float* near = &body.stiffness[from];
-          const float* far = &body.stiffness[to];
-          for (int i = 0; i < count; ++i) {
-            springs[i] =
-                static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
-          }
-          for (float* sum : {&sums[from], &sums[to]}) {
-            for (int i = 0; i < count; ++i) sum[i] += springs[i];
-          }
-        });
-      }
+std::vector<float> sum_springs(const Solid& body, Share share) {
+  std::vector<float> sums(body.lattice.nodes()), springs(body.lattice.columns);
+  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
+    const Bond& bond = body.stencil.bonds[b];
+    const auto factor = static_cast<float>(share(bond) * bond.weight / bond.length / 2);
+    if (factor == 0) return;
+    const std::uint32_t* bits = body.bit_plane(b) + from;
+    const float *near = &body.stiffness[from], *far = &body.stiffness[to];
+    for (int i = 0; i < count; ++i)
+      springs[i] = static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
+    for (float* sum : {&sums[from], &sums[to]}) {
+      for (int i = 0; i < count; ++i) sum[i] += springs[i];
     }
-  }
+  });
   return sums;
 }
 
-std::vector<float> stiffness_component(const Body& body, int row, int column) {
+std::vector<float> stiffness_component(const Solid& body, int row, int column) {
   return sum_springs(body, [=](const Bond& bond) {
     return bond.offset[row] * bond.offset[column] / (bond.length * bond.length);
   });
@@ -73,7 +62,7 @@ double weighted_ratio(const std::vector<float>& springs, const Property& density
 
 }  // namespace
 
-Inertia physical_inertia(const Body& body, const Property& density, Stepping stepping) {
+Inertia physical_inertia(const Solid& body, const Property& density, Stepping stepping) {
   Inertia inertia{sum_springs(body, [](const Bond&) { return 1.0; })};
   const std::vector<float>& springs = inertia.mobility;  // until each is replaced
   double least = std::numeric_limits<double>::infinity();
@@ -96,7 +85,7 @@ Inertia physical_inertia(const Body& body, const Property& density, Stepping ste
   return inertia;
 }
 
-Inertia lightest_inertia(const Body& body) {
+Inertia lightest_inertia(const Solid& body) {
   // Gershgorin's bound on the largest eigenvalue of each node's block.
   std::vector<float> largest(body.lattice.nodes());
   for (int row = 0; row < body.lattice.dimensions; ++row) {

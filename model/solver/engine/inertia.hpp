@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "model/solver/body/body.hpp"
 #include "model/solver/body/rig.hpp"
+#include "model/solver/material/solid.hpp"
 
 namespace firn::model {
 
@@ -22,18 +22,18 @@ struct Inertia {
 
 /// The real masses, and 0.8 of the Silling-Askari stable time step for this very body. For fast stepping, the
 /// stiffest nodes first get a little more mass, so that they do not set the step for all.
-Inertia physical_inertia(const Body& body, const Property& density,
+Inertia physical_inertia(const Solid& body, const Property& density,
                          Stepping stepping = Stepping::conservative);
 
 /// The least masses that are provably stable: twice a node's own stiffness block bounds the whole
 /// stiffness matrix, and breaking bonds only lowers it. Waves then cross any material equally fast.
-Inertia lightest_inertia(const Body& body);
+Inertia lightest_inertia(const Solid& body);
 
 /// Gives the nodes that move together the largest of their masses.
 void even_out_masses(const Rig& rig, std::vector<float>& mobility);
 
 /// With the lightest masses, a step carries a wave about half a horizon, whatever the lattice and the
 /// material.
-inline double lightest_wave_speed(const Body& body) { return body.stencil.reach / 2.0; }
+inline double lightest_wave_speed(const Solid& body) { return body.stencil.reach / 2.0; }
 
 }  // namespace firn::model

@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <vector>
 
-#include "model/solver/linear/element_grid.hpp"
 #include "model/solver/engine/simd/vector_kernel.hpp"
+#include "model/solver/linear/element_grid.hpp"
 
 namespace firn::model {
 namespace {
@@ -93,26 +93,41 @@ struct GridLevel {
   Matrix compliance;  // of each value by itself; the coarsest grid has none
 };
 
+using Factors = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>;
+
+template <class Real>
+void respond(std::vector<GridLevel<Real>>& grids, const Factors& factors, const Stiffness<Real>& stiffness,
+             std::span<Real> values) {
+  // A node answers a force with this share of its mobility, besides what the grids add.
+  constexpr double own_compliance = 0.7;
+  for (std::size_t i = 0; i < grids.size(); ++i)
+    grids[i].gather(i == 0 ? values.data() : grids[i - 1].values.data());
+  stiffness.weigh(Stiffness<Real>::Weight::mobility, values, static_cast<Real>(own_compliance));
+  auto coarsest = grids.back().values.reshaped();
+  const Eigen::VectorXd solution = factors.solve(coarsest.template cast<double>());
+  coarsest = solution.cast<Real>();
+  for (std::size_t i = grids.size() - 1; i > 0; --i) {
+    grids[i - 1].values.array() *= grids[i - 1].compliance.array();
+    grids[i].add_to(grids[i - 1].values.data());
+  }
+  grids.front().add_to(values.data());
+}
+
 }  // namespace
 
 template <class Real>
-struct CoarseGrids<Real>::Levels {
+Preconditioner<Real> coarse_grids(const Solid& body, const Rig& rig, const Stiffness<Real>& layout) {
   std::vector<GridLevel<Real>> grids;
-  Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> coarsest;
-};
-
-template <class Real>
-CoarseGrids<Real>::CoarseGrids(const Body& body, const Rig& rig, std::size_t row_size, const Place& place)
-    : levels_(std::make_unique<Levels>()) {
   const Lattice& lattice = body.lattice;
   const std::array counts{lattice.columns, lattice.rows, lattice.layers};
-  Layout finer{.row_size = row_size, .place = place};
+  Layout finer{.row_size = layout.index(0, 1, 0, 0),
+               .place = [&](int x, int layer, int axis) { return layout.index(x, 0, layer, axis); }};
   for (int a = 0; a < 3; ++a) {
     for (int node = 0; node < counts[a]; ++node) finer.positions[a].push_back(node);
   }
   for (double size = std::max(2, body.stencil.reach);; size *= 2) {
     const ElementGrid grid(lattice, size);
-    GridLevel<Real>& level = levels_->grids.emplace_back(grid, finer, lattice.dimensions);
+    GridLevel<Real>& level = grids.emplace_back(grid, finer, lattice.dimensions);
     if (grid.factor_size() * bonds_a_factor_entry > static_cast<double>(body.bonds) &&
         size < std::ranges::max(counts)) {
       Eigen::ArrayXd diagonal = Eigen::ArrayXd::Zero(grid.size());
@@ -130,38 +145,16 @@ CoarseGrids<Real>::CoarseGrids(const Body& body, const Rig& rig, std::size_t row
       if (row >= column) stiffness.coeffRef(row, column) += value;
     });
     stiffness.makeCompressed();
-    if (levels_->coarsest.compute(stiffness).info() != Eigen::Success)
+    const auto factors = std::make_shared<const Factors>(stiffness);
+    if (factors->info() != Eigen::Success)
       throw std::runtime_error("the sample has no stiffness to solve for; use loading = \"dynamic\"");
-    return;
+    return [grids = std::move(grids), factors](auto& of, auto values) mutable {
+      respond(grids, *factors, of, values);
+    };
   }
 }
 
-template <class Real>
-CoarseGrids<Real>::~CoarseGrids() = default;
-
-template <class Real>
-void CoarseGrids<Real>::load(std::span<const Real> forces) {
-  const Real* finer = forces.data();
-  for (GridLevel<Real>& level : levels_->grids) {
-    level.gather(finer);
-    finer = level.values.data();
-  }
-}
-
-template <class Real>
-void CoarseGrids<Real>::add_response(std::span<Real> displacements) {
-  std::vector<GridLevel<Real>>& grids = levels_->grids;
-  auto coarsest = grids.back().values.reshaped();
-  const Eigen::VectorXd solution = levels_->coarsest.solve(coarsest.template cast<double>());
-  coarsest = solution.cast<Real>();
-  for (std::size_t i = grids.size() - 1; i > 0; --i) {
-    grids[i - 1].values.array() *= grids[i - 1].compliance.array();
-    grids[i].add_to(grids[i - 1].values.data());
-  }
-  grids.front().add_to(displacements.data());
-}
-
-template class CoarseGrids<float>;
-template class CoarseGrids<double>;
+template Preconditioner<float> coarse_grids(const Solid&, const Rig&, const Stiffness<float>&);
+template Preconditioner<double> coarse_grids(const Solid&, const Rig&, const Stiffness<double>&);
 
 }  // namespace firn::model

@@ -1,34 +1,17 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <span>
-
-#include "model/solver/body/body.hpp"
-#include "model/solver/body/rig.hpp"
+#include "model/solver/engine/engine.hpp"
 
 namespace firn::model {
 
-/// Guesses the smooth part of the displacement that forces cause in an undamaged body with its holds at rest.
-/// The guess is a sum over grids of finite elements, each twice as coarse as the one before: the coarsest is
-/// solved exactly, and the others node by node. It is symmetric and positive, as a preconditioner must be.
+/// Replaces forces by a guess of the displacements that they cause, which may move the holds.
 template <class Real>
-class CoarseGrids {
- public:
-  /// Where a component lies among the `row_size` values of its row.
-  using Place = std::function<std::size_t(int x, int layer, int axis)>;
+using Preconditioner = std::function<void(const Stiffness<Real>& stiffness, std::span<Real> values)>;
 
-  CoarseGrids(const Body& body, const Rig& rig, std::size_t row_size, const Place& place);
-  ~CoarseGrids();
-
-  /// Takes in the forces.
-  void load(std::span<const Real> forces);
-  /// Adds the displacements that those cause.
-  void add_response(std::span<Real> displacements);
-
- private:
-  struct Levels;
-  std::unique_ptr<Levels> levels_;
-};
+/// For an undamaged body whose nodes have about their lightest_inertia. The guess is each node's own answer,
+/// plus a sum over grids of finite elements, each twice as coarse as the one before: the coarsest is solved
+/// exactly, and the others node by node. It is symmetric and positive.
+template <class Real>
+Preconditioner<Real> coarse_grids(const Solid& body, const Rig& rig, const Stiffness<Real>& layout);
 
 }  // namespace firn::model

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 namespace firn::model {
 namespace {
@@ -19,11 +20,12 @@ constexpr double solved_share = 1e-7;
 // Under the second, only rounding is left. Where a body can slide, iterations magnify that without end, so a
 // rise by `rebound` ends the solve.
 constexpr double rounding_share = 1e-13, rebound = 100;
-constexpr int most_windows = 1000;
+// Of the energy. Further preconditioned iterations would only magnify rounding.
+constexpr double preconditioned_share = 1e-10;
 
-}  // namespace
-
-bool has_settled(std::span<const double> fall, int window, double first_energy, bool thorough) {
+// Given how far the energy had fallen before each iteration and after the last.
+bool has_settled(std::span<const double> fall, const Convergence& convergence) {
+  auto [first_energy, window, most_iterations, ends_at_rounding, thorough] = convergence;
   const auto iterations = static_cast<int>(fall.size()) - 1;
   const double least_share = thorough ? least_thorough_share : least_energy_share;
   const double energy = std::max(first_energy - fall.back(), least_share * first_energy);
@@ -31,22 +33,24 @@ bool has_settled(std::span<const double> fall, int window, double first_energy, 
   return iterations >= window && fall.back() - fall[iterations - window] < energy_tolerance * energy;
 }
 
+}  // namespace
+
 template <class Real>
 SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& solution,
                                 std::vector<Real> residual, const Convergence& convergence,
-                                const std::function<bool()>& proceed) {
+                                const std::function<bool()>& proceed,
+                                const std::function<void(std::vector<Real>&)>& precondition) {
   using End = SolveReport::End;
-  std::vector<Real> direction = residual;
-  std::vector<Real> response(residual.size());
-  double norm = stiffness.dot(residual, residual);
-  const double first_norm = norm;
-  double least_norm = norm;
+  std::vector<Real> direction(residual.size()), scratch(residual.size());
+  const std::vector<Real>& guess = precondition ? scratch : residual;
+  double norm = 0, first_norm = 0, least_norm = HUGE_VAL;
   std::vector<double> fall{0};
   int iterations = 0;
   // With no way on, only a residual that has all but vanished is an answer. It is scaled up for that test,
   // since its squares may have underflowed.
   const auto at_dead_end = [&]() -> SolveReport {
-    if (!std::isfinite(first_norm) || !std::isfinite(norm)) return {End::broke_down, iterations};
+    if (precondition || !std::isfinite(first_norm) || !std::isfinite(norm))
+      return {End::broke_down, iterations};
     double largest = 0;
     for (const Real value : residual) largest = std::max<double>(largest, std::abs(value));
     if (largest == 0) return {End::converged, iterations};
@@ -55,37 +59,38 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
     return {solved ? End::converged : End::broke_down, iterations};
   };
 
-  while (norm > 0) {
-    if (iterations == most_windows * convergence.window) return {End::too_slow, iterations};
+  while (!has_settled(fall, convergence)) {
+    if (precondition) precondition(scratch = residual);
+    const double last_norm = std::exchange(norm, stiffness.dot(residual, guess));
+    if (iterations == 0) first_norm = norm;
+    if (precondition ? norm > 0 && norm < preconditioned_share * (convergence.energy - fall.back())
+                     : convergence.ends_at_rounding && least_norm <= rounding_share * first_norm &&
+                           norm > rebound * least_norm && std::isfinite(norm))
+      break;
+    if (!precondition && !(norm > 0)) return at_dead_end();
+    least_norm = std::min(least_norm, norm);
+    if (iterations == convergence.most_iterations) return {End::too_slow, iterations};
     if (!proceed()) return {End::stopped, iterations};
-    ++iterations;
-    stiffness.apply(direction, response);
-    const double curvature = -stiffness.dot(direction, response);
-    if (!(curvature > 0 && std::isfinite(curvature))) return at_dead_end();
-    const auto step = static_cast<Real>(norm / curvature);
-    stiffness.combine(step, direction, 1, solution);
-    stiffness.combine(step, response, 1, residual);
+    stiffness.combine(1, guess, static_cast<Real>(iterations++ > 0 ? norm / last_norm : 0), direction);
+    stiffness.apply(direction, scratch);
+    const double curvature = -stiffness.dot(direction, scratch), step = norm / curvature;
+    if (!(norm > 0 && curvature > 0 && std::isfinite(curvature))) return at_dead_end();
+    stiffness.combine(static_cast<Real>(step), direction, 1, solution);
+    stiffness.combine(static_cast<Real>(step), scratch, 1, residual);
     // No iteration would remove what rounding leaves there, and each would add it to the solution again.
     stiffness.constrain(residual);
-    const double next_norm = stiffness.dot(residual, residual);
-    fall.push_back(fall.back() + step * norm);
-    if (std::isfinite(next_norm) &&
-        has_settled(fall, convergence.window, convergence.energy, convergence.thorough))
-      return {End::converged, iterations};
-    if (convergence.ends_at_rounding && least_norm <= rounding_share * first_norm &&
-        next_norm > rebound * least_norm && std::isfinite(next_norm))
-      return {End::converged, iterations};
-    least_norm = std::min(least_norm, next_norm);
-    stiffness.combine(1, residual, static_cast<Real>(next_norm / norm), direction);
-    norm = next_norm;
+    // Which step counts here is part of the numerical version.
+    fall.push_back(fall.back() + (precondition ? step : static_cast<Real>(step)) * norm);
   }
-  return at_dead_end();
+  return {End::converged, iterations};
 }
 
 template SolveReport conjugate_gradients(Operator<float>&, std::vector<float>&, std::vector<float>,
-                                         const Convergence&, const std::function<bool()>&);
+                                         const Convergence&, const std::function<bool()>&,
+                                         const std::function<void(std::vector<float>&)>&);
 template SolveReport conjugate_gradients(Operator<double>&, std::vector<double>&, std::vector<double>,
-                                         const Convergence&, const std::function<bool()>&);
+                                         const Convergence&, const std::function<bool()>&,
+                                         const std::function<void(std::vector<double>&)>&);
 
 void require_sound(const SolveReport& report) {
   if (report.end == SolveReport::End::too_slow)

@@ -79,7 +79,7 @@ std::vector<double> ElementGrid::unit_element() const {
 
 // The mean stiffness of each element's nodes, less the bonds that they lack, at the index of its first
 // corner.
-std::vector<double> ElementGrid::element_stiffnesses(const Body& body) const {
+std::vector<double> ElementGrid::element_stiffnesses(const Solid& body) const {
   std::vector<double> sums(size()), counts(size());
   const Lattice& lattice = body.lattice;
   const double whole_family = *std::ranges::max_element(body.family_size);
@@ -101,7 +101,7 @@ std::vector<double> ElementGrid::element_stiffnesses(const Body& body) const {
   return sums;
 }
 
-void ElementGrid::add_holds(const Body& body, const Rig& rig, const Add& add) const {
+void ElementGrid::add_holds(const Solid& body, const Rig& rig, const Add& add) const {
   const double node_spring = node_spring_of(body.stencil);
   for (const Hold& hold : rig.holds) {
     if (is_force(hold.kind)) continue;
@@ -129,7 +129,7 @@ void ElementGrid::add_holds(const Body& body, const Rig& rig, const Add& add) co
   }
 }
 
-void ElementGrid::assemble(const Body& body, const Rig& rig, const Add& add) const {
+void ElementGrid::assemble(const Solid& body, const Rig& rig, const Add& add) const {
   // A body that is free to slide would magnify rounding into a long drift. These springs, as shares of a
   // node's own, stop that, and are still softer than any stretching of the whole.
   std::array<double, 3> anchoring{};

@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "model/solver/body/body.hpp"
 #include "model/solver/body/rig.hpp"
+#include "model/solver/material/solid.hpp"
 
 namespace firn::model {
 
@@ -39,13 +39,13 @@ class ElementGrid {
   /// Calls `add(row, column, value)` for the terms of the stiffness of a solid like the body, on springs at
   /// its holds. Notches are left out.
   using Add = std::function<void(int, int, double)>;
-  void assemble(const Body& body, const Rig& rig, const Add& add) const;
+  void assemble(const Solid& body, const Rig& rig, const Add& add) const;
 
  private:
   int corners() const { return 1 << dimensions_; }
   std::vector<double> unit_element() const;
-  std::vector<double> element_stiffnesses(const Body& body) const;
-  void add_holds(const Body& body, const Rig& rig, const Add& add) const;
+  std::vector<double> element_stiffnesses(const Solid& body) const;
+  void add_holds(const Solid& body, const Rig& rig, const Add& add) const;
 
   int dimensions_;
   std::array<int, 3> elements_{};

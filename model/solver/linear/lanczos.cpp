@@ -2,17 +2,15 @@
 
 #include <Eigen/Eigenvalues>
 #include <cmath>
+#include <random>
 
 namespace firn::model {
+namespace {
 
-int steps_to_single_out(std::size_t modes) {
-  // Step k has magnified a mode that lies a share γ above the rest by exp(4 k √γ) / 4, so this is for a γ of
-  // 1.6 %.
-  return static_cast<int>(2 * std::log(4.0 * static_cast<double>(modes)));
-}
-
+// Estimates the largest eigenvalue of M⁻¹ K from below. The operator only sees vectors x with x · M x =
+// size². Returns zero if `start` is zero, or the numbers leave the range of Real.
 template <class Real>
-double largest_eigenvalue(Operator<Real>& stiffness, std::vector<Real> start, double size, int steps) {
+double lanczos(Operator<Real>& stiffness, std::vector<Real> start, double size, int steps) {
   // Under this share of the eigenvalue, a new direction is only rounding.
   constexpr double exhausted = 1e-4;
   std::vector<Real> next = std::move(start), now(next.size()), before(next.size());
@@ -38,7 +36,80 @@ double largest_eigenvalue(Operator<Real>& stiffness, std::vector<Real> start, do
   return tridiagonal.eigenvalues()[step - 1];
 }
 
-template double largest_eigenvalue(Operator<float>&, std::vector<float>, double, int);
-template double largest_eigenvalue(Operator<double>&, std::vector<double>, double, int);
+// The stiffness of a body as it stands, from how its accelerations change when its nodes are nudged. Each
+// use moves them by a rounding error. Keeps a reference to the operator.
+template <class Real>
+class TangentOperator final : public Operator<Real> {
+ public:
+  // No node is nudged further than `nudge`, in cells.
+  TangentOperator(Stiffness<Real>& body, double nudge)
+      : body_(body), accelerations_(body.size()), nudge_(nudge) {
+    body_.read_accelerations(accelerations_);
+  }
+
+  const std::vector<Real>& accelerations() const { return accelerations_; }
+
+  void apply(std::span<const Real> x, std::span<Real> y) override {
+    Real largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::abs(x[i]));
+    const auto scale = static_cast<Real>(nudge_ / largest);
+    body_.displace(scale, x);
+    body_.read_accelerations(y);
+    body_.displace(-scale, x);
+    body_.combine(-1, accelerations_, 1, y);
+    body_.combine(0, accelerations_, 1 / scale, y);
+  }
+  double dot(std::span<const Real> x, std::span<const Real> y) const override { return body_.dot(x, y); }
+  void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override {
+    body_.combine(a, x, b, y);
+  }
+  void constrain(std::span<Real> x) const override { body_.constrain(x); }
+
+ private:
+  Stiffness<Real>& body_;
+  std::vector<Real> accelerations_;
+  double nudge_;
+};
+
+template <class Real>
+double largest_eigenvalue_of(Stiffness<Real>& stiffness) {
+  using Weight = typename Stiffness<Real>::Weight;
+  // In cells. Bonds are linear under it, and none has begun to soften.
+  constexpr double farthest = 1e-6;
+  std::vector<Real> start(stiffness.size(), 1);
+  stiffness.weigh(Weight::mobility, start);
+  const double most_mobility = std::ranges::max(start);
+  // NOLINTNEXTLINE(cert-msc32-c,cert-msc51-cpp): a run must repeat to the bit
+  std::minstd_rand random;
+  for (Real& value : start) value = static_cast<Real>(2.0 * static_cast<double>(random()) / random.max() - 1);
+  // Then every mode has about the same energy.
+  stiffness.weigh(Weight::root_of_mobility, start);
+  stiffness.keep_holds_still(start);
+  // Step k has magnified a mode that lies a share γ above the rest by exp(4 k √γ) / 4. So these steps single
+  // out one with a γ of 1.6 %.
+  const auto steps = static_cast<int>(2 * std::log(4.0 * static_cast<double>(start.size())));
+  const double eigenvalue = lanczos(stiffness, std::move(start), farthest / std::sqrt(most_mobility), steps);
+  stiffness.set_displacements(std::vector<Real>(stiffness.size()));
+  return eigenvalue;
+}
+
+}  // namespace
+
+double largest_eigenvalue(Engine& engine) {
+  return std::visit([](auto* stiffness) { return largest_eigenvalue_of(*stiffness); }, engine.stiffness());
+}
+
+double eigenvalue_of_vibration(Engine& engine, const Solid& body) {
+  constexpr int steps = 5;
+  // Of the critical stretch: well over rounding, and still linear.
+  constexpr double nudge = 0.1, most_stretch = 0.01;
+  return std::visit(
+      [&](auto* stiffness) {
+        TangentOperator tangent(*stiffness, nudge * std::min(most_stretch, body.damaging_stretch()));
+        return lanczos(tangent, tangent.accelerations(), 1, steps);
+      },
+      engine.stiffness());
+}
 
 }  // namespace firn::model

@@ -1,17 +1,14 @@
 #pragma once
 
-#include <vector>
-
-#include "model/solver/linear/conjugate_gradients.hpp"
+#include "model/solver/engine/engine.hpp"
 
 namespace firn::model {
 
-/// The steps after which the fastest of so many modes stands out from a random start.
-int steps_to_single_out(std::size_t modes);
+/// Of mobility × stiffness, from just below, for a body that is unloaded and stays so. Zero if unknown.
+double largest_eigenvalue(Engine& engine);
 
-/// Estimates the largest eigenvalue of M⁻¹ K from below, by Lanczos's method. The operator only sees vectors
-/// x with x · M x = size². Returns zero if `start` is zero, or the numbers leave the range of Real.
-template <class Real>
-double largest_eigenvalue(Operator<Real>& stiffness, std::vector<Real> start, double size, int steps);
+/// The same for the body as it stands, among the modes that have much of its present acceleration. It moves
+/// the nodes by a rounding error.
+double eigenvalue_of_vibration(Engine& engine, const Solid& body);
 
 }  // namespace firn::model

@@ -1,31 +1,39 @@
-#include "model/solver/loading/preload.hpp"
+#include "model/solver/loading/method.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
-#include "model/solver/observe/instruments.hpp"
+#include "model/solver/linear/lbfgs.hpp"
 
 namespace firn::model {
 namespace {
 
-class Preloader {
+// Brings a body to rest under its rig's constant forces, with the drive at zero, and makes that its origin.
+// Bonds may break on the way.
+class Preload {
  public:
-  Preloader(const Engine& engine, Recorder& recorder, const Rig& rig, double settling_steps)
-      : recorder_(recorder),
-        work_(weighted_probe(engine, rig, Hold::Kind::constant, &Hold::force)),
-        period_(std::max(shortest_period, 4 * settling_steps)) {}
+  explicit Preload(Method then) : then_(std::move(then)) {}
 
-  bool run() {
-    if (!settle(rough_rest)) return false;
-    elastic_work_ = work_() / share_;
-    // Scaling sends no waves. It slows down towards the end, where bonds may break.
-    while (share_ < 1) {
-      const double scale = std::min(1 / share_, 1 + least_rise / std::sqrt(share_));
-      if (!step(period_, scale)) return false;
-      share_ = scale == 1 / share_ ? 1 : share_ * scale;
+  std::optional<Move> operator()(Bench& bench) {
+    const std::function<double()>& work = bench.instruments.constant_work;
+    const double first_period = std::max(shortest_period, 4 * bench.settling_steps());
+    if (elastic_work_ != 0 && bench.recorder.damage().has_begun() && !(work() < collapse * elastic_work_)) {
+      bench.recorder.fail_in_preload();
+      return std::nullopt;
     }
-    return settle(fine_rest);
+    if (settling_ && has_settled(work)) {
+      if (share_ == 1) return finish(bench);
+      elastic_work_ = work() / share_;
+      settling_.reset();
+    }
+    if (!bench.last.reactions.empty() && !settling_ && share_ < 1) {
+      // Scaling sends no waves. It slows down towards the end, where bonds may break.
+      const double scale = std::min(1 / share_, 1 + least_rise / std::sqrt(share_));
+      return step(first_period, scale, std::exchange(share_, scale == 1 / share_ ? 1 : share_ * scale));
+    }
+    if (!settling_) settling_ = {first_period};
+    if (settling_->steps++ == 0) settling_->first_work = work();
+    return step(settling_->period, 1, share_);
   }
 
  private:
@@ -39,52 +47,56 @@ class Preloader {
   // A damaged body has given way once it has moved this many times as far as an intact one would.
   static constexpr double collapse = 3;
 
-  bool step(double period, double scale) {
-    if (!recorder_.step_before_test({.retention = 1 - friction / period, .scale = scale, .preload = share_}))
-      return false;
-    if (elastic_work_ == 0 || !recorder_.has_damage() || work_() < collapse * elastic_work_) return true;
-    recorder_.fail_before_test();
-    return false;
+  struct Settling {
+    double period, first_work;  // the former in steps
+    int steps, periods;
+  };
+
+  static Move step(double period, double scale, double share) {
+    return {Moment::preload, 0, {.retention = 1 - friction / period, .scale = scale, .preload = share}};
   }
 
   // A slower vibration than expected is overdamped, so it cannot overshoot. It is given ever longer periods.
-  bool settle(double tolerance) {
-    double period = period_;
-    for (int periods = 0; periods < most_periods; ++periods, period *= 1.4) {
-      const double before = work_();
-      for (int steps = 0; steps < period; ++steps) {
-        if (!step(period, 1)) return false;
-      }
-      if (std::abs(work_() - before) <= tolerance * std::abs(before)) return true;
-    }
-    throw std::runtime_error(
-        "the sample finds no rest under its constant load; hold it more firmly, or lower that load");
+  bool has_settled(const std::function<double()>& work) {
+    auto& [period, first_work, steps, periods] = *settling_;
+    if (steps < period) return false;
+    if (std::abs(work() - first_work) <= (share_ < 1 ? rough_rest : fine_rest) * std::abs(first_work))
+      return true;
+    if (++periods == most_periods)
+      throw std::runtime_error(
+          "the sample finds no rest under its constant load; hold it more firmly, or lower that load");
+    period *= 1.4;
+    steps = 0;
+    return false;
   }
 
-  Recorder& recorder_;
-  std::function<double()> work_;  // of the whole forces on the displacements so far, times two
-  double period_;                 // in steps
+  std::optional<Move> finish(Bench& bench) {
+    Engine& engine = bench.engine;
+    // What is left of the vibration would be magnified as the drive scales the displacements.
+    if (bench.loading.mode != Loading::Mode::dynamic) {
+      // Usually only rounding is left well before this.
+      constexpr int most_evaluations = 100;
+      int evaluations = 0;
+      const auto exactly = [](double) { return 0.0; };
+      const auto proceed = [&](double) {
+        return ++evaluations <= most_evaluations && bench.count_iteration();
+      };
+      require_sound(Statics(engine, bench.body, bench.rig).solve(engine, 0, exactly, proceed));
+      if (!bench.recorder.has_steps_left()) return std::nullopt;
+    }
+    const std::vector<double> origin = engine.displacements();
+    engine.set_state({.velocities = std::vector<double>(origin.size()), .origin = origin});
+    bench.recorder.end_preload(present_load(engine, bench.rig));
+    return bench.hand_over(then_);
+  }
+
+  Method then_;
+  std::optional<Settling> settling_;
   double share_ = first_share, elastic_work_ = 0;
 };
 
-// What is left of the vibration would be magnified as the drive scales the displacements.
-bool balance_exactly(Engine& engine, Recorder& recorder) {
-  // Usually only rounding is left well before this.
-  constexpr int most_evaluations = 100;
-  int evaluations = 0;
-  require_sound(engine.statics()->solve(
-      0, [](double) { return 0.0; },
-      [&](double) { return ++evaluations <= most_evaluations && recorder.count_iteration(); }));
-  engine.set_origin();
-  return recorder.has_steps_left();
-}
-
 }  // namespace
 
-bool preload(Engine& engine, Recorder& recorder, const Rig& rig, double settling_steps, bool exact) {
-  if (!Preloader(engine, recorder, rig, settling_steps).run()) return false;
-  engine.set_origin();
-  return !exact || balance_exactly(engine, recorder);
-}
+Method preload(Method then) { return Preload(std::move(then)); }
 
 }  // namespace firn::model

@@ -1,35 +1,41 @@
-#include "model/solver/loading/rest_to_rest.hpp"
+#include "model/solver/loading/method.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
+#include <utility>
 
 namespace firn::model {
 namespace {
 
-class Relaxation {
+// Loads a body on in small rises, and lets it come to rest after each. Only those states are points of the
+// curve, so this holds also for a body that is slow to settle, or whose parts turn.
+class RestToRest {
  public:
-  Relaxation(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig, double drive)
-      : engine_(engine), recorder_(recorder), body_(body), rig_(rig), drive_(drive) {
+  RestToRest(const Solid& body, double drive) : drive_(drive), crack_(body.bonds_across_a_horizon()) {
     for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
       if (!body.is_breakable(node)) continue;
       weakest_bond_ = std::min(weakest_bond_, body.stiffness[node] * body.stretch_at(node));
     }
   }
 
-  void run() {
-    engine_.watch_loads_above(watched_level);
-    while (come_to_rest()) {
-      const StepReport* report = recorder_.step_at_rest(drive_);
-      if (report == nullptr) return;
-      const double push = push_at(rig_.load(report->reactions));
-      const double room = just_short / std::max(watched_level, report->highest_load);
-      if (!(room > 1 + push ? rise(room, true) : rise(1 + push, false))) return;
+  std::optional<Move> operator()(Bench& bench) {
+    const LastStep& last = bench.last;
+    if (stage_ == Stage::settling && has_come_to_rest(bench)) {
+      stage_ = Stage::at_rest;
+      return Move{Moment::resting, drive_, {.drive = drive_, .watched_level = watched_level}};
     }
+    if (stage_ == Stage::at_rest) {
+      plan_rise(bench);
+    } else if (short_of_breaking_ && (last.highest_load > just_short || last.broken > 0)) {
+      goal_ = drive_;
+    }
+    return drive_ < goal_ ? rise(bench) : settle(bench);
   }
 
  private:
+  enum class Stage { rising, settling, at_rest };
+
   // Shares of breaking.
   static constexpr double watched_level = 0.5, just_short = 0.995;
   // Shares of the drive.
@@ -51,83 +57,83 @@ class Relaxation {
   static constexpr int steps_between_looks = 4;
   static constexpr double most_settlings = 3000;
 
-  // The least rise, which goes a quarter of the way to the peak.
-  double push_at(double load) const {
-    return load > 0 ? std::clamp((recorder_.peak_load() / load - 1) / 4, small_push, large_push) : large_push;
+  void plan_rise(const Bench& bench) {
+    // The least rise goes a quarter of the way to the peak.
+    const double load = bench.rig.load(bench.last.reactions);
+    const double push = load > 0
+                            ? std::clamp((bench.recorder.peak_load() / load - 1) / 4, small_push, large_push)
+                            : large_push;
+    const double room = just_short / std::max(watched_level, bench.last.highest_load);
+    const double factor = std::max(1 + push, room);
+    short_of_breaking_ = room > 1 + push;
+    goal_ = std::min(drive_ * factor, bench.recorder.last_drive());
+    share_ = std::min(share_a_step, (factor - 1) / least_steps);
+    stage_ = Stage::rising;
   }
 
-  // Scales the displacements by `factor`. Returns whether the test goes on.
-  bool rise(double factor, bool short_of_breaking) {
-    const double goal = std::min(drive_ * factor, recorder_.last_drive());
-    const double share = std::min(share_a_step, (factor - 1) / least_steps);
-    const double most = stretch_a_step * body_.damaging_stretch() * rig_.gauge_length;
-    while (drive_ < goal) {
-      const double next = std::min(goal, drive_ + std::min(most, drive_ * share));
-      const StepReport* report = recorder_.pass(drive_, {.drive = next, .scale = next / drive_});
-      if (report == nullptr) return false;
-      drive_ = next;
-      if (short_of_breaking && (report->highest_load > just_short || !report->broken.empty())) break;
+  Move rise(const Bench& bench) {
+    const double most = stretch_a_step * bench.body.damaging_stretch() * bench.rig.gauge_length;
+    const double next = std::min(goal_, drive_ + std::min(most, drive_ * share_));
+    return Move::scaled(Moment::passing, drive_, next, {.watched_level = watched_level});
+  }
+
+  Move settle(const Bench& bench) {
+    if (std::exchange(stage_, Stage::settling) != Stage::settling) {
+      calm_ = {};
+      breaks_ = 0;
     }
-    return true;
+    if (calm_.damped >= most_settlings * bench.settling_steps()) {
+      throw std::runtime_error(
+          "quasi-static loading cannot bring this sample to rest, because it is barely rigid or its contrast "
+          "is extreme; use loading = \"dynamic\" with a low velocity");
+    }
+    const double retention = calm_.free-- > 0 ? 1 : 1 - friction / ++calm_.damped;
+    return {
+        Moment::passing, drive_, {.drive = drive_, .retention = retention, .watched_level = watched_level}};
   }
 
   // 1 at the most that counts as rest.
-  double unrest(const StepReport& report) const {
-    const double peak = recorder_.peak_load(), now = rig_.load(report.reactions);
+  double unrest(const Bench& bench) const {
+    const std::vector<double>& reactions = bench.last.reactions;
+    const double peak = bench.recorder.peak_load(), now = bench.rig.load(reactions);
     const double load = std::max({now, peak / 2, weakest_bond_});
     const double share = std::abs(now) < far_under_peak * peak ? rough_still_share : still_share;
     // What the reactions lack of balance shows a heavy part that has yet to move.
     std::array<double, 3> sums{};
-    for (std::size_t i = 0; i < rig_.holds.size(); ++i) sums[rig_.holds[i].axis] += report.reactions[i];
-    return std::max(engine_.kinetic_energy() / (share * load * drive_ / 2),
+    for (std::size_t i = 0; i < bench.rig.holds.size(); ++i) sums[bench.rig.holds[i].axis] += reactions[i];
+    return std::max(bench.engine.kinetic_energy() / (share * load * drive_ / 2),
                     std::hypot(sums[0], sums[1], sums[2]) / (balance_share * load));
   }
 
-  // Returns whether the test goes on.
-  bool come_to_rest() {
-    // Since the last break.
-    struct {
-      int free = free_steps, damped = free_steps, next_verdict = 2 * free_steps;
-      double unrest =
-          0;  // the largest since the last verdict, since a vibration is still at its turning points
-    } calm;
-    for (double breaks = 0; calm.damped < most_settlings * settling_steps_;) {
-      const bool free = calm.free-- > 0;
-      const double retention = free ? 1 : 1 - friction / ++calm.damped;
-      const StepReport* report = recorder_.pass(drive_, {.drive = drive_, .retention = retention});
-      if (report == nullptr) return false;
-      if (!report->broken.empty()) {
-        breaks += static_cast<double>(report->broken.size());
-        const double swing = free_settlings * settling_steps_ * std::min(1.0, breaks / crack_);
-        calm = {.free = free_steps + static_cast<int>(swing)};
-      } else if (!free && calm.damped % steps_between_looks == 0) {
-        calm.unrest = std::max(calm.unrest, unrest(*report));
-        if (calm.damped < calm.next_verdict) continue;
-        if (std::exchange(calm.unrest, 0) <= 1) return true;
-        calm.next_verdict += calm.next_verdict / 3;
-      }
+  bool has_come_to_rest(const Bench& bench) {
+    if (bench.last.broken > 0) {
+      breaks_ += static_cast<double>(bench.last.broken);
+      const double swing = free_settlings * bench.settling_steps() * std::min(1.0, breaks_ / crack_);
+      calm_ = {.free = free_steps + static_cast<int>(swing)};
+    } else if (calm_.free < 0 && calm_.damped % steps_between_looks == 0) {
+      calm_.unrest = std::max(calm_.unrest, unrest(bench));
+      if (calm_.damped < calm_.next_verdict) return false;
+      if (std::exchange(calm_.unrest, 0) <= 1) return true;
+      calm_.next_verdict += calm_.next_verdict / 3;
     }
-    throw std::runtime_error(
-        "quasi-static loading cannot bring this sample to rest, because it is barely rigid or its contrast "
-        "is "
-        "extreme; use loading = \"dynamic\" with a low velocity");
+    return false;
   }
 
-  Engine& engine_;
-  Recorder& recorder_;
-  const Body& body_;
-  const Rig& rig_;
-  double drive_;
-  double crack_ = body_.bonds_across_a_horizon();
-  double settling_steps_ = rig_.settling_length / recorder_.wave_speed();
+  double drive_, crack_;
   double weakest_bond_ = std::numeric_limits<double>::max();  // its force at breaking
+  Stage stage_ = Stage::rising;
+  double goal_ = 0, share_ = 0, breaks_ = 0;
+  bool short_of_breaking_ = false;
+  // Since the last break.
+  struct {
+    int free = free_steps, damped = free_steps, next_verdict = 2 * free_steps;
+    double unrest =
+        0;  // the largest since the last verdict, since a vibration is still at its turning points
+  } calm_;
 };
 
 }  // namespace
 
-void load_from_rest_to_rest(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
-                            double drive) {
-  Relaxation(engine, recorder, body, rig, drive).run();
-}
+Method rest_to_rest(const Bench& bench, double drive) { return RestToRest(bench.body, drive); }
 
 }  // namespace firn::model

@@ -22,13 +22,13 @@ bool is_sparse(int dimensions, double neighbours, double bond_deletion) {
   return bond_deletion > 0 && neighbours * (1 - bond_deletion) < safely_rigid * dimensions;
 }
 
-Care care_for(const Unevenness& material) {
+Safeguards safeguards_for(const Unevenness& material) {
   // For the load to halve and then recover, one phase must fail at half the strain of another, or carry most
   // of the load. Either takes a contrast of more than this.
   constexpr double phases_apart = 1.3;
   constexpr double beyond_single_precision = 300;
-  return {.reserves = material.pores || material.sparse ||
-                      material.modulus_contrast * material.stretch_contrast > phases_apart,
+  return {.residual_strength = material.pores || material.sparse ||
+                               material.modulus_contrast * material.stretch_contrast > phases_apart,
           .double_precision = material.modulus_contrast > beyond_single_precision,
           .must_be_firm = material.sparse};
 }

@@ -21,9 +21,9 @@ double contrast_among(std::span<const float> factors);
 bool is_sparse(int dimensions, double neighbours, double bond_deletion);
 
 /// The shortcuts that a material is too uneven for. docs/model.md and docs/loading.md give the reasons.
-struct Care {
-  /// A load that has fallen may rise again, so the test goes on until it cannot; see Reserves.
-  bool reserves = false;
+struct Safeguards {
+  /// A load that has fallen may rise again, so the test goes on until it cannot; see ResidualStrength.
+  bool residual_strength = false;
   /// In single precision, rounding would drown the strain of the stiff parts.
   bool double_precision = false;
   /// Quasi-static loading refuses the sample unless it is firm, since no method for it has matched slow
@@ -37,11 +37,11 @@ struct Care {
 
 /// Whether fast stepping may go near the limit of stability. A part of an uneven sample can shatter long
 /// before the peak. If its cracks close, its pieces rattle, and long steps would give them energy.
-inline bool allows_long_steps(const Care& care, bool crack_closure) {
-  return !care.reserves || !crack_closure;
+inline bool allows_long_steps(const Safeguards& safeguards, bool crack_closure) {
+  return !safeguards.residual_strength || !crack_closure;
 }
 
-Care care_for(const Unevenness& material);
+Safeguards safeguards_for(const Unevenness& material);
 
 /// Whether single precision is too coarse for the static balance of a softening body: a large one moves so
 /// far as a whole that rounding drowns what happens at a crack's tip. `m` and the gauge length are in cells.

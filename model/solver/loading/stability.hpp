@@ -1,9 +1,8 @@
 #pragma once
 
-#include <functional>
 #include <stdexcept>
 
-#include "model/solver/engine/engine.hpp"
+#include "model/solver/observe/instruments.hpp"
 
 namespace firn::model {
 
@@ -12,32 +11,30 @@ inline constexpr double stability_limit = 4;
 
 /// Raises the mobility of an unloaded body until its largest eigenvalue is `share` of the limit, less what
 /// stretching may add. Returns the factor, which is that on the square of the time step. It is 1 at least.
-double hasten(Engine& engine, const Body& body, double share);
+double lengthen_steps(Engine& engine, const Solid& body, double share);
 
-/// The steps of a hastened body have made energy of their own, so nothing that followed can be trusted.
+/// Long steps have made energy of their own, so nothing that followed can be trusted.
 struct Unstable : std::runtime_error {
   Unstable() : std::runtime_error("the time step is unstable") {}
 };
 
-/// Watches the energy of a hastened body. An unstable vibration grows until it breaks bonds, which may end it
-/// and leave a plausible test. Keeps references to its arguments.
+/// Watches the energy of a body that takes long steps. An unstable vibration grows until it breaks bonds,
+/// which may end it and leave a plausible test. Keeps references to its arguments.
 class StabilityWatch {
  public:
-  StabilityWatch(Engine& engine, const Body& body, const Rig& rig);
+  /// `mass` is the sum of the inverse mobilities.
+  StabilityWatch(const Solid& body, const Rig& rig, double mass) : body_(body), rig_(rig), mass_(mass) {}
 
   /// Call after each step, with the drive at which it started. Throws Unstable.
-  void follow(double drive, const StepReport& report);
+  void follow(Engine& engine, const Instruments& instruments, double drive, const StepReport& report);
   /// Call after the last one. Throws Unstable.
-  void finish();
+  void check_vibration(Engine& engine) const;
 
  private:
-  void check_energy() const;
-  void check_vibration();
+  void check_energy(const Engine& engine) const;
 
-  Engine& engine_;
+  const Solid& body_;
   const Rig& rig_;
-  std::function<double()> constant_work_;
-  double force_unit_;  // of the rig's forces
   double mass_;
   std::int64_t steps_ = 0;
   bool damaged_ = false;

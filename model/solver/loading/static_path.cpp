@@ -1,91 +1,49 @@
-#include "model/solver/loading/static_path.hpp"
+#include "model/solver/loading/method.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <stdexcept>
+#include <utility>
 
-#include "model/solver/loading/scaling.hpp"
+#include "model/solver/linear/lbfgs.hpp"
 
 namespace firn::model {
 namespace {
 
 // Twice that of a square horizon, through the whole thickness, with every bond at its onset.
-double energy_at_a_tip(const Body& body) {
+double energy_at_a_tip(const Solid& body) {
   double springs = 0;
   for (const Bond& bond : body.stencil.bonds) springs += bond.weight * bond.length;
   return springs * std::pow(body.damaging_stretch() * body.stencil.reach, 2) * body.lattice.layers;
 }
 
+// Loads a softening body through states of rest, with no inertia at all. The rises of the drive are short
+// where the curve bends, and shortest at a snap, where the body jumps to the next stable state.
 class StaticPath {
  public:
-  StaticPath(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig)
-      : engine_(engine),
-        statics_(engine.statics()),
-        recorder_(recorder),
-        rig_(rig),
-        local_tolerance_(local_accuracy * energy_at_a_tip(body)) {}
+  explicit StaticPath(Bench& bench)
+      : statics_(bench.engine, bench.body, bench.rig),
+        local_tolerance_(local_accuracy * energy_at_a_tip(bench.body)) {}
 
-  /// Each returns whether the test goes on.
-  bool solve_elastically(double drive) {
-    double first_energy = 0;
-    const auto tolerance = [&](double load) {
-      load -= recorder_.rest_load();
-      if (first_energy == 0) first_energy = std::abs(load) * drive;
-      return std::pow(elastic_accuracy, 2) * std::max(load * drive, least_energy_share * first_energy);
-    };
-    if (solve(drive, tolerance, [] { return false; }) != Outcome::found) return false;
-    stiffness_ = secant();
-    return true;
-  }
-
-  double stiffness() const { return stiffness_; }
-
-  bool pass_onset() {
-    engine_.watch_loads_above(0);
-    const StepReport* report = keep(false);
-    engine_.watch_loads_above(1);
-    if (report == nullptr) return false;
-    if (report->has_damage()) return true;
-    const double onset = report->highest_load > 0 ? drive_ / report->highest_load : recorder_.last_drive();
-    return std::ranges::all_of(std::array{1 - least_rise, 1 + least_rise}, [&](double share) {
-      return rise_to(onset * share, false) == Outcome::found && keep(false) != nullptr;
-    });
-  }
-
-  /// The same for a preloaded body, whose bonds' loads are not in proportion to the drive.
-  bool creep_to_onset() {
-    constexpr double share_of_way = 0.4;
-    engine_.watch_loads_above(0);
-    const StepReport* report = keep(false);
-    while (report != nullptr && !recorder_.has_damage()) {
-      const double rise = std::max(least_rise_in_tail, share_of_way * (1 - report->highest_load));
-      report = rise_to(drive_ * (1 + rise), false) == Outcome::found ? keep(true) : nullptr;
+  std::optional<Move> operator()(Bench& bench) {
+    if (stage_ == Stage::unloaded) return start(bench);
+    const double highest = bench.last.highest_load;
+    if (stage_ == Stage::elastic &&
+        (bench.is_preloaded() ? bench.recorder.damage().has_begun() : bench.last.damaged))
+      stage_ = Stage::softening;
+    if (stage_ == Stage::softening) return go_on(bench);
+    if (bench.is_preloaded()) {
+      // Its bonds' loads are not in proportion to the drive, so it creeps up to the onset.
+      constexpr double share_of_way = 0.4;
+      return go_to(bench, drive_ * (1 + std::max(least_rise_in_tail, share_of_way * (1 - highest))), true, 0);
     }
-    engine_.watch_loads_above(1);
-    return report != nullptr;
-  }
-
-  void go_on() {
-    double rise = first_rise;
-    for (bool was_refused = false;;) {
-      const double least = is_near_peak() ? least_rise : least_rise_in_tail;
-      const bool is_least = rise <= least;
-      rise = std::max(rise, least);
-      const Outcome outcome = rise_to(kept_.drive * (1 + rise), !is_least);
-      if (outcome == Outcome::ended) return;
-      const double error = surprise();
-      if (!is_least && (outcome == Outcome::given_up || error > most_surprise)) {
-        rise /= 3;
-        was_refused = true;
-        continue;
-      }
-      if (keep(error <= most_surprise) == nullptr) return;
-      const double most_growth = std::exchange(was_refused, false) ? 1 : 2;
-      rise = std::min(most_rise, rise * std::clamp(std::sqrt(usual_surprise / error), 0.5, most_growth));
-    }
+    // One state lies just under the onset, and the next just over it.
+    const bool under = stage_ == Stage::elastic;
+    if (under) onset_ = highest > 0 ? drive_ / highest : bench.recorder.last_drive();
+    stage_ = under ? Stage::under_onset : Stage::softening;
+    return go_to(bench, onset_ * (under ? 1 - least_rise : 1 + least_rise), false, 1);
   }
 
  private:
+  enum class Stage { unloaded, elastic, under_onset, softening };
   enum class Outcome { found, given_up, ended };
 
   // docs/performance.md gives the errors that these leave. The first two are of a load, over the peak.
@@ -94,7 +52,7 @@ class StaticPath {
   // is left must also be under this share of the tip's own.
   static constexpr double local_accuracy = 2.5e-5, slack_in_tail = 20;
   // How far a load may be off the line through the last two, as such a share.
-  static constexpr double usual_surprise = 0.005, most_surprise = 3 * usual_surprise;
+  static constexpr double usual_error = 0.005, most_error = 3 * usual_error;
   // Shares of the drive.
   static constexpr double least_rise = 0.004, least_rise_in_tail = 0.02, first_rise = 0.1, most_rise = 0.2;
   static constexpr double near_peak = 0.95, far_under_peak = 0.25;
@@ -103,56 +61,94 @@ class StaticPath {
   // After these evaluations, a load tells where a solve is heading.
   static constexpr int telling_evaluations = 8, most_evaluations = 50'000;
 
-  double secant() const { return (load_ - recorder_.rest_load()) / drive_; }
-  bool is_near_peak() const { return kept_.load > near_peak * recorder_.peak_load(); }
+  double secant(const Bench& bench) const { return (load_ - bench.recorder.rest_load()) / drive_; }
+  bool is_near_peak(const Bench& bench) const { return kept_.load > near_peak * bench.recorder.peak_load(); }
 
   // The distance of the load from where the curve was heading, over the peak.
-  double surprise() const {
+  double predictor_error(const Bench& bench) const {
     const double expected = kept_.load + kept_.slope * (drive_ - kept_.drive);
-    return std::abs(load_ - expected) / std::max(expected, recorder_.peak_load());
+    return std::abs(load_ - expected) / std::max(expected, bench.recorder.peak_load());
   }
 
-  Outcome solve(double drive, const std::function<double(double)>& tolerance,
+  Outcome solve(Bench& bench, double drive, const std::function<double(double)>& tolerance,
                 const std::function<bool()>& is_hopeless) {
     drive_ = drive;
     evaluations_ = 0;
     Outcome stop = Outcome::ended;
-    const SolveReport report = statics_->solve(drive, tolerance, [&](double load) {
+    const auto proceed = [&](double load) {
       load_ = load;
       if (++evaluations_ > most_evaluations) require_sound({SolveReport::End::too_slow});
-      if (!recorder_.count_iteration() || !recorder_.has_steps_left()) return false;
+      if (!bench.count_iteration() || !bench.recorder.has_steps_left()) return false;
       stop = is_hopeless() ? Outcome::given_up : stop;
       return stop == Outcome::ended;
-    });
+    };
+    const SolveReport report = statics_.solve(bench.engine, drive, tolerance, proceed);
     require_sound(report);
     return report.end == SolveReport::End::converged ? Outcome::found : stop;
   }
 
-  Outcome rise_to(double drive, bool may_give_up) {
+  Outcome rise_to(Bench& bench, double drive, bool may_give_up) {
     const auto tolerance = [&](double load) {
-      const double peak = std::max(recorder_.peak_load(), load);
+      const double peak = std::max(bench.recorder.peak_load(), load);
       const double overall = std::pow(accuracy * peak, 2) / stiffness_;
       if (load < far_under_peak * peak) return overall;
-      return std::min(overall, (is_near_peak() ? 1 : slack_in_tail) * local_tolerance_);
+      return std::min(overall, (is_near_peak(bench) ? 1 : slack_in_tail) * local_tolerance_);
     };
-    return solve(std::min(drive, recorder_.last_drive()), tolerance, [&] {
-      return may_give_up && evaluations_ > telling_evaluations && surprise() > 2 * most_surprise;
+    return solve(bench, std::min(drive, bench.recorder.last_drive()), tolerance, [&] {
+      return may_give_up && evaluations_ > telling_evaluations && predictor_error(bench) > 2 * most_error;
     });
   }
 
   // Makes the state a point of the curve, and its damage last.
-  const StepReport* keep(bool in_line) {
-    statics_->keep(in_line);
-    kept_ = {drive_, load_, in_line ? (load_ - kept_.load) / (drive_ - kept_.drive) : secant()};
-    return recorder_.step_in_balance(drive_);
+  Move keep(Bench& bench, bool in_line, double watched_level = 1) {
+    statics_.keep(bench.engine, in_line);
+    kept_ = {drive_, load_, in_line ? (load_ - kept_.load) / (drive_ - kept_.drive) : secant(bench)};
+    return Move::in_place(Moment::balanced, drive_, watched_level);
   }
 
-  Engine& engine_;
-  std::unique_ptr<Statics> statics_;
-  Recorder& recorder_;
-  const Rig& rig_;
+  std::optional<Move> go_to(Bench& bench, double drive, bool in_line, double watched_level) {
+    if (rise_to(bench, drive, false) != Outcome::found) return std::nullopt;
+    return keep(bench, in_line, watched_level);
+  }
+
+  std::optional<Move> start(Bench& bench) {
+    // A weaker bond would ask for a drive whose forces underflow.
+    constexpr double least_share = 1e-4;
+    const double drive = first_drive(bench, least_share);
+    double first_energy = 0;
+    const auto tolerance = [&](double load) {
+      load -= bench.recorder.rest_load();
+      if (first_energy == 0) first_energy = std::abs(load) * drive;
+      return std::pow(elastic_accuracy, 2) * std::max(load * drive, least_energy_share * first_energy);
+    };
+    if (solve(bench, drive, tolerance, [] { return false; }) != Outcome::found) return std::nullopt;
+    stiffness_ = secant(bench);
+    if (bench.loading.safeguards.must_be_firm &&
+        bench.body.stress(stiffness_, bench.rig.section) * bench.rig.gauge_length < bench.plan.least_modulus)
+      refuse_loose_sample();
+    if (!(stiffness_ > 0)) require_sound({SolveReport::End::broke_down});
+    stage_ = Stage::elastic;
+    return keep(bench, false, 0);
+  }
+
+  std::optional<Move> go_on(Bench& bench) {
+    for (double most_growth = 2;; most_growth = 1, rise_ /= 3) {
+      const double least = is_near_peak(bench) ? least_rise : least_rise_in_tail;
+      const bool is_least = rise_ <= least;
+      rise_ = std::max(rise_, least);
+      const Outcome outcome = rise_to(bench, kept_.drive * (1 + rise_), !is_least);
+      if (outcome == Outcome::ended) return std::nullopt;
+      const double error = predictor_error(bench);
+      if (!is_least && (outcome == Outcome::given_up || error > most_error)) continue;
+      rise_ = std::min(most_rise, rise_ * std::clamp(std::sqrt(usual_error / error), 0.5, most_growth));
+      return keep(bench, error <= most_error);
+    }
+  }
+
+  Statics statics_;
   double local_tolerance_;
-  double stiffness_ = 0;
+  Stage stage_ = Stage::unloaded;
+  double stiffness_ = 0, onset_ = 0, rise_ = first_rise;
   double drive_ = 0, load_ = 0;  // of the last solve
   int evaluations_ = 0;
   struct {
@@ -162,18 +158,10 @@ class StaticPath {
 
 }  // namespace
 
-void follow_static_path(Engine& engine, Recorder& recorder, const Body& body, const Rig& rig,
-                        const Loading& loading, double least_modulus) {
-  // A weaker bond would ask for a drive whose forces underflow.
-  constexpr double least_share = 1e-4;
-  if (!recorder.record_rest()) return;
-  StaticPath path(engine, recorder, body, rig);
-  if (!path.solve_elastically(first_drive(recorder, body, rig, least_share))) return;
-  if (loading.care.must_be_firm &&
-      body.stress(path.stiffness(), rig.section) * rig.gauge_length < least_modulus)
-    refuse_loose_sample();
-  if (!(path.stiffness() > 0)) require_sound({SolveReport::End::broke_down});
-  if (rig.has(Hold::Kind::constant) ? path.creep_to_onset() : path.pass_onset()) path.go_on();
+Method static_path() {
+  return [](Bench& bench) -> std::optional<Move> {
+    return bench.hand_over(bench.record_rest() ? StaticPath(bench) : Method());
+  };
 }
 
 }  // namespace firn::model

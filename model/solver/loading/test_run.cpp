@@ -1,40 +1,17 @@
 #include "model/solver/loading/test_run.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <stdexcept>
+#include <utility>
 
-#include "model/solver/engine/inertia.hpp"
-#include "model/solver/observe/instruments.hpp"
 #include "model/solver/body/load_path.hpp"
-#include "model/solver/loading/preload.hpp"
-#include "model/solver/loading/scaling.hpp"
-#include "model/solver/observe/recorder.hpp"
-#include "model/solver/loading/static_path.hpp"
 
 namespace firn::model {
 namespace {
 
-// Under sudden forces alone, the drive is only measured.
-void follow_forces(const Engine& engine, Recorder& recorder, const Rig& rig) {
-  const std::function<double()> drive = weighted_probe(engine, rig, Hold::Kind::sudden, &Hold::travel);
-  const double start = drive();
-  while (recorder.step(drive() - start, {}) != nullptr) {
-  }
-}
-
-void load_dynamically(Recorder& recorder, const Loading& loading, double time_step, double spacing) {
-  const auto drive_at = [&](std::int64_t step) {
-    return travel_at(loading, static_cast<double>(step) * time_step) / spacing;
-  };
-  for (std::int64_t step = 0; recorder.step(drive_at(step), {.drive = drive_at(step + 1)}) != nullptr;)
-    ++step;
-}
-
 // The rig with only the load path's nodes in its means, since a loose one would satisfy a mean by drifting
 // off. Nothing if no solid joins its fixtures.
-std::optional<Rig> fitted_to_load_path(Rig rig, const Body& body) {
+std::optional<Rig> fitted_to_load_path(Rig rig, const Solid& body) {
   const std::vector<bool> bearing = load_path(body, rig, body.bond_bits);
   if (bearing.empty()) return std::nullopt;
   for (Hold& hold : rig.holds) {
@@ -44,31 +21,7 @@ std::optional<Rig> fitted_to_load_path(Rig rig, const Body& body) {
   return rig;
 }
 
-double least_modulus_of(const Sample& sample, const Body& body, const Care& care) {
-  const double share = std::accumulate(body.stiffness.begin(), body.stiffness.end(), 0.0) /
-                       static_cast<double>(body.stiffness.size()) * (1 - sample.bond_deletion);
-  return least_firm_modulus(share * sample.youngs_modulus.mean, sample.critical_stretch.mean,
-                            care.must_be_firm);
-}
-
-TestResult without_load_path(const Body& body, const Rig& rig, const Loading& loading,
-                             const TestOptions& options) {
-  const auto engine = make_engine(body, rig, lightest_inertia(body).mobility, options.precision, 1);
-  Recorder recorder(body, rig, *engine, 1, loading, options);
-  recorder.record_rest();
-  TestResult result = recorder.finish({});
-  result.stop = TestResult::Stop::no_load_path;
-  result.has_peak = false;
-  return result;
-}
-
-bool is_undriven(const Rig& rig) {
-  return std::ranges::any_of(
-      rig.holds, [](const Hold& hold) { return hold.kind == Hold::Kind::sudden && hold.travel != 0; });
-}
-
-TestResult load_body(const Sample& sample, const Body& body, const Rig& rig, const Loading& loading,
-                     const TestOptions& options) {
+Inertia inertia_for(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading) {
   const bool dynamic = loading.mode == Loading::Mode::dynamic;
   Inertia inertia =
       dynamic ? physical_inertia(body, sample.density, loading.stepping) : lightest_inertia(body);
@@ -77,75 +30,141 @@ TestResult load_body(const Sample& sample, const Body& body, const Rig& rig, con
         "the stable time step is zero or non-finite; reduce the contrast in the material");
   }
   even_out_masses(rig, inertia.mobility);
-  const bool needs_double =
-      loading.care.double_precision ||
-      (!dynamic && body.softens() &&
-       outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
-  const auto engine =
-      make_engine(body, rig, inertia.mobility, needs_double ? Precision::double_precision : options.precision,
-                  options.threads);
-  inertia.mobility = std::vector<float>();
-  // On a static path, no node moves by its mass.
-  const bool fast = loading.stepping == Stepping::fast && (dynamic || !body.softens());
-  const bool hastens = fast && allows_long_steps(loading.care, body.crack_closure);
-  const double haste = hastens ? std::sqrt(hasten(*engine, body, options.share_of_limit)) : 1;
-  inertia.time_step *= haste;
+  return inertia;
+}
 
-  const double wave_speed = dynamic ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
-                                          inertia.time_step / body.lattice.spacing
-                                    : lightest_wave_speed(body) * haste;
-  Recorder recorder(body, rig, *engine, wave_speed, loading, options);
-  if (fast) recorder.watch_stability();
-  if (!rig.has(Hold::Kind::constant) ||
-      preload(*engine, recorder, rig, rig.settling_length / wave_speed, !dynamic)) {
-    recorder.start_clock(inertia.time_step);
-    if (is_undriven(rig)) {
-      follow_forces(*engine, recorder, rig);
-    } else if (dynamic) {
-      load_dynamically(recorder, loading, inertia.time_step, body.lattice.spacing);
-    } else {
-      const auto load = body.softens() ? follow_static_path : load_quasi_statically;
-      load(*engine, recorder, body, rig, loading, least_modulus_of(sample, body, loading.care));
-    }
-  }
-  TestResult result = recorder.finish(sample.shape.notches);
-  result.time_step = inertia.time_step;
-  result.added_mass = inertia.added_mass;
-  result.unsoftening_share = body.unsoftening_share;
+TestResult without_load_path(const Solid& body, const Rig& rig, const Loading& loading,
+                             const TestOptions& options) {
+  const auto engine = make_engine(body, rig, lightest_inertia(body).mobility, Precision::single_precision, 1);
+  const Instruments instruments(*engine, rig, body.lattice.spacing);
+  Recorder recorder(body, rig, {.max_strain = loading.max_strain, .duration = loading.duration});
+  recorder.record_rest(instruments);
+  if (options.observer) options.observer({recorder.steps(), recorder.curve(), recorder.damage(), *engine});
+  TestResult result = recorder.finish({}, instruments);
+  result.stop = TestResult::Stop::no_load_path;
+  result.has_peak = false;
   return result;
 }
 
 }  // namespace
 
-double travel_at(const Loading& loading, double time) {
-  const double ramp = loading.ramp_time;
-  return loading.velocity * (time < ramp ? time * time / (2 * ramp) : time - ramp / 2);
+bool Bench::count_iteration() {
+  if (!recorder.has_steps_left()) return false;
+  recorder.count_step();
+  show();
+  return true;
 }
 
-double time_to_travel(const Loading& loading, double travel) {
-  const double cruise = travel / loading.velocity, ramp = loading.ramp_time;
-  return cruise > ramp / 2 ? cruise + ramp / 2 : std::sqrt(2 * cruise * ramp);
+bool Bench::record_rest() {
+  const bool goes_on = recorder.record_rest(instruments);
+  show();
+  return goes_on;
+}
+
+TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
+                 const TestOptions& options)
+    : sample_(sample),
+      body_(body),
+      rig_(rig),
+      loading_(loading),
+      plan_(choose_method(sample, body, rig, loading, options.precision)),
+      inertia_(inertia_for(sample, body, rig, loading)),
+      engine_(make_engine(body, rig, inertia_.mobility, plan_.precision, options.threads)),
+      instruments_(*engine_, rig, body.lattice.spacing),
+      show_([this, observer = options.observer] {
+        const Recorder& recorder = state_->recorder;
+        if (observer) observer({recorder.steps(), recorder.curve(), recorder.damage(), *engine_});
+      }) {
+  double mass = 0;
+  for (const float mobility : std::exchange(inertia_.mobility, {})) mass += mobility > 0 ? 1.0 / mobility : 0;
+  const double factor = plan_.long_steps ? lengthen_steps(*engine_, body, options.share_of_limit) : 1;
+  inertia_.time_step *= std::sqrt(factor);
+  wave_speed_ = inertia_.time_step > 0 ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
+                                             inertia_.time_step / body.lattice.spacing
+                                       : lightest_wave_speed(body) * std::sqrt(factor);
+  const Recorder::Rules rules{loading.stop_displacement,
+                              loading.max_strain,
+                              loading.duration,
+                              loading.max_steps,
+                              loading.safeguards.residual_strength,
+                              loading.safeguards.discounts_ringing,
+                              rig.settling_length / wave_speed_,
+                              inertia_.time_step};
+  restore({.method = plan_.first, .recorder = {body, rig, rules}, .watch = {body, rig, mass / factor}});
+}
+
+bool TestRun::advance() {
+  auto& [unused, method, fall_backs, last, recorder, watch] = *state_;
+  Bench bench{body_,    rig_,         loading_, plan_, wave_speed_, inertia_.time_step,
+              *engine_, instruments_, recorder, last,  fall_backs,  show_};
+  const std::optional<Move> move = method(bench);
+  if (!move) last = {};
+  if (!move) return static_cast<bool>(method = std::move(bench.successor));
+
+  const bool is_read = move->moment == Moment::moving || move->moment == Moment::resting;
+  const Readings before = is_read ? instruments_.read() : Readings();
+  const StepReport& report = engine_->step(move->motion);
+  if (move->moment == Moment::repeated) return true;
+  require_finite(std::isfinite(rig_.load(report.reactions)));
+  if (plan_.watched) watch.follow(*engine_, instruments_, move->drive, report);
+  last = {report.reactions, report.broken.size(), report.has_damage(), report.highest_load};
+  const bool goes_on = recorder.record(move->moment, move->drive, report, before, instruments_);
+  show_();
+  return goes_on;
+}
+
+void TestRun::require_finite(bool finite) const {
+  if (finite) return;
+  if (plan_.watched) throw Unstable();
+  throw std::runtime_error(
+      "the solution became non-finite by step " + std::to_string(state_->recorder.steps()) +
+      "; reduce the contrast in the material or the velocity, or use precision = \"double\"");
+}
+
+TestResult TestRun::finish() {
+  require_finite(is_finite(*engine_));
+  if (plan_.watched) state_->watch.check_vibration(*engine_);
+  TestResult result = state_->recorder.finish(sample_.shape.notches, instruments_);
+  result.time_step = inertia_.time_step;
+  result.added_mass = inertia_.added_mass;
+  result.unsoftening_share = body_.unsoftening_share;
+  result.method = plan_.words + state_->fall_backs;
+  return result;
+}
+
+RunState TestRun::state() const {
+  RunState state = *state_;
+  state.body = engine_->state();
+  return state;
+}
+
+void TestRun::restore(RunState state) {
+  if (!state.body.intact.empty()) engine_->set_state(std::exchange(state.body, {}));
+  state_ = std::make_unique<RunState>(std::move(state));
 }
 
 TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& loading,
                     const TestOptions& options) {
-  const bool dynamic = loading.mode == Loading::Mode::dynamic;
-  if (dynamic && !is_undriven(given_rig) && !(loading.velocity > 0 && loading.ramp_time >= 0)) {
-    throw std::invalid_argument("dynamic loading needs a positive velocity and a ramp time of zero or more");
-  }
-  const Body body = make_body(sample);
+  const Solid body = make_solid(sample);
   const bool whole = sample.bond_deletion == 0 && std::ranges::count(body.stiffness, 0.0F) == 0;
   const std::optional<Rig> fitted = whole ? std::nullopt : fitted_to_load_path(given_rig, body);
   if (!whole && !fitted) return without_load_path(body, given_rig, loading, options);
   const Rig& rig = whole ? given_rig : *fitted;
 
+  const auto run_to_end = [&](const Loading& how) {
+    TestRun run(sample, body, rig, how, options);
+    while (run.advance()) {
+    }
+    return run.finish();
+  };
   try {
-    return load_body(sample, body, rig, loading, options);
+    return run_to_end(loading);
   } catch (const Unstable&) {
     Loading careful = loading;
     careful.stepping = Stepping::conservative;
-    TestResult result = load_body(sample, body, rig, careful, options);
+    TestResult result = run_to_end(careful);
     result.fell_back = true;
+    result.method += "; after fast steps proved unstable";
     return result;
   }
 }

@@ -1,40 +1,13 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <optional>
-#include <vector>
-
-#include "model/solver/loading/safeguards.hpp"
-#include "model/solver/observe/curve.hpp"
-#include "model/solver/observe/damage.hpp"
-#include "model/solver/engine/inertia.hpp"
-#include "model/solver/body/rig.hpp"
-#include "model/solver/material/sample.hpp"
+#include "model/solver/loading/method.hpp"
+#include "model/solver/loading/stability.hpp"
 
 namespace firn::model {
 
 /// Rises whenever a change can alter a result that was right, so that runs of different versions are never
 /// mixed.
 inline constexpr int numerical_version = 1;
-
-struct Loading {
-  enum class Mode { dynamic, quasi_static };
-  Mode mode = Mode::dynamic;
-  double velocity = 0;           // m/s, dynamic only
-  double ramp_time = 0;          // s, dynamic only
-  double stop_displacement = 0;  // m; zero stops once the sample has failed
-  double max_strain = 1;
-  std::int64_t max_steps = 100'000'000;
-  Care care;
-  /// In seconds, dynamic only. If positive, the test is an impact: it lasts this long, and has no peak.
-  double duration = 0;
-  Stepping stepping = Stepping::conservative;
-};
-
-/// The drive in dynamic loading, in metres, and the time at which it gets that far.
-double travel_at(const Loading& loading, double time);
-double time_to_travel(const Loading& loading, double travel);
 
 /// A test under way. Valid only during the observer's call.
 struct Progress {
@@ -53,31 +26,44 @@ struct TestOptions {
   double share_of_limit = 0.9;
 };
 
-struct TestResult {
-  enum class Stop { failure, displacement, strain_limit, step_limit, no_load_path, duration, preload };
-  Stop stop = Stop::failure;
-  /// Whether damage began and the sample cannot carry more. If not, the peak is no strength.
-  bool broken = false;
-  bool has_peak = true;  // not without a load path, in an impact, or if the rig's constant forces broke it
-  CurvePoint peak;
-  bool peak_at_rest = false;  // see load_from_rest_to_rest
-  /// Slopes up to the first damage, in Pa and Pa/m.
-  std::optional<double> modulus, stress_over_opening;
-  std::optional<double> first_damage_stress;
-  std::optional<double> work_to_failure;  // J/m² of gross section
-  double kinetic_share = 0;               // of the machine's work, when damage began in a dynamic test
-  bool gave_way_gradually = false;        // see GivingWay
-  bool damaged_by_preload = false;
-  bool slid_too_far = false;     // see faces_slid_too_far; only for a rig that presses
-  double unsoftening_share = 0;  // see Body
-  std::int64_t bonds = 0;
-  std::int64_t steps = 0;
-  double time_step = 0;    // s; zero in quasi-static loading
-  double added_mass = 0;   // see Inertia
-  bool fell_back = false;  // fast stepping proved unstable, so the test was repeated with conservative steps
-  Damage peak_damage, final_damage;
-  std::optional<Crack> crack;
-  std::vector<CurvePoint> curve;
+/// All that a test has to remember from one step to the next.
+struct RunState {
+  BodyState body;
+  Method method;
+  std::string fall_backs;
+  LastStep last;
+  Recorder recorder;
+  StabilityWatch watch;
+};
+
+/// A test, step by step. Keeps references to its arguments, and so do its states.
+class TestRun {
+ public:
+  TestRun(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
+          const TestOptions& options);
+
+  /// Makes one move. Returns whether the test goes on. Throws Unstable, and what run_test throws.
+  bool advance();
+  TestResult finish();
+
+  RunState state() const;
+  /// Goes on from a state of a run of the same test, to the same bits.
+  void restore(RunState state);
+
+ private:
+  void require_finite(bool finite) const;
+
+  const Sample& sample_;
+  const Solid& body_;
+  const Rig& rig_;
+  const Loading& loading_;
+  const Plan plan_;
+  Inertia inertia_;  // whose mobilities the engine has
+  std::unique_ptr<Engine> engine_;
+  Instruments instruments_;
+  double wave_speed_ = 0;
+  std::function<void()> show_;
+  std::unique_ptr<RunState> state_;  // but for the body's, which the engine has
 };
 
 /// Loads a sample in a rig. Thread-safe. Throws std::invalid_argument for a sample or loading that makes no

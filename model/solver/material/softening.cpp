@@ -4,7 +4,8 @@
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 #include <map>
-#include <vector>
+
+#include "model/solver/material/elasticity.hpp"
 
 namespace firn::model {
 namespace {
@@ -21,7 +22,7 @@ double root_between(double low, double high, Function function) {
 // A solid under a strain along y and a contraction across it, both in onset stretches.
 class EvenSolid {
  public:
-  EvenSolid(const Stencil& stencil, int dimensions, double m, Softening law) : curve_(softening_curve(law)) {
+  EvenSolid(const Stencil& stencil, int dimensions, double m, const BondLaw& law) : law_(law) {
     for (const Bond& bond : stencil.bonds) {
       const auto [x, y, z] = bond.offset;
       stiffness_by_slope_[1.0 * y * y / (x * x + y * y + z * z)] +=
@@ -50,34 +51,24 @@ class EvenSolid {
     double sum = 0;
     for (const auto& [slope, stiffness] : stiffness_by_slope_) {
       const double stretch = strain * slope - contraction * (1 - slope);
-      const double force = stretch > 1 ? curve_.strength_left((stretch - 1) / span) : stretch;
+      const double force = stretch > 1 ? law_.strength_left((stretch - 1) / span) : stretch;
       sum += stiffness * force * (along ? slope : 1 - slope);
     }
     return sum;
   }
 
-  SofteningCurve curve_;
+  const BondLaw& law_;
   std::map<double, double> stiffness_by_slope_;  // by the squared cosine of the bonds' angle to y
 };
 
 }  // namespace
 
-double SofteningCurve::strength_left(double t) const {
-  return exponential ? std::exp(-steep * t) : std::max({0.0, 1 - steep * t, tail - gentle * t});
-}
-
-SofteningCurve softening_curve(Softening law) {
-  if (law == Softening::bilinear) return {.steep = 2.5, .tail = 0.28, .gentle = 0.1};
-  if (law == Softening::exponential) return {.steep = 2, .exponential = true};
-  return {};
-}
-
-double strength_of_solid(const Stencil& stencil, int dimensions, double m, Softening law, double onset,
+double strength_of_solid(const Stencil& stencil, int dimensions, double m, const BondLaw& law, double onset,
                          double brittle_stretch) {
   return EvenSolid(stencil, dimensions, m, law).strength(onset, brittle_stretch);
 }
 
-std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, double m, Softening law,
+std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, double m, const BondLaw& law,
                                         double strength, double brittle_stretch) {
   const EvenSolid solid(stencil, dimensions, m, law);
   const auto excess = [&](double onset) { return solid.strength(onset, brittle_stretch) / strength - 1; };
@@ -87,7 +78,7 @@ std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, 
   return root_between(strength / most_gain, brittle_stretch, excess);
 }
 
-OnsetTable::OnsetTable(const Stencil& stencil, int dimensions, double m, Softening law) {
+OnsetTable::OnsetTable(const Stencil& stencil, int dimensions, double m, const BondLaw& law) {
   constexpr int entries = 32;
   constexpr double entries_an_octave = 3;
   const EvenSolid solid(stencil, dimensions, m, law);

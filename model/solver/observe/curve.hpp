@@ -1,13 +1,8 @@
 #pragma once
 
-#include <array>
-#include <cstdint>
-#include <optional>
-#include <vector>
+#include "model/solver/body/rig.hpp"
 
 namespace firn::model {
-
-inline constexpr std::size_t most_gauges = 4;
 
 /// In metres. A gauge on pores has no reading.
 struct Readings {

@@ -1,6 +1,7 @@
 #include "model/solver/observe/damage.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace firn::model {
 namespace {
@@ -27,7 +28,7 @@ std::vector<std::uint32_t> flood(const Lattice& lattice, std::uint32_t start, st
 
 }  // namespace
 
-DamageLedger::DamageLedger(const Body& body) : body_(body) {
+DamageLedger::DamageLedger(const Solid& body) : body_(body) {
   now_.broken.resize(body.softens() ? 0 : body.lattice.nodes());
   now_.levels.resize(body.softens() ? body.lattice.nodes() : 0);
   at_peak_ = now_;
@@ -135,6 +136,37 @@ std::optional<Crack> DamageLedger::fatal_crack(const std::vector<Cut>& notches, 
         (lattice.position(first.from)[a] + lattice.position(first.to)[a] + 1) * lattice.spacing / 2;
   }
   return crack;
+}
+
+bool faces_slid_too_far(const Solid& body, const Engine& engine, const std::vector<float>& damage) {
+  // A node that has lost this much is debris. A few such may fly anywhere and carry nothing, so they count
+  // for less.
+  constexpr double debris_damage = 0.75, debris_weight = 0.05;
+  const Lattice& lattice = body.lattice;
+  const std::vector<double> displacements = engine.displacements();
+  double pairs = 0;
+  for (std::size_t from = 0; from < damage.size(); ++from) {
+    if (damage[from] == 0) continue;
+    const auto [x, y, z] = lattice.position(from);
+    for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
+      const std::array<int, 3>& offset = body.stencil.bonds[b].offset;
+      if (!body.has_bond(from, b)) continue;
+      const std::size_t to = lattice.index(x + offset[0], y + offset[1], z + offset[2]);
+      if (damage[to] == 0) continue;
+      double squared = 0, apart = 0;
+      for (int a = 0; a < lattice.dimensions; ++a) {
+        const double shift =
+            displacements[to * lattice.dimensions + a] - displacements[from * lattice.dimensions + a];
+        squared += shift * shift;
+        apart += shift * offset[a];
+      }
+      // Every bond across a crack that has only opened has grown longer.
+      if (apart <= 0 && std::sqrt(squared) > body.stencil.reach)
+        pairs += std::max(damage[from], damage[to]) < debris_damage ? 1 : debris_weight;
+    }
+  }
+  // Less than half of the bonds across a sliding crack point against the motion.
+  return pairs >= body.bonds_across_a_horizon() / 2;
 }
 
 }  // namespace firn::model

@@ -31,13 +31,13 @@ struct Crack {
 /// Counts damage by node, now and at the last marked peak. Keeps a reference to the body.
 class DamageLedger {
  public:
-  explicit DamageLedger(const Body& body);
+  explicit DamageLedger(const Solid& body);
 
   void record(const StepReport& report);
   /// Costs only as much as has changed since the last mark.
   void mark_peak();
 
-  const Body& body() const { return body_; }
+  const Solid& body() const { return body_; }
   std::int64_t broken_bonds() const { return now_.broken_bonds; }
   std::int64_t softened_bonds() const { return now_.softened_bonds; }
   std::int64_t cracked_nodes() const { return cracked_nodes_; }
@@ -68,12 +68,16 @@ class DamageLedger {
   /// Its nodes, and whether a notch is part of it.
   std::pair<std::vector<std::uint32_t>, bool> largest_band(const std::vector<Cut>& notches) const;
 
-  const Body& body_;
+  const Solid& body_;
   Counts now_, at_peak_;
   std::int64_t cracked_nodes_ = 0;
   std::vector<std::uint32_t> changed_since_peak_;
   std::vector<BrokenBond>
       first_breaks_;  // in order: each damaged node, and the far end of its first break, or itself
 };
+
+/// Whether the faces of a crack have slid along each other, or through each other, by more than a horizon.
+/// They then meet nodes to which they never had a bond, so nothing keeps them apart. `damage` is by node.
+bool faces_slid_too_far(const Solid& body, const Engine& engine, const std::vector<float>& damage);
 
 }  // namespace firn::model

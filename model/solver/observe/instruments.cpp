@@ -14,22 +14,7 @@ std::function<double()> attach(const Engine& engine, const Gauge& gauge, double 
   return [to = std::move(to), from = std::move(from), spacing] { return (to() - from()) * spacing; };
 }
 
-}  // namespace
-
-Instruments::Instruments(const Engine& engine, const Rig& rig, double spacing) {
-  if (rig.opening) opening_ = attach(engine, *rig.opening, spacing);
-  for (const Gauge& gauge : rig.gauges) gauges_.push_back(attach(engine, gauge, spacing));
-}
-
-Readings Instruments::read() const {
-  Readings readings;
-  if (opening_) readings.opening = opening_();
-  for (std::size_t i = 0; i < gauges_.size(); ++i) {
-    if (gauges_[i]) readings.gauges.at(i) = gauges_[i]();
-  }
-  return readings;
-}
-
+// Gives the sum, over the holds of one kind, of their `weight` times their mean displacement.
 std::function<double()> weighted_probe(const Engine& engine, const Rig& rig, Hold::Kind kind,
                                        double Hold::*weight) {
   std::vector<std::pair<double, std::function<double()>>> terms;
@@ -42,6 +27,25 @@ std::function<double()> weighted_probe(const Engine& engine, const Rig& rig, Hol
     for (const auto& [factor, probe] : terms) sum += factor * probe();
     return sum;
   };
+}
+
+}  // namespace
+
+Instruments::Instruments(const Engine& watched, const Rig& rig, double spacing)
+    : engine(watched),
+      constant_work(weighted_probe(engine, rig, Hold::Kind::constant, &Hold::force)),
+      sudden_drive(weighted_probe(engine, rig, Hold::Kind::sudden, &Hold::travel)) {
+  if (rig.opening) opening_ = attach(engine, *rig.opening, spacing);
+  for (const Gauge& gauge : rig.gauges) gauges_.push_back(attach(engine, gauge, spacing));
+}
+
+Readings Instruments::read() const {
+  Readings readings;
+  if (opening_) readings.opening = opening_();
+  for (std::size_t i = 0; i < gauges_.size(); ++i) {
+    if (gauges_[i]) readings.gauges.at(i) = gauges_[i]();
+  }
+  return readings;
 }
 
 }  // namespace firn::model

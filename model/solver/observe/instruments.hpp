@@ -1,26 +1,26 @@
 #pragma once
 
-#include <functional>
-#include <vector>
-
 #include "model/solver/engine/engine.hpp"
+#include "model/solver/observe/curve.hpp"
 
 namespace firn::model {
 
 /// A rig's gauges on an engine's nodes. The engine must outlive them.
 class Instruments {
  public:
-  Instruments(const Engine& engine, const Rig& rig, double spacing);
+  Instruments(const Engine& watched, const Rig& rig, double spacing);
 
   Readings read() const;
+
+  const Engine& engine;
+  /// The whole constant forces, in Pa times cells, times the displacements of their holds.
+  const std::function<double()> constant_work;
+  /// Under sudden forces alone, the drive is only measured.
+  const std::function<double()> sudden_drive;
 
  private:
   std::function<double()> opening_;
   std::vector<std::function<double()>> gauges_;
 };
-
-/// Gives the sum, over the holds of one kind, of their `weight` times their mean displacement.
-std::function<double()> weighted_probe(const Engine& engine, const Rig& rig, Hold::Kind kind,
-                                       double Hold::*weight);
 
 }  // namespace firn::model

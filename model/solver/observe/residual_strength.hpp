@@ -1,53 +1,46 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <vector>
-
-#include "model/solver/body/body.hpp"
 #include "model/solver/engine/engine.hpp"
-#include "model/solver/body/rig.hpp"
 
 namespace firn::model {
 
 /// Judges whether a body whose load has fallen could still carry more than its peak, as a tough matrix can
 /// once a brittle strip in it has snapped. Keeps references to its arguments.
-class Reserves {
+class ResidualStrength {
  public:
   /// One point of the curve, in the units of Rig.
   struct State {
     std::int64_t step = 0;
     double drive = 0, load = 0, peak_load = 0;
-    bool fallen = false;  // by the rig's rule
+    bool fallen = false;  // see FailureJudge
   };
 
-  Reserves(const Body& body, const Rig& rig, const Engine& engine, double settling_steps);
+  ResidualStrength(const Solid& body, const Rig& rig, double settling_steps);
 
   void note(const std::vector<BrokenBond>& broken);
   /// Call for every point. True once it cannot: too few bonds cross its crack, or it is too soft to get
   /// there.
-  bool are_spent(const State& state);
+  bool is_spent(const State& state, const Engine& engine);
   /// Only the former, for a step between two points. It looks every so many steps.
-  bool is_cut_through(const State& state) {
-    return state.fallen && state.step >= next_search_ && find_cut(state);
+  bool is_cut_through(const State& state, const Engine& engine) {
+    return state.fallen && state.step >= next_search_ && find_cut(state, engine);
   }
   /// For the steps between two points of a rig that presses, while the load has fallen. Its pieces may never
   /// come to rest, so this does not wait for that.
-  bool are_spent_in_motion(const State& state);
-  /// As are_spent, for the last point of a test, without waiting for a better moment.
-  bool are_spent_at_end(const State& state);
+  bool is_spent_in_motion(const State& state, const Engine& engine);
+  /// As is_spent, for the last point of a test, without waiting for a better moment.
+  bool is_spent_at_end(const State& state, const Engine& engine);
 
  private:
-  bool find_cut(const State& state);
+  bool find_cut(const State& state, const Engine& engine);
   bool is_too_soft(const State& state) const;
 
-  const Body& body_;
+  const Solid& body_;
   const Rig& rig_;
-  const Engine& engine_;
   double settling_steps_;
   double far_drive_ = 0;
   double bond_strength_ = 0;
-  std::vector<std::uint32_t> intact_;  // as Body::bond_bits
+  std::vector<std::uint32_t> intact_;  // as Solid::bond_bits
   bool unsearched_damage_ = false;
   std::int64_t next_search_ = 0;
 
@@ -58,7 +51,7 @@ class Reserves {
     double sum = 0, count = 0;
   };
   std::optional<Window> window_;
-  /// The loads of the steps in a row for which are_spent_in_motion was asked.
+  /// The loads of the steps in a row for which is_spent_in_motion was asked.
   struct Swing {
     std::int64_t last_step = 0;
     double sum = 0, count = 0;

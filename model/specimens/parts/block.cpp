@@ -2,13 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "model/runs/sample.hpp"
-
 namespace firn::model {
 
-Grips grips_of(const Record& settings) { return {lattice_of(settings), grip_rows(settings.number("m"))}; }
+Grips grips_of(Settings settings) { return {lattice_of(settings), grip_rows(settings.number("m"))}; }
 
-void check_block(const Record& point, const std::string& fixture) {
+void check_block(Settings point, const std::string& fixture) {
   const double horizon = point.number("horizon");
   if (point.number("rows") < 3 * grip_rows(point.number("m"))) {
     throw std::invalid_argument(
@@ -31,18 +29,18 @@ void check_block(const Record& point, const std::string& fixture) {
   }
 }
 
-std::vector<Cut> notch_of(const Record& settings) {
+std::vector<Cut> notch_of(Settings settings) {
   return notch_at_mid_height(lattice_of(settings), settings.is("notch_position", "edge"),
                              settings.number("notch_half_length"), settings.number_or("notch_angle", 0));
 }
 
-Shape block_shape(const Record& settings) {
+Shape block_shape(Settings settings) {
   return {.notches = notch_of(settings),
           .unbreakable = settings.flag("unbreakable_grips") ? grips_of(settings).nodes() : NodeSet(),
           .stress_axis = 1};
 }
 
-std::vector<Mirror> notch_symmetries(const Record& settings) {
+std::vector<Mirror> notch_symmetries(Settings settings) {
   const bool level = settings.number_or("notch_angle", 0) == 0,
              centred = !settings.is("notch_position", "edge");
   std::vector<Mirror> mirrors;
@@ -52,13 +50,12 @@ std::vector<Mirror> notch_symmetries(const Record& settings) {
   return mirrors;
 }
 
-Rig pressed_block(const Record& settings) {
+Rig pressed_block(Settings settings) {
   const Lattice lattice = lattice_of(settings);
   const double m = settings.number("m");
   Rig rig = grips_of(settings).rig(false);
   rig.holds.clear();
-  rig.has_fallen = stiffness_has_halved;
-  rig.presses = true;
+  rig.presses = rig.wedges = true;
   rig.parts = false;
   rig.near_fixture = [lattice, m](const std::array<int, 3>& at) {
     return std::min(at[0], lattice.columns - 1 - at[0]) < m &&

@@ -6,7 +6,7 @@
 // What the tests of a block between two fixtures share, with its notch at mid-height.
 namespace firn::model {
 
-Grips grips_of(const Record& settings);
+Grips grips_of(Settings settings);
 
 /// In metres, between the fixtures.
 template <class Point>
@@ -16,14 +16,14 @@ double free_height(Point& point) {
 }
 
 /// `fixture` is what the test calls a grip.
-void check_block(const Record& point, const std::string& fixture);
-std::vector<Cut> notch_of(const Record& settings);
-Shape block_shape(const Record& settings);
+void check_block(Settings point, const std::string& fixture);
+std::vector<Cut> notch_of(Settings settings);
+Shape block_shape(Settings settings);
 /// The reflections that leave the notch as it is.
-std::vector<Mirror> notch_symmetries(const Record& settings);
+std::vector<Mirror> notch_symmetries(Settings settings);
 
 /// The rig of a block that is pressed or sheared, without its holds, load and guess. The stress is singular
 /// where a fixture meets a free side, so those corners count as near it.
-Rig pressed_block(const Record& settings);
+Rig pressed_block(Settings settings);
 
 }  // namespace firn::model

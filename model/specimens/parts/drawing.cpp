@@ -4,7 +4,6 @@
 
 #include <set>
 
-#include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -182,7 +181,7 @@ bool Drawing::has_pads_beside() const {
   return std::ranges::any_of(pads, [](const Pad& pad) { return pad.outward[0] != 0; });
 }
 
-Drawing drawing_of(const Record& settings, int layer, bool of_results) {
+Drawing drawing_of(Settings settings, int layer, bool of_results) {
   const Specimen& specimen = specimen_of(settings);
   const Lattice lattice = lattice_of(settings);
   const Shape shape = specimen.shape(settings);
@@ -210,7 +209,7 @@ Drawing drawing_of(const Record& settings, int layer, bool of_results) {
   return drawing;
 }
 
-std::vector<Zone> zones_of(const Record& settings) {
+std::vector<Zone> zones_of(Settings settings) {
   const Specimen& specimen = specimen_of(settings);
   const Rig rig = specimen.rig(settings);
   const bool struck = settings.has("duration") && settings.number_or("ramp_time", 0) == 0;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/value.hpp"
+#include "model/parameters/settings.hpp"
 #include "model/solver/material/sample.hpp"
 
 // These follow from a test's shape and rig, so they cannot disagree with what was computed.
@@ -28,7 +28,7 @@ struct Drawing {
 };
 
 /// Of one layer. A picture of results leaves out the pads of some tests.
-Drawing drawing_of(const Record& settings, int layer, bool of_results = true);
+Drawing drawing_of(Settings settings, int layer, bool of_results = true);
 
 /// Nodes that a test treats alike.
 struct Zone {
@@ -37,6 +37,6 @@ struct Zone {
 };
 
 /// Where bonds cannot break, then the fixtures, and then the gauges.
-std::vector<Zone> zones_of(const Record& settings);
+std::vector<Zone> zones_of(Settings settings);
 
 }  // namespace firn::model

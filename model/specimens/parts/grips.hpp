@@ -42,7 +42,6 @@ class Grips {
             .section = section,
             .gauge_length = gauge,
             .gross_section = section,
-            .has_fallen = load_has_halved,
             .parts = true,
             .near_fixture = [*this](const std::array<int, 3>& at) { return holds(at[1]); },
             .settling_length = std::max({lattice_.rows, lattice_.columns, lattice_.layers}),

@@ -3,14 +3,14 @@
 #include <fmt/format.h>
 
 #include "model/parameters/custom_specimen.hpp"
-#include "model/runs/sample.hpp"
+#include "model/specimens/parts/setup.hpp"
 #include "model/specimens/parts/soundness.hpp"
 
 namespace firn::model {
 namespace {
 
 using Triple = std::array<double, 3>;
-using Applied = Design::Region::Applied;
+using Applied = CustomSpecimen::Region::Applied;
 
 double length_of(const Triple& vector) { return std::hypot(vector[0], vector[1], vector[2]); }
 
@@ -39,22 +39,22 @@ Face face_of(const NodeSet& nodes, const Lattice& lattice) {
 
 class Builder {
  public:
-  Builder(const Design& design, const Record& settings)
-      : design_(design),
+  Builder(const CustomSpecimen& custom, Settings settings)
+      : custom_(custom),
         point_(settings["specimen_values"]),
         lattice_(lattice_of(settings)),
         solid_(lattice_.nodes(), true) {}
 
   Layout build() {
-    for (const Design::Hole& hole : design_.holes) add_hole(hole);
-    for (const Design::Cut& cut : design_.cuts) remove(nodes_where(cut.where, cut.name, false));
+    for (const CustomSpecimen::Hole& hole : custom_.holes) add_hole(hole);
+    for (const CustomSpecimen::Cut& cut : custom_.cuts) remove(nodes_where(cut.where, cut.name, false));
     if (layout_.shape.voids.size() == lattice_.nodes())
       throw std::invalid_argument(
           "the holes and cuts leave nothing of the sample; a cut says where to take material away");
-    for (const Design::Notch& notch : design_.notches) add_notch(notch);
-    for (const Design::Region& region : design_.regions) add_region(region);
+    for (const CustomSpecimen::Notch& notch : custom_.notches) add_notch(notch);
+    for (const CustomSpecimen::Region& region : custom_.regions) add_region(region);
     scale_drive();
-    for (const Design::Gauge& gauge : design_.gauges) {
+    for (const CustomSpecimen::Gauge& gauge : custom_.gauges) {
       if (gauge.axis >= lattice_.dimensions) refuse_depth(gauge.name);
       layout_.rig.gauges.push_back(
           {gauge.from ? nodes_where(*gauge.from, "the start of " + gauge.name, true) : NodeSet(),
@@ -104,7 +104,7 @@ class Builder {
 
   NodeSet nodes_where(const Expression& condition, const std::string& name, bool only_solid) {
     NodeSet nodes = nodes_that([&](const Triple& place) { return point_.holds(condition, place); },
-                               design_.names.contains("z"));
+                               custom_.names.contains("z"));
     if (nodes.empty()) refuse_empty(name);
     if (only_solid) std::erase_if(nodes, [&](std::uint32_t node) { return !solid_[node]; });
     if (nodes.empty())
@@ -119,7 +119,7 @@ class Builder {
     }
   }
 
-  void add_hole(const Design::Hole& hole) {
+  void add_hole(const CustomSpecimen::Hole& hole) {
     const Triple centre = point_.vector(hole.centre, hole.name);
     const double radius = point_.number(hole.radius, hole.name);
     if (radius < 0) throw std::invalid_argument(hole.name + " has a negative radius");
@@ -134,7 +134,7 @@ class Builder {
     remove(nodes);
   }
 
-  void add_notch(const Design::Notch& notch) {
+  void add_notch(const CustomSpecimen::Notch& notch) {
     const Triple from = point_.vector(notch.from, notch.name), to = point_.vector(notch.to, notch.name);
     const double length = std::hypot(to[0] - from[0], to[1] - from[1]);
     if (length == 0) return;
@@ -152,7 +152,7 @@ class Builder {
     layout_.shape.notches.push_back(cut);
   }
 
-  Triple direction_of(const Design::Vector& formulas, const std::string& name) const {
+  Triple direction_of(const CustomSpecimen::Vector& formulas, const std::string& name) const {
     Triple vector = point_.vector(formulas, name);
     // Such as the cosine of a right angle.
     const double rounding = 1e-10 * length_of(vector);
@@ -161,7 +161,7 @@ class Builder {
     return vector;
   }
 
-  void add_region(const Design::Region& region) {
+  void add_region(const CustomSpecimen::Region& region) {
     const NodeSet nodes = nodes_where(region.where, region.name, true);
     NodeSet& unbreakable = layout_.shape.unbreakable;
     if (region.unbreakable) unbreakable.insert(unbreakable.end(), nodes.begin(), nodes.end());
@@ -185,7 +185,7 @@ class Builder {
                     pulled.vector[axis] * face.area));
     }
     if (length_of(moved.vector) > 0) driven_.push_back(std::move(moved));
-    const Applied driving = design_.has_drive() ? Applied::rising : Applied::sudden;
+    const Applied driving = custom_.has_drive() ? Applied::rising : Applied::sudden;
     if (!pulled.holds.empty() && region.applied == driving) driven_.push_back(std::move(pulled));
   }
 
@@ -235,8 +235,8 @@ class Builder {
     }
   }
 
-  const Design& design_;
-  DesignPoint point_;
+  const CustomSpecimen& custom_;
+  SpecimenFormulas point_;
   Lattice lattice_;
   std::vector<bool> solid_;
   std::vector<Driven> driven_;
@@ -245,20 +245,20 @@ class Builder {
 
 }  // namespace
 
-std::shared_ptr<const Layout> layout_of(const Record& settings) {
+std::shared_ptr<const Layout> layout_of(Settings settings) {
   Record key;
-  for (const char* name :
-       {"specimen", "specimen_values", "dimensions", "columns", "rows", "layers", "horizon", "m", "loading"})
+  for (const Key name : Keys{"specimen", "specimen_values", "dimensions", "columns", "rows", "layers",
+                             "horizon", "m", "loading"})
     key.set(name, settings[name]);
   thread_local std::pair<Record, std::shared_ptr<const Layout>> last;
   if (last.first == key) return last.second;
-  const auto design = design_from(settings["specimen"]);
-  Layout layout = Builder(*design, settings).build();
+  const auto custom = custom_specimen_from(settings["specimen"]);
+  Layout layout = Builder(*custom, settings).build();
   const Lattice lattice = lattice_of(settings);
   refuse_conflicting_holds(lattice, layout.rig.holds);
   refuse_separate_pieces(lattice, layout.shape, layout.rig);
   if (settings.is("loading", "quasi-static")) refuse_drift(lattice, layout.rig.holds);
-  refuse_unopposed_loads(lattice, layout.rig.holds, design->is_impact());
+  refuse_unopposed_loads(lattice, layout.rig.holds, custom->is_impact());
   last = {key, std::make_shared<const Layout>(std::move(layout))};
   return last.second;
 }

@@ -7,7 +7,7 @@
 
 namespace firn::model {
 
-/// A design on a lattice. Of the rig it has the holds, the gauges, the section and the gauge length.
+/// A custom specimen on a lattice. Of the rig it has the holds, the gauges, the section and the gauge length.
 struct Layout {
   Shape shape;
   Rig rig;
@@ -15,6 +15,6 @@ struct Layout {
 
 /// Throws std::invalid_argument for a specimen that cannot be tested. Many points of a sweep share a layout,
 /// and much asks for it, so the last one is remembered.
-std::shared_ptr<const Layout> layout_of(const Record& settings);
+std::shared_ptr<const Layout> layout_of(Settings settings);
 
 }  // namespace firn::model

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <numeric>
 #include <unsupported/Eigen/LevenbergMarquardt>
 
 namespace firn::inference::detail {
@@ -118,6 +119,34 @@ Minimum minimize(const LeastSquares& problem, const std::vector<double>& start) 
   const bool stopped = status == Eigen::LevenbergMarquardtSpace::TooManyFunctionEvaluation ||
                        status == Eigen::LevenbergMarquardtSpace::ImproperInputParameters;
   return {functor.position(step), solver.fnorm() * solver.fnorm(), !stopped && solver.fnorm() < 1e150};
+}
+
+Peak maximize(const std::function<Expansion(const std::vector<double>&)>& expand, std::vector<double> x,
+              double tolerance) {
+  constexpr int most_steps = 200, most_halvings = 40;
+  Expansion at = expand(x);
+  for (int steps = 0; steps < most_steps; ++steps) {
+    Inverse inverse = invert(at.observed);
+    const bool concave = inverse.rank == x.size();
+    if (!concave && at.expected.size() > 0) inverse = invert(at.expected);
+    if (inverse.rank < x.size()) break;
+    const std::vector<double> step = multiply(inverse.matrix, at.gradient);
+    const double distance = std::inner_product(step.begin(), step.end(), at.gradient.begin(), 0.0);
+    if (concave && distance < tolerance) return {x, at.log_likelihood, inverse.matrix};
+    for (int halvings = 0;; ++halvings) {
+      if (halvings == most_halvings) return {x};
+      std::vector<double> moved = x;
+      for (std::size_t i = 0; i < x.size(); ++i) moved[i] += std::ldexp(step[i], -halvings);
+      Expansion next = expand(moved);
+      // Close to the maximum the gain is lost in rounding, and the full step is safe.
+      if (next.log_likelihood > at.log_likelihood || distance < 1e-4) {
+        x = std::move(moved);
+        at = std::move(next);
+        break;
+      }
+    }
+  }
+  return {x};
 }
 
 }  // namespace firn::inference::detail

@@ -70,4 +70,23 @@ struct Minimum {
 /// Levenberg-Marquardt, for unknowns in which a step of one is large but not absurd (logarithms).
 Minimum minimize(const LeastSquares& problem, const std::vector<double>& start);
 
+/// A log-likelihood near one point.
+struct Expansion {
+  double log_likelihood = 0;
+  std::vector<double> gradient;
+  Matrix observed;  ///< The information.
+  Matrix expected;  ///< Stands in for that where the likelihood is not concave; empty if it always is.
+};
+
+struct Peak {
+  std::vector<double> x;
+  double log_likelihood = 0;
+  Matrix covariance;  ///< Empty unless it converged.
+};
+
+/// Newton's method, which halves a step that does not climb. It ends once the squared distance to the peak,
+/// in standard errors, is under `tolerance`. A likelihood is no sum of squares, so `minimize` cannot do this.
+Peak maximize(const std::function<Expansion(const std::vector<double>&)>& expand, std::vector<double> x,
+              double tolerance);
+
 }  // namespace firn::inference::detail

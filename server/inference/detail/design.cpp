@@ -1,12 +1,12 @@
 #include "server/inference/detail/design.hpp"
 
 #include <fmt/core.h>
+#include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 #include <map>
 #include <stdexcept>
 
 #include <algorithm>
-#include "server/inference/detail/disjoint_sets.hpp"
 
 namespace firn::inference::detail {
 namespace {
@@ -113,17 +113,18 @@ Design make_design(const Dataset& data, const Model& model) {
 }
 
 std::vector<Block> find_blocks(const Design& design, const std::vector<bool>& used, const Model& model) {
-  DisjointSets linked(design.estimates.size());
+  boost::disjoint_sets_with_storage<> linked(design.estimates.size());
   for (const std::vector<std::size_t>& estimate_of : design.estimate_of) {
     for (std::size_t row = 0; row < used.size(); ++row) {
-      if (used[row]) linked.join(design.estimate_of[0][row], estimate_of[row]);
+      if (used[row]) linked.union_set(design.estimate_of[0][row], estimate_of[row]);
     }
   }
   std::map<std::size_t, std::size_t> block_of;
   std::vector<Block> blocks;
   for (std::size_t row = 0; row < used.size(); ++row) {
     if (!used[row]) continue;
-    const auto [entry, added] = block_of.try_emplace(linked.find(design.estimate_of[0][row]), blocks.size());
+    const auto [entry, added] =
+        block_of.try_emplace(linked.find_set(design.estimate_of[0][row]), blocks.size());
     if (added) blocks.emplace_back();
     blocks[entry->second].rows.push_back(row);
   }

@@ -11,13 +11,7 @@ namespace {
 using std::numbers::egamma;
 constexpr double gumbel_variance = std::numbers::pi * std::numbers::pi / 6;
 
-struct Expansion {
-  double log_likelihood = 0;  // Without the constant sum of ln(factor).
-  std::vector<double> gradient;
-  Matrix observed;
-  Matrix expected;
-};
-
+// Without the constant sum of ln(factor).
 Expansion expand(std::span<const Extreme> sample, const std::vector<double>& x) {
   Expansion at{0, std::vector<double>(x.size()), Matrix(x.size()), Matrix(x.size())};
   std::vector<double> rate(x.size());
@@ -63,36 +57,14 @@ std::vector<double> start(std::span<const Extreme> sample, std::size_t unknowns)
 }  // namespace
 
 ExtremeFit fit_extremes(std::span<const Extreme> sample, std::size_t unknowns) {
-  ExtremeFit fit{start(sample, unknowns)};
-  Expansion at = expand(sample, fit.x);
-  for (int iteration = 0; iteration < 200; ++iteration) {
-    Inverse inverse = invert(at.observed);
-    const bool concave = inverse.rank == unknowns;
-    if (!concave) inverse = invert(at.expected);
-    if (inverse.rank < unknowns) break;
-    const std::vector<double> step = multiply(inverse.matrix, at.gradient);
-    // The squared distance to the maximum, in standard errors.
-    const double distance = std::inner_product(step.begin(), step.end(), at.gradient.begin(), 0.0);
-    if (concave && distance < 1e-12) {
-      fit.covariance = std::move(inverse.matrix);
-      fit.log_likelihood = at.log_likelihood;
-      for (const Extreme& one : sample) fit.log_likelihood += one.censored ? 0 : std::log(one.factor);
-      fit.converged = true;
-      break;
-    }
-    for (int halvings = 0;; ++halvings) {
-      if (halvings == 40) return fit;
-      std::vector<double> x = fit.x;
-      for (std::size_t i = 0; i < unknowns; ++i) x[i] += std::ldexp(step[i], -halvings);
-      Expansion next = expand(sample, x);
-      // Close to the maximum the gain is lost in rounding, and the full step is safe.
-      if (next.log_likelihood > at.log_likelihood || distance < 1e-4) {
-        fit.x = std::move(x);
-        at = std::move(next);
-        break;
-      }
-    }
-  }
+  const Peak peak = maximize([&](const std::vector<double>& x) { return expand(sample, x); },
+                             start(sample, unknowns), 1e-12);
+  ExtremeFit fit{peak.x};
+  if (peak.covariance.size() < unknowns) return fit;
+  fit.covariance = peak.covariance;
+  fit.log_likelihood = peak.log_likelihood;
+  for (const Extreme& one : sample) fit.log_likelihood += one.censored ? 0 : std::log(one.factor);
+  fit.converged = true;
   return fit;
 }
 

@@ -1,9 +1,9 @@
 #include "server/inference/detail/one_way.hpp"
 
 #include <algorithm>
+#include <boost/pending/disjoint_sets.hpp>
 #include <map>
 
-#include "server/inference/detail/disjoint_sets.hpp"
 #include "server/inference/detail/distributions.hpp"
 #include "server/inference/summary.hpp"
 
@@ -35,11 +35,15 @@ double one_way_test(std::span<const Observation> observations, std::size_t point
   }
   std::vector<double> values;
   std::vector<std::size_t> block_of, point_of;
-  DisjointSets linked(points);
+  boost::disjoint_sets_with_storage<> linked(points);
   std::size_t contrasts = 0;
   for (const auto& [cell, rows] : cells) {
     const auto [unit, point] = cell;
-    if (!values.empty() && block_of.back() == unit && linked.join(point_of.back(), point)) ++contrasts;
+    if (!values.empty() && block_of.back() == unit &&
+        linked.find_set(point_of.back()) != linked.find_set(point)) {
+      linked.union_set(point_of.back(), point);
+      ++contrasts;
+    }
     values.push_back(mean(rows));
     block_of.push_back(unit);
     point_of.push_back(point);

@@ -1,10 +1,10 @@
 #include "server/inference/detail/resampler.hpp"
 
 #include <algorithm>
+#include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 #include <map>
 
-#include "server/inference/detail/disjoint_sets.hpp"
 #include "server/inference/summary.hpp"
 
 namespace firn::inference::detail {
@@ -26,12 +26,12 @@ Resampler::Resampler(std::span<const Observation> observations, std::span<const 
   std::vector<std::vector<double>> values(lone.size());
   std::vector<std::size_t> first_unit(lone.size());
   std::vector<bool> replicated(lone.size());
-  DisjointSets linked(observations.size());
+  boost::disjoint_sets_with_storage<> linked(observations.size());
   for (std::size_t i = 0; i < observations.size(); ++i) {
     const std::size_t point = observations[i].point;
     if (values[point].empty()) first_unit[point] = unit_of[i];
     if (unit_of[i] != first_unit[point]) replicated[point] = true;
-    linked.join(unit_of[i], first_unit[point]);
+    linked.union_set(unit_of[i], first_unit[point]);
     values[point].push_back(observations[i].value);
   }
   for (const auto& at_point : values) means_.push_back(mean(at_point));
@@ -47,7 +47,7 @@ Resampler::Resampler(std::span<const Observation> observations, std::span<const 
   }
   std::map<std::size_t, std::size_t> stratum_of;
   for (std::size_t unit = 0; unit < units.size(); ++unit) {
-    const auto [entry, added] = stratum_of.try_emplace(linked.find(unit), strata_.size());
+    const auto [entry, added] = stratum_of.try_emplace(linked.find_set(unit), strata_.size());
     if (added) strata_.emplace_back();
     strata_[entry->second].push_back(std::move(units[unit]));
   }

@@ -1,1 +1,1 @@
-firn_benchmark(analysis_benchmark SOURCES fit_benchmark.cpp PRIVATE firn_inference benchmark::benchmark_main)
+firn_benchmark(inference_benchmark SOURCES fit_benchmark.cpp PRIVATE firn_inference benchmark::benchmark_main)

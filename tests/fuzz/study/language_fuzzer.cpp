@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "model/parameters/condition.hpp"
+#include "model/runs/catalogue.hpp"
 #include "server/answers/header.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "model/parameters/condition.hpp"
+#include "model/runs/catalogue.hpp"
 
 namespace firn::model {
 namespace {

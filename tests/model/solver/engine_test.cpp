@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/solver/loading/test_run.hpp"
 #include "model/solver/engine/inertia.hpp"
+#include "model/solver/loading/test_run.hpp"
 #include "model/solver/observe/load_filter.hpp"
 
 namespace firn::model {
@@ -20,7 +20,7 @@ struct Bar {
       rig.holds[0].nodes.push_back(sample.lattice.index(0, y, 0));
       rig.holds[1].nodes.push_back(sample.lattice.index(sample.lattice.columns - 1, y, 0));
     }
-    body = make_body(sample);
+    body = make_solid(sample);
   }
 
   std::unique_ptr<Engine> engine(int threads = 1) const {
@@ -38,24 +38,23 @@ struct Bar {
           .section = 26,
           .gauge_length = 49,
           .gross_section = 26,
-          .has_fallen = load_has_halved,
           .near_fixture = [](const std::array<int, 3>&) { return false; },
           .settling_length = 200};
-  Body body;
+  Solid body;
 };
 
 bool always() { return true; }
 
 double mean_of(const Engine& engine, const Hold& hold) {
   double sum = 0;
-  for (const std::uint32_t node : hold.nodes) sum += engine.displacement(node, hold.axis);
+  for (const std::uint32_t node : hold.nodes) sum += engine.displacements()[2 * node + hold.axis];
   return sum / static_cast<double>(hold.nodes.size());
 }
 
 TEST(Holds, PrescribeOnlyTheMeanAndBalanceEachOther) {
   const Bar bar;
   const auto engine = bar.engine();
-  ASSERT_EQ(engine->solve_equilibrium(1e-6, always, Solver::plain).end, SolveReport::End::converged);
+  ASSERT_EQ(solve_elastically(*engine, bar.body, bar.rig, {1e-6}, always).end, SolveReport::End::converged);
   const std::vector<double> reactions = engine->step({.drive = 1e-6}).reactions;
   EXPECT_GT(reactions[0], 0);
   EXPECT_NEAR(-reactions[1] / reactions[0], 1, 1e-3);
@@ -63,14 +62,14 @@ TEST(Holds, PrescribeOnlyTheMeanAndBalanceEachOther) {
   const NodeSet& right = bar.rig.holds[1].nodes;
   EXPECT_NEAR(mean_of(*engine, bar.rig.holds[0]), 0, 1e-8);
   EXPECT_NEAR(mean_of(*engine, bar.rig.holds[1]), 0.01, 1e-8);
-  EXPECT_GT(std::abs(engine->displacement(right.front(), 0) - engine->displacement(right[13], 0)), 1e-5);
+  EXPECT_GT(std::abs(engine->probe({right.front()}, 0)() - engine->probe({right[13]}, 0)()), 1e-5);
 }
 
 TEST(Holds, AreTheSameBitForBitWithAnyThreadCount) {
   const Bar bar;
   const auto after_some_steps = [&](int threads) {
     const auto engine = bar.engine(threads);
-    engine->solve_equilibrium(1e-6, always, Solver::plain);
+    solve_elastically(*engine, bar.body, bar.rig, {1e-6}, always);
     for (int step = 1; step < 100; ++step) engine->step({.drive = 1e-4 * step});
     const std::vector<double> reactions = engine->step({.drive = 0.01}).reactions;
     return std::pair(reactions, engine->displacements());
@@ -82,8 +81,8 @@ TEST(StaticSolve, BreaksNoBondHoweverFarItStretchesThem) {
   Bar bar;
   bar.body.critical_stretch.mean = 1e-9;
   const auto engine = bar.engine(), untouched = bar.engine();
-  engine->solve_equilibrium(1e-6, always, Solver::plain);
-  untouched->set_displacements(engine->displacements());
+  solve_elastically(*engine, bar.body, bar.rig, {1e-6}, always);
+  untouched->set_state({engine->displacements()});
   const std::size_t broken = untouched->step({.drive = 1e-6}).broken.size();
   EXPECT_GT(broken, bar.body.bonds / 2);
   EXPECT_EQ(engine->step({.drive = 1e-6}).broken.size(), broken);

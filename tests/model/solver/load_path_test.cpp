@@ -5,6 +5,7 @@
 #include <random>
 
 #include "model/solver/body/passage.hpp"
+#include "model/solver/material/solid.hpp"
 #include "model/specimens/parts/grips.hpp"
 
 namespace firn::model {
@@ -21,7 +22,7 @@ Sample porous_block(const Lattice& lattice, const std::function<bool(const Place
 }
 
 bool joins_the_grips(const Sample& sample) {
-  const Body body = make_body(sample);
+  const Solid body = make_solid(sample);
   return !load_path(body, Grips(sample.lattice, 3).rig(false), body.bond_bits).empty();
 }
 
@@ -69,7 +70,7 @@ TEST(LoadPath, BondsJoinExactlyTheCellsThatFacesJoin) {
 TEST(MissingBonds, ShowPoresAndNotchesButNotFreeFaces) {
   Sample sample = porous_block({2, 30, 20, 1, 1}, [](const Place& at) { return at == Place{25, 4, 0}; });
   sample.shape.notches = notch_at_mid_height(sample.lattice, true, 12, 0);
-  const std::vector<float> missing = missing_bonds(make_body(sample));
+  const std::vector<float> missing = missing_bonds(make_solid(sample));
   EXPECT_EQ(missing[sample.lattice.index(25, 4, 0)], 1);
   // Of 44 neighbours, the 19 in the rows beyond the notch.
   EXPECT_FLOAT_EQ(missing[sample.lattice.index(5, 10, 0)], 19.0F / 44);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "model/solver/linear/lanczos.hpp"
 #include "model/solver/loading/test_run.hpp"
 #include "model/specimens/parts/grips.hpp"
 
@@ -34,7 +35,7 @@ Loading pulling(Loading::Mode mode, Stepping stepping) {
 }
 
 // From the whole matrix, assembled bond by bond.
-double exact_largest_eigenvalue(const Body& body, const std::vector<float>& mobility) {
+double exact_largest_eigenvalue(const Solid& body, const std::vector<float>& mobility) {
   const Lattice& lattice = body.lattice;
   const auto size = static_cast<Eigen::Index>(lattice.nodes() * lattice.dimensions);
   Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
@@ -66,11 +67,11 @@ TEST(FastStepping, TheEstimateIsJustUnderTheLargestEigenvalue) {
     Sample sample =
         seed % 3 == 0 ? rough_snow(5, 6, 4, seed / 4.0, seed) : rough_snow(13, 12, 1, seed / 4.0, seed);
     sample.bond_deletion = seed % 2 == 0 ? 0 : 0.7;
-    const Body body = make_body(sample);
+    const Solid body = make_solid(sample);
     for (const Inertia& inertia :
          {physical_inertia(body, sample.density, Stepping::fast), lightest_inertia(body)}) {
-      const double share = make_engine(body, nothing_held, inertia.mobility, Precision::single_precision, 1)
-                               ->largest_eigenvalue() /
+      const double share = largest_eigenvalue(*make_engine(body, nothing_held, inertia.mobility,
+                                                           Precision::single_precision, 1)) /
                            exact_largest_eigenvalue(body, inertia.mobility);
       // The step leaves a margin of 10 %, and the estimate may use a third of that.
       EXPECT_GT(share, 0.97) << seed;
@@ -81,18 +82,18 @@ TEST(FastStepping, TheEstimateIsJustUnderTheLargestEigenvalue) {
 
 TEST(FastStepping, AUniformPlatesLimitIsWhereAnIndependentSolverWentUnstable) {
   const Sample sample = rough_snow(64, 64, 1, 0);
-  const Body body = make_body(sample);
+  const Solid body = make_solid(sample);
   const Rig rig = grips_for(sample);
   const auto engine =
       make_engine(body, rig, physical_inertia(body, sample.density).mobility, Precision::single_precision, 1);
   // That was between 1.7 and 1.8 times Silling's bound, of which the conservative step is 0.8.
-  EXPECT_NEAR(0.8 * std::sqrt(4 / engine->largest_eigenvalue()), 1.75, 0.05);
+  EXPECT_NEAR(0.8 * std::sqrt(4 / largest_eigenvalue(*engine)), 1.75, 0.05);
 }
 
 TEST(FastStepping, TheRecordedMassIsWhatTheNodesGained) {
   for (const double alpha : {0.0, 0.5, 3.0}) {
     const Sample sample = rough_snow(40, 40, 1, alpha);
-    const Body body = make_body(sample);
+    const Solid body = make_solid(sample);
     const Inertia real = physical_inertia(body, sample.density);
     const Inertia weighted = physical_inertia(body, sample.density, Stepping::fast);
     double gain = 0;
@@ -155,16 +156,15 @@ TEST(Multigrid, FindsThePlainSolvesLoadInIterationsThatHardlyGrowWithTheSample) 
   for (const int side : {64, 256}) {
     Sample sample = rough_snow(side, side, 1, 0.5);
     sample.shape.notches = notch_at_mid_height(sample.lattice, false, 0.008, 0);
-    const Body body = make_body(sample);
+    const Solid body = make_solid(sample);
     const Rig rig = grips_for(sample);
     const auto engine =
         make_engine(body, rig, lightest_inertia(body).mobility, Precision::single_precision, 1);
     const auto load = [&](Solver solver) {
-      const SolveReport report = engine->solve_equilibrium(
-          1e-5, [] { return true; }, solver);
+      const SolveReport report = solve_elastically(*engine, body, rig, {1e-5, solver}, [] { return true; });
       EXPECT_EQ(report.end, SolveReport::End::converged);
       if (solver == Solver::multigrid) iterations.push_back(report.iterations);
-      return rig.load(engine->reactions());
+      return present_load(*engine, rig);
     };
     // The plain solve's own error is up to 0.05 %.
     EXPECT_NEAR(load(Solver::multigrid) / load(Solver::plain), 1, 1e-3);

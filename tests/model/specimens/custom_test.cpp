@@ -15,40 +15,41 @@ namespace {
 using namespace std::string_literals;
 using std::numbers::pi;
 using testing::HasSubstr;
-using Tables = std::vector<DesignTable>;
-using Entries = decltype(DesignTable::entries);
+using Tables = std::vector<SpecimenTable>;
+using Entries = decltype(SpecimenTable::entries);
 
 constexpr double young = 3e6, density = 200;
 const Record dynamic{{"loading", "dynamic"s}};
 
-DesignTable region(const char* where, Entries entries) {
+SpecimenTable region(const char* where, Entries entries) {
   entries["where"] = {std::string(where)};
   return {"regions", 0, entries};
 }
-DesignTable held(const char* where, const char* axes) {
+SpecimenTable held(const char* where, const char* axes) {
   return region(where, {{"held", {std::string(axes)}}});
 }
-DesignTable moved(const char* where, const char* way) {
+SpecimenTable moved(const char* where, const char* way) {
   return region(where, {{"moved", {std::string(way)}}});
 }
-DesignTable pulled(const char* where, const char* x, const char* y, const char* applied = "rising") {
+SpecimenTable pulled(const char* where, const char* x, const char* y, const char* applied = "rising") {
   return region(where, {{"traction", {std::string(x), std::string(y)}}, {"applied", {std::string(applied)}}});
 }
-DesignTable gauge(const char* to, const char* along) {
+SpecimenTable gauge(const char* to, const char* along) {
   return {"gauges", 0, {{"to", {std::string(to)}}, {"along", {std::string(along)}}}};
 }
 
 constexpr const char *top = "y > height - horizon", *bottom = "y < horizon", *left = "x < horizon",
                      *right = "x > width - horizon";
-const DesignTable pin = held("x < 1 mm and y < 1 mm", "x");
-const DesignTable hole{"holes", 0, {{"centre", {"width / 2"s, "height / 2"s}}, {"radius", {"hole_radius"s}}}};
+const SpecimenTable pin = held("x < 1 mm and y < 1 mm", "x");
+const SpecimenTable hole{
+    "holes", 0, {{"centre", {"width / 2"s, "height / 2"s}}, {"radius", {"hole_radius"s}}}};
 
 // A 40 mm square of snow in quasi-static loading, but for what is given, in SI.
 Record spec(Tables tables, const Record& given = {}) {
   std::map<std::string, std::size_t> counts;
-  for (DesignTable& table : tables) table.number = ++counts[table.heading];
+  for (SpecimenTable& table : tables) table.number = ++counts[table.heading];
   return spec_for(
-      with({{"specimen", design_text(tables)}, {"size", 0.04}, {"loading", "quasi-static"s}}, given));
+      with({{"specimen", specimen_text(tables)}, {"size", 0.04}, {"loading", "quasi-static"s}}, given));
 }
 
 RunResult run(const Tables& tables, const Record& given = {}) {
@@ -56,7 +57,7 @@ RunResult run(const Tables& tables, const Record& given = {}) {
 }
 
 TEST(Custom, RebuildsTheTensileTest) {
-  const DesignTable notch{"notches", 0, {{"from", {"14 mm"s, "20 mm"s}}, {"to", {"26 mm"s, "20 mm"s}}}};
+  const SpecimenTable notch{"notches", 0, {{"from", {"14 mm"s, "20 mm"s}}, {"to", {"26 mm"s, "20 mm"s}}}};
   const Record given{{"thickness", 0.01}, {"alpha", 0.3}};
   const Record named = compute_run(spec_for(with(given, {{"size", 0.04},
                                                          {"loading", "quasi-static"s},
@@ -64,7 +65,7 @@ TEST(Custom, RebuildsTheTensileTest) {
                                                          {"unbreakable_grips", true}})),
                                    1, {}, 1)
                            .summary;
-  for (const DesignTable& lower : {held(bottom, "Y"), moved(bottom, "−y")}) {
+  for (const SpecimenTable& lower : {held(bottom, "Y"), moved(bottom, "−y")}) {
     const Record own = run({lower, pin, moved(top, "y"), notch}, given).summary;
     EXPECT_EQ(own["bonds"], named["bonds"]);
     EXPECT_NEAR(own.number("stiffness") / named.number("stiffness"), 1, 0.005);
@@ -101,7 +102,7 @@ TEST(Custom, AHoleTriplesTheStress) {
 // degrees.
 TEST(Custom, AnInclinedCrackKinksAsTheHoopStressSays) {
   constexpr int side = 160, tip = 100;
-  const DesignTable notch{"notches", 0, {{"from", {"60 mm"s, "60 mm"s}}, {"to", {"100 mm"s, "100 mm"s}}}};
+  const SpecimenTable notch{"notches", 0, {{"from", {"60 mm"s, "60 mm"s}}, {"to", {"100 mm"s, "100 mm"s}}}};
   const std::vector<float> damage =
       run({notch, held(bottom, "y"), pin, moved(top, "y")},
           {{"size", side * 1e-3}, {"max_steps", 1800.0}, {"stepping", "conservative"s}})
@@ -119,7 +120,7 @@ TEST(Custom, AnInclinedCrackKinksAsTheHoopStressSays) {
 }
 
 TEST(Custom, SaysWhenAnUnbreakableRegionCarriesThePeak) {
-  const DesignTable strap = region("x < 14 mm", {{"unbreakable", {true}}});
+  const SpecimenTable strap = region("x < 14 mm", {{"unbreakable", {true}}});
   const Record given = with(dynamic, {{"size", 0.032}, {"max_strain", 0.03}, {"velocity", 0.05}});
   const Record result = run({held(bottom, "y"), moved(top, "y"), strap}, given).summary;
   EXPECT_THAT(to_text(result["warnings"]), HasSubstr("reached an unbreakable region"));
@@ -180,7 +181,7 @@ TEST(Custom, ASlenderCantileverBreaksAtItsBendingStrength) {
 
 // The crack of a compact specimen grows stably, so the test must follow it through most of the ligament.
 TEST(Custom, ASwingOfThePinsDoesNotEndTheTest) {
-  const DesignTable notch{"notches", 0, {{"from", {0.0, "20 mm"s}}, {"to", {"20 mm"s, "20 mm"s}}}};
+  const SpecimenTable notch{"notches", 0, {{"from", {0.0, "20 mm"s}}, {"to", {"20 mm"s, "20 mm"s}}}};
   const Tables tables{
       notch,
       region("abs(x - 8 mm) < 2 mm and abs(y - 30 mm) < 2 mm",
@@ -198,7 +199,8 @@ TEST(Custom, ASwingOfThePinsDoesNotEndTheTest) {
 }
 
 TEST(Custom, ACutMayDependOnDepth) {
-  const DesignTable ball{"cuts", 0, {{"where", {"(x - 8 mm)^2 + (y - 8 mm)^2 + (z - 8 mm)^2 < (4 mm)^2"s}}}};
+  const SpecimenTable ball{
+      "cuts", 0, {{"where", {"(x - 8 mm)^2 + (y - 8 mm)^2 + (z - 8 mm)^2 < (4 mm)^2"s}}}};
   const Record settings = spec({ball, held(bottom, "xyz"), moved(top, "y")},
                                {{"dimensions", 3.0}, {"size", 0.016}, {"horizon", 0.002}, {"m", 2.0}});
   const std::vector<float> factors = make_sample(settings, 1, {}).youngs_modulus.factors;
@@ -207,9 +209,9 @@ TEST(Custom, ACutMayDependOnDepth) {
 }
 
 TEST(Custom, RefusesWhatCannotWorkWithTheCause) {
-  const DesignTable grip = moved(top, "y"), base = held(bottom, "xy");
-  const DesignTable slot{"cuts", 0, {{"where", {"abs(y - 20 mm) < 2 mm"s}}}};
-  const DesignTable stray{"notches", 0, {{"from", {"-9 mm"s, 0.0}}, {"to", {"-9 mm"s, "9 mm"s}}}};
+  const SpecimenTable grip = moved(top, "y"), base = held(bottom, "xy");
+  const SpecimenTable slot{"cuts", 0, {{"where", {"abs(y - 20 mm) < 2 mm"s}}}};
+  const SpecimenTable stray{"notches", 0, {{"from", {"-9 mm"s, 0.0}}, {"to", {"-9 mm"s, "9 mm"s}}}};
   struct Case {
     Tables tables;
     const char* cause;

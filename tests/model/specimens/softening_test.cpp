@@ -229,7 +229,7 @@ TEST(Softening, SaysWhatItCannotGive) {
 TEST(Softening, OnlyAVeryLargeSampleNeedsDoublePrecision) {
   const auto is_double = [](double height) {
     const Record beam = beam_a({{"height", height}, {"span", 2.5 * height}, {"width", 3.5 * height}});
-    return forecast(spec_for(beam), {}).care.double_precision;
+    return forecast(spec_for(beam), {}).safeguards.double_precision;
   };
   EXPECT_FALSE(is_double(0.4));
   EXPECT_TRUE(is_double(0.8));

@@ -3,9 +3,9 @@
 
 #include <numbers>
 
+#include "model/parameters/maps.hpp"
 #include "model/runs/editions.hpp"
 #include "model/runs/faults.hpp"
-#include "model/parameters/maps.hpp"
 #include "model/runs/point.hpp"
 #include "model/runs/run.hpp"
 
@@ -48,13 +48,13 @@ class Trial {
     return other;
   }
 
-  Record run(Method method = Method::current) const {
-    return compute_run(settings(), 1, maps(), 1, {}, method).summary;
+  Record run(Release release = Release::current) const {
+    return compute_run(settings(), 1, maps(), 1, {}, release).summary;
   }
   double peak() const { return run().number("peak_stress"); }
   // What a store's review says of the first release's result.
   std::string earlier_fault() const {
-    RunResult result = compute_run(settings(), 1, maps(), 1, {}, Method::first_release);
+    RunResult result = compute_run(settings(), 1, maps(), 1, {}, Release::first);
     result.summary.set("solver_revision", {});
     return FaultFinder(settings(), maps())
         .fault_of({result.summary, 1, [&] { return result.curve; }, [&] { return result.final_damage; }});
@@ -151,7 +151,7 @@ TEST(Broken, MeansThatTheSampleCannotCarryMore) {
   for (const auto& [trial, velocity] : {std::pair(bar, 0.004), std::pair(beam, 0.01)}) {
     // The oracle is a slow dynamic test that is pulled on, whatever its load does.
     const double carried = trial.conservatively().slowly(velocity).with("stop_displacement", 0.0008).peak();
-    EXPECT_LT(trial.run(Method::first_release).number("peak_stress"), 0.7 * carried);
+    EXPECT_LT(trial.run(Release::first).number("peak_stress"), 0.7 * carried);
     for (const Record& result : {trial.run(), trial.slowly(velocity).run()}) {
       EXPECT_EQ(result.text("outcome"), "broken");
       EXPECT_NEAR(result.number("peak_stress") / carried, 1, 0.1);
@@ -166,7 +166,7 @@ TEST(Broken, CostsAnOrdinaryRunNothing) {
   for (const Record& given :
        {Record{{"alpha", 1.0}}, Record{{"critical_stretch_cv", 0.3}}, Record{{"bond_deletion", 0.5}}}) {
     for (const Trial& trial : {Trial(32, 32, given), Trial(32, 32, given).with("loading", "dynamic"s)}) {
-      const Record now = trial.run(), then = trial.run(Method::first_release);
+      const Record now = trial.run(), then = trial.run(Release::first);
       EXPECT_EQ(now["peak_stress"], then["peak_stress"]);
       EXPECT_EQ(now["steps"], then["steps"]);
     }
@@ -187,7 +187,7 @@ TEST(Dynamic, TakesNoVibrationForALoadWhenItIsPulledOn) {
                        {"alpha", 0.02},
                        {"notch_half_length", 0.018}});
   const Trial pulled = notched.with("stop_displacement", 0.0005);
-  EXPECT_GT(pulled.run(Method::first_release).number("peak_stress"), notched.peak());
+  EXPECT_GT(pulled.run(Release::first).number("peak_stress"), notched.peak());
   EXPECT_EQ(pulled.peak(), notched.peak());
   EXPECT_THAT(pulled.earlier_fault(), HasSubstr("vibration"));
   EXPECT_EQ(pulled.with("notch_half_length", 0.012).earlier_fault(), "");

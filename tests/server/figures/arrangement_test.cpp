@@ -3,6 +3,8 @@
 
 #include <gmock/gmock.h>
 
+#include "model/runs/catalogue.hpp"
+
 namespace firn::figures {
 namespace {
 

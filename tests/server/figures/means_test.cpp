@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "model/runs/catalogue.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/curve_figures.hpp"
 #include "server/figures/labels.hpp"

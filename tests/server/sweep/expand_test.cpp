@@ -5,6 +5,7 @@
 #include <set>
 
 #include "formats/study/toml.hpp"
+#include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "model/runs/results.hpp"
 #include "storage/schema.hpp"

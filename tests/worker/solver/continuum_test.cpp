@@ -3,8 +3,8 @@
 
 #include <numbers>
 
+#include "model/solver/body/stencil.hpp"
 #include "model/solver/engine/inertia.hpp"
-#include "model/solver/body/partial_volume.hpp"
 #include "tests/worker/solver/samples.hpp"
 #include "worker/solver/conversions.hpp"
 

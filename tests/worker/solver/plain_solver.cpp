@@ -5,7 +5,7 @@
 #include <map>
 #include <numbers>
 
-#include "model/solver/body/partial_volume.hpp"
+#include "model/solver/body/stencil.hpp"
 
 namespace firn::solver {
 namespace {
@@ -103,15 +103,14 @@ void PlainSolver::add_bond(std::size_t from, std::size_t to) {
 }
 
 double PlainSolver::strength_left(const Bond& bond) const {
-  using enum model::Softening;
   if (bond.crushed) return 0;
-  if (law_.softening == brittle) return bond.broken ? 0 : 1;
+  if (law_.softening == "brittle") return bond.broken ? 0 : 1;
   const double onset = bond.onset_stretch;
   if (bond.largest_stretch <= onset) return 1;
   const double span = bond.critical_stretch * bond.critical_stretch / onset - onset;
   const double t = (bond.largest_stretch - onset) / std::max(span, 1e-3 * onset);
-  if (law_.softening == linear) return std::max(0.0, 1 - t);
-  if (law_.softening == bilinear) return std::max({0.0, 1 - 2.5 * t, 0.1 * (2.8 - t)});
+  if (law_.softening == "linear") return std::max(0.0, 1 - t);
+  if (law_.softening == "bilinear") return std::max({0.0, 1 - 2.5 * t, 0.1 * (2.8 - t)});
   return std::exp(-2 * t);
 }
 
@@ -135,11 +134,10 @@ void PlainSolver::compute_forces() {
     const double stretch = length(y) / length(bond.xi) - 1;
     bond.broken = bond.broken || stretch > bond.critical_stretch;
     bond.largest_stretch = std::max(bond.largest_stretch, stretch);
-    const double limit =
-        law_.softening == model::Softening::brittle ? bond.critical_stretch : bond.onset_stretch;
+    const double limit = law_.softening == "brittle" ? bond.critical_stretch : bond.onset_stretch;
     bond.crushed = bond.crushed || (law_.crushing > 0 && stretch < -law_.crushing * limit);
     double secant = strength_left(bond);
-    if (law_.softening != model::Softening::brittle && secant < 1 && !bond.crushed)
+    if (law_.softening != "brittle" && secant < 1 && !bond.crushed)
       secant *= bond.onset_stretch / bond.largest_stretch;
     if (law_.closes && stretch < 0) secant = bond.crushed ? std::max(0.0, (stretch + 0.5) / stretch) : 1;
     for (int a = 0; a < 3; ++a) {

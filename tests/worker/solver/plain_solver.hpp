@@ -1,9 +1,9 @@
 #pragma once
 
 #include <array>
+#include <string>
 #include <vector>
 
-#include "model/solver/material/softening.hpp"
 #include "worker/solver/sample.hpp"
 
 namespace firn::solver {
@@ -17,7 +17,7 @@ class PlainSolver {
 
   // As docs/softening.md has it.
   struct Law {
-    model::Softening softening = model::Softening::brittle;
+    std::string softening = "brittle";
     bool closes = false;
     Property onset_stretch;
     double crushing = 0;  // the crushing stretch over the critical one, or over the onset

@@ -10,12 +10,10 @@
 namespace firn::solver {
 namespace {
 
-using model::Softening;
-
 class SoftOnEveryTarget : public EveryTarget {};
 
 struct Law {
-  Softening softening;
+  std::string softening;
   double onset_stretch;
   bool closes;
   std::vector<float> strength_factors;
@@ -24,24 +22,24 @@ struct Law {
 
 model::Sample softened(const Sample& sample, const Law& law) {
   model::Sample soft = to_model(sample);
-  soft.softening = law.softening;
+  soft.law = model::bond_law(law.softening);
   soft.onset_stretch = law.onset_stretch;
   soft.tensile_strength = {1, law.strength_factors};
   soft.crack_closure = law.closes;
   soft.crushing_stretch =
-      law.crushing * (law.softening == Softening::brittle ? sample.critical_stretch.mean : law.onset_stretch);
+      law.crushing * (law.softening == "brittle" ? sample.critical_stretch.mean : law.onset_stretch);
   return soft;
 }
 
 // It takes the nodes' onsets from Firn. The tests of a bar's strength check those.
 PlainSolver oracle_for(const Sample& sample, const Law& law) {
-  const model::Property onset = make_body(softened(sample, law)).critical_stretch;
+  const model::Property onset = make_solid(softened(sample, law)).critical_stretch;
   return {sample, {law.softening, law.closes, {onset.mean, onset.factors}, law.crushing}};
 }
 
 // Displaces every node at random, again and again, so that bonds soften, unload, close and break.
 void compare_history(const Sample& sample, const Law& law, model::Precision precision, double tolerance) {
-  const model::Body body = make_body(softened(sample, law));
+  const model::Solid body = make_solid(softened(sample, law));
   const model::Rig nothing_held{.presses = law.crushing > 0};
   const Lattice& lattice = sample.lattice;
   const int dimensions = lattice.dimensions;
@@ -57,9 +55,9 @@ void compare_history(const Sample& sample, const Law& law, model::Precision prec
       plain.displacement[i / dimensions][i % dimensions] = cells[i] * lattice.spacing;
     }
     plain.compute_forces();
-    engine->set_displacements(cells);
+    engine->set_state({cells});
     ledger.record(engine->step({.retention = 0}));
-    const std::vector<double> forces = engine->velocities();
+    const std::vector<double> forces = engine->state().velocities;
     double largest = 0, error = 0;
     for (std::size_t i = 0; i < forces.size(); ++i) {
       const double expected = plain.force[i / dimensions][i % dimensions];
@@ -78,9 +76,8 @@ void compare_history(const Sample& sample, const Law& law, model::Precision prec
 TEST_P(SoftOnEveryTarget, ForcesAndDamageAgreeAlongAHistory) {
   unsigned turn = 0;
   for (const Sample& sample : awkward_samples()) {
-    for (const Softening softening :
-         {Softening::brittle, Softening::linear, Softening::bilinear, Softening::exponential}) {
-      Law law{softening, 1e-3, softening == Softening::brittle || ++turn % 2 == 0};
+    for (const std::string softening : {"brittle", "linear", "bilinear", "exponential"}) {
+      Law law{softening, 1e-3, softening == "brittle" || ++turn % 2 == 0};
       if (turn % 3 == 0) law.strength_factors = rough_factors(sample.lattice, 1.5, turn);
       SCOPED_TRACE(testing::Message() << sample.lattice.columns << " columns, turn " << turn);
       compare_history(sample, law, model::Precision::single_precision, 2e-5);
@@ -93,7 +90,7 @@ TEST_P(SoftOnEveryTarget, ForcesAndDamageAgreeAlongAHistory) {
 TEST_P(SoftOnEveryTarget, CrushedBondsAgree) {
   unsigned turn = 0;
   for (const Sample& sample : awkward_samples()) {
-    for (const Softening softening : {Softening::brittle, Softening::bilinear}) {
+    for (const std::string softening : {"brittle", "bilinear"}) {
       ++turn;
       const Law law{softening, 1e-3, turn % 3 != 0, {}, turn % 4 < 2 ? 0.5 : 9};
       SCOPED_TRACE(testing::Message() << sample.lattice.columns << " columns, turn " << turn);
@@ -106,7 +103,7 @@ TEST_P(SoftOnEveryTarget, CrushedBondsAgree) {
 
 TEST_P(SoftOnEveryTarget, AWholeTestAgrees) {
   for (const Sample& sample : {awkward_samples()[2], awkward_samples()[5]}) {
-    const Law law{Softening::bilinear, 2e-3, true};
+    const Law law{"bilinear", 2e-3, true};
     const model::Sample soft = softened(sample, law);
     const model::Loading loading{.velocity = 0.1, .ramp_time = 2e-4, .max_steps = 400};
     const model::TestResult result = run_test(soft, grips_of(soft).rig(false), loading);
@@ -125,7 +122,7 @@ TEST_P(SoftOnEveryTarget, AWholeTestAgrees) {
 // The oracle's own forces must vanish in the states that the static method finds.
 TEST_P(SoftOnEveryTarget, StaticStatesAreInBalance) {
   const Sample sample = awkward_samples()[2];
-  const Law law{Softening::exponential, 1e-3, true};
+  const Law law{"exponential", 1e-3, true};
   const model::Sample soft = softened(sample, law);
   PlainSolver plain = oracle_for(sample, law);
   double peak = 0, worst = 0;

@@ -52,7 +52,7 @@ Holds<Real>::Holds(const std::vector<Hold>& holds, std::vector<Slab<Real>>& slab
 }
 
 template <class Real>
-void Holds<Real>::add_group(Group group, const Body& body) {
+void Holds<Real>::add_group(Group group, const Solid& body) {
   const Hold& hold = holds_[group.hold];
   const auto count = static_cast<double>(group.members.size());
   if (hold.kind == Hold::Kind::traction) {
@@ -80,7 +80,7 @@ void Holds<Real>::scale_mobility(double factor) {
 
 template <class Real>
 double Holds<Real>::share_of(const Group& force) const {
-  return !preload_ ? 1 : holds_[force.hold].kind == Hold::Kind::constant ? *preload_ : 0;
+  return !preload ? 1 : holds_[force.hold].kind == Hold::Kind::constant ? *preload : 0;
 }
 
 template <class Real>
@@ -90,8 +90,8 @@ double* Holds<Real>::fresh_sums() {
 }
 
 template <class Real>
-void Holds<Real>::read_reactions(std::vector<double>& reactions) const {
-  reactions.resize(holds_.size());
+std::vector<double> Holds<Real>::reactions() const {
+  std::vector<double> reactions(holds_.size());
   for (std::size_t hold = 0; hold < holds_.size(); ++hold)
     reactions[hold] =
         std::accumulate(sums_.data() + first_sums_[hold], sums_.data() + first_sums_[hold + 1], 0.0);
@@ -104,6 +104,7 @@ void Holds<Real>::read_reactions(std::vector<double>& reactions) const {
     reactions[traction.hold] = holds_[traction.hold].travel * acceleration / traction_mobility_;
   for (const Group& force : forces_)
     reactions[force.hold] = -share_of(force) * force.share * static_cast<double>(force.members.size());
+  return reactions;
 }
 
 template <class Real>
@@ -134,7 +135,7 @@ void Holds<Real>::close_gaps(double drive, Position position, Move move) const {
 template <class Real>
 void Holds<Real>::finish_step(const Motion& motion) {
   const double drift = motion.drift;
-  preload_ = motion.preload;
+  preload = motion.preload;
   for (const Group& force : forces_) {
     const double each = share_of(force) * force.share;
     for (const Member& member : force.members) {

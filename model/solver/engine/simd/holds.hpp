@@ -24,7 +24,7 @@ class Holds {
   /// Zeroes the sums, and returns them for a sweep to add to.
   double* fresh_sums();
   /// The force on each hold, from the last sweep's sums.
-  void read_reactions(std::vector<double>& reactions) const;
+  std::vector<double> reactions() const;
 
   /// Adds the rig's forces, and brings each mean to its place, as an equal force on all its nodes would have
   /// during the step.
@@ -34,6 +34,8 @@ class Holds {
   void add_constant_forces(std::span<Real> accelerations) const;
   /// Sets the nodes of a packed vector that are held one by one, or still.
   void place_nodes(double drive, std::span<Real> packed) const;
+
+  std::optional<double> preload;  // see Motion
 
  private:
   struct Member {
@@ -48,7 +50,7 @@ class Holds {
     double share = 0;     // of each member: of the load in a traction, or else its force
   };
 
-  void add_group(Group group, const Body& body);
+  void add_group(Group group, const Solid& body);
   /// How much of a force acts now.
   double share_of(const Group& force) const;
 
@@ -61,8 +63,7 @@ class Holds {
   std::vector<double> sums_;
   std::vector<std::size_t> first_sums_;  // of each hold, and the end of the last
   std::vector<Group> means_, ties_, tractions_, forces_;
-  double traction_mobility_ = 0;   // the drive's acceleration for each unit of load
-  std::optional<double> preload_;  // see Motion
+  double traction_mobility_ = 0;  // the drive's acceleration for each unit of load
   std::vector<int> rows_with_groups_;
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "model/solver/engine/simd/simd_targets.hpp"
+#include "model/solver/engine/simd/slab_threads.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "model/solver/engine/simd/kernel.cpp"
@@ -168,13 +169,13 @@ HWY_NOINLINE void move_row(Slab<Real>& slab, const Sweep<Real>& sweep, int row) 
 }
 
 template <class Real, int Dim>
-HWY_NOINLINE void write_accelerations(const Slab<Real>& slab, const Evaluation<Real>& evaluation, int row) {
+HWY_NOINLINE void write_accelerations(const Slab<Real>& slab, const Sweep<Real>& sweep, int row) {
   const Tag<Real> d;
   const int step = static_cast<int>(hn::Lanes(d));
   const int width = slab.width;
   for (int layer = 0; layer < slab.layers; ++layer) {
-    Real* const forces = gather_forces<Real, Dim>(slab, row, layer, evaluation.held_sums);
-    Real* const accelerations = evaluation.accelerations + slab.packed_index(0, row, layer, 0);
+    Real* const forces = gather_forces<Real, Dim>(slab, row, layer, sweep.held_sums);
+    Real* const accelerations = sweep.accelerations + slab.packed_index(0, row, layer, 0);
     const Real* const mobilities = slab.motion(row, layer, 0) + Dim * lanes;
     for (int cell = 0; cell < width; ++cell) {
       for (int lane = 0; lane < lanes; lane += step) {
@@ -234,31 +235,17 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
 }
 
 template <class Real, int Dim>
-void step_rows(Slab<Real>& slab, const Sweep<Real>& sweep) {
-  slab.highest_load =
-      sweep_rows<Real, Dim>(slab, sweep.terms, true, [&](int row) { move_row<Real, Dim>(slab, sweep, row); });
-}
-
-template <class Real, int Dim>
-void evaluate_rows(Slab<Real>& slab, const Evaluation<Real>& evaluation) {
-  sweep_rows<Real, Dim>(slab, evaluation.terms, false,
-                        [&](int row) { write_accelerations<Real, Dim>(slab, evaluation, row); });
+void sweep_slab(Slab<Real>& slab, const Sweep<Real>& sweep) {
+  const bool lasting = sweep.accelerations == nullptr;
+  slab.highest_load = sweep_rows<Real, Dim>(slab, sweep.terms, lasting, [&](int row) {
+    lasting ? move_row<Real, Dim>(slab, sweep, row) : write_accelerations<Real, Dim>(slab, sweep, row);
+  });
 }
 
 // Highway cannot dispatch to a template.
-void sweep_single(Slab<float>& slab, const Sweep<float>& sweep) {
-  slab.dimensions == 2 ? step_rows<float, 2>(slab, sweep) : step_rows<float, 3>(slab, sweep);
-}
-void sweep_double(Slab<double>& slab, const Sweep<double>& sweep) {
-  slab.dimensions == 2 ? step_rows<double, 2>(slab, sweep) : step_rows<double, 3>(slab, sweep);
-}
-void evaluate_single(Slab<float>& slab, const Evaluation<float>& evaluation) {
-  slab.dimensions == 2 ? evaluate_rows<float, 2>(slab, evaluation)
-                       : evaluate_rows<float, 3>(slab, evaluation);
-}
-void evaluate_double(Slab<double>& slab, const Evaluation<double>& evaluation) {
-  slab.dimensions == 2 ? evaluate_rows<double, 2>(slab, evaluation)
-                       : evaluate_rows<double, 3>(slab, evaluation);
+auto sweeps(int dimensions) {
+  return dimensions == 2 ? std::pair(&sweep_slab<float, 2>, &sweep_slab<double, 2>)
+                         : std::pair(&sweep_slab<float, 3>, &sweep_slab<double, 3>);
 }
 
 }  // namespace firn::model::HWY_NAMESPACE
@@ -267,23 +254,21 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace firn::model {
 
-HWY_EXPORT(sweep_single);
-HWY_EXPORT(sweep_double);
-HWY_EXPORT(evaluate_single);
-HWY_EXPORT(evaluate_double);
+HWY_EXPORT(sweeps);
 
-void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep) {
-  HWY_DYNAMIC_DISPATCH(sweep_single)(slab, sweep);
+template <class Real>
+void sweep_slabs(std::vector<Slab<Real>>& slabs, const Sweep<Real>& sweep) {
+  const auto pull_rows = [&](int i) {
+    if (i > 0) slabs[i].pull_rows(slabs[i - 1]);
+    if (i + 1 < std::ssize(slabs)) slabs[i].pull_rows(slabs[i + 1]);
+  };
+  const auto sweep_one =
+      std::get<void (*)(Slab<Real>&, const Sweep<Real>&)>(HWY_DYNAMIC_DISPATCH(sweeps)(slabs[0].dimensions));
+  in_parallel(slabs, pull_rows, [&](int i) { sweep_one(slabs[i], sweep); });
 }
-void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep) {
-  HWY_DYNAMIC_DISPATCH(sweep_double)(slab, sweep);
-}
-void evaluate_slab(Slab<float>& slab, const Evaluation<float>& evaluation) {
-  HWY_DYNAMIC_DISPATCH(evaluate_single)(slab, evaluation);
-}
-void evaluate_slab(Slab<double>& slab, const Evaluation<double>& evaluation) {
-  HWY_DYNAMIC_DISPATCH(evaluate_double)(slab, evaluation);
-}
+
+template void sweep_slabs(std::vector<Slab<float>>&, const Sweep<float>&);
+template void sweep_slabs(std::vector<Slab<double>>&, const Sweep<double>&);
 
 }  // namespace firn::model
 #endif

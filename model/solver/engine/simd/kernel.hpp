@@ -1,9 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <vector>
-
 #include "model/solver/engine/simd/slab.hpp"
 
 namespace firn::model {
@@ -31,30 +27,28 @@ struct BondTerm {
   Real length_squared, inverse_length_squared, weight;
 };
 
-/// What one step does to a slab. See Motion for the update.
+template <class Real>
+using BondTerms = std::vector<BondTerm<Real>>;
+
+/// For the whole stencil. `level` is Motion::watched_level.
+template <class Real>
+BondTerms<Real> bond_terms(const Slab<Real>& slab, bool presses, double level);
+
+/// What one pass does to a slab. See Motion for the update.
 template <class Real>
 struct Sweep {
   const BondTerm<Real>* terms;
   double* held_sums;  // see HeldCell
   Real retention, scale, drift;
   double drive;
+  /// If there are any, they get mobility × force in the order of Slab::packed_index, and zero for a held
+  /// node. Then no node moves, no brittle bond breaks, and a softening bond forgets this stretch.
+  Real* accelerations = nullptr;
 };
 
-/// Breaks bonds, computes the forces on a slab's rows and moves the nodes, in one pass from the bottom up.
+/// Breaks bonds, computes the forces on each slab's rows and moves the nodes, in one pass from the bottom up.
 /// A row can move as soon as its own bonds are done, since bonds only look upwards.
-void sweep_slab(Slab<float>& slab, const Sweep<float>& sweep);
-void sweep_slab(Slab<double>& slab, const Sweep<double>& sweep);
-
 template <class Real>
-struct Evaluation {
-  const BondTerm<Real>* terms;
-  double* held_sums;
-  Real* accelerations;  // mobility × force, in the order of Slab::packed_index; zero for a node that is held
-};
-
-/// Computes the same forces, but no brittle bond breaks, and no node moves. A softening bond gives the force
-/// that it would have, and forgets this stretch.
-void evaluate_slab(Slab<float>& slab, const Evaluation<float>& evaluation);
-void evaluate_slab(Slab<double>& slab, const Evaluation<double>& evaluation);
+void sweep_slabs(std::vector<Slab<Real>>& slabs, const Sweep<Real>& sweep);
 
 }  // namespace firn::model

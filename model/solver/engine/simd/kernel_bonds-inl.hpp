@@ -43,7 +43,7 @@ struct Cells {
 template <class Real>
 struct Failure {
   Real critical_stretch;
-  Real crushing;  // see Body
+  Real crushing;  // see Solid
   LaneBits* intact;
   LaneBits* newly_broken;  // laid out as `intact`
   Real* highest_load;      // one for each lane

@@ -15,28 +15,29 @@
 HWY_BEFORE_NAMESPACE();
 namespace firn::model::HWY_NAMESPACE {
 
-// The policy of a bond law: SofteningCurve::strength_left on vectors.
+// BondLaw::strength_left on vectors.
 template <class Real, bool Exponential>
 struct StrengthLeft {
-  explicit StrengthLeft(const SofteningCurve& curve)
-      : steep(static_cast<Real>(curve.steep)),
-        tail(static_cast<Real>(curve.tail)),
-        gentle(static_cast<Real>(curve.gentle)) {}
+  explicit StrengthLeft(const BondLaw& law) : decay(static_cast<Real>(law.decay)) {
+    for (const auto [start, fall] : law.lines)
+      lines.at(count++) = {static_cast<Real>(start), static_cast<Real>(fall)};
+  }
 
   template <class V>
   HWY_INLINE V operator()(V t) const {
     const Tag<Real> d;
     // Nothing is left long before this, and nothing overflows.
     t = hn::Min(t, hn::Set(d, 30));
-    if constexpr (Exponential) {
-      return hn::Exp(d, hn::Set(d, -steep) * t);
-    } else {
-      return hn::Max(hn::Zero(d), hn::Max(hn::NegMulAdd(hn::Set(d, steep), t, hn::Set(d, 1)),
-                                          hn::NegMulAdd(hn::Set(d, gentle), t, hn::Set(d, tail))));
-    }
+    if constexpr (Exponential) return hn::Exp(d, hn::Set(d, -decay) * t);
+    V left = hn::Zero(d);
+    for (int i = 0; i < count; ++i)
+      left = hn::Max(left, hn::NegMulAdd(hn::Set(d, lines[i][1]), t, hn::Set(d, lines[i][0])));
+    return left;
   }
 
-  Real steep, tail, gentle;
+  Real decay;
+  int count = 0;
+  std::array<std::array<Real, 2>, 8> lines{};
 };
 
 // The history of a bond that has been crushed, which is far past that of any other.
@@ -49,7 +50,7 @@ struct SoftLine {
   int row, layer;
   int stride;
   bool closes, lasting, owned;
-  Real crushing;  // see Body
+  Real crushing;  // see Solid
   bool softens;
 };
 
@@ -178,7 +179,7 @@ template <class Real, int Dim, bool Exponential>
 HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
   const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
   SoftZone<Real>& zone = *slab.soft;
-  const StrengthLeft<Real, Exponential> law(softening_curve(slab.body->softening));
+  const StrengthLeft<Real, Exponential> law(slab.body->law);
   const bool remembers = slab.body->remembers();
   const std::int32_t* const far_offsets = zone.far_offsets(slab, row);
   for (int layer = 0; layer < slab.layers; ++layer) {
@@ -210,7 +211,7 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
 template <class Real, int Dim>
 HWY_INLINE void add_soft_forces(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
   if (slab.soft->open(slab, row)) {
-    if (softening_curve(slab.body->softening).exponential) {
+    if (slab.body->law.decay > 0) {
       add_soft_row<Real, Dim, true>(slab, row, terms, lasting);
     } else {
       add_soft_row<Real, Dim, false>(slab, row, terms, lasting);

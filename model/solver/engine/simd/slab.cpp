@@ -7,7 +7,6 @@
 #include <new>
 #include <numeric>
 
-#include "model/solver/engine/simd/slab_threads.hpp"
 #include "model/solver/engine/simd/soft_zone.hpp"
 
 namespace firn::model {
@@ -15,7 +14,7 @@ namespace {
 
 template <class Real>
 void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int row, int layer) {
-  const Body& body = *slab.body;
+  const Solid& body = *slab.body;
   const std::size_t node = body.lattice.index(x, row, layer);
   const int cell = x % slab.width;
   const int lane = x / slab.width;
@@ -25,13 +24,23 @@ void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int 
     const double weight = slab.threshold == Threshold::mean_strength ? body.stiffness[node] : 0.5;
     material[lanes] = static_cast<Real>(body.stretch_at(node) * weight);
   }
-  if (row >= slab.end_row) return;
-  LaneBits* intact = slab.intact(row, layer, cell);
-  for (int b = 0; b < slab.bonds; ++b) intact[b] |= static_cast<LaneBits>(body.has_bond(node, b) << lane);
-  if (row >= slab.first_row) slab.motion(row, layer, cell)[slab.dimensions * lanes + lane] = mobility[node];
+  if (row >= slab.first_row && row < slab.end_row)
+    slab.motion(row, layer, cell)[slab.dimensions * lanes + lane] = mobility[node];
 }
 
-std::vector<bool> find_even_rows(const Body& body, int first_row, int end_row) {
+// Calls `visit(node, its cell's intact bonds, its lane)` from a row to the slab's end.
+template <class Real, class Visit>
+void for_each_node(const Slab<Real>& slab, int row, Visit visit) {
+  const Lattice& lattice = slab.body->lattice;
+  for (; row < slab.end_row; ++row) {
+    for (int layer = 0; layer < slab.layers; ++layer) {
+      for (int x = 0; x < lattice.columns; ++x)
+        visit(lattice.index(x, row, layer), slab.intact(row, layer, x % slab.width), x / slab.width);
+    }
+  }
+}
+
+std::vector<bool> find_even_rows(const Solid& body, int first_row, int end_row) {
   const int reach = body.stencil.reach;
   std::vector<bool> even(end_row - first_row + reach, !body.softens());
   const std::vector<float>& factors = body.critical_stretch.factors;
@@ -57,7 +66,7 @@ PaddedArray<T>::PaddedArray(std::size_t size, std::size_t margin)
 
 // Bonds that leave the sample are masked, but their far ends are still addressed: hence the margins.
 template <class Real>
-Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row)
+Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int first_row, int end_row)
     : body(&body),
       threshold(body.critical_stretch.factors.empty() ? Threshold::uniform
                 : body.softens()                      ? Threshold::mean_strength
@@ -95,7 +104,31 @@ Slab<Real>::Slab(const Body& body, const std::vector<float>& mobility, int first
     }
     fill_halos(row, state_size / lanes);
   }
-  if (body.softens() || body.crack_closure) soft = std::make_unique<SoftZone<Real>>(*this);
+  set_bonds(body.bond_bits, {});
+}
+
+template <class Real>
+void Slab<Real>::set_bonds(const std::vector<std::uint32_t>& bits, const std::vector<SoftBond>& soft_bonds) {
+  const int lowest = std::max(0, first_row - reach);
+  std::fill(intact(lowest, 0, 0), intact(end_row, 0, 0), 0);
+  for_each_node(*this, lowest, [&, nodes = body->lattice.nodes()](std::size_t node, LaneBits* own, int lane) {
+    for (int b = 0; b < bonds; ++b)
+      own[b] |= static_cast<LaneBits>((bits[b / 32 * nodes + node] >> b % 32 & 1) << lane);
+  });
+  if (body->softens() || body->crack_closure) soft = std::make_unique<SoftZone<Real>>(*this, soft_bonds);
+}
+
+template <class Real>
+void Slab<Real>::read_bonds(BodyState& state) const {
+  for_each_node(*this, first_row,
+                [&, nodes = body->lattice.nodes()](std::size_t node, LaneBits* own, int lane) {
+                  for (int b = 0; b < bonds; ++b)
+                    state.intact[b / 32 * nodes + node] |= (own[b] >> lane & 1U) << b % 32;
+                });
+  if (!soft) return;
+  soft->for_each_bond(*this, first_row, [&](std::uint32_t node, std::uint32_t bond, Real history) {
+    state.soft.push_back({node, bond, history});
+  });
 }
 
 template <class Real>
@@ -157,20 +190,6 @@ void Slab<Real>::report_broken(int bond, int x, int row, int layer) {
                     static_cast<std::uint32_t>(body->lattice.index(x + dx, row + dy, layer + dz))});
 }
 
-template <class Real>
-void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep) {
-  const int count = static_cast<int>(slabs.size());
-  in_parallel(
-      slabs,
-      [&](int i) {
-        if (i > 0) slabs[i].pull_rows(slabs[i - 1]);
-        if (i + 1 < count) slabs[i].pull_rows(slabs[i + 1]);
-      },
-      [&](int i) { sweep(slabs[i]); });
-}
-
-template void sweep_in_parallel(std::vector<Slab<float>>&, const std::function<void(Slab<float>&)>&);
-template void sweep_in_parallel(std::vector<Slab<double>>&, const std::function<void(Slab<double>&)>&);
 template class PaddedArray<float>;
 template class PaddedArray<double>;
 template class PaddedArray<LaneBits>;

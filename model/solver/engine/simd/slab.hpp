@@ -9,8 +9,8 @@
 #include <memory>
 #include <vector>
 
-#include "model/solver/body/body.hpp"
 #include "model/solver/engine/engine.hpp"
+#include "model/solver/material/solid.hpp"
 
 namespace firn::model {
 
@@ -70,7 +70,7 @@ class SoftZone;
 /// has `reach` halo cells at both ends, which hold lane-shifted copies of the cells that continue it.
 template <class Real>
 struct Slab {
-  Slab(const Body& body, const std::vector<float>& mobility, int first_row, int end_row);
+  Slab(const Solid& body, const std::vector<float>& mobility, int first_row, int end_row);
   Slab(Slab&&) noexcept;
   ~Slab();
 
@@ -110,8 +110,11 @@ struct Slab {
   /// Moves the marks in `newly_broken` to `broken`, or to the soft zone, or to both.
   void collect_broken(int row);
   void report_broken(int bond, int x, int row, int layer);
+  /// Adds those of its own rows to a state.
+  void read_bonds(BodyState& state) const;
+  void set_bonds(const std::vector<std::uint32_t>& bits, const std::vector<SoftBond>& soft_bonds);
 
-  const Body* body;
+  const Solid* body;
   Threshold threshold;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
   bool spare = false;  // see slab_threads.hpp
@@ -137,9 +140,5 @@ template <class Slabs>
 auto& owner_of(Slabs& slabs, int row) {
   return *std::ranges::find_if(slabs, [row](const auto& slab) { return row < slab.end_row; });
 }
-
-/// Brings each slab's copies of its neighbours' rows up to date, and then sweeps them all.
-template <class Real>
-void sweep_in_parallel(std::vector<Slab<Real>>& slabs, const std::function<void(Slab<Real>&)>& sweep);
 
 }  // namespace firn::model

@@ -8,163 +8,162 @@
 #include "model/solver/engine/simd/vector_kernel.hpp"
 
 namespace firn::model {
+namespace {
 
 template <class Real>
-SlabOperator<Real>::SlabOperator(std::vector<Slab<Real>>& slabs, const std::vector<BondTerm<Real>>& terms,
-                                 Holds<Real>& holds)
-    : slabs_(slabs), terms_(terms), holds_(holds), row_size_(slabs.front().packed_index(0, 1, 0, 0)) {}
+class SlabOperator final : public Stiffness<Real> {
+ public:
+  using Weight = typename Stiffness<Real>::Weight;
 
-template <class Real>
-template <class Visit>
-void SlabOperator<Real>::for_each_row(Visit visit) const {
-  in_parallel(slabs_, [&](int i) {
-    for (int row = slabs_[i].first_row; row < slabs_[i].end_row; ++row) visit(slabs_[i], row);
-  });
-}
+  SlabOperator(std::vector<Slab<Real>>& slabs, const BondTerms<Real>& terms, Holds<Real>& holds)
+      : slabs_(slabs), terms_(terms), holds_(holds), row_size_(index(0, 1, 0, 0)) {}
 
-template <class Real>
-template <class Packed, class Visit>
-void SlabOperator<Real>::for_each_displacement(std::span<Packed> x, Visit visit) {
-  for_each_row([&](Slab<Real>& slab, int row) {
-    Packed* values = &x[row * row_size_];
-    for (int layer = 0; layer < slab.layers; ++layer) {
-      Real* state = slab.state(row, layer, 0);
-      for (int cell = 0; cell < slab.width; ++cell, state += slab.state_size) {
-        for (int a = 0; a < slab.dimensions; ++a, values += lanes) {
+  void constrain(std::span<Real> x) const override { holds_.enforce_means(0, x); }
+  std::size_t index(int x, int row, int layer, int axis) const override {
+    return slabs_.front().packed_index(x, row, layer, axis);
+  }
+  std::size_t size() const override { return row_size_ * slabs_.back().end_row; }
+  std::vector<double> reactions() const override { return holds_.reactions(); }
+
+  void set_displacements(std::span<const Real> x) override {
+    for_each_displacement(x, [](Real& displacement, Real value) { displacement = value; });
+  }
+
+  void displace(Real a, std::span<const Real> x) override {
+    for_each_displacement(x, [a](Real& displacement, Real value) { displacement += a * value; });
+  }
+
+  void read_displacements(std::span<Real> x) override {
+    for_each_displacement(x, [](Real displacement, Real& value) { value = displacement; });
+  }
+
+  void apply(std::span<const Real> x, std::span<Real> y) override {
+    set_displacements(x);
+    evaluate_bonds(y);
+    constrain(y);
+  }
+
+  void read_accelerations(std::span<Real> y) override {
+    evaluate_bonds(y);
+    holds_.add_constant_forces(y);
+    constrain(y);
+  }
+
+  double dot(std::span<const Real> x, std::span<const Real> y) const override {
+    // A sum for each row and lane has an order that no thread count changes.
+    std::vector<double> row_sums(slabs_.back().end_row);
+    for_each_row([&](const Slab<Real>& slab, int row) {
+      Real sums[lanes] = {};
+      const Real* left = &x[row * row_size_];
+      const Real* right = &y[row * row_size_];
+      const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
+      for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
+        for (int a = 0; a < slab.dimensions; ++a, left += lanes, right += lanes) {
 #pragma omp simd
-          for (int lane = 0; lane < lanes; ++lane) visit(state[a * lanes + lane], values[lane]);
+          for (int lane = 0; lane < lanes; ++lane)
+            sums[lane] += left[lane] * (right[lane] / (mobility[lane] + no_mobility<Real>));
         }
       }
-    }
-    slab.fill_halos(row, slab.dimensions);
-  });
-}
-
-template <class Real>
-void SlabOperator<Real>::set_displacements(std::span<const Real> x) {
-  for_each_displacement(x, [](Real& displacement, Real value) { displacement = value; });
-}
-
-template <class Real>
-void SlabOperator<Real>::displace(Real a, std::span<const Real> x) {
-  for_each_displacement(x, [a](Real& displacement, Real value) { displacement += a * value; });
-}
-
-template <class Real>
-void SlabOperator<Real>::read_displacements(std::span<Real> x) {
-  for_each_displacement(x, [](Real displacement, Real& value) { value = displacement; });
-}
-
-template <class Real>
-void SlabOperator<Real>::apply(std::span<const Real> x, std::span<Real> y) {
-  set_displacements(x);
-  evaluate_bonds(y);
-  constrain(y);
-}
-
-template <class Real>
-void SlabOperator<Real>::evaluate_bonds(std::span<Real> y) {
-  const Evaluation<Real> evaluation{terms_.data(), holds_.fresh_sums(), y.data()};
-  sweep_in_parallel<Real>(slabs_, [&](Slab<Real>& slab) { evaluate_slab(slab, evaluation); });
-}
-
-template <class Real>
-void SlabOperator<Real>::read_accelerations(std::span<Real> y) {
-  evaluate_bonds(y);
-  holds_.add_constant_forces(y);
-  constrain(y);
-}
-
-template <class Real>
-double SlabOperator<Real>::dot(std::span<const Real> x, std::span<const Real> y) const {
-  // A sum for each row and lane has an order that no thread count changes.
-  std::vector<double> row_sums(slabs_.back().end_row);
-  for_each_row([&](const Slab<Real>& slab, int row) {
-    Real sums[lanes] = {};
-    const Real* left = &x[row * row_size_];
-    const Real* right = &y[row * row_size_];
-    const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
-    for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
-      for (int a = 0; a < slab.dimensions; ++a, left += lanes, right += lanes) {
-#pragma omp simd
-        for (int lane = 0; lane < lanes; ++lane)
-          sums[lane] += left[lane] * (right[lane] / (mobility[lane] + no_mobility<Real>));
-      }
-    }
-    row_sums[row] = std::accumulate(sums, sums + lanes, 0.0);
-  });
-  return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
-}
-
-template <class Real>
-void SlabOperator<Real>::combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const {
-  for_each_row([=, size = row_size_](const Slab<Real>&, int row) {
-    scale_and_add(a, x.subspan(row * size, size), b, y.subspan(row * size, size));
-  });
-}
-
-template <class Real>
-double SlabOperator<Real>::plain_dot(std::span<const Real> x, std::span<const Real> y) const {
-  std::vector<double> row_sums(slabs_.back().end_row);
-  for_each_row([&, size = row_size_](const Slab<Real>&, int row) {
-    row_sums[row] = sum_of_products(x.subspan(row * size, size), y.subspan(row * size, size));
-  });
-  return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
-}
-
-template <class Real>
-template <class Change>
-void SlabOperator<Real>::change_by_mobility(std::span<Real> x, Change change) const {
-  for_each_row([&](const Slab<Real>& slab, int row) {
-    Real* values = &x[row * row_size_];
-    const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
-    for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
-      for (int a = 0; a < slab.dimensions; ++a, values += lanes) {
-#pragma omp simd
-        for (int lane = 0; lane < lanes; ++lane) values[lane] = change(values[lane], mobility[lane]);
-      }
-    }
-  });
-}
-
-template <class Real>
-void SlabOperator<Real>::times_mass(std::span<Real> x) const {
-  change_by_mobility(x, [](Real value, Real mobility) { return value / (mobility + no_mobility<Real>); });
-}
-
-template <class Real>
-void SlabOperator<Real>::times_mobility(Real factor, std::span<Real> x) const {
-  change_by_mobility(x, [factor](Real value, Real mobility) { return factor * mobility * value; });
-}
-
-template <class Real>
-void SlabOperator<Real>::times_root_of_mobility(std::span<Real> x) const {
-  change_by_mobility(x, [](Real value, Real mobility) { return std::sqrt(mobility) * value; });
-}
-
-template <class Real>
-void SlabOperator<Real>::keep_holds_still(std::span<Real> x) const {
-  change_by_mobility(x, [](Real value, Real mobility) { return mobility > 0 ? value : 0; });
-  holds_.place_nodes(0, x);
-  constrain(x);
-}
-
-template <class Real>
-std::vector<Real> SlabOperator<Real>::starting_vector(double drive, const Guess& guess) const {
-  const Slab<Real>& slab = slabs_.front();
-  const Lattice& lattice = slab.body->lattice;
-  std::vector<Real> packed(row_size_ * lattice.rows);
-  for (std::size_t node = 0; guess && node < lattice.nodes(); ++node) {
-    const std::array<int, 3> at = lattice.position(node);
-    for (int axis = 0; axis < lattice.dimensions; ++axis)
-      packed[slab.packed_index(at[0], at[1], at[2], axis)] = static_cast<Real>(drive * guess(at, axis));
+      row_sums[row] = std::accumulate(sums, sums + lanes, 0.0);
+    });
+    return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
   }
-  holds_.place_nodes(drive, packed);
-  holds_.enforce_means(drive, packed);
-  return packed;
+
+  void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override {
+    for_each_row([=, size = row_size_](const Slab<Real>&, int row) {
+      scale_and_add(a, x.subspan(row * size, size), b, y.subspan(row * size, size));
+    });
+  }
+
+  double plain_dot(std::span<const Real> x, std::span<const Real> y) const override {
+    std::vector<double> row_sums(slabs_.back().end_row);
+    for_each_row([&, size = row_size_](const Slab<Real>&, int row) {
+      row_sums[row] = sum_of_products(x.subspan(row * size, size), y.subspan(row * size, size));
+    });
+    return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
+  }
+
+  void weigh(Weight weight, std::span<Real> x, Real factor) const override {
+    if (weight == Weight::mass) {
+      change_by_mobility(x, [](Real value, Real mobility) { return value / (mobility + no_mobility<Real>); });
+    } else if (weight == Weight::mobility) {
+      change_by_mobility(x, [factor](Real value, Real mobility) { return factor * mobility * value; });
+    } else if (weight == Weight::root_of_mobility) {
+      change_by_mobility(x, [](Real value, Real mobility) { return std::sqrt(mobility) * value; });
+    } else {
+      change_by_mobility(x, [](Real value, Real mobility) { return mobility > 0 ? value : 0; });
+    }
+  }
+
+  void place_holds(double drive, std::span<Real> x) const override {
+    holds_.place_nodes(drive, x);
+    holds_.enforce_means(drive, x);
+  }
+
+ private:
+  // Calls `visit(slab, row)` on the slabs' threads.
+  template <class Visit>
+  void for_each_row(Visit visit) const {
+    in_parallel(slabs_, [&](int i) {
+      for (int row = slabs_[i].first_row; row < slabs_[i].end_row; ++row) visit(slabs_[i], row);
+    });
+  }
+
+  // Calls `visit(a component of the slabs' displacements, its value in x)`.
+  template <class Packed, class Visit>
+  void for_each_displacement(std::span<Packed> x, Visit visit) {
+    for_each_row([&](Slab<Real>& slab, int row) {
+      Packed* values = &x[row * row_size_];
+      for (int layer = 0; layer < slab.layers; ++layer) {
+        Real* state = slab.state(row, layer, 0);
+        for (int cell = 0; cell < slab.width; ++cell, state += slab.state_size) {
+          for (int a = 0; a < slab.dimensions; ++a, values += lanes) {
+#pragma omp simd
+            for (int lane = 0; lane < lanes; ++lane) visit(state[a * lanes + lane], values[lane]);
+          }
+        }
+      }
+      slab.fill_halos(row, slab.dimensions);
+    });
+  }
+
+  void evaluate_bonds(std::span<Real> y) {
+    sweep_slabs<Real>(slabs_,
+                      {.terms = terms_.data(), .held_sums = holds_.fresh_sums(), .accelerations = y.data()});
+  }
+
+  // Replaces each value by `change(value, its node's mobility)`.
+  template <class Change>
+  void change_by_mobility(std::span<Real> x, Change change) const {
+    for_each_row([&](const Slab<Real>& slab, int row) {
+      Real* values = &x[row * row_size_];
+      const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
+      for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
+        for (int a = 0; a < slab.dimensions; ++a, values += lanes) {
+#pragma omp simd
+          for (int lane = 0; lane < lanes; ++lane) values[lane] = change(values[lane], mobility[lane]);
+        }
+      }
+    });
+  }
+
+  std::vector<Slab<Real>>& slabs_;
+  const BondTerms<Real>& terms_;
+  Holds<Real>& holds_;
+  std::size_t row_size_;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<Stiffness<Real>> stiffness_of(std::vector<Slab<Real>>& slabs, const BondTerms<Real>& terms,
+                                              Holds<Real>& holds) {
+  return std::make_unique<SlabOperator<Real>>(slabs, terms, holds);
 }
 
-template class SlabOperator<float>;
-template class SlabOperator<double>;
+template std::unique_ptr<Stiffness<float>> stiffness_of(std::vector<Slab<float>>&, const BondTerms<float>&,
+                                                        Holds<float>&);
+template std::unique_ptr<Stiffness<double>> stiffness_of(std::vector<Slab<double>>&, const BondTerms<double>&,
+                                                         Holds<double>&);
 
 }  // namespace firn::model

@@ -33,7 +33,7 @@ std::vector<SoftBlock> joined(const std::vector<SoftBlock>& sorted, std::vector<
 
 // The lanes that are no members still address their far ends: hence the margins.
 template <class Real>
-SoftZone<Real>::SoftZone(const Slab<Real>& slab)
+SoftZone<Real>::SoftZone(const Slab<Real>& slab, const std::vector<SoftBond>& present)
     : stride_(slab.width * lanes),
       line_size_((2 * slab.dimensions + components) * stride_),
       window_(slab.line(slab.reach + 1, 0) * line_size_, (slab.reach / lanes + 1) * lanes),
@@ -45,6 +45,37 @@ SoftZone<Real>::SoftZone(const Slab<Real>& slab)
       const auto [dx, dy, dz] = bond.offset;
       const std::ptrdiff_t lines = slab.line((row + dy) % (slab.reach + 1) - row, dz);
       far_offsets_.push_back(static_cast<std::int32_t>(lines * line_size_ + dx));
+    }
+  }
+  const Lattice& lattice = slab.body->lattice;
+  const int lowest = std::max(0, slab.first_row - slab.reach);
+  auto first = std::ranges::find_if(
+      present, [&](const SoftBond& one) { return lattice.position(one.node)[1] >= lowest; });
+  for (auto one = first; one != present.end() && lattice.position(one->node)[1] < slab.end_row; ++one) {
+    const auto [x, row, layer] = lattice.position(one->node);
+    note(x, static_cast<int>(one->bond));
+    if (one + 1 == present.end() || one[1].node / lattice.columns != one->node / lattice.columns)
+      admit(slab, row, layer);
+  }
+  for_each_bond(slab, lowest,
+                [&](auto, auto, Real& history) { history = static_cast<Real>(first++->largest_stretch); });
+}
+
+template <class Real>
+void SoftZone<Real>::for_each_bond(const Slab<Real>& slab, int row,
+                                   const std::function<void(std::uint32_t, std::uint32_t, Real&)>& visit) {
+  for (Real none = 0; row < slab.end_row; ++row) {
+    for (int layer = 0; layer < slab.layers; ++layer) {
+      SoftBonds<Real>& line = bonds(slab, row, layer);
+      std::size_t place = lanes;
+      for (const SoftBlock block : line.blocks) {
+        for (int lane = block.first_lane(); lane < block.first_lane() + block.lane_count(); ++lane, ++place) {
+          const auto node =
+              static_cast<std::uint32_t>(slab.body->lattice.index(block.first + lane, row, layer));
+          if ((block.members >> lane & 1) != 0)
+            visit(node, block.bond, line.histories.empty() ? none : line.histories[place]);
+        }
+      }
     }
   }
 }
@@ -83,7 +114,7 @@ void SoftZone<Real>::admit(const Slab<Real>& slab, int row, int layer) {
 
 template <class Real>
 void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
-  const Body& body = *slab.body;
+  const Solid& body = *slab.body;
   for (int layer = 0; layer < slab.layers; ++layer) {
     Real* const line = window(slab, row, layer);
     for (int a = 0; a < slab.dimensions; ++a) {

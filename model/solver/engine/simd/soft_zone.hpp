@@ -40,7 +40,13 @@ class SoftZone {
   /// A line of the window has these components, after the displacement's and the force's.
   enum Component { stiffness, strength, half_brittle_stretch, lost_levels, components };
 
-  explicit SoftZone(const Slab<Real>& slab);
+  /// Those of the `present` bonds that concern the slab are in it from the start. They come line by line, as
+  /// for_each_bond lists them.
+  SoftZone(const Slab<Real>& slab, const std::vector<SoftBond>& present);
+
+  /// Calls `visit(node, bond, history)` from a row to the slab's end.
+  void for_each_bond(const Slab<Real>& slab, int row,
+                     const std::function<void(std::uint32_t, std::uint32_t, Real&)>& visit);
 
   /// Notes a bond that is no longer among the slab's intact ones.
   void note(int x, int bond) {

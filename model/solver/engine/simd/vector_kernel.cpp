@@ -1,6 +1,7 @@
 #include "model/solver/engine/simd/vector_kernel.hpp"
 
 #include <numeric>
+#include <tuple>
 
 #include "model/solver/engine/simd/simd_targets.hpp"
 #include "model/solver/engine/simd/slab.hpp"
@@ -17,7 +18,7 @@ namespace firn::model::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 template <class Real>
-HWY_INLINE void scale_and_add_values(Real a, const Real* x, Real b, Real* y, std::size_t size) {
+void scale_and_add_values(Real a, const Real* x, Real b, Real* y, std::size_t size) {
   const hn::CappedTag<Real, lanes> d;
   std::size_t i = 0;
   for (; i + hn::Lanes(d) <= size; i += hn::Lanes(d))
@@ -26,7 +27,7 @@ HWY_INLINE void scale_and_add_values(Real a, const Real* x, Real b, Real* y, std
 }
 
 template <class Real>
-HWY_INLINE double multiply_values(const Real* x, const Real* y, std::size_t size) {
+double multiply_values(const Real* x, const Real* y, std::size_t size) {
   const hn::CappedTag<Real, lanes> d;
   HWY_ALIGN Real sums[lanes];
   for (std::size_t lane = 0; lane < lanes; lane += hn::Lanes(d)) {
@@ -38,17 +39,9 @@ HWY_INLINE double multiply_values(const Real* x, const Real* y, std::size_t size
 }
 
 // Highway cannot dispatch to a template.
-void add_single(float a, const float* x, float b, float* y, std::size_t size) {
-  scale_and_add_values(a, x, b, y, size);
-}
-void add_double(double a, const double* x, double b, double* y, std::size_t size) {
-  scale_and_add_values(a, x, b, y, size);
-}
-double multiply_single(const float* x, const float* y, std::size_t size) {
-  return multiply_values(x, y, size);
-}
-double multiply_double(const double* x, const double* y, std::size_t size) {
-  return multiply_values(x, y, size);
+auto loops() {
+  return std::tuple(&scale_and_add_values<float>, &scale_and_add_values<double>, &multiply_values<float>,
+                    &multiply_values<double>);
 }
 
 }  // namespace firn::model::HWY_NAMESPACE
@@ -57,22 +50,19 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace firn::model {
 
-HWY_EXPORT(add_single);
-HWY_EXPORT(add_double);
-HWY_EXPORT(multiply_single);
-HWY_EXPORT(multiply_double);
+HWY_EXPORT(loops);
 
 void scale_and_add(float a, std::span<const float> x, float b, std::span<float> y) {
-  HWY_DYNAMIC_DISPATCH(add_single)(a, x.data(), b, y.data(), y.size());
+  std::get<0>(HWY_DYNAMIC_DISPATCH(loops)())(a, x.data(), b, y.data(), y.size());
 }
 void scale_and_add(double a, std::span<const double> x, double b, std::span<double> y) {
-  HWY_DYNAMIC_DISPATCH(add_double)(a, x.data(), b, y.data(), y.size());
+  std::get<1>(HWY_DYNAMIC_DISPATCH(loops)())(a, x.data(), b, y.data(), y.size());
 }
 double sum_of_products(std::span<const float> x, std::span<const float> y) {
-  return HWY_DYNAMIC_DISPATCH(multiply_single)(x.data(), y.data(), x.size());
+  return std::get<2>(HWY_DYNAMIC_DISPATCH(loops)())(x.data(), y.data(), x.size());
 }
 double sum_of_products(std::span<const double> x, std::span<const double> y) {
-  return HWY_DYNAMIC_DISPATCH(multiply_double)(x.data(), y.data(), x.size());
+  return std::get<3>(HWY_DYNAMIC_DISPATCH(loops)())(x.data(), y.data(), x.size());
 }
 
 }  // namespace firn::model

@@ -1,0 +1,64 @@
+#include "model/runs/results.hpp"
+
+namespace firn::model {
+namespace {
+
+// The one declaration of a column of the curve. The store keeps them in this order, so a new one goes last.
+struct CurveColumn {
+  Column column;
+  // A run has it at every point, or at none.
+  std::optional<double> (*take)(const CurvePoint& point, const Scales& scales);
+};
+
+using At = const CurvePoint&;
+using Reading = std::optional<double>;
+
+template <std::size_t Index>
+Reading gauge(At p, const Scales&) {
+  return p.readings.gauges[Index];
+}
+
+std::span<const CurveColumn> curve_table() {
+  using enum Column::Kind;
+  namespace d = dimension;
+  // clang-format off
+  static const CurveColumn table[] = {
+    {{"strain", number, d::none, "The nominal strain."}, [](At p, const Scales&) -> Reading { return p.strain; }},
+    {{"stress", number, d::stress, "The nominal stress."}, [](At p, const Scales&) -> Reading { return p.stress; }},
+    {{"displacement", number, d::length, "Of the part that the machine moves."}, [](At p, const Scales& s) -> Reading { return p.strain * s.gauge_length; }},
+    {{"load", number, d::force, "The machine's force."}, [](At p, const Scales& s) { return s.section ? Reading(p.stress * *s.section) : Reading(); }},
+    {{"opening", number, d::length, "Of a beam's notch, or across the middle of a disc or a pressed block."}, [](At p, const Scales&) { return p.readings.opening; }},
+    {{"gauge_1", number, d::length, "What a custom specimen's first gauge reads."}, gauge<0>},
+    {{"gauge_2", number, d::length, "The same for the second."}, gauge<1>},
+    {{"gauge_3", number, d::length, "The same for the third."}, gauge<2>},
+    {{"gauge_4", number, d::length, "The same for the fourth."}, gauge<3>},
+    {{"time", number, d::time, "Since an impact began."}, [](At p, const Scales&) { return p.time; }},
+  };
+  // clang-format on
+  return table;
+}
+
+}  // namespace
+
+std::span<const Column> curve_columns() {
+  static const std::vector<Column> columns = [] {
+    std::vector<Column> all;
+    for (const CurveColumn& row : curve_table()) all.push_back(row.column);
+    return all;
+  }();
+  return columns;
+}
+
+Traces curve_of(const std::vector<CurvePoint>& points, const Scales& scales) {
+  Traces curve;
+  for (const auto& [column, take] : curve_table()) {
+    std::vector<double> values;
+    for (const CurvePoint& point : points) {
+      if (const Reading value = take(point, scales)) values.push_back(*value);
+    }
+    if (!values.empty()) curve[column.name] = std::move(values);
+  }
+  return curve;
+}
+
+}  // namespace firn::model

@@ -1,0 +1,61 @@
+#include "model/solver/loading/method.hpp"
+
+#include <numeric>
+#include <stdexcept>
+
+namespace firn::model {
+
+Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
+                   Precision asked) {
+  const Safeguards& safeguards = loading.safeguards;
+  const bool dynamic = loading.mode == Loading::Mode::dynamic, fast = loading.stepping == Stepping::fast;
+  Plan plan{.precision = asked};
+  const auto choose = [&](bool chosen, const char* words) {
+    if (chosen) plan.words += (plan.words.empty() ? "" : ", ") + std::string(words);
+    return chosen;
+  };
+
+  const auto is_sudden = [](const Hold& hold) { return hold.kind == Hold::Kind::sudden && hold.travel != 0; };
+  bool is_static = false;
+  if (choose(std::ranges::any_of(rig.holds, is_sudden), "sudden forces")) {
+    plan.first = sudden_loading();
+  } else if (choose(dynamic, "dynamic")) {
+    if (!(loading.velocity > 0 && loading.ramp_time >= 0))
+      throw std::invalid_argument(
+          "dynamic loading needs a positive velocity and a ramp time of zero or more");
+    plan.first = dynamic_loading();
+  } else if (choose(body.softens(), "static path")) {
+    plan.first = static_path();
+    is_static = true;
+  } else if (choose(true, "scaling")) {
+    plan.first = scaling();
+    // In a smaller body the grids cost more than they save, and they would miss a thin layer or a strut.
+    constexpr int least_reaches = 12;
+    const bool large = rig.settling_length >= least_reaches * body.stencil.reach,
+               even = !safeguards.residual_strength;
+    if (choose(fast && large && even && !rig.has(Hold::Kind::constant), "coarse grids"))
+      plan.solver = Solver::multigrid;
+    // In an uneven body a few bonds may be a whole strut, and in one that rings a few can shake the load.
+    plan.short_rests = choose(fast && even && !rig.rings, "short rests");
+  }
+  if (choose(rig.has(Hold::Kind::constant), "preload")) plan.first = preload(plan.first);
+
+  // On a static path, no node moves by its mass.
+  plan.watched = fast && !is_static;
+  plan.long_steps = choose(plan.watched && allows_long_steps(safeguards, body.crack_closure), "long steps");
+  choose(safeguards.residual_strength, "residual strength");
+  const bool needs_double =
+      safeguards.double_precision ||
+      (is_static &&
+       outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
+  if (choose(needs_double || asked == Precision::double_precision, "double precision"))
+    plan.precision = Precision::double_precision;
+
+  const double share = std::accumulate(body.stiffness.begin(), body.stiffness.end(), 0.0) /
+                       static_cast<double>(body.stiffness.size()) * (1 - sample.bond_deletion);
+  plan.least_modulus = least_firm_modulus(share * sample.youngs_modulus.mean, sample.critical_stretch.mean,
+                                          safeguards.must_be_firm);
+  return plan;
+}
+
+}  // namespace firn::model

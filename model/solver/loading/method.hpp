@@ -1,0 +1,125 @@
+#pragma once
+
+#include <utility>
+
+#include "model/solver/engine/inertia.hpp"
+#include "model/solver/linear/equilibrium.hpp"
+#include "model/solver/loading/safeguards.hpp"
+#include "model/solver/observe/recorder.hpp"
+
+namespace firn::model {
+
+struct Loading {
+  enum class Mode { dynamic, quasi_static };
+  Mode mode = Mode::dynamic;
+  double velocity = 0;           // m/s, dynamic only
+  double ramp_time = 0;          // s, dynamic only
+  double stop_displacement = 0;  // m; zero stops once the sample has failed
+  double max_strain = 1;
+  std::int64_t max_steps = 100'000'000;
+  Safeguards safeguards;
+  /// In seconds, dynamic only. If positive, the test is an impact: it lasts this long, and has no peak.
+  double duration = 0;
+  Stepping stepping = Stepping::conservative;
+};
+
+/// The drive in dynamic loading, in metres, and the time at which it gets that far.
+double travel_at(const Loading& loading, double time);
+double time_to_travel(const Loading& loading, double travel);
+
+/// The next step of a test.
+struct Move {
+  Moment moment;
+  double drive;  // from which it starts, in cells
+  Motion motion;
+
+  /// No node moves.
+  static Move in_place(Moment moment, double drive, double level) {
+    return {moment, drive, {.drive = drive, .retention = 0, .drift = 0, .watched_level = level}};
+  }
+  /// Takes `drive` to `next` by scaling the displacements, which sends no waves.
+  static Move scaled(Moment moment, double& drive, double next, Motion motion) {
+    motion.drive = next;
+    motion.scale = next / drive;
+    return {moment, std::exchange(drive, next), motion};
+  }
+};
+
+struct Bench;
+
+/// A method of loading. It gives the next move, or none once it has ended the test or handed it over. All
+/// that it must remember is in its own copyable value.
+using Method = std::function<std::optional<Move>(Bench&)>;
+
+/// How a test is computed.
+struct Plan {
+  Method first;
+  std::string words;  // for the result `method`
+  Precision precision = Precision::single_precision;
+  bool watched = false, long_steps = false;  // see stability.hpp
+  Solver solver = Solver::plain;             // for a brittle body's first equilibrium
+  bool short_rests = false;
+  double least_modulus = 0;  // see least_firm_modulus
+};
+
+/// The one place where a method is chosen. The plan names each choice that can change an answer.
+Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
+                   Precision asked);
+
+/// Of the StepReport of a method's own last move. It has no reactions before the first.
+struct LastStep {
+  std::vector<double> reactions;
+  std::size_t broken = 0;
+  bool damaged = false;
+  double highest_load = 0;
+};
+
+/// What a method works with during one call.
+struct Bench {
+  const Solid& body;
+  const Rig& rig;
+  const Loading& loading;
+  const Plan& plan;
+  double wave_speed, time_step;  // in cells a step, and in seconds
+  Engine& engine;
+  const Instruments& instruments;
+  Recorder& recorder;
+  const LastStep& last;
+  std::string& fall_backs;
+  const std::function<void()>& show;  // to the caller's observer
+  Method successor;
+
+  bool is_preloaded() const { return rig.has(Hold::Kind::constant); }
+  double settling_steps() const { return rig.settling_length / wave_speed; }
+  void fall_back_on(const char* words) { (fall_backs += "; then ") += words; }
+  std::nullopt_t hand_over(Method method) {
+    successor = std::move(method);
+    return std::nullopt;
+  }
+
+  /// Each returns whether the test goes on.
+  bool count_iteration();
+  bool record_rest();
+};
+
+/// The methods. Each has a file of its name, and all but the first three need the body's lightest_inertia.
+Method dynamic_loading();
+Method sudden_loading();
+Method preload(Method then);
+Method scaling();
+Method rest_to_rest(const Bench& bench, double drive);
+Method static_path();
+
+/// A drive at which no bond is near its critical stretch, unless that is under `least_share` of the mean, or
+/// the body is preloaded.
+double first_drive(const Bench& bench, double least_share);
+
+/// Leaves a brittle body in equilibrium at that drive. Returns whether it is firm, and whether a solve
+/// converged before any thorough one. Throws std::runtime_error for a body that quasi-static loading cannot
+/// follow.
+std::pair<bool, bool> solve_first(Bench& bench, double drive);
+
+/// Throws std::runtime_error for a sample that must be firm, and is not.
+[[noreturn]] void refuse_loose_sample();
+
+}  // namespace firn::model

@@ -1,0 +1,144 @@
+#include "model/solver/material/solid.hpp"
+
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "model/solver/material/elasticity.hpp"
+#include "model/solver/material/softening.hpp"
+
+namespace firn::model {
+namespace {
+
+void require(bool condition, const std::string& message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+void check_property(const Property& property, const Lattice& lattice, const std::string& name) {
+  require(property.mean > 0 && std::isfinite(property.mean), name + " must be positive and finite");
+  require(property.factors.empty() || property.factors.size() == lattice.nodes(),
+          name + " needs one factor for each node, or none");
+  const auto valid = [](float factor) { return factor >= 0 && std::isfinite(factor); };
+  require(std::all_of(property.factors.begin(), property.factors.end(), valid),
+          name + " has a negative or non-finite factor; reduce the disorder or mend the map");
+}
+
+// Stiffens each node by the share of its bonds' strain energy that the free faces take from it, under a
+// stretch along x or y. The two faces across that axis carry no such stress, or lie in fixtures.
+void correct_surfaces(Solid& body, int along) {
+  const Lattice& lattice = body.lattice;
+  const std::array<int, 2> counts{lattice.columns, lattice.rows};
+  const int across = 1 - along;
+  const auto inside = [](int at, int count) { return at >= 0 && at < count; };
+  std::array<int, 2> at{};
+  for (int z = 0; z < lattice.layers; ++z) {
+    for (at[across] = 0; at[across] < counts[across]; ++at[across]) {
+      double whole = 0;
+      double present = 0;
+      for (const Bond& bond : body.stencil.bonds) {
+        const double energy = bond.weight * bond.length * std::pow(bond.offset[along] / bond.length, 4);
+        for (const int sign : {-1, 1}) {
+          whole += energy;
+          if (inside(at[across] + sign * bond.offset[across], counts[across]) &&
+              inside(z + sign * bond.offset[2], lattice.layers)) {
+            present += energy;
+          }
+        }
+      }
+      for (at[along] = 0; at[along] < counts[along]; ++at[along])
+        body.stiffness[lattice.index(at[0], at[1], z)] *= static_cast<float>(whole / present);
+    }
+  }
+}
+
+void protect(Solid& body, const NodeSet& nodes) {
+  Property& stretch = body.critical_stretch;
+  stretch.factors.resize(body.lattice.nodes(), 1.0F);
+  for (const std::uint32_t node : nodes)
+    stretch.factors[node] = static_cast<float>(unbreakable_stretch / stretch.mean);
+}
+
+// Gives each node the onset stretch for its own strength, modulus and energy, as far as that energy allows.
+void set_onsets(const Sample& sample, double m, Solid& body) {
+  const Property& brittle = body.brittle_stretch = sample.critical_stretch;
+  Property& onset = body.critical_stretch = {sample.onset_stretch};
+  if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() &&
+      brittle.factors.empty())
+    return;
+  const int dimensions = sample.lattice.dimensions;
+  const OnsetTable table(body.stencil, dimensions, m, sample.law);
+  const double mean_share = onset.mean / brittle.mean;
+  const double mean_strength = strength_of_solid(body.stencil, dimensions, m, sample.law, mean_share, 1);
+  // So that a node with the mean material has exactly the mean onset.
+  const double correction = mean_share / table.onset_for(mean_strength);
+  double solid = 0, capped = 0;
+  onset.factors.resize(sample.lattice.nodes());
+  for (std::size_t node = 0; node < onset.factors.size(); ++node) {
+    if (sample.is_pore(node)) continue;
+    const double share =
+        correction * table.onset_for(mean_strength * sample.tensile_strength.factor(node) /
+                                     sample.youngs_modulus.factor(node) / brittle.factor(node));
+    onset.factors[node] = static_cast<float>(std::min(1.0, share) * brittle.factor(node) / mean_share);
+    solid += 1;
+    capped += share > 1 ? 1 : 0;
+  }
+  body.unsoftening_share = capped / std::max(1.0, solid);
+}
+
+}  // namespace
+
+double Solid::largest_stretch() const {
+  if (critical_stretch.factors.empty()) return critical_stretch.mean;
+  double largest = 0;
+  for (std::size_t node = 0; node < lattice.nodes(); ++node) {
+    if (is_breakable(node)) largest = std::max(largest, stretch_at(node));
+  }
+  return largest;
+}
+
+void check(const Sample& sample) {
+  const Lattice& lattice = sample.lattice;
+  require(lattice.dimensions == 3 || (lattice.dimensions == 2 && lattice.layers == 1),
+          "a lattice has 3 dimensions, or 2 and a single layer");
+  require(lattice.columns > 0 && lattice.rows > 0 && lattice.layers > 0 && lattice.spacing > 0,
+          "the lattice is empty");
+  require(lattice.nodes() <= std::numeric_limits<std::uint32_t>::max(), "the lattice has too many nodes");
+  const double m = sample.horizon / lattice.spacing;
+  require(m >= 1 && m < (lattice.dimensions == 2 ? 140 : 24), "the horizon spans too few or too many cells");
+  check_property(sample.youngs_modulus, lattice, "the modulus");
+  check_property(sample.density, lattice, "the density");
+  check_property(sample.critical_stretch, lattice, "the critical stretch");
+  if (!sample.law.softens()) return;
+  check_property(sample.tensile_strength, lattice, "the tensile strength");
+  require(sample.onset_stretch > 0 && sample.onset_stretch <= sample.critical_stretch.mean,
+          "the onset stretch must be positive, and at most the critical stretch");
+}
+
+Solid make_solid(const Sample& sample) {
+  check(sample);
+  const Lattice& lattice = sample.lattice;
+  const double m = sample.horizon / lattice.spacing;
+  std::vector<float> stiffness(lattice.nodes());
+  for (std::size_t node = 0; node < lattice.nodes(); ++node)
+    stiffness[node] = sample.is_pore(node) ? 0 : sample.youngs_modulus.factor(node);
+  require(std::ranges::max(stiffness) > 0, "the sample has no solid at all; its maps make it all pores");
+  Solid body{make_body(lattice, make_stencil(lattice.dimensions, m, sample.partial_volumes), stiffness,
+                       sample.shape.notches, sample.bond_deletion, sample.deletion_seed)};
+  body.stiffness = std::move(stiffness);
+  body.force_density = micromodulus(lattice.dimensions, sample.youngs_modulus.mean, sample.horizon) *
+                       std::pow(lattice.spacing, lattice.dimensions);
+  body.youngs_modulus = sample.youngs_modulus.mean;
+  body.law = sample.law;
+  body.crack_closure = sample.crack_closure;
+  if (body.softens()) {
+    set_onsets(sample, m, body);
+  } else {
+    body.critical_stretch = sample.critical_stretch;
+  }
+  body.crushing = sample.crushing_stretch / body.critical_stretch.mean;
+  if (sample.surface_correction) correct_surfaces(body, sample.shape.stress_axis);
+  if (!sample.shape.unbreakable.empty()) protect(body, sample.shape.unbreakable);
+  return body;
+}
+
+}  // namespace firn::model

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <algorithm>
+
+#include "model/solver/body/body.hpp"
+#include "model/solver/material/sample.hpp"
+
+namespace firn::model {
+
+/// Any bond to a node with this critical stretch holds.
+inline constexpr double unbreakable_stretch = 1e3;
+
+/// In a crack that can close, a crushed bond pushes again once it has lost this share of its length.
+inline constexpr double compaction = 0.5;
+
+/// A body with its material. Lengths are in cells; a bond's force is the mean `stiffness` of its
+/// ends times its weight times its stretch, in units of `force_density`.
+struct Solid : Body {
+  double youngs_modulus = 0;  // Pa, for a stiffness of 1
+  double force_density = 0;   // N/m³: micromodulus × cell volume
+  std::vector<float> stiffness;
+  Property critical_stretch;  // at which a bond breaks, or begins to soften
+  BondLaw law;
+  Property brittle_stretch;  // with softening: at which a brittle bond of the same energy would break
+  /// The share of the solid whose fields ask for more strength than its fracture energy allows. There it is
+  /// brittle, and weaker than asked.
+  double unsoftening_share = 0;
+  bool crack_closure = false;
+  double crushing = 0;  // a bond breaks when shortened by this many of its critical stretches; zero for never
+
+  bool softens() const { return law.softens(); }
+
+  /// Whether a damaged bond's force depends on more than its present length.
+  bool remembers() const { return softens() || crushing > 0; }
+
+  /// The least change of length, either way, that damages the mean bond.
+  double damaging_stretch() const {
+    return critical_stretch.mean * (crushing > 0 ? std::min(1.0, crushing) : 1);
+  }
+
+  /// A node's critical stretch.
+  double stretch_at(std::size_t node) const { return critical_stretch.mean * critical_stretch.factor(node); }
+
+  /// That of a bond at its critical stretch.
+  double most_force(const Bond& bond, std::size_t from, std::size_t to) const {
+    if (softens())
+      return bond.weight * (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) / 2;
+    return bond.weight * (double{stiffness[from]} + stiffness[to]) / 2 * (stretch_at(from) + stretch_at(to)) /
+           2;
+  }
+
+  /// Whether a node has bonds, and they can break.
+  bool is_breakable(std::size_t node) const {
+    return family_size[node] > 0 && stretch_at(node) < unbreakable_stretch / 2;
+  }
+
+  /// The critical stretch that breaks any bond that can break.
+  double largest_stretch() const;
+
+  /// The stress in Pa for a sum of nodal forces over a section of so many cells.
+  double stress(double force, double section) const {
+    return force * force_density * lattice.spacing / section;
+  }
+};
+
+/// Throws std::invalid_argument for a sample that cannot be tested.
+Solid make_solid(const Sample& sample);
+
+}  // namespace firn::model

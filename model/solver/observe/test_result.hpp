@@ -1,0 +1,36 @@
+#pragma once
+
+#include "model/solver/observe/curve.hpp"
+#include "model/solver/observe/damage.hpp"
+
+namespace firn::model {
+
+struct TestResult {
+  enum class Stop { failure, displacement, strain_limit, step_limit, no_load_path, duration, preload };
+  Stop stop = Stop::failure;
+  /// Whether damage began and the sample cannot carry more. If not, the peak is no strength.
+  bool broken = false;
+  bool has_peak = true;  // not without a load path, in an impact, or if the rig's constant forces broke it
+  CurvePoint peak;
+  bool peak_at_rest = false;  // see Moment::resting
+  /// Slopes up to the first damage, in Pa and Pa/m.
+  std::optional<double> modulus, stress_over_opening;
+  std::optional<double> first_damage_stress;
+  std::optional<double> work_to_failure;  // J/m² of gross section
+  double kinetic_share = 0;               // of the machine's work, when damage began in a dynamic test
+  bool gave_way_gradually = false;        // see FailureJudge
+  bool damaged_by_preload = false;
+  bool slid_too_far = false;     // see faces_slid_too_far; only for a rig that presses
+  double unsoftening_share = 0;  // see Solid
+  std::int64_t bonds = 0;
+  std::int64_t steps = 0;
+  double time_step = 0;    // s; zero in quasi-static loading
+  double added_mass = 0;   // see Inertia
+  bool fell_back = false;  // fast stepping proved unstable, so the test was repeated with conservative steps
+  std::string method;      // see choose_method
+  Damage peak_damage, final_damage;
+  std::optional<Crack> crack;
+  std::vector<CurvePoint> curve;
+};
+
+}  // namespace firn::model

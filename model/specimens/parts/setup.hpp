@@ -1,0 +1,59 @@
+#pragma once
+
+#include "model/parameters/draft.hpp"
+#include "model/solver/loading/test_run.hpp"
+#include "model/solver/material/elasticity.hpp"
+
+// What a point's settings mean to the solver. A `Point` is a Draft or Settings.
+namespace firn::model {
+
+Lattice lattice_of(Settings settings);
+Loading loading_of(Settings settings);
+
+/// Those of a node far from any face, near enough, without building its stencil.
+double neighbours_of(Settings settings);
+
+bool is_sparse(Settings settings);
+
+/// Where damage begins.
+template <class Point>
+double damage_stretch(Point& point) {
+  return is_missing(point["onset_stretch"]) ? point.number("critical_stretch")
+                                            : point.number("onset_stretch");
+}
+
+/// The shortening at which a bond breaks; infinite if none does.
+template <class Point>
+double crushing_limit(Point& point) {
+  return is_missing(point["crushing_stretch"]) ? HUGE_VAL : point.number("crushing_stretch");
+}
+
+/// Roughly, where a crack runs. With softening that is at several times the onset.
+template <class Point>
+double stretch_at_peak(Point& point) {
+  constexpr double onsets_to_peak = 4;
+  return std::min(point.number("critical_stretch"), onsets_to_peak * damage_stretch(point));
+}
+
+/// The same in a test that shortens some bonds `ratio` times as much as it stretches any.
+template <class Point>
+double stretch_at_peak(Point& point, double ratio) {
+  return std::min(stretch_at_peak(point), crushing_limit(point) / ratio);
+}
+
+/// G over the strength, in metres: the scale of the opening over which a crack softens. Zero if bonds are
+/// brittle.
+template <class Point>
+double cohesive_opening(Point& point) {
+  if (is_missing(point["onset_stretch"])) return 0;
+  const double stretch_of_unit_energy =
+      critical_stretch_for(static_cast<int>(point.number("dimensions")), 1.0, point.number("youngs_modulus"),
+                           point.number("horizon"));
+  return std::pow(point.number("critical_stretch") / stretch_of_unit_energy, 2) /
+         point.number("tensile_strength");
+}
+
+/// Far past any failure, and past stop_displacement on this gauge length.
+double usual_strain_limit(Draft& point, double gauge_length);
+
+}  // namespace firn::model
