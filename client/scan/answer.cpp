@@ -9,7 +9,7 @@
 #include "client/scan/warnings.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
-#include "model/parameters/disorder_lines.hpp"
+#include "formats/study/disorder_lines.hpp"
 
 namespace firn::client {
 namespace {

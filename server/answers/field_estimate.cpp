@@ -1,7 +1,7 @@
 #include "server/answers/field_estimate.hpp"
 
 #include "common/rpc/wire.hpp"
-#include "model/parameters/disorder_lines.hpp"
+#include "formats/study/disorder_lines.hpp"
 #include "server/answers/presentation.hpp"
 #include "server/sweep/axes.hpp"
 #include "server/sweep/files.hpp"

@@ -150,7 +150,7 @@ void Canvas::chart(const Frame& frame, const std::vector<std::pair<Stroke, std::
   plot(clauses, data);
 }
 
-void Canvas::draw_pad(const Frame& frame, const model::Drawing::Pad& pad) {
+void Canvas::draw_pad(const Frame& frame, const Drawing::Pad& pad) {
   const Box& box = frame.box;
   const double x = box.left + box.width * (pad.x - frame.x.low) / (frame.x.high - frame.x.low);
   const double y = box.top + box.height * (frame.y.high - pad.y) / (frame.y.high - frame.y.low);
@@ -172,7 +172,7 @@ void Canvas::draw_pad(const Frame& frame, const model::Drawing::Pad& pad) {
   }
 }
 
-void Canvas::image(Frame frame, const Image& image, const model::Drawing& drawing) {
+void Canvas::image(Frame frame, const Image& image, const Drawing& drawing) {
   const Image large = enlarged(image, std::max(frame.box.width, frame.box.height));
   const std::filesystem::path file = scratch_.path() / fmt::format("image{}", ++images_);
   Descriptor(file, O_WRONLY | O_CREAT)
@@ -196,7 +196,7 @@ void Canvas::image(Frame frame, const Image& image, const model::Drawing& drawin
     clauses += ", '-' notitle with lines linewidth 1.7 " + colour_of(pen_colour(0, 1));
     data += ends + ends;
   }
-  for (const model::Drawing::Pad& pad : drawing.pads) draw_pad(frame, pad);
+  for (const Drawing::Pad& pad : drawing.pads) draw_pad(frame, pad);
   if (!drawing.pads.empty()) {
     script_ += fmt::format(
         "set object rectangle from first {},{} to first {},{} front fillstyle empty linewidth 0.6\n",

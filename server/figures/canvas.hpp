@@ -49,7 +49,7 @@ class Canvas {
   void chart(const Frame& frame, const std::vector<std::pair<Stroke, std::vector<Point>>>& strokes);
   /// Fills the frame, and adds the drawing, which holds places on the frame's rulers. Pads widen the frame by
   /// `pad_room` above and below, and to both sides if any is there.
-  void image(Frame frame, const Image& image, const model::Drawing& drawing);
+  void image(Frame frame, const Image& image, const Drawing& drawing);
 
   /// The file's bytes. Throws as run_gnuplot does.
   std::string finish();
@@ -57,7 +57,7 @@ class Canvas {
  private:
   std::string screen(double x, double y) const;
   std::string symbol(const Stroke& stroke) const;
-  void draw_pad(const Frame& frame, const model::Drawing::Pad& pad);
+  void draw_pad(const Frame& frame, const Drawing::Pad& pad);
   void open(const Frame& frame, const char* tick_options);
   void plot(const std::string& clauses, const std::string& data);
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "common/value.hpp"
-#include "model/specimens/parts/drawing.hpp"
+#include "server/figures/drawing.hpp"
 #include "server/inference/dataset.hpp"
 #include "server/inference/summary.hpp"
 
@@ -33,7 +33,7 @@ struct Point {
   double x = 0, y = 0;
   double lower = inference::not_available, upper = inference::not_available;
   double count = inference::not_available;  // of the values in a mean
-  std::int64_t origin = 0;                 // the study's point that it stands for, if there is just one
+  std::int64_t origin = 0;                  // the study's point that it stands for, if there is just one
 };
 
 struct Series {
@@ -58,7 +58,7 @@ struct Picture {
   static constexpr std::int16_t plain = -1, empty = -2;
   /// Beneath the pens, which then only tint it: a scan's levels, from 0 for black to 1 for white.
   std::vector<float> greys;
-  model::Drawing drawing;
+  Drawing drawing;
   inference::Group group;
 };
 

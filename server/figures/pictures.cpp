@@ -41,7 +41,7 @@ Picture blank_picture(const Record& settings, const Layer& layer, bool of_result
   return {.columns = lattice.columns,
           .rows = lattice.rows,
           .cell = lattice.spacing,
-          .drawing = model::drawing_of(settings, layer_number(lattice, layer), of_results)};
+          .drawing = drawing_of(settings, layer_number(lattice, layer), of_results)};
 }
 
 storage::RunSpec read_spec(storage::Store& store, std::int64_t run) {
@@ -120,8 +120,8 @@ void crop_to_tip(Picture& picture, double reach) {
   picture.bottom = bottom * picture.cell - tip_y;
   picture.drawing.pads.clear();
   const std::array origin{tip_x, tip_y};
-  for (std::vector<model::Drawing::Line>* lines : {&picture.drawing.notches, &picture.drawing.edges}) {
-    for (model::Drawing::Line& line : *lines) {
+  for (std::vector<Drawing::Line>* lines : {&picture.drawing.notches, &picture.drawing.edges}) {
+    for (Drawing::Line& line : *lines) {
       for (std::size_t i = 0; i < line.size(); ++i) line[i] -= origin[i % 2];
     }
   }

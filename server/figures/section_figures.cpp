@@ -75,7 +75,7 @@ class Sections {
                     .damage = std::move(damage),
                     .field = std::move(field),
                     .group = {{"map", title}}};
-    if (section_.plane == "xy") picture.drawing = model::drawing_of(settings_, slab_.first + slab_.count / 2);
+    if (section_.plane == "xy") picture.drawing = drawing_of(settings_, slab_.first + slab_.count / 2);
     if (const int block = coarsen(picture, most_cells); block > 1)
       figure.notes = {fmt::format("a cell stands for {0} × {0} nodes", block)};
     figure.panels.push_back(

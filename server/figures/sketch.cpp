@@ -51,14 +51,14 @@ Ruler Sketch::up(const Picture& picture, int labels) const {
                        place_of(figure_.y, picture.bottom + picture.rows * picture.cell), labels);
 }
 
-model::Drawing Sketch::placed(model::Drawing drawing) const {
-  for (std::vector<model::Drawing::Line>* lines : {&drawing.notches, &drawing.edges}) {
-    for (model::Drawing::Line& line : *lines) {
+Drawing Sketch::placed(Drawing drawing) const {
+  for (std::vector<Drawing::Line>* lines : {&drawing.notches, &drawing.edges}) {
+    for (Drawing::Line& line : *lines) {
       for (std::size_t i = 0; i < line.size(); ++i)
         line[i] = place_of(i % 2 == 0 ? figure_.x : figure_.y, line[i]);
     }
   }
-  for (model::Drawing::Pad& pad : drawing.pads) {
+  for (Drawing::Pad& pad : drawing.pads) {
     pad.x = place_of(figure_.x, pad.x);
     pad.y = place_of(figure_.y, pad.y);
   }

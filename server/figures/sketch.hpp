@@ -34,7 +34,7 @@ class Sketch {
   Ruler across(const Picture& picture, int labels) const;
   Ruler up(const Picture& picture, int labels) const;
   /// On those.
-  model::Drawing placed(model::Drawing drawing) const;
+  Drawing placed(Drawing drawing) const;
   /// The width and the height, in metres, that the picture's panel stands for.
   std::pair<double, double> extent_of(const Picture& picture) const;
 

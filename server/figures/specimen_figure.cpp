@@ -39,21 +39,21 @@ Picture plan_of(Figure& figure, const Record& settings, const model::MapSource& 
   const model::Lattice lattice = model::lattice_of(settings);
   const std::size_t size = lattice.nodes() / lattice.layers, first = size * layer_number(lattice, layer);
   const std::vector<bool> pores = model::pores_of(settings, maps);
-  const std::vector<model::Zone> zones = model::zones_of(settings);
+  const std::vector<Zone> zones = zones_of(settings);
   // Where two zones meet, the smaller shows. Two that are alike take turns.
-  std::vector<const model::Zone*> owners(size);
-  for (const model::Zone& zone : zones) {
+  std::vector<const Zone*> owners(size);
+  for (const Zone& zone : zones) {
     for (const std::uint32_t node : zone.nodes) {
       if (node < first || node >= first + size || pores[node]) continue;
       const std::array<int, 3> at = lattice.position(node);
-      const model::Zone*& owner = owners[node - first];
+      const Zone*& owner = owners[node - first];
       if (owner == nullptr || owner == zones.data() || owner->nodes.size() > zone.nodes.size() ||
           (owner->nodes.size() == zone.nodes.size() && (at[0] + at[1]) % 2 == 0))
         owner = &zone;
     }
   }
-  std::map<const model::Zone*, std::int16_t> pens;
-  for (const model::Zone& zone : zones) {
+  std::map<const Zone*, std::int16_t> pens;
+  for (const Zone& zone : zones) {
     const bool shows = std::ranges::count(owners, &zone) > 0;
     if (shows || &zone != zones.data())
       pens[&zone] = pen_for(figure, zone.label + (shows ? "" : " (not seen here)"));

@@ -141,8 +141,8 @@ class Describer {
 
   Json picture_json(const figures::Picture& picture) const {
     const Ruler x = sketch_.across(picture, 1), y = sketch_.up(picture, 1);
-    const model::Drawing drawing = sketch_.placed(picture.drawing);
-    const auto lines = [&](const std::vector<model::Drawing::Line>& all) {
+    const figures::Drawing drawing = sketch_.placed(picture.drawing);
+    const auto lines = [&](const std::vector<figures::Drawing::Line>& all) {
       Json shares = Json::array();
       for (const auto& [x1, y1, x2, y2] : all)
         shares.push_back({share_of(x, x1), share_of(y, y1), share_of(x, x2), share_of(y, y2)});
@@ -164,7 +164,7 @@ class Describer {
         {"notches", lines(drawing.notches)},
         {"edges", lines(drawing.edges)},
         {"pads", Json::array()}};
-    for (const model::Drawing::Pad& pad : drawing.pads) {
+    for (const figures::Drawing::Pad& pad : drawing.pads) {
       json["pads"].push_back({{"x", share_of(x, pad.x)},
                               {"y", share_of(y, pad.y)},
                               {"outward", pad.outward},

@@ -1,1 +1,1 @@
-firn_test(common_test SOURCES machine_test.cpp PRIVATE firn_common)
+firn_test(common_test SOURCES machine_test.cpp wire_test.cpp PRIVATE firn_common firn_rpc)

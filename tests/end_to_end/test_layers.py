@@ -1,8 +1,8 @@
-"""The build refuses an #include that goes against the layout."""
+"""The build refuses an #include that goes against the layout, and a parameter that does not exist."""
 import subprocess
 
 import pytest
-from harness import ROOT
+from harness import BIN, ROOT
 
 
 @pytest.mark.parametrize("source, header, allowed", [
@@ -30,3 +30,12 @@ def test_an_include(tmp_path, source, header, allowed):
     check = subprocess.run(["cmake", f"-DROOT={tmp_path}", "-P", ROOT / "cmake/CheckIncludes.cmake"],
                            capture_output=True, text=True)
     assert (check.returncode == 0) == allowed and (source in check.stderr) != allowed
+
+
+@pytest.mark.parametrize("key, compiles", [("horizon", True), ("horizen", False)])
+def test_a_key(key, compiles):
+    source = ('#include "model/parameters/settings.hpp"\n'
+              f'double read(firn::model::Settings settings) {{ return settings.number("{key}"); }}')
+    check = subprocess.run(["c++", "-std=c++20", "-fsyntax-only", f"-I{ROOT}", f"-I{BIN.parent}/model", "-xc++", "-"],
+                           input=source, capture_output=True, text=True)
+    assert (check.returncode == 0) == compiles and ("there is no such parameter" in check.stderr) != compiles

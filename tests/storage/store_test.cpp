@@ -54,6 +54,7 @@ TEST_F(StoreTest, KeepsAResultThatNoListNames) {
   sent.summary.set("later_result", 0.1 + 0.2);
   sent.summary.set("it's \"odd\"", true);
   sent.curve["opening"] = {0, 0.25};
+  sent.curve["later_column"] = {1, 2};
   const Lease held = lease().value().lease;
   store.write([&](Database& db) { finish_run(db, held, sent); });
   store.read([&](Database& db) {
@@ -64,6 +65,7 @@ TEST_F(StoreTest, KeepsAResultThatNoListNames) {
               (std::vector<Value>{0.1 + 0.2, {}, 3.0}));
     EXPECT_EQ(db.integer("SELECT round(10 * later_result) FROM runs"), 3);
     EXPECT_EQ(db.integer("SELECT 4 * max(opening) FROM curves WHERE load IS NULL"), 1);
+    EXPECT_EQ(db.integer("SELECT sum(later_column) FROM curves"), 3);
   });
 }
 

@@ -5,7 +5,6 @@
 
 #include "model/runs/forecast.hpp"
 #include "model/runs/warnings.hpp"
-#include "model/specimens/parts/drawing.hpp"
 #include "tests/model/specimens/reference_beams.hpp"
 #include "tests/model/specimens/runs.hpp"
 
@@ -177,17 +176,6 @@ TEST(Bending, SaysSoWhenPoresTakeAPadOrTheMouthOfTheNotch) {
   const Record open_mouth = run(given, with_pores(59, 1));
   EXPECT_TRUE(open_mouth.has("stiffness"));
   EXPECT_FALSE(open_mouth.has("opening_stiffness") || open_mouth.has("opening_at_peak"));
-}
-
-TEST(Bending, DrawsWhatItComputes) {
-  const Drawing drawing =
-      drawing_of(beam({{"test", four_points}, {"notch_depth", 0.005}, {"notch_offset", 0.0102}}), 0);
-  EXPECT_THAT(drawing.notches.at(0),
-              testing::Pointwise(testing::DoubleNear(1e-12), {0.07, 0.0, 0.07, 0.005}));
-  std::vector<double> places;
-  for (const Drawing::Pad& pad : drawing.pads) places.insert(places.end(), {pad.x, pad.y, -pad.push[1]});
-  EXPECT_THAT(places, testing::Pointwise(testing::DoubleNear(1e-12),
-                                         {0.012, 0., 0., 0.108, 0., 0., 0.044, 0.024, 1., 0.076, 0.024, 1.}));
 }
 
 TEST(Bending, RefusesABeamWhosePartsDoNotFit) {

@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include "server/figures/palette.hpp"
+#include "tests/model/specimens/runs.hpp"
 
 namespace firn::figures {
 namespace {
@@ -24,6 +25,20 @@ TEST(Pictures, APlaneRunsAcrossAndThenUp) {
   EXPECT_THAT(plane_of(field, "mean"), ElementsAre(50, 51, 52, 60, 61, 62));
   EXPECT_THAT(plane_of(field, {{2, 1, 0}, 1}, Joining::mean), ElementsAre(1, 101, 11, 111));
   EXPECT_THAT(plane_of(field, {{0, 2, 1}, 0, 2}, Joining::largest), ElementsAre(10, 11, 12, 110, 111, 112));
+}
+
+TEST(Pictures, ABeamIsDrawnAsItIsComputed) {
+  const Drawing drawing = drawing_of(model::spec_for({{"test", std::string("four-point-bending")},
+                                                      {"height", 0.024},
+                                                      {"notch_depth", 0.005},
+                                                      {"notch_offset", 0.0102}}),
+                                     0);
+  EXPECT_THAT(drawing.notches.at(0),
+              testing::Pointwise(testing::DoubleNear(1e-12), {0.07, 0.0, 0.07, 0.005}));
+  std::vector<double> places;
+  for (const Drawing::Pad& pad : drawing.pads) places.insert(places.end(), {pad.x, pad.y, -pad.push[1]});
+  EXPECT_THAT(places, testing::Pointwise(testing::DoubleNear(1e-12),
+                                         {0.012, 0., 0., 0.108, 0., 0., 0.044, 0.024, 1., 0.076, 0.024, 1.}));
 }
 
 TEST(Pictures, JoinedCellsKeepAThinCrackAndTheMeanMaterial) {

@@ -1,4 +1,4 @@
-#include "model/specimens/parts/drawing.hpp"
+#include "server/figures/drawing.hpp"
 
 #include <fmt/format.h>
 
@@ -6,9 +6,11 @@
 
 #include "model/specimens/specimen.hpp"
 
-namespace firn::model {
+namespace firn::figures {
 namespace {
 
+using model::Cut, model::Gauge, model::Hold, model::Lattice, model::NodeSet, model::Rig, model::Settings,
+    model::Shape, model::Specimen;
 using Direction = std::array<double, 2>;
 
 // The nodes of one layer that belong to something.
@@ -221,4 +223,4 @@ std::vector<Zone> zones_of(Settings settings) {
   return zones;
 }
 
-}  // namespace firn::model
+}  // namespace firn::figures

@@ -1,4 +1,4 @@
-#include "model/parameters/disorder_lines.hpp"
+#include "formats/study/disorder_lines.hpp"
 
 #include <fmt/core.h>
 

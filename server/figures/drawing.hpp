@@ -8,7 +8,7 @@
 #include "model/solver/material/sample.hpp"
 
 // These follow from a test's shape and rig, so they cannot disagree with what was computed.
-namespace firn::model {
+namespace firn::figures {
 
 /// What a picture of a sample shows besides its fields, in metres from the lower left corner.
 struct Drawing {
@@ -28,15 +28,15 @@ struct Drawing {
 };
 
 /// Of one layer. A picture of results leaves out the pads of some tests.
-Drawing drawing_of(Settings settings, int layer, bool of_results = true);
+Drawing drawing_of(model::Settings settings, int layer, bool of_results = true);
 
 /// Nodes that a test treats alike.
 struct Zone {
   std::string label;  // such as "the upper grip: moved along +y"
-  NodeSet nodes;
+  model::NodeSet nodes;
 };
 
 /// Where bonds cannot break, then the fixtures, and then the gauges.
-std::vector<Zone> zones_of(Settings settings);
+std::vector<Zone> zones_of(model::Settings settings);
 
-}  // namespace firn::model
+}  // namespace firn::figures

@@ -1,0 +1,80 @@
+// A run's state is one value, and its method is on record.
+#include <gmock/gmock.h>
+
+#include "model/specimens/specimen.hpp"
+#include "tests/model/specimens/runs.hpp"
+
+namespace firn::model {
+namespace {
+
+using namespace std::string_literals;
+
+const Record quasi_static{{"loading", "quasi-static"s}};
+const Record softening{{"softening", "bilinear"s}, {"tensile_strength", 6e3}};
+const Record pressed_layer{{"test", "shear"s}, {"size", 0.016}, {"normal_stress", 3e3}};
+
+Record small(const Record& changes) { return with({{"size", 0.032}, {"alpha", 0.4}}, changes); }
+
+auto fingerprint(const TestResult& result) {
+  std::vector<double> stresses;
+  stresses.reserve(result.curve.size());
+  for (const CurvePoint& point : result.curve) stresses.push_back(point.stress);
+  return std::tuple(result.steps, result.method, result.modulus, stresses, result.peak_damage.map,
+                    result.final_damage.map);
+}
+
+// Hands the test to a fresh engine, with another number of threads, after every so many moves.
+TestResult in_relays(const Record& spec, int moves) {
+  const Sample sample = make_sample(spec, 1, {});
+  const Solid body = make_solid(sample);
+  const Rig rig = specimen_of(spec).rig(spec);
+  Loading loading = loading_of(spec);
+  loading.safeguards = safeguards_for(unevenness_of(spec, {}));
+  auto run = std::make_unique<TestRun>(sample, body, rig, loading, TestOptions());
+  for (int move = 1; run->advance(); ++move) {
+    if (move % moves != 0) continue;
+    const RunState state = run->state();
+    run = std::make_unique<TestRun>(sample, body, rig, loading, TestOptions{.threads = 1 + move / moves % 2});
+    run->restore(state);
+  }
+  return run->finish();
+}
+
+TEST(RunState, AnotherEngineGoesOnFromItToTheSameBits) {
+  const std::pair<Record, int> cases[] = {
+      {{}, 97},
+      {quasi_static, 7},
+      {with(quasi_static, {{"stop_displacement", 4e-4}}), 41},
+      {with(quasi_static, {{"test", "three-point-bending"s}, {"size", 0.016}}), 41},
+      {with(quasi_static, softening), 3},
+      {with(softening, {{"dimensions", 3.0}, {"size", 0.014}, {"m", 2.0}, {"max_steps", 600.0}}), 53},
+      {{{"test", "compression"s}, {"crushing_stretch", 0.01}}, 211},
+      {with(quasi_static, pressed_layer), 53},
+      {with(with(quasi_static, pressed_layer), softening), 29}};
+  for (const auto& [changes, moves] : cases) {
+    SCOPED_TRACE(to_json(changes));
+    const Record spec = spec_for(small(changes));
+    const TestResult whole = in_relays(spec, INT_MAX);
+    EXPECT_GT(whole.final_damage.mean, 0);
+    EXPECT_EQ(fingerprint(in_relays(spec, moves)), fingerprint(whole));
+  }
+}
+
+// docs/loading.md lists the words.
+TEST(Method, NamesEachChoiceAndFallBack) {
+  const std::pair<Record, const char*> cases[] = {
+      {{}, "dynamic, long steps"},
+      {{{"stepping", "conservative"s}, {"precision", "double"s}}, "dynamic, double precision"},
+      {quasi_static, "scaling, short rests, long steps"},
+      {with(quasi_static, {{"size", 0.048}}), "scaling, coarse grids, short rests, long steps"},
+      {with(quasi_static, {{"stop_displacement", 4e-4}}),
+       "scaling, short rests, long steps; then from rest to rest, after the load fell"},
+      {with(quasi_static, {{"marginal", "two-phase"s}, {"alpha", 0.6}, {"max_steps", 100.0}}),
+       "scaling, long steps, residual strength"},
+      {with(with(quasi_static, pressed_layer), softening), "static path, preload"}};
+  for (const auto& [changes, words] : cases)
+    EXPECT_EQ(compute_run(spec_for(small(changes)), 1, {}, 1).summary.text("method"), words);
+}
+
+}  // namespace
+}  // namespace firn::model
