@@ -13,6 +13,7 @@
 #include "common/rpc/wire.hpp"
 #include "formats/npy.hpp"
 #include "formats/output.hpp"
+#include "model/runs/node_arrays.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/scalars_only.hpp"
 
@@ -26,12 +27,14 @@ void close(std::ofstream& stream, const std::filesystem::path& file) {
                              "; check the disk's space and the permissions");
 }
 
-void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
-                const std::filesystem::path& folder) {
+// Adds what must be said of its stress to `notes`.
+void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats, const std::filesystem::path& folder,
+                std::map<std::string, std::int64_t>& notes) {
   v1::Task task = task_for(api, run.spec());
   task.set_fields_only(true);
   task.set_with_initial_damage(true);
-  run_task(task, 1, [&](const v1::Frame& material) {
+  task.set_with_stress(!formats.without_stress);
+  run_task(task, 0, [&](const v1::Frame& material) {
     const v1::Array& modulus = material.fields().at("modulus");
     std::vector<float> peak, last;
     std::vector<formats::PointArray> arrays;
@@ -42,8 +45,9 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
     }
     // A map's order is arbitrary, and that of a file's arrays must not be.
     std::set<std::string, std::greater<>> properties;
-    for (const auto& field : material.fields()) properties.insert(field.first);
-    properties.erase("initial_damage");
+    for (const model::NodeArray& array : model::node_arrays()) {
+      if (array.of_material) properties.insert(array.column.name);
+    }
     for (const std::string& property : properties) {
       const auto& factors = material.fields().at(property).values();
       if (property == "modulus" || std::count(factors.begin(), factors.end(), 1.0F) < factors.size())
@@ -51,6 +55,8 @@ void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats,
     }
     const auto& initial = material.fields().at("initial_damage").values();
     arrays.push_back({"initial_damage", 1, std::span(initial.data(), initial.size())});
+    std::ranges::copy(stress_arrays(material), std::back_inserter(arrays));
+    for (const std::string& note : material.notes()) ++notes[note];
     if (formats.vtk)
       formats::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
     if (!formats.npy) return;
@@ -128,7 +134,7 @@ Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats f
     const Traces curve = rpc::from_wire(run.result().curve());
     for (int i = 0; i < run.result().curve().strain_size(); ++i)
       curves << fmt::format("{},{}\n", run.run(), curve_cells(curve, i));
-    if (request.with_maps()) write_maps(api, run, formats, folder / "maps");
+    if (request.with_maps()) write_maps(api, run, formats, folder / "maps", exported.stress_notes);
     ++exported.runs;
     exported.scalars_only += has_only_scalars(run) ? 1 : 0;
   });

@@ -26,12 +26,13 @@ void write_results(Api& api, const v1::ExportRequest& request, bool summary,
                    const std::filesystem::path& file);
 
 struct MapFormats {
-  bool npy = false, vtk = false;
+  bool npy = false, vtk = false, without_stress = false;
 };
 
 struct Exported {
   std::int64_t runs = 0;          // that are finished
   std::int64_t scalars_only = 0;  // of those, the ones written without their curve and damage
+  std::map<std::string, std::int64_t> stress_notes;  // each with its number of runs
 };
 
 Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,

@@ -12,10 +12,10 @@ void check_map_file(const std::string& file) {
 }
 
 void write_map(const std::string& file, const std::vector<int>& shape, const formats::ImageGrid& grid,
-               const std::string& property, std::span<const float> factors) {
-  if (file.ends_with(".csv")) formats::write_map_csv(file, shape, factors);
-  if (file.ends_with(".npy")) formats::write_npy(file, shape, factors);
-  if (file.ends_with(".vti")) formats::write_vti(file, grid, {{property + "_factor", 1, factors}});
+               const std::string& name, std::span<const float> values) {
+  if (file.ends_with(".csv")) formats::write_map_csv(file, shape, values);
+  if (file.ends_with(".npy")) formats::write_npy(file, shape, values);
+  if (file.ends_with(".vti")) formats::write_vti(file, grid, {{name, 1, values}});
 }
 
 }  // namespace firn::client

@@ -12,8 +12,8 @@ namespace firn::client {
 /// Throws std::invalid_argument for another ending than .csv, .npy or .vti.
 void check_map_file(const std::string& file);
 
-/// `shape` is slowest first, and `factors` are those of `property`.
+/// `shape` is slowest first, and `name` is what a .vti file calls the values.
 void write_map(const std::string& file, const std::vector<int>& shape, const formats::ImageGrid& grid,
-               const std::string& property, std::span<const float> factors);
+               const std::string& name, std::span<const float> values);
 
 }  // namespace firn::client

@@ -1,6 +1,7 @@
 #include "client/tasks.hpp"
 
 #include "model/runs/catalogue.hpp"
+#include "model/runs/node_arrays.hpp"
 
 namespace firn::client {
 
@@ -12,6 +13,16 @@ v1::Task task_for(Api& api, const v1::RunSpec& spec) {
       (*task.mutable_arrays())[value.text()] = api.array(value.text());
   }
   return task;
+}
+
+std::vector<formats::PointArray> stress_arrays(const v1::Frame& frame) {
+  std::vector<formats::PointArray> arrays;
+  for (const std::string& name : model::node_array_names(true)) {
+    if (!frame.fields().contains(name)) continue;
+    const auto& values = frame.fields().at(name).values();
+    arrays.push_back({name, 1, std::span(values.data(), values.size())});
+  }
+  return arrays;
 }
 
 formats::ImageGrid grid_of(const v1::RunSpec& spec) {

@@ -9,6 +9,9 @@ namespace firn::client {
 /// The task for a stored run's spec, with the maps and samples that it names.
 v1::Task task_for(Api& api, const v1::RunSpec& spec);
 
+/// The stresses and strains that a frame has, in the order of model::node_arrays. They point into it.
+std::vector<formats::PointArray> stress_arrays(const v1::Frame& frame);
+
 /// Where a run's nodes are, in metres.
 formats::ImageGrid grid_of(const v1::RunSpec& spec);
 

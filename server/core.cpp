@@ -23,8 +23,8 @@ storage::ViewColumns view_columns() {
   for (const model::Column& column : model::columns_by_edition()) {
     if (std::ranges::count(keys, column.name) > 0) continue;
     const bool parameter = std::ranges::count(parameters, column.name) > 0;
-    columns.runs.push_back(
-        {column.name, parameter, parameter ? model::find_parameter(column.name).added.earlier : Value()});
+    const auto added = parameter ? model::find_parameter(column.name).added : model::Parameter::Added();
+    columns.runs.push_back({column.name, parameter, added.earlier, added.earlier_in_3d});
   }
   return columns;
 }

@@ -218,6 +218,10 @@ std::string source_of(const ViewColumn& column) {
   if (!column.parameter && has_own_column(column.name)) return "c." + column.name;
   const std::string stored =
       fmt::format("json_extract({}, '$.{}')", column.parameter ? "p.parameters" : "c.results", column.name);
+  if (!is_missing(column.earlier_in_3d) && column.earlier_in_3d != column.earlier) {
+    return fmt::format("ifnull({}, iif(json_extract(p.parameters, '$.dimensions') = 3, {}, {}))", stored,
+                       literal(column.earlier_in_3d), literal(column.earlier));
+  }
   return is_missing(column.earlier) ? stored : fmt::format("ifnull({}, {})", stored, literal(column.earlier));
 }
 

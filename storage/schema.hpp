@@ -13,6 +13,7 @@ struct ViewColumn {
   std::string name;
   bool parameter = false;  // or else a result
   Value earlier;           // a parameter's value in the points that were stored without it
+  Value earlier_in_3d;     // if that is another
 };
 struct ViewColumns {
   std::vector<ViewColumn> runs;

@@ -7,6 +7,7 @@
 
 #include "common/rpc/wire.hpp"
 #include "model/runs/node_arrays.hpp"
+#include "model/runs/warnings.hpp"
 #include "worker/compute.hpp"
 
 namespace firn::worker {
@@ -28,12 +29,33 @@ void add_field(v1::Frame& frame, const std::string& name, const model::Lattice& 
   array.mutable_values()->Add(values.begin(), values.end());
 }
 
+void add_stress(v1::Frame& frame, const model::Lattice& lattice, const model::StressField& field) {
+  for (const model::NodeArray& array : model::node_arrays()) {
+    if (array.of_state && array.least_dimensions <= lattice.dimensions)
+      add_field(frame, array.column.name, lattice, array.of_state(field));
+  }
+}
+
+void add_elastic_stress(v1::Frame& frame, const Record& settings, std::uint64_t seed,
+                        const model::MapSource& maps, int threads) {
+  try {
+    const model::RunResult run = model::solve_run_elastically(settings, seed, maps, threads);
+    add_stress(frame, model::lattice_of(settings), run.elastic->field);
+    frame.set_strain(run.curve.at("strain").back());
+    frame.set_stress(run.curve.at("stress").back());
+    for (const std::string& warning : model::stress_warnings(settings)) frame.add_notes(warning);
+  } catch (const std::invalid_argument& error) {
+    frame.add_notes(error.what());
+  }
+}
+
 v1::Frame material_frame(const model::Sample& sample, bool with_initial_damage) {
   v1::Frame frame;
   if (with_initial_damage)
     add_field(frame, "initial_damage", sample.lattice, missing_bonds(make_solid(sample)));
-  for (const model::NodeArray& array : model::node_arrays())
-    add_field(frame, array.column.name, sample.lattice, array.take(sample));
+  for (const model::NodeArray& array : model::node_arrays()) {
+    if (array.of_material) add_field(frame, array.column.name, sample.lattice, array.of_material(sample));
+  }
   return frame;
 }
 
@@ -66,7 +88,11 @@ void serve_task(int threads) {
     return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
   };
   const Record settings = settings_of(task.spec());
-  send(material_frame(model::make_sample(settings, task.spec().seed(), maps), task.with_initial_damage()));
+  v1::Frame first =
+      material_frame(model::make_sample(settings, task.spec().seed(), maps), task.with_initial_damage());
+  if (task.fields_only() && task.with_stress())
+    add_elastic_stress(first, settings, task.spec().seed(), maps, threads);
+  send(std::exchange(first, {}));
   if (task.fields_only()) return;
 
   const model::Lattice lattice = model::lattice_of(settings);
@@ -79,7 +105,9 @@ void serve_task(int threads) {
         const std::int64_t step = progress.curve.last().step;
         if (step + 1 != progress.steps || due.empty() || *due.begin() > step) return;
         due.erase(due.begin(), due.upper_bound(step));
-        send(state_frame(progress, scales, lattice));
+        v1::Frame frame = state_frame(progress, scales, lattice);
+        if (task.with_stress()) add_stress(frame, lattice, progress.stress());
+        send(frame);
       },
       task.as_first_release() ? model::Release::first : model::Release::current);
   *last.mutable_result() = packed(run);

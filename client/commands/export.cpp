@@ -65,6 +65,8 @@ int export_study(const Common& common, const ExportArguments& arguments) {
           (maps ? " and maps/" : "; --npy or --vtk adds their maps"),
       common.format());
   note_scalars(common, exported);
+  for (const auto& [note, runs] : exported.stress_notes)
+    say("note: for " + counted(runs, "run") + ", " + note, common.format());
   return 0;
 }
 
@@ -120,8 +122,11 @@ void add_export_and_import(Command firn, const Common& common) {
   out.option("study", &exported.study, "The study's name").value_name("NAME").required();
   exported.folder.declare(out, "NAME-export");
   declare_where(out, &exported.where);
-  out.flag("--npy", &exported.maps.npy, "Also each run's damage and material, as NumPy arrays");
+  out.flag("--npy", &exported.maps.npy,
+           "Also each run's damage, material and elastic stress, as NumPy arrays");
   out.flag("--vtk", &exported.maps.vtk, "The same as VTK images, for ParaView");
+  out.flag("--no-stress", &exported.maps.without_stress,
+           "Leave out the stress and strain, which take a solve for each run");
   out.option("--archive", &exported.archive,
              "Instead, one ZIP file with everything, which 'firn import' reads")
       .value_name("FILE");

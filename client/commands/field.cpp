@@ -7,6 +7,7 @@
 #include "client/study_file.hpp"
 #include "client/submission.hpp"
 #include "client/tasks.hpp"
+#include "model/runs/node_arrays.hpp"
 
 namespace firn::client {
 namespace {
@@ -42,15 +43,27 @@ int write_field(const Common& common, const FieldArguments& arguments) {
   }
   check_map_file(arguments.output);
   v1::Task task = chosen_task(common, arguments);
+  const auto dimensions = static_cast<int>(task.spec().settings().at("dimensions").number());
+  const model::NodeArray& array = model::node_array(arguments.property, dimensions);
+  const std::string& name = array.column.name;
   task.set_fields_only(true);
-  run_task(task, 1, [&](const v1::Frame& frame) {
-    const v1::Array& field = frame.fields().at(arguments.property);
+  task.set_with_stress(static_cast<bool>(array.of_state));
+  run_task(task, 0, [&](const v1::Frame& frame) {
+    if (!frame.fields().contains(name)) throw std::invalid_argument(frame.notes(0));
+    const v1::Array& field = frame.fields().at(name);
     const std::vector<int> shape(field.shape().begin(), field.shape().end());
     const std::span<const float> values(field.values().data(), field.values_size());
-    write_map(arguments.output, shape, grid_of(task.spec()), arguments.property, values);
-    say(fmt::format("Wrote {}: {} factors on the {}, {:g} mm apart, row 0 at the bottom", arguments.output,
-                    fmt::join(shape, " × "), arguments.property, grid_of(task.spec()).spacing[0] * 1e3),
+    write_map(arguments.output, shape, grid_of(task.spec()), array.of_state ? name : name + "_factor",
+              values);
+    const std::string unit = names_of(array.column.dimension).si;
+    const std::string what = !array.of_state ? "factors on the " + name
+                                             : fmt::format("values of {}{}, under a nominal stress of {}",
+                                                           name, unit.empty() ? "" : " in " + unit,
+                                                           model::stress_text(frame.stress(), 6));
+    say(fmt::format("Wrote {}: {} {}, {:g} mm apart, row 0 at the bottom", arguments.output,
+                    fmt::join(shape, " × "), what, grid_of(task.spec()).spacing[0] * 1e3),
         common.format());
+    for (const std::string& note : frame.notes()) say("note: " + note, common.format());
   });
   return 0;
 }
@@ -67,15 +80,18 @@ int estimate(const Common& common, const FieldArguments& arguments) {
 
 void add_field(Command firn, const Common& common) {
   Command command = firn.subcommand(
-      "field", "Write a realization's field to a file without solving it, or estimate a map's disorder");
+      "field",
+      "Write a realization's material or its elastic stress to a file, or estimate a map's disorder");
   auto& arguments = command.keep<FieldArguments>();
   command.option("study", &arguments.study, "A study file; --where picks one of its points")
       .value_name("STUDY.toml");
   declare_where(command, &arguments.where);
   command.option("--realization", &arguments.realization, "Which one [1]");
   command.option("--run", &arguments.run, "Or a stored run's number");
-  command.option("--property", &arguments.property, "Whose factors to write [modulus]")
-      .one_of({"modulus", "density", "critical_stretch", "tensile_strength"});
+  command
+      .option("--property", &arguments.property,
+              "A property's factors, or a stress or strain at the first damage [modulus]")
+      .one_of(model::node_array_names());
   command.option("-o,--output", &arguments.output, "A .csv, .npy or .vti file").value_name("FILE");
   command.action([&] { return write_field(common, arguments); });
 

@@ -11,6 +11,7 @@
 #include "common/rpc/wire.hpp"
 #include "firn/v1/documents.pb.h"
 #include "formats/output.hpp"
+#include "model/runs/node_arrays.hpp"
 
 namespace firn::client {
 namespace {
@@ -39,8 +40,12 @@ v1::PlotRequest request_of(const Common& common, const PlotArguments& arguments)
     request.mutable_data()->mutable_where()->Add(arguments.data.where.begin(), arguments.data.where.end());
   } else if (arguments.runs.empty()) {
     *request.mutable_data() = arguments.data.source(common);
-  } else if (!arguments.data.studies.empty() || !arguments.data.where.empty()) {
+  } else if (!arguments.data.where.empty() ||
+             (!arguments.data.studies.empty() && request.kind() != "stress")) {
     throw std::invalid_argument("--run needs no study and no --where; give one or the other");
+  } else {
+    request.mutable_data()->mutable_studies()->Add(arguments.data.studies.begin(),
+                                                   arguments.data.studies.end());
   }
   for (const std::string& run : split_at_commas(arguments.runs)) {
     if (run.empty() || run.size() > 18 || run.find_first_not_of("0123456789") != std::string::npos)
@@ -69,7 +74,9 @@ std::string usual_name(const v1::PlotRequest& request, const std::string& kind) 
                               : data.has_measurements()
                                   ? std::filesystem::path(data.measurements().file()).stem().string()
                                   : data.studies(0);
-  const std::string& detail = kind == "parameter" ? request.parameter() : request.y();
+  const std::string& detail = kind == "parameter" ? request.parameter()
+                              : kind == "stress"  ? request.component()
+                                                  : request.y();
   return formats::safe_file_name(subject) + "-" + kind +
          (detail.empty() ? "" : "-" + formats::safe_file_name(detail)) + ".svg";
 }
@@ -80,7 +87,9 @@ bool holds_a_figures_numbers(const std::filesystem::path& file) {
   std::string header;
   std::getline(std::ifstream(file), header);
   header.insert(0, ",");
-  return header.ends_with(",x,y,damage,modulus_factor") ||
+  const auto is_of = [&](const std::string& array) { return header.ends_with(",run,x,y," + array); };
+  return std::ranges::any_of(model::node_array_names(true), is_of) ||
+         header.ends_with(",x,y,damage,modulus_factor") ||
          header.ends_with(",x,y,damage,tensile_strength_factor") ||
          (header.ends_with(",lower,upper,count") && header.find(",series,") != std::string::npos);
 }
@@ -222,6 +231,17 @@ void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
       .one_of({"beneath", "beside", "none"});
 }
 
+void declare_stress(Command& command, PlotArguments& arguments) {
+  command.option("--component", arguments.request.mutable_component(), "What to draw [principal_stress]")
+      .one_of(model::node_array_names(true));
+  command
+      .option("--layer", arguments.request.mutable_layer(),
+              "In 3D, a layer's number from 0, or mean [the middle one]")
+      .value_name("N|mean");
+  command.option("--limit", &arguments.limit, "Runs to show [4]");
+  command.option("--run", &arguments.runs, "Or these runs, by their numbers").value_name("RUNS");
+}
+
 void add_questions(Command& any, const Common& common, PlotArguments& arguments) {
   Command prediction = any.subcommand("prediction", "Strength against size, on to where it is predicted");
   arguments.data.declare(prediction);
@@ -268,6 +288,7 @@ void add_plot(Command firn, const Common& common) {
       {"parameter", "A fitted parameter against an axis, with intervals"},
       {"envelope", "Shear strength against normal stress"},
       {"damage", "Cracks, singly or as a gallery, with the notch, the supports and the modulus"},
+      {"stress", "Stress or strain in single runs, just before their first damage"},
       {"process-zone",
        "Damage around the notch's tip at the peak, averaged over realizations and mirror images"}};
   for (const inference::Law& law : inference::laws()) kinds.emplace_back(law.name, law.figure);
@@ -281,14 +302,16 @@ void add_plot(Command firn, const Common& common) {
     const std::string kind = name;
     Command command = any.subcommand(kind, help);
     const bool map = kind == "damage" || kind == "process-zone";
-    if (map || kind == "curves" || kind == "envelope") {
+    if (map || kind == "stress" || kind == "curves" || kind == "envelope") {
       command.option("studies", &arguments.data.studies, "Studies, whose runs are pooled").value_name("NAME");
       declare_where(command, &arguments.data.where);
     } else {
       arguments.data.declare(command);
     }
     declare_page(command, arguments);
-    map ? declare_map(command, arguments, kind == "damage") : declare_chart(command, arguments, kind);
+    kind == "stress" ? declare_stress(command, arguments)
+    : map            ? declare_map(command, arguments, kind == "damage")
+                     : declare_chart(command, arguments, kind);
     command.action([&, kind] {
       arguments.request.set_kind(kind);
       return plot(common, arguments);

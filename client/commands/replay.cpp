@@ -21,7 +21,7 @@ namespace {
 struct ReplayArguments {
   std::int64_t run = 0;
   int frames = 50, threads = 0;
-  bool even = false;
+  bool even = false, without_stress = false;
   Folder folder;
 };
 
@@ -47,8 +47,11 @@ int compare(const Common& common, const Record& stored, const Record& replayed) 
   const double before = stored.number_or("peak_stress", 0), now = replayed.number_or("peak_stress", 0);
   // A run with a load path but no peak has only its damage to show.
   const bool by_damage = !stored.has("peak_stress") && !model::is_disconnected(stored["outcome"]);
-  const bool reproduced = by_damage ? stored["broken_bonds"] == replayed["broken_bonds"]
-                                    : std::abs(now - before) <= 1e-6 * std::abs(before);
+  const bool elastic = model::is_elastic(stored["outcome"]);
+  const auto agree = [](double a, double b) { return std::abs(a - b) <= 1e-6 * std::abs(b); };
+  const bool reproduced = elastic ? agree(replayed.number_or("modulus", 0), stored.number_or("modulus", 0))
+                          : by_damage ? stored["broken_bonds"] == replayed["broken_bonds"]
+                                      : agree(now, before);
   if (common.format() != Format::table) {
     print({{"stored_peak_stress", stored["peak_stress"]},
            {"peak_stress", replayed["peak_stress"]},
@@ -59,6 +62,7 @@ int compare(const Common& common, const Record& stored, const Record& replayed) 
     say(replayed.has("peak_stress")
             ? fmt::format("The peak stress, {} kPa, is the stored one {}.", rounded_text(now / 1e3, 6),
                           now == before ? "exactly" : "to six digits")
+        : elastic   ? "The modulus is the stored one."
         : by_damage ? "As many bonds broke as in the stored run."
                     : "The sample has no load path, so there is only its state at rest.",
         common.format());
@@ -66,6 +70,8 @@ int compare(const Common& common, const Record& stored, const Record& replayed) 
   }
   const auto account = [](const Record& run) {
     return run.has("peak_stress") ? "peaked at " + rounded_text(run.number("peak_stress") / 1e3, 8) + " kPa"
+           : model::is_elastic(run["outcome"])
+               ? "had a modulus of " + model::stress_text(run.number_or("modulus", 0), 8)
            : model::is_disconnected(run["outcome"]) ? "found no load path"
                                                     : "broke " + to_text(run["broken_bonds"]) + " bonds";
   };
@@ -97,6 +103,7 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   if (summary["fell_back"] == Value(true)) task.mutable_spec()->mutable_settings()->erase("stepping");
   task.set_as_first_release(!summary.has("solver_revision"));
   task.set_with_initial_damage(true);
+  task.set_with_stress(!arguments.without_stress);
   choose_frames(task, summary, stored.result().curve(), arguments);
   const std::filesystem::path folder = arguments.folder.make(fmt::format("run-{}-replay", arguments.run));
   std::cerr << fmt::format(
@@ -123,11 +130,13 @@ int replay(const Common& common, const ReplayArguments& arguments) {
                           ? frame.point().time(0)
                           : static_cast<double>(frame.step()) * summary.number_or("time_step", 1),
                       fmt::format("frame-{:04}.vti", frames.size())});
-    formats::write_vti(folder / frames.back().file, grid_of(task.spec()),
-                       {{"damage", 1, values(frame.fields().at("damage"))},
-                        {"displacement", 3, values(frame.fields().at("displacement"))},
-                        {"modulus_factor", 1, values(material.fields().at("modulus"))},
-                        {"initial_damage", 1, values(material.fields().at("initial_damage"))}});
+    std::vector<formats::PointArray> arrays{
+        {"damage", 1, values(frame.fields().at("damage"))},
+        {"displacement", 3, values(frame.fields().at("displacement"))},
+        {"modulus_factor", 1, values(material.fields().at("modulus"))},
+        {"initial_damage", 1, values(material.fields().at("initial_damage"))}};
+    std::ranges::copy(stress_arrays(frame), std::back_inserter(arrays));
+    formats::write_vti(folder / frames.back().file, grid_of(task.spec()), arrays);
     ++written;
     table += fmt::format("{},{},{},{}\n", frames.back().file, frame.step(), frames.back().time,
                          curve_cells(rpc::from_wire(frame.point()), 0, false));
@@ -145,7 +154,7 @@ int replay(const Common& common, const ReplayArguments& arguments) {
 
 void add_replay(Command firn, const Common& common) {
   Command command = firn.subcommand(
-      "replay", "Compute a stored run again here, as frames of displacement and damage for ParaView");
+      "replay", "Compute a stored run again here, as frames of displacement, damage and stress for ParaView");
   auto& arguments = command.keep<ReplayArguments>();
   command.option("run", &arguments.run, "Its number, as 'firn results' shows it")
       .value_name("RUN")
@@ -153,6 +162,8 @@ void add_replay(Command firn, const Common& common) {
   arguments.folder.declare(command, "run-RUN-replay");
   command.option("--frames", &arguments.frames, "How many at most [50]").between(2, 10000);
   command.flag("--even", &arguments.even, "Space them evenly, instead of mostly after the first damage");
+  command.flag("--no-stress", &arguments.without_stress,
+               "Leave out the stress and strain, which are most of a frame");
   command.option("--threads", &arguments.threads, "Cores to use [all]").between(1, 4096);
   command.action([&] { return replay(common, arguments); });
 }

@@ -61,7 +61,7 @@ void write_coarse_map(const ScanSurvey& survey, const ScanArguments& arguments, 
     grid.origin[axis] = grid.spacing[axis] / 2;
   }
   write_map(arguments.output, {map.counts.rend() - field::dimensions_of(map.counts), map.counts.rend()}, grid,
-            arguments.property, map.values);
+            arguments.property + "_factor", map.values);
   say(fmt::format("Wrote {}: {} factors on the solid's {}, {} apart, row 0 at the bottom", arguments.output,
                   sides_text(map.counts, map.counts), arguments.property,
                   survey.plan.voxel.text(grid.spacing[0])),

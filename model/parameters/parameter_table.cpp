@@ -120,7 +120,7 @@ const std::vector<Parameter>& declared_parameters() {
   using enum Column::Kind;
   using enum Parameter::Use;
   namespace d = dimension;
-  // The rules of horizon, fracture_energy, critical_stretch and onset_stretch are in runs/strength.cpp.
+  // The rules of horizon, fracture_energy, fracture_toughness and the two stretches are in runs/strength.cpp.
   static const Default none{"none"}, by_test;
   // Each row: {name, kind, dimension, help, choices, {words, symbol}}, default, range, use, scope, {edition,
   // earlier value}.
@@ -129,7 +129,9 @@ const std::vector<Parameter>& declared_parameters() {
     // Geometry
     {{"test", text, d::none, "What is done to the sample."},
      {"tension, or custom in a study that describes a specimen", [](Draft& p) { return Value(p.given("specimen") ? "custom" : "tension"); }}, {}, shapes_sample, always, {1, std::string("tension")}},
-    {{"dimensions", integer, d::none, "2 is plane stress."}, preset(2.0), {2, 3}, shapes_sample, always},
+    {{"dimensions", integer, d::none, "2 is a plate, as the parameter plane says."}, preset(2.0), {2, 3}, shapes_sample, always},
+    {{"plane", text, d::none, "In 2D, a thin plate is in plane stress, and a slice of a long body in plane strain.", {"stress", "strain"}},
+     choice("stress"), {}, in_spec, in_2d, {7, std::string("stress")}},
     {{"size", number, d::length, "The side of a square or a cube, the height of a beam or a layer, or the diameter of a disc. It stands in for those that are missing.", {}, {"Size", "L"}},
      {"100 mm", [](Draft& p) { return p["width"] == p["height"] ? p["width"] : Value(); }}, positive, shapes_specimen, always},
     {{"width", number, d::length, "Along x: across a tensile load, or the length of a beam."}, {"size", side}, positive, in_seed | shapes_specimen, always},
@@ -163,9 +165,13 @@ const std::vector<Parameter>& declared_parameters() {
 
     // Material
     {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, mean_of_map(modulus, snow::youngs_modulus, quantity_text(snow::youngs_modulus, d::stress)), positive, in_spec, always},
+    {{"poissons_ratio", number, d::none, "ν. Any but 1/3 in plane stress, and 1/4 in plane strain and 3D, takes about twice as long.", {}, {"Poisson's ratio", "ν"}},
+     {"1/3 in 2D, and 1/4 in 3D", [](Draft& p) { return 1 / (p.number("dimensions") + 1); }}, {0, 0.45}, in_spec, always, {7, canonical(1.0 / 3), 0.25}},
     {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, mean_of_map(density, snow::density, quantity_text(snow::density, d::density)), positive, in_spec, always},
-    {{"fracture_energy", number, d::energy_per_area, "G. Give this or critical_stretch.", {}, {"Fracture energy", "G"}},
+    {{"fracture_energy", number, d::energy_per_area, "G. Give this, fracture_toughness or critical_stretch.", {}, {"Fracture energy", "G"}},
      {quantity_text(snow::fracture_energy, d::energy_per_area)}, positive, derives_others, always},
+    {{"fracture_toughness", number, d::toughness, "K_c, such as \"4 MPa*m^0.5\". It is √(E G) in plane stress, and √(E G/(1 − ν²)) in plane strain and 3D.", {}, {"Fracture toughness", "Kc"}},
+     {"from fracture_energy"}, positive, derives_others, always, {7}},
     {{"critical_stretch", number, d::none, "The mean stretch at which a brittle bond breaks. A softening bond takes the same energy."},
      {"from fracture_energy"}, {1e-7, 1}, in_spec, always},
     {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, 
@@ -239,7 +245,7 @@ const std::vector<Parameter>& declared_parameters() {
      {"resolved, but averaged if a map's typical pores or struts are thinner than a cell", usual_map_pores}, {}, in_spec | follows_size, mapped, {6, std::string("resolved")}},
 
     // Loading
-    {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength.", {"dynamic", "quasi-static"}},
+    {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength. Elastic loading is one solve, in which nothing breaks.", {"dynamic", "quasi-static", "elastic"}},
      choice("dynamic"), {}, in_spec, always},
     {{"velocity", number, d::velocity, "Of the part that the machine moves, such as the top grip.", {}, {"Velocity", "v"}}, by_test, positive, in_spec | follows_size, dynamic},
     {{"ramp_time", number, d::time, "The time in which that velocity is reached."}, by_test, not_negative, in_spec | follows_size, dynamic},

@@ -40,6 +40,12 @@ struct Parameter {
   struct Added {
     int edition = 0;
     Value earlier;  // its value in the runs stored before that, which is left out of every run's identity
+    Value earlier_in_3d = earlier;
+
+    template <class Point>
+    const Value& earlier_at(Point& point) const {
+      return point["dimensions"] == Value(3.0) ? earlier_in_3d : earlier;
+    }
   };
 
   Column column;

@@ -62,9 +62,11 @@ constexpr std::pair<std::string_view, Quantity> exact_symbols[] = {
 
 std::string to_ascii(std::string_view text) {
   constexpr std::pair<std::string_view, std::string_view> spellings[] = {
-      {"µ", "u"},      {"μ", "u"},      {"Μ", "u"},  {"²", "2"},  {"³", "3"},   {"¹", "1"},
-      {"⁻", "-"},      {"−", "-"},      {"·", " "},  {"⋅", " "},  {"°", "deg"}, {"\u00a0", " "},
-      {"\u2009", " "}, {"\u202f", " "}, {"\t", " "}, {"**", "^"}, {"*", " "}};
+      {"½", "1/2"},    {"ᐟ", "/"},      {"⁄", "/"},  {"√", " sqrt "}, {"∙", " "},
+      {"•", " "},      {"×", " "},      {"–", "-"},  {"µ", "u"},      {"μ", "u"},
+      {"Μ", "u"},      {"²", "2"},      {"³", "3"},  {"¹", "1"},      {"⁻", "-"},
+      {"−", "-"},      {"·", " "},      {"⋅", " "},  {"°", "deg"},    {"\u00a0", " "},
+      {"\u2009", " "}, {"\u202f", " "}, {"\t", " "}, {"**", "^"},     {"*", " "}};
   std::string ascii(text);
   for (const auto& [from, to] : spellings) {
     for (std::size_t at = 0; (at = ascii.find(from, at)) != std::string::npos;)
@@ -83,6 +85,44 @@ std::optional<Quantity> find_symbol(std::string name) {
     if (name == symbol) return size;
   }
   return std::nullopt;
+}
+
+// Takes a power from the text after a symbol: "2", "^-3", "^0.5", "1/2" or "^(3/2)". Without one, it is 1.
+std::optional<double> take_power(const char*& at, const char* end) {
+  const bool caret = *at == '^';
+  at += caret ? 1 : 0;
+  const char closing = *at == '(' ? ')' : *at == '{' ? '}' : '\0';
+  at += closing != '\0' ? 1 : 0;
+  double power = 1;
+  const bool is_number = std::isdigit(static_cast<unsigned char>(at[*at == '-' ? 1 : 0])) != 0;
+  if (is_number) at = std::from_chars(at, end, power, std::chars_format::fixed).ptr;
+  if (is_number && std::abs(std::fmod(power, 2)) == 1 && std::string_view(at).starts_with("/2")) {
+    power /= 2;
+    at += 2;
+  }
+  if (!is_number && (caret || closing != '\0')) return std::nullopt;
+  if (closing != '\0' && *at++ != closing) return std::nullopt;
+  return std::abs(power) <= 9 && 2 * power == std::round(2 * power) ? std::optional(power) : std::nullopt;
+}
+
+// Takes a symbol with its power, or the root of one.
+std::optional<Quantity> take_factor(const char*& at, const char* end) {
+  const bool root = std::string_view(at).starts_with("sqrt");
+  for (at += root ? 4 : 0; root && *at == ' ';) ++at;
+  const bool bracket = root && *at == '(';
+  const char* const start = at += bracket ? 1 : 0;
+  while (std::isalpha(static_cast<unsigned char>(*at)) != 0 || *at == '%') ++at;
+  const std::string name(start, at);
+  const std::optional<double> power = root ? 0.5 : take_power(at, end);
+  if (!power || (bracket && *at++ != ')')) return std::nullopt;
+  if (const auto symbol = find_symbol(name))
+    return Quantity{std::pow(symbol->value, *power), symbol->dimension.pow(*power)};
+  // Data sheets run a toughness's symbols together, as in MPam½.
+  const auto first = name.ends_with('m') && *power != std::round(*power)
+                         ? find_symbol(name.substr(0, name.size() - 1))
+                         : std::nullopt;
+  return first ? std::optional(Quantity{first->value, first->dimension * d::length.pow(*power)})
+               : std::nullopt;
 }
 
 std::string power_text(const char* symbol, double power) {
@@ -122,7 +162,10 @@ UnitNames names_of(const Dimension& dimension) {
       {d::stress, {"a stress", "Pa", "kPa", 1e3}},
       {d::force, {"a force", "N", "N", 1}},
       {d::energy_per_area, {"an energy per area", "J/m²", "J/m²", 1}}};
-  if (dimension.is_stiffness && dimension == d::stiffness) return {"a stiffness", "N/m", "N/mm", 1e3};
+  if (dimension.kind == Dimension::Kind::toughness && dimension == d::toughness)
+    return {"a toughness", "Pa·√m", "MPa·√m", 1e6};
+  if (dimension.kind == Dimension::Kind::stiffness && dimension == d::stiffness)
+    return {"a stiffness", "N/m", "N/mm", 1e3};
   for (const auto& [candidate, names] : known) {
     if (candidate == dimension) return names;
   }
@@ -142,17 +185,12 @@ std::optional<Quantity> parse_unit(std::string_view text) {
   const char* const end = at + ascii.size();
   Quantity unit{1, d::none};
   for (bool dividing = false; at != end;) {
-    const char* const start = at;
-    while (std::isalpha(static_cast<unsigned char>(*at)) != 0 || *at == '%') ++at;
-    const std::optional<Quantity> symbol = find_symbol({start, at});
-    if (!symbol) return std::nullopt;
-    const bool caret = *at == '^';
-    int power = 1;
-    const auto [after, error] = std::from_chars(at + (caret ? 1 : 0), end, power);
-    if ((caret && error != std::errc()) || power < -9 || power > 9) return std::nullopt;
-    if (error == std::errc()) at = after;
-    if (dividing) power = -power;
-    unit = {unit.value * std::pow(symbol->value, power), unit.dimension * symbol->dimension.pow(power)};
+    const std::optional<Quantity> factor = take_factor(at, end);
+    if (!factor) return std::nullopt;
+    unit = {dividing ? unit.value / factor->value : unit.value * factor->value,
+            unit.dimension * factor->dimension.pow(dividing ? -1 : 1)};
+    // Some join their symbols with a point or a hyphen.
+    if ((*at == '.' || *at == '-') && std::isalpha(static_cast<unsigned char>(at[1])) != 0) ++at;
     while (*at == ' ') ++at;
     dividing = *at == '/';
     if (dividing && ++at == end) return std::nullopt;
@@ -197,10 +235,15 @@ std::string quantity_text(double value, const Dimension& dimension) {
   return rounded_text(value / names.handy_scale, 6) + (names.handy.empty() ? "" : " " + names.handy);
 }
 
-std::string stress_text(double value, int digits) {
+std::pair<const char*, double> stress_unit_for(double value) {
   constexpr const char* units[] = {"Pa", "kPa", "MPa", "GPa"};
-  const int thousands = std::clamp(static_cast<int>(std::floor(std::log10(value) / 3)), 0, 3);
-  return rounded_text(value / std::pow(1000, thousands), digits) + " " + units[thousands];
+  const int thousands = std::min(static_cast<int>(std::log10(std::max(1.0, std::abs(value))) / 3), 3);
+  return {units[thousands], std::pow(1000, thousands)};
+}
+
+std::string stress_text(double value, int digits) {
+  const auto [unit, size] = stress_unit_for(value);
+  return rounded_text(value / size, digits) + " " + unit;
 }
 
 double with_digits(double value, int digits) { return std::stod(fmt::format("{:.{}g}", value, digits)); }

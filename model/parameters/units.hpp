@@ -10,8 +10,8 @@ namespace firn::model {
 /// Powers of length, mass, time and angle.
 struct Dimension {
   std::array<double, 4> powers{};
-  /// Shown as N/m rather than as J/m², which has the same powers.
-  bool is_stiffness = false;
+  /// Picks the unit in which it is shown, where the powers do not: N/m has those of J/m².
+  enum class Kind { any, stiffness, toughness } kind = Kind::any;
 
   bool operator==(const Dimension& other) const { return powers == other.powers; }
   Dimension operator*(const Dimension& other) const;
@@ -28,7 +28,8 @@ inline constexpr Dimension density{{-3, 1, 0, 0}};
 inline constexpr Dimension stress{{-1, 1, -2, 0}};
 inline constexpr Dimension energy_per_area{{0, 1, -2, 0}};
 inline constexpr Dimension force{{1, 1, -2, 0}};
-inline constexpr Dimension stiffness{{0, 1, -2, 0}, true};
+inline constexpr Dimension stiffness{{0, 1, -2, 0}, Dimension::Kind::stiffness};
+inline constexpr Dimension toughness{{-0.5, 1, -2, 0}, Dimension::Kind::toughness};
 }  // namespace dimension
 
 struct Quantity {
@@ -45,7 +46,8 @@ struct UnitNames {
 };
 UnitNames names_of(const Dimension& dimension);
 
-/// The size of a unit such as "kPa", "kg/m³", "J m^-2" or "um". Letter case matters only where it must.
+/// The size of a unit such as "kPa", "kg/m³", "J m^-2", "MPa√m" or "um". Letter case matters only where it
+/// must.
 std::optional<Quantity> parse_unit(std::string_view text);
 
 /// The SI value of text such as "4 mm" or "4mm". Throws std::invalid_argument, which shows the spelling,
@@ -54,7 +56,8 @@ double parse_quantity(std::string_view text, const Dimension& expected);
 
 /// An SI value in its handy unit, such as "4 mm".
 std::string quantity_text(double value, const Dimension& dimension);
-/// Of a positive stress, in a unit that suits it. Moduli and strengths span too many decades for one.
+/// The unit that suits a stress, and its size. Moduli and strengths span too many decades for one.
+std::pair<const char*, double> stress_unit_for(double value);
 std::string stress_text(double value, int digits);
 inline std::string length_text(double metres) { return quantity_text(metres, dimension::length); }
 

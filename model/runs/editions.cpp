@@ -16,7 +16,7 @@ int edition_needed(const Record& values) {
   for (const Parameter& parameter : parameters()) {
     if (parameter.added.edition <= edition) continue;
     const Value& value = values[parameter.column.name];
-    if (!is_missing(value) && value != parameter.added.earlier) edition = parameter.added.edition;
+    if (!is_missing(value) && value != parameter.added.earlier_at(values)) edition = parameter.added.edition;
   }
   return edition;
 }
@@ -24,7 +24,7 @@ int edition_needed(const Record& values) {
 Record with_earlier_values(Record stored) {
   for (const Parameter& parameter : parameters()) {
     if (!is_missing(parameter.added.earlier) && !stored.has(parameter.column.name))
-      stored.set(parameter.column.name, parameter.added.earlier);
+      stored.set(parameter.column.name, parameter.added.earlier_at(stored));
   }
   return stored;
 }

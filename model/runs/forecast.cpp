@@ -28,6 +28,8 @@ constexpr double disorder_steps = 2800, disorder_power = 1.4, most_costly_disord
 // The same with softening bonds.
 constexpr double base_static_steps = 1000, static_steps_a_horizon = 16;
 constexpr double preload_steps_a_horizon = 60;
+// An elastic run, with its coarse grids and its stress counted as steps.
+constexpr double elastic_steps = 100;
 // The dynamic step of a uniform material, in the time that a wave needs for a horizon.
 constexpr double plain_time_step = 0.29;
 // Fast stepping lengthens that by a factor, and leaves only a power of what the stiffest node takes from it.
@@ -37,6 +39,7 @@ constexpr double fast_quasi_static_share = 0.4, fast_cracking_share = 0.8, fast_
 
 // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
 constexpr double double_cost = 2.8, solid_cost = 2, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
+constexpr double coupled_cost = 2;
 // What a soft bond adds to that, and the rest of a static iteration.
 constexpr double soft_bond_cost = 2.5, static_cost = 2;
 constexpr double set_up_in_steps = 60;
@@ -54,7 +57,13 @@ bool stretch_varies(Settings settings) {
 
 bool is_static(Settings settings) { return softens(settings) && settings.is("loading", "quasi-static"); }
 
-bool has_long_steps(Settings settings) { return settings.is("stepping", "fast") && !is_static(settings); }
+bool is_one_solve(Settings settings) { return settings.is("loading", "elastic"); }
+
+bool has_long_steps(Settings settings) {
+  return settings.is("stepping", "fast") && !is_static(settings) && !is_one_solve(settings);
+}
+
+bool is_coupled(Settings settings) { return elasticity_of(settings).bulk_ratio() != 1; }
 
 bool in_double(Settings settings, const Safeguards& safeguards) {
   return settings.is("precision", "double") || safeguards.double_precision;
@@ -143,6 +152,9 @@ double forecast_steps(Settings settings, const Contrast& contrast, const Expecta
   const Loading loading = loading_of(settings);
   const double horizon = settings.number("horizon");
   const bool fast = has_long_steps(settings);
+  if (is_one_solve(settings))
+    return elastic_steps +
+           (safeguards.residual_strength ? settings.number("rows") / settings.number("m") : 0);
   if (is_static(settings))
     return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
   if (loading.mode == Loading::Mode::quasi_static) {
@@ -193,13 +205,18 @@ double solver_memory(Settings settings, const Safeguards& safeguards, double sof
                          : 48 + (is_static(settings) ? 2.5 * bonds_a_node(settings) : 0) +
                                std::min(1.0, 2 * softened_share) * bonds_a_node(settings) * (real + 0.5);
   const double coarse_grids =
-      has_long_steps(settings) && !settings.is("loading", "dynamic") ? bonds_a_node(settings) / 4 : 0;
+      (has_long_steps(settings) || is_one_solve(settings)) && !settings.is("loading", "dynamic")
+          ? bonds_a_node(settings) / 4
+          : 0;
+  // Two tensors, and four copies of the displacements.
+  const double stress = is_one_solve(settings) ? 16 * dimensions + 32 * dimensions : 0;
   // The sample's three fields, the body, the damage ledger and the two maps that come out.
   // An uneven one also has its bonds as they stand, and the search for a load path.
-  const double unpacked =
-      12 + (10 + bits) + 16 + 8 + (safeguards.residual_strength ? bits + 6 : 0) + softening + coarse_grids;
+  const double unpacked = 12 + (10 + bits) + 16 + 8 + (safeguards.residual_strength ? bits + 6 : 0) +
+                          softening + coarse_grids + stress;
   constexpr double overhead = 4e6;
-  return overhead + lines * (settings.number("columns") * unpacked + with_halos * (dimensions + 2) * real +
+  return overhead + lines * (settings.number("columns") * unpacked +
+                             with_halos * (dimensions + (is_coupled(settings) ? 3 : 2)) * real +
                              padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
 }
 
@@ -221,24 +238,26 @@ Forecast forecast(Settings settings, const MapSource& maps) {
   }
   forecast.peak_stress = expected.peak_stress;
   forecast.peak_strain = expected.peak_strain;
-  forecast.fixture_failures = expected.fixture_failures;
+  forecast.fixture_failures = is_one_solve(settings) ? 0 : expected.fixture_failures;
   const double preload_steps =
-      expected.preloaded
+      expected.preloaded && !is_one_solve(settings)
           ? base_steps + preload_steps_a_horizon * expected.settling_length / settings.number("horizon")
           : 0;
-  forecast.steps = std::min(
-      expected.step_multiplier * forecast_steps(settings, contrast, expected, safeguards) + preload_steps,
-      settings.number("max_steps"));
+  forecast.steps = std::min((is_one_solve(settings) ? 1 : expected.step_multiplier) *
+                                    forecast_steps(settings, contrast, expected, safeguards) +
+                                preload_steps,
+                            settings.number("max_steps"));
 
   // Past this, most bonds near a crack take the kernel's exact form.
   constexpr double large_stretch = 0.02;
   double cost = in_double(settings, safeguards) ? double_cost : 1;
-  if (softens(settings))
+  if (softens(settings) && !is_one_solve(settings))
     cost *= 1 + soft_bond_cost * expected.softened_share + (is_static(settings) ? static_cost : 0);
   if (safeguards.residual_strength && !softens(settings) && !settings.has("duration") &&
-      forecast.steps < settings.number("max_steps"))
+      !is_one_solve(settings) && forecast.steps < settings.number("max_steps"))
     cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
   if (settings.number("dimensions") == 3) cost *= solid_cost;
+  if (is_coupled(settings)) cost *= coupled_cost;
   if (stretch_varies(settings)) cost *= varying_stretch_cost;
   if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;
   const double set_up = set_up_in_steps + (has_long_steps(settings) ? fast_set_up_in_steps : 0);

@@ -75,17 +75,15 @@ struct ElasticState {
 
 // Its notches' faces may pass through each other. Throws std::runtime_error without a single state of rest.
 ElasticState elastic_state(const Sample& sample, const Rig& rig) {
-  constexpr double drive = 1e-7;
-  const Solid body = make_solid(sample);
-  std::vector<float> mobility = lightest_inertia(body).mobility;
-  even_out_masses(rig, mobility);
-  const auto engine = make_engine(body, rig, mobility, Precision::double_precision, 1);
-  const auto proceed = [] { return true; };
-  if (solve_elastically(*engine, body, rig, {drive, Solver::multigrid}, proceed).end !=
-      SolveReport::End::converged)
-    require_sound(solve_elastically(*engine, body, rig, {drive, Solver::thorough}, proceed));
-  const double stress = body.stress(present_load(*engine, rig), rig.section);
-  return {drive * sample.youngs_modulus.mean / stress, engine->displacements()};
+  ElasticState state;
+  const auto keep = [&](const Progress& now) {
+    if (now.curve.last().strain > 0) state.displacements = now.engine.displacements();
+  };
+  const TestResult result =
+      run_test(sample, rig, {.mode = Loading::Mode::elastic}, {Precision::double_precision, 1, keep});
+  if (!result.modulus) throw std::runtime_error("the sample carries no load");
+  state.compliance = rig.gauge_length * sample.youngs_modulus.mean / *result.modulus;
+  return state;
 }
 
 // The lattice's own modulus over the nominal one, from a plain square.

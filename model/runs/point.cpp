@@ -22,6 +22,8 @@ void refuse_both(Settings point, Key first, Key second) {
 
 void refuse_conflicts(Settings point) {
   refuse_both(point, "fracture_energy", "critical_stretch");
+  refuse_both(point, "fracture_toughness", "fracture_energy");
+  refuse_both(point, "fracture_toughness", "critical_stretch");
   refuse_strength_conflicts(point);
   const bool from_samples = point.is("marginal", "empirical");
   if (from_samples && !point.has("marginal_samples")) {
@@ -82,23 +84,23 @@ void check_point(const Given& given, Settings point) {
   check_formulas(given, point);
   if (point.number("dimensions") == 3 && point.number("m") > most_m_in_3d)
     throw std::invalid_argument("in 3D, m may be 12 at most, which is 9,000 bonds a node; lower m");
+  const char* energy = given.values.has("fracture_toughness") ? "fracture_toughness" : "fracture_energy";
   try {
     check_geometry(point);
   } catch (const std::invalid_argument& error) {
     if (!is_set_by_strength(given.values, "horizon")) throw;
     throw std::invalid_argument(
-        fmt::format("{}. With brittle bonds, tensile_strength and fracture_energy set the horizon to {}; a "
+        fmt::format("{}. With brittle bonds, tensile_strength and {} set the horizon to {}; a "
                     "sample of only a "
                     "few of those needs a softening, such as \"bilinear\", and a horizon of your choice",
-                    error.what(), length_text(point.number("horizon"))));
+                    error.what(), energy, length_text(point.number("horizon"))));
   }
   const Parameter& stretch = find_parameter("critical_stretch");
   if (const double value = point.number("critical_stretch"); !stretch.range.holds(value)) {
     throw std::invalid_argument(
-        fmt::format("fracture_energy gives a critical stretch of {:.3g}, which must be {}; check the units "
-                    "of fracture_energy, "
+        fmt::format("{0} gives a critical stretch of {1:.3g}, which must be {2}; check the units of {0}, "
                     "youngs_modulus and horizon",
-                    value, range_text(stretch)));
+                    energy, value, range_text(stretch)));
   }
   check_strength(point);
   const double wave_speed = wave_speed_of(point);
@@ -113,7 +115,8 @@ Record values_for(const Record& point, unsigned use) {
   Record values;
   for (const Parameter& parameter : parameters()) {
     const std::string& name = parameter.column.name;
-    if ((parameter.use & use) == 0 || point[name] == parameter.added.earlier || !parameter.matters_at(point))
+    if ((parameter.use & use) == 0 || point[name] == parameter.added.earlier_at(point) ||
+        !parameter.matters_at(point))
       continue;
     if ((parameter.use & Parameter::only_if_solid) == 0 || point.number("dimensions") == 3)
       values.set(name, point[name]);

@@ -54,10 +54,13 @@ Value stress_on_layer(Run run) {
   return run.settings.number("normal_stress") + peak * std::sin(angle);
 }
 
-bool is_fast(Run run) { return run.settings.is("stepping", "fast"); }
+bool is_fast(Run run) {
+  return run.settings.is("stepping", "fast") && !run.settings.is("loading", "elastic");
+}
 
 Value outcome(Run run) {
   if (run.test.stop == TestResult::Stop::no_load_path) return std::string("disconnected");
+  if (run.settings.is("loading", "elastic")) return std::string("elastic");
   return std::string(run.test.broken ? "broken" : "unbroken");
 }
 
@@ -73,15 +76,16 @@ std::span<const Result> results() {
   using enum Result::Trait;
   namespace d = dimension;
   // In the order of TestResult::Stop.
-  static const std::vector<std::string> stop_reasons{
-      "failure", "stop_displacement", "max_strain", "max_steps", "no_load_path", "duration", "constant_load"};
-  constexpr const char* with_peak = "a load path, and no impact";
+  static const std::vector<std::string> stop_reasons{"failure",       "stop_displacement", "max_strain",
+                                                     "max_steps",     "no_load_path",      "duration",
+                                                     "constant_load", "first_damage"};
+  constexpr const char* with_peak = "a load path, and neither an impact nor elastic loading";
   // Each row: {name, kind, dimension, help, choices, {words, symbol}}, how it is taken, which runs have it,
   // traits, place in a summary, edition.
   // clang-format off
   static const Result table[] = {
-    {{"outcome", text, d::none, "Broken once the sample cannot carry more. Only then is the peak a strength. A disconnected sample has no load path. An impact has no peak, and breaks a sample if it leaves a crack.",
-      {"broken", "unbroken", "disconnected"}}, outcome, "", required},
+    {{"outcome", text, d::none, "Broken once the sample cannot carry more. Only then is the peak a strength. A disconnected sample has no load path. An impact has no peak, and breaks a sample if it leaves a crack. An elastic run has no peak either.",
+      {"broken", "unbroken", "disconnected", "elastic"}}, outcome, "", required},
     {{"stop_reason", text, d::none, "Why the test ended.", stop_reasons},
      [](Run r) -> Value { return stop_reasons.at(static_cast<std::size_t>(r.test.stop)); }},
     {{"peak_stress", number, d::stress, "The largest nominal stress of any step, as its test defines that. It is positive in compression too."},
@@ -89,8 +93,8 @@ std::span<const Result> results() {
     {{"peak_strain", number, d::none, "The nominal strain at that step."}, [](Run r) -> Value { return r.test.peak.strain; }, with_peak, of_loading, 3},
     {{"modulus", number, d::stress, "The slope of stress against strain before any damage.", {}, {"Apparent modulus"}},
      [](Run r) { return maybe(r.test.modulus); }, "a loaded step before any damage", elastic, 2},
-    {{"first_damage_stress", number, d::stress, "The stress when the first bond broke, or began to soften."},
-     [](Run r) { return maybe(r.test.first_damage_stress); }, "damage", 0, 4},
+    {{"first_damage_stress", number, d::stress, "The stress when the first bond broke, or began to soften. In elastic loading, that at which it would."},
+     [](Run r) { return maybe(r.test.first_damage_stress); }, "damage", foreseen, 4},
     {{"work_to_failure", number, d::energy_per_area, "The machine's work until the sample was broken, over its gross section. With softening in tension, until it had parted."},
      [](Run r) { return maybe(r.test.work_to_failure); }, "a broken or parted sample", 0, 5},
     {{"peak_load", number, d::force, "The load at the peak."},
@@ -109,6 +113,10 @@ std::span<const Result> results() {
     {{"gauge_2_at_peak", number, d::length, "The same for the second."}, gauge_at_peak<1>, "that gauge", of_loading, 14, 4},
     {{"gauge_3_at_peak", number, d::length, "The same for the third."}, gauge_at_peak<2>, "that gauge", of_loading, 15, 4},
     {{"gauge_4_at_peak", number, d::length, "The same for the fourth."}, gauge_at_peak<3>, "that gauge", of_loading, 16, 4},
+    {{"stress_concentration", number, d::none, "The largest principal stress away from the fixtures, over the nominal stress.", {}, {"Stress concentration", "Kt"}},
+     [](Run r) { return r.test.elastic ? maybe(r.test.elastic->stress_concentration) : Value(); }, "loading = \"elastic\"", elastic, 19, 7},
+    {{"apparent_poissons_ratio", number, d::none, "The contraction along x over the extension along y, in the middle half of the sample.", {}, {"Apparent Poisson's ratio"}},
+     [](Run r) { return r.test.elastic ? maybe(r.test.elastic->apparent_poissons_ratio) : Value(); }, "loading = \"elastic\", in tension or compression", elastic, 20, 7},
     {{"bonds", integer, d::none, "Bonded pairs at the start."}, [](Run r) { return whole(r.test.bonds); }},
     {{"steps", integer, d::none, "Evaluations of all the forces."}, [](Run r) { return whole(r.test.steps); }, "", required},
     {{"time_step", number, d::time, "The length of a step."},

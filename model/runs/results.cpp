@@ -47,6 +47,8 @@ Record summarise(const Finished& run) {
 
 bool broke(const Value& outcome) { return is_text(outcome, "broken"); }
 
+bool is_elastic(const Value& outcome) { return is_text(outcome, "elastic"); }
+
 bool is_disconnected(const Value& outcome) { return is_text(outcome, "disconnected"); }
 
 bool is_lower_bound(std::string_view column, const Value& outcome) {
@@ -54,7 +56,8 @@ bool is_lower_bound(std::string_view column, const Value& outcome) {
 }
 
 bool counts_for(std::string_view column, const Value& outcome) {
-  return broke(outcome) || (!is_disconnected(outcome) && has_trait(column, Result::elastic));
+  return broke(outcome) || (!is_disconnected(outcome) && has_trait(column, Result::elastic)) ||
+         (is_elastic(outcome) && has_trait(column, Result::foreseen));
 }
 
 }  // namespace firn::model

@@ -36,6 +36,7 @@ struct Result {
     required = 4,          // every finished run has it
     of_loading = 8,        // a run without a peak lacks it
     bounds_strength = 16,  // in an unbroken run it is a lower bound on what the sample would reach
+    foreseen = 32,         // an elastic run foresees it, and so counts for it
   };
 
   Column column;
@@ -58,6 +59,8 @@ Record summarise(const Finished& run);
 
 /// Whether a run with this outcome has a strength.
 bool broke(const Value& outcome);
+/// Whether it was one elastic solve.
+bool is_elastic(const Value& outcome);
 /// Whether its sample had no load path.
 bool is_disconnected(const Value& outcome);
 /// Whether a run with this outcome gives a lower bound on the named column.

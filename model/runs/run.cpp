@@ -2,6 +2,8 @@
 
 #include <chrono>
 
+#include "common/error.hpp"
+#include "model/parameters/parameters.hpp"
 #include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -34,7 +36,32 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   Record summary = summarise({settings, maps, scales, test, threads, elapsed.count()});
   return {std::move(summary), curve_of(test.curve, scales), std::move(test.peak_damage.map),
-          std::move(test.final_damage.map)};
+          std::move(test.final_damage.map), std::move(test.elastic)};
+}
+
+RunResult solve_run_elastically(Record settings, std::uint64_t seed, const MapSource& maps, int threads,
+                                const RunObserver& observer) {
+  if (settings.has("duration"))
+    throw std::invalid_argument(
+        "an impact has no state of rest; 'firn replay' writes its stress in every frame");
+  if (!settings.is("loading", "elastic")) settings.set("stop_displacement", {});
+  settings.set("loading", "elastic");
+  settings.set("max_steps", declared("max_steps").range.most);
+  const auto refuse = [](const std::exception& cause) {
+    return std::invalid_argument(std::string("the stress takes an elastic solve, but ") + cause.what() +
+                                 ". 'firn replay' writes the stress of any run");
+  };
+  try {
+    RunResult run = compute_run(settings, seed, maps, threads, observer);
+    if (run.elastic) return run;
+  } catch (const Unavailable&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    throw refuse(error);
+  } catch (const std::invalid_argument& error) {
+    throw refuse(error);
+  }
+  throw std::invalid_argument("the sample has no load path, and so no stress");
 }
 
 }  // namespace firn::model

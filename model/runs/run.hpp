@@ -13,6 +13,7 @@ struct RunResult {
   Record summary;
   Traces curve;
   std::vector<float> peak_damage, final_damage;
+  std::optional<ElasticResult> elastic;
 };
 
 /// Called after every step. Throwing from it abandons the run.
@@ -24,5 +25,10 @@ enum class Release { current, first };
 /// Makes a run's sample and tests it. Throws what the solver or the observer throws.
 RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, int threads,
                       const RunObserver& observer = {}, Release release = Release::current);
+
+/// The same sample in elastic loading: at its first damage, unless the run is an elastic one that stops
+/// elsewhere. Throws std::invalid_argument for a run that has no such state.
+RunResult solve_run_elastically(Record settings, std::uint64_t seed, const MapSource& maps, int threads,
+                                const RunObserver& observer = {});
 
 }  // namespace firn::model

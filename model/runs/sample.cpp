@@ -47,7 +47,9 @@ Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps)
                 .law = bond_law(settings.text("softening")),
                 .onset_stretch = settings.number_or("onset_stretch", 0),
                 .crack_closure = settings.flag("crack_closure"),
-                .crushing_stretch = settings.number_or("crushing_stretch", 0)};
+                .crushing_stretch = settings.number_or("crushing_stretch", 0),
+                .poissons_ratio = settings.number("poissons_ratio"),
+                .plane_strain = settings.is("plane", "strain")};
 
   const Marginals marginals = marginals_of(settings, maps);
   const std::optional<field::FieldSpec> field = field_of(settings, marginals);

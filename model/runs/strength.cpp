@@ -24,12 +24,9 @@ int dimensions_of(Point& point) {
 // rest.
 constexpr double bar_share = 0.94;
 
-double stretch_of_unit_energy(Draft& point, double horizon) {
-  return critical_stretch_for(dimensions_of(point), 1.0, point.number("youngs_modulus"), horizon);
-}
-
 double stretch_from_strength(Draft& point) {
-  return point.number("tensile_strength") / (bar_share * point.number("youngs_modulus"));
+  return point.number("tensile_strength") /
+         (bar_share * elasticity_of(point).bar_share() * point.number("youngs_modulus"));
 }
 
 bool strength_sets_stretch(Draft& point) {
@@ -54,7 +51,18 @@ Value usual_critical_stretch(Draft& point) {
   return stretch_of_unit_energy(point, point.number("horizon")) * std::sqrt(point.number("fracture_energy"));
 }
 
+// K² / G
+double crack_modulus(Draft& point) {
+  return elasticity_of(point).crack_share() * point.number("youngs_modulus");
+}
+
+Value usual_fracture_toughness(Draft& point) {
+  return std::sqrt(point.number("fracture_energy") * crack_modulus(point));
+}
+
 Value usual_fracture_energy(Draft& point) {
+  if (point.given("fracture_toughness"))
+    return std::pow(point.number("fracture_toughness"), 2) / crack_modulus(point);
   if (!point.given("critical_stretch") && !strength_sets_stretch(point)) return snow::fracture_energy;
   const double stretch =
       point.given("critical_stretch") ? point.number("critical_stretch") : stretch_from_strength(point);
@@ -70,13 +78,15 @@ Value usual_onset_stretch(Draft& point) {
   const double stretch = point.number("critical_stretch"), m = point.number("m");
   // Most of a sweep's points have the same material as one of the last few.
   constexpr std::size_t most_known = 1024;
-  thread_local std::map<std::tuple<int, double, bool, std::string, double, double>, Value> known;
+  thread_local std::map<std::tuple<int, double, bool, std::string, double, double, double, bool>, Value>
+      known;
   const std::tuple key(dimensions_of(point), m, point["partial_volumes"] == Value(true),
-                       to_text(point["softening"]), strength, stretch);
+                       to_text(point["softening"]), strength, stretch, point.number("poissons_ratio"),
+                       point.is("plane", "strain"));
   if (const auto found = known.find(key); found != known.end()) return found->second;
   if (known.size() == most_known) known.clear();
   const std::optional<double> onset = onset_stretch_for(
-      stencil_of(point), dimensions_of(point), m, bond_law(to_text(point["softening"])), strength, stretch);
+      stencil_of(point), elasticity_of(point), m, bond_law(to_text(point["softening"])), strength, stretch);
   // It is part of a run's identity, which another maths library must not change.
   constexpr int digits = 5;
   return known[key] = onset ? Value(std::min(stretch, with_digits(*onset, digits))) : Value();
@@ -87,6 +97,7 @@ Value usual_onset_stretch(Draft& point) {
 Defaults strength_defaults() {
   return {{Key("horizon"), {"", usual_horizon}},
           {Key("fracture_energy"), {"", usual_fracture_energy}},
+          {Key("fracture_toughness"), {"", usual_fracture_toughness}},
           {Key("critical_stretch"), {"", usual_critical_stretch}},
           {Key("onset_stretch"), {"", usual_onset_stretch}}};
 }
@@ -117,11 +128,13 @@ void refuse_strength_conflicts(Settings given) {
         "with brittle bonds, tensile_strength and critical_stretch each decide the other; give only one, or "
         "choose a softening");
   }
-  if (given.has("horizon") && given.has("fracture_energy")) {
+  const bool by_toughness = given.has("fracture_toughness");
+  if (given.has("horizon") && (by_toughness || given.has("fracture_energy"))) {
     throw std::invalid_argument(
-        "with brittle bonds, any two of tensile_strength, fracture_energy and horizon decide the third; "
-        "leave "
-        "one out, or choose a softening, such as \"bilinear\". [[cases]] can give each kind of bond its own");
+        fmt::format("with brittle bonds, any two of tensile_strength, {} and horizon decide the third; leave "
+                    "one out, or choose a "
+                    "softening, such as \"bilinear\". [[cases]] can give each kind of bond its own",
+                    by_toughness ? "fracture_toughness" : "fracture_energy"));
   }
 }
 
@@ -129,7 +142,7 @@ void check_strength(Settings point) {
   if (!softens(point) || point.has("onset_stretch")) return;
   const double stretch = point.number("critical_stretch");
   const double most = point.number("youngs_modulus") *
-                      strength_of_solid(stencil_of(point), dimensions_of(point), point.number("m"),
+                      strength_of_solid(stencil_of(point), elasticity_of(point), point.number("m"),
                                         bond_law(to_text(point["softening"])), stretch, stretch);
   const double bound = point.number("horizon") * std::pow(most / point.number("tensile_strength"), 2);
   throw std::invalid_argument(

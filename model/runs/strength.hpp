@@ -6,8 +6,8 @@
 // std::invalid_argument.
 namespace firn::model {
 
-/// Those of horizon, fracture_energy, critical_stretch and onset_stretch. With brittle bonds, any two of
-/// strength, energy and horizon give the third.
+/// Those of horizon, fracture_energy, fracture_toughness, critical_stretch and onset_stretch. With brittle
+/// bonds, any two of strength, energy and horizon give the third.
 Defaults strength_defaults();
 
 /// Whether a study's tensile_strength decides this parameter.

@@ -9,6 +9,26 @@
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
+namespace {
+
+std::vector<std::string> elastic_warnings(Settings settings, const TestResult& result) {
+  if (!result.elastic)
+    return {"the elastic solve reached max_steps, so the run has no results: raise max_steps"};
+  const CurvePoint& end = result.curve.back();
+  std::vector<std::string> warnings = warnings_for(settings, end.stress, end.strain);
+  if (result.damaged_by_preload) {
+    warnings.emplace_back(
+        "the constant load alone would do damage, so the run has no first_damage_stress: lower that load");
+  } else if (result.stop == TestResult::Stop::displacement && result.first_damage_stress &&
+             end.stress > *result.first_damage_stress) {
+    warnings.emplace_back(
+        "the sample would be damaged before stop_displacement, so a real one would not have this stress: "
+        "stop it sooner");
+  }
+  return warnings;
+}
+
+}  // namespace
 
 std::vector<std::string> warnings_for(Settings settings, double peak_stress, double peak_strain) {
   std::vector<std::string> warnings = specimen_of(settings).warnings(settings, peak_stress, peak_strain);
@@ -23,6 +43,8 @@ std::vector<std::string> warnings_for(Settings settings, double peak_stress, dou
     warnings.emplace_back(
         "the notch is shorter than the lattice spacing, so its length is unresolved: raise m");
   }
+  if (settings.is("loading", "elastic"))
+    std::ranges::move(stress_warnings(settings), std::back_inserter(warnings));
   // Of the critical stretch. A bond then softens over a few times its elastic stretch, at most.
   constexpr double latest_onset = 0.5;
   if (settings.number_or("onset_stretch", 0) > latest_onset * settings.number("critical_stretch")) {
@@ -40,6 +62,23 @@ std::vector<std::string> warnings_for(Settings settings, double peak_stress, dou
   return warnings;
 }
 
+std::vector<std::string> stress_warnings(Settings settings) {
+  // Beyond it, the stress at the surface of a plain bar is more than a seventh too low.
+  constexpr double most_bulk_ratio = 1.6;
+  std::vector<std::string> warnings;
+  if (notch_length(settings) > 0) {
+    warnings.emplace_back(
+        "the stress at the tip of a notch has no limit, so its largest value depends on the horizon: go by "
+        "first_damage_stress");
+  }
+  if (elasticity_of(settings).bulk_ratio() > most_bulk_ratio) {
+    warnings.emplace_back(
+        "the solid is so nearly incompressible that the stress within a horizon of a surface is far too low: "
+        "read it further in");
+  }
+  return warnings;
+}
+
 std::string no_load_path_warning(Settings settings) {
   return fmt::format("no solid joins {}, so the sample has no load path, no modulus and no strength: {}",
                      specimen_of(settings).presentation(settings).fixtures,
@@ -50,6 +89,8 @@ std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, c
   std::vector<std::string> warnings;
   if (result.stop == TestResult::Stop::no_load_path) {
     warnings.push_back(no_load_path_warning(settings));
+  } else if (settings.is("loading", "elastic")) {
+    warnings = elastic_warnings(settings, result);
   } else if (result.stop == TestResult::Stop::preload) {
     warnings.emplace_back("the constant load alone broke the sample, so it has no peak: lower that load");
   } else {

@@ -14,6 +14,9 @@ namespace firn::model {
 /// Of a run that reaches this peak, forecast or measured.
 std::vector<std::string> warnings_for(Settings settings, double peak_stress, double peak_strain);
 
+/// What undermines the stress at this point's nodes.
+std::vector<std::string> stress_warnings(Settings settings);
+
 /// Of a sample that has none.
 std::string no_load_path_warning(Settings settings);
 

@@ -7,10 +7,12 @@
 namespace firn::model {
 namespace {
 
-// The inverse of Poisson's ratio.
+// A block that hardly spreads never splits, and must still have a pace.
+constexpr double least_spread = 0.1;
+
 template <class Point>
 double shortening_over_spread(Point& point) {
-  return point.number("dimensions") + 1;
+  return 1 / std::max(least_spread, elasticity_of(point).contraction());
 }
 
 template <class Point>
@@ -96,6 +98,12 @@ class Compression final : public Specimen {
     Pace pace = pace_of(settings);
     pace.peak_strain = peak_strain;
     std::vector<std::string> warnings = rate_warnings(settings, pace);
+    if (elasticity_of(settings).contraction() < least_spread && !settings.has("crushing_stretch") &&
+        !settings.is("loading", "elastic")) {
+      warnings.emplace_back(
+          "with so low a Poisson's ratio the block hardly spreads, so its bonds split it far too late or "
+          "never: give a crushing_stretch");
+    }
     if (peak_strain > buckling_strain(settings) / 2) {
       warnings.emplace_back(
           "the sample is so slender that it may buckle before the material fails: make it wider or lower");
@@ -117,7 +125,8 @@ class Compression final : public Specimen {
             .displacement = "shortening",
             .results = {"peak_stress", "peak_strain", "modulus"},
             .caption = "The sample is pressed from above.",
-            .fixtures = "the platens"};
+            .fixtures = "the platens",
+            .is_bar = true};
   }
 };
 

@@ -37,22 +37,7 @@ double first_notch_of(Draft& point) {
 
 // Marks the nodes within a horizon of these.
 std::vector<bool> zone_around(const NodeSet& nodes, Settings settings) {
-  const Lattice lattice = lattice_of(settings);
-  const auto reach = static_cast<int>(std::lround(settings.number("m")));
-  std::vector<bool> near(lattice.nodes());
-  for (const std::uint32_t node : nodes) near[node] = true;
-  const std::array counts{lattice.columns, lattice.rows, lattice.layers};
-  std::size_t stride = 1;
-  for (int axis = 0; axis < lattice.dimensions; stride *= counts.at(axis++)) {
-    const std::vector<bool> before = near;
-    for (std::size_t node = 0; node < near.size(); ++node) {
-      if (!before[node]) continue;
-      const int at = lattice.position(node).at(axis);
-      for (int to = std::max(0, at - reach); to <= std::min(counts.at(axis) - 1, at + reach); ++to)
-        near[node - at * stride + to * stride] = true;
-    }
-  }
-  return near;
+  return nodes_around(lattice_of(settings), nodes, static_cast<int>(std::lround(settings.number("m"))));
 }
 
 bool has_crack_at_unbreakable(Settings settings, const Damage& damage) {
@@ -140,11 +125,8 @@ class Custom final : public Specimen {
     Rig rig = layout_of(settings)->rig;
     rig.load = load_on(rig.holds);
     rig.presses = true;
-    NodeSet fixed;
-    for (const Hold& hold : rig.holds) fixed.insert(fixed.end(), hold.nodes.begin(), hold.nodes.end());
-    rig.near_fixture = [near = zone_around(fixed, settings), lattice](const std::array<int, 3>& at) {
-      return near[lattice.index(at[0], at[1], at[2])];
-    };
+    rig.near_fixture = [near = zone_around(rig.held_nodes(), settings), lattice](
+                           const std::array<int, 3>& at) { return near[lattice.index(at[0], at[1], at[2])]; };
     rig.settling_length = static_cast<int>(settling_over_size * longest_side(settings) / lattice.spacing);
     rig.turns = rig.may_be_slender = true;
     rig.rings = !settings.has("duration");

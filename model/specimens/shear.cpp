@@ -17,7 +17,7 @@ class Layer {
  public:
   template <class Point>
   explicit Layer(Point& point)
-      : poisson_(1 / (point.number("dimensions") + 1)),
+      : poisson_(elasticity_of(point).contraction()),
         angle_(point.number("loading_angle")),
         preload_(point.number("normal_stress") / point.number("youngs_modulus")) {}
 
@@ -38,7 +38,7 @@ class Layer {
     constexpr int halvings = 30;
     double stress = 0;
     for (int i = 0; holds(0) && i < halvings; ++i) {
-      const double more = stress + std::ldexp(2 * stretch / poisson_, -i);
+      const double more = stress + std::ldexp(2 * stretch / std::max(0.1, poisson_), -i);
       if (holds(more)) stress = more;
     }
     return stress;
@@ -122,6 +122,7 @@ class Shear final : public Specimen {
     rig.settling_length =
         static_cast<int>(std::lround(pace_of(settings).settling_length / spacing_of(settings)));
     rig.turns = true;
+    rig.is_bar = false;
     return rig;
   }
 

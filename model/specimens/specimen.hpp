@@ -53,6 +53,7 @@ struct Presentation {
   std::string caption;               // says how a picture of the sample was loaded
   std::string fixtures;              // such as "the grips"
   bool marks_fixtures = true;        // in pictures of results
+  bool is_bar = false;               // so that it has an apparent_poissons_ratio
 };
 
 /// A mechanical test. Each file NAME.cpp in this directory defines `Specimens NAME_specimens()`, and the

@@ -134,7 +134,8 @@ class Tension final : public Specimen {
             .results = {"peak_stress", "peak_strain", "modulus"},
             .caption = "The load is vertical.",
             .fixtures = "the grips",
-            .marks_fixtures = false};
+            .marks_fixtures = false,
+            .is_bar = true};
   }
 };
 

@@ -30,6 +30,7 @@ Observations::Doubt doubt_of(const std::string& warnings) {
 std::string left_out_of(const Observations& rows) {
   const std::pair<std::int64_t, std::string> reasons[] = {
       {rows.unbroken, "unbroken"},
+      {rows.elastic, "elastic, in which nothing breaks"},
       {rows.disconnected, "without a load path"},
       {rows.failed, "failed"},
       {rows.unfinished, "unfinished"},
@@ -88,7 +89,9 @@ class Collector {
     if (of_runs_ && about[0] != Value("done")) {
       ++(about[0] == Value("failed") ? result_.failed : result_.unfinished);
     } else if (!counts && !censored) {
-      ++(model::is_disconnected(outcome) ? result_.disconnected : result_.unbroken);
+      ++(model::is_disconnected(outcome) ? result_.disconnected
+         : model::is_elastic(outcome)    ? result_.elastic
+                                         : result_.unbroken);
     } else if (std::any_of(row.begin(), row.begin() + required_, is_missing)) {
       ++result_.incomplete;
       return false;

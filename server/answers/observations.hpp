@@ -27,8 +27,8 @@ struct Observations {
   std::string required;  // such as "peak_stress or size"
 
   std::int64_t used = 0, censored = 0;  // the latter among the former
-  std::int64_t unbroken = 0, disconnected = 0, failed = 0, unfinished = 0, incomplete = 0, repeated = 0,
-               unfit = 0, scalars_only = 0;
+  std::int64_t unbroken = 0, disconnected = 0, elastic = 0, failed = 0, unfinished = 0, incomplete = 0,
+               repeated = 0, unfit = 0, scalars_only = 0;
   /// The first `counting_notes` of them are what `count` says.
   std::vector<std::string> notes;
   std::ptrdiff_t counting_notes = 0;
@@ -75,6 +75,6 @@ Observations observe_file(const v1::DataSource& source, const Wanted& wanted);
 
 /// Of some rows. `x` may be empty. Throws std::invalid_argument unless each has a `y` above zero.
 std::vector<inference::Specimen> specimens_of(const Observations& observations, const std::string& x,
-                                             const std::string& y, const std::vector<std::size_t>& rows);
+                                              const std::string& y, const std::vector<std::size_t>& rows);
 
 }  // namespace firn::server

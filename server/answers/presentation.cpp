@@ -79,6 +79,7 @@ Json counts_json(const Observations& observations) {
             {"incomplete", observations.incomplete},
             {"repeated", observations.repeated},
             {"disconnected", observations.disconnected},
+            {"elastic", observations.elastic},
             {"unfit", observations.unfit}}},
           {"notes", observations.notes},
           {"censored", observations.censored}};

@@ -107,9 +107,13 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
         continue;
       }
       ++shown;
-      const bool broken = model::broke(result.summary["outcome"]);
+      const bool broken = model::broke(result.summary["outcome"]),
+                 elastic = model::is_elastic(result.summary["outcome"]);
       unbroken += result.summary.is("outcome", "unbroken") ? 1 : 0;
-      Series series{broken ? "broken" : "unbroken", broken ? Style::line : Style::dashed_line,
+      Series series{broken    ? "broken"
+                    : elastic ? "elastic"
+                              : "unbroken",
+                    broken || elastic ? Style::line : Style::dashed_line,
                     by_realization ? static_cast<int>(i) % figure.pens : slot.pen, slot.group};
       if (inference::cell_in(slot.group, "run") == nullptr) series.group.emplace_back("run", numbers[row]);
       series.points = points_of(xs->second, ys->second);

@@ -45,8 +45,12 @@ void visit_picture(const Picture& picture, std::vector<Value> row, const Visit& 
     for (int x = 0; x < picture.columns; ++x, ++i) {
       row.resize(width);
       row.insert(row.end(), {model::canonical(picture.left + (x + 0.5) * picture.cell),
-                             model::canonical(picture.bottom + (y + 0.5) * picture.cell),
-                             layer(picture.damage, i), layer(picture.field, i)});
+                             model::canonical(picture.bottom + (y + 0.5) * picture.cell)});
+      if (picture.stress.empty()) {
+        row.insert(row.end(), {layer(picture.damage, i), layer(picture.field, i)});
+      } else {
+        row.push_back(known(picture.stress[i]));
+      }
       visit(row);
     }
   }
@@ -76,7 +80,9 @@ Figure drawn_or_refused(const std::function<Figure()>& draw) {
 void for_each_number(const Figure& figure, const Visit& visit) {
   const std::vector<Value> names = group_names(figure);
   std::vector<Value> header = names;
-  if (figure.panels.at(0).picture) {
+  if (!figure.stress.name.empty()) {
+    header.insert(header.end(), {figure.x.name, figure.y.name, figure.stress.name});
+  } else if (figure.panels.at(0).picture) {
     header.insert(header.end(), {figure.x.name, figure.y.name, "damage",
                                  figure.property.empty() ? "solid" : figure.property + "_factor"});
   } else {

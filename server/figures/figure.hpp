@@ -48,11 +48,14 @@ struct Series {
   double shift = 0;  // sideways, in points, to keep bars apart
 };
 
-/// Values on square cells, row 0 at the bottom. Either layer may be empty.
+/// Values on square cells, row 0 at the bottom. Any layer may be empty.
 struct Picture {
   int columns = 0, rows = 0;
   double left = 0, bottom = 0, cell = 0;
   std::vector<float> damage, field;
+  /// Instead of those, a component of the stress or the strain. It is not a number where there is no
+  /// material.
+  std::vector<float> stress;
   /// Instead of those, for a plan of the specimen: each cell's pen, or one of these two.
   std::vector<std::int16_t> pens;
   static constexpr std::int16_t plain = -1, empty = -2;
@@ -85,8 +88,10 @@ struct Figure {
   std::string damage_label = "Damage";
   /// Whose factors the pictures' field holds. Without one, the field only tells the solid from its pores.
   std::string property = "modulus";
-  bool faint_damage = false;  // colour by the square root, which shows small values
-  bool one_scale = false;     // a millimetre is as long in every picture
+  Axis stress;                           // what the pictures' stress is
+  std::array<double, 2> stress_range{};  // of its colours
+  bool faint_damage = false;             // colour by the square root, which shows small values
+  bool one_scale = false;                // a millimetre is as long in every picture
   std::string caption;
   std::vector<std::string> notes;  // what was left out, and why
 };

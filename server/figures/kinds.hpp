@@ -1,11 +1,11 @@
 #pragma once
 
 #include "firn/v1/documents.pb.h"
-#include "server/figures/arrangement.hpp"
-#include "server/figures/figure.hpp"
 #include "server/answers/calibration.hpp"
 #include "server/answers/fit.hpp"
 #include "server/answers/prediction.hpp"
+#include "server/figures/arrangement.hpp"
+#include "server/figures/figure.hpp"
 
 // Each kind of figure, as docs/figures.md describes it. Each throws std::invalid_argument for a bad request,
 // and for data that leave nothing to draw.
@@ -15,6 +15,7 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure result_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure envelope_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure damage_figure(storage::Store& store, const v1::PlotRequest& request);
+Figure stress_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request);
 
 /// These draw the model with the least AIC.

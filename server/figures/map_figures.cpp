@@ -1,4 +1,4 @@
-// Damage in single runs, and its mean around the notch's tip.
+// Damage and stress in single runs, and the mean damage around the notch's tip.
 #include <fmt/format.h>
 
 #include <cmath>
@@ -14,7 +14,9 @@
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
+#include "server/figures/stress_pictures.hpp"
 #include "server/results/stored.hpp"
+#include "storage/browse.hpp"
 
 namespace firn::figures {
 namespace {
@@ -28,14 +30,15 @@ struct Chosen {
 // The first realizations of an even spread of points, and the columns that put each point on a row of its
 // own.
 std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1::PlotRequest& request,
-                                int& columns) {
+                                std::size_t usual_limit, int& columns) {
   std::vector<Chosen> chosen;
   for (const std::int64_t run : request.runs()) chosen.push_back({run, fmt::format("run {}", run)});
   if (!chosen.empty()) return chosen;
-  const server::Observations runs = observe_runs(store, request);
+  // A stress is solved anew, so it needs none of a run's maps.
+  const server::Observations runs = observe_runs(store, request, {}, request.kind() != "stress");
   Placement placement = placement_of(request, runs.axes);
   placement.colours = false;
-  placement.most_panels = limit_of(request, request.field() == "beside" ? 6 : 12);
+  placement.most_panels = limit_of(request, usual_limit);
   Figure points;
   const std::vector<Slot> slots = arrange(points, runs.data, runs.columns, placement);
   std::size_t each = std::max<std::size_t>(1, placement.most_panels / slots.size());
@@ -81,10 +84,34 @@ std::vector<float> field_for(Figure& figure, storage::Store& store, std::int64_t
   return {};
 }
 
+// With any studies at all, a run must be of one of them.
+void require_member(storage::Store& store, const v1::DataSource& data, std::int64_t run) {
+  const auto has_run = [&](const std::string& study) {
+    return store.read([&](storage::Database& db) {
+      require_study(db, study);
+      const auto places = memberships(db, run, study, 1);
+      return !places.empty() && places[0].study == study;
+    });
+  };
+  if (!data.studies().empty() && std::ranges::none_of(data.studies(), has_run))
+    throw std::invalid_argument(
+        fmt::format("run {} is not of the study '{}'; 'firn results' lists its runs", run, data.studies(0)));
+}
+
 void fit_on_page(Figure& figure, Picture& picture, std::size_t panels) {
   const int block = coarsen(picture, panels == 1 ? 1000 : 500);
   if (block > 1)
-    add_once(figure.notes, fmt::format("a cell shows the largest damage of {0} × {0} nodes", block));
+    add_once(figure.notes, fmt::format("a cell shows the largest {1} of {0} × {0} nodes", block,
+                                       picture.stress.empty() ? "damage" : "magnitude"));
+}
+
+void lay_out(Figure& figure, const v1::PlotRequest& request, int columns) {
+  // Any more of such long samples in a row would be too small to read.
+  const auto is_long = [](const Panel& panel) {
+    return panel.picture && panel.picture->columns > 2 * panel.picture->rows;
+  };
+  if (figure.panels.size() > 2 && std::ranges::all_of(figure.panels, is_long)) columns = 2;
+  wrap_panels(figure, request.columns() > 0 ? request.columns() : columns);
 }
 
 }  // namespace
@@ -93,7 +120,8 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
   Figure figure{.x = axis_for("x", "x", model::dimension::length),
                 .y = axis_for("y", "y", model::dimension::length)};
   int columns = 0;
-  const std::vector<Chosen> chosen = choose_runs(figure, store, request, columns);
+  const std::vector<Chosen> chosen =
+      choose_runs(figure, store, request, request.field() == "beside" ? 6 : 12, columns);
   std::set<std::string> loadings;
   std::size_t notches = 0;
   bool solid = false, fields = false, softening = false;
@@ -134,12 +162,7 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
                                                              : one.title,
                              .picture = std::move(picture)});
   }
-  // Any more of such long samples in a row would be too small to read.
-  const auto is_long = [](const Panel& panel) {
-    return panel.picture && panel.picture->columns > 2 * panel.picture->rows;
-  };
-  if (figure.panels.size() > 2 && std::ranges::all_of(figure.panels, is_long)) columns = 2;
-  wrap_panels(figure, request.columns() > 0 ? request.columns() : columns);
+  lay_out(figure, request, columns);
   figure.caption = fmt::format(
       "Damage, the share of {}, at the {}{}. {}{}{}",
       softening ? "their strength that a node's bonds have lost" : "a node's bonds that are broken",
@@ -148,6 +171,46 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
       : request.field() == "beside" ? fmt::format(", beside the {}", property_words(figure.property))
                                     : fmt::format(", over the {} in grey", property_words(figure.property)),
       fmt::join(loadings, " "), notch_caption(notches), solid ? layer_caption(request.layer()) : "");
+  return figure;
+}
+
+Figure stress_figure(storage::Store& store, const v1::PlotRequest& request) {
+  Figure figure{.x = axis_for("x", "x", model::dimension::length),
+                .y = axis_for("y", "y", model::dimension::length)};
+  const std::string component = component_or_usual(request.component());
+  for (const std::int64_t run : request.runs()) require_member(store, request.data(), run);
+  int columns = 0;
+  const std::vector<Chosen> chosen = choose_runs(figure, store, request, 4, columns);
+  std::set<std::string> loadings;
+  std::size_t notches = 0;
+  bool solid = false, at_first_damage = true;
+  std::string refusal;
+  for (const Chosen& one : chosen) {
+    const Record settings = read_spec(store, one.run).settings;
+    Picture picture = blank_picture(settings, request.layer());
+    picture.group = one.group;
+    picture.group.emplace_back("run", static_cast<double>(one.run));
+    server::Field field;
+    try {
+      field = server::field_of(store, one.run, component);
+    } catch (const std::invalid_argument& error) {
+      figure.notes.push_back(fmt::format("run {} is left out: {}", one.run, refusal = error.what()));
+      continue;
+    }
+    add_stress(figure, picture, store, settings, component, field, slab_of(field.lattice, request.layer()));
+    fit_on_page(figure, picture, chosen.size());
+    notches = std::max(notches, picture.drawing.notches.size());
+    loadings.insert(model::specimen_of(settings).presentation(settings).caption);
+    solid = solid || field.lattice.dimensions == 3;
+    at_first_damage = at_first_damage && field.at_first_damage;
+    figure.panels.push_back({.title = one.title + ", at " + model::stress_text(field.nominal_stress, 3),
+                             .picture = std::move(picture)});
+  }
+  if (figure.panels.empty()) throw std::invalid_argument(refusal);
+  lay_out(figure, request, columns);
+  figure.caption = fmt::format("{} Each title gives the nominal stress. {}{}{}",
+                               stress_caption(figure, at_first_damage), fmt::join(loadings, " "),
+                               notch_caption(notches), solid ? layer_caption(request.layer()) : "");
   return figure;
 }
 

@@ -20,6 +20,11 @@ constexpr Colour violet_to_yellow[] = {
     {68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}};
 constexpr Colour yellow_to_black[] = {
     {255, 240, 160}, {252, 175, 50}, {228, 85, 45}, {150, 30, 75}, {25, 8, 40}};
+// From zero. It is not white, which stands for no material.
+constexpr Colour tension_reds[] = {
+    {238, 234, 222}, {250, 196, 128}, {232, 112, 62}, {176, 32, 44}, {84, 6, 34}};
+constexpr Colour pressure_blues[] = {
+    {238, 234, 222}, {164, 206, 226}, {78, 152, 200}, {34, 90, 162}, {10, 36, 92}};
 constexpr Colour pale_slate[] = {{244, 247, 250}, {200, 210, 221}, {122, 142, 165}};
 
 Colour mix(Colour from, Colour to, double share) {
@@ -56,6 +61,8 @@ Shading::Shading(const Figure& figure)
     : damage_label_(figure.damage_label),
       field_label_(figure.property.empty() ? ""
                                            : capitalised(property_words(figure.property)) + " over its mean"),
+      stress_(figure.stress),
+      stress_range_(figure.stress_range),
       faint_(figure.faint_damage),
       pens_(figure.pens) {
   std::vector<double> decades;
@@ -85,6 +92,11 @@ Colour Shading::field_colour(double share) const {
   return beneath_ ? along(pale_slate, share) : along(violet_to_yellow, share);
 }
 
+Colour Shading::stress_colour(double value) const {
+  const double share = std::abs(value) / std::max(-stress_range_[0], stress_range_[1]);
+  return value < 0 ? along(pressure_blues, share) : along(tension_reds, share);
+}
+
 Image Shading::paint(const Picture& picture) const {
   Image image{picture.columns, picture.rows};
   image.pixels.resize(static_cast<std::size_t>(image.columns) * image.rows, white);
@@ -97,6 +109,10 @@ Image Shading::paint(const Picture& picture) const {
     } else if (!picture.pens.empty()) {
       if (picture.pens[i] == Picture::empty) continue;
       image.pixels[i] = picture.pens[i] == Picture::plain ? plain_solid : pen_colour(picture.pens[i], pens_);
+    } else if (!picture.stress.empty()) {
+      if (std::isfinite(picture.stress[i]))
+        image.pixels[i] =
+            stress_colour(std::clamp<double>(picture.stress[i], stress_range_[0], stress_range_[1]));
     } else if (!picture.damage.empty() && picture.damage[i] > 0) {
       const double share = picture.damage[i] / most_damage_;
       image.pixels[i] = damage_colour(faint_ ? std::sqrt(share) : share);
@@ -108,6 +124,11 @@ Image Shading::paint(const Picture& picture) const {
 }
 
 std::vector<ColourBar> Shading::bars() const {
+  if (!stress_.name.empty()) {
+    const double low = stress_range_[0], high = stress_range_[1];
+    return {{stress_.label, ruler_between(low / stress_.unit, high / stress_.unit, 5),
+             gradient([&](double at) { return stress_colour(std::lerp(low, high, at)); })}};
+  }
   Ruler damage = ruler_between(0, most_damage_, 4);
   if (faint_) {
     damage = {0, std::sqrt(most_damage_), {{0, "0"}}};

@@ -24,7 +24,7 @@ struct ColourBar {
   Image image;
 };
 
-/// One scale of damage and one of the field for all of a figure's pictures.
+/// One scale each of damage, of the field and of stress for all of a figure's pictures.
 class Shading {
  public:
   explicit Shading(const Figure& figure);
@@ -37,8 +37,11 @@ class Shading {
  private:
   Colour damage_colour(double share) const;
   Colour field_colour(double share) const;
+  Colour stress_colour(double value) const;
 
   std::string damage_label_, field_label_;
+  Axis stress_;
+  std::array<double, 2> stress_range_;
   bool faint_;
   int pens_;
   bool has_damage_ = false, beneath_ = false;

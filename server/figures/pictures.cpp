@@ -71,11 +71,20 @@ std::vector<float> plane_of(const server::Field& field, const Slab& slab, Joinin
   return plane;
 }
 
+Slab slab_of(const model::Lattice& lattice, const Layer& layer) {
+  return layer == "mean" ? Slab{.count = lattice.layers} : Slab{.first = layer_number(lattice, layer)};
+}
+
 std::vector<float> plane_of(const server::Field& field, const Layer& layer) {
-  return plane_of(field,
-                  layer == "mean" ? Slab{.count = field.lattice.layers}
-                                  : Slab{.first = layer_number(field.lattice, layer)},
-                  Joining::mean);
+  return plane_of(field, slab_of(field.lattice, layer), Joining::mean);
+}
+
+std::vector<float> solid_plane(storage::Store& store, const Record& settings, const Slab& slab) {
+  const std::vector<bool> pores = model::pores_of(settings, server::maps_in(store));
+  if (std::find(pores.begin(), pores.end(), true) == pores.end()) return {};
+  server::Field nodes{model::lattice_of(settings)};
+  for (const bool pore : pores) nodes.values.push_back(pore ? 0 : 1);
+  return plane_of(nodes, slab, Joining::largest);
 }
 
 int symmetrize(Picture& picture, const Record& settings) {
@@ -144,6 +153,14 @@ int coarsen(Picture& picture, int most) {
           values == &picture.damage ? std::max(before, value) : before + (value - before) / ++counts[cell];
     }
     values->swap(joined);
+  }
+  if (!picture.stress.empty()) {
+    std::vector<float> joined(static_cast<std::size_t>(columns) * rows, NAN);
+    for (std::size_t i = 0; i < picture.stress.size(); ++i) {
+      float& cell = joined[cell_of(i)];
+      if (std::isnan(cell) || std::abs(picture.stress[i]) > std::abs(cell)) cell = picture.stress[i];
+    }
+    picture.stress.swap(joined);
   }
   if (!picture.pens.empty()) {
     std::vector<std::int16_t> joined(static_cast<std::size_t>(columns) * rows, Picture::empty);

@@ -36,8 +36,12 @@ struct Slab {
 };
 enum class Joining { mean, largest };
 
+Slab slab_of(const model::Lattice& lattice, const Layer& layer);
 std::vector<float> plane_of(const server::Field& field, const Slab& slab, Joining joining);
 std::vector<float> plane_of(const server::Field& field, const Layer& layer);
+
+/// 1 where a plane of the run has any material, and else 0. Empty if it has no pores at all.
+std::vector<float> solid_plane(storage::Store& store, const Record& settings, const Slab& slab);
 
 /// Averages the damage over the reflections that leave the sample's statistics as they are, and returns how
 /// many images that makes.
@@ -47,7 +51,8 @@ int symmetrize(Picture& picture, const Record& settings);
 void crop_to_tip(Picture& picture, double reach);
 
 /// Joins cells until no side has more than `most`, and returns how many a side were joined. A joined cell has
-/// the largest damage and the last pen, so that nothing thin fades, and the mean of the field.
+/// the largest damage and the last pen, so that nothing thin fades, the stress that is furthest from zero,
+/// and the mean of the field.
 int coarsen(Picture& picture, int most);
 
 }  // namespace firn::figures

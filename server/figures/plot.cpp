@@ -63,7 +63,7 @@ std::string law_for(storage::Store& store, const v1::PlotRequest& request) {
       return law.name;
   }
   std::string kind = suitable_kind(store, request);
-  if (kind == "result" || kind == "curves" || kind == "envelope" || kind == "damage")
+  if (kind == "result" || kind == "curves" || kind == "envelope" || kind == "damage" || kind == "stress")
     throw std::invalid_argument(
         "no law is the obvious one for these data; choose one with --law or --parameter");
   return kind;
@@ -126,8 +126,8 @@ Figure question_figure(storage::Store& store, const v1::PlotRequest& request) {
 Names study_kinds() {
   Names kinds{"curves", "result"};
   for (const inference::Law& law : inference::laws()) kinds.push_back(law.name);
-  kinds.insert(kinds.end(),
-               {"parameter", "prediction", "calibration", "damage", "process-zone", "envelope", "specimen"});
+  kinds.insert(kinds.end(), {"parameter", "prediction", "calibration", "damage", "stress", "process-zone",
+                             "envelope", "specimen"});
   return kinds;
 }
 
@@ -145,9 +145,10 @@ Paper paper_for(const v1::PlotRequest& request) {
   require_between("--dpi", request.dpi(), 50, 600);
   require_between("--columns", request.columns(), 1, 8);
   require_between("--limit", request.limit(), 1,
-                  request.kind() == "damage" || request.kind() == "specimen" ? 48
-                  : request.kind() == "curves"                               ? 100
-                                                                             : 1e6);
+                  request.kind() == "damage" || request.kind() == "stress" || request.kind() == "specimen"
+                      ? 48
+                  : request.kind() == "curves" ? 100
+                                               : 1e6);
   require_between("the number of --run options", request.runs_size(), 1, 48);
   const Format format = request.format() == "png"   ? Format::png
                         : request.format() == "pdf" ? Format::pdf
@@ -165,6 +166,10 @@ std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request)
   if (std::ranges::all_of(runs.data.column("duration"),
                           [](const inference::Cell& cell) { return std::holds_alternative<double>(cell); }))
     return "damage";
+  if (std::ranges::all_of(runs.data.column("outcome"), [](const inference::Cell& cell) {
+        return model::is_elastic(std::get<std::string>(cell));
+      }))
+    return "stress";
   if (std::ranges::none_of(runs.data.column("outcome"), [](const inference::Cell& cell) {
         return model::broke(std::get<std::string>(cell));
       }))
@@ -199,12 +204,13 @@ v1::FitRequest fit_request(storage::Store& store, const v1::PlotRequest& request
 Figure make_figure(storage::Store& store, v1::PlotRequest request, const server::Fitted* fitted) {
   if (request.kind().empty()) request.set_kind(suitable_kind(store, request));
   const std::string& kind = request.kind();
-  if ((kind == "damage" || kind == "process-zone") && !request.by().empty())
-    throw std::invalid_argument("a map's colours are its damage; use --panels instead of --by");
+  if ((kind == "damage" || kind == "stress" || kind == "process-zone") && !request.by().empty())
+    throw std::invalid_argument("a map's colours are its values; use --panels instead of --by");
   Figure figure = kind == "curves"                                ? curves_figure(store, request)
                   : kind == "result"                              ? result_figure(store, request)
                   : kind == "envelope"                            ? envelope_figure(store, request)
                   : kind == "damage"                              ? damage_figure(store, request)
+                  : kind == "stress"                              ? stress_figure(store, request)
                   : kind == "process-zone"                        ? process_zone_figure(store, request)
                   : kind == "prediction" || kind == "calibration" ? question_figure(store, request)
                   : fitted != nullptr                             ? fit_figure(*fitted, request)

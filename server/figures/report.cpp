@@ -4,11 +4,11 @@
 
 #include "common/format.hpp"
 #include "common/shell.hpp"
+#include "server/answers/questions.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/html.hpp"
 #include "server/figures/plot.hpp"
 #include "server/figures/report_facts.hpp"
-#include "server/answers/questions.hpp"
 
 namespace firn::figures {
 namespace {
@@ -63,9 +63,12 @@ class Report {
     section("Parameters");
     body_ += html::table(facts_.parameters);
     add_reproduction();
-    const std::string state = fmt::format("{} of {} finished, and {} broke. Submitted by {} on {}.",
-                                          study.done, counted(study.runs(), "run"), facts_.broken,
-                                          study.owner, study.submitted_at.substr(0, 10));
+    const std::string state = fmt::format(
+        "{} of {} finished, and {} broke.{} Submitted by {} on {}.", study.done, counted(study.runs(), "run"),
+        facts_.broken,
+        facts_.elastic > 0 ? fmt::format(" {} had elastic loading, in which nothing breaks.", facts_.elastic)
+                           : "",
+        study.owner, study.submitted_at.substr(0, 10));
     return html::page(study.name, element("h1", study.name) + element("p", state) + "<nav>" + contents_ +
                                       "</nav>\n" + body_);
   }
@@ -210,6 +213,8 @@ class Report {
         add_figure(request);
       }
     }
+    if (!facts_.is_impact) add_figure(request_for("stress"));
+    if (facts_.elastic == facts_.study.done) return;
     v1::PlotRequest curves = request_for("curves");
     add_figure(curves);
     if (facts_.has_opening) {

@@ -78,6 +78,7 @@ void add_provenance(storage::Database& database, const server::Selection& select
                          if (!is_missing(row[10]))
                            facts.most_realizations = std::max(facts.most_realizations, ++by_point[row[2]]);
                        }
+                       facts.elastic += model::is_elastic(row[3]) ? 1 : 0;
                        facts.has_load = facts.has_load || !is_missing(row[11]);
                        facts.has_opening = facts.has_opening || !is_missing(row[4]);
                        versions.insert(to_text(row[5]));
@@ -122,7 +123,9 @@ Facts gather_facts(storage::Database& database, const std::string& study) {
     facts.warnings.insert(facts.warnings.end(), page.notes().begin(), page.notes().end());
   });
   facts.summary.clear_notes();
-  facts.summary.add_notes("means ± sample deviations; the count and the peaks are over broken runs only");
+  facts.summary.add_notes(
+      "means ± sample deviations; the peaks are over broken runs only, and the count over broken and elastic "
+      "ones");
   cut_short(facts.summary, "firn results --summary");
   for (const std::string& reason : failure_reasons(database, facts.study.id))
     facts.warnings.push_back(reason);

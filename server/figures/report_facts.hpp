@@ -14,7 +14,7 @@ struct Facts {
   v1::Study definition;
   v1::Table parameters, summary, provenance;
   std::vector<std::string> warnings;
-  std::int64_t broken = 0;
+  std::int64_t broken = 0, elastic = 0;
   std::int64_t broken_with_notch = 0;
   std::int64_t most_realizations = 0;  // with a strength, at one point
   bool has_opening = false, has_load = false, is_impact = false;

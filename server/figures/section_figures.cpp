@@ -5,10 +5,12 @@
 #include <map>
 
 #include "common/format.hpp"
+#include "common/lists.hpp"
 #include "model/runs/node_arrays.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
+#include "server/figures/stress_pictures.hpp"
 #include "server/results/stored.hpp"
 
 namespace firn::figures {
@@ -36,11 +38,14 @@ class Sections {
 
   std::vector<Figure> all() const {
     std::vector<Figure> figures;
-    if (store_.read([&](storage::Database& db) { return run_state(db, section_.run); }) == "done")
-      figures.push_back(drawn_or_refused([&] { return damage(); }));
+    if (store_.read([&](storage::Database& db) { return run_state(db, section_.run); }) == "done") {
+      if (!settings_.is("loading", "elastic")) figures.push_back(drawn_or_refused([&] { return damage(); }));
+      if (!settings_.has("duration")) figures.push_back(drawn_or_refused([&] { return stress(); }));
+    }
     for (const model::NodeArray& array : model::node_arrays()) {
+      if (!array.property) continue;
       const bool diluted = array.property == model::modulus && settings_.is("map_pores", "averaged");
-      if (diluted || varies(settings_, array.property))
+      if (diluted || varies(settings_, *array.property))
         figures.push_back(drawn_or_refused([&] { return material(array.column.name); }));
     }
     return figures;
@@ -66,18 +71,15 @@ class Sections {
     return {.kind = kind, .x = axis(0), .y = axis(1), .property = property};
   }
 
-  void add_panel(Figure& figure, const std::string& title, std::vector<float> damage,
-                 std::vector<float> field) const {
+  void add_panel(Figure& figure, const std::string& title, Picture picture) const {
     constexpr int most_cells = 600;
-    Picture picture{.columns = nodes_along(0),
-                    .rows = nodes_along(1),
-                    .cell = lattice_.spacing,
-                    .damage = std::move(damage),
-                    .field = std::move(field),
-                    .group = {{"map", title}}};
+    picture.columns = nodes_along(0);
+    picture.rows = nodes_along(1);
+    picture.cell = lattice_.spacing;
+    picture.group = {{"map", title}};
     if (section_.plane == "xy") picture.drawing = drawing_of(settings_, slab_.first + slab_.count / 2);
     if (const int block = coarsen(picture, most_cells); block > 1)
-      figure.notes = {fmt::format("a cell stands for {0} × {0} nodes", block)};
+      add_once(figure.notes, fmt::format("a cell stands for {0} × {0} nodes", block));
     figure.panels.push_back(
         {.title = title, .column = static_cast<int>(figure.panels.size()), .picture = std::move(picture)});
   }
@@ -85,19 +87,13 @@ class Sections {
   Figure damage() const {
     require_at_most(1 << 26, "damage", "firn export");
     Figure figure = blank("damage", "");
-    const std::vector<bool> pores = model::pores_of(settings_, server::maps_in(store_));
-    std::vector<float> solid;
-    if (std::find(pores.begin(), pores.end(), true) != pores.end()) {
-      server::Field nodes{lattice_};
-      for (const bool pore : pores) nodes.values.push_back(pore ? 0 : 1);
-      solid = plane_of(nodes, slab_, Joining::largest);
-    }
+    const std::vector<float> solid = solid_plane(store_, settings_, slab_);
     // An impact has no peak.
     if (!settings_.has("duration"))
-      add_panel(figure, "Damage at the peak", plane_of(*fields_("peak_damage"), slab_, Joining::largest),
-                solid);
-    add_panel(figure, "Damage at the end", plane_of(*fields_("final_damage"), slab_, Joining::largest),
-              solid);
+      add_panel(figure, "Damage at the peak",
+                {.damage = plane_of(*fields_("peak_damage"), slab_, Joining::largest), .field = solid});
+    add_panel(figure, "Damage at the end",
+              {.damage = plane_of(*fields_("final_damage"), slab_, Joining::largest), .field = solid});
     figure.caption =
         (section_.plane == "xy" ? model::specimen_of(settings_).presentation(settings_).caption +
                                       notch_caption(figure.panels[0].picture->drawing.notches.size())
@@ -106,10 +102,25 @@ class Sections {
     return figure;
   }
 
+  Figure stress() const {
+    // The other maps wait for this one.
+    constexpr double most_bonds = 6.4e7;
+    server::require_solvable(settings_, most_bonds);
+    const std::string component = component_or_usual(section_.component);
+    const std::shared_ptr<const server::Field> field = fields_(component);
+    Figure figure = blank("stress", "");
+    Picture picture;
+    add_stress(figure, picture, store_, settings_, component, *field, slab_);
+    add_panel(figure, "Under a nominal stress of " + model::stress_text(field->nominal_stress, 3),
+              std::move(picture));
+    figure.caption = stress_caption(figure, field->at_first_damage);
+    return figure;
+  }
+
   Figure material(const std::string& property) const {
     require_at_most(1 << 22, "the material", "firn field");
     Figure figure = blank(property, property);
-    add_panel(figure, capitalised(property), {}, plane_of(*fields_(property), slab_, Joining::mean));
+    add_panel(figure, capitalised(property), {.field = plane_of(*fields_(property), slab_, Joining::mean)});
     return figure;
   }
 

@@ -48,12 +48,21 @@ std::vector<std::string> Selection::main_results() const {
   std::map<std::string, std::vector<std::string>> by_test;
   for (const storage::Study& study : studies_) {
     const Record first = point_of(database_, study.id, 1);
-    std::set<std::string> tests{first.text("test")};
-    if (std::ranges::count(study.axes, "test") > 0)
-      tests.merge(texts_of_parameter(database_, study.id, "test"));
-    for (const std::string& test : tests)
-      std::ranges::copy(model::specimen_named(test).presentation(first).results,
-                        std::back_inserter(by_test[test]));
+    const auto all_values = [&](const std::string& parameter) {
+      std::set<std::string> texts{first.text(parameter)};
+      if (std::ranges::count(study.axes, parameter) > 0)
+        texts.merge(texts_of_parameter(database_, study.id, parameter));
+      return texts;
+    };
+    std::set<std::string> loadings = all_values("loading");
+    const bool elastic = loadings.erase("elastic") > 0;
+    for (const std::string& test : all_values("test")) {
+      const model::Presentation shown = model::specimen_named(test).presentation(first);
+      std::vector<std::string>& results = by_test[test];
+      if (!loadings.empty()) std::ranges::copy(shown.results, std::back_inserter(results));
+      if (elastic) results.insert(results.end(), {"first_damage_stress", "modulus", "stress_concentration"});
+      if (elastic && shown.is_bar) results.emplace_back("apparent_poissons_ratio");
+    }
   }
   std::vector<std::string> names;
   for (const auto& [test, results] : by_test) {

@@ -51,6 +51,7 @@ class Remarks {
     if (state != Value("done"))
       ++counts_[state == Value("failed") ? "failed; 'firn status' says why" : "unfinished"];
     if (outcome == Value("unbroken")) ++counts_["unbroken, so the peak is no strength; see stop_reason"];
+    if (model::is_elastic(outcome)) ++counts_["solved elastically, and so without a strength"];
     unbroken_ = unbroken_ || outcome == Value("unbroken");
     disconnected_ = disconnected_ || model::is_disconnected(outcome);
     const std::string text = to_text(warnings);
@@ -88,14 +89,14 @@ struct Tally {
   std::vector<Value> cells;
   std::vector<std::vector<double>> values;  // of each summarised result, the strength first
   std::vector<std::int64_t> lacking;        // the runs that count for each, and do not have it
-  double runs = 0;
+  double runs = 0, elastic = 0;
 
   std::vector<Value> row() const {
     const auto value = [](double number) { return std::isnan(number) ? Value() : Value(number); };
     std::vector<Value> row = cells;
-    // Impacts break without a strength.
+    // Impacts break without a strength, and elastic runs have none either.
     row.insert(row.end(),
-               {static_cast<double>(values[0].empty() ? lacking[0] : std::ssize(values[0])), runs});
+               {elastic + static_cast<double>(values[0].empty() ? lacking[0] : std::ssize(values[0])), runs});
     for (const std::vector<double>& column : values) {
       row.insert(row.end(), {value(inference::mean(column)), value(inference::sample_deviation(column))});
     }
@@ -186,6 +187,7 @@ void send_summary(const Selection& selection, const SendPage& send) {
                std::vector<std::int64_t>(summarised.size())};
     }
     ++tally.runs;
+    tally.elastic += model::is_elastic(row[width + 1]) ? 1 : 0;
     remarks.count(row[width], row[width + 1], row[width + 2]);
     for (std::size_t i = 0; i < summarised.size(); ++i) {
       if (row[width] != Value("done") || !model::counts_for(summarised[i]->column.name, row[width + 1]))

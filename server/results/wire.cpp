@@ -42,7 +42,8 @@ std::string flaw_in(const storage::RunResult& result, bool is_impact) {
     if (std::holds_alternative<double>(value) && !finite(std::get<double>(value)))
       return name + " is not finite";
   }
-  const bool has_no_peak = is_impact || model::is_disconnected(result.summary["outcome"]) ||
+  const bool has_no_peak = is_impact || model::is_elastic(result.summary["outcome"]) ||
+                           model::is_disconnected(result.summary["outcome"]) ||
                            result.summary.is("stop_reason", "constant_load") || result.curve.contains("time");
   if (!std::holds_alternative<double>(result.summary["peak_stress"]) && !has_no_peak)
     return "there is no peak_stress";

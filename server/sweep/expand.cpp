@@ -129,6 +129,10 @@ class Expander {
     if ((study_.cases_size() > 1 || axes_.has_formulas()) && !seen_.insert(digest(stored.parameters)).second)
       return;
     model::check_point(given, point);
+    if (aim_ && model::Settings(point).is("loading", "elastic"))
+      throw std::invalid_argument(
+          "until aims at a strength, which elastic loading does not give; set realizations instead, or "
+          "another loading");
     check_memory(point, model::solver_memory(point));
     const Record settings = with_digests(model::values_for(point, model::Parameter::in_spec), stored.arrays);
     const Record whole = model::with_earlier_values(settings);

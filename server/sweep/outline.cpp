@@ -17,8 +17,9 @@
 namespace firn::sweep {
 namespace {
 
-constexpr const char* material_names[] = {"youngs_modulus", "density", "horizon", "fracture_energy",
-                                          "critical_stretch"};
+constexpr const char* material_names[] = {"youngs_modulus",    "density",          "horizon",
+                                          "fracture_energy",   "critical_stretch", "poissons_ratio",
+                                          "fracture_toughness"};
 constexpr std::size_t most_map_lines = 24;
 
 std::string material_text(double value, const model::Dimension& dimension) {
@@ -78,6 +79,7 @@ void Outline::add_material(const Point& point) {
   };
   const Record& values = point.resolved;
   for (const char* name : material_names) widen(name, values.number(name));
+  planes_.insert(values.number("dimensions") == 3 ? "3D" : "plane " + values.text("plane"));
   if (model::softens(values)) {
     for (const char* name : {"tensile_strength", "onset_stretch"}) widen(name, values.number(name));
     widen("characteristic_length", model::cohesive_opening(values) * values.number("youngs_modulus") /
@@ -93,7 +95,9 @@ void Outline::add_material(const Point& point) {
   for (const auto& [name, instead] : {std::pair("density", "density_map_unit"),
                                       {"fracture_energy", "critical_stretch"},
                                       {"horizon", "horizon"}}) {
-    if (point.given.has(name) || point.given.has(instead) || model::is_set_by_strength(point.given, name))
+    if (point.given.has(name) || point.given.has(instead) ||
+        (name == std::string_view("fracture_energy") && point.given.has("fracture_toughness")) ||
+        model::is_set_by_strength(point.given, name))
       continue;
     snow_defaults_.insert(name);
     snow_matters_ = snow_matters_ || name != std::string_view("density") || values.is("loading", "dynamic");
@@ -127,7 +131,8 @@ void Outline::add_forecast(const Point& point) {
   for (const std::string& warning : model::warnings_for(settings, forecast.peak_stress, forecast.peak_strain))
     ++warnings_[warning];
   if (forecast.steps >= settings.number("max_steps")) {
-    ++warnings_[fmt::format("the run will probably reach max_steps before it breaks: raise {}max_steps",
+    ++warnings_[fmt::format("the run will probably reach max_steps before it {}: raise {}max_steps",
+                            settings.is("loading", "elastic") ? "is solved" : "breaks",
                             settings.is("loading", "dynamic") ? "velocity or " : "")];
   }
   if (forecast.safeguards.double_precision && settings.is("precision", "single")) {
@@ -155,6 +160,9 @@ void Outline::write_material(v1::Plan& plan) const {
            fmt::format("{}, {}, {}", stated("youngs_modulus", " E"), stated("density", ""),
                        stated("horizon", "")));
   add_fact(plan, "material", stated("fracture_energy", " G") + ", " + stated("critical_stretch", " s_c"));
+  add_fact(plan, "material",
+           fmt::format("{} in {}, {}", stated("poissons_ratio", " ν"), fmt::join(planes_, " or "),
+                       stated("fracture_toughness", " K_c")));
   if (material_.contains("implied_strength")) {
     add_fact(plan, "material",
              "implied strength E s_c = " + span_text("implied_strength", model::dimension::stress) +

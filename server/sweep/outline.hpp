@@ -37,6 +37,7 @@ class Outline {
 
   model::MapSource maps_;
   std::map<std::string, Span> material_;
+  std::set<std::string> planes_;
   std::set<std::string> snow_defaults_;  // beside a modulus that is not snow's
   bool snow_matters_ = false;
   std::map<std::string, std::vector<std::string>> map_warnings_;  // by all that decides them

@@ -171,7 +171,10 @@ class Describer {
                               {"push", pad.push}});
     }
     if (with_values_) {
-      const std::vector<float>& values = picture.damage.empty() ? picture.field : picture.damage;
+      const std::vector<float>& values = !picture.stress.empty()  ? picture.stress
+                                         : picture.damage.empty() ? picture.field
+                                                                  : picture.damage;
+      if (!picture.stress.empty()) json["value_unit"] = figure_.stress.unit;
       json["values"] = figures::html::base64(
           {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(float)});
     }

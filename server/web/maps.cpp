@@ -1,4 +1,4 @@
-// Planes of a run's damage and material.
+// Planes of a run's damage, stress and material.
 #include <fmt/core.h>
 
 #include "server/figures/section_figures.hpp"
@@ -9,7 +9,8 @@ namespace firn::web {
 Reply maps_view(Sources& sources, const Request& request) {
   figures::Section section{.run = request.integer("run", 0, 1),
                            .plane = request.text("plane", "xy"),
-                           .whole_depth = request.text("slice") == "all"};
+                           .whole_depth = request.text("slice") == "all",
+                           .component = request.text("component")};
   if (!section.whole_depth && !request.text("slice").empty())
     section.slice = static_cast<int>(request.integer("slice", 0, 0, std::numeric_limits<int>::max()));
   const figures::FieldSource fields = [&](const std::string& name) {
@@ -17,7 +18,8 @@ Reply maps_view(Sources& sources, const Request& request) {
       return sources.core.analyses.take(
           [&] { return server::field_of(sources.core.store, section.run, name); });
     };
-    // A material takes long to make again for each slice. Damage does not, and is replaced if it was wrong.
+    // A material or a stress takes long to make again for each slice. Damage does not, and is replaced if it
+    // was wrong.
     return server::is_damage(name)
                ? std::make_shared<const server::Field>(make())
                : sources.fields.get(fmt::format("{} {}", section.run, name), {}, make).result;

@@ -59,6 +59,7 @@ v1::PlotRequest plot_request(const Request& request) {
                                                         {"parameter", plot.mutable_parameter()},
                                                         {"at", plot.mutable_at()},
                                                         {"field", plot.mutable_field()},
+                                                        {"component", plot.mutable_component()},
                                                         {"layer", plot.mutable_layer()},
                                                         {"window", plot.mutable_window()}};
   for (const auto& [name, word] : words) *word = request.text(name);

@@ -1,5 +1,6 @@
 // What Firn offers, whatever the store holds.
 #include "model/runs/catalogue.hpp"
+#include "model/runs/node_arrays.hpp"
 #include "model/runs/results.hpp"
 #include "server/figures/plot.hpp"
 #include "server/results/wire.hpp"
@@ -26,6 +27,10 @@ Reply columns_view(Sources&, const Request&) {
 
 Reply kinds_view(Sources&, const Request&) {
   Json json = {{"kinds", figures::study_kinds()}};
+  for (const model::NodeArray& array : model::node_arrays()) {
+    if (array.of_state)
+      json["components"].push_back({{"name", array.column.name}, {"dimensions", array.least_dimensions}});
+  }
   for (const inference::Law& law : inference::laws()) {
     Json& about = json["laws"][law.name] = {{"is_distribution", static_cast<bool>(law.distribution)}};
     for (const inference::Parameter& parameter : law.parameters)

@@ -56,7 +56,10 @@ using Run = Model::Run;
 
 class Trial {
  public:
-  Trial() { migrate(database_); }
+  Trial() {
+    migrate(database_);
+    database_.curve_order = view_columns.curves;
+  }
 
   void step() {
     const std::string name(1, "abc"[pick(3)]);

@@ -82,13 +82,14 @@ class Data:
              errors: str = "", geometry: bool = False, parameter: str = "", bootstrap: int | None = None,
              runs: Iterable[int] = (), at: Place | Iterable[Place] | None = None, field: str = "",
              layer: int | str = "", window: str = "", quantiles: float | Iterable[float] = (), mean: bool = False,
-             measured: "Data | None" = None, measured_where: Texts = None, free: Texts = None) -> Figure:
+             measured: "Data | None" = None, measured_where: Texts = None, free: Texts = None,
+             component: str = "") -> Figure:
         """Any kind of `firn plot`; without one, the figure that suits the data."""
         request = PlotRequest(
             kind=kind, x=x, y=y, by=texts(by), panels=texts(panels), x_scale=x_scale, y_scale=y_scale, bars=bars,
             points=points, limit=limit, title=title, width=width, columns=columns, law=law, models=texts(models),
             errors=errors, geometry=geometry, parameter=parameter, resamples=bootstrap, runs=map(int, runs),
-            field=field, layer=str(layer), window=window)
+            field=field, layer=str(layer), window=window, component=component)
         if kind == "prediction":
             request.prediction.CopyFrom(_prediction(at, quantiles, mean))
             request.prediction.MergeFrom(PredictRequest(x=x, y=y))

@@ -18,4 +18,27 @@ LoadCell load_on(const std::vector<Hold>& holds) {
   };
 }
 
+std::vector<bool> nodes_around(const Lattice& lattice, const NodeSet& nodes, int reach) {
+  std::vector<bool> near(lattice.nodes());
+  for (const std::uint32_t node : nodes) near[node] = true;
+  const std::array counts{lattice.columns, lattice.rows, lattice.layers};
+  std::size_t stride = 1;
+  for (int axis = 0; axis < lattice.dimensions; stride *= counts.at(axis++)) {
+    const std::vector<bool> before = near;
+    for (std::size_t node = 0; node < near.size(); ++node) {
+      if (!before[node]) continue;
+      const int at = lattice.position(node).at(axis);
+      for (int to = std::max(0, at - reach); to <= std::min(counts.at(axis) - 1, at + reach); ++to)
+        near[node - at * stride + to * stride] = true;
+    }
+  }
+  return near;
+}
+
+NodeSet Rig::held_nodes() const {
+  NodeSet all;
+  for (const Hold& hold : holds) all.insert(all.end(), hold.nodes.begin(), hold.nodes.end());
+  return all;
+}
+
 }  // namespace firn::model

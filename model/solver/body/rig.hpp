@@ -78,6 +78,8 @@ struct Rig {
   /// The load can fall to nothing. A softening body is then pulled on until it has, for the whole of its
   /// work.
   bool parts = false;
+  /// The body is a bar along y, with free sides.
+  bool is_bar = false;
   /// Nodes where a fixture keeps a crack from going through. A body that only they hold together has parted.
   NodeSet hinge;
   /// Whether damage at a node may be a fixture's doing.
@@ -96,7 +98,11 @@ struct Rig {
   Guess guess;
 
   bool has(Hold::Kind kind) const { return std::ranges::count(holds, kind, &Hold::kind) > 0; }
+  NodeSet held_nodes() const;
 };
+
+/// Marks those that lie within so many cells of these along every axis.
+std::vector<bool> nodes_around(const Lattice& lattice, const NodeSet& nodes, int reach);
 
 /// A nominal strain of this many critical stretches is far past any failure.
 inline constexpr double far_past_failure = 10;

@@ -46,6 +46,9 @@ struct StepReport {
   bool has_damage() const { return !broken.empty() || !softened.empty(); }
 };
 
+/// The largest stretch of a bond that has been crushed, which is far past that of any other.
+inline constexpr double crushed_history = 1e3 * unbreakable_stretch;
+
 /// A bond that is no longer intact, but still has a force.
 struct SoftBond {
   std::uint32_t node, bond;

@@ -7,13 +7,15 @@
 namespace firn::model {
 namespace {
 
-// For each node, the sum over its bonds of their spring constants times `share(bond)`.
+// For each node, the sum over its bonds of their spring constants times `share(bond)`. They are taken as
+// stiff as the solid's stiffest mode.
 template <class Share>
 std::vector<float> sum_springs(const Solid& body, Share share) {
   std::vector<float> sums(body.lattice.nodes()), springs(body.lattice.columns);
   for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
     const Bond& bond = body.stencil.bonds[b];
-    const auto factor = static_cast<float>(share(bond) * bond.weight / bond.length / 2);
+    const auto factor =
+        static_cast<float>(share(bond) * bond.weight / bond.length / 2 * body.most_stiffening());
     if (factor == 0) return;
     const std::uint32_t* bits = body.bit_plane(b) + from;
     const float *near = &body.stiffness[from], *far = &body.stiffness[to];

@@ -33,7 +33,7 @@ Inertia lightest_inertia(const Solid& body);
 void even_out_masses(const Rig& rig, std::vector<float>& mobility);
 
 /// With the lightest masses, a step carries a wave about half a horizon, whatever the lattice and the
-/// material.
+/// material. The root of Solid::most_stiffening slows it.
 inline double lightest_wave_speed(const Solid& body) { return body.stencil.reach / 2.0; }
 
 }  // namespace firn::model

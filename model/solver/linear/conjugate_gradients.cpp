@@ -28,7 +28,8 @@ bool has_settled(std::span<const double> fall, const Convergence& convergence) {
   auto [first_energy, window, most_iterations, ends_at_rounding, thorough] = convergence;
   const auto iterations = static_cast<int>(fall.size()) - 1;
   const double least_share = thorough ? least_thorough_share : least_energy_share;
-  const double energy = std::max(first_energy - fall.back(), least_share * first_energy);
+  const double energy =
+      first_energy == 0 ? fall.back() : std::max(first_energy - fall.back(), least_share * first_energy);
   if (thorough) window = std::max(window, static_cast<int>(thorough_window * iterations));
   return iterations >= window && fall.back() - fall[iterations - window] < energy_tolerance * energy;
 }

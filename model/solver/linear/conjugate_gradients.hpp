@@ -8,7 +8,7 @@ namespace firn::model {
 
 /// A solve has converged once the energy has all but stopped falling for `window` iterations.
 struct Convergence {
-  double energy = 0;  // x · K x at the start, roughly
+  double energy = 0;  // x · K x at the start, roughly; zero for forces on a body at rest
   int window = 0;
   int most_iterations = 1000 * window;
   /// Or once only rounding is left. A long window needs this.

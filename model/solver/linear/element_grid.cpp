@@ -7,7 +7,7 @@
 namespace firn::model {
 namespace {
 
-// Both Lamé constants of a solid of such bonds, for a stiffness of 1.
+// The shear modulus of a solid of such bonds, for a stiffness of 1.
 double shear_modulus_of(const Stencil& stencil) {
   double sum = 0;
   for (const Bond& bond : stencil.bonds)
@@ -51,8 +51,8 @@ double ElementGrid::factor_size() const {
   return std::pow(size(), 2) / std::max({nodes_along(0), nodes_along(1), nodes_along(2)});
 }
 
-// For Lamé constants of 1, by corner and then component.
-std::vector<double> ElementGrid::unit_element() const {
+// For a shear modulus of 1, by corner and then component.
+std::vector<double> ElementGrid::unit_element(double lame_ratio) const {
   // The integral of corner p's shape function, differentiated along i, times corner q's along j.
   const auto integral = [&](int p, int i, int q, int j) {
     double product = 1;
@@ -70,7 +70,7 @@ std::vector<double> ElementGrid::unit_element() const {
   for (int term = 0; term < count * count; ++term) {
     const int p = term / count / dimensions_, a = term / count % dimensions_;
     const int q = term % count / dimensions_, b = term % dimensions_;
-    double value = integral(p, a, q, b) + integral(p, b, q, a);
+    double value = lame_ratio * integral(p, a, q, b) + integral(p, b, q, a);
     for (int k = 0; a == b && k < dimensions_; ++k) value += integral(p, k, q, k);
     terms.push_back(value);
   }
@@ -137,7 +137,8 @@ void ElementGrid::assemble(const Solid& body, const Rig& rig, const Add& add) co
   for (const Hold& hold : rig.holds) {
     if (!is_force(hold.kind)) anchoring[hold.axis] = 1e-12;
   }
-  const std::vector<double> unit = unit_element(), stiffnesses = element_stiffnesses(body);
+  const std::vector<double> unit = unit_element(body.elasticity.lame_ratio()),
+                            stiffnesses = element_stiffnesses(body);
   const double shear_modulus = shear_modulus_of(body.stencil);
   const int count = corners() * dimensions_;
   std::vector<int> indices(count);

@@ -43,7 +43,7 @@ class ElementGrid {
 
  private:
   int corners() const { return 1 << dimensions_; }
-  std::vector<double> unit_element() const;
+  std::vector<double> unit_element(double lame_ratio) const;
   std::vector<double> element_stiffnesses(const Solid& body) const;
   void add_holds(const Solid& body, const Rig& rig, const Add& add) const;
 

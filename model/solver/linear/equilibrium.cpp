@@ -28,7 +28,16 @@ SolveReport find_equilibrium(Stiffness<Real>& stiffness, const Solid& body, cons
                              const ElasticSolve& options, const std::function<bool()>& proceed) {
   std::vector<Real> solution = starting_vector(stiffness, body.lattice, rig, options.drive),
                     residual(solution.size());
-  stiffness.apply(solution, residual);
+  if (options.resumes) stiffness.read_displacements(solution);
+  if (options.preload > 0) {
+    stiffness.set_displacements(residual);
+    stiffness.read_accelerations(residual);
+    std::vector<Real> bonds(residual.size());
+    stiffness.apply(solution, bonds);
+    stiffness.combine(1, bonds, static_cast<Real>(options.preload), residual);
+  } else {
+    stiffness.apply(solution, residual);
+  }
   const double energy = rig.load(stiffness.reactions()) * options.drive;
   SolveReport report;
   if (options.solver == Solver::multigrid) {

@@ -14,9 +14,11 @@ enum class Solver {
 struct ElasticSolve {
   double drive = 0;  // so small that the body is linear
   Solver solver = Solver::plain;
+  double preload = 0;    // or else, the share of the rig's constant forces that acts
+  bool resumes = false;  // from the engine's displacements
 };
 
-/// Gives the engine the displacements of equilibrium, without the rig's constant forces. No bond changes.
+/// Gives the engine the displacements of equilibrium. No bond changes.
 /// Asks `proceed`, which may throw, before each evaluation of the forces.
 SolveReport solve_elastically(Engine& engine, const Solid& body, const Rig& rig, const ElasticSolve& options,
                               const std::function<bool()>& proceed);

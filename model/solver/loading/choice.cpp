@@ -9,6 +9,7 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
                    Precision asked) {
   const Safeguards& safeguards = loading.safeguards;
   const bool dynamic = loading.mode == Loading::Mode::dynamic, fast = loading.stepping == Stepping::fast;
+  const bool elastic = loading.mode == Loading::Mode::elastic;
   Plan plan{.precision = asked};
   const auto choose = [&](bool chosen, const char* words) {
     if (chosen) plan.words += (plan.words.empty() ? "" : ", ") + std::string(words);
@@ -24,6 +25,11 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
       throw std::invalid_argument(
           "dynamic loading needs a positive velocity and a ramp time of zero or more");
     plan.first = dynamic_loading();
+  } else if (choose(elastic, "elastic")) {
+    plan.first = elastic_loading();
+    plan.solver =
+        choose(safeguards.residual_strength, "thorough solve") ? Solver::thorough : Solver::multigrid;
+    is_static = true;
   } else if (choose(body.softens(), "static path")) {
     plan.first = static_path();
     is_static = true;
@@ -38,15 +44,15 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     // In an uneven body a few bonds may be a whole strut, and in one that rings a few can shake the load.
     plan.short_rests = choose(fast && even && !rig.rings, "short rests");
   }
-  if (choose(rig.has(Hold::Kind::constant), "preload")) plan.first = preload(plan.first);
+  if (choose(rig.has(Hold::Kind::constant) && !elastic, "preload")) plan.first = preload(plan.first);
 
   // On a static path, no node moves by its mass.
   plan.watched = fast && !is_static;
   plan.long_steps = choose(plan.watched && allows_long_steps(safeguards, body.crack_closure), "long steps");
-  choose(safeguards.residual_strength, "residual strength");
+  choose(safeguards.residual_strength && !elastic, "residual strength");
   const bool needs_double =
       safeguards.double_precision ||
-      (is_static &&
+      (is_static && !elastic &&
        outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
   if (choose(needs_double || asked == Precision::double_precision, "double precision"))
     plan.precision = Precision::double_precision;

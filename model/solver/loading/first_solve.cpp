@@ -7,16 +7,6 @@
 namespace firn::model {
 namespace {
 
-// A drive so small that the bonds are linear, and that one with this share of the mean critical stretch is
-// far from breaking.
-double linear_drive(const Solid& body, const Rig& rig, double share) {
-  constexpr double share_of_breaking = 1e-4, largest_linear_stretch = 0.01;
-  // Without a guess, the bonds of the driven nodes start with the whole drive in one cell.
-  constexpr double most_from_rest = 1e-7;
-  const double strain = share_of_breaking * std::min(body.damaging_stretch() * share, largest_linear_stretch);
-  return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
-}
-
 // Leaves the body in equilibrium at that drive, unless the report says otherwise.
 SolveReport solve_statically(Bench& bench, double drive, Solver solver) {
   using End = SolveReport::End;
@@ -56,11 +46,18 @@ SolveReport solve_statically(Bench& bench, double drive, Solver solver) {
 // Whether the solve found the body rigid, and its modulus high enough.
 bool is_firm(Bench& bench, double drive, const SolveReport& report) {
   if (report.end != SolveReport::End::converged) return report.end == SolveReport::End::stopped;
-  return bench.body.stress(present_load(bench.engine, bench.rig) - bench.recorder.rest_load(),
-                           bench.rig.section) >= bench.plan.least_modulus * drive / bench.rig.gauge_length;
+  return bench.is_firm(present_load(bench.engine, bench.rig) - bench.recorder.rest_load(), drive);
 }
 
 }  // namespace
+
+double linear_drive(const Solid& body, const Rig& rig, double share) {
+  constexpr double share_of_breaking = 1e-4, largest_linear_stretch = 0.01;
+  // Without a guess, the bonds of the driven nodes start with the whole drive in one cell.
+  constexpr double most_from_rest = 1e-7;
+  const double strain = share_of_breaking * std::min(body.damaging_stretch() * share, largest_linear_stretch);
+  return rig.guess ? strain * rig.gauge_length : std::min(strain * rig.gauge_length, most_from_rest);
+}
 
 double first_drive(const Bench& bench, double least_share) {
   const Solid& body = bench.body;

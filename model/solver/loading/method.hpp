@@ -10,7 +10,7 @@
 namespace firn::model {
 
 struct Loading {
-  enum class Mode { dynamic, quasi_static };
+  enum class Mode { dynamic, quasi_static, elastic };
   Mode mode = Mode::dynamic;
   double velocity = 0;           // m/s, dynamic only
   double ramp_time = 0;          // s, dynamic only
@@ -76,6 +76,7 @@ struct LastStep {
 
 /// What a method works with during one call.
 struct Bench {
+  const Sample& sample;
   const Solid& body;
   const Rig& rig;
   const Loading& loading;
@@ -89,6 +90,10 @@ struct Bench {
   const std::function<void()>& show;  // to the caller's observer
   Method successor;
 
+  /// Whether this load at this drive shows a modulus that the Plan takes for firm.
+  bool is_firm(double load, double drive) const {
+    return body.stress(load, rig.section) >= plan.least_modulus * drive / rig.gauge_length;
+  }
   bool is_preloaded() const { return rig.has(Hold::Kind::constant); }
   double settling_steps() const { return rig.settling_length / wave_speed; }
   void fall_back_on(const char* words) { (fall_backs += "; then ") += words; }
@@ -109,6 +114,11 @@ Method preload(Method then);
 Method scaling();
 Method rest_to_rest(const Bench& bench, double drive);
 Method static_path();
+Method elastic_loading();
+
+/// A drive so small that the bonds are linear, and that one with this share of the mean critical stretch is
+/// far from breaking.
+double linear_drive(const Solid& body, const Rig& rig, double share);
 
 /// A drive at which no bond is near its critical stretch, unless that is under `least_share` of the mean, or
 /// the body is preloaded.

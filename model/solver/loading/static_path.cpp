@@ -123,9 +123,7 @@ class StaticPath {
     };
     if (solve(bench, drive, tolerance, [] { return false; }) != Outcome::found) return std::nullopt;
     stiffness_ = secant(bench);
-    if (bench.loading.safeguards.must_be_firm &&
-        bench.body.stress(stiffness_, bench.rig.section) * bench.rig.gauge_length < bench.plan.least_modulus)
-      refuse_loose_sample();
+    if (bench.loading.safeguards.must_be_firm && !bench.is_firm(stiffness_, 1)) refuse_loose_sample();
     if (!(stiffness_ > 0)) require_sound({SolveReport::End::broke_down});
     stage_ = Stage::elastic;
     return keep(bench, false, 0);

@@ -33,13 +33,15 @@ Inertia inertia_for(const Sample& sample, const Solid& body, const Rig& rig, con
   return inertia;
 }
 
-TestResult without_load_path(const Solid& body, const Rig& rig, const Loading& loading,
+TestResult without_load_path(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
                              const TestOptions& options) {
   const auto engine = make_engine(body, rig, lightest_inertia(body).mobility, Precision::single_precision, 1);
   const Instruments instruments(*engine, rig, body.lattice.spacing);
   Recorder recorder(body, rig, {.max_strain = loading.max_strain, .duration = loading.duration});
   recorder.record_rest(instruments);
-  if (options.observer) options.observer({recorder.steps(), recorder.curve(), recorder.damage(), *engine});
+  const auto stress = [&] { return stress_field(sample, body, engine->state(), Kinematics::linear); };
+  if (options.observer)
+    options.observer({recorder.steps(), recorder.curve(), recorder.damage(), *engine, stress});
   TestResult result = recorder.finish({}, instruments);
   result.stop = TestResult::Stop::no_load_path;
   result.has_peak = false;
@@ -73,15 +75,21 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
       instruments_(*engine_, rig, body.lattice.spacing),
       show_([this, observer = options.observer] {
         const Recorder& recorder = state_->recorder;
-        if (observer) observer({recorder.steps(), recorder.curve(), recorder.damage(), *engine_});
+        const auto stress = [this] {
+          const bool linear = loading_.mode == Loading::Mode::elastic;
+          return stress_field(sample_, body_, engine_->state(),
+                              linear ? Kinematics::linear : Kinematics::exact);
+        };
+        if (observer) observer({recorder.steps(), recorder.curve(), recorder.damage(), *engine_, stress});
       }) {
   double mass = 0;
   for (const float mobility : std::exchange(inertia_.mobility, {})) mass += mobility > 0 ? 1.0 / mobility : 0;
   const double factor = plan_.long_steps ? lengthen_steps(*engine_, body, options.share_of_limit) : 1;
   inertia_.time_step *= std::sqrt(factor);
-  wave_speed_ = inertia_.time_step > 0 ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) *
-                                             inertia_.time_step / body.lattice.spacing
-                                       : lightest_wave_speed(body) * std::sqrt(factor);
+  wave_speed_ = inertia_.time_step > 0
+                    ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) * inertia_.time_step /
+                          body.lattice.spacing
+                    : lightest_wave_speed(body) * std::sqrt(factor / body.most_stiffening());
   const Recorder::Rules rules{loading.stop_displacement,
                               loading.max_strain,
                               loading.duration,
@@ -95,8 +103,8 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
 
 bool TestRun::advance() {
   auto& [unused, method, fall_backs, last, recorder, watch] = *state_;
-  Bench bench{body_,    rig_,         loading_, plan_, wave_speed_, inertia_.time_step,
-              *engine_, instruments_, recorder, last,  fall_backs,  show_};
+  Bench bench{sample_,  body_,        rig_,     loading_, plan_,      wave_speed_, inertia_.time_step,
+              *engine_, instruments_, recorder, last,     fall_backs, show_};
   const std::optional<Move> move = method(bench);
   if (!move) last = {};
   if (!move) return static_cast<bool>(method = std::move(bench.successor));
@@ -125,6 +133,7 @@ TestResult TestRun::finish() {
   require_finite(is_finite(*engine_));
   if (plan_.watched) state_->watch.check_vibration(*engine_);
   TestResult result = state_->recorder.finish(sample_.shape.notches, instruments_);
+  result.has_peak = result.has_peak && loading_.mode != Loading::Mode::elastic;
   result.time_step = inertia_.time_step;
   result.added_mass = inertia_.added_mass;
   result.unsoftening_share = body_.unsoftening_share;
@@ -148,7 +157,7 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
   const Solid body = make_solid(sample);
   const bool whole = sample.bond_deletion == 0 && std::ranges::count(body.stiffness, 0.0F) == 0;
   const std::optional<Rig> fitted = whole ? std::nullopt : fitted_to_load_path(given_rig, body);
-  if (!whole && !fitted) return without_load_path(body, given_rig, loading, options);
+  if (!whole && !fitted) return without_load_path(sample, body, given_rig, loading, options);
   const Rig& rig = whole ? given_rig : *fitted;
 
   const auto run_to_end = [&](const Loading& how) {

@@ -15,6 +15,8 @@ struct Progress {
   const Curve& curve;
   const DamageLedger& damage;
   const Engine& engine;
+  /// Works out the field of the state at hand.
+  std::function<StressField()> stress;
 };
 
 struct TestOptions {

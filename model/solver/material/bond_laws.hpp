@@ -26,6 +26,9 @@ const std::vector<BondLaw>& bond_laws();
 /// Throws std::invalid_argument for a law that this version lacks.
 const BondLaw& bond_law(const std::string& name);
 
+/// Of s_b²/s₀² − 1. Where a field leaves no room to soften, the bond is all but brittle.
+inline constexpr double least_softening_span = 1e-3;
+
 /// A bond's loss of strength is counted in this many levels, rounded up. At the last it is broken.
 inline constexpr int damage_levels = 256;
 

@@ -2,6 +2,7 @@
 
 #include "model/solver/body/lattice.hpp"
 #include "model/solver/material/bond_laws.hpp"
+#include "model/solver/material/elasticity.hpp"
 
 namespace firn::model {
 
@@ -22,7 +23,11 @@ struct Sample {
   Property tensile_strength;  // with softening
   double onset_stretch = 0;   // for the mean strength and modulus
   bool crack_closure = false;
-  double crushing_stretch = 0;  // the mean shortening at which a bond breaks; zero for never
+  double crushing_stretch = 0;           // the mean shortening at which a bond breaks; zero for never
+  std::optional<double> poissons_ratio;  // see Elasticity
+  bool plane_strain = false;
+
+  Elasticity elasticity() const { return Elasticity(lattice.dimensions, poissons_ratio, plane_strain); }
 
   bool is_pore(std::size_t node) const {
     return youngs_modulus.factor(node) == 0 || density.factor(node) == 0 ||

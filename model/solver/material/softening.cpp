@@ -5,8 +5,6 @@
 #include <cmath>
 #include <map>
 
-#include "model/solver/material/elasticity.hpp"
-
 namespace firn::model {
 namespace {
 
@@ -22,11 +20,12 @@ double root_between(double low, double high, Function function) {
 // A solid under a strain along y and a contraction across it, both in onset stretches.
 class EvenSolid {
  public:
-  EvenSolid(const Stencil& stencil, int dimensions, double m, const BondLaw& law) : law_(law) {
+  EvenSolid(const Stencil& stencil, const Elasticity& elasticity, double m, const BondLaw& law)
+      : law_(law), coupling_(elasticity.bulk_ratio() - 1) {
     for (const Bond& bond : stencil.bonds) {
       const auto [x, y, z] = bond.offset;
       stiffness_by_slope_[1.0 * y * y / (x * x + y * y + z * z)] +=
-          micromodulus(dimensions, 1, m) * bond.weight * bond.length;
+          micromodulus(elasticity.dimensions(), elasticity.bond_share(), m) * bond.weight * bond.length;
     }
   }
 
@@ -40,37 +39,46 @@ class EvenSolid {
     for (int i = 0; i < (span > 0 ? strains : 1); ++i) {
       const double strain = std::pow(growth, i);
       const auto sideways = [&](double contraction) { return stress(false, strain, contraction, span); };
-      if (!(sideways(0) > 0)) break;
-      peak = std::max(peak, stress(true, strain, root_between(0, strain, sideways), span));
+      // A solid with a low Poisson's ratio swells as it softens.
+      const double least = coupling_ < 0 ? -strain : 0;
+      if (!(sideways(least) > 0 && sideways(strain) < 0)) break;
+      peak = std::max(peak, stress(true, strain, root_between(least, strain, sideways), span));
     }
     return peak * onset;
   }
 
  private:
   double stress(bool along, double strain, double contraction, double span) const {
-    double sum = 0;
+    // Of the bonds' forces and of the stiffness that they have left: the sums, and their parts in this
+    // direction.
+    double forces = 0, springs = 0, force_part = 0, spring_part = 0;
     for (const auto& [slope, stiffness] : stiffness_by_slope_) {
-      const double stretch = strain * slope - contraction * (1 - slope);
+      const double stretch = strain * slope - contraction * (1 - slope), share = along ? slope : 1 - slope;
       const double force = stretch > 1 ? law_.strength_left((stretch - 1) / span) : stretch;
-      sum += stiffness * force * (along ? slope : 1 - slope);
+      const double spring = stiffness * (stretch > 1 ? force / stretch : 1);
+      forces += stiffness * force;
+      springs += spring;
+      force_part += stiffness * force * share;
+      spring_part += spring * share;
     }
-    return sum;
+    return force_part + (springs > 0 ? coupling_ * forces / springs * spring_part : 0);
   }
 
   const BondLaw& law_;
+  double coupling_;
   std::map<double, double> stiffness_by_slope_;  // by the squared cosine of the bonds' angle to y
 };
 
 }  // namespace
 
-double strength_of_solid(const Stencil& stencil, int dimensions, double m, const BondLaw& law, double onset,
-                         double brittle_stretch) {
-  return EvenSolid(stencil, dimensions, m, law).strength(onset, brittle_stretch);
+double strength_of_solid(const Stencil& stencil, const Elasticity& elasticity, double m, const BondLaw& law,
+                         double onset, double brittle_stretch) {
+  return EvenSolid(stencil, elasticity, m, law).strength(onset, brittle_stretch);
 }
 
-std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, double m, const BondLaw& law,
-                                        double strength, double brittle_stretch) {
-  const EvenSolid solid(stencil, dimensions, m, law);
+std::optional<double> onset_stretch_for(const Stencil& stencil, const Elasticity& elasticity, double m,
+                                        const BondLaw& law, double strength, double brittle_stretch) {
+  const EvenSolid solid(stencil, elasticity, m, law);
   const auto excess = [&](double onset) { return solid.strength(onset, brittle_stretch) / strength - 1; };
   if (!(excess(brittle_stretch) > 0)) return std::nullopt;
   // No stencil's oblique bonds make it this many times stronger.
@@ -78,10 +86,10 @@ std::optional<double> onset_stretch_for(const Stencil& stencil, int dimensions, 
   return root_between(strength / most_gain, brittle_stretch, excess);
 }
 
-OnsetTable::OnsetTable(const Stencil& stencil, int dimensions, double m, const BondLaw& law) {
+OnsetTable::OnsetTable(const Stencil& stencil, const Elasticity& elasticity, double m, const BondLaw& law) {
   constexpr int entries = 32;
   constexpr double entries_an_octave = 3;
-  const EvenSolid solid(stencil, dimensions, m, law);
+  const EvenSolid solid(stencil, elasticity, m, law);
   for (int i = 1 - entries; i <= 0; ++i) {
     const double onset = std::exp2(i / entries_an_octave);
     strengths_.push_back(solid.strength(onset, 1));

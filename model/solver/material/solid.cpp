@@ -65,10 +65,9 @@ void set_onsets(const Sample& sample, double m, Solid& body) {
   if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() &&
       brittle.factors.empty())
     return;
-  const int dimensions = sample.lattice.dimensions;
-  const OnsetTable table(body.stencil, dimensions, m, sample.law);
+  const OnsetTable table(body.stencil, body.elasticity, m, sample.law);
   const double mean_share = onset.mean / brittle.mean;
-  const double mean_strength = strength_of_solid(body.stencil, dimensions, m, sample.law, mean_share, 1);
+  const double mean_strength = strength_of_solid(body.stencil, body.elasticity, m, sample.law, mean_share, 1);
   // So that a node with the mean material has exactly the mean onset.
   const double correction = mean_share / table.onset_for(mean_strength);
   double solid = 0, capped = 0;
@@ -86,6 +85,15 @@ void set_onsets(const Sample& sample, double m, Solid& body) {
 }
 
 }  // namespace
+
+double Solid::stiffness_left(std::size_t from, std::size_t to, double largest_stretch) const {
+  if (!softens()) return 0;
+  const double onset = stretch_of(from, to), largest = std::max(onset, largest_stretch);
+  const double brittle =
+      brittle_stretch.mean * (brittle_stretch.factor(from) + brittle_stretch.factor(to)) / 2;
+  const double span = onset * std::max(least_softening_span, std::pow(brittle / onset, 2) - 1);
+  return law.strength_left((largest - onset) / span) * onset / largest;
+}
 
 double Solid::largest_stretch() const {
   if (critical_stretch.factors.empty()) return critical_stretch.mean;
@@ -105,6 +113,8 @@ void check(const Sample& sample) {
   require(lattice.nodes() <= std::numeric_limits<std::uint32_t>::max(), "the lattice has too many nodes");
   const double m = sample.horizon / lattice.spacing;
   require(m >= 1 && m < (lattice.dimensions == 2 ? 140 : 24), "the horizon spans too few or too many cells");
+  const double ratio = sample.elasticity().poissons_ratio();
+  require(ratio >= 0 && ratio < 0.5, "Poisson's ratio must be zero or more, and under one half");
   check_property(sample.youngs_modulus, lattice, "the modulus");
   check_property(sample.density, lattice, "the density");
   check_property(sample.critical_stretch, lattice, "the critical stretch");
@@ -125,8 +135,11 @@ Solid make_solid(const Sample& sample) {
   Solid body{make_body(lattice, make_stencil(lattice.dimensions, m, sample.partial_volumes), stiffness,
                        sample.shape.notches, sample.bond_deletion, sample.deletion_seed)};
   body.stiffness = std::move(stiffness);
-  body.force_density = micromodulus(lattice.dimensions, sample.youngs_modulus.mean, sample.horizon) *
-                       std::pow(lattice.spacing, lattice.dimensions);
+  body.elasticity = sample.elasticity();
+  body.force_density =
+      micromodulus(lattice.dimensions, sample.youngs_modulus.mean * body.elasticity.bond_share(),
+                   sample.horizon) *
+      std::pow(lattice.spacing, lattice.dimensions);
   body.youngs_modulus = sample.youngs_modulus.mean;
   body.law = sample.law;
   body.crack_closure = sample.crack_closure;

@@ -13,11 +13,12 @@ inline constexpr double unbreakable_stretch = 1e3;
 /// In a crack that can close, a crushed bond pushes again once it has lost this share of its length.
 inline constexpr double compaction = 0.5;
 
-/// A body with its material. Lengths are in cells; a bond's force is the mean `stiffness` of its
-/// ends times its weight times its stretch, in units of `force_density`.
+/// A body with its material. Lengths are in cells. A bond's k is the mean `stiffness` of its ends times its
+/// weight, in units of `force_density`; see Elasticity.
 struct Solid : Body {
   double youngs_modulus = 0;  // Pa, for a stiffness of 1
   double force_density = 0;   // N/m³: micromodulus × cell volume
+  Elasticity elasticity{lattice.dimensions};
   std::vector<float> stiffness;
   Property critical_stretch;  // at which a bond breaks, or begins to soften
   BondLaw law;
@@ -30,6 +31,11 @@ struct Solid : Body {
 
   bool softens() const { return law.softens(); }
 
+  /// Whether a bond's force depends on the mean stretch at its ends.
+  bool is_coupled() const { return elasticity.bulk_ratio() != 1; }
+  /// No mode is more than this many times as stiff as with the bonds alone.
+  double most_stiffening() const { return std::max(1.0, elasticity.bulk_ratio()); }
+
   /// Whether a damaged bond's force depends on more than its present length.
   bool remembers() const { return softens() || crushing > 0; }
 
@@ -41,12 +47,21 @@ struct Solid : Body {
   /// A node's critical stretch.
   double stretch_at(std::size_t node) const { return critical_stretch.mean * critical_stretch.factor(node); }
 
-  /// That of a bond at its critical stretch.
+  /// A bond's.
+  double stretch_of(std::size_t from, std::size_t to) const {
+    if (!softens()) return (stretch_at(from) + stretch_at(to)) / 2;
+    return (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) /
+           (double{stiffness[from]} + stiffness[to]);
+  }
+
+  /// The share of its stiffness that a bond keeps once it has left the intact ones, and had this stretch.
+  double stiffness_left(std::size_t from, std::size_t to, double largest_stretch) const;
+
+  /// That of a bond at its critical stretch, if the mean stretch at its ends is no larger.
   double most_force(const Bond& bond, std::size_t from, std::size_t to) const {
-    if (softens())
-      return bond.weight * (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) / 2;
-    return bond.weight * (double{stiffness[from]} + stiffness[to]) / 2 * (stretch_at(from) + stretch_at(to)) /
-           2;
+    const double weight = bond.weight * (1 + std::abs(elasticity.bulk_ratio() - 1));
+    if (softens()) return weight * (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) / 2;
+    return weight * (double{stiffness[from]} + stiffness[to]) / 2 * stretch_of(from, to);
   }
 
   /// Whether a node has bonds, and they can break.

@@ -42,6 +42,15 @@ bool Recorder::record_rest(const Instruments& instruments) {
   return add_point(0, {rest_load_, rest_load_}, instruments.read(), {}, instruments.engine);
 }
 
+void Recorder::record_elastic(double drive, double load, std::optional<double> limit, ElasticResult found,
+                              const Instruments& instruments) {
+  add_point(drive, {load, load}, instruments.read(), {}, instruments.engine);
+  result_.stop = reason_to_stop(drive).value_or(result_.damaged_by_preload ? TestResult::Stop::preload
+                                                                           : TestResult::Stop::first_damage);
+  if (limit) result_.first_damage_stress = body_.stress(*limit, rig_.section);
+  result_.elastic = std::move(found);
+}
+
 void Recorder::end_preload(double rest_load) {
   first_step_ = result_.steps;
   rest_load_ = rest_load;

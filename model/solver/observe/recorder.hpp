@@ -36,6 +36,10 @@ class Recorder {
               const Instruments& instruments);
   /// The same for the body before the drive sets off.
   bool record_rest(const Instruments& instruments);
+  /// Ends an elastic test with the state that the engine has, which is not stepped. Damage would begin under
+  /// the load `limit`, if any.
+  void record_elastic(double drive, double load, std::optional<double> limit, ElasticResult found,
+                      const Instruments& instruments);
   /// Counts a step that is no state of the body, such as an iteration of a static solve.
   void count_step() { ++result_.steps; }
   /// If not, the test has ended.
@@ -44,6 +48,7 @@ class Recorder {
   /// The constant forces are in balance, with this load.
   void end_preload(double rest_load);
   void fail_in_preload();
+  void note_damage_by_preload() { result_.damaged_by_preload = true; }
 
   /// The drive, in cells, at which the test stops at the latest.
   double last_drive() const;

@@ -2,15 +2,33 @@
 
 #include "model/solver/observe/curve.hpp"
 #include "model/solver/observe/damage.hpp"
+#include "model/solver/observe/stress.hpp"
 
 namespace firn::model {
 
+/// What only elastic loading finds.
+struct ElasticResult {
+  std::optional<double> stress_concentration, apparent_poissons_ratio;
+  StressField field;       // at the end of the curve
+  std::vector<bool> free;  // see free_nodes
+};
+
 struct TestResult {
-  enum class Stop { failure, displacement, strain_limit, step_limit, no_load_path, duration, preload };
+  enum class Stop {
+    failure,
+    displacement,
+    strain_limit,
+    step_limit,
+    no_load_path,
+    duration,
+    preload,
+    first_damage
+  };
   Stop stop = Stop::failure;
   /// Whether damage began and the sample cannot carry more. If not, the peak is no strength.
   bool broken = false;
-  bool has_peak = true;  // not without a load path, in an impact, or if the rig's constant forces broke it
+  bool has_peak = true;  // not in elastic loading, without a load path, in an impact, or if the rig's
+                         // constant forces broke it
   CurvePoint peak;
   bool peak_at_rest = false;  // see Moment::resting
   /// Slopes up to the first damage, in Pa and Pa/m.
@@ -28,6 +46,7 @@ struct TestResult {
   double added_mass = 0;   // see Inertia
   bool fell_back = false;  // fast stepping proved unstable, so the test was repeated with conservative steps
   std::string method;      // see choose_method
+  std::optional<ElasticResult> elastic;
   Damage peak_damage, final_damage;
   std::optional<Crack> crack;
   std::vector<CurvePoint> curve;

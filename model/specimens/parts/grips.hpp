@@ -43,6 +43,7 @@ class Grips {
             .gauge_length = gauge,
             .gross_section = section,
             .parts = true,
+            .is_bar = true,
             .near_fixture = [*this](const std::array<int, 3>& at) { return holds(at[1]); },
             .settling_length = std::max({lattice_.rows, lattice_.columns, lattice_.layers}),
             .guess =

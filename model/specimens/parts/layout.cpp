@@ -257,7 +257,7 @@ std::shared_ptr<const Layout> layout_of(Settings settings) {
   const Lattice lattice = lattice_of(settings);
   refuse_conflicting_holds(lattice, layout.rig.holds);
   refuse_separate_pieces(lattice, layout.shape, layout.rig);
-  if (settings.is("loading", "quasi-static")) refuse_drift(lattice, layout.rig.holds);
+  if (!settings.is("loading", "dynamic")) refuse_drift(lattice, layout.rig.holds);
   refuse_unopposed_loads(lattice, layout.rig.holds, custom->is_impact());
   last = {key, std::make_shared<const Layout>(std::move(layout))};
   return last.second;

@@ -11,7 +11,9 @@ Lattice lattice_of(Settings settings) {
 
 Loading loading_of(Settings settings) {
   using Mode = Loading::Mode;
-  return {.mode = settings.is("loading", "dynamic") ? Mode::dynamic : Mode::quasi_static,
+  return {.mode = settings.is("loading", "dynamic")   ? Mode::dynamic
+                  : settings.is("loading", "elastic") ? Mode::elastic
+                                                      : Mode::quasi_static,
           .velocity = settings.number_or("velocity", 0),
           .ramp_time = settings.number_or("ramp_time", 0),
           .stop_displacement = settings.number_or("stop_displacement", 0),

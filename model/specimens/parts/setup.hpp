@@ -15,6 +15,18 @@ double neighbours_of(Settings settings);
 
 bool is_sparse(Settings settings);
 
+template <class Point>
+Elasticity elasticity_of(Point& point) {
+  return Elasticity(static_cast<int>(point.number("dimensions")), point.number("poissons_ratio"),
+                    point.is("plane", "strain"));
+}
+
+/// The critical stretch that gives a fracture energy of 1 J/m².
+template <class Point>
+double stretch_of_unit_energy(Point& point, double horizon) {
+  return elasticity_of(point).critical_stretch(1, point.number("youngs_modulus"), horizon, softens(point));
+}
+
 /// Where damage begins.
 template <class Point>
 double damage_stretch(Point& point) {
@@ -46,10 +58,8 @@ double stretch_at_peak(Point& point, double ratio) {
 template <class Point>
 double cohesive_opening(Point& point) {
   if (is_missing(point["onset_stretch"])) return 0;
-  const double stretch_of_unit_energy =
-      critical_stretch_for(static_cast<int>(point.number("dimensions")), 1.0, point.number("youngs_modulus"),
-                           point.number("horizon"));
-  return std::pow(point.number("critical_stretch") / stretch_of_unit_energy, 2) /
+  return std::pow(point.number("critical_stretch") / stretch_of_unit_energy(point, point.number("horizon")),
+                  2) /
          point.number("tensile_strength");
 }
 

@@ -3,7 +3,7 @@ import {get} from "./api.js";
 import {changed, html, place, setting} from "./dom.js";
 import {columnNames} from "./format.js";
 
-/** The `kinds` of figure, and what the `laws` among them are like. */
+/** The `kinds` of figure, the `components` of stress, and what the `laws` among them are like. */
 export const offered = {};
 
 export async function loadKinds() {
@@ -11,6 +11,12 @@ export async function loadKinds() {
 }
 
 const choice = (title, argument, options, usual = "automatic") => setting(title, argument, [["", usual], ...options]);
+
+/** A menu of the stresses and strains that a sample of so many dimensions has. */
+export function componentChoice(dimensions) {
+  const [usual, ...others] = offered.components.filter(one => one.dimensions <= dimensions).map(({name}) => name);
+  return choice("Stress or strain", "component", others, usual);
+}
 
 function field(title, argument, placeholder, size = 6) {
   const onchange = ({target}) => { location.hash = changed({[argument]: target.value.trim()}); };
@@ -38,6 +44,7 @@ function menusFor({axes, main_results: [main]}) {
     parameter: () => [choice("Parameter", "parameter", parameters), choice("Law", "law", Object.keys(offered.laws))],
     damage: () => [choice("At", "at", [["peak", "the peak"]], "the end"),
       choice("Material", "field", ["beneath", "beside", "none"])],
+    component: () => componentChoice(3),
     runs: () => field("Runs", "runs", "3, 17"),
     window: () => field("Window", "window", "20 mm"),
     layer: () => field("Layer", "layer", ""),
@@ -53,6 +60,7 @@ const ownOptions = {
   "parameter": ["parameter", "x", ...chart, "model", "errors", "geometry"],
   "prediction": ["yScale"],
   "damage": ["damage", "panels", "runs", "layer", "limit"],
+  "stress": ["component", "panels", "runs", "layer", "limit"],
   "process-zone": ["panels", "window", "layer", "limit"],
   "specimen": ["layer", "limit"],
 };

@@ -24,7 +24,7 @@ function drawLines(frame, {edges, notches, notch_colour: colour}) {
 }
 
 // Says where the pointer is, and what the cell under it holds.
-function readoutFor(image, figure, {values, columns, rows, x, y}) {
+function readoutFor(image, figure, {values, value_unit: unit = 1, columns, rows, x, y}) {
   const cells = new Float32Array(Uint8Array.from(atob(values), letter => letter.charCodeAt(0)).buffer);
   const readout = html("div", {class: "readout"});
   const at = ({label}, {ends: [low, high]}, share) =>
@@ -34,7 +34,8 @@ function readoutFor(image, figure, {values, columns, rows, x, y}) {
     const {left, bottom, width, height} = image.getBoundingClientRect();
     const [u, v] = [(clientX - left) / width, (bottom - clientY) / height].map(s => Math.min(0.9999, Math.max(0, s)));
     const value = cells[Math.floor(v * rows) * columns + Math.floor(u * columns)];
-    readout.textContent = `${at(figure.x, x, u)}, ${at(figure.y, y, v)}: ${rounded(value, 3)}`;
+    readout.textContent =
+      `${at(figure.x, x, u)}, ${at(figure.y, y, v)}: ${isNaN(value) ? "none" : rounded(value / unit, 3)}`;
   });
   return readout;
 }

@@ -2,6 +2,7 @@
 import {aside, badge, choices, html, link, problem, trail} from "./dom.js";
 import {drawFigures} from "./figure.js";
 import {count, duration, facts, measured, parameterList, rounded} from "./format.js";
+import {componentChoice} from "./options.js";
 import {Part} from "./part.js";
 import {standing} from "./runs.js";
 
@@ -25,17 +26,18 @@ function sliceControls(parameters, plane, show) {
   return [
     choices("View", "plane", planes, plane),
     html("div", {class: "choices", oninput, onchange}, html("span", {}, "Slice"), slider, position,
-      html("label", {}, whole, ` all along ${depth}: the largest damage, the mean material`)),
+      html("label", {}, whole, ` all along ${depth}: the largest damage, and the mean of the rest`)),
   ];
 }
 
-function mapSection({run, parameters}, query) {
+function mapSection({run, state, parameters}, query) {
   const solid = parameters.dimensions === 3;
   const plane = solid && planes.some(([name]) => name === query.plane) ? query.plane : "xy";
-  const part = new Part("maps", {run, plane}, ({figures}) => (figures.length === 0 ? aside("There is no map yet.")
-    : drawFigures(figures, part)));
+  const part = new Part("maps", {run, plane, component: query.component},
+    ({figures}) => (figures.length === 0 ? aside("There is no map yet.") : drawFigures(figures, part)));
   part.refresh();
   return [html("h2", {}, "Maps"), solid && sliceControls(parameters, plane, slice => part.change({slice})),
+    state === "done" && !parameters.duration && html("div", {class: "row"}, componentChoice(parameters.dimensions)),
     part.element];
 }
 
@@ -47,10 +49,11 @@ function headline({state, results, ...progress}) {
       ...softened > 0 && {softened_bonds: count(softened)}, broken_bonds: count(broken), time: duration(seconds)};
   }
   const names = ["outcome", "stop_reason", "strength", "modulus", "stiffness", "opening_stiffness",
-    "first_damage_stress", "work_to_failure", "crack_through_notch", "wall_time"];
+    "first_damage_stress", "stress_concentration", "apparent_poissons_ratio", "work_to_failure",
+    "crack_through_notch", "method", "wall_time"];
   if ("strength" in results) names.splice(3, 0, "peak_strain", "peak_load", "opening_at_peak",
     "shear_stress_at_peak", "normal_stress_at_peak", ...[1, 2, 3, 4].map(gauge => `gauge_${gauge}_at_peak`));
-  else names.splice(3, 0, "broken_bonds", "mean_damage");
+  else if (results.outcome !== "elastic") names.splice(3, 0, "broken_bonds", "mean_damage");
   return Object.fromEntries(names.filter(name => name in results).map(name => [name, results[name]]));
 }
 

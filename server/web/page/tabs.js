@@ -20,7 +20,7 @@ function drawPoints({axes, quantities, points, page, notes: remarks}, part) {
       sorted("point", ({point}) => link("point", {study: part.query.study, point}, `Point ${point}`)),
       main,
       axes.map(axis => sorted(axis, row => figure(axis, row[axis]))),
-      sortable({title: "broken runs", kind: "number", cell: row => `${count(row.broken)} of ${count(row.runs)}`},
+      sortable({title: "usable runs", kind: "number", cell: row => `${count(row.broken)} of ${count(row.runs)}`},
         "broken"),
       others,
     ], points),

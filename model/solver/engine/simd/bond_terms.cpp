@@ -12,12 +12,16 @@ std::int32_t line_length(const Stencil& stencil, const Bond& bond) {
   }));
 }
 
-// The coefficients of 1, e and e² in (1 − (1 + e)^−½) / e.
-std::array<double, 3> response_series(bool pressed) {
-  // The series 1/2 − 3e/8 + 5e²/16 − 35e³/128, its last term economised over the cubic's range.
+// The coefficients of 1, e and e² in (1 − (1 + e)^−½) / e, or for mean stretches in (√(1 + e) − 1) / e.
+std::array<double, 3> response_series(Pass pass, bool pressed) {
+  const bool of_stretch = pass == Pass::mean_stretches;
+  // Each series, its term in e³ economised over the cubic's range.
+  if (!pressed && of_stretch) return {0.5, -1.0 / 8 - 5.0 / 128 * 0.75 * cubic_range * cubic_range, 1.0 / 16};
   if (!pressed) return {0.5, -3.0 / 8 - 35.0 / 128 * 0.75 * cubic_range * cubic_range, 5.0 / 16};
   // The parabola through the range's three Chebyshev points.
-  const auto response = [](double e) { return (1 - 1 / std::sqrt(1 + e)) / e; };
+  const auto response = [&](double e) {
+    return (of_stretch ? std::sqrt(1 + e) - 1 : 1 - 1 / std::sqrt(1 + e)) / e;
+  };
   const double middle = (cubic_range + pressed_cubic_floor) / 2,
                step = (cubic_range - middle) * std::sqrt(0.75);
   const double slope = (response(middle + step) - response(middle - step)) / (2 * step);
@@ -26,33 +30,33 @@ std::array<double, 3> response_series(bool pressed) {
   return {response(middle) - slope * middle + bend * middle * middle, slope - 2 * bend * middle, bend};
 }
 
-}  // namespace
-
 template <class Real>
-BondTerms<Real> bond_terms(const Slab<Real>& slab, bool presses, double level) {
+void add_terms(const Slab<Real>& slab, Pass pass, bool presses, double level, BondTerms<Real>& terms) {
   const Solid& body = *slab.body;
+  const bool breaks = pass != Pass::coupled_forces;
   const double largest_stretch = body.largest_stretch();
   const auto real = [](double value) { return static_cast<Real>(value); };
 
   const double range = sizeof(Real) == 4 ? cubic_range : 1e30;
   // A little early, so that rounding cannot carry a bond past its critical stretch unseen.
   const double watch = level * (1 - 1e-5);
-  const double stretched = std::min(range, watch * largest_stretch * (2 + largest_stretch));
+  const double stretched = breaks ? std::min(range, watch * largest_stretch * (2 + largest_stretch)) : range;
   // Shortening counts for as little as it may, or a pressed body would never leave the kernel's rare path.
   const double floor = presses ? pressed_cubic_floor : -cubic_range, shortened = std::max(range, -floor);
   double shortening = stretched > 0 ? stretched / shortened : 1;
-  if (const double crushing = body.crushing; crushing > 0) {
+  if (const double crushing = body.crushing; breaks && crushing > 0) {
     const double crushed = crushing * (2 - std::min(1.0, crushing * largest_stretch));
     shortening = std::max(shortening, (2 + largest_stretch) / crushed);
   }
 
-  const std::array<double, 3> series = response_series(presses);
-  BondTerms<Real> terms;
+  const std::array<double, 3> series = response_series(pass, presses);
   for (const Bond& bond : body.stencil.bonds) {
     const auto [dx, dy, dz] = bond.offset;
     const double length_squared = dx * dx + dy * dy + dz * dz;
     const double inverse = 1 / length_squared;
-    const double weight = bond.weight / bond.length / 2 * inverse;
+    const double whole =
+        (pass == Pass::mean_stretches ? bond.weight * bond.length : bond.weight / bond.length) / 2;
+    const double weight = whole * inverse;
     terms.push_back({.state_offset = static_cast<std::int32_t>(slab.state(dy, dz, dx) - slab.state(0, 0, 0)),
                      .line_length = line_length(body.stencil, bond),
                      .xi = {real(dx), real(dy), real(dz)},
@@ -64,8 +68,18 @@ BondTerms<Real> bond_terms(const Slab<Real>& slab, bool presses, double level) {
                      .watch = real(watch * 2 * length_squared),
                      .length_squared = real(length_squared),
                      .inverse_length_squared = real(inverse),
-                     .weight = real(weight)});
+                     .weight = real(weight),
+                     .whole_weight = real(whole)});
   }
+}
+
+}  // namespace
+
+template <class Real>
+BondTerms<Real> bond_terms(const Slab<Real>& slab, bool presses, double level) {
+  BondTerms<Real> terms;
+  add_terms(slab, slab.coupled ? Pass::mean_stretches : Pass::forces, presses, level, terms);
+  if (slab.coupled) add_terms(slab, Pass::coupled_forces, presses, level, terms);
   return terms;
 }
 

@@ -33,7 +33,7 @@ HWY_INLINE void prefetch(const T* first, int count) {
   for (int i = 0; i < count; i += cache_line) hwy::Prefetch(first + i);
 }
 
-template <class Real, int Dim, Threshold Kind>
+template <class Real, int Dim, Variant Kind>
 HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds<Real>& shared) {
   constexpr int step = parts * part_lanes<Real>;
   static_assert(lanes % step == 0);
@@ -52,7 +52,8 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
       const bool whole_group = cell + group <= width;
       prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, Kind, 1>::state_size);
       prefetch(next_intact + cell * bonds.stencil_size, group * bonds.stencil_size);
-      prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
+      if (Kind.pass != Pass::mean_stretches)
+        prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
       for (int lane = 0; lane < lanes; lane += step) {
         const Cells<Real> cells{line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
                                 line.intact + cell * bonds.stencil_size, lane};
@@ -190,9 +191,52 @@ HWY_NOINLINE void write_accelerations(const Slab<Real>& slab, const Sweep<Real>&
   }
 }
 
+// Turns a row's sums into its nodes' last component; see Slab::state.
+template <class Real, int Dim>
+HWY_NOINLINE void write_mean_stretches(const Slab<Real>& slab, int row) {
+  const Tag<Real> d;
+  const int step = static_cast<int>(hn::Lanes(d)), state_size = slab.state_size, width = slab.width;
+  const auto coupling = hn::Set(d, static_cast<Real>((slab.body->elasticity.bulk_ratio() - 1) / 2));
+  for (int layer = 0; layer < slab.layers; ++layer) {
+    Real* const sums = slab.force(row, layer, 0);
+    Real* const means = slab.state(row, layer, 0) + (Dim + 2) * lanes;
+    fold_halos<Real, Dim>(slab, sums);
+    for (int cell = 0; cell < width; ++cell) {
+      for (int lane = 0; lane < lanes; lane += step) {
+        const Real* sum = sums + cell * Dim * lanes + lane;
+        const auto weight = hn::Load(d, sum + lanes);
+        hn::Store(hn::IfThenElseZero(weight > hn::Zero(d), coupling * hn::Load(d, sum) / weight), d,
+                  means + cell * state_size + lane);
+      }
+    }
+    clear_forces<Real, Dim>(slab, sums);
+    for (const Halo halo : slab.halos) {
+      for (int lane = 0; lane < lanes; lane += step)
+        hn::Store(hn::LoadU(d, means + halo.source * state_size + halo.shift + lane), d,
+                  means + halo.cell * state_size + lane);
+    }
+  }
+}
+
+template <class Real, int Dim, Pass Of>
+HWY_INLINE void add_row(const Slab<Real>& slab, int row, const RowBonds<Real>& bonds) {
+  if constexpr (Of == Pass::forces) {
+    if (slab.threshold == Threshold::uniform)
+      return add_row_forces<Real, Dim, Variant{Of, Threshold::uniform}>(slab, row, bonds);
+  }
+  if constexpr (Of != Pass::coupled_forces) {
+    if (!slab.even_rows[row - slab.first_row + slab.reach]) {
+      return slab.threshold == Threshold::mean_stretch
+                 ? add_row_forces<Real, Dim, Variant{Of, Threshold::mean_stretch}>(slab, row, bonds)
+                 : add_row_forces<Real, Dim, Variant{Of, Threshold::mean_strength}>(slab, row, bonds);
+    }
+  }
+  add_row_forces<Real, Dim, Variant{Of, Threshold::unread}>(slab, row, bonds);
+}
+
 // Adds the forces of each row's bonds, and calls `finish(row)` for those that the slab owns. Only a `lasting`
 // sweep does damage. Returns the highest load of an intact bond.
-template <class Real, int Dim, class Finish>
+template <class Real, int Dim, Pass Of, class Finish>
 HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool lasting, Finish finish) {
   const std::vector<Bond>& stencil = slab.body->stencil.bonds;
   HWY_ALIGN Real highest_load[lanes] = {};
@@ -215,17 +259,9 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
         .stencil_size = slab.bonds,
         .owned = row >= slab.first_row,
         .failure = may_fail ? &failure : nullptr};
-    if (slab.threshold == Threshold::uniform) {
-      add_row_forces<Real, Dim, Threshold::uniform>(slab, row, bonds);
-    } else if (slab.even_rows[row - slab.first_row + slab.reach]) {
-      add_row_forces<Real, Dim, Threshold::unread>(slab, row, bonds);
-    } else if (slab.threshold == Threshold::mean_stretch) {
-      add_row_forces<Real, Dim, Threshold::mean_stretch>(slab, row, bonds);
-    } else {
-      add_row_forces<Real, Dim, Threshold::mean_strength>(slab, row, bonds);
-    }
+    add_row<Real, Dim, Of>(slab, row, bonds);
     if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
-    if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, lasting);
+    if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, Of, lasting);
     if (bonds.owned) finish(row);
   }
   for (int row = slab.end_row; slab.soft && row < slab.end_row + slab.reach; ++row)
@@ -235,11 +271,19 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
 }
 
 template <class Real, int Dim>
-void sweep_slab(Slab<Real>& slab, const Sweep<Real>& sweep) {
+void sweep_slab(Slab<Real>& slab, const Sweep<Real>& sweep, Pass pass) {
   const bool lasting = sweep.accelerations == nullptr;
-  slab.highest_load = sweep_rows<Real, Dim>(slab, sweep.terms, lasting, [&](int row) {
+  const auto use_forces = [&](int row) {
     lasting ? move_row<Real, Dim>(slab, sweep, row) : write_accelerations<Real, Dim>(slab, sweep, row);
-  });
+  };
+  if (pass == Pass::forces) {
+    slab.highest_load = sweep_rows<Real, Dim, Pass::forces>(slab, sweep.terms, lasting, use_forces);
+  } else if (pass == Pass::mean_stretches) {
+    slab.highest_load = sweep_rows<Real, Dim, Pass::mean_stretches>(
+        slab, sweep.terms, lasting, [&](int row) { write_mean_stretches<Real, Dim>(slab, row); });
+  } else {
+    sweep_rows<Real, Dim, Pass::coupled_forces>(slab, sweep.terms + slab.bonds, lasting, use_forces);
+  }
 }
 
 // Highway cannot dispatch to a template.
@@ -262,9 +306,11 @@ void sweep_slabs(std::vector<Slab<Real>>& slabs, const Sweep<Real>& sweep) {
     if (i > 0) slabs[i].pull_rows(slabs[i - 1]);
     if (i + 1 < std::ssize(slabs)) slabs[i].pull_rows(slabs[i + 1]);
   };
-  const auto sweep_one =
-      std::get<void (*)(Slab<Real>&, const Sweep<Real>&)>(HWY_DYNAMIC_DISPATCH(sweeps)(slabs[0].dimensions));
-  in_parallel(slabs, pull_rows, [&](int i) { sweep_one(slabs[i], sweep); });
+  using SweepSlab = void (*)(Slab<Real>&, const Sweep<Real>&, Pass);
+  const auto sweep_slab = std::get<SweepSlab>(HWY_DYNAMIC_DISPATCH(sweeps)(slabs[0].dimensions));
+  const auto task = [&](Pass pass) { return [&, pass](int i) { sweep_slab(slabs[i], sweep, pass); }; };
+  if (!slabs[0].coupled) return in_parallel(slabs, pull_rows, task(Pass::forces));
+  in_parallel(slabs, pull_rows, task(Pass::mean_stretches), pull_rows, task(Pass::coupled_forces));
 }
 
 template void sweep_slabs(std::vector<Slab<float>>&, const Sweep<float>&);

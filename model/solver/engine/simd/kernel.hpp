@@ -12,7 +12,11 @@ inline constexpr double cubic_range = 0.021;
 /// 100,000.
 inline constexpr double pressed_cubic_floor = -0.08;
 
-/// One bond's constants.
+/// What a pass over a slab's bonds computes. A coupled solid takes the last two in turn, and its bonds break
+/// in the first of them.
+enum class Pass { forces, mean_stretches, coupled_forces };
+
+/// One bond's constants in one pass. For mean stretches, the cubic stands in for the stretch itself.
 template <class Real>
 struct BondTerm {
   std::int32_t state_offset;
@@ -24,13 +28,14 @@ struct BondTerm {
   Real shortening;   // negative: a shortened bond's q counts as this times itself against the limits
   Real plain_limit;  // while q is under this, the cubic holds and the bond is not near breaking
   Real watch;        // the same limit for each unit of critical stretch, where that varies
-  Real length_squared, inverse_length_squared, weight;
+  Real length_squared, inverse_length_squared;
+  Real weight, whole_weight;  // the former over the squared length
 };
 
 template <class Real>
 using BondTerms = std::vector<BondTerm<Real>>;
 
-/// For the whole stencil. `level` is Motion::watched_level.
+/// For the whole stencil, in each of the slab's passes in turn. `level` is Motion::watched_level.
 template <class Real>
 BondTerms<Real> bond_terms(const Slab<Real>& slab, bool presses, double level);
 

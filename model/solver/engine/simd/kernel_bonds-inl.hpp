@@ -30,6 +30,12 @@ inline constexpr int part_lanes = static_cast<int>(hn::MaxLanes(Tag<Real>()));
 template <class Real>
 inline constexpr bool uses_cubic = sizeof(Real) == 4;
 
+// Which of the inner loops a row takes.
+struct Variant {
+  Pass pass;
+  Threshold threshold;
+};
+
 // Where a group of cells lives.
 template <class Real>
 struct Cells {
@@ -112,23 +118,29 @@ HWY_INLINE V break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M 
   return hn::IfThenElseZero(alive, q);
 }
 
-// weight (1 − 1/r) / q = weight / (|ξ|² r (1 + r)), with r = |y| / |ξ|, for any stretch.
-template <int Dim, class Real, class V>
+// weight (1 − 1/r) / q = weight / (|ξ|² r (1 + r)), with r = |y| / |ξ|, for any stretch. For mean stretches
+// it is weight (r − 1) / q.
+template <int Dim, Pass Of, class Real, class V>
 HWY_INLINE V exact_response(const BondTerm<Real>& term, const V* y) {
   const Tag<Real> d;
   // The floor keeps two nodes that pass through each other finite.
   V length_squared = hn::Set(d, static_cast<Real>(1e-30));
   FIRN_UNROLL for (int a = 0; a < Dim; ++a) length_squared = hn::MulAdd(y[a], y[a], length_squared);
   const V r_squared = length_squared * hn::Set(d, term.inverse_length_squared);
-  return hn::Set(d, term.weight) / (hn::Sqrt(r_squared) + r_squared);
+  return hn::Set(d, term.weight) /
+         (hn::Sqrt(r_squared) + (Of == Pass::mean_stretches ? hn::Set(d, 1) : r_squared));
 }
 
 // `Parts` adjacent vectors of a cell's nodes.
-template <class Real, int Dim, Threshold Kind, int Parts>
+template <class Real, int Dim, Variant Kind, int Parts>
 struct Nodes {
-  static constexpr int state_size = (Dim + (Kind == Threshold::uniform ? 1 : 2)) * lanes;
+  static constexpr int state_size = (Dim + (Kind.pass != Pass::forces              ? 3
+                                            : Kind.threshold == Threshold::uniform ? 1
+                                                                                   : 2)) *
+                                    lanes;
 
-  static constexpr bool varies = Kind == Threshold::mean_stretch || Kind == Threshold::mean_strength;
+  static constexpr bool varies =
+      Kind.threshold == Threshold::mean_stretch || Kind.threshold == Threshold::mean_strength;
 
   // The implicit one would be compiled without the target's instructions, which NEON's vectors need.
   HWY_INLINE Nodes() {}
@@ -151,7 +163,8 @@ struct Nodes {
   hn::Vec<Tag<Real>> state[Parts][state_size / lanes];
 };
 
-// The force on such nodes so far. Apart from them, it stays in registers.
+// The force on such nodes so far, or else the sums of their weighted stretches and of those weights. Apart
+// from the nodes, it stays in registers.
 template <class Real, int Dim, int Parts>
 struct Forces {
   HWY_INLINE Forces() {}
@@ -159,8 +172,11 @@ struct Forces {
   hn::Vec<Tag<Real>> on[Parts][Dim];
 };
 
+template <int Dim, Variant Kind>
+inline constexpr int sums_of = Kind.pass == Pass::mean_stretches ? 2 : Dim;
+
 // One bond of each of those nodes, on its way from stretch to force; see `cubic_range`.
-template <class Real, int Dim, Threshold Kind, int Parts>
+template <class Real, int Dim, Variant Kind, int Parts>
 struct Bonds {
   using V = hn::Vec<Tag<Real>>;
   using Ends = Nodes<Real, Dim, Kind, Parts>;
@@ -180,10 +196,11 @@ struct Bonds {
     FIRN_EACH_PART q[p] = hn::IfThenElseZero(alive(p), q[p]);
   }
 
-  // For each unit of y. Bonds that are stretched too far break first, unless `failure` is null.
+  // For each unit of y, or else the weighted stretches. Bonds that are stretched too far break first, unless
+  // `failure` is null.
   HWY_INLINE void find_tensions(Failure<Real>* failure, V* tensions) {
     if (HWY_LIKELY(all_are_plain())) {
-      FIRN_EACH_PART tensions[p] = (stiffness(p) * q[p]) * plain_response(p);
+      FIRN_EACH_PART tensions[p] = tension(p, plain_response(p));
       return;
     }
     // Has this rare path load what it needs anew, so that the usual one need not keep that in registers.
@@ -192,8 +209,17 @@ struct Bonds {
     }
     FIRN_EACH_PART {
       const V response = look_closely(p, failure);
-      tensions[p] = (stiffness(p) * q[p]) * response;
+      tensions[p] = tension(p, response);
     }
+  }
+
+  HWY_INLINE V tension(int p, V response) const {
+    if constexpr (Kind.pass != Pass::coupled_forces) return (stiffness(p) * q[p]) * response;
+    // The mean stretch acts along the unit vector y / |y|, and the whole weight over r is what `own` lacks of
+    // it.
+    const V own = q[p] * response;
+    const V mean = hn::IfThenElseZero(alive(p), far.from_memory(p, Dim + 2) + near.from_memory(p, Dim + 2));
+    return stiffness(p) * hn::MulAdd(mean, hn::Set(d, term.whole_weight) - own, own);
   }
 
   HWY_INLINE auto alive(int p) const { return load_mask<Real>(*intact, lane + p * part_lanes<Real>); }
@@ -202,7 +228,7 @@ struct Bonds {
   HWY_INLINE V threshold(int p) const { return far.component(p, Dim + 1) + near.component(p, Dim + 1); }
 
   HWY_INLINE V plain_response(int p) const {
-    if constexpr (!uses_cubic<Real>) return exact_response<Dim>(term, y[p]);
+    if constexpr (!uses_cubic<Real>) return exact_response<Dim, Kind.pass>(term, y[p]);
     return hn::MulAdd(hn::MulAdd(hn::Set(d, term.cubic[2]), q[p], hn::Set(d, term.cubic[1])), q[p],
                       hn::Set(d, term.cubic[0]));
   }
@@ -213,10 +239,10 @@ struct Bonds {
 
   HWY_INLINE auto near_a_limit(int p) const {
     V limit = hn::Set(d, term.plain_limit);
-    if constexpr (Kind == Threshold::mean_stretch)
+    if constexpr (Kind.threshold == Threshold::mean_stretch)
       limit = hn::Min(limit, threshold(p) * hn::Set(d, term.watch));
     const V own = size(q[p], q[p]);
-    if constexpr (Kind == Threshold::mean_strength)
+    if constexpr (Kind.threshold == Threshold::mean_strength)
       return hn::Or(own > limit, own * stiffness(p) > threshold(p) * hn::Set(d, term.watch));
     return own > limit;
   }
@@ -234,11 +260,12 @@ struct Bonds {
     const auto close = near_a_limit(p);
     if (Parts > 1 && hn::AllFalse(d, close)) return response;
     // A bond that is only too short for the cubic cannot break.
-    if (failure != nullptr &&
+    if (Kind.pass != Pass::coupled_forces && failure != nullptr &&
         (failure->crushing > 0 || !hn::AllFalse(d, hn::And(close, q[p] > hn::Zero(d))))) {
       V critical_stretch = hn::Set(d, failure->critical_stretch);
-      if constexpr (Kind == Threshold::mean_stretch) critical_stretch = threshold(p);
-      if constexpr (Kind == Threshold::mean_strength) critical_stretch = threshold(p) / stiffness(p);
+      if constexpr (Kind.threshold == Threshold::mean_stretch) critical_stretch = threshold(p);
+      if constexpr (Kind.threshold == Threshold::mean_strength)
+        critical_stretch = threshold(p) / stiffness(p);
       q[p] =
           break_bonds(term, q[p], critical_stretch, alive(p), intact, lane + p * part_lanes<Real>, *failure);
     }
@@ -246,7 +273,7 @@ struct Bonds {
     const auto large = hn::Or(q[p] > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range)),
                               q[p] < hn::Set(d, term.cubic_floor));
     if (!uses_cubic<Real> || hn::AllFalse(d, large)) return response;
-    return hn::IfThenElse(large, exact_response<Dim>(term, y[p]), response);
+    return hn::IfThenElse(large, exact_response<Dim, Kind.pass>(term, y[p]), response);
   }
 
   static constexpr Tag<Real> d{};
@@ -259,7 +286,7 @@ struct Bonds {
 
 // Adds the bonds from the near cells `First` to `Last` to one far cell. `terms` starts with the bond of
 // `First`, and `at.intact` with the first near cell's bits of that bond.
-template <int First, int Last, class Real, int Dim, Threshold Kind, int Parts>
+template <int First, int Last, class Real, int Dim, Variant Kind, int Parts>
 HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Dim, Kind, Parts>* near,
                                Forces<Real, Dim, Parts>* near_forces, const Cells<Real>& at,
                                const RowBonds<Real>& row) {
@@ -273,11 +300,21 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Di
     hn::Vec<Tag<Real>> tensions[Parts];
     bonds.find_tensions(row.failure, tensions);
     FIRN_EACH_PART {
-      FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+      FIRN_UNROLL for (int a = 0; a < sums_of<Dim, Kind>; ++a) {
         Real* force = at.force + (First * Dim + a) * lanes + p * part_lanes<Real>;
-        near_forces[c].on[p][a] = hn::MulAdd(tensions[p], bonds.y[p][a], near_forces[c].on[p][a]);
-        far_forces.on[p][a] =
-            hn::NegMulAdd(tensions[p], bonds.y[p][a], c == First ? hn::Load(d, force) : far_forces.on[p][a]);
+        auto &near_sum = near_forces[c].on[p][a], &far_sum = far_forces.on[p][a];
+        if (c == First) far_sum = hn::Load(d, force);
+        if constexpr (Kind.pass != Pass::mean_stretches) {
+          near_sum = hn::MulAdd(tensions[p], bonds.y[p][a], near_sum);
+          far_sum = hn::NegMulAdd(tensions[p], bonds.y[p][a], far_sum);
+        } else if (a == 0) {
+          near_sum = near_sum + tensions[p];
+          far_sum = far_sum + tensions[p];
+        } else {
+          const auto spring = hn::IfThenElseZero(bonds.alive(p), bonds.stiffness(p));
+          near_sum = hn::MulAdd(spring, hn::Set(d, bonds.term.whole_weight), near_sum);
+          far_sum = hn::MulAdd(spring, hn::Set(d, bonds.term.whole_weight), far_sum);
+        }
         if (c == Last) hn::Store(far_forces.on[p][a], d, force);
       }
     }
@@ -286,7 +323,7 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Di
 
 // Adds the forces of the bonds of one cell, or of two adjacent ones, to both their ends. Two share each far
 // cell's loads and stores. Bonds come in falling x, so every sum has the same order for either Count.
-template <class Real, int Dim, Threshold Kind, int Count, int Parts>
+template <class Real, int Dim, Variant Kind, int Count, int Parts>
 HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& row) {
   static_assert((Count == 1 || Count == 2) && (Parts == 1 || Parts == 2));
   const Tag<Real> d;
@@ -314,7 +351,7 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
 
   if (!row.owned) return;
   FIRN_EACH_CELL {
-    FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
+    FIRN_UNROLL for (int a = 0; a < sums_of<Dim, Kind>; ++a) {
       FIRN_EACH_PART {
         Real* force = cells.force + c * force_size + a * lanes + p * part_lanes<Real>;
         hn::Store(hn::Load(d, force) + forces[c].on[p][a], d, force);

@@ -40,9 +40,6 @@ struct StrengthLeft {
   std::array<std::array<Real, 2>, 8> lines{};
 };
 
-// The history of a bond that has been crushed, which is far past that of any other.
-inline constexpr double crushed_history = 1e3 * unbreakable_stretch;
-
 // What the blocks of one line share.
 template <class Real>
 struct SoftLine {
@@ -52,6 +49,7 @@ struct SoftLine {
   bool closes, lasting, owned;
   Real crushing;  // see Solid
   bool softens;
+  Pass pass;
 };
 
 template <class Real, class V>
@@ -85,10 +83,10 @@ HWY_INLINE auto sum_of_ends(const Real* near, const Real* far, int offset) {
 }
 
 // Sets the `largest` stretch that a vector of a block has had, and returns that times the share of its
-// stiffness that it keeps.
+// stiffness that it keeps. `unpressed` is the same without what a closed crack adds.
 template <class Real, int Dim, class Law, class V>
 HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left, SoftBlock block, int lane,
-                            Real* history, Real* near, Real* far, V stretch, V& largest) {
+                            Real* history, Real* near, Real* far, V stretch, V& largest, V& unpressed) {
   using Zone = SoftZone<Real>;
   const Tag<Real> d;
   const auto members = load_mask<Real>(block.members, lane);
@@ -98,8 +96,8 @@ HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left
   const V onset =
       hn::IfThenElse(members, sum_of_ends(near, far, (2 * Dim + Zone::strength) * stride) / stiffness, one);
   const V brittle = sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride) / onset;
-  // Where a field leaves no room to soften, the bond is all but brittle.
-  const V span = onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(1e-3)));
+  const V span =
+      onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(least_softening_span)));
   const V stored = hn::LoadU(d, history);  // other lanes hold other bonds' stretches
   const V before = hn::Max(onset, stored);
   largest = hn::Max(before, stretch);
@@ -116,7 +114,7 @@ HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left
                  damage_level<Real>(left, largest, onset), near + levels, far + levels);
   }
 
-  V kept = onset * left;
+  V kept = unpressed = onset * left;
   if (line.closes) kept = hn::IfThenElse(stretch < hn::Zero(d), largest, kept);
   if (line.closes && line.crushing > 0) {
     const V slack = hn::Set(d, static_cast<Real>(-compaction));
@@ -158,12 +156,27 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   // The bond keeps `kept` over `largest` of its stiffness. One that can only close has no history to speak
   // of.
   V largest = hn::Set(d, static_cast<Real>(unbreakable_stretch));
-  V kept = hn::IfThenElseZero(stretch < hn::Zero(d), largest);
+  V kept = hn::IfThenElseZero(stretch < hn::Zero(d), largest), unpressed = hn::Zero(d);
   if (history != nullptr)
     kept = follow_history<Real, Dim>(line, strength_left, block, lane, history + lane, near, far, stretch,
-                                     largest);
+                                     largest, unpressed);
   const V spring = stiffness * hn::Set(d, term.weight * term.length_squared);
-  const V tension = hn::IfThenElseZero(members, spring * stretch * (kept / (largest * length)));
+  if (line.pass == Pass::mean_stretches) {
+    const V weight = hn::IfThenElseZero(members, spring * (unpressed / largest));
+    for (Real* end : {far, near}) {
+      Real *stretches = end + Dim * stride, *weights = stretches + stride;
+      hn::StoreU(hn::MulAdd(weight, stretch, hn::LoadU(d, stretches)), d, stretches);
+      hn::StoreU(weight + hn::LoadU(d, weights), d, weights);
+    }
+    return;
+  }
+  V tension = spring * stretch * (kept / (largest * length));
+  // A closed crack pushes as a plain spring. If it took part in the mean stretch, its force would jump as it
+  // closes.
+  if (line.pass == Pass::coupled_forces && line.softens)
+    tension = hn::MulAdd(spring * sum_of_ends(near, far, (2 * Dim + Zone::mean_stretch) * stride),
+                         unpressed / (largest * length), tension);
+  tension = hn::IfThenElseZero(members, tension);
   // The far ends first: then a bond along x adds to each node in one order, whatever the vectors' length.
   FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
     Real* force = far + (Dim + a) * stride;
@@ -176,7 +189,8 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
 }
 
 template <class Real, int Dim, bool Exponential>
-HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
+HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* terms, Pass pass,
+                               bool lasting) {
   const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
   SoftZone<Real>& zone = *slab.soft;
   const StrengthLeft<Real, Exponential> law(slab.body->law);
@@ -188,10 +202,11 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
                               .layer = layer,
                               .stride = zone.stride(),
                               .closes = slab.body->crack_closure,
-                              .lasting = lasting,
+                              .lasting = lasting && pass != Pass::mean_stretches,
                               .owned = row >= slab.first_row,
                               .crushing = static_cast<Real>(slab.body->crushing),
-                              .softens = slab.body->softens()};
+                              .softens = slab.body->softens(),
+                              .pass = pass};
     Real* const window = zone.window(slab, row, layer);
     SoftBonds<Real>& bonds = zone.bonds(slab, row, layer);
     std::size_t first_history = lanes;
@@ -209,12 +224,15 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
 
 // Adds the forces of a row's soft bonds. Unless they are `lasting`, the bonds forget this stretch.
 template <class Real, int Dim>
-HWY_INLINE void add_soft_forces(Slab<Real>& slab, int row, const BondTerm<Real>* terms, bool lasting) {
+HWY_INLINE void add_soft_forces(Slab<Real>& slab, int row, const BondTerm<Real>* terms, Pass pass,
+                                bool lasting) {
+  // A brittle bond that has left the intact ones has no stiffness to count by.
+  if (pass == Pass::mean_stretches && !slab.body->softens()) return;
   if (slab.soft->open(slab, row)) {
     if (slab.body->law.decay > 0) {
-      add_soft_row<Real, Dim, true>(slab, row, terms, lasting);
+      add_soft_row<Real, Dim, true>(slab, row, terms, pass, lasting);
     } else {
-      add_soft_row<Real, Dim, false>(slab, row, terms, lasting);
+      add_soft_row<Real, Dim, false>(slab, row, terms, pass, lasting);
     }
   }
   slab.soft->close(slab, row);

@@ -42,8 +42,8 @@ void for_each_node(const Slab<Real>& slab, int row, Visit visit) {
 
 std::vector<bool> find_even_rows(const Solid& body, int first_row, int end_row) {
   const int reach = body.stencil.reach;
-  std::vector<bool> even(end_row - first_row + reach, !body.softens());
   const std::vector<float>& factors = body.critical_stretch.factors;
+  std::vector<bool> even(end_row - first_row + reach, !body.softens() || factors.empty());
   for (std::size_t node = 0; node < factors.size() && !body.softens(); ++node) {
     if (factors[node] == 1) continue;
     if (body.is_breakable(node)) return std::vector<bool>(even.size());
@@ -68,15 +68,19 @@ PaddedArray<T>::PaddedArray(std::size_t size, std::size_t margin)
 template <class Real>
 Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int first_row, int end_row)
     : body(&body),
-      threshold(body.critical_stretch.factors.empty() ? Threshold::uniform
-                : body.softens()                      ? Threshold::mean_strength
-                                                      : Threshold::mean_stretch),
+      coupled(body.is_coupled()),
+      threshold(body.critical_stretch.factors.empty() && !coupled ? Threshold::uniform
+                : body.softens()                                  ? Threshold::mean_strength
+                                                                  : Threshold::mean_stretch),
       dimensions(body.lattice.dimensions),
       layers(body.lattice.layers),
       reach(body.stencil.reach),
       width((body.lattice.columns + lanes - 1) / lanes),
       bonds(static_cast<int>(body.stencil.bonds.size())),
-      state_size((dimensions + (threshold == Threshold::uniform ? 1 : 2)) * lanes),
+      state_size((dimensions + (threshold == Threshold::uniform ? 1
+                                : coupled                       ? 3
+                                                                : 2)) *
+                 lanes),
       first_row(first_row),
       end_row(end_row),
       states(line(end_row - first_row + 2 * reach, 0) * (width + 2 * reach) * state_size,

@@ -38,7 +38,7 @@ class PaddedArray {
 
 /// How a bond's critical stretch follows from its nodes' last component.
 enum class Threshold {
-  uniform,  // they have none
+  uniform,  // they have none, and the body is not coupled
   unread,   // they have one, but a row's bonds need not read it, since it is the same for all
 
   mean_stretch,   // it is half the node's stretch
@@ -74,7 +74,8 @@ struct Slab {
   Slab(Slab&&) noexcept;
   ~Slab();
 
-  /// A cell's displacement components, stiffness and what its `threshold` needs.
+  /// A cell's displacement components, stiffness and what its `threshold` needs. If the body is `coupled`,
+  /// its mean stretch times (r − 1) / 2 comes last.
   Real* state(int row, int layer, int cell) const {
     return states.data() +
            (line(row - first_row + reach, layer) * (width + 2 * reach) + reach + cell) * state_size;
@@ -115,6 +116,7 @@ struct Slab {
   void set_bonds(const std::vector<std::uint32_t>& bits, const std::vector<SoftBond>& soft_bonds);
 
   const Solid* body;
+  bool coupled;
   Threshold threshold;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
   bool spare = false;  // see slab_threads.hpp

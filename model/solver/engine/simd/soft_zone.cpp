@@ -117,12 +117,14 @@ void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
   const Solid& body = *slab.body;
   for (int layer = 0; layer < slab.layers; ++layer) {
     Real* const line = window(slab, row, layer);
-    for (int a = 0; a < slab.dimensions; ++a) {
-      const Real* from = slab.state(row, layer, 0) + a * lanes;
+    const auto copy = [&](int of_state, int of_window) {
+      const Real* from = slab.state(row, layer, 0) + of_state * lanes;
       for_each_x(span.first, span.end, slab.width, [&, size = slab.state_size](int x, int cell, int lane) {
-        line[a * stride_ + x] = from[cell * size + lane];
+        line[of_window * stride_ + x] = from[cell * size + lane];
       });
-    }
+    };
+    for (int a = 0; a < slab.dimensions; ++a) copy(a, a);
+    if (slab.coupled && body.softens()) copy(slab.dimensions + 2, 2 * slab.dimensions + mean_stretch);
     const std::size_t node = body.lattice.index(0, row, layer);
     const auto fill = [&](Component component, double scale, const std::vector<float>& factors) {
       Real* to = line + (2 * slab.dimensions + component) * stride_;

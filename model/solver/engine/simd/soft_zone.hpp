@@ -38,7 +38,7 @@ template <class Real>
 class SoftZone {
  public:
   /// A line of the window has these components, after the displacement's and the force's.
-  enum Component { stiffness, strength, half_brittle_stretch, lost_levels, components };
+  enum Component { stiffness, strength, half_brittle_stretch, lost_levels, mean_stretch, components };
 
   /// Those of the `present` bonds that concern the slab are in it from the start. They come line by line, as
   /// for_each_bond lists them.

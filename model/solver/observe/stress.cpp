@@ -1,0 +1,212 @@
+#include "model/solver/observe/stress.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <utility>
+
+namespace firn::model {
+namespace {
+
+constexpr std::array<std::array<int, 2>, 6> tensor_axes{{{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}}};
+constexpr int zz = 2;
+
+using Tensor = Eigen::Matrix<double, 6, 1>;
+using Fit = Eigen::Matrix<double, 6, 6>;
+
+// A strain stretches the bond by its product with this.
+Tensor projector_of(const Bond& bond) {
+  Tensor projector;
+  for (int c = 0; c < projector.size(); ++c) {
+    const auto [a, b] = tensor_axes[c];
+    projector[c] = (a == b ? 1 : 2) * bond.offset[a] * bond.offset[b] / (bond.length * bond.length);
+  }
+  return projector;
+}
+
+// The spring constant. Short bonds then count most, and blur a stress concentration least.
+double fit_weight(const Bond& bond) { return bond.weight / bond.length; }
+
+// Hooke's law as this lattice obeys it, so that the stress balances the load. Its moduli are about 1 % off
+// those asked for.
+Fit stiffness_of(const Solid& body) {
+  Fit stiffness = Fit::Zero();
+  Tensor mean = Tensor::Zero();
+  for (const Bond& bond : body.stencil.bonds) {
+    stiffness += bond.weight * bond.length * projector_of(bond) * projector_of(bond).transpose();
+    mean += bond.weight * bond.length * projector_of(bond);
+  }
+  stiffness += (body.elasticity.bulk_ratio() - 1) * mean * mean.transpose() / mean.head<3>().sum();
+  stiffness.bottomRows<3>() /= 2;
+  if (body.elasticity.is_plane_strain())
+    stiffness.row(zz) = body.elasticity.poissons_ratio() * (stiffness.row(0) + stiffness.row(1));
+  return body.stress(1, 1) * stiffness;
+}
+
+// Gives the inverse of the normal equations of a node, from the bonds that it started with.
+class Fits {
+ public:
+  explicit Fits(const Body& body) : body_(body) {
+    for (const Bond& bond : body.stencil.bonds)
+      squares_.emplace_back(fit_weight(bond) * projector_of(bond) * projector_of(bond).transpose());
+  }
+
+  // Most nodes have the family of the one before.
+  const Fit& at(std::size_t node) {
+    const std::vector<Bond>& bonds = body_.stencil.bonds;
+    const Lattice& lattice = body_.lattice;
+    const bool whole = body_.family_size[node] == 2 * bonds.size();
+    if (std::exchange(is_whole_, whole) && whole) return fit_;
+    const auto [x, y, z] = lattice.position(node);
+    std::vector<int> family(bonds.size());
+    for (std::size_t b = 0; b < bonds.size(); ++b) {
+      const auto [dx, dy, dz] = bonds[b].offset;
+      const bool has_room =
+          x >= dx && x - dx < lattice.columns && y >= dy && z >= dz && z - dz < lattice.layers;
+      family[b] = (body_.has_bond(node, b) ? 1 : 0) +
+                  (has_room && body_.has_bond(lattice.index(x - dx, y - dy, z - dz), b) ? 1 : 0);
+    }
+    if (family == family_) return fit_;
+    family_ = std::move(family);
+    Fit normal = Fit::Zero();
+    for (std::size_t b = 0; b < bonds.size(); ++b) normal += family_[b] * squares_[b];
+    // A strain that no bond feels, as across a strut of single cells, is left at zero.
+    constexpr double ridge = 1e-7;
+    normal.diagonal().array() += ridge * normal.trace();
+    return fit_ = normal.llt().solve(Fit::Identity());
+  }
+
+ private:
+  const Body& body_;
+  std::vector<Fit> squares_;
+  std::vector<int> family_;
+  bool is_whole_ = false;
+  Fit fit_;
+};
+
+// Adds bonds to the right-hand sides of the normal equations, which the field holds until they are solved.
+class Sums {
+ public:
+  Sums(const Sample& sample, const Body& body, StressField& field)
+      : modulus_(sample.youngs_modulus), field_(field), forces_(body.lattice.columns) {
+    for (const Bond& bond : body.stencil.bonds) weights_.emplace_back(fit_weight(bond) * projector_of(bond));
+  }
+
+  void add(std::size_t bond, std::size_t from, std::size_t to, int count, const float* stretches) {
+    // Without a surface correction, which makes up for missing bonds and is no stiffness of the material.
+    for (int i = 0; i < count; ++i)
+      forces_[i] = stretches[i] * (modulus_.factor(from + i) + modulus_.factor(to + i)) / 2;
+    for (std::size_t c = 0; c < field_.stress.size(); ++c) {
+      const auto weight = static_cast<float>(weights_[bond][static_cast<Eigen::Index>(c)]);
+      if (weight == 0) continue;
+      for (const std::size_t end : {from, to}) {
+        float *stress = &field_.stress[c][end], *strain = &field_.strain[c][end];
+        for (int i = 0; i < count; ++i) stress[i] += weight * forces_[i];
+        for (int i = 0; i < count; ++i) strain[i] += weight * stretches[i];
+      }
+    }
+  }
+
+ private:
+  const Property& modulus_;
+  StressField& field_;
+  std::vector<Tensor> weights_;
+  std::vector<float> forces_;
+};
+
+void add_bonds(const Solid& body, const BodyState& state, Kinematics kinematics, Sums sums) {
+  const Lattice& lattice = body.lattice;
+  const std::vector<std::uint32_t>& intact = state.intact.empty() ? body.bond_bits : state.intact;
+  Stretches stretches(body, state.displacements, kinematics);
+  std::vector<float> kept(lattice.columns);
+  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
+    const std::uint32_t* bits = &intact[b / 32 * lattice.nodes() + from];
+    const float* all = stretches.of(b, from, to, count);
+    for (int i = 0; i < count; ++i)
+      kept[i] = static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * all[i];
+    sums.add(b, from, to, count, kept.data());
+  });
+  for (const auto [from, b, largest] : state.soft) {
+    const auto [x, y, z] = lattice.position(from);
+    const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
+    const std::size_t to = lattice.index(x + dx, y + dy, z + dz);
+    const double stretch = *stretches.of(b, from, to, 1), slack = largest >= crushed_history ? compaction : 0;
+    const auto elastic = static_cast<float>(body.crack_closure && stretch < 0
+                                                ? std::min(0.0, stretch + slack)
+                                                : stretch * body.stiffness_left(from, to, largest));
+    sums.add(b, from, to, 1, &elastic);
+  }
+}
+
+}  // namespace
+
+float StressField::principal(std::size_t node) const {
+  const auto at = [&](int c) -> double { return stress[c][node]; };
+  if (stress.size() < tensor_axes.size())
+    return static_cast<float>((at(0) + at(1)) / 2 +
+                              std::sqrt(std::pow((at(0) - at(1)) / 2, 2) + at(3) * at(3)));
+  const Eigen::Matrix3d tensor{{at(0), at(3), at(4)}, {at(3), at(1), at(5)}, {at(4), at(5), at(2)}};
+  return static_cast<float>(Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>()
+                                .computeDirect(tensor, Eigen::EigenvaluesOnly)
+                                .eigenvalues()[2]);
+}
+
+StressField stress_field(const Sample& sample, const Solid& body, const BodyState& state,
+                         Kinematics kinematics) {
+  const Elasticity& elasticity = body.elasticity;
+  const int components = body.lattice.dimensions == 2 ? 4 : 6;
+  StressField field;
+  for (auto* tensors : {&field.stress, &field.strain})
+    tensors->assign(components, std::vector<float>(body.lattice.nodes()));
+  add_bonds(body, state, kinematics, Sums(sample, body, field));
+
+  const double ratio = elasticity.poissons_ratio();
+  const Fit stiffness = (1 - sample.bond_deletion) * stiffness_of(body);
+  const bool plane_stress = components == 4 && !elasticity.is_plane_strain();
+  Fits fits(body);
+  for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
+    if (body.family_size[node] == 0) continue;
+    Tensor stress = Tensor::Zero(), strain = Tensor::Zero();
+    for (int c = 0; c < components; ++c) {
+      stress[c] = field.stress[c][node];
+      strain[c] = field.strain[c][node];
+    }
+    const Fit& fit = fits.at(node);
+    strain = fit * strain;
+    stress = stiffness * (fit * stress);
+    if (plane_stress) strain[zz] = -ratio / (1 - ratio) * (strain[0] + strain[1]);
+    for (int c = 0; c < components; ++c) {
+      field.stress[c][node] = static_cast<float>(stress[c]);
+      field.strain[c][node] = static_cast<float>(strain[c]);
+    }
+  }
+  return field;
+}
+
+Stretches::Stretches(const Body& body, const std::vector<double>& displacements, Kinematics kinematics)
+    : body_(body),
+      kinematics_(kinematics),
+      along_(body.lattice.dimensions, std::vector<double>(body.lattice.nodes())),
+      sums_(body.lattice.columns),
+      stretches_(body.lattice.columns) {
+  for (std::size_t a = 0; a < along_.size(); ++a) {
+    for (std::size_t node = 0; node < along_[a].size(); ++node)
+      along_[a][node] = displacements[node * along_.size() + a];
+  }
+}
+
+const float* Stretches::of(std::size_t bond, std::size_t from, std::size_t to, int count) {
+  const auto& [offset, weight, length] = body_.stencil.bonds[bond];
+  const double square_share = kinematics_ == Kinematics::exact ? 0.5 : 0, scale = 1 / (length * length);
+  std::fill_n(sums_.begin(), count, 0);
+  for (std::size_t a = 0; a < along_.size(); ++a) {
+    const double *near = &along_[a][from], *far = &along_[a][to], xi = offset[a];
+    for (int i = 0; i < count; ++i) sums_[i] += (far[i] - near[i]) * (xi + square_share * (far[i] - near[i]));
+  }
+  for (int i = 0; i < count; ++i) stretches_[i] = static_cast<float>(sums_[i] * scale);
+  // So far it is Green's strain.
+  for (int i = 0; kinematics_ == Kinematics::exact && i < count; ++i)
+    stretches_[i] = 2 * stretches_[i] / (1 + std::sqrt(std::max(0.0F, 1 + 2 * stretches_[i])));
+  return stretches_.data();
+}
+
+}  // namespace firn::model
