@@ -1,4 +1,4 @@
-# A toolchain file for scripts/test-arm, which unpacks Debian's arm64 libraries into FIRN_ARM_ROOT.
+# A toolchain file for scripts/build-arm, which unpacks Debian's arm64 libraries into FIRN_ARM_ROOT.
 set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)

@@ -11,12 +11,17 @@ namespace firn::model {
 struct Key : std::string_view {
   /// Names nothing.
   constexpr Key() = default;
+#if defined(__clang__) && __clang_major__ < 17
+  // These crash on a consteval conversion within a list, and so leave the check to other compilers.
+  constexpr Key(const char* name) : std::string_view(name) {}
+#else
   consteval Key(const char* name) : std::string_view(name) {
     constexpr std::string_view declared[] = {
 #include "parameter_names.inc"
     };
     if (std::ranges::count(declared, std::string_view(name)) == 0) throw "there is no such parameter";
   }
+#endif
 };
 using Keys = std::initializer_list<Key>;
 

@@ -45,6 +45,14 @@ std::vector<std::string> warnings_for(Settings settings, double peak_stress, dou
   }
   if (settings.is("loading", "elastic"))
     std::ranges::move(stress_warnings(settings), std::back_inserter(warnings));
+  // From here on, the lattice can trap a brittle crack until the load is a fifth too high.
+  constexpr double trapping_bulk_ratio = 2.4;
+  if (elasticity_of(settings).bulk_ratio() > trapping_bulk_ratio && notch_length(settings) > 0 &&
+      settings.is("softening", "brittle") && !settings.is("loading", "elastic")) {
+    warnings.emplace_back(
+        "the solid is so nearly incompressible that one notched strength can be up to a fifth off: average "
+        "over several notch lengths");
+  }
   // Of the critical stretch. A bond then softens over a few times its elastic stretch, at most.
   constexpr double latest_onset = 0.5;
   if (settings.number_or("onset_stretch", 0) > latest_onset * settings.number("critical_stretch")) {

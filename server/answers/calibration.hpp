@@ -1,7 +1,7 @@
 #pragma once
 
-#include "server/inference/calibration.hpp"
 #include "server/answers/observations.hpp"
+#include "server/inference/calibration.hpp"
 
 namespace firn::server {
 

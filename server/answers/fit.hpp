@@ -2,10 +2,10 @@
 
 #include "common/complaints.hpp"
 #include "firn/v1/studies.pb.h"
-#include "server/inference/fit.hpp"
-#include "server/inference/weibull.hpp"
 #include "server/answers/geometry.hpp"
 #include "server/answers/observations.hpp"
+#include "server/inference/fit.hpp"
+#include "server/inference/weibull.hpp"
 
 namespace firn::server {
 
@@ -15,7 +15,7 @@ struct Fitted {
   inference::FitOptions options;
   Observations observations;
   std::vector<inference::ModelFit> models;             // by rising AIC
-  bool all_in_detail = false;                         // or else, of Firn's candidates, only the best
+  bool all_in_detail = false;                          // or else, of Firn's candidates, only the best
   std::vector<inference::WeibullGroup> distributions;  // Weibull only
   std::optional<Geometry> geometry;
 

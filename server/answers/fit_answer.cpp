@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
-#include "server/results/wire.hpp"
 #include "server/answers/fit.hpp"
 #include "server/answers/presentation.hpp"
+#include "server/results/wire.hpp"
 
 namespace firn::server {
 namespace {

@@ -60,7 +60,7 @@ std::vector<std::string> columns_in_places(const std::vector<std::string>& texts
 }
 
 std::vector<inference::Group> parse_places(const std::vector<std::string>& texts,
-                                          std::span<const model::Column> columns) {
+                                           std::span<const model::Column> columns) {
   constexpr std::size_t most_places = 1000;
   std::vector<std::vector<inference::Group>> kinds;
   for (const std::string& text : texts) {

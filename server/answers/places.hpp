@@ -16,6 +16,6 @@ std::vector<std::string> columns_in_places(const std::vector<std::string>& texts
 
 /// Texts that name the same columns are alternatives, and those that name others are combined with them.
 std::vector<inference::Group> parse_places(const std::vector<std::string>& texts,
-                                          std::span<const model::Column> columns);
+                                           std::span<const model::Column> columns);
 
 }  // namespace firn::server

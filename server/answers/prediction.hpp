@@ -4,8 +4,8 @@
 #include <memory>
 #include <optional>
 
-#include "server/inference/prediction.hpp"
 #include "server/answers/observations.hpp"
+#include "server/inference/prediction.hpp"
 
 namespace firn::server {
 

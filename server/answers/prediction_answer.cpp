@@ -6,9 +6,9 @@
 #include "common/format.hpp"
 #include "common/lists.hpp"
 #include "common/rpc/wire.hpp"
-#include "server/results/wire.hpp"
 #include "server/answers/prediction.hpp"
 #include "server/answers/presentation.hpp"
+#include "server/results/wire.hpp"
 
 namespace firn::server {
 namespace {

@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-#include "server/inference/summary.hpp"
 #include "server/answers/observations.hpp"
+#include "server/inference/summary.hpp"
 
 // What the answers share in showing their figures. A figure that is not finite is null in JSON, missing in a
 // table, and a dash or ∞ in text.

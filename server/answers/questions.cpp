@@ -1,9 +1,9 @@
 #include "server/answers/questions.hpp"
 
-#include "server/results/stored.hpp"
 #include "server/answers/calibration.hpp"
 #include "server/answers/fit.hpp"
 #include "server/answers/prediction.hpp"
+#include "server/results/stored.hpp"
 #include "server/sweep/axes.hpp"
 #include "storage/studies.hpp"
 

@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "common/rpc/wire.hpp"
+#include "server/answers/presentation.hpp"
 #include "server/inference/candidates.hpp"
 #include "server/inference/trend.hpp"
 #include "server/results/wire.hpp"
-#include "server/answers/presentation.hpp"
 
 namespace firn::server {
 namespace {

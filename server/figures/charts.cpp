@@ -147,7 +147,8 @@ void add_means(Figure& figure, const server::Observations& rows, const std::vect
       for (const std::size_t row : members) values.push_back(y[row]);
       const auto count = static_cast<double>(values.size());
       const double mean = inference::mean(values);
-      const double bar = inference::sample_deviation(values) / (request.bars() == "se" ? std::sqrt(count) : 1);
+      const double bar =
+          inference::sample_deviation(values) / (request.bars() == "se" ? std::sqrt(count) : 1);
       means.points.push_back({at, mean, mean - bar, mean + bar, count, rows.point_of(members)});
     }
     // A line would suggest an order among categories, and would only scribble over scattered values.

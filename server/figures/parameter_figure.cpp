@@ -28,7 +28,7 @@ Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   const inference::ModelFit& model = fitted.models.front();
   const std::size_t index = !request.parameter().empty() ? fitted.law->index_of(request.parameter())
                             : model.model.parameters[1] == inference::Dependence() ? 0
-                                                                                  : 1;
+                                                                                   : 1;
   const std::string& name = fitted.law->parameters[index].name;
   const inference::Dependence& dependence = model.model.parameters[index];
   Names axes = dependence.groups;
@@ -60,8 +60,8 @@ Figure parameter_figure(const Fitted& fitted, const v1::PlotRequest& request) {
                    factor = estimate->scale ? value / estimate->value : 1;
       // With a fitted power, the coefficient's interval is that at 1 in SI, and says nothing of other places.
       const inference::Interval interval = estimate->scale && estimate->scale->fitted
-                                              ? inference::Interval()
-                                              : estimate->bootstrap.value_or(estimate->interval);
+                                               ? inference::Interval()
+                                               : estimate->bootstrap.value_or(estimate->interval);
       bootstrap = bootstrap || estimate->bootstrap;
       values.points.push_back({at, value, factor * interval.lower, factor * interval.upper});
     }

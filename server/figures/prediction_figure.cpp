@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/answers/presentation.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
-#include "server/answers/presentation.hpp"
 
 namespace firn::figures {
 namespace {

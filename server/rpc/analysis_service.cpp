@@ -1,14 +1,14 @@
 #include "common/rpc/wire.hpp"
 #include "firn/v1/analysis.grpc.pb.h"
-#include "server/results/packing.hpp"
-#include "server/results/query_units.hpp"
-#include "server/results/wire.hpp"
-#include "server/rpc/handler.hpp"
 #include "server/answers/calibration.hpp"
 #include "server/answers/field_estimate.hpp"
 #include "server/answers/fit.hpp"
 #include "server/answers/prediction.hpp"
 #include "server/answers/trend.hpp"
+#include "server/results/packing.hpp"
+#include "server/results/query_units.hpp"
+#include "server/results/wire.hpp"
+#include "server/rpc/handler.hpp"
 #include "storage/user_query.hpp"
 
 namespace firn::server {

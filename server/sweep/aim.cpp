@@ -38,7 +38,7 @@ std::optional<inference::Aim> aim_of(const v1::Study& study) {
   if (!study.has_aim()) return std::nullopt;
   return at_origin(study.aim().origin(), [&] {
     inference::Aim aim{.precision = parse_precision(rpc::from_wire(study.aim().until())),
-                      .most = study.has_realizations() ? study.realizations() : usual_most};
+                       .most = study.has_realizations() ? study.realizations() : usual_most};
     aim.least = study.aim().has_least() ? study.aim().least() : std::min(aim.least, aim.most);
     if (std::min(aim.least, aim.most) < inference::Aim::fewest)
       throw std::invalid_argument(

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "server/figures/figure.hpp"
 #include "server/answers/presentation.hpp"
+#include "server/figures/figure.hpp"
 
 namespace firn::web {
 

@@ -1,8 +1,8 @@
 // The queue, its workers, and how far each study has come.
 #include <algorithm>
 
-#include "common/rpc/wire.hpp"
 #include "common/laws/law.hpp"
+#include "common/rpc/wire.hpp"
 #include "server/queue/growth.hpp"
 #include "server/queue/status.hpp"
 #include "server/results/selection.hpp"

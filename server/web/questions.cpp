@@ -3,8 +3,8 @@
 
 #include <charconv>
 
-#include "server/figures/kinds.hpp"
 #include "server/answers/questions.hpp"
+#include "server/figures/kinds.hpp"
 #include "server/web/limits.hpp"
 #include "server/web/presenter.hpp"
 

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "firn/v1/studies.pb.h"
-#include "server/core.hpp"
 #include "server/answers/presentation.hpp"
+#include "server/core.hpp"
 #include "server/web/routes.hpp"
 #include "storage/studies.hpp"
 

@@ -2,6 +2,7 @@
 import sys
 
 import bench
+import elasticity
 import notebooks
 import scanning
 import server
@@ -17,6 +18,7 @@ ALL = {section.__name__: section for section in (
     solver.fresh_fields, solver.precision, solver.large_precision, solver.quasi_static_precision,
     solver.large_quasi_static_precision, solver.beams, solver.forecast, solver.memory_forecast,
     softening.softening_rate, softening.softening_memory, softening.softening_static, softening.softening_size,
+    elasticity.poisson_rate, elasticity.poisson_memory, elasticity.elastic_solve,
     specimens.specimen_rate, specimens.specimen_forecast, scanning.large_scan,
     server.server, server.busy_server, server.fit, notebooks.large_study)}
 

@@ -146,6 +146,8 @@ def memory_forecast():
                "beam": 'test = "three-point-bending"\nheight = "400 mm"\n' + random + static,
                "3D": cube + random, "3D, quasi-static": cube + random + static}
     samples = {name: sample + "max_steps = 20" for name, sample in samples.items()}
+    samples["free ratio"] = samples["quasi-static"] + "\npoissons_ratio = 0.2"
+    samples["elastic"] = plate + random + 'loading = "elastic"'
     samples["to failure"] = 'size = "400 mm"\nnotch_half_length = "16 mm"\n' + random + static
     soft = 'softening = "linear"\ntensile_strength = "4 kPa"\n' + static
     samples["softening bar"] = soft + 'size = "200 mm"'

@@ -68,6 +68,17 @@ def test_from_firn_ui_to_a_crack(lab, browser):
     browser.see("The server does not answer")
 
 
+def test_an_elastic_run_shows_its_stress(lab, browser):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("bar", 'size = "32 mm"\nalpha = 0.3\nloading = "elastic"', ""))
+    browser.sign_in(site, "run", run=1)
+    browser.see("stress_concentration")
+    browser.see("Largest principal stress")
+    first = browser.wait("[data-part=maps] image.map", "e.getAttribute('href')")
+    browser.choose("component", "strain_xy")
+    until(lambda: browser.all("[data-part=maps] image.map", "e.getAttribute('href')") not in (first, []))
+
+
 def test_a_curve_grows_while_its_run_is_running(lab, browser):
     server, site = serve(lab)
     lab.run("submit", lab.study("slow", ENDLESS))

@@ -26,6 +26,11 @@ TEST(Units, EverySpellingOfAValueIsTheSameNumber) {
     EXPECT_EQ(parse_quantity(text, d::stress), 3e6) << text;
   for (const char* text : {"0.4 J/m²", "0.4 N/m", "400 mJ/m2"})
     EXPECT_EQ(parse_quantity(text, d::energy_per_area), 0.4) << text;
+  for (const char* text :
+       {"4 MPa√m", "4 MPa·√m", "4 MPa m^0.5", "4 MPa*m^(1/2)", "4 MPa·m^1/2", "4 MPa.m1/2", "4 MPam½",
+        "4 MPa-m^0.5", "4 MPa sqrt(m)", "4 MN/m^1.5", "4 MN m^-3/2", "4000 kPa m0.5"})
+    EXPECT_EQ(parse_quantity(text, d::toughness), 4e6) << text;
+  EXPECT_NEAR(parse_quantity("1 N/mm^1.5", d::toughness), 1e6 * std::sqrt(1e-3), 1e-6);
   EXPECT_EQ(parse_quantity("60 mm/min", d::velocity), 1e-3);
   EXPECT_EQ(parse_quantity("3 mPa", d::stress), 3e-3);
   EXPECT_EQ(parse_quantity("0.7 %", d::none), 0.007);

@@ -3,6 +3,7 @@ firn_test(softening_test SOURCES softening_test.cpp PRIVATE firn_model firn_form
 firn_test(uneven_test SOURCES uneven_test.cpp PRIVATE firn_model)
 firn_test(stepping_test SOURCES stepping_test.cpp PRIVATE firn_model)
 firn_test(run_state_test SOURCES run_state_test.cpp PRIVATE firn_model)
+firn_test(elastic_test SOURCES elastic_test.cpp PRIVATE firn_model)
 firn_test(pressed_test SOURCES pressed_test.cpp PRIVATE firn_model)
 firn_test(custom_test SOURCES custom_test.cpp PRIVATE firn_model)
 firn_test(geometry_test SOURCES geometry_test.cpp PRIVATE firn_model)

@@ -68,6 +68,8 @@ TEST(Bending, BreaksAtTheStressIntensityOfE399AtEveryNotchDepthAsTensionDoes) {
       EXPECT_NEAR(ratio("first_damage_stress"), 1, 0.02) << x;
       // On the way to the peak the crack grows, and the lattice traps it here and there. Where it does so
       // changes with the step.
+      EXPECT_NEAR(bent.number("peak_stress") * std::sqrt(x * height) * factor / toughness, 1, 0.08)
+          << x << ", " << stepping;
       if (stepping == "conservative") {
         EXPECT_NEAR(ratio("peak_stress"), 1, 0.08) << x;
       }

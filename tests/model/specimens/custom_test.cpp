@@ -97,26 +97,51 @@ TEST(Custom, AHoleTriplesTheStress) {
               3, 0.2);
 }
 
+// Kirsch again, with σθ on the same line. The horizon blurs it near the edge, so there it is a mean over one.
+TEST(Custom, TheStressBesideAHoleIsKirschsAtAnyPoissonsRatio) {
+  constexpr int radius = 32, side = 12 * radius, middle = side / 2;
+  for (const double ratio : {0.0, 0.2, 1.0 / 3}) {
+    const RunResult result =
+        run({hole, held(bottom, "y"), pin, moved(top, "y")}, {{"size", side * 1e-3},
+                                                              {"hole_radius", radius * 1e-3},
+                                                              {"loading", "elastic"s},
+                                                              {"poissons_ratio", ratio}});
+    EXPECT_NEAR(result.summary.number("stress_concentration") / 3, 1, 0.05) << ratio;
+    const std::vector<float>& along = result.elastic->field.stress[1];
+    for (const int horizons : {0, 4, 16}) {
+      double firn = 0, kirsch = 0;
+      for (int cell = radius + 4 * horizons; cell < radius + 4 * (horizons + 1); ++cell) {
+        const double rho = std::pow(radius / (cell + 0.5), 2);
+        firn += along[middle * side + middle + cell] / result.summary.number("first_damage_stress");
+        kirsch += 1 + rho / 2 + 1.5 * rho * rho;
+      }
+      EXPECT_NEAR(firn / kirsch, 1, 0.05) << ratio << ", " << horizons;
+    }
+  }
+}
+
 // Erdogan and Sih's criterion of the largest hoop stress gives 53.1° from a notch at 45° to the tension. The
 // direction is that of the damage from one to three horizons from the upper tip, where a cell is seven
 // degrees.
 TEST(Custom, AnInclinedCrackKinksAsTheHoopStressSays) {
   constexpr int side = 160, tip = 100;
   const SpecimenTable notch{"notches", 0, {{"from", {"60 mm"s, "60 mm"s}}, {"to", {"100 mm"s, "100 mm"s}}}};
-  const std::vector<float> damage =
-      run({notch, held(bottom, "y"), pin, moved(top, "y")},
-          {{"size", side * 1e-3}, {"max_steps", 1800.0}, {"stepping", "conservative"s}})
-          .final_damage;
-  double across = 0, up = 0;
-  for (int node = 0; node < side * side; ++node) {
-    const int row = node / side;
-    const double x = node % side + 0.5 - tip, y = row + 0.5 - tip, distance = std::hypot(x, y);
-    if (distance < 4 || distance > 12) continue;
-    across += damage[node] * x / distance;
-    up += damage[node] * y / distance;
+  for (const std::string& stepping : {"conservative"s, "fast"s}) {
+    const std::vector<float> damage =
+        run({notch, held(bottom, "y"), pin, moved(top, "y")},
+            {{"size", side * 1e-3}, {"max_steps", 1800.0}, {"stepping", stepping}})
+            .final_damage;
+    double across = 0, up = 0;
+    for (int node = 0; node < side * side; ++node) {
+      const int row = node / side;
+      const double x = node % side + 0.5 - tip, y = row + 0.5 - tip, distance = std::hypot(x, y);
+      if (distance < 4 || distance > 12) continue;
+      across += damage[node] * x / distance;
+      up += damage[node] * y / distance;
+    }
+    EXPECT_GT(across, 10);
+    EXPECT_NEAR(45 - std::atan2(up, across) * 180 / pi, 53.1, 5) << stepping;
   }
-  EXPECT_GT(across, 10);
-  EXPECT_NEAR(45 - std::atan2(up, across) * 180 / pi, 53.1, 5);
 }
 
 TEST(Custom, SaysWhenAnUnbreakableRegionCarriesThePeak) {

@@ -44,6 +44,9 @@ TEST(RunState, AnotherEngineGoesOnFromItToTheSameBits) {
   const std::pair<Record, int> cases[] = {
       {{}, 97},
       {quasi_static, 7},
+      {{{"poissons_ratio", 0.1}}, 97},
+      {with(quasi_static, {{"poissons_ratio", 0.4}, {"plane", "strain"s}}), 7},
+      {with(with(quasi_static, softening), {{"poissons_ratio", 0.2}}), 3},
       {with(quasi_static, {{"stop_displacement", 4e-4}}), 41},
       {with(quasi_static, {{"test", "three-point-bending"s}, {"size", 0.016}}), 41},
       {with(quasi_static, softening), 3},
@@ -65,6 +68,7 @@ TEST(Method, NamesEachChoiceAndFallBack) {
   const std::pair<Record, const char*> cases[] = {
       {{}, "dynamic, long steps"},
       {{{"stepping", "conservative"s}, {"precision", "double"s}}, "dynamic, double precision"},
+      {{{"loading", "elastic"s}, {"size", 0.048}}, "elastic"},
       {quasi_static, "scaling, short rests, long steps"},
       {with(quasi_static, {{"size", 0.048}}), "scaling, coarse grids, short rests, long steps"},
       {with(quasi_static, {{"stop_displacement", 4e-4}}),

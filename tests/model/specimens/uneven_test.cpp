@@ -78,11 +78,17 @@ class Trial {
 const Record as_beam{{"test", "three-point-bending"s}};
 
 TEST(Pores, ASlitIsAsWeakAsANotchOfItsLength) {
-  const Trial plain = Trial(48, 48).conservatively();
-  const double notched = plain.with("notch_half_length", 0.012).peak();
-  for (const char* map : {"modulus_map", "density_map", "critical_stretch_map"})
-    EXPECT_NEAR(plain.mapped(map, [](int x, int y) { return y != 23 || x < 12 || x > 35; }).peak() / notched,
-                1, 0.05);
+  const auto slit_over_notch = [](const Trial& plain, const char* map, int half_length) {
+    const Pixel slit = [=](int x, int y) { return y != 23 || x < 24 - half_length || x >= 24 + half_length; };
+    return plain.mapped(map, slit).peak() / plain.with("notch_half_length", half_length * 1e-3).peak();
+  };
+  const Trial plain(48, 48);
+  for (const char* map : {"modulus_map", "density_map", "critical_stretch_map"}) {
+    EXPECT_NEAR(slit_over_notch(plain.conservatively(), map, 12), 1, 0.05);
+    EXPECT_NEAR(slit_over_notch(plain.slowly(0.003), map, 12), 1, 0.05);
+    // A slit is about 4 % weaker at any length, and fast quasi-static steps add 1 % to that; see docs/theory.md.
+    EXPECT_NEAR(slit_over_notch(plain, map, 12), 1, 0.06);
+  }
 }
 
 TEST(Pores, ASampleThatTheyCutInTwoHasNeitherStrengthNorModulus) {

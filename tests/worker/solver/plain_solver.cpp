@@ -85,9 +85,9 @@ void PlainSolver::add_bond(std::size_t from, std::size_t to) {
   if (notch > 0 && crosses && std::abs(x * offset[1] - y * offset[0]) <= notch * std::abs(offset[1])) return;
 
   const double young = modulus.mean * (double{modulus.factor(from)} + modulus.factor(to)) / 2;
-  const double micromodulus = lattice.dimensions == 2
-                                  ? 12 * (3 * young / 4) / (std::numbers::pi * std::pow(sample_.horizon, 3))
-                                  : 18 * (2 * young / 3) / (std::numbers::pi * std::pow(sample_.horizon, 4));
+  const double shear = young / (2 * (1 + poissons_ratio()));
+  const double micromodulus = (lattice.dimensions == 2 ? 24 : 30) * shear /
+                              (std::numbers::pi * std::pow(sample_.horizon, lattice.dimensions + 1));
   const Property &stretch = sample_.critical_stretch, &onset = law_.onset_stretch;
   const double strength =
       modulus.mean * onset.mean *
@@ -114,6 +114,42 @@ double PlainSolver::strength_left(const Bond& bond) const {
   return std::exp(-2 * t);
 }
 
+double PlainSolver::stiffness_left(const Bond& bond) const {
+  const double strength = strength_left(bond);
+  const bool has_softened = law_.softening != "brittle" && strength < 1 && !bond.crushed;
+  return has_softened ? strength * bond.onset_stretch / bond.largest_stretch : strength;
+}
+
+double PlainSolver::poissons_ratio() const {
+  return law_.poissons_ratio.value_or(sample_.lattice.dimensions == 2 ? 1.0 / 3 : 0.25);
+}
+
+// Bonds alone have a bulk modulus of 2 μ in 2D, and of 5 μ / 3 in 3D.
+double PlainSolver::bulk_ratio() const {
+  const double nu = poissons_ratio(), shear = 1 / (2 * (1 + nu));
+  if (sample_.lattice.dimensions == 3) return 1 / (3 * (1 - 2 * nu)) / (5 * shear / 3);
+  return (law_.plane_strain ? 1 / (2 * (1 + nu) * (1 - 2 * nu)) : 1 / (2 * (1 - nu))) / (2 * shear);
+}
+
+double PlainSolver::stretch_of(const Bond& bond) const {
+  return length(deformed(bond)) / length(bond.xi) - 1;
+}
+
+std::vector<double> PlainSolver::mean_stretches() const {
+  std::vector<double> means(force.size()), weights(force.size());
+  for (const Bond& bond : bonds_) {
+    const double weight = stiffness_left(bond) * bond.micromodulus * bond.weight * length(bond.xi),
+                 stretch = stretch_of(bond);
+    for (const std::size_t end : {bond.from, bond.to}) {
+      means[end] += weight * stretch;
+      weights[end] += weight;
+    }
+  }
+  for (std::size_t node = 0; node < means.size(); ++node)
+    means[node] /= weights[node] > 0 ? weights[node] : 1;
+  return means;
+}
+
 int PlainSolver::grip_of(std::size_t node) const {
   const Lattice& lattice = sample_.lattice;
   const double height = (lattice.position(node)[1] + 0.5) * lattice.spacing;
@@ -130,19 +166,23 @@ PlainSolver::Vector PlainSolver::deformed(const Bond& bond) const {
 void PlainSolver::compute_forces() {
   std::fill(force.begin(), force.end(), Vector{});
   for (Bond& bond : bonds_) {
-    const Vector y = deformed(bond);
-    const double stretch = length(y) / length(bond.xi) - 1;
+    const double stretch = stretch_of(bond);
     bond.broken = bond.broken || stretch > bond.critical_stretch;
     bond.largest_stretch = std::max(bond.largest_stretch, stretch);
     const double limit = law_.softening == "brittle" ? bond.critical_stretch : bond.onset_stretch;
     bond.crushed = bond.crushed || (law_.crushing > 0 && stretch < -law_.crushing * limit);
-    double secant = strength_left(bond);
-    if (law_.softening != "brittle" && secant < 1 && !bond.crushed)
-      secant *= bond.onset_stretch / bond.largest_stretch;
+  }
+  const std::vector<double> means =
+      law_.poissons_ratio ? mean_stretches() : std::vector<double>(force.size());
+  for (const Bond& bond : bonds_) {
+    const Vector y = deformed(bond);
+    const double stretch = length(y) / length(bond.xi) - 1;
+    double secant = stiffness_left(bond);
+    const double coupled = secant * (bulk_ratio() - 1) * (means[bond.from] + means[bond.to]) / 2;
     if (law_.closes && stretch < 0) secant = bond.crushed ? std::max(0.0, (stretch + 0.5) / stretch) : 1;
     for (int a = 0; a < 3; ++a) {
       const double component =
-          secant * bond.micromodulus * stretch * bond.weight * cell_volume * y[a] / length(y);
+          (secant * stretch + coupled) * bond.micromodulus * bond.weight * cell_volume * y[a] / length(y);
       force[bond.from][a] += component;
       force[bond.to][a] -= component;
     }
@@ -181,7 +221,7 @@ double PlainSolver::stress() const {
 double PlainSolver::elastic_energy() const {
   double energy = 0;
   for (const Bond& bond : bonds_) {
-    const double stretch = length(deformed(bond)) / length(bond.xi) - 1;
+    const double stretch = stretch_of(bond);
     if (!bond.broken)
       energy += bond.micromodulus * stretch * stretch * length(bond.xi) / 2 * bond.weight * cell_volume *
                 cell_volume;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,7 +21,9 @@ class PlainSolver {
     std::string softening = "brittle";
     bool closes = false;
     Property onset_stretch;
-    double crushing = 0;  // the crushing stretch over the critical one, or over the onset
+    double crushing = 0;                   // the crushing stretch over the critical one, or over the onset
+    std::optional<double> poissons_ratio;  // as docs/elasticity.md has it
+    bool plane_strain = false;
   };
 
   explicit PlainSolver(const Sample& sample) : PlainSolver(sample, Law()) {}
@@ -51,6 +54,11 @@ class PlainSolver {
 
   void add_bond(std::size_t from, std::size_t to);
   double strength_left(const Bond& bond) const;
+  double stiffness_left(const Bond& bond) const;
+  double poissons_ratio() const;
+  double bulk_ratio() const;
+  double stretch_of(const Bond& bond) const;
+  std::vector<double> mean_stretches() const;
   Vector deformed(const Bond& bond) const;
   int grip_of(std::size_t node) const;  // -1 at the bottom, 1 at the top, else 0
   void kick();

@@ -1,5 +1,5 @@
-// Softening and closing bonds, which only the model's own interface has. Expected values come from
-// PlainSolver.
+// Softening and closing bonds and a free Poisson's ratio, which only the model's own interface has. Expected
+// values come from PlainSolver.
 #include <gtest/gtest.h>
 
 #include "model/solver/engine/inertia.hpp"
@@ -18,6 +18,8 @@ struct Law {
   bool closes;
   std::vector<float> strength_factors;
   double crushing = 0;
+  std::optional<double> poissons_ratio;
+  bool plane_strain = false;
 };
 
 model::Sample softened(const Sample& sample, const Law& law) {
@@ -26,6 +28,8 @@ model::Sample softened(const Sample& sample, const Law& law) {
   soft.onset_stretch = law.onset_stretch;
   soft.tensile_strength = {1, law.strength_factors};
   soft.crack_closure = law.closes;
+  soft.poissons_ratio = law.poissons_ratio;
+  soft.plane_strain = law.plane_strain;
   soft.crushing_stretch =
       law.crushing * (law.softening == "brittle" ? sample.critical_stretch.mean : law.onset_stretch);
   return soft;
@@ -34,7 +38,13 @@ model::Sample softened(const Sample& sample, const Law& law) {
 // It takes the nodes' onsets from Firn. The tests of a bar's strength check those.
 PlainSolver oracle_for(const Sample& sample, const Law& law) {
   const model::Property onset = make_solid(softened(sample, law)).critical_stretch;
-  return {sample, {law.softening, law.closes, {onset.mean, onset.factors}, law.crushing}};
+  return {sample,
+          {law.softening,
+           law.closes,
+           {onset.mean, onset.factors},
+           law.crushing,
+           law.poissons_ratio,
+           law.plane_strain}};
 }
 
 // Displaces every node at random, again and again, so that bonds soften, unload, close and break.
@@ -101,13 +111,36 @@ TEST_P(SoftOnEveryTarget, CrushedBondsAgree) {
   }
 }
 
+TEST_P(SoftOnEveryTarget, AnyPoissonsRatioAgrees) {
+  unsigned turn = 0;
+  for (const Sample& sample : awkward_samples()) {
+    for (const std::string softening : {"brittle", "brittle", "bilinear", "exponential"}) {
+      ++turn;
+      Law law{softening,
+              1e-3,
+              turn % 4 == 2 || turn % 3 == 0,
+              {},
+              turn % 7 == 0 ? 9.0 : 0,
+              std::array{0.0, 0.45, 0.1, 0.2, 0.4}[turn % 5],
+              turn % 3 == 1};
+      if (turn % 6 < 2) law.strength_factors = rough_factors(sample.lattice, 1.5, turn);
+      SCOPED_TRACE(testing::Message() << sample.lattice.columns << " columns, turn " << turn);
+      compare_history(sample, law, model::Precision::single_precision, law.crushing > 0 ? 4e-5 : 2e-5);
+      compare_history(sample, law, model::Precision::double_precision, 1e-6);
+    }
+  }
+}
+
 TEST_P(SoftOnEveryTarget, AWholeTestAgrees) {
-  for (const Sample& sample : {awkward_samples()[2], awkward_samples()[5]}) {
-    const Law law{"bilinear", 2e-3, true};
+  const std::pair<int, std::optional<double>> cases[] = {{2, {}}, {5, {}}, {2, 0.1}};
+  for (const auto& [index, ratio] : cases) {
+    const Sample sample = awkward_samples()[index];
+    const Law law{"bilinear", 2e-3, true, {}, 0, ratio};
     const model::Sample soft = softened(sample, law);
     const model::Loading loading{.velocity = 0.1, .ramp_time = 2e-4, .max_steps = 400};
     const model::TestResult result = run_test(soft, grips_of(soft).rig(false), loading);
     PlainSolver plain = oracle_for(sample, law);
+    if (ratio) plain.time_step = result.time_step;
     double peak = 0;
     for (int step = 1; step < result.steps; ++step) {
       plain.step(travel_at(loading, step * plain.time_step));
