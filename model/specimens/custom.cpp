@@ -154,6 +154,12 @@ class Custom final : public Specimen {
   std::vector<std::string> warnings(Settings settings, double peak_stress,
                                     double peak_strain) const override {
     if (settings.has("duration")) return {};
+    constexpr double resolved_radius = 6;  // horizons
+    if (settings.is("loading", "elastic") && layout_of(settings)->least_hole_radius.value_or(HUGE_VAL) <
+                                                 resolved_radius * settings.number("horizon"))
+      return {
+          "a hole's radius is under six horizons, so its stress_concentration is lower than a continuum's: "
+          "reduce horizon"};
     const double gauge_length = layout_of(settings)->rig.gauge_length * spacing_of(settings);
     if (rides_on_waves(settings, peak_stress, peak_strain * gauge_length))
       return {too_fast_warning(settings)};

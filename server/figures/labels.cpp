@@ -10,6 +10,8 @@
 namespace firn::figures {
 namespace {
 
+constexpr double many_kilopascals = 1e7;
+
 // Null for a user's own column.
 const model::Column* declared(const std::string& column) {
   const auto found = std::ranges::find(model::all_columns(), column, &model::Column::name);
@@ -54,16 +56,35 @@ Axis axis_for(const model::Column& column) {
   return axis_for(column.name, words_for(column.name), column.dimension);
 }
 
+void suit_stress_units(Figure& figure) {
+  for (const auto& [axis, along] : {std::pair(&figure.x, &Point::x), std::pair(&figure.y, &Point::y)}) {
+    constexpr std::string_view usual = " (kPa)";
+    double largest = 0;
+    for (const Panel& panel : figure.panels) {
+      for (const Series& series : panel.series) {
+        for (const Point& point : series.points) largest = std::max(largest, point.*along);
+      }
+    }
+    if (!axis->label.ends_with(usual) || largest < many_kilopascals) continue;
+    const auto [unit, size] = model::stress_unit_for(largest);
+    const std::string label = axis->label.substr(0, axis->label.size() - usual.size()) + " (" + unit + ")";
+    if (const std::size_t at = figure.caption.find(axis->label); at != std::string::npos)
+      figure.caption.replace(at, axis->label.size(), label);
+    axis->label = label;
+    axis->unit = size;
+  }
+}
+
 std::string phrase_for(const std::string& column) {
   std::string words = words_for(column);
-  if (words != column && !words.starts_with("Young")) words[0] = static_cast<char>(words[0] - 'A' + 'a');
+  if (words != column && !words.starts_with("Young") && !words.starts_with("Poisson"))
+    words[0] = static_cast<char>(words[0] - 'A' + 'a');
   return words;
 }
 
 std::string cell_label(const model::Column& column, const inference::Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
   const auto* number = std::get_if<double>(&cell);
-  constexpr double many_kilopascals = 1e7;
   if (number != nullptr && column.dimension == model::dimension::stress && *number >= many_kilopascals)
     return model::stress_text(*number, 6);
   return value_text(column, number == nullptr ? Value() : Value(*number));

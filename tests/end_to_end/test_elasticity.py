@@ -1,4 +1,6 @@
 """Poisson's ratio, toughness, stress and elastic loading, in everything that a user touches."""
+from pathlib import Path
+
 import numpy
 import pytest
 from harness import ROOT
@@ -68,8 +70,10 @@ def test_a_replay_shows_a_crack_unload_its_sample(lab):
 
 def test_the_alumina_example_runs_to_its_report(lab):
     example = (ROOT / "examples/alumina.toml").read_text()
-    shorter = example.replace("realizations = 12", "realizations = 2")
+    shorter = example.replace("realizations = 12", "realizations = 5")
     (lab.directory / "alumina.toml").write_text(shorter.replace("[parameters]", "[parameters]\nm = 2"))
     lab.run("run", "alumina.toml")
-    assert [run["outcome"] for run in lab.json("results", "alumina")] == ["broken"] * 2
-    assert "firn plot stress alumina" in open(lab.json("report", "alumina")["file"]).read()
+    assert [run["outcome"] for run in lab.json("results", "alumina")] == ["broken"] * 5
+    assert "firn plot stress alumina" in Path(lab.json("report", "alumina")["file"]).read_text()
+    lab.run("plot", "weibull", "alumina", "-o", "w.svg")
+    assert "Peak stress (MPa)" in svg_texts((lab.directory / "w.svg").read_bytes())

@@ -125,6 +125,7 @@ class Builder {
     if (radius < 0) throw std::invalid_argument(hole.name + " has a negative radius");
     // So that a sweep can begin without the hole.
     if (radius == 0) return;
+    layout_.least_hole_radius = std::min(radius, layout_.least_hole_radius.value_or(radius));
     const NodeSet nodes = nodes_that(
         [&](const Triple& place) {
           return std::hypot(place[0] - centre[0], place[1] - centre[1]) < radius * (1 - horizon_tie);

@@ -11,6 +11,7 @@ namespace firn::model {
 struct Layout {
   Shape shape;
   Rig rig;
+  std::optional<double> least_hole_radius;  // m
 };
 
 /// Throws std::invalid_argument for a specimen that cannot be tested. Many points of a sweep share a layout,

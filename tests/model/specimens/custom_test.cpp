@@ -120,6 +120,12 @@ TEST(Custom, TheStressBesideAHoleIsKirschsAtAnyPoissonsRatio) {
   }
 }
 
+TEST(Custom, SaysWhenAHoleIsTooSmallForItsStress) {
+  const Record plate{{"hole_radius", 0.006}, {"loading", "elastic"s}};
+  EXPECT_THAT(run({hole, held(bottom, "y"), pin, moved(top, "y")}, plate).summary.text("warnings"),
+              HasSubstr("under six horizons"));
+}
+
 // Erdogan and Sih's criterion of the largest hoop stress gives 53.1° from a notch at 45° to the tension. The
 // direction is that of the damage from one to three horizons from the upper tip, where a cell is seven
 // degrees.
