@@ -190,7 +190,9 @@ struct Bonds {
       FIRN_EACH_PART {
         const V difference = far.component(p, a) - near.component(p, a);
         y[p][a] = xi + difference;
-        q[p] = a == 0 ? difference * (y[p][a] + xi) : hn::MulAdd(difference, y[p][a] + xi, q[p]);
+        // The second form spares the adders, but rounds differently from stored runs.
+        const V sum = Kind.pass == Pass::forces ? y[p][a] + xi : hn::MulAdd(hn::Set(d, 2), xi, difference);
+        q[p] = a == 0 ? difference * sum : hn::MulAdd(difference, sum, q[p]);
       }
     }
     FIRN_EACH_PART q[p] = hn::IfThenElseZero(alive(p), q[p]);
@@ -213,13 +215,15 @@ struct Bonds {
     }
   }
 
-  HWY_INLINE V tension(int p, V response) const {
-    if constexpr (Kind.pass != Pass::coupled_forces) return (stiffness(p) * q[p]) * response;
+  HWY_INLINE V tension(int p, V response) {
+    if constexpr (Kind.pass == Pass::forces) return (stiffness(p) * q[p]) * response;
+    spring[p] = hn::IfThenElseZero(alive(p), stiffness(p));
+    if constexpr (Kind.pass == Pass::mean_stretches) return (spring[p] * q[p]) * response;
     // The mean stretch acts along the unit vector y / |y|, and the whole weight over r is what `own` lacks of
     // it.
     const V own = q[p] * response;
-    const V mean = hn::IfThenElseZero(alive(p), far.from_memory(p, Dim + 2) + near.from_memory(p, Dim + 2));
-    return stiffness(p) * hn::MulAdd(mean, hn::Set(d, term.whole_weight) - own, own);
+    const V mean = far.from_memory(p, Dim + 2) + near.from_memory(p, Dim + 2);
+    return spring[p] * hn::MulAdd(mean, hn::Set(d, term.whole_weight) - own, own);
   }
 
   HWY_INLINE auto alive(int p) const { return load_mask<Real>(*intact, lane + p * part_lanes<Real>); }
@@ -282,6 +286,7 @@ struct Bonds {
   const LaneBits* intact;
   int lane;
   V y[Parts][Dim], q[Parts];
+  V spring[Parts];  // of a coupled solid: the stiffness, or zero for a bond that is gone
 };
 
 // Adds the bonds from the near cells `First` to `Last` to one far cell. `terms` starts with the bond of
@@ -311,9 +316,8 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Di
           near_sum = near_sum + tensions[p];
           far_sum = far_sum + tensions[p];
         } else {
-          const auto spring = hn::IfThenElseZero(bonds.alive(p), bonds.stiffness(p));
-          near_sum = hn::MulAdd(spring, hn::Set(d, bonds.term.whole_weight), near_sum);
-          far_sum = hn::MulAdd(spring, hn::Set(d, bonds.term.whole_weight), far_sum);
+          near_sum = hn::MulAdd(bonds.spring[p], hn::Set(d, bonds.term.whole_weight), near_sum);
+          far_sum = hn::MulAdd(bonds.spring[p], hn::Set(d, bonds.term.whole_weight), far_sum);
         }
         if (c == Last) hn::Store(far_forces.on[p][a], d, force);
       }
