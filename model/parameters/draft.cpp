@@ -37,7 +37,10 @@ Value Draft::work_out(std::size_t index) {
   if (const auto formula = given_.formulas.find(name); formula != given_.formulas.end())
     return evaluate(name, *formula->second);
   if (given_.values.has(name)) return given_.values[name];
-  if (parameter.added.edition > edition_) return parameter.added.earlier_at(*this);
+  if (const auto& added = parameter.added; added.edition > edition_) {
+    // The dimensions are asked only where they matter, since their own default asks for the test.
+    return added.earlier == added.earlier_in_3d ? added.earlier : added.earlier_at(*this);
+  }
   const Default& usual = name == "test" ? parameter.usual : parameter.default_in(to_text((*this)["test"]));
   const Value value = usual.rule ? usual.rule(*this) : Value();
   return std::holds_alternative<double>(value) ? canonical(std::get<double>(value)) : value;

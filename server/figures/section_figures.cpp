@@ -40,7 +40,8 @@ class Sections {
     std::vector<Figure> figures;
     if (store_.read([&](storage::Database& db) { return run_state(db, section_.run); }) == "done") {
       if (!settings_.is("loading", "elastic")) figures.push_back(drawn_or_refused([&] { return damage(); }));
-      if (!settings_.has("duration")) figures.push_back(drawn_or_refused([&] { return stress(); }));
+      if (!section_.component.empty() && !settings_.has("duration"))
+        figures.push_back(drawn_or_refused([&] { return stress(); }));
     }
     for (const model::NodeArray& array : model::node_arrays()) {
       if (!array.property) continue;

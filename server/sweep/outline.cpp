@@ -78,7 +78,10 @@ void Outline::add_material(const Point& point) {
     span = {std::min(span.least, value), std::max(span.most, value)};
   };
   const Record& values = point.resolved;
-  for (const char* name : material_names) widen(name, values.number(name));
+  for (const char* name : material_names) {
+    // A study of an earlier edition has no toughness.
+    if (values.has(name)) widen(name, values.number(name));
+  }
   planes_.insert(values.number("dimensions") == 3 ? "3D" : "plane " + values.text("plane"));
   if (model::softens(values)) {
     for (const char* name : {"tensile_strength", "onset_stretch"}) widen(name, values.number(name));
@@ -161,8 +164,9 @@ void Outline::write_material(v1::Plan& plan) const {
                        stated("horizon", "")));
   add_fact(plan, "material", stated("fracture_energy", " G") + ", " + stated("critical_stretch", " s_c"));
   add_fact(plan, "material",
-           fmt::format("{} in {}, {}", stated("poissons_ratio", " ν"), fmt::join(planes_, " or "),
-                       stated("fracture_toughness", " K_c")));
+           fmt::format(
+               "{} in {}{}", stated("poissons_ratio", " ν"), fmt::join(planes_, " or "),
+               material_.contains("fracture_toughness") ? ", " + stated("fracture_toughness", " K_c") : ""));
   if (material_.contains("implied_strength")) {
     add_fact(plan, "material",
              "implied strength E s_c = " + span_text("implied_strength", model::dimension::stress) +

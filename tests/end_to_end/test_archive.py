@@ -51,7 +51,7 @@ def test_an_imported_study_is_the_same_and_is_reused(lab, source):
     for place in (lab, source):
         place.run("export", "layers", "--npy")
     files = [*source.directory.glob("layers-export/maps/*"), source.directory / "layers-export/curves.csv"]
-    assert len(files) == 25
+    assert len(files) == 6 * 13 + 1
     for file in files:
         assert file.read_bytes() == (lab.directory / file.relative_to(source.directory)).read_bytes()
     assert lab.json("replay", 2, "--frames", 2)["reproduced"]

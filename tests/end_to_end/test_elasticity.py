@@ -50,7 +50,7 @@ def test_one_stress_comes_out_of_every_door(lab, firn):
     # A frame's displacements have been rounded to single precision.
     assert replayed == pytest.approx(stress.ravel(), abs=1e-5 * stress.max())
 
-    lab.run("plot", "stress", "bar", "--component", "stress_yy", "-o", "yy.svg")
+    lab.run("plot", "stress", "bar", "--component", "stress_yy", "-o", "yy.svg", "--data")
     assert any("kPa" in text for text in svg_texts((lab.directory / "yy.svg").read_bytes()))
     assert column(rows_of(lab.directory / "yy.csv"), "stress_yy") == pytest.approx(stress.ravel(), rel=1e-5)
 

@@ -21,7 +21,8 @@ def test_tables_and_maps_agree_with_the_results(lab):
         assert curves[curves[:, 0] == number, 2].max() == run["peak_stress"]
         image, arrays = read_vti(folder / f"maps/run-{number}.vti")
         assert image.GetDimensions() == (30, 20, 1) and image.GetSpacing()[0] == pytest.approx(0.001)
-        assert set(arrays) == {"initial_damage", "final_damage", "peak_damage", "modulus_factor"}
+        assert {name for name in arrays if "stress" not in name and "strain" not in name} == {
+            "initial_damage", "final_damage", "peak_damage", "modulus_factor"}
         for name, values in arrays.items():
             assert (numpy.load(folder / f"maps/run-{number}-{name}.npy") == values.reshape(20, 30)).all()
         assert arrays["final_damage"].mean() == pytest.approx(run["mean_damage"], rel=1e-5)

@@ -98,7 +98,7 @@ def test_stored_runs_are_pooled_selected_and_counted(lab):
     answer = lab.json("fit", "irwin", "a", "b", "unbroken", "waiting")
     assert answer["n"] == 3 + 3 * 5
     assert answer["left_out"] == {"unbroken": 6, "failed": 0, "unfinished": 3, "incomplete": 0, "repeated": 15 + 3,
-                                  "disconnected": 0, "unfit": 0}
+                                  "disconnected": 0, "elastic": 0, "unfit": 0}
     assert {model["formula"] for model in answer["models"]} >= {"Kc ~ 1; a0 ~ alpha", "Kc ~ alpha; a0 ~ alpha"}
     assert sum(model["weight"] for model in answer["models"]) == pytest.approx(1)
     assert "6 unbroken" in lab.refusal("fit", "irwin", "unbroken")

@@ -80,7 +80,7 @@ def test_whatever_needs_a_curve_or_a_map_says_why_there_is_none(lab, source):
     lab.run("report", "s", "-o", "report.html")
     assert "an archive of scalars" in (lab.directory / "report.html").read_text()
 
-    assert MEND in lab.run("export", "s", "--npy").stdout
+    assert MEND in lab.run("export", "s", "--npy", "--no-stress").stdout
     assert rows_of(lab.directory / "s-export/curves.csv") == []
     assert {file.name for file in lab.directory.glob("s-export/maps/run-2-*")} == {
         "run-2-initial_damage.npy", "run-2-modulus_factor.npy"}

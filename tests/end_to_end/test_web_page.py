@@ -58,7 +58,7 @@ def test_from_firn_ui_to_a_crack(lab, browser):
     assert len(browser.all(".curves .line")) == 2
     until(lambda: len(browser.all(".gallery image.map")) == 2)
     browser.click("figcaption a")
-    until(lambda: len(browser.all("[data-part=maps] image.map")) == 3)
+    until(lambda: len(browser.all("[data-part=maps] image.map")) == 4)
 
     run = lab.json("results", "snow", "--where", "alpha > 0 and notch_half_length == 6 mm")[0]
     assert f"strength{run['peak_stress'] / 1000:#.4g} kPa" in browser.all(".facts div")
@@ -172,7 +172,7 @@ def test_a_softening_run_shows_its_strength(lab, browser):
     server, site = serve(lab)
     compute(lab, server, lab.study("soft", SOFTENING, "realizations = 1"))
     browser.sign_in(site, "run", study="soft", run=1)
-    until(lambda: len(browser.all("[data-part=maps] image.map")) == 3)
+    until(lambda: len(browser.all("[data-part=maps] image.map")) == 4)
     assert "Tensile strength" in browser.all("figcaption")
 
 
@@ -186,7 +186,7 @@ def test_a_beam_shows_its_loads_and_its_supports(lab, browser):
     assert {"Deflection (mm)", "Opening (mm)", "Load (N)"} <= set(browser.all(".curves text"))
     until(lambda: len(browser.all(".gallery image.map")) == 2)
     browser.click("figcaption a")
-    until(lambda: len(browser.all("[data-part=maps] image.map")) == 3)
+    until(lambda: len(browser.all("[data-part=maps] image.map")) == 4)
     run = lab.json("results", "beams")[0]
     assert f"peak_load{run['peak_load']:#.4g} N" in browser.all(".facts div")
     middle = "e.getBBox().x + e.getBBox().width / 2 + (e.transform.baseVal.consolidate()?.matrix.e ?? 0)"

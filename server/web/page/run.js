@@ -2,7 +2,7 @@
 import {aside, badge, choices, html, link, problem, trail} from "./dom.js";
 import {drawFigures} from "./figure.js";
 import {count, duration, facts, measured, parameterList, rounded} from "./format.js";
-import {componentChoice} from "./options.js";
+import {componentChoice, offered} from "./options.js";
 import {Part} from "./part.js";
 import {standing} from "./runs.js";
 
@@ -33,7 +33,7 @@ function sliceControls(parameters, plane, show) {
 function mapSection({run, state, parameters}, query) {
   const solid = parameters.dimensions === 3;
   const plane = solid && planes.some(([name]) => name === query.plane) ? query.plane : "xy";
-  const part = new Part("maps", {run, plane, component: query.component},
+  const part = new Part("maps", {run, plane, component: query.component ?? offered.components[0].name},
     ({figures}) => (figures.length === 0 ? aside("There is no map yet.") : drawFigures(figures, part)));
   part.refresh();
   return [html("h2", {}, "Maps"), solid && sliceControls(parameters, plane, slice => part.change({slice})),
