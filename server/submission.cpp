@@ -65,8 +65,10 @@ std::string kept_values(const storage::NewStudy& kept, const storage::NewStudy& 
     if (kept.points[i].settings == latest.points[i].settings) continue;
     const Record before = record_from_json(kept.points[i].parameters),
                  after = record_from_json(latest.points[i].parameters);
-    for (const model::Column& column : model::parameter_columns()) {
-      if (column.edition > 0 && before[column.name] != after[column.name])
+    for (const model::Parameter& parameter : model::parameters()) {
+      const model::Column& column = parameter.column;
+      if (column.edition > 0 && parameter.use != model::Parameter::derives_others &&
+          before[column.name] != after[column.name])
         values.insert(column.name + " = " + value_text(column, before[column.name]));
     }
   }

@@ -56,7 +56,7 @@ def test_one_stress_comes_out_of_every_door(lab, firn):
 
     with firn.connect() as store:
         assert (store.study("bar").field(1, "stress_yy") == stress).all()
-    assert "3D" in lab.refusal("field", "--run", 1, "--property", "stress_xz", "-o", "xz.npy")
+    assert "zero in 2D" in lab.refusal("field", "--run", 1, "--property", "stress_xz", "-o", "xz.npy")
 
 
 def test_a_replay_shows_a_crack_unload_its_sample(lab):

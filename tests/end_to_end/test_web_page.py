@@ -162,10 +162,10 @@ def test_a_solid_is_drawn_to_scale_from_each_side(lab, browser):
     for view, ratio in [("front", 24 / 32), ("side", 12 / 32), ("top", 24 / 12)]:
         browser.click(".choices a", view)
         until(lambda: browser.all("image.map", "e.getBBox().width / e.getBBox().height")
-              == pytest.approx([ratio] * 3, rel=1e-5))
-    one_slice = browser.all("image.map", "e.getAttribute('href')")[2]
+              == pytest.approx([ratio] * 4, rel=1e-5))
+    one_slice = browser.all("image.map", "e.getAttribute('href')")[3]
     browser.click("input[type=checkbox]")
-    until(lambda: browser.all("image.map", "e.getAttribute('href')")[2] != one_slice)
+    until(lambda: browser.all("image.map", "e.getAttribute('href')")[3] != one_slice)
 
 
 def test_a_softening_run_shows_its_strength(lab, browser):
