@@ -67,7 +67,7 @@ std::string kept_values(const storage::NewStudy& kept, const storage::NewStudy& 
                  after = record_from_json(latest.points[i].parameters);
     for (const model::Parameter& parameter : model::parameters()) {
       const model::Column& column = parameter.column;
-      if (column.edition > 0 && parameter.use != model::Parameter::derives_others &&
+      if (parameter.added.edition > 0 && parameter.use != model::Parameter::derives_others &&
           before[column.name] != after[column.name])
         values.insert(column.name + " = " + value_text(column, before[column.name]));
     }
