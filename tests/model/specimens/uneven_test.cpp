@@ -86,7 +86,8 @@ TEST(Pores, ASlitIsAsWeakAsANotchOfItsLength) {
   for (const char* map : {"modulus_map", "density_map", "critical_stretch_map"}) {
     EXPECT_NEAR(slit_over_notch(plain.conservatively(), map, 12), 1, 0.05);
     EXPECT_NEAR(slit_over_notch(plain.slowly(0.003), map, 12), 1, 0.05);
-    // A slit is about 4 % weaker at any length, and fast quasi-static steps add 1 % to that; see docs/theory.md.
+    // A slit is about 4 % weaker at any length, and fast quasi-static steps add 1 % to that; see
+    // docs/theory.md.
     EXPECT_NEAR(slit_over_notch(plain, map, 12), 1, 0.06);
   }
 }
