@@ -10,7 +10,6 @@
 #include "client/text_table.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
-#include "model/parameters/units.hpp"
 
 namespace firn::client {
 namespace {
@@ -42,7 +41,7 @@ std::string activity_text(const v1::RunProgress& progress) {
   if (progress.phase() == "suspended") return "suspended with its worker";
   if (progress.steps() == 0) return "preparing";
   if (progress.stress() == 0 && progress.broken_bonds() == 0) return "starting to load";
-  std::string text = fmt::format("{} at {}", progress.phase(), model::stress_text(progress.stress(), 3));
+  std::string text = fmt::format("{} at {} kPa", progress.phase(), rounded_text(progress.stress() / 1e3, 3));
   if (progress.softened_bonds() > 0) text += ", " + counted(progress.softened_bonds(), "bond") + " softened";
   return progress.broken_bonds() == 0 ? text
                                       : text + ", " + counted(progress.broken_bonds(), "bond") + " broken";
