@@ -31,6 +31,7 @@ struct Cell {
   double number = 0;     ///< Finite; 0 unless the kind is `number`.
   std::string text;      ///< As written, unquoted and trimmed. An empty cell may have some, such as "NA".
   bool settled = false;  ///< A workbook stored the number as such, so it has no decimal mark.
+  std::string unit;      ///< What a workbook shows after the number, such as "%" or "MPa".
 
   bool is_empty() const { return kind == Kind::empty; }
   bool is_number() const { return kind == Kind::number; }

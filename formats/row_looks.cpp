@@ -22,22 +22,7 @@ const Cell& cell_in(const Row& row, size_t column) {
 
 bool is_capital(std::string_view text) { return text.size() == 1 && text[0] >= 'A' && text[0] <= 'Z'; }
 
-Form form_of(const Cell& cell) {
-  if (!cell.is_text()) return cell.is_number() ? Form::number : Form::empty;
-  // "95% CI" and "s (n-1)" are phrases.
-  const bool code =
-      std::ranges::any_of(cell.text, is_digit) && cell.text.find_first_of("(=%") == cell.text.npos;
-  return code || is_capital(cell.text) ? Form::code : Form::word;
-}
-
-// What the labels of one series share.
-std::string series_of(const Cell& cell) {
-  if (form_of(cell) != Form::code) return cell.text;
-  return is_capital(cell.text) ? "A"
-                               : lower(cell.text.substr(0, cell.text.find_first_of("0123456789"))) + "1";
-}
-
-bool names_a_statistic(std::string_view label) {
+int statistics_in(std::string_view label) {
   constexpr std::string_view words[] = {
       "mean",      "means",  "average", "avg",        "median",   "sd",        "std",
       "stdev",     "stddev", "stderr",  "deviation",  "variance", "cv",        "cov",
@@ -46,12 +31,30 @@ bool names_a_statistic(std::string_view label) {
       "moyenne",   "somme",  "écart",   "media",      "promedio", "desviación"};
   const std::string text = lower(label);
   const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c & 0x80) != 0; };
+  int found = 0;
   for (auto start = text.begin(); (start = std::find_if(start, text.end(), is_letter)) != text.end();) {
     const auto end = std::find_if_not(start, text.end(), is_letter);
-    if (std::ranges::count(words, std::string_view(start, end)) > 0) return true;
+    found += std::ranges::count(words, std::string_view(start, end)) > 0 ? 1 : 0;
     start = end;
   }
-  return false;
+  return found;
+}
+
+bool names_a_statistic(std::string_view label) { return statistics_in(label) > 0; }
+
+Form form_of(const Cell& cell) {
+  if (!cell.is_text()) return cell.is_number() ? Form::number : Form::empty;
+  // "95% CI", "s (n-1)" and "Mean + 2 SD" are phrases.
+  const bool code = std::ranges::any_of(cell.text, is_digit) &&
+                    cell.text.find_first_of("(=%") == cell.text.npos && statistics_in(cell.text) < 2;
+  return code || is_capital(cell.text) ? Form::code : Form::word;
+}
+
+// What the labels of one series share.
+std::string series_of(const Cell& cell) {
+  if (form_of(cell) != Form::code) return cell.text;
+  return is_capital(cell.text) ? "A"
+                               : lower(cell.text.substr(0, cell.text.find_first_of("0123456789"))) + "1";
 }
 
 // These are no names of a site or a person either.
@@ -96,9 +99,10 @@ class LabelColumn {
       return alone && 2 * series_.size() < rows_ ? Look::faint : Look::plain;
     }
     if (form == Form::word) return says ? Look::statistic : Look::named;
-    // A repeated test, such as "5b", is in the series too.
-    const bool in_series =
-        usual_ == Form::number ? starts_like_number(cell.text) : !alone || 2 * series_.size() > rows_;
+    // A repeated test, such as "5b", is in the series too. A pair such as P5 and P95 is none of its own.
+    const bool in_series = usual_ == Form::number
+                               ? starts_like_number(cell.text)
+                               : series_.at(series_of(cell)) > 2 || 2 * series_.size() > rows_;
     return in_series ? Look::specimen : Look::faint;
   }
 

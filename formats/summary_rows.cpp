@@ -95,7 +95,7 @@ class Search {
       if (end == r && looks_[r] > Look::plain) end = take(r, usual_);
       if (end > r) {
         group = {};
-        r = end;
+        r = take_the_rest(end);
       } else {
         above.add(rows[r]);
         group.add(rows[r++]);
@@ -110,7 +110,9 @@ class Search {
   bool is_suspect(size_t row) const {
     const bool follows_a_summary =
         row > 0 && !found_[row - 1].empty() && rows_.size() - row <= longest_summary;
-    return looks_[row] == Look::statistic ||
+    // Too few to be another group.
+    const bool trails = follows_a_summary && rows_.size() - row < 3 && looks_[row] != Look::specimen;
+    return trails || looks_[row] == Look::statistic ||
            ((looks_[row] == Look::named || (follows_a_summary && looks_[row] != Look::specimen)) &&
             usual_.lie_far_from(rows_[row]));
   }
@@ -144,6 +146,16 @@ class Search {
     if (end == first || chance > most_chance(look, end == rows_.size() || (labelled && first == 0)))
       return first;
     std::ranges::copy(statistics, found_.begin() + static_cast<std::ptrdiff_t>(first));
+    return end;
+  }
+
+  // Whatever follows a summary and is labelled unlike the specimens belongs to it, such as a limit or a
+  // quantile.
+  size_t take_the_rest(size_t first) {
+    size_t end = first;
+    while (end < rows_.size() && looks_[end] > Look::plain) ++end;
+    if (end - first > longest_summary) return first;
+    for (size_t r = first; r < end; ++r) found_[r] = "another figure";
     return end;
   }
 

@@ -13,7 +13,8 @@ namespace firn::formats {
 
 constexpr size_t largest_file = size_t{1} << 30;
 
-/// The whole of a file or pipe. Refuses a missing, unreadable or empty one, a directory, and over 1 GiB.
+/// The whole of a file or pipe, unpacked if need be. Refuses a missing, unreadable or empty one, a directory,
+/// and over 1 GiB.
 std::string read_bytes(const std::filesystem::path& path);
 
 /// Valid UTF-8 with "\n" line ends, no byte-order mark and no trailing Ctrl-Z or NULs. `bytes` may be

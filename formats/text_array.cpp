@@ -111,7 +111,7 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
       const Cell& cell = row.cells[c];
       if (!cell.is_number()) refuse_cell(block, row, c, content, name);
       if (!is_allowed(cell.number, content) && !first_bad) first_bad = {&row, c};
-      array.values.push_back(cell.number);
+      array.values.push_back(cell.unit == "%" ? cell.number / 100 : cell.number);
     }
   }
   const std::vector<int> shape = array.shape;

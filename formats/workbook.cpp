@@ -16,7 +16,8 @@ namespace {
 
 class Workbook {
  public:
-  Workbook(std::string_view bytes, std::string_view name) : bytes_(bytes), name_(name) {
+  Workbook(std::string_view bytes, std::string_view name, const ReadOptions& options)
+      : bytes_(bytes), name_(name), options_(options) {
     const std::string main = target_of_type(relations_of(""), "/officeDocument");
     const XmlPart book(main.ends_with(".xml") ? unpack(main) : "", name);
     if (book.root() == nullptr || local_name(book.root()) != "workbook")
@@ -33,10 +34,11 @@ class Workbook {
     }
     if (tabs_.size() > most_sheets)
       refuse(name, "the workbook has over {} sheets; copy one into a new workbook", most_sheets);
-    const std::string_view from_1904 = attribute_named(child_named(book.root(), "workbookPr"), "date1904");
-    context_ = {.texts = shared_texts(XmlPart(unpack(target_of_type(relations, "/sharedStrings")), name)),
-                .date_styles = date_styles(XmlPart(unpack(target_of_type(relations, "/styles")), name)),
-                .from_1904 = from_1904 == "1" || from_1904 == "true"};
+    context_ = {
+        .texts = shared_texts(XmlPart(unpack(target_of_type(relations, "/sharedStrings")), name)),
+        .styles = cell_styles(XmlPart(unpack(target_of_type(relations, "/styles")), name)),
+        .from_1904 = is_set(attribute_named(child_named(book.root(), "workbookPr"), "date1904")),
+        .never_computed = is_set(attribute_named(child_named(book.root(), "calcPr"), "fullCalcOnLoad"))};
   }
 
   Sheet chosen(const std::string& wanted) const {
@@ -50,7 +52,7 @@ class Workbook {
     return sheet;
   }
 
-  Sheet only(const ReadOptions& options) const {
+  Sheet only() const {
     Sheet found;
     const Tab* source = nullptr;
     for (const Tab& tab : tabs_) {
@@ -63,8 +65,8 @@ class Workbook {
     if (source == nullptr)
       refuse(name_, "the workbook has no visible sheet with anything in it; save it again");
     if (tabs_.size() > 1)
-      options.tell(fmt::format("{}: the sheet {} was read, since the others are empty or hidden", name_,
-                               shown(source->name)));
+      options_.tell(fmt::format("{}: the sheet {} was read, since the others are empty or hidden", name_,
+                                shown(source->name)));
     return found;
   }
 
@@ -119,7 +121,7 @@ class Workbook {
     const XmlPart part(unpack(tab.part), name_);
     if (part.root() == nullptr)
       refuse(name_, "the workbook lacks its sheet {}; save it again", shown(tab.name));
-    return parse_worksheet(part, context_, name_);
+    return parse_worksheet(part, context_, name_, options_);
   }
 
   std::string choice() const {
@@ -130,6 +132,7 @@ class Workbook {
   }
 
   std::string_view bytes_, name_;
+  const ReadOptions& options_;
   std::vector<Tab> tabs_;
   SheetContext context_;
 };
@@ -137,8 +140,8 @@ class Workbook {
 }  // namespace
 
 Sheet parse_workbook(std::string_view bytes, std::string_view name, const ReadOptions& options) {
-  const Workbook workbook(bytes, name);
-  return options.sheet.empty() ? workbook.only(options) : workbook.chosen(options.sheet);
+  const Workbook workbook(bytes, name, options);
+  return options.sheet.empty() ? workbook.only() : workbook.chosen(options.sheet);
 }
 
 }  // namespace firn::formats

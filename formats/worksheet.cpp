@@ -1,12 +1,14 @@
 #include "formats/worksheet.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
 #include <chrono>
 #include <cmath>
 #include <map>
+#include <set>
+#include <utility>
 
 #include "formats/message.hpp"
 #include "formats/number.hpp"
@@ -27,27 +29,22 @@ std::optional<size_t> whole_number(std::string_view text) {
 // Plain, or in runs of different fonts. A guide to pronunciation is no part of it.
 std::string text_in(pugi::xml_node item) {
   std::string text = child_named(item, "t").child_value();
-  for (const pugi::xml_node run : children_named(item, "r")) text += child_named(run, "t").child_value();
+  bool was_raised = false;
+  for (const pugi::xml_node run : children_named(item, "r")) {
+    const std::string_view piece = child_named(run, "t").child_value();
+    const std::string_view place = attribute_named(child_named(child_named(run, "rPr"), "vertAlign"), "val");
+    const bool raised = !place.empty() && place != "baseline";
+    // A footnote's mark or a power is no further digit.
+    if (std::exchange(was_raised, raised) != raised && !text.empty() && !piece.empty() &&
+        is_digit(text.back()) && is_digit(piece[0]))
+      text += '^';
+    text += piece;
+  }
   // Excel's escape for the carriage return of a line break.
   constexpr std::string_view carriage_return = "_x000D_";
   for (size_t at = 0; (at = text.find(carriage_return, at)) != text.npos;)
     text.erase(at, carriage_return.size());
   return text;
-}
-
-// Whether a number format has a day, a year or an hour outside its quotes and brackets.
-bool shows_a_date(std::string_view format) {
-  for (size_t i = 0; i < format.size(); ++i) {
-    const char c = format[i];
-    if (c == '"' || c == '[') {
-      i = std::min(format.size(), format.find(c == '"' ? '"' : ']', i + 1));
-    } else if (c == '\\' || c == '_' || c == '*') {
-      ++i;
-    } else if (std::string_view("dDyYhH").find(c) != std::string_view::npos) {
-      return true;
-    }
-  }
-  return false;
 }
 
 // As a CSV file would have it, so that no date passes for a measurement.
@@ -65,14 +62,48 @@ std::string date_text(double serial, bool from_1904) {
                      clock.minutes().count(), clock.seconds().count());
 }
 
+const CellStyle& style_of(pugi::xml_node cell, const SheetContext& context) {
+  static const CellStyle plain;
+  const size_t style = whole_number(attribute_named(cell, "s")).value_or(0);
+  return style < context.styles.size() ? context.styles[style] : plain;
+}
+
+// Names what the user seems to have set aside. It is read all the same, as in a CSV file saved from the
+// sheet.
+void tell_of_set_aside(const std::set<size_t>& numbers, const char* noun, const char* how,
+                       std::string_view name, const ReadOptions& options) {
+  constexpr size_t most_named = 8;
+  if (numbers.empty()) return;
+  const bool one = numbers.size() == 1;
+  options.tell(fmt::format(
+      "{}: {}{} {}{} {} {}, but read all the same; delete {} if that is not meant", name, noun,
+      one ? "" : "s",
+      fmt::join(numbers.begin(),
+                std::next(numbers.begin(), static_cast<int>(std::min(numbers.size(), most_named))), ", "),
+      numbers.size() > most_named ? " and more" : "", one ? "is" : "are", how, one ? "it" : "them"));
+}
+
+// Of those up to `width`, from 1.
+std::set<size_t> hidden_columns(const XmlPart& part, size_t width) {
+  std::set<size_t> hidden;
+  for (const pugi::xml_node span : children_named(child_named(part.root(), "cols"), "col")) {
+    if (!is_set(attribute_named(span, "hidden"))) continue;
+    const size_t last = std::min(width, whole_number(attribute_named(span, "max")).value_or(0));
+    for (size_t column = whole_number(attribute_named(span, "min")).value_or(1); column <= last; ++column)
+      hidden.insert(column);
+  }
+  return hidden;
+}
+
 Cell cell_of(pugi::xml_node node, const SheetContext& context, std::string_view name, int line,
              size_t column) {
   constexpr double last_date = 2958466;  // the end of the year 9999
   const std::string_view type = attribute_named(node, "t"), value = child_named(node, "v").child_value();
   if (type == "inlineStr") return make_cell(text_in(child_named(node, "is")));
-  if (value.empty() && type != "str" && child_named(node, "f") != nullptr)
-    return {.kind = Cell::Kind::text,
-            .text = "a formula with no stored value, so open and save the workbook"};
+  // Some writers store a zero for every formula.
+  if (child_named(node, "f") != nullptr &&
+      (value.empty() ? type != "str" : value == "0" && context.never_computed))
+    return {.kind = Cell::Kind::text, .text = "an uncomputed formula; recalculate, save"};
   if (value.empty()) return {};
   if (type == "s") {
     const size_t index = whole_number(value).value_or(context.texts.size());
@@ -84,13 +115,18 @@ Cell cell_of(pugi::xml_node node, const SheetContext& context, std::string_view 
   const std::optional<double> number =
       type.empty() || type == "n" ? parse_number(trim(value), '.') : std::nullopt;
   if (!number) return make_cell(value);
-  const size_t style = whole_number(attribute_named(node, "s")).value_or(0);
-  if (style < context.date_styles.size() && context.date_styles[style] && *number >= 0 && *number < last_date)
+  const NumberFormat& format = style_of(node, context).format;
+  if (format.is_date && *number >= 0 && *number < last_date)
     return make_cell(date_text(*number, context.from_1904));
+  if (format.is_unclear)
+    return {.kind = Cell::Kind::text, .text = "scaled by its size; format it as General"};
+  const auto& [divisor, unit] = format.sections.at(*number < 0 ? 1 : 0);
+  const double scaled = *number / divisor;
   return {.kind = Cell::Kind::number,
-          .number = *number,
-          .text = fmt::format("{:.15g}", *number),
-          .settled = true};
+          .number = scaled,
+          .text = fmt::format("{:.15g}", scaled),
+          .settled = true,
+          .unit = unit};
 }
 
 // From 0, of a reference such as "AB12". A cell without one follows the last.
@@ -111,21 +147,28 @@ std::vector<std::string> shared_texts(const XmlPart& part) {
   return texts;
 }
 
-std::vector<bool> date_styles(const XmlPart& styles) {
-  std::map<size_t, bool> own;
+std::vector<CellStyle> cell_styles(const XmlPart& styles) {
+  const auto number = [](pugi::xml_node node, const char* name) {
+    return whole_number(attribute_named(node, name)).value_or(0);
+  };
+  std::map<size_t, NumberFormat> own;
   for (const pugi::xml_node format : children_named(child_named(styles.root(), "numFmts"), "numFmt"))
-    own[whole_number(attribute_named(format, "numFmtId")).value_or(0)] =
-        shows_a_date(attribute_named(format, "formatCode"));
-  std::vector<bool> dates;
+    own[number(format, "numFmtId")] = parse_number_format(attribute_named(format, "formatCode"));
+  const std::vector<pugi::xml_node> fonts = children_named(child_named(styles.root(), "fonts"), "font");
+  std::vector<CellStyle> all;
   for (const pugi::xml_node style : children_named(child_named(styles.root(), "cellXfs"), "xf")) {
-    const size_t format = whole_number(attribute_named(style, "numFmtId")).value_or(0);
-    const bool built_in = (format >= 14 && format <= 22) || (format >= 45 && format <= 47);
-    dates.push_back(own.contains(format) ? own[format] : built_in);
+    const size_t format = number(style, "numFmtId"), font = number(style, "fontId");
+    const pugi::xml_node strike = font < fonts.size() ? child_named(fonts[font], "strike") : pugi::xml_node();
+    const std::string_view flag = attribute_named(strike, "val");
+    all.push_back({own.contains(format) ? own[format] : built_in_format(format),
+                   strike != nullptr && (flag.empty() || is_set(flag))});
   }
-  return dates;
+  return all;
 }
 
-Sheet parse_worksheet(const XmlPart& part, const SheetContext& context, std::string_view name) {
+Sheet parse_worksheet(const XmlPart& part, const SheetContext& context, std::string_view name,
+                      const ReadOptions& options) {
+  std::set<size_t> hidden, struck_out;
   Sheet sheet{.separator = '\t'};
   size_t line = 0, rows = 0, text_bytes = 0, width = 0;
   for (const pugi::xml_node row_node : children_named(child_named(part.root(), "sheetData"), "row")) {
@@ -142,6 +185,8 @@ Sheet parse_worksheet(const XmlPart& part, const SheetContext& context, std::str
       next = column + 1;
       Cell cell = cell_of(node, context, name, row.line, next);
       if (cell.text.empty()) continue;
+      if (is_set(attribute_named(row_node, "hidden"))) hidden.insert(line);
+      if (cell.is_number() && style_of(node, context).is_struck_out) struck_out.insert(line);
       // Many cells may share one long text.
       if ((text_bytes += cell.text.size()) > largest_file)
         refuse(name, "the sheet has over 1 GiB of text; use a part of it");
@@ -156,6 +201,9 @@ Sheet parse_worksheet(const XmlPart& part, const SheetContext& context, std::str
     if (comment) row.cells[0] = make_cell(std::string_view(row.cells[0].text).substr(1));
     (comment ? sheet.comments : sheet.rows).push_back(std::move(row));
   }
+  tell_of_set_aside(hidden, "row", "hidden", name, options);
+  tell_of_set_aside(hidden_columns(part, width), "column", "hidden", name, options);
+  tell_of_set_aside(struck_out, "row", "struck out", name, options);
   // As a spreadsheet pads them when it saves CSV.
   for (Row& row : sheet.rows) row.cells.resize(width);
   return sheet;

@@ -27,4 +27,7 @@ pugi::xml_node child_named(pugi::xml_node parent, std::string_view name);
 std::vector<pugi::xml_node> children_named(pugi::xml_node parent, std::string_view name);
 std::string_view attribute_named(pugi::xml_node node, std::string_view name);
 
+/// Whether an attribute's value means yes.
+inline bool is_set(std::string_view flag) { return flag == "1" || flag == "true"; }
+
 }  // namespace firn::formats

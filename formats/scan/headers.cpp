@@ -111,10 +111,34 @@ class HeaderFields {
     return word == "true" || word == "1";
   }
 
+  // The header's axes that are x, y and z. Any further one must have a single sample, and `is_other` goes
+  // first.
+  template <class IsOther>
+  std::vector<size_t> axes(std::string_view dimensions, std::string_view sizes, IsOther is_other) const {
+    constexpr int most_dimensions = 16;
+    const std::vector<double> counts = numbers(sizes, whole(dimensions, 2, most_dimensions));
+    std::vector<size_t> kept;
+    for (size_t axis = 0; axis < counts.size(); ++axis) {
+      if (counts[axis] != 1 || !is_other(axis)) kept.push_back(axis);
+    }
+    for (size_t i = kept.size(); kept.size() > 3 && i-- > 0;) {
+      if (counts[kept[i]] == 1) kept.erase(kept.begin() + static_cast<int>(i));
+    }
+    if (kept.size() > 3) reject(sizes, "save one channel at one time, with up to three sides");
+    return kept;
+  }
+
+  // A line's number for each of these axes, of so many.
+  std::array<double, 3> along(const std::vector<size_t>& axes, std::string_view key,
+                              std::string_view dimensions, double usual) const {
+    const std::vector<double> all = numbers(key, static_cast<size_t>(numbers(dimensions, 1)[0]));
+    std::array<double, 3> picked{usual, usual, usual};
+    std::ranges::transform(axes, picked.begin(), [&](size_t axis) { return all[axis]; });
+    return picked;
+  }
+
   // The counts and the type.
-  RawLayout layout(std::string_view dimensions, std::string_view sizes, std::string_view type) const {
-    std::array<double, 3> counts{1, 1, 1};
-    std::ranges::copy(numbers(sizes, whole(dimensions, 2, 3)), counts.begin());
+  RawLayout layout(const std::array<double, 3>& counts, std::string_view type) const {
     const std::optional<NumberType> known = type_named(text(type));
     if (!known) reject(type, "save the volume with one integer or real number a voxel");
     return {.counts = checked_counts(counts, name_), .type = *known};
@@ -155,27 +179,52 @@ uint64_t bytes_to_skip(const HeaderFields& fields, std::string_view key, RawLayo
   return std::max<int64_t>(skip, 0);
 }
 
-Spacing nrrd_spacing(const HeaderFields& fields, size_t dimensions) {
-  Spacing spacing;
-  if (fields.has("space directions")) {
-    const Words words = words_of(fields.text("space directions"), " \t(),");
-    const size_t components = words.size() / dimensions;
-    for (size_t i = 0; i < words.size(); ++i) {
-      const std::optional<double> number = HeaderFields::plain_number(words[i]);
-      if (!number || words.size() % dimensions != 0)
-        fields.reject("space directions", "give a vector such as (0.1,0,0) for each axis");
-      spacing.steps[i / components] = std::hypot(spacing.steps[i / components], *number);
-    }
-  } else if (fields.has("spacings") && lower(fields.text("spacings")).find("nan") == std::string::npos) {
-    std::ranges::transform(fields.numbers("spacings", dimensions), spacing.steps.begin(),
-                           [](double step) { return std::abs(step); });
+// The items of a line: vectors in brackets, texts in quotes, or words. There are none without the line.
+Words items_of(const HeaderFields& fields, std::string_view key) {
+  Words items;
+  for (std::string_view rest = fields.has(key) ? fields.text(key) : ""; !(rest = trim(rest)).empty();) {
+    const size_t opener = rest[0] == '(' || rest[0] == '"' ? 1 : 0;
+    const size_t end = std::min(rest.size(), rest.find_first_of(opener == 0      ? " \t"
+                                                                : rest[0] == '(' ? ")"
+                                                                                 : "\"",
+                                                                1));
+    items.push_back(rest.substr(opener, end - opener));
+    rest.remove_prefix(std::min(rest.size(), end + 1));
   }
-  for (const char* key : {"units", "space units"}) {
-    const Words units = fields.has(key) ? words_of(fields.text(key), " \t\"") : Words();
-    if (units.empty()) continue;
-    if (std::ranges::count(units, units[0]) != std::ssize(units))
-      fields.reject(key, "use one unit for all axes");
-    spacing.unit = units[0];
+  return items;
+}
+
+std::string_view item_at(const Words& items, size_t index) {
+  return index < items.size() ? items[index] : "";
+}
+
+// An axis has a vector in a space with a unit for each component, or else a spacing with a unit of its own.
+Spacing nrrd_spacing(const HeaderFields& fields, const std::vector<size_t>& axes) {
+  const bool by_vectors = fields.has("space directions");
+  const char* const key = by_vectors ? "space directions" : "spacings";
+  const Words steps = items_of(fields, key), units = items_of(fields, "units"),
+              space_units = items_of(fields, "space units");
+  if (!steps.empty() && static_cast<double>(steps.size()) != fields.numbers("dimension", 1)[0])
+    fields.reject(key, "give one for each axis");
+  Spacing spacing;
+  for (size_t i = 0; i < axes.size() && !steps.empty(); ++i) {
+    if (lower(steps[axes[i]]) == "nan" || lower(steps[axes[i]]) == "none") continue;
+    const Words components = words_of(steps[axes[i]], by_vectors ? ", \t" : " ");
+    std::string& unit = spacing.units.at(i);
+    for (size_t c = 0; c < components.size(); ++c) {
+      const std::optional<double> number = HeaderFields::plain_number(components[c]);
+      if (!number)
+        fields.reject(key, by_vectors ? "give a vector such as (0.1,0,0) for each axis"
+                                      : "give a number for each axis");
+      if (*number == 0) continue;
+      spacing.steps.at(i) = std::hypot(spacing.steps.at(i), *number);
+      const Words& named = (by_vectors && !space_units.empty()) || units.empty() ? space_units : units;
+      const std::string_view own = item_at(named, named.size() == 1                 ? 0
+                                                  : !by_vectors || &named == &units ? axes[i]
+                                                                                    : c);
+      if (!unit.empty() && unit != own) fields.reject("space units", "use one unit for all axes");
+      unit = own;
+    }
   }
   return spacing;
 }
@@ -192,11 +241,17 @@ bool is_nrrd(std::string_view head) {
 
 RawLayout parse_nrrd(std::string_view head, std::string_view name) {
   const HeaderFields fields(head, ':', name, [](const std::string& key) { return key.empty(); });
-  RawLayout layout = fields.layout("dimension", "sizes", "type");
-  for (const std::string_view kind : fields.has("kinds") ? words_of(fields.text("kinds")) : Words()) {
-    if (std::ranges::count(Words{"domain", "space", "none", "???"}, lower(kind)) == 0)
-      fields.reject("kinds", "save the volume with one grey level a voxel");
-  }
+  const Words kinds = items_of(fields, "kinds"), directions = items_of(fields, "space directions");
+  const auto is_other = [&](size_t axis) {
+    return std::ranges::count(Words{"", "domain", "space", "none", "???"}, lower(item_at(kinds, axis))) ==
+               0 ||
+           item_at(directions, axis) == "none";
+  };
+  const std::vector<size_t> axes = fields.axes("dimension", "sizes", is_other);
+  if (std::ranges::any_of(axes, is_other))
+    fields.reject(kinds.empty() ? "space directions" : "kinds",
+                  "save the volume with one grey level a voxel");
+  RawLayout layout = fields.layout(fields.along(axes, "sizes", "dimension", 1), "type");
   const std::string encoding = lower(fields.text("encoding"));
   layout.compressed = encoding == "gzip" || encoding == "gz";
   if (!layout.compressed && encoding != "raw") fields.reject("encoding", "save the volume as raw or gzip");
@@ -205,7 +260,7 @@ RawLayout parse_nrrd(std::string_view head, std::string_view name) {
     if (order != "little" && order != "big") fields.reject("endian", "write little or big");
     layout.type.big_endian = order == "big";
   }
-  layout.spacing = nrrd_spacing(fields, fields.whole("dimension", 2, 3));
+  layout.spacing = nrrd_spacing(fields, axes);
   if (fields.has("data file")) layout.data_file = fields.data_file("data file");
   layout.start = layout.data_file.empty() ? fields.size() : 0;
   layout.skipped_lines = static_cast<int>(fields.whole("line skip", 0, 1e6, 0));
@@ -225,16 +280,23 @@ RawLayout parse_metaimage(std::string_view head, std::string_view name) {
   const bool attached = lower(fields.text("ElementDataFile")) == "local";
   const HeaderFields all =
       attached ? fields : HeaderFields(head, '=', name, [](const auto&) { return false; });
-  RawLayout layout = all.layout("NDims", "DimSize", "ElementType");
+  const std::vector<size_t> axes = all.axes("NDims", "DimSize", [](size_t) { return false; });
+  RawLayout layout = all.layout(all.along(axes, "DimSize", "NDims", 1), "ElementType");
   if (all.whole("ElementNumberOfChannels", 1, 1e6, 1) > 1)
     all.reject("ElementNumberOfChannels", "save the volume with one grey level a voxel");
   if (!all.flag("BinaryData", true)) all.reject("BinaryData", "save the volume as binary data");
   layout.type.big_endian = all.flag("BinaryDataByteOrderMSB", all.flag("ElementByteOrderMSB"));
   layout.compressed = all.flag("CompressedData");
   for (const char* key : {"ElementSize", "ElementSpacing"}) {
-    if (all.has(key))
-      std::ranges::copy(all.numbers(key, all.whole("NDims", 2, 3)), layout.spacing.steps.begin());
+    if (all.has(key)) layout.spacing.steps = all.along(axes, key, "NDims", 0);
   }
+  if (all.has("DistanceUnits") && all.text("DistanceUnits") != "?")
+    layout.spacing.units.fill(std::string(all.text("DistanceUnits")));
+  const auto number = [&](const char* key, double usual) {
+    return all.has(key) ? all.numbers(key, 1)[0] : usual;
+  };
+  layout.calibration = {number("ElementToIntensityFunctionSlope", 1),
+                        number("ElementToIntensityFunctionOffset", 0)};
   if (!attached) layout.data_file = all.data_file("ElementDataFile");
   layout.start = std::max<uint64_t>(attached ? all.size() : 0, bytes_to_skip(all, "HeaderSize", layout));
   return layout;
@@ -255,7 +317,13 @@ RawLayout given_layout(const std::filesystem::path& path, const ReadOptions& opt
   RawLayout layout{.counts = checked_counts(counts, name)};
   if (options.type.empty()) {
     std::error_code ignored;
-    if (file_size(path, ignored) != 2 * count_values(layout.counts)) return layout;
+    uint64_t size = file_size(path, ignored);
+    const uint64_t voxels = count_values(layout.counts);
+    if (!ignored && size != voxels && size != 2 * voxels) {
+      size = 0;
+      read_unpacked(path, [&](std::string_view block) { return (size += block.size()) <= 2 * voxels; });
+    }
+    if (size != 2 * voxels) return layout;
     options.tell(name +
                  " has two bytes a voxel, so little-endian uint16 was assumed; if it is not, give its type");
     layout.type.size = 2;

@@ -65,8 +65,8 @@ class Inflater {
 
 class RawFile {
  public:
-  RawFile(const std::filesystem::path& path, const RawLayout& layout)
-      : name_(path.string()), layout_(layout) {
+  RawFile(const SeekableFile& file, const RawLayout& layout) : name_(file.name()), layout_(layout) {
+    const std::filesystem::path& path = file.path();
     std::error_code error;
     size_ = file_size(path, error);
     if (!error) file_.open(path, std::ios::binary);
@@ -110,11 +110,44 @@ class RawFile {
     uint64_t start = file_.good() ? static_cast<uint64_t>(file_.tellg()) + layout_.skipped_bytes : size_;
     if (layout_.ends_the_file && size_ > needed()) start = std::max(start, size_ - needed());
     const uint64_t found = size_ - std::min(start, size_);
-    if (found < needed() || (found > needed() && !layout_.may_go_on)) refuse_size(std::to_string(found));
+    if (found < needed() || (found > needed() && !layout_.may_go_on && !is_line_end(start + needed())))
+      refuse_size(std::to_string(found));
+    if (layout_.fortran_order) return read_transposed(start, first, end, visit);
     file_.seekg(static_cast<std::streamoff>(start + first * slice_bytes()));
     visit_slices(first, end, visit, [&](std::span<char> bytes) {
       return static_cast<size_t>(file_.read(bytes.data(), std::ssize(bytes)).gcount());
     });
+  }
+
+  // Whether only that follows this place, as some programs and editors leave it.
+  bool is_line_end(uint64_t place) {
+    std::string rest(std::min<uint64_t>(size_ - place, 3), '\0');
+    file_.seekg(static_cast<std::streamoff>(place)).read(rest.data(), std::ssize(rest));
+    return rest == "\n" || rest == "\r\n";
+  }
+
+  // Each slice is spread over the whole file, so each pass through that gathers as many as there is room for.
+  void read_transposed(uint64_t start, int first, int end, const SliceVisitor& visit) {
+    constexpr size_t room = size_t{256} << 20;
+    const size_t size = layout_.type.size, columns = layout_.counts[0], rows = layout_.counts[1],
+                 slices = layout_.counts[2];
+    const auto at_once = static_cast<int>(std::clamp<size_t>(room / slice_bytes(), 1, end - first));
+    std::vector<char> line(slices * size), gathered(at_once * slice_bytes());
+    for (; first < end; first += at_once) {
+      const int count = std::min(at_once, end - first);
+      file_.seekg(static_cast<std::streamoff>(start));
+      for (size_t place = 0; place < columns * rows; ++place) {
+        if (!file_.read(line.data(), std::ssize(line))) refuse_size("fewer");
+        std::copy_n(&line[first * size], count * size, &gathered[place * count * size]);
+      }
+      visit_slices(first, first + count, visit, [&, slice = size_t{0}](std::span<char> bytes) mutable {
+        for (size_t pixel = 0; pixel < columns * rows; ++pixel)
+          std::copy_n(&gathered[((pixel % columns * rows + pixel / columns) * count + slice) * size], size,
+                      &bytes[pixel * size]);
+        ++slice;
+        return bytes.size();
+      });
+    }
   }
 
   void read_packed(int first, int end, const SliceVisitor& visit) {
@@ -136,7 +169,18 @@ class RawFile {
 
 Volume open_raw(const std::filesystem::path& path, const RawLayout& layout) {
   const std::filesystem::path data = layout.data_file.empty() ? path : path.parent_path() / layout.data_file;
-  return {.name = path.string(),
+  // Voxels may begin with the bytes that mark a packed file.
+  std::error_code ignored;
+  const bool fits = file_size(data, ignored) ==
+                    layout.start + layout.skipped_bytes + count_values(layout.counts) * layout.type.size;
+  Volume volume =
+      open_raw(SeekableFile(data, !fits && (!layout.compressed || layout.data_file.empty())), layout);
+  volume.name = path.string();
+  return volume;
+}
+
+Volume open_raw(const SeekableFile& data, const RawLayout& layout) {
+  return {.name = data.name(),
           .counts = layout.counts,
           .spacing = layout.spacing,
           .whole_numbers = layout.type.kind != 'f',

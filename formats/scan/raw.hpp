@@ -6,6 +6,7 @@
 
 #include "formats/number_type.hpp"
 #include "formats/scan/volume.hpp"
+#include "formats/unpack.hpp"
 
 namespace firn::formats {
 
@@ -20,9 +21,13 @@ struct RawLayout {
   bool ends_the_file = false;  ///< The data are the file's last bytes, wherever that makes them start.
   bool may_go_on = false;      ///< Other bytes may follow them.
   bool compressed = false;     ///< By zlib or gzip.
+  bool fortran_order = false;  ///< z runs fastest, and x slowest.
+  Calibration calibration;
 };
 
 /// `path` is the file that gave the layout.
 Volume open_raw(const std::filesystem::path& path, const RawLayout& layout);
+/// The same for the file with the data.
+Volume open_raw(const SeekableFile& data, const RawLayout& layout);
 
 }  // namespace firn::formats

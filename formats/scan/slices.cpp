@@ -29,10 +29,13 @@ std::map<std::string, Series> pictures_in(const std::filesystem::path& directory
   std::error_code error;
   for (const auto& entry : std::filesystem::directory_iterator(directory, error)) {
     SliceFile file{.name = entry.path().filename()};
-    const std::string ending = lower(entry.path().extension().string());
+    std::filesystem::path plain = lower(file.name);
+    if (plain.extension() == ".gz" || plain.extension() == ".xz" || plain.extension() == ".zst")
+      plain = plain.stem();
+    const std::string ending = plain.extension();
     if (file.name.starts_with('.') || (ending != ".tif" && ending != ".tiff" && ending != ".png")) continue;
     std::string pattern;
-    for (const char c : lower(entry.path().stem().string())) {
+    for (const char c : plain.stem().string()) {
       if (!is_digit(c)) {
         pattern += c;
         continue;

@@ -47,7 +47,7 @@ void unpack_samples(const char* bytes, const PageFormat& format, std::span<float
 
 class TiffFile {
  public:
-  explicit TiffFile(const std::filesystem::path& path) : name_(path.string()) {
+  explicit TiffFile(const SeekableFile& file) : name_(file.name()) {
     const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
                                                                                TIFFOpenOptionsFree);
     TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), most_block_bytes);
@@ -55,7 +55,7 @@ class TiffFile {
     TIFFOpenOptionsSetWarningHandlerExtR(
         options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
     // Without "m", the whole file would be mapped into memory.
-    tiff_.reset(TIFFOpenExt(name_.c_str(), "rm", options.get()));
+    tiff_.reset(TIFFOpenExt(file.path().c_str(), "rm", options.get()));
     if (!tiff_) refuse_damage();
     if (is_preview() && !next_page())
       refuse(name_, "the TIFF file holds only a preview; export the scan again");
@@ -104,10 +104,11 @@ class TiffFile {
     return page;
   }
 
-  TiffDescription description() const {
+  TiffDescription description(const ReadOptions& options) const {
     return parse_tiff_description(tag<const char*>(TIFFTAG_IMAGEDESCRIPTION, ""),
-                                  {tag<float>(TIFFTAG_XRESOLUTION, 0), tag<float>(TIFFTAG_YRESOLUTION, 0)},
-                                  name_);
+                                  {tag<float>(TIFFTAG_XRESOLUTION, 0), tag<float>(TIFFTAG_YRESOLUTION, 0),
+                                   tag<uint16_t>(TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH) == RESUNIT_CENTIMETER},
+                                  name_, options);
   }
 
   // Of slices that follow this page's pixels, without pages of their own.
@@ -195,11 +196,11 @@ void tell_of_ignored_tags(const TiffFile& file, const std::string& name, const R
     options.tell(name + " is tagged as turned or mirrored; Firn takes its first stored row for the top");
 }
 
-Volume open_pages(const std::filesystem::path& path, const ReadOptions& options, bool whole_stack) {
-  const std::string name = path.string();
+Volume open_pages(const SeekableFile& path, const ReadOptions& options, bool whole_stack) {
+  const std::string& name = path.name();
   TiffFile file(path);
   const PageFormat page = file.format();
-  const TiffDescription description = file.description();
+  const TiffDescription description = file.description(options);
   tell_of_ignored_tags(file, name, options);
   double pages = 1;
   for (; pages <= longest_scan_side && file.next_page(); ++pages) {
@@ -208,6 +209,13 @@ Volume open_pages(const std::filesystem::path& path, const ReadOptions& options,
         name,
         "page {} differs from the first in its size or its kind of pixel; save only the slices of one scan",
         pages + 1);
+  }
+  if (whole_stack && description.counts_pages && pages != description.slices) {
+    refuse(name,
+           "{}; name the directory if each slice has a file of its own, or else save the stack as one plain "
+           "TIFF file",
+           pages < description.slices ? "the file is one of a series, and lacks the other slices"
+                                      : "the file has pages that are no part of its image");
   }
   const double slices = whole_stack ? std::max(pages, description.slices) : pages;
   Volume volume{.name = name,
@@ -221,20 +229,20 @@ Volume open_pages(const std::filesystem::path& path, const ReadOptions& options,
       refuse(name, "the file claims {} slices but has {}; copy or export it again", slices, pages);
     // So ImageJ saves a stack of over 4 GiB.
     volume.read = open_raw(path, TiffFile(path).layout_of_run(volume.counts)).read;
-    return volume;
+    return calibrated(volume, description.calibration, options);
   }
   volume.read = [path, page](int first, int end, const SliceVisitor& visit) {
     TiffFile stack(path);
     std::vector<float> levels(size_t{page.width} * page.height);
     for (int z = 0; z < end; ++z) {
       if ((z > 0 && !stack.next_page()) || stack.format() != page)
-        refuse(path.string(), "the file changed while it was read; try again once it is written");
+        refuse(path.name(), "the file changed while it was read; try again once it is written");
       if (z < first) continue;
       stack.read_page(page, levels);
       visit(z, levels);
     }
   };
-  return volume;
+  return calibrated(volume, description.calibration, options);
 }
 
 }  // namespace
@@ -245,11 +253,11 @@ bool is_tiff(std::string_view head) {
 }
 
 Volume open_tiff(const std::filesystem::path& path, const ReadOptions& options) {
-  return open_pages(path, options, true);
+  return open_pages(SeekableFile(path), options, true);
 }
 
 Volume open_tiff_slice(const std::filesystem::path& path, const ReadOptions& options) {
-  return open_pages(path, options, false);
+  return open_pages(SeekableFile(path), options, false);
 }
 
 }  // namespace firn::formats

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <memory>
 
 #include "formats/message.hpp"
@@ -15,6 +14,7 @@
 #include "formats/scan/tiff.hpp"
 #include "formats/shape.hpp"
 #include "formats/text.hpp"
+#include "formats/unpack.hpp"
 
 namespace firn::formats {
 namespace {
@@ -24,9 +24,8 @@ std::string head_of(const std::filesystem::path& path) {
   constexpr size_t longest_header = size_t{1} << 20;
   std::error_code ignored;
   if (!is_regular_file(path, ignored)) return {};
-  std::string head(longest_header, '\0');
-  std::ifstream file(path, std::ios::binary);
-  head.resize(file.read(head.data(), longest_header).gcount());
+  std::string head;
+  read_unpacked(path, [&](std::string_view block) { return head.append(block).size() < longest_header; });
   // PowerShell saves a header as UTF-16.
   return head.size() < longest_header && head.starts_with("\xFF\xFE") ? decode_text(head, path.string())
                                                                       : head;
@@ -53,9 +52,10 @@ Volume in_memory(Array array, const std::string& name) {
 Volume open_npy(const std::filesystem::path& path, std::string_view head) {
   const std::string name = path.string();
   const NpyHeader header = parse_npy_header(head, name, most_slice_pixels * longest_scan_side);
-  if (header.fortran_order) return in_memory(parse_npy(read_bytes(path), name), name);
-  return open_raw(path,
-                  {.counts = counts_of(header.shape, name), .type = header.type, .start = header.data_start});
+  return open_raw(path, {.counts = counts_of(header.shape, name),
+                         .type = header.type,
+                         .start = header.data_start,
+                         .fortran_order = header.fortran_order});
 }
 
 bool has_grey_levels(const std::vector<double>& values) {
@@ -76,6 +76,26 @@ std::array<int, 3> checked_counts(const std::array<double, 3>& claimed, std::str
   return {static_cast<int>(claimed[0]), static_cast<int>(claimed[1]), static_cast<int>(claimed[2])};
 }
 
+Volume calibrated(Volume volume, const Calibration& calibration, const ReadOptions& options) {
+  const auto [slope, offset] = calibration;
+  if (slope == 1 && offset == 0) return volume;
+  options.tell(fmt::format("as {} says, its levels are {} times the stored numbers, {} {}", volume.name,
+                           slope, offset < 0 ? "less" : "plus", std::abs(offset)));
+  volume.whole_numbers = volume.whole_numbers && slope == std::round(slope) && offset == std::round(offset);
+  volume.white = 1;
+  volume.read = [read = std::move(volume.read), calibration](int first, int end, const SliceVisitor& visit) {
+    std::vector<float> levels;
+    read(first, end, [&](int z, std::span<const float> stored) {
+      levels.resize(stored.size());
+      std::ranges::transform(stored, levels.begin(), [&](float number) {
+        return static_cast<float>(calibration.slope * number + calibration.offset);
+      });
+      visit(z, levels);
+    });
+  };
+  return volume;
+}
+
 bool is_scan(const std::filesystem::path& path, const ReadOptions& options) {
   std::error_code ignored;
   if (!options.shape.empty() || is_directory(path, ignored)) return true;
@@ -94,7 +114,10 @@ Volume open_volume(const std::filesystem::path& path, const ReadOptions& options
   if (is_png(head)) return open_png(path);
   if (is_npy(head)) return open_npy(path, head);
   if (is_nrrd(head)) return open_raw(path, parse_nrrd(head, name));
-  if (is_metaimage(head)) return open_raw(path, parse_metaimage(head, name));
+  if (is_metaimage(head)) {
+    const RawLayout layout = parse_metaimage(head, name);
+    return calibrated(open_raw(path, layout), layout.calibration, options);
+  }
   // So that a huge raw volume is called binary, and not too large.
   if (!head.empty() && file_size(path, ignored) > largest_file) decode_text(head, name);
   return in_memory(read_map(path, options), name);

@@ -17,8 +17,13 @@ constexpr size_t most_slice_pixels = size_t{1} << 26;
 
 /// The size of a voxel, as a file states it.
 struct Spacing {
-  std::array<double, 3> steps{};  ///< Along x, y and z; 0 where the file is silent.
-  std::string unit;               ///< As written; empty if the file names none.
+  std::array<double, 3> steps{};     ///< Along x, y and z; 0 where the file is silent.
+  std::array<std::string, 3> units;  ///< As written; empty where the file names none.
+};
+
+/// The line by which a file's stored numbers become its levels.
+struct Calibration {
+  double slope = 1, offset = 0;
 };
 
 using SliceVisitor = std::function<void(int slice, std::span<const float> levels)>;
@@ -53,6 +58,9 @@ void for_each_slice(const Volume& volume, const VoxelBox& box, const SliceVisito
 
 /// The whole volume as factors. Refuses more than `most_array_values`.
 Array as_map(const Volume& volume, const ReadOptions& options);
+
+/// For the readers: the volume with the levels that its stored numbers stand for.
+Volume calibrated(Volume volume, const Calibration& calibration, const ReadOptions& options);
 
 /// For the readers: the counts that a header claims, unless they are out of bounds.
 std::array<int, 3> checked_counts(const std::array<double, 3>& claimed, std::string_view name);

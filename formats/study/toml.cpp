@@ -292,7 +292,8 @@ class Reader {
 
   // Without the file's table.
   v1::StudyCalibration calibration(const toml::table& table) const {
-    check_keys(table, {"csv", "free", "columns", "censored", "where", "csv_where"}, own_keys_first);
+    check_keys(table, {"csv", "free", "columns", "censored", "failed", "count", "where", "csv_where"},
+               own_keys_first);
     if (!table.contains("csv") || !table.contains("free"))
       refuse(table,
              "a calibration needs the measurements and the unknowns, such as csv = \"lab.csv\" and free = "
@@ -304,6 +305,8 @@ class Reader {
     measurements.set_file(text(*table.get("csv"), "csv"));
     read(table, "censored",
          [&](const toml::node& node) { measurements.set_censored(text(node, "censored")); });
+    read(table, "failed", [&](const toml::node& node) { measurements.set_failed(text(node, "failed")); });
+    read(table, "count", [&](const toml::node& node) { measurements.set_count(text(node, "count")); });
     read_texts(table, "columns", "each column", *measurements.mutable_renames());
     read_texts(table, "free", "each parameter", *request.mutable_free());
     read_texts(table, "where", "each condition", *request.mutable_data()->mutable_where());
@@ -340,7 +343,7 @@ toml::table parse_toml(std::string text, const std::string& file, StudyErrors& e
   constexpr int most_bad_lines = 25;
   for (int bad_lines = 1;; ++bad_lines) {
     if (const std::size_t line = line_of_too_deep_key(text); line > 0) {
-      errors.add(fmt::format("{}:{}: this has too many dots for a key; text goes in quotes", file, line));
+      errors.add(fmt::format("{}:{}: {}", file, line, too_deep_key));
       errors.throw_any();
     }
     try {

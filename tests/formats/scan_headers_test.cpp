@@ -15,7 +15,7 @@ TEST(ScanHeaders, NrrdGivesTheLayoutAndTheLengthsOfItsDirections) {
   const RawLayout layout = parse_nrrd(header + "type: float\n", "f");
   EXPECT_THAT(layout.counts, ElementsAre(4, 5, 6));
   EXPECT_THAT(layout.spacing.steps, ElementsAre(5, 2, 0.5));
-  EXPECT_EQ(layout.spacing.unit, "um");
+  EXPECT_EQ(layout.spacing.units[0], "um");
   EXPECT_TRUE(layout.type.kind == 'i' && layout.type.size == 2 && layout.type.big_endian &&
               layout.compressed);
   EXPECT_EQ(layout.start, header.size());
@@ -44,8 +44,10 @@ TEST(ScanHeaders, WhatCannotBeReadIsRefusedByItsLine) {
                             {nrrd + "sizes: 1e30 2 2\n", "over the limit"},
                             {sound + "sizes: 3 3 3\n", "gives sizes twice"},
                             {sound + "kinds: RGB-color domain domain\n", "one grey level a voxel"},
-                            {sound + "space directions: none (1,0) (0,1)\n", "a vector such as"},
-                            {sound + "units: \"mm\" \"mm\" \"um\"\n", "one unit for all axes"},
+                            {sound + "space directions: none (1,0) (0,1)\n", "one grey level a voxel"},
+                            {sound + "space directions: (1,a) (1,0) (0,1)\n", "a vector such as"},
+                            {sound + "space directions: (1,1) (1,0) (0,1)\nspace units: \"mm\" \"um\"\n",
+                             "one unit for all axes"},
                             {sound + "data file: s%03d.raw 0 9 1\n", "name one file"}}) {
     EXPECT_THAT(refusal([&, &text = bytes] { parse_nrrd(text, "f"); }), HasSubstr(message));
   }
@@ -65,7 +67,7 @@ TEST(ScanHeaders, ImageJStatesItsSlicesAndItsVoxels) {
       parse_tiff_description("ImageJ=1.54f\nimages=7\nslices=7\nunit=\\u00B5m\nspacing=2.5\n", {4, 2}, "f");
   EXPECT_EQ(stack.slices, 7);
   EXPECT_THAT(stack.spacing.steps, ElementsAre(0.25, 0.5, 2.5));
-  EXPECT_EQ(stack.spacing.unit, "um");
+  EXPECT_THAT(stack.spacing.units, ElementsAre("µm", "µm", "µm"));
   EXPECT_THAT(refusal([] { parse_tiff_description("ImageJ=1\nimages=6\nchannels=2\nslices=3\n", {}, "f"); }),
               HasSubstr("mixes 2 channels, 3 slices"));
 }
@@ -75,8 +77,7 @@ TEST(ScanHeaders, ARawVolumeIsCalledBinaryWhateverItsLevels) {
     std::string voxels;
     for (int i = 0; i < 8000; ++i)
       voxels += static_cast<char>(i * i % 7 < 2 ? pore : solid + (pore == 60 ? -i % 90 : 0));
-    EXPECT_THAT(refusal([&] { decode_text(voxels, "f"); }),
-                HasSubstr("binary file of a kind that Firn does not know"))
+    EXPECT_THAT(refusal([&] { decode_text(voxels, "f"); }), HasSubstr("A raw volume needs"))
         << pore << " and " << solid;
   }
 }

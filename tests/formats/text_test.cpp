@@ -31,6 +31,12 @@ TEST(Text, ReadsUtf16AndUtf32WithOrWithoutAMark) {
 TEST(Text, ReadsUtf8AndFallsBackToWindows1252) {
   EXPECT_EQ(decode_text("\xEF\xBB\xBFµm", "f"), "µm");
   EXPECT_EQ(decode_text("\xB5m \x96 kg/m\xB3", "f"), "µm – kg/m³");
+  // Neither words of another language nor a last letter that could begin a longer one change that.
+  EXPECT_EQ(decode_text("Pr\xFC"
+                        "fung der Festigkeit \x80",
+                        "f"),
+            "Prüfung der Festigkeit €");
+  EXPECT_EQ(decode_text("1,caf\xE9", "f"), "1,café");
 }
 
 TEST(Text, UnifiesLineEndsAndDropsPadding) {
@@ -39,14 +45,12 @@ TEST(Text, UnifiesLineEndsAndDropsPadding) {
 }
 
 TEST(Text, RefusesWhatIsNotText) {
-  for (const Refused& bad :
-       std::vector<Refused>{{"PK\x03\x04rest", "f: this is not plain text: it is a workbook"},
-                            {"\xD0\xCF\x11\xE0", "(.xls), or one with a password"},
-                            {"first\nsecond\x01", "f, line 2: the byte 0x01 is not text"},
-                            {"\xEF\xBB\xBFx\n\xB5m", "f, line 2: this is not valid UTF-8"},
-                            {"s\xC3\xBC\nm\xB5", "f, line 2: this is not valid UTF-8"},
-                            {"\xFF\xFEx\0y"s, "not valid UTF-16LE"},
-                            {"\xEF\xBB\xBF \r\n", "f: the file is empty"}}) {
+  for (const Refused& bad : std::vector<Refused>{{"PK\x03\x04rest", "not plain text"},
+                                                 {"%PDF-1.4\n", "perhaps \"PDF document"},
+                                                 {"{\\rtf1 1.5}", "perhaps \"Rich Text"},
+                                                 {"first\nsecond\x01", "f, line 2: this is not plain text"},
+                                                 {"\xFF\xFEx\0\n\0\0\xD8y\0"s, "not plain text"},
+                                                 {"\xEF\xBB\xBF \r\n", "f: the file is empty"}}) {
     EXPECT_THAT(refusal([&] { decode_text(bad.bytes, "f"); }), HasSubstr(bad.message));
   }
 }
