@@ -37,15 +37,13 @@ std::optional<int> common_decimals(std::vector<double> sizes) {
 // A spread takes the decimals of the column before it, which `decimals` carries over.
 TextColumn format_column(const v1::Table& table, int index, std::optional<int>& decimals) {
   const v1::Column& column = table.columns(index);
-  const double scale = column.handy_scale() > 0 ? column.handy_scale() : 1;
+  const auto [unit, scale] = rpc::unit_for(table, index);
   std::vector<double> sizes;
   for (const v1::Row& row : table.rows()) {
     if (row.cells(index).has_number()) sizes.push_back(std::abs(row.cells(index).number() / scale));
   }
   if (!column.spread()) decimals = common_decimals(sizes);
-  TextColumn text{
-      {printable(column.name()) + (column.handy_unit().empty() ? "" : " (" + column.handy_unit() + ")")},
-      true};
+  TextColumn text{{printable(column.name()) + (unit.empty() ? "" : " (" + unit + ")")}, true};
   for (const v1::Row& row : table.rows()) {
     const v1::Value& cell = row.cells(index);
     const double number = cell.number() / scale;

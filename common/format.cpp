@@ -38,6 +38,19 @@ std::string listed(const std::vector<std::string>& items) {
 
 std::string precision_text(double precision) { return "±" + rounded_text(100 * precision, 3) + " %"; }
 
+Unit suited(Unit unit, double largest) {
+  constexpr double too_long = 1e4;
+  constexpr std::pair<std::string_view, std::string_view> steps[] = {
+      {"kPa", "MPa"}, {"MPa", "GPa"}, {"N", "kN"}, {"kN", "MN"}};
+  for (const auto& [smaller, larger] : steps) {
+    if (!unit.name.starts_with(smaller) || unit.name.find('^') == smaller.size() || !std::isfinite(largest) ||
+        std::abs(largest) < too_long * unit.size)
+      continue;
+    unit = {unit.name.replace(0, smaller.size(), larger), 1000 * unit.size};
+  }
+  return unit;
+}
+
 std::string rounded_text(double number, int digits) {
   const bool many_digits = std::abs(number) >= std::pow(10.0, digits) - 0.5 && std::abs(number) < 1e16;
   return many_digits ? fmt::format("{:.0f}", number) : fmt::format("{:.{}g}", number, digits);

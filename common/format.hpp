@@ -18,6 +18,14 @@ std::string counted(std::int64_t count, std::string_view noun);
 std::string listed(const std::vector<std::string>& items);
 /// A share such as 0.02 as "±2 %".
 std::string precision_text(double precision);
+struct Unit {
+  std::string name;
+  double size = 1;  // in SI
+};
+/// A unit that begins with kPa or N, with the prefix that leaves numbers up to `largest`, in SI, four digits
+/// at most. So snow stays in kPa. Any other unit is kept.
+Unit suited(Unit unit, double largest);
+
 /// `digits` significant digits, with no exponent for everyday sizes.
 std::string rounded_text(double number, int digits = 4);
 

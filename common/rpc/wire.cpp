@@ -110,4 +110,12 @@ std::string joined(const Pieces& pieces) {
   return whole;
 }
 
+Unit unit_for(const v1::Table& table, int column) {
+  const v1::Column& about = table.columns(column);
+  if (about.spread() && column > 0) return unit_for(table, column - 1);
+  double largest = 0;
+  for (const v1::Row& row : table.rows()) largest = std::max(largest, std::abs(row.cells(column).number()));
+  return suited({about.handy_unit(), about.handy_scale() > 0 ? about.handy_scale() : 1}, largest);
+}
+
 }  // namespace firn::rpc

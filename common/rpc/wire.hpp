@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "common/format.hpp"
 #include "common/value.hpp"
 #include "firn/v1/run.pb.h"
 
@@ -39,5 +40,8 @@ void in_pages(const v1::Array& array, const std::function<void(const v1::Array&)
 void in_pages(const v1::Table& table, const std::function<void(const v1::Table&)>& send);
 void in_pages(std::string_view bytes, const std::function<void(std::string)>& send);
 std::string joined(const Pieces& pieces);
+
+/// The unit that suits the numbers of a column, or of the one whose spread it is.
+Unit unit_for(const v1::Table& table, int column);
 
 }  // namespace firn::rpc

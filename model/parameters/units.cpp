@@ -137,21 +137,7 @@ std::string product(const std::string& a, const std::string& b) {
   return a.empty() || b.empty() ? a + b : a + "·" + b;
 }
 
-}  // namespace
-
-Dimension Dimension::operator*(const Dimension& other) const {
-  Dimension result = *this;
-  for (std::size_t i = 0; i < powers.size(); ++i) result.powers[i] += other.powers[i];
-  return result;
-}
-
-Dimension Dimension::pow(double exponent) const {
-  Dimension result = *this;
-  for (double& power : result.powers) power *= exponent;
-  return result;
-}
-
-UnitNames names_of(const Dimension& dimension) {
+UnitNames usual_names_of(const Dimension& dimension) {
   static const std::pair<Dimension, UnitNames> known[] = {
       {d::none, {"a plain number", "", "", 1}},
       {d::length, {"a length", "m", "mm", 1e-3}},
@@ -177,6 +163,26 @@ UnitNames names_of(const Dimension& dimension) {
   return {"a quantity in " + si, si,
           product(product(power_text("kPa", stress), power_text("mm", length)), rest),
           std::pow(1e3, stress - length)};
+}
+
+}  // namespace
+
+Dimension Dimension::operator*(const Dimension& other) const {
+  Dimension result = *this;
+  for (std::size_t i = 0; i < powers.size(); ++i) result.powers[i] += other.powers[i];
+  return result;
+}
+
+Dimension Dimension::pow(double exponent) const {
+  Dimension result = *this;
+  for (double& power : result.powers) power *= exponent;
+  return result;
+}
+
+UnitNames names_of(const Dimension& dimension, double largest) {
+  UnitNames names = usual_names_of(dimension);
+  const Unit unit = suited({names.handy, names.handy_scale}, largest);
+  return {names.noun, names.si, unit.name, unit.size};
 }
 
 std::optional<Quantity> parse_unit(std::string_view text) {
@@ -231,7 +237,7 @@ double parse_quantity(std::string_view text, const Dimension& expected) {
 }
 
 std::string quantity_text(double value, const Dimension& dimension) {
-  const UnitNames names = names_of(dimension);
+  const UnitNames names = names_of(dimension, value);
   return rounded_text(value / names.handy_scale, 6) + (names.handy.empty() ? "" : " " + names.handy);
 }
 

@@ -44,7 +44,8 @@ struct UnitNames {
   std::string handy;
   double handy_scale = 1;
 };
-UnitNames names_of(const Dimension& dimension);
+/// The handy unit suits numbers up to `largest`, in SI.
+UnitNames names_of(const Dimension& dimension, double largest = 0);
 
 /// The size of a unit such as "kPa", "kg/m³", "J m^-2", "MPa√m" or "um". Letter case matters only where it
 /// must.

@@ -79,6 +79,17 @@ def test_an_elastic_run_shows_its_stress(lab, browser):
     until(lambda: browser.all("[data-part=maps] image.map", "e.getAttribute('href')") not in (first, []))
 
 
+def test_a_stiff_materials_columns_get_larger_prefixes(lab, browser):
+    server, site = serve(lab)
+    ceramic = 'size = "24 mm"\nyoungs_modulus = "370 GPa"\ncritical_stretch = 0.001\nloading = "quasi-static"'
+    compute(lab, server, lab.study("bar", ceramic, ""))
+    browser.sign_in(site, "study", study="bar", tab="runs")
+    browser.see("modulus (GPa)")
+    browser.see("strength (MPa)")
+    browser.click("td a", "Run 1")
+    browser.see(f"{lab.json('results', 'bar')[0]['peak_stress'] / 1e6:#.4g} MPa")
+
+
 def test_a_curve_grows_while_its_run_is_running(lab, browser):
     server, site = serve(lab)
     lab.run("submit", lab.study("slow", ENDLESS))

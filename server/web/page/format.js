@@ -2,7 +2,7 @@
 import {get} from "./api.js";
 import {html} from "./dom.js";
 
-let columns = null;
+let columns = null, usualColumns = null;
 
 export async function loadColumns() {
   if (columns) return;
@@ -13,6 +13,19 @@ export async function loadColumns() {
     duration: {...all.duration, unit: "µs", scale: 1e-6},
     peak_strain: {...all.peak_strain, unit: "%", scale: 0.01},
   };
+  usualColumns = {...columns};
+}
+
+/** Gives a column the prefix that the commands' tables would for these values, until others are shown. */
+export function suitUnit(name, values) {
+  if (!usualColumns[name]) return;
+  let {unit, scale} = usualColumns[name];
+  const largest = Math.max(0, ...values.filter(value => typeof value === "number").map(Math.abs));
+  for (const [smaller, larger] of [["kPa", "MPa"], ["MPa", "GPa"], ["N", "kN"], ["kN", "MN"]]) {
+    if (!unit.startsWith(smaller) || largest < 1e4 * scale) continue;
+    [unit, scale] = [unit.replace(smaller, larger), 1000 * scale];
+  }
+  columns[name] = {...usualColumns[name], unit, scale};
 }
 
 /** In alphabetical order. */
@@ -71,8 +84,13 @@ export const dataColumn = (name, cell) => ({title: heading(name), help: column(n
 
 /** Values by name, each with its unit and its meaning on hover. */
 export const facts = (record, text = figure) =>
-  html("dl", {class: "facts"}, Object.entries(record).map(([name, value]) => html("div", {title: column(name).help},
-    html("dt", {}, name), html("dd", {}, withUnit(name, text(name, value))))));
+  html("dl", {class: "facts"}, Object.entries(record).map(([name, value]) => {
+    const shown = columns[name];
+    suitUnit(name, [value]);
+    const quantity = withUnit(name, text(name, value));
+    if (shown) columns[name] = shown;
+    return html("div", {title: column(name).help}, html("dt", {}, name), html("dd", {}, quantity));
+  }));
 
 export const parameterList = parameters =>
   html("details", {}, html("summary", {}, "All parameters"), facts(parameters));

@@ -1,6 +1,6 @@
 // Tables of runs, and the controls that sort, filter and widen them.
 import {aside, badge, changed, choices, html, link, menu, pager, searchForm, sortable, table, tell} from "./dom.js";
-import {column, columnNames, counted, dataColumn, figure, measured} from "./format.js";
+import {column, columnNames, counted, dataColumn, figure, measured, suitUnit} from "./format.js";
 import {Part} from "./part.js";
 
 export const filter = () => searchForm("where", "Filter", "Such as: alpha > 0 and size == 100 mm");
@@ -18,6 +18,7 @@ function remarkMark(run) {
 
 /** The reply's columns, each of which sorts. `before(run)` goes before a run's number. */
 export function runTable({columns, runs}, {study}, before = () => null) {
+  for (const name of columns) suitUnit(name, runs.map(run => run[name]));
   const plain = name => dataColumn(name, run => (column(name).is_result ? measured : figure)(name, run[name]));
   const special = {
     run: sortable({title: "run", cell: ({run}) => link("run", {study, run}, before(run), `Run ${run}`)}, "run"),
@@ -32,19 +33,22 @@ export function runTable({columns, runs}, {study}, before = () => null) {
 const ofRuns = () => columnNames(about => !about.of_curves);
 const isNumeric = name => ["number", "integer"].includes(column(name).kind);
 
-// A bare number is in the unit that the table shows.
-function condition(name, sign, text) {
+// A bare number is in the unit that the form shows.
+function condition(name, sign, text, unit) {
   if (!isNumeric(name)) return `${name} ${sign} ${text.includes("'") ? `"${text}"` : `'${text}'`}`;
-  const value = Number.isNaN(Number(text)) ? text : `${text} ${column(name).unit}`.trim();
+  const value = Number.isNaN(Number(text)) ? text : `${text} ${unit}`.trim();
   return name === "strength" ? `outcome = broken and peak_stress ${sign} ${value}` : `${name} ${sign} ${value}`;
 }
 
-// Writes a condition on any column into the filter.
+// Writes a condition on any column into the filter. `showUnit` makes its unit that of the table.
 function conditionForm({where}) {
   const rest = html("span", {class: "row"});
   const names = menu({name: "column", "aria-label": "Column"}, ofRuns(), "strength");
+  const unit = html("span");
+  const showUnit = () => { unit.textContent = column(names.value).unit; };
   const onchange = () => {
-    const {kind, choices: words, unit} = column(names.value);
+    const {kind, choices: words} = column(names.value);
+    showUnit();
     const known = kind === "flag" ? ["true", "false"] : words;
     const value = {name: "value", "aria-label": "Value"};
     rest.replaceChildren(
@@ -59,9 +63,11 @@ function conditionForm({where}) {
     event.preventDefault();
     const {sign, value} = event.target.elements;
     const earlier = !where ? "" : /\bor\b/.test(where) ? `(${where}) and ` : `${where} and `;
-    location.hash = changed({where: earlier + condition(names.value, sign.value, value.value.trim()), page: null});
+    const added = condition(names.value, sign.value, value.value.trim(), unit.textContent);
+    location.hash = changed({where: earlier + added, page: null});
   };
-  return html("form", {class: "condition", onsubmit}, names, rest, html("button", {}, "Add to the filter"));
+  const form = html("form", {class: "condition", onsubmit}, names, rest, html("button", {}, "Add to the filter"));
+  return {form, showUnit};
 }
 
 function columnChooser(query) {
@@ -75,14 +81,19 @@ function columnChooser(query) {
 
 const states = [["", "all"], "queued", "running", "done", "failed", "cancelled"];
 
-export const runsTab = query => [
-  filter(),
-  conditionForm(query),
-  choices("State", "state", states, query.state || "", {page: null}),
-  columnChooser(query),
-  new Part("runs", query, (reply, part) => (reply.page.total === 0 ? aside("There is no such run.") : [
-    html("h2", {}, counted(reply.page.total, "run"), part.csv("/runs", "runs")),
-    runTable(reply, query),
-    pager(reply.page),
-  ])),
-];
+export function runsTab(query) {
+  const {form, showUnit} = conditionForm(query);
+  const draw = (reply, part) => {
+    if (reply.page.total === 0) return aside("There is no such run.");
+    const runs = runTable(reply, query);
+    showUnit();
+    return [html("h2", {}, counted(reply.page.total, "run"), part.csv("/runs", "runs")), runs, pager(reply.page)];
+  };
+  return [
+    filter(),
+    form,
+    choices("State", "state", states, query.state || "", {page: null}),
+    columnChooser(query),
+    new Part("runs", query, draw),
+  ];
+}

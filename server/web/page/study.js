@@ -2,7 +2,7 @@
 import {lineKey} from "./chart.js";
 import {address, aside, badge, html, link, present, problem, table, trail} from "./dom.js";
 import {drawFigures} from "./figure.js";
-import {count, counted, dataColumn, duration, measured, moment} from "./format.js";
+import {count, counted, dataColumn, duration, measured, moment, suitUnit} from "./format.js";
 import {progressBar} from "./overview.js";
 import {Part} from "./part.js";
 import {tabs} from "./tabs.js";
@@ -38,6 +38,7 @@ function standing(study, part) {
 
 function runningRuns(study, part) {
   const runs = study.active;
+  suitUnit("stress", runs.map(run => run.stress));
   const list = table([
     {title: "Run", cell: ({run}) => link("run", {study: study.name, run}, lineKey(study.colours[run]), run)},
     {title: "Sample and worker", kind: "text", cell: run => [run.label, html("div", {class: "soft"}, run.worker)]},

@@ -1,7 +1,7 @@
 // A study's tabs. Each gives a list of elements and Parts.
 import {address, aside, choices, html, link, notes, pager, searchForm, sortable, table} from "./dom.js";
 import {drawFigure} from "./figure.js";
-import {count, counted, dataColumn, figure, meanText} from "./format.js";
+import {count, counted, dataColumn, figure, meanText, suitUnit} from "./format.js";
 import {offered, optionRow, optionsOf} from "./options.js";
 import {Part} from "./part.js";
 import {filter, runsTab} from "./runs.js";
@@ -11,6 +11,8 @@ export const figurePart = query => new Part("figure", query, (reply, part) => dr
 // The main result comes before the axes, so that a phone shows it.
 function drawPoints({axes, quantities, points, page, notes: remarks}, part) {
   if (page.total === 0) return aside("No run meets the filter.");
+  for (const name of quantities) suitUnit(name, points.map(row => row[`${name}_mean`]));
+  for (const name of axes) suitUnit(name, points.map(row => row[name]));
   const sorted = (name, cell) => sortable(dataColumn(name, cell), name);
   const [main, ...others] =
     quantities.map(name => sorted(name, row => meanText(name, row[`${name}_mean`], row[`${name}_stddev`])));
