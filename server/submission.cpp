@@ -63,13 +63,13 @@ std::string kept_values(const storage::NewStudy& kept, const storage::NewStudy& 
   std::set<std::string> values;
   for (std::size_t i = 0; i < std::min(kept.points.size(), latest.points.size()); ++i) {
     if (kept.points[i].settings == latest.points[i].settings) continue;
-    const Record before = record_from_json(kept.points[i].parameters),
-                 after = record_from_json(latest.points[i].parameters);
+    const Record before = record_from_json(kept.points[i].settings),
+                 after = record_from_json(latest.points[i].settings);
     for (const model::Parameter& parameter : model::parameters()) {
       const model::Column& column = parameter.column;
-      if (parameter.added.edition > 0 && parameter.use != model::Parameter::derives_others &&
-          before[column.name] != after[column.name])
-        values.insert(column.name + " = " + value_text(column, before[column.name]));
+      if (parameter.added.edition > 0 && before[column.name] != after[column.name])
+        values.insert(column.name + " = " +
+                      value_text(column, record_from_json(kept.points[i].parameters)[column.name]));
     }
   }
   return values.empty() ? "its defaults" : fmt::format("{}", fmt::join(values, " and "));

@@ -117,7 +117,7 @@ class TableReader {
   }
 
   std::array<bool, 3> axes(const std::string& key) const {
-    constexpr const char* wanted = "the axes along which it is held, such as \"y\" or \"xy\"";
+    constexpr const char* wanted = "one or more axes, such as \"y\" or \"xy\"";
     std::array<bool, 3> named{};
     for (const Value& word : values(key, 1, 3, wanted)) {
       const std::string letters = plain_spelling(to_text(word));
@@ -171,7 +171,7 @@ class TableReader {
 
 CustomSpecimen::Region region_of(const TableReader& table) {
   CustomSpecimen::Region region{table.name("region", {"where", "held", "moved", "struck", "traction",
-                                                      "applied", "on_average", "unbreakable"}),
+                                                      "applied", "on_average", "together", "unbreakable"}),
                                 table.condition("where")};
   const auto refuse = [&](const std::string& complaint) {
     throw std::invalid_argument(region.name + " " + complaint);
@@ -179,6 +179,7 @@ CustomSpecimen::Region region_of(const TableReader& table) {
   region.struck = table.has("struck");
   if (region.struck && table.has("moved")) refuse("is both moved and struck; choose one");
   if (table.has("held")) region.held = table.axes("held");
+  if (table.has("together")) region.together = table.axes("together");
   if (region.struck || table.has("moved"))
     region.motion = table.direction(region.struck ? "struck" : "moved");
   if (table.has("traction"))
@@ -193,7 +194,7 @@ CustomSpecimen::Region region_of(const TableReader& table) {
   region.unbreakable = table.flag("unbreakable", true);
   const bool placed = table.has("held") || region.moves();
   if (region.on_average && !placed) refuse("is neither held nor moved, so on_average has no meaning");
-  if (!placed && !table.has("traction") && !table.flag("unbreakable", false))
+  if (!placed && !table.has("traction") && !table.has("together") && !table.flag("unbreakable", false))
     refuse("does nothing; give it held, moved, struck, traction or unbreakable = true");
   return region;
 }
@@ -247,6 +248,8 @@ std::string specimen_text(const std::vector<SpecimenTable>& tables) {
 void CustomSpecimen::add(const SpecimenTable& given) {
   const TableReader table(given, names);
   if (given.heading == "holes") {
+    if (table.has("center") && table.has("centre"))
+      throw std::invalid_argument("a hole has both a centre and a center; keep one");
     holes.push_back({table.name("hole", {"centre", "center", "radius"}),
                      table.point(table.has("center") ? "center" : "centre"), table.length("radius")});
   } else if (given.heading == "cuts") {
@@ -336,6 +339,16 @@ std::array<double, 3> SpecimenFormulas::vector(const CustomSpecimen::Vector& for
 bool SpecimenFormulas::holds(const Expression& condition, const std::array<double, 3>& place) {
   std::ranges::copy(place, row_.end() - std::ssize(place));
   return condition.evaluate([&](std::size_t column) -> const Value& { return row_[column]; }) == Value(true);
+}
+
+bool SpecimenFormulas::may_hold(const Expression& condition, const std::array<double, 3>& least,
+                                const std::array<double, 3>& most) const {
+  const std::size_t x = row_.size() - least.size();
+  const auto spans = [&](std::size_t column) {
+    if (column >= x) return Expression::Span{least.at(column - x), most.at(column - x)};
+    return Expression::Span{std::get<double>(row_[column]), std::get<double>(row_[column])};
+  };
+  return condition.enclose([&](std::size_t column) -> const Value& { return row_[column]; }, spans)[1] > 0;
 }
 
 }  // namespace firn::model

@@ -52,7 +52,7 @@ struct CustomSpecimen {
 
     std::string name;
     Expression where;
-    std::array<bool, 3> held{};
+    std::array<bool, 3> held{}, together{};
     Vector motion, traction;
     bool struck = false;
     Applied applied = Applied::rising;
@@ -102,6 +102,9 @@ class SpecimenFormulas {
   std::array<double, 3> vector(const CustomSpecimen::Vector& formulas, const std::string& owner) const;
   /// `place` is in metres from the lower left corner.
   bool holds(const Expression& condition, const std::array<double, 3>& place);
+  /// False only if it holds nowhere in the box between two such places.
+  bool may_hold(const Expression& condition, const std::array<double, 3>& least,
+                const std::array<double, 3>& most) const;
 
  private:
   std::vector<Value> row_;

@@ -14,10 +14,47 @@ namespace {
 
 using Row = Expression::Row;
 
+using Span = Expression::Span;
+using Spans = Expression::Spans;
 using Type = Expression::Type;
 
-Expression constant(Type type, const Value& value, Dimension dimension = {}) {
-  return {type, [value](const Row&) { return value; }, dimension, value == Value(0.0)};
+constexpr Span any_number{-HUGE_VAL, HUGE_VAL};
+
+// One that is the same whatever the numeric columns are.
+Expression fixed(Type type, const std::function<Value(const Row&)>& evaluate) {
+  return {type, evaluate, [evaluate](const Row& row, const Spans&) {
+            const Value value = evaluate(row);
+            const auto* held = std::get_if<double>(&value);
+            const double number = held != nullptr ? *held : value == Value(true) ? 1 : 0;
+            return Span{number, number};
+          }};
+}
+
+Expression constant(double value, Dimension dimension = {}) {
+  Expression number = fixed(Type::number, [value](const Row&) { return Value(value); });
+  number.dimension = dimension;
+  number.zero = value == 0;
+  return number;
+}
+
+// Of an operation that turns or jumps only where an operand is zero.
+template <class Operation>
+Span span_of(Operation operation, const Span& a, const Span& b) {
+  if (std::isnan(a[0]) || std::isnan(b[0])) return {NAN, NAN};
+  const auto telling = [](const Span& span) {
+    return std::array{span[0], span[1], span[0] < 0 && span[1] >= 0 ? -0.0 : span[0],
+                      span[0] <= 0 && span[1] > 0 ? 0.0 : span[1]};
+  };
+  Span span{HUGE_VAL, -HUGE_VAL};
+  bool has_gaps = false;
+  for (const double x : telling(a)) {
+    for (const double y : telling(b)) {
+      const double value = operation(x, y);
+      has_gaps = has_gaps || std::isnan(value);
+      span = {std::fmin(span[0], value), std::fmax(span[1], value)};
+    }
+  }
+  return span[0] > span[1] ? Span{NAN, NAN} : has_gaps ? any_number : span;
 }
 
 void require(const Expression& expression, Type type) {
@@ -36,8 +73,9 @@ void require_alike(const Expression& a, const Expression& b) {
                                           wanted.handy));
 }
 
-template <class Operation>
-Expression on_numbers(Type type, Dimension dimension, Expression a, Expression b, Operation operation) {
+template <class Operation, class OnSpans>
+Expression on_numbers(Type type, Dimension dimension, Expression a, Expression b, Operation operation,
+                      OnSpans on_spans) {
   require(a, Type::number);
   require(b, Type::number);
   return {type,
@@ -47,52 +85,66 @@ Expression on_numbers(Type type, Dimension dimension, Expression a, Expression b
             const bool numbers = std::holds_alternative<double>(x) && std::holds_alternative<double>(y);
             return numbers ? Value(operation(std::get<double>(x), std::get<double>(y))) : Value();
           },
+          [a = std::move(a.enclose), b = std::move(b.enclose), on_spans](const Row& row, const Spans& spans) {
+            return on_spans(a(row, spans), b(row, spans));
+          },
           dimension};
+}
+
+template <class Operation>
+Expression arithmetic(Dimension dimension, Expression a, Expression b, Operation operation) {
+  return on_numbers(Type::number, dimension, std::move(a), std::move(b), operation,
+                    [operation](const Span& x, const Span& y) { return span_of(operation, x, y); });
 }
 
 Expression negation(Expression operand) {
   require(operand, Type::truth);
   return {Type::truth,
-          [test = std::move(operand.evaluate)](const Row& row) { return Value(test(row) != Value(true)); }};
+          [test = std::move(operand.evaluate)](const Row& row) { return Value(test(row) != Value(true)); },
+          [test = std::move(operand.enclose)](const Row& row, const Spans& spans) {
+            const Span span = test(row, spans);
+            return Span{1 - span[1], 1 - span[0]};
+          }};
 }
 
 Expression joined(Expression left, Expression right, bool any) {
   require(left, Type::truth);
   require(right, Type::truth);
-  return {Type::truth, [a = std::move(left.evaluate), b = std::move(right.evaluate), any](const Row& row) {
-            return Value((a(row) == Value(true)) == any ? any : b(row) == Value(true));
-          }};
-}
-
-template <class Operation>
-Expression on_number(Dimension dimension, Expression operand, Operation operation) {
-  require(operand, Type::number);
-  return {Type::number,
-          [operand = std::move(operand.evaluate), operation](const Row& row) {
-            const Value x = operand(row);
-            return std::holds_alternative<double>(x) ? Value(operation(std::get<double>(x))) : Value();
-          },
-          dimension};
+  return {
+      Type::truth,
+      [a = std::move(left.evaluate), b = std::move(right.evaluate), any](const Row& row) {
+        return Value((a(row) == Value(true)) == any ? any : b(row) == Value(true));
+      },
+      [a = std::move(left.enclose), b = std::move(right.enclose), any](const Row& row, const Spans& spans) {
+        return span_of([any](double x, double y) { return any ? std::max(x, y) : std::min(x, y); },
+                       a(row, spans), b(row, spans));
+      }};
 }
 
 Expression raised(Expression base, double power) {
   const Dimension dimension = base.dimension.pow(power);
-  return on_number(dimension, std::move(base),
-                   [power](double x) { return power == 2 ? x * x : std::pow(x, power); });
+  return arithmetic(dimension, std::move(base), constant(power),
+                    [](double x, double y) { return y == 2 ? x * x : std::pow(x, y); });
 }
 
 Expression call(const std::string& function, Expression operand) {
   const Dimension dimension = operand.dimension;
   if (function == "sqrt") return raised(std::move(operand), 0.5);
   if (function == "abs")
-    return on_number(dimension, std::move(operand), [](double x) { return std::abs(x); });
+    return arithmetic(dimension, std::move(operand), constant(0),
+                      [](double x, double) { return std::abs(x); });
   if (function != "sin" && function != "cos")
     throw std::invalid_argument(
         fmt::format("there is no function '{}'; choose abs, sqrt, sin or cos", function));
   if (dimension != dimension::angle && !operand.zero)
     throw std::invalid_argument(function + " needs an angle, such as 30 deg");
-  return on_number({}, std::move(operand),
-                   [sine = function == "sin"](double x) { return sine ? std::sin(x) : std::cos(x); });
+  const auto wave = [sine = function == "sin"](double x, double) { return sine ? std::sin(x) : std::cos(x); };
+  return on_numbers(Type::number, {}, std::move(operand), constant(0), wave,
+                    [wave](const Span& x, const Span&) {
+                      // Its slope is at most 1.
+                      const double reach = (x[1] - x[0]) / 2, middle = wave(x[0] + reach, 0);
+                      return Span{std::fmax(-1, middle - reach), std::fmin(1, middle + reach)};
+                    });
 }
 
 // Recursive descent, from the loosest binding to the tightest.
@@ -155,11 +207,18 @@ class Parser {
   // True if the sign of left − right lies from `least` to `most`.
   static Expression order(Expression left, Expression right, int least, int most) {
     require_alike(left, right);
-    return on_numbers(Type::truth, {}, std::move(left), std::move(right), [=](double a, double b) {
-      const bool equal = a == b || std::abs(a - b) <= 1e-11 * std::min(std::abs(a), std::abs(b));
-      const int sign = equal ? 0 : a < b ? -1 : 1;
-      return !std::isunordered(a, b) && sign >= least && sign <= most;
-    });
+    const auto sign = [](double a, double b) {
+      return a == b || std::abs(a - b) <= 1e-11 * std::min(std::abs(a), std::abs(b)) ? 0 : a < b ? -1 : 1;
+    };
+    const auto holds = [=](double a, double b) {
+      return !std::isunordered(a, b) && sign(a, b) >= least && sign(a, b) <= most;
+    };
+    return on_numbers(
+        Type::truth, {}, std::move(left), std::move(right), holds, [=](const Span& a, const Span& b) {
+          const bool may_hold =
+              !std::isunordered(a[0], b[0]) && sign(a[0], b[1]) <= most && sign(a[1], b[0]) >= least;
+          return Span{holds(a[0], b[1]) && holds(a[1], b[0]) ? 1.0 : 0.0, may_hold ? 1.0 : 0.0};
+        });
   }
 
   Expression equality(Expression left) {
@@ -171,9 +230,11 @@ class Parser {
       throw std::invalid_argument(
           fmt::format("'{}' never occurs; choose from {}", text, fmt::join(choices, ", ")));
     }
-    return {Type::truth, [value = std::move(left.evaluate), text](const Row& row) {
-              return Value(to_text(value(row)) == text);
-            }};
+    Expression same = fixed(Type::truth, [value = std::move(left.evaluate), text](const Row& row) {
+      return Value(to_text(value(row)) == text);
+    });
+    if (left.column == nullptr) same.enclose = [](const Row&, const Spans&) { return Span{0, 1}; };
+    return same;
   }
 
   Expression sum() {
@@ -182,7 +243,7 @@ class Parser {
       Expression right = product();
       require_alike(left, right);
       const Dimension dimension = left.zero ? right.dimension : left.dimension;
-      left = on_numbers(Type::number, dimension, std::move(left), std::move(right),
+      left = arithmetic(dimension, std::move(left), std::move(right),
                         [plus](double a, double b) { return plus ? a + b : a - b; });
     }
     return left;
@@ -193,7 +254,7 @@ class Parser {
     for (bool times = false; (times = scanner_.take("*")) || scanner_.take("/");) {
       Expression right = factor();
       const Dimension dimension = left.dimension * right.dimension.pow(times ? 1 : -1);
-      left = on_numbers(Type::number, dimension, std::move(left), std::move(right),
+      left = arithmetic(dimension, std::move(left), std::move(right),
                         [times](double a, double b) { return times ? a * b : a / b; });
     }
     return left;
@@ -203,8 +264,7 @@ class Parser {
     if (take_minus()) {
       Expression operand = factor();
       const Dimension dimension = operand.dimension;
-      return on_numbers(Type::number, dimension, constant(Type::number, 0.0), std::move(operand),
-                        std::minus<>());
+      return arithmetic(dimension, constant(0), std::move(operand), std::minus<>());
     }
     Expression base = atom();
     if (!scanner_.take("^")) return base;
@@ -223,8 +283,7 @@ class Parser {
 
   Expression atom() {
     if (scanner_.take("(")) return up_to_bracket();
-    if (const auto quantity = scanner_.take_quantity())
-      return constant(Type::number, quantity->value, quantity->dimension);
+    if (const auto quantity = scanner_.take_quantity()) return constant(quantity->value, quantity->dimension);
     const std::optional<std::string> name = scanner_.take_name();
     if (!name) unexpected();
     if (scanner_.take("(")) return call(*name, up_to_bracket());
@@ -234,7 +293,12 @@ class Parser {
     const Type type = column.numeric()                    ? Type::number
                       : column.kind == Column::Kind::flag ? Type::truth
                                                           : Type::text;
-    return {type, [index](const Row& row) { return row(index); }, column.dimension, false, &column};
+    Expression named = fixed(type, [index](const Row& row) { return row(index); });
+    if (type == Type::number)
+      named.enclose = [index](const Row&, const Spans& spans) { return spans(index); };
+    named.dimension = column.dimension;
+    named.column = &column;
+    return named;
   }
 
   Scanner scanner_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <set>
 #include <span>
@@ -14,10 +15,16 @@ struct Expression {
   enum class Type { number, text, truth };
   /// Gives the value of the column with this index.
   using Row = std::function<const Value&(std::size_t)>;
+  /// The least and the most of some numbers, with 0 for false and 1 for true. Not numbers if there are none.
+  using Span = std::array<double, 2>;
+  /// Gives the span of the numeric column with this index.
+  using Spans = std::function<Span(std::size_t)>;
 
   Type type;
   /// Missing if a number that it needs is.
   std::function<Value(const Row&)> evaluate;
+  /// Encloses what a number or a truth can be while the numeric columns stay within their spans.
+  std::function<Span(const Row&, const Spans&)> enclose;
   Dimension dimension;
   bool zero = false;  // a bare 0, which needs no unit
   const Column* column = nullptr;

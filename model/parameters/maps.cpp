@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "model/field/layers.hpp"
 #include "model/field/pores.hpp"
 #include "model/parameters/units.hpp"
 
@@ -61,6 +62,29 @@ field::CellAverages cells_under(Settings settings, const field::Map& map) {
   return {.solid_means = field::resample(map, grid_of(settings))};
 }
 
+// Bonds take the mean of their two ends, so only those within a layer have its properties.
+bool has_thin_layer(Settings settings, const PropertyNames& names, const std::vector<float>& cells) {
+  const auto has = [&](const std::vector<float>& factors) {
+    return field::has_thin_layer(factors, grid_of(settings),
+                                 static_cast<int>(std::lround(2 * settings.number("m"))));
+  };
+  if (names.mean != "density") return has(cells);
+  return std::ranges::any_of(
+      std::array{modulus, critical_stretch, tensile_strength}, [&](PropertyIndex property) {
+        return follows_density_map(settings, property) &&
+               has(to_the_power(cells, settings.number(properties[property].exponent)));
+      });
+}
+
+// Whether the solid's density varies, and nothing else does with it.
+bool is_only_mass(Settings settings, std::vector<float> cells) {
+  for (const PropertyIndex property : {modulus, critical_stretch, tensile_strength}) {
+    if (settings.has(properties[property].map) || settings.has(properties[property].exponent)) return false;
+  }
+  std::erase(cells, 0.0F);
+  return std::ranges::adjacent_find(cells, std::not_equal_to()) != cells.end();
+}
+
 // Every point of a sweep asks, and a scan may have a hundred million pixels.
 field::Chords chords_of(const std::shared_ptr<const field::Map>& map) {
   thread_local std::vector<std::pair<std::weak_ptr<const field::Map>, field::Chords>> known;
@@ -96,9 +120,20 @@ double map_scale(Settings settings, const PropertyNames& names, const field::Map
   return settings.flag(names.normalise_map) ? 1 / solid_mean(map) : 1;
 }
 
+bool follows_density_map(Settings settings, PropertyIndex property) {
+  const PropertyNames& names = properties[property];
+  return settings.has("density_map") && !settings.has(names.map) &&
+         settings.number_or(names.exponent, 0) != 0;
+}
+
 bool follows_maps(Settings settings, PropertyIndex property) {
-  return settings.has(properties[property].map) ||
+  return settings.has(properties[property].map) || follows_density_map(settings, property) ||
          (averages_pores(settings) && is_diluted(settings, property));
+}
+
+std::vector<float> to_the_power(std::vector<float> factors, double exponent) {
+  for (float& factor : factors) factor = factor > 0 ? static_cast<float>(std::pow(factor, exponent)) : 0;
+  return factors;
 }
 
 ForEachProperty<std::vector<float>> map_factors(Settings settings, const MapSource& maps) {
@@ -115,6 +150,10 @@ ForEachProperty<std::vector<float>> map_factors(Settings settings, const MapSour
     shares.resize(cells.solid_shares.size(), 1.0F);
     for (std::size_t node = 0; node < shares.size(); ++node)
       shares[node] = std::min(shares[node], cells.solid_shares[node]);
+  }
+  for (const PropertyIndex property : {modulus, critical_stretch, tensile_strength}) {
+    if (follows_density_map(settings, property))
+      factors[property] = to_the_power(factors[density], settings.number(properties[property].exponent));
   }
   for (const PropertyIndex property : {modulus, density, critical_stretch, tensile_strength}) {
     if (shares.empty() || !is_diluted(settings, property)) continue;
@@ -166,7 +205,9 @@ std::vector<MapSurvey> survey_maps(Settings settings, const MapSource& maps) {
                        .loses_solid = resolves && loses(false, *map, grid.counts, cells),
                        .averages_pores = pores > 0 && !resolves,
                        .pore_width = width * grid.spacing,
-                       .blurs_pores = resolves && canonical(width) < settings.number("m")});
+                       .blurs_pores = resolves && canonical(width) < settings.number("m"),
+                       .has_thin_layer = has_thin_layer(settings, names, cells),
+                       .is_only_mass = names.mean == "density" && is_only_mass(settings, cells)});
   }
   return surveys;
 }
@@ -193,6 +234,18 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
       warnings.push_back(
           fmt::format("{} has {} thinner than a cell, which the lattice {}: raise m or reduce horizon",
                       names.map, what, fate));
+    }
+    if (survey.has_thin_layer) {
+      warnings.push_back(
+          fmt::format("{} has a weak or soft layer that is under two horizons thick, and so too thin to act "
+                      "in full: bonds jump over it, and the sample comes out too strong or too stiff. Reduce "
+                      "horizon to half its thickness",
+                      names.map));
+    }
+    if (survey.is_only_mass) {
+      warnings.emplace_back(
+          "density_map changes only the mass, so its light parts are as stiff and as strong as the rest: "
+          "give modulus_exponent and critical_stretch_exponent, such as 2 and -0.5");
     }
     if (survey.blurs_pores) {
       warnings.push_back(fmt::format(

@@ -20,7 +20,12 @@ double solid_mean(const field::Map& map);
 /// What turns a map's values into factors: 1, unless the study normalises it or gives it a unit.
 double map_scale(Settings settings, const PropertyNames& names, const field::Map& map);
 
-/// Whether the property has a map, or the averaged pores of another one dilute it.
+/// Whether its exponent gives it the factors of the density's map, raised to that power.
+bool follows_density_map(Settings settings, PropertyIndex property);
+/// Pores stay pores.
+std::vector<float> to_the_power(std::vector<float> factors, double exponent);
+
+/// Whether it does that or has a map, or the averaged pores of another one dilute it.
 bool follows_maps(Settings settings, PropertyIndex property);
 
 /// Each property's factors from the maps, for each node; none if it follows no map.
@@ -42,6 +47,8 @@ struct MapSurvey {
   bool averages_pores = false;
   double pore_width = 0;     // in metres, if they are resolved
   bool blurs_pores = false;  // the horizon is larger
+  bool has_thin_layer = false;
+  bool is_only_mass = false;  // a map of the density that nothing follows
 };
 std::vector<MapSurvey> survey_maps(Settings settings, const MapSource& maps);
 

@@ -43,8 +43,9 @@ constexpr Scope matern{[](Settings p) { return has_field(p) && p.is("correlation
                        "disorder and correlation = \"matern\""};
 constexpr Scope randomized{[](Settings p) { return has_field(p) && p.is("generator", "randomization"); },
                            "disorder and generator = \"randomization\""};
-constexpr Scope random_density{[](Settings p) { return p.number("density_alpha") > 0; },
-                               "a random density, such as density_alpha > 0"};
+constexpr Scope uneven_density{
+    [](Settings p) { return p.number("density_alpha") > 0 || p.has("density_map"); },
+    "a random density, such as density_alpha > 0, or a density_map"};
 
 template <PropertyIndex Property>
 bool has_map(Settings point) {
@@ -74,6 +75,8 @@ Value usual_stepping(Draft& p) {
 
 constexpr Scope impact{[](Settings p) { return custom_specimen_from(p["specimen"])->is_impact(); },
                        "a struck region or a sudden traction"};
+
+constexpr Scope no_impact{[](Settings p) { return !impact.holds(p); }, "a moved region or a rising traction"};
 
 Default preset(const Value& value, const Dimension& dimension = dimension::none) {
   const auto* number = std::get_if<double>(&value);
@@ -200,12 +203,12 @@ const std::vector<Parameter>& declared_parameters() {
      usual_alpha(tensile_strength), {0, 5}, shapes_sample, always, {3, 0.0}},
     {{"tensile_strength_cv", number, d::none, "As cv, for that strength."},
      usual_cv(tensile_strength), {0, 1e5}, derives_others, always, {3, 0.0}},
-    {{"modulus_exponent", number, d::none, "Gibson and Ashby's g: the modulus goes as the random density to this power. It sets alpha."},
-     none, {-10, 10}, shapes_sample, random_density},
+    {{"modulus_exponent", number, d::none, "Gibson and Ashby's g: the modulus goes as the density to this power. That sets alpha for a random density, and applies a density_map to a modulus that has no map of its own."},
+     none, {-10, 10}, shapes_sample, uneven_density},
     {{"critical_stretch_exponent", number, d::none, "Their h, likewise. It sets critical_stretch_alpha."},
-     none, {-10, 10}, shapes_sample, random_density},
+     none, {-10, 10}, shapes_sample, uneven_density},
     {{"tensile_strength_exponent", number, d::none, "The same for the strength. It sets tensile_strength_alpha."},
-     none, {-10, 10}, shapes_sample, random_density, {3}},
+     none, {-10, 10}, shapes_sample, uneven_density, {3}},
     {{"marginal", text, d::none, "The distribution of each random property.",
       {"log-normal", "weibull", "gamma", "uniform", "two-phase", "empirical"}},
      choice("log-normal"), {}, shapes_sample, disordered},
@@ -276,6 +279,8 @@ const std::vector<Parameter>& declared_parameters() {
     {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double, and so does a very large softening sample in quasi-static loading.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"stepping", text, d::none, "Fast steps are nearly as long as the sample allows. Conservative ones are provably stable, and take two to five times as long in dynamic loading.", {"fast", "conservative"}},
      {"fast, but conservative in an impact, or if velocity is over 0.1 critical_stretch √(E/ρ)", usual_stepping}, {}, in_spec | follows_size, always, {5, std::string("conservative")}},
+    {{"recognise_test", flag, d::none, "A custom specimen that is a bar, a block, a layer, a disc or a beam is loaded and judged as that named test is. Without this, it gets the slower method that suits any shape."},
+     preset(true), {}, in_spec, no_impact, {7, false}},
     {{"generator", text, d::none, "With randomization, a realization is the same continuous field at every m.",
       {"circulant", "randomization"}}, choice("circulant"), {}, in_spec, disordered},
     {{"modes", integer, d::none, "The number of random waves."}, preset(1000.0), {1, 1e6}, in_spec, randomized},

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/custom_faults.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/sample.hpp"
 #include "model/runs/scalars_only.hpp"
@@ -30,6 +31,23 @@ bool is_mirrored_since(Settings settings) {
   });
 }
 
+bool ignored_exponents(Settings settings) {
+  return std::ranges::any_of(std::array{modulus, critical_stretch, tensile_strength},
+                             [&](PropertyIndex property) { return follows_density_map(settings, property); });
+}
+
+bool was_stopped_past_its_peak(const StoredResult& result) {
+  // Less than this leaves the peak a fair lower bound.
+  constexpr double fallen_share = 0.95;
+  const Record& summary = result.summary;
+  if (!summary.is("outcome", "unbroken") || !summary.has("first_damage_stress") ||
+      !summary.has("peak_stress") ||
+      !(summary.is("stop_reason", "stop_displacement") || summary.is("stop_reason", "max_strain")))
+    return false;
+  return has_only_scalars(summary) ||
+         result.curve().at("stress").back() < fallen_share * summary.number("peak_stress");
+}
+
 }  // namespace
 
 bool is_of_this_revision(const Record& summary) {
@@ -41,6 +59,8 @@ FaultFinder::FaultFinder(Record spec, MapSource maps) : record_(std::move(spec))
   constexpr double underflowing_disorder = 4;
   const Unevenness material = unevenness_of(settings(), maps_);
   safeguards_ = safeguards_for(material);
+  if (settings().has("specimen")) fault_of_all_since_ = fault_of_custom(settings());
+  if (ignored_exponents(settings())) fault_of_all_since_ = "the exponents were not applied to density_map";
   const bool single = settings().is("precision", "single");
   if (material.pores && std::ranges::count(pores_of(settings(), maps_), true) > 0) {
     fault_of_all_ = "bonds could cross pores";
@@ -96,6 +116,17 @@ bool FaultFinder::is_cracked_through(const std::vector<float>& damage) const {
 std::string FaultFinder::fault_of(const StoredResult& result) const {
   const Record& summary = result.summary;
   if (is_of_this_revision(summary)) return "";
+  if (!summary.has("solver_revision")) {
+    if (std::string fault = fault_of_first_release(result); !fault.empty()) return fault;
+  }
+  if (!fault_of_all_since_.empty()) return fault_of_all_since_;
+  return was_stopped_past_its_peak(result)
+             ? "a sample counted as unbroken if its test was stopped before its load had halved"
+             : "";
+}
+
+std::string FaultFinder::fault_of_first_release(const StoredResult& result) const {
+  const Record& summary = result.summary;
   if (summary.number_or("steps", 0) > settings().number("max_steps"))
     return "the static solve ran on past max_steps";
   if (!fault_of_all_.empty()) return fault_of_all_;

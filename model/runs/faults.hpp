@@ -12,7 +12,7 @@
 namespace firn::model {
 
 /// Rises with each release that mends a flaw. A result records it, and the first release's have none.
-inline constexpr int solver_revision = 1;
+inline constexpr int solver_revision = 2;
 
 bool is_of_this_revision(const Record& summary);
 
@@ -34,6 +34,7 @@ class FaultFinder {
 
  private:
   bool is_quasi_static() const { return settings().is("loading", "quasi-static"); }
+  std::string fault_of_first_release(const StoredResult& result) const;
   bool has_load_path(std::uint64_t seed) const;
   bool peaked_by_vibration(const Traces& curve) const;
   bool is_cracked_through(const std::vector<float>& damage) const;
@@ -43,7 +44,8 @@ class FaultFinder {
   Record record_;
   MapSource maps_;
   Safeguards safeguards_;
-  std::string fault_of_all_;
+  std::string fault_of_all_;        // in the first release
+  std::string fault_of_all_since_;  // until revision 2
   double least_modulus_ = 0;
 };
 

@@ -32,6 +32,7 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   Loading loading = loading_of(settings);
   loading.safeguards = release == Release::first ? Safeguards{.discounts_ringing = false}
                                                  : safeguards_for(unevenness_of(settings, maps));
+  loading.looks_past_stop = release == Release::current;
   TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   Record summary = summarise({settings, maps, scales, test, threads, elapsed.count()});

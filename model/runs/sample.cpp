@@ -87,7 +87,7 @@ std::string layout_key(Settings point) {
   for (const Key name : specimen_of(point).own_parameters()) keep(name);
   layout.set("duration", {});
   for (const PropertyNames& names : properties) {
-    for (const Key name : {names.map, names.normalise_map, names.map_unit}) keep(name);
+    for (const Key name : {names.map, names.normalise_map, names.map_unit, names.exponent}) keep(name);
     if (point.has(names.map_unit)) keep(names.mean);
   }
   return to_json(layout);
@@ -96,8 +96,10 @@ std::string layout_key(Settings point) {
 bool maps_leave_a_load_path(Settings settings, const MapSource& maps) {
   const std::vector<bool> pores = pores_of(settings, maps);
   if (std::ranges::count(pores, true) == 0) return true;
+  if (std::ranges::count(pores, false) == 0) return false;
   const Specimen& specimen = specimen_of(settings);
-  return has_load_path(lattice_of(settings), pores, specimen.shape(settings).notches, specimen.rig(settings));
+  const Body body = skeleton_of(lattice_of(settings), pores, specimen.shape(settings));
+  return !load_path(body, specimen.rig(settings), body.bond_bits).empty();
 }
 
 }  // namespace firn::model

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "model/parameters/maps.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -40,9 +41,13 @@ double contrast_of_field(Settings settings, const field::Marginal& marginal) {
 Unevenness unevenness_of(Settings settings, const MapSource& maps) {
   const Marginals marginals = marginals_of(settings, maps);
   ForEachProperty<double> contrasts{1, 1, 1, 1};
-  bool pores = specimen_of(settings).may_have_ligaments();
+  bool pores = specimen_of(settings).may_have_ligaments(settings);
   for (std::size_t i = 0; i < properties.size(); ++i) {
     if (marginals[i] && i != density) contrasts[i] = contrast_of_field(settings, *marginals[i]);
+    if (follows_density_map(settings, static_cast<PropertyIndex>(i))) {
+      contrasts[i] *= contrast_among(
+          to_the_power(maps(settings.text("density_map"))->values, settings.number(properties[i].exponent)));
+    }
     if (!settings.has(properties[i].map)) continue;
     const auto map = maps(settings.text(properties[i].map));
     contrasts[i] *= contrast_among(map->values);

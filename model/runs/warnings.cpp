@@ -5,11 +5,52 @@
 #include <algorithm>
 
 #include "model/parameters/maps.hpp"
+#include "model/parameters/parameters.hpp"
 #include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
+
+// A brittle crack that sets off may stop a few cells on, as the lattice and the waves of the moment decide.
+// Among random samples that is a part of the scatter, but a single run hides it.
+std::string trapping_warning(Settings settings) {
+  // From here on, the lattice can trap it until the load is a fifth too high.
+  constexpr double trapping_bulk_ratio = 2.4;
+  if (softens(settings) || settings.is("loading", "elastic") || settings.has("duration")) return "";
+  if (notch_length(settings) == 0 && !specimen_of(settings).has_slits(settings)) return "";
+  if (elasticity_of(settings).bulk_ratio() > trapping_bulk_ratio) {
+    return "the solid is so nearly incompressible that one notched strength can be up to a fifth off: "
+           "average over several notch lengths";
+  }
+  if (has_field(settings) || settings.number("bond_deletion") > 0) return "";
+  return "the lattice decides where a notch's crack stops in a sample without disorder, so this one peak is "
+         "uncertain by about 3 %, and at worst by a tenth: average over several notch lengths, or go by "
+         "first_damage_stress";
+}
+
+// Nodes within a horizon of a free face lack bonds.
+std::string thinness_warning(Settings settings) {
+  constexpr double sound_thickness = 3;  // horizons
+  if (settings.number("dimensions") == 2 || settings.flag("surface_correction") ||
+      std::min(settings.number("layers"), settings.number("columns")) >=
+          sound_thickness * settings.number("m") * (1 - horizon_tie))
+    return "";
+  return fmt::format(
+      "the sample is under three horizons thick, so the bonds that its faces lack make it a tenth to a half "
+      "too soft and too weak: {}reduce horizon, or use dimensions = 2",
+      !settings.has("diameter") && !settings.has("specimen") ? "set surface_correction = true, " : "");
+}
+
+std::string mass_warning(Settings settings) {
+  const auto has_exponent = [&](const PropertyNames& names) { return settings.has(names.exponent); };
+  const auto is_random = [&](const PropertyNames& names) { return settings.number_or(names.alpha, 0) > 0; };
+  if (settings.is("loading", "dynamic") || !is_random(properties[density]) ||
+      std::ranges::count_if(properties, is_random) > 1 || std::ranges::any_of(properties, has_exponent))
+    return "";
+  return "a random density changes only the mass, which has no effect without loading = \"dynamic\": give "
+         "modulus_exponent and critical_stretch_exponent, such as 2 and -0.5";
+}
 
 std::vector<std::string> elastic_warnings(Settings settings, const TestResult& result) {
   if (!result.elastic)
@@ -45,13 +86,8 @@ std::vector<std::string> warnings_for(Settings settings, double peak_stress, dou
   }
   if (settings.is("loading", "elastic"))
     std::ranges::move(stress_warnings(settings), std::back_inserter(warnings));
-  // From here on, the lattice can trap a brittle crack until the load is a fifth too high.
-  constexpr double trapping_bulk_ratio = 2.4;
-  if (elasticity_of(settings).bulk_ratio() > trapping_bulk_ratio && notch_length(settings) > 0 &&
-      settings.is("softening", "brittle") && !settings.is("loading", "elastic")) {
-    warnings.emplace_back(
-        "the solid is so nearly incompressible that one notched strength can be up to a fifth off: average "
-        "over several notch lengths");
+  for (const auto warning_of : {trapping_warning, thinness_warning, mass_warning}) {
+    if (std::string warning = warning_of(settings); !warning.empty()) warnings.push_back(std::move(warning));
   }
   // Of the critical stretch. A bond then softens over a few times its elastic stretch, at most.
   constexpr double latest_onset = 0.5;
@@ -104,6 +140,14 @@ std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, c
   } else {
     warnings = warnings_for(settings, result.peak.stress, result.peak.strain);
     std::ranges::move(specimen_of(settings).warnings_after(settings, result), std::back_inserter(warnings));
+  }
+  // Less than this is within the swings of a load that is still rising.
+  constexpr double fallen_share = 0.8;
+  if (result.has_peak && !result.broken && !result.would_carry_more && result.first_damage_stress &&
+      result.curve.back().stress < fallen_share * result.peak.stress) {
+    warnings.emplace_back(
+        "the load had fallen when the test ended, so the peak may well be the strength: let the test go "
+        "further");
   }
   if (result.damaged_by_preload && result.has_peak)
     warnings.emplace_back("the constant load alone did damage, so the run has no modulus");

@@ -7,50 +7,20 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "model/specimens/parts/pace.hpp"
+#include "model/specimens/parts/beam_theory.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
 namespace {
 
-// The default proportions: the span of ASTM E399, the loads at the thirds of ASTM C78, and a little overhang.
-constexpr double span_over_height = 4, span_over_load_span = 3, width_over_span = 1.25;
-// By default the outer fibre would reach the critical stretch in this many of the beam's periods. Four times
-// as many move a peak by about 2 %.
-constexpr double periods_to_critical_stretch = 12;
-// A peak that comes sooner than this many periods rides on the beam's vibration.
-constexpr double least_periods = 2;
+// The default proportions: the span of ASTM E399, the loads at the thirds of ASTM C78.
+constexpr double span_over_height = 4, span_over_load_span = 3;
 // In horizons from a pad's nodes: no bond breaks within the first, and damage within the second is suspect.
 constexpr double guard_reach = 1, suspect_reach = 1.5;
 // In horizons. The guard takes one of them, and a crack needs the rest to grow.
 constexpr double least_ligament = 2, sound_ligament = 4;
-// Beam theory, and so the nominal strength, needs this span over the height and no more deflection over the
-// span.
-constexpr double least_slenderness = 2, most_deflection = 0.05;
-
-// The lengths that beam theory needs, in any one unit. Three points are four with no load span.
-struct Proportions {
-  double width, height, span, load_span;
-
-  // From a support to the nearer load.
-  double arm() const { return (span - load_span) / 2; }
-  // The load over the outer fibre's stress, for each unit of thickness.
-  double section() const { return height * height / (3 * arm()); }
-  // The load point's deflection over the outer fibre's strain.
-  double gauge_length() const { return arm() * (3 * span - 4 * arm()) / (3 * height); }
-  // The bending moment at a distance from mid-span, over the largest.
-  double moment_share(double offset) const { return std::min(1.0, (span / 2 - std::abs(offset)) / arm()); }
-
-  // How far a longitudinal wave runs in the period of the slowest vibration: Euler and Bernoulli's for a beam
-  // on two supports, 2√12/π L²/D, and one round trip of a shear wave.
-  double period_length() const {
-    constexpr double bending = 2.2, shear = 3.3;
-    const double length = std::max(span, width / width_over_span);
-    return bending * length * length / height + shear * length;
-  }
-  // A swing reaches its turning point in a quarter of its period.
-  double settling_length() const { return period_length() / 4; }
-};
+// Beam theory, and so the nominal strength, needs no more deflection over the span.
+constexpr double most_deflection = 0.05;
 
 // Of a Draft or a Record, in metres.
 template <class Point>
@@ -59,18 +29,6 @@ Proportions proportions_of(Point& point) {
   const double load_span = is_missing(point["actual_load_span"]) ? 0 : point.number("actual_load_span");
   return {point.number("columns") * spacing, point.number("rows") * spacing, point.number("actual_span"),
           load_span};
-}
-
-template <class Point>
-double period_of(Point& point) {
-  return proportions_of(point).period_length() / wave_speed_of(point);
-}
-
-// Whether a dynamic test reaches this strain while the beam's vibration still matters.
-bool comes_early(Settings settings, double strain) {
-  return settings.is("loading", "dynamic") &&
-         time_to_travel(loading_of(settings), strain * proportions_of(settings).gauge_length()) <
-             least_periods * period_of(settings);
 }
 
 // K over σ√a for a notch of x heights at mid-span: ASTM E399, for three points and a span of four heights.
@@ -212,10 +170,7 @@ class Bending final : public Specimen {
     const auto span = [](Draft& p) {
       return p.given("width") ? p.number("width") / width_over_span : span_over_height * p.number("height");
     };
-    const auto velocity = [](Draft& p) {
-      return stretch_at_peak(p) * proportions_of(p).gauge_length() /
-             (periods_to_critical_stretch * period_of(p));
-    };
+    const auto velocity = [](Draft& p) { return usual_velocity(proportions_of(p), p); };
     const auto strain_limit = [](Draft& p) {
       return usual_strain_limit(p, proportions_of(p).gauge_length());
     };
@@ -232,7 +187,8 @@ class Bending final : public Specimen {
             // An even number puts mid-span between two columns.
             {Key("columns"), {"", [](Draft& p) { return nearest_count(p, "width", 2); }}},
             {Key("velocity"), if_dynamic("from the beam's period", velocity)},
-            {Key("ramp_time"), if_dynamic("the beam's period", [](Draft& p) { return period_of(p); })},
+            {Key("ramp_time"),
+             if_dynamic("the beam's period", [](Draft& p) { return period_of(proportions_of(p), p); })},
             {Key("max_strain"), {"", strain_limit}}};
   }
 
@@ -326,11 +282,7 @@ class Bending final : public Specimen {
     const Proportions beam = proportions_of(settings);
     const double deflection = peak_strain * beam.gauge_length();
     std::vector<std::string> warnings;
-    if (comes_early(settings, peak_strain)) {
-      warnings.push_back(
-          "the loading is too fast for the beam, which swings only once or twice before the peak: " +
-          slower_loading(settings));
-    }
+    if (comes_early(beam, settings, deflection)) warnings.push_back(early_peak_warning(settings));
     if (beam.height - settings.number("notch_depth") <
         sound_ligament * settings.number("horizon") * (1 - horizon_tie)) {
       warnings.emplace_back(
@@ -363,9 +315,13 @@ class Bending final : public Specimen {
 
   std::vector<std::string> warnings_after(Settings settings, const TestResult& result) const override {
     std::vector<std::string> warnings;
+    const Proportions beam = proportions_of(settings);
+    const auto is_early = [&](double strain) {
+      return comes_early(beam, settings, strain * beam.gauge_length());
+    };
     // The slopes end at the first break. This early, they include the force that sets the beam in motion.
-    if (result.first_damage_stress && result.modulus > 0.0 && !comes_early(settings, result.peak.strain) &&
-        comes_early(settings, *result.first_damage_stress / *result.modulus)) {
+    if (result.first_damage_stress && result.modulus > 0.0 && !is_early(result.peak.strain) &&
+        is_early(*result.first_damage_stress / *result.modulus)) {
       warnings.push_back(
           "the stiffnesses and the modulus include inertia, because a bond broke within the beam's first "
           "swings: " +

@@ -30,18 +30,6 @@ double buckling_strain(Settings settings) {
   return std::pow(std::numbers::pi * thinnest / length, 2) / 12;
 }
 
-// Across the middle half of the width and the height, since the sides flake off long before the block splits.
-Gauge spread_gauge(Settings settings) {
-  const Lattice lattice = lattice_of(settings);
-  const int left = lattice.columns / 4, z = lattice.layers / 2;
-  Gauge gauge;
-  for (int y = lattice.rows / 4; y < lattice.rows - lattice.rows / 4; ++y) {
-    gauge.from.push_back(static_cast<std::uint32_t>(lattice.index(left, y, z)));
-    gauge.to.push_back(static_cast<std::uint32_t>(lattice.index(lattice.columns - 1 - left, y, z)));
-  }
-  return gauge;
-}
-
 class Compression final : public Specimen {
  public:
   std::string name() const override { return "compression"; }
@@ -71,7 +59,7 @@ class Compression final : public Specimen {
         rig.holds.push_back({name, nodes, axis, Hold::Kind::still});
     }
     rig.load = load_on(rig.holds);
-    rig.opening = spread_gauge(settings);
+    rig.opening = spread_gauge(lattice_of(settings), 1);
     rig.guess = [pulled = rig.guess](const std::array<int, 3>& at, int axis) { return -pulled(at, axis); };
     // The strain is several times that of tension, so it is no longer quite in proportion to the load.
     rig.turns = true;

@@ -1,9 +1,9 @@
 // A specimen that the study file describes. docs/custom.md defines it.
 #include <fmt/core.h>
 
+#include "common/format.hpp"
 #include "model/parameters/custom_specimen.hpp"
 #include "model/specimens/parts/layout.hpp"
-#include "model/specimens/parts/pace.hpp"
 
 namespace firn::model {
 namespace {
@@ -12,8 +12,6 @@ static_assert(gauges_allowed <= most_gauges);
 
 // The default duration of an impact, in crossings of a wave.
 constexpr double crossings_an_impact = 3;
-// Nothing says that the specimen is no beam, which settles far more slowly than a block.
-constexpr double settling_over_size = 2;
 
 template <class Point>
 double longest_side(Point& point) {
@@ -21,9 +19,39 @@ double longest_side(Point& point) {
          spacing_of(point);
 }
 
-// The defaults cannot wait for the layout, which may need them. So they are those of a square.
+// That of a square, which suits all but a beam.
 Pace usual_pace(Draft& point) {
   return {stretch_at_peak(point, 1), longest_side(point), longest_side(point)};
+}
+
+// In metres.
+std::optional<Proportions> beam_of(Settings settings) {
+  const Likeness likeness = layout_of(settings)->likeness;
+  if (likeness.kind != Likeness::Kind::beam) return std::nullopt;
+  const auto [width, height, span, load_span] = likeness.beam;
+  const double spacing = spacing_of(settings);
+  return Proportions{width * spacing, height * spacing, span * spacing, load_span * spacing};
+}
+
+// The same for a point that has yet to be checked, and may be dropped or refused.
+std::optional<Proportions> beam_of(Draft& point) {
+  constexpr double most_nodes = 2e7;  // that are laid out before anyone has asked for their memory
+  const std::set<std::string>& names = custom_specimen_from(point["specimen"])->names;
+  if (!point.is("loading", "dynamic") || names.contains("velocity") || names.contains("ramp_time") ||
+      names.contains("stepping") ||
+      point.number("columns") * point.number("rows") * point.number("layers") > most_nodes ||
+      std::min({point.number("columns"), point.number("rows"), point.number("layers")}) < 1)
+    return std::nullopt;
+  const Record settings = layout_settings(point);
+  try {
+    return beam_of(settings);
+  } catch (const std::invalid_argument&) {
+    return std::nullopt;
+  }
+}
+
+Likeness likeness_for(Settings settings) {
+  return settings.flag("recognise_test") ? layout_of(settings)->likeness : Likeness();
 }
 
 double first_notch_of(Draft& point) {
@@ -48,16 +76,51 @@ bool has_crack_at_unbreakable(Settings settings, const Damage& damage) {
   return false;
 }
 
+// `strength` is that of its outer fibre, as a share of the modulus.
+Expectation forecast_of_beam(Settings settings, const Proportions& beam, const Resistance& material,
+                             double strength) {
+  constexpr double softened_share = 0.1;
+  const Rig& rig = layout_of(settings)->rig;
+  const Lattice lattice = lattice_of(settings);
+  const double thickness =
+      static_cast<double>(lattice.nodes()) * std::pow(lattice.spacing, 2) / (beam.width * beam.height);
+  const double length = rig.gauge_length * lattice.spacing,
+               strain = strength * material.compliance * beam.gauge_length() / length;
+  // A cantilever is half of the beam that stands for it.
+  const double section = beam.section() / lattice.spacing * thickness / (beam.span > beam.width ? 2 : 1);
+  return {.peak_stress = strength * settings.number("youngs_modulus") * section / rig.section,
+          .peak_strain = strain,
+          .failure_strain = strain,
+          .gauge_length = length,
+          .settling_length = beam.settling_length(),
+          .softened_share = softened_share,
+          .preloaded = rig.has(Hold::Kind::constant)};
+}
+
+std::vector<std::string> pace_warnings(Settings settings, double peak_stress, double peak_strain) {
+  const double gauge_length = layout_of(settings)->rig.gauge_length * spacing_of(settings);
+  if (const auto beam = beam_of(settings)) {
+    if (comes_early(*beam, settings, peak_strain * gauge_length)) return {early_peak_warning(settings)};
+    return {};
+  }
+  if (rides_on_waves(settings, peak_stress, peak_strain * gauge_length)) return {too_fast_warning(settings)};
+  return rate_warnings(settings, {peak_strain, gauge_length, longest_side(settings)});
+}
+
 class Custom final : public Specimen {
  public:
   std::string name() const override { return "custom"; }
   std::string family() const override { return "custom tests"; }
   Key notch_parameter() const override { return "first_notch"; }
-  bool may_have_ligaments() const override { return true; }
+  bool may_have_ligaments(Settings settings) const override { return likeness_for(settings).has_ligaments; }
+  bool has_slits(Settings settings) const override {
+    const Shape& shape = layout_of(settings)->shape;
+    return !shape.notches.empty() || shape.has_walls();
+  }
 
   std::vector<Key> own_parameters() const override {
-    return {"specimen", "specimen_values", "first_notch", "duration", "hole_radius",
-            "length_1", "length_2",        "angle_1",     "factor_1", "factor_2"};
+    return {"specimen", "specimen_values", "first_notch", "duration", "hole_radius",   "length_1",
+            "length_2", "angle_1",         "factor_1",    "factor_2", "recognise_test"};
   }
 
   Defaults defaults() const override {
@@ -66,11 +129,16 @@ class Custom final : public Specimen {
       if (custom_specimen_from(p["specimen"])->is_struck())
         throw std::invalid_argument(
             "a struck region needs the striker's velocity, such as \"16 m/s\", in [parameters]");
-      return custom_specimen_from(p["specimen"])->has_drive() ? usual(p) : Value();
+      if (!custom_specimen_from(p["specimen"])->has_drive()) return Value();
+      const std::optional<Proportions> beam = beam_of(p);
+      return beam ? usual_velocity(*beam, p) : usual(p);
     };
+    for (const Key name : Keys{"velocity", "ramp_time"}) all[name].text += ", or as in bending for a beam";
     all["ramp_time"].rule = [usual = all["ramp_time"].rule](Draft& p) {
       const auto custom = custom_specimen_from(p["specimen"]);
-      return custom->is_struck() ? 0.0 : custom->has_drive() ? usual(p) : Value();
+      if (custom->is_struck() || !custom->has_drive()) return custom->is_struck() ? 0.0 : Value();
+      const std::optional<Proportions> beam = beam_of(p);
+      return beam ? period_of(*beam, p) : usual(p);
     };
     // The pieces of an impact fly on until its time is up, and a slender specimen bends far.
     all["max_strain"].text += ", and more for a slender specimen";
@@ -124,24 +192,38 @@ class Custom final : public Specimen {
     const Lattice lattice = lattice_of(settings);
     Rig rig = layout_of(settings)->rig;
     rig.load = load_on(rig.holds);
-    rig.presses = true;
     rig.near_fixture = [near = zone_around(rig.held_nodes(), settings), lattice](
                            const std::array<int, 3>& at) { return near[lattice.index(at[0], at[1], at[2])]; };
-    rig.settling_length = static_cast<int>(settling_over_size * longest_side(settings) / lattice.spacing);
-    rig.turns = rig.may_be_slender = true;
-    rig.rings = !settings.has("duration");
+    suit_rig(likeness_for(settings), lattice, layout_of(settings)->shape, settings.number("m"), rig);
+    rig.rings = rig.rings && !settings.has("duration");
     return rig;
   }
 
-  // As a plate in tension with the longest of its notches, which is all that can be known without solving it.
+  std::optional<Measures> measures(Settings settings) const override {
+    const auto layout = layout_of(settings);
+    const double spacing = spacing_of(settings);
+    const bool is_solid = settings.number("dimensions") == 3;
+    const double face = layout->rig.section * spacing * (is_solid ? spacing : 1),
+                 length = layout->rig.gauge_length * spacing;
+    return Measures{canonical(face), canonical(length),
+                    fmt::format("a face of {} across {}, and a length of {}",
+                                is_solid ? rounded_text(face * 1e6, 5) + " mm²"
+                                         : length_text(with_digits(face, 5)) + " × the thickness",
+                                "xyz"[layout->normal], length_text(with_digits(length, 5))),
+                    likeness_for(settings).words()};
+  }
+
+  // As a plate or a beam with the longest of its notches, which is all that can be known without solving it.
   Expectation forecast(Settings settings, const Resistance& material) const override {
     const auto layout = layout_of(settings);
+    refuse_separate_pieces(layout->pieces, settings.has("duration"));
     const double spacing = spacing_of(settings);
     double notch = 0;
     for (const Cut& cut : layout->shape.notches) notch = std::max(notch, cut.end * spacing / 2);
     constexpr double left_by_a_hole = 0.5;
     const double stress = std::min(material.strength(notch), material.crushing) *
                           (layout->shape.voids.empty() ? 1 : left_by_a_hole);
+    if (const auto beam = beam_of(settings)) return forecast_of_beam(settings, *beam, material, stress);
     return {.peak_stress = stress * settings.number("youngs_modulus"),
             .peak_strain = stress * material.compliance,
             .failure_strain = stress * material.compliance,
@@ -154,16 +236,21 @@ class Custom final : public Specimen {
   std::vector<std::string> warnings(Settings settings, double peak_stress,
                                     double peak_strain) const override {
     if (settings.has("duration")) return {};
+    std::vector<std::string> warnings = pace_warnings(settings, peak_stress, peak_strain);
+    const auto layout = layout_of(settings);
     constexpr double resolved_radius = 6;  // horizons
-    if (settings.is("loading", "elastic") && layout_of(settings)->least_hole_radius.value_or(HUGE_VAL) <
-                                                 resolved_radius * settings.number("horizon"))
-      return {
+    if (settings.is("loading", "elastic") &&
+        layout->least_hole_radius.value_or(HUGE_VAL) < resolved_radius * settings.number("horizon")) {
+      warnings.emplace_back(
           "a hole's radius is under six horizons, so its stress_concentration is lower than a continuum's: "
-          "reduce horizon"};
-    const double gauge_length = layout_of(settings)->rig.gauge_length * spacing_of(settings);
-    if (rides_on_waves(settings, peak_stress, peak_strain * gauge_length))
-      return {too_fast_warning(settings)};
-    return rate_warnings(settings, {peak_strain, gauge_length, longest_side(settings)});
+          "reduce horizon");
+    }
+    if (layout->pieces.some_are_loose) {
+      warnings.emplace_back(
+          "a piece of the specimen is joined to no held or loaded region, and Firn has no contact between "
+          "separate bodies, so it takes no part: join it to the rest, or cut it away");
+    }
+    return warnings;
   }
 
   std::string at_a_fixture(Settings) const override {

@@ -57,9 +57,8 @@ Pace pace_of(Point& point) {
   // A preload that leaves next to nothing must not stop the clock.
   const double stress =
       std::max(layer.strength(stretch_at_peak(point), crushing_limit(point)), stretch_at_peak(point, 1) / 4);
-  // Shear waves are the slower ones.
   return {stress * layer.compliance(), free_height(point),
-          std::max(2 * point.number("rows"), point.number("columns") / 2) * spacing_of(point)};
+          layer_settling_length(point.number("rows"), point.number("columns")) * spacing_of(point)};
 }
 
 class Shear final : public Specimen {

@@ -56,6 +56,14 @@ struct Presentation {
   bool is_bar = false;               // so that it has an apparent_poissons_ratio
 };
 
+/// What stress and strain are taken over.
+struct Measures {
+  double face = 0;          // m², or m for each metre of a plate's thickness
+  double gauge_length = 0;  // m
+  std::string words;        // such as "stress is the load over a face of 20 mm across y, ..."
+  std::string treatment;    // such as "a beam in bending"; empty for a specimen of no usual kind
+};
+
 /// A mechanical test. Each file NAME.cpp in this directory defines `Specimens NAME_specimens()`, and the
 /// build finds it by its name. Functions of `settings` may use only the parameters that are part of a run's
 /// spec. Bad input throws std::invalid_argument.
@@ -79,7 +87,9 @@ class Specimen {
   virtual void check(Settings point) const = 0;
 
   /// Whether its parts may break one after the other, as those of a porous sample do.
-  virtual bool may_have_ligaments() const { return false; }
+  virtual bool may_have_ligaments(Settings /*settings*/) const { return false; }
+  /// Whether it has sharp cuts besides that of `notch_parameter`.
+  virtual bool has_slits(Settings /*settings*/) const { return false; }
 
   virtual Shape shape(Settings settings) const = 0;
   /// Its supports and loads, what it measures, and when it has failed.
@@ -87,6 +97,9 @@ class Specimen {
 
   /// Y of geometry_factor.hpp for a point's nominal lengths, where a closed form holds to about 1 %.
   virtual std::optional<double> geometry_factor(Settings /*point*/) const { return std::nullopt; }
+
+  /// Only for a test whose name does not define them.
+  virtual std::optional<Measures> measures(Settings /*settings*/) const { return std::nullopt; }
 
   virtual Expectation forecast(Settings settings, const Resistance& material) const = 0;
   /// What undermines a run with this peak, forecast or measured; see warnings_for.

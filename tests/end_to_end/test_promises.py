@@ -119,6 +119,8 @@ def test_a_released_study_gives_the_same_results_afresh(released):
         if row["run"] in lab.wrong:
             continue
         del then["simd_target"], then["warnings"]
+        if "solver_revision" in then:
+            then["solver_revision"] = now["solver_revision"]
         if exact and goes_on_after_a_fall(then):
             assert all(then[name] == now[name] for name in ("outcome", "peak_stress", "modulus", "mean_damage_at_peak"))
         elif exact:

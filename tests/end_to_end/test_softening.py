@@ -65,7 +65,8 @@ def test_the_data_sheets_of_the_manual_give_the_horizons_that_it_says(lab):
     for text, horizon in zip(studies, ("117", "2.31", "5"), strict=True):
         (lab.directory / "sheet.toml").write_text(text)
         said = lab.run("check", "sheet.toml").stdout
-        assert f"horizon = {horizon} mm" in said and "warning" not in said.replace("warning: the store", "")
+        assert f"horizon = {horizon} mm" in said
+        assert not re.findall("warning: (?!the store|.*this one peak is uncertain).*", said)
 
 
 @pytest.fixture(scope="module")

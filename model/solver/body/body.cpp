@@ -13,23 +13,38 @@ double draw_for(std::uint64_t seed, std::size_t node, std::size_t bond) {
   return static_cast<double>(r123::Philox2x64()({{node, bond}}, {{seed}})[0] >> 11) * 0x1p-53;
 }
 
-// Clears `bit` for those of `count` nodes from `first` on whose bond meets a pore on its way.
-void cut_at_pores(const Lattice& lattice, const float* first, const Passage& passage, int count,
-                  std::uint32_t bit, std::uint32_t* bits) {
-  const auto solid_at = [&](const Passage::Offset& offset) {
-    const std::ptrdiff_t line = std::ptrdiff_t{offset[2]} * lattice.rows + offset[1];
-    return first + line * lattice.columns + offset[0];
+// For each node, a bit for each axis along which solid joins it to the next.
+std::vector<std::uint8_t> open_faces(const Lattice& lattice, std::span<const float> solid,
+                                     const Shape& shape) {
+  std::vector<std::uint8_t> open(solid.size());
+  for (int axis = 0; axis < lattice.dimensions; ++axis) {
+    const auto bit = static_cast<std::uint8_t>(1U << axis);
+    // No bond leaves the lattice, so the last node of a line may have any value.
+    for (std::size_t node = 0, next = lattice.stride(axis); next < open.size(); ++node, ++next)
+      open[node] |= std::min(solid[node], solid[next]) > 0 ? bit : std::uint8_t{0};
+    for (const std::uint32_t node : shape.walls.at(axis)) open[node] &= static_cast<std::uint8_t>(~bit);
+  }
+  return open;
+}
+
+// Clears `bit` for those of `count` nodes from `first` on whose bond meets a pore or a wall on its way.
+void cut_at_closed_faces(const Lattice& lattice, const std::uint8_t* first, const Passage& passage, int count,
+                         std::uint32_t bit, std::uint32_t* bits) {
+  const auto faces_at = [&](const Passage::Face& face) {
+    const std::ptrdiff_t line = std::ptrdiff_t{face.cell[2]} * lattice.rows + face.cell[1];
+    return first + line * lattice.columns + face.cell[0];
   };
-  for (const Passage::Offset& cell : passage.cells) {
-    const float* solid = solid_at(cell);
-    for (int i = 0; i < count; ++i) bits[i] &= solid[i] > 0 ? ~0U : ~bit;
+  for (const Passage::Face& face : passage.faces) {
+    const std::uint8_t* open = faces_at(face);
+    for (int i = 0, axis = face.axis; i < count; ++i) bits[i] &= (open[i] >> axis & 1) != 0 ? ~0U : ~bit;
   }
   for (const std::vector<Passage::Way>& ways : passage.corners) {
     for (int i = 0; i < count; ++i) {
-      const auto is_solid = [&](const Passage::Way& way) {
-        return std::ranges::all_of(way, [&](const Passage::Offset& cell) { return solid_at(cell)[i] > 0; });
+      const auto is_open = [&](const Passage::Face& face) {
+        return (faces_at(face)[i] >> face.axis & 1) != 0;
       };
-      if ((bits[i] & bit) != 0 && std::ranges::none_of(ways, is_solid)) bits[i] &= ~bit;
+      const auto leads_round = [&](const Passage::Way& way) { return std::ranges::all_of(way, is_open); };
+      if ((bits[i] & bit) != 0 && std::ranges::none_of(ways, leads_round)) bits[i] &= ~bit;
     }
   }
 }
@@ -42,13 +57,16 @@ double Body::bonds_across_a_horizon() const {
   return across_a_cell * std::pow(stencil.reach, lattice.dimensions - 1);
 }
 
-Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> solid,
-               const std::vector<Cut>& notches, double deletion, std::uint64_t seed) {
+Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> solid, const Shape& shape,
+               double deletion, std::uint64_t seed) {
   Body body{lattice, std::move(stencil)};
   const std::vector<Bond>& bonds = body.stencil.bonds;
   std::vector<Passage> passages;
-  if (std::ranges::count(solid, 0.0F) > 0)
+  std::vector<std::uint8_t> open;
+  if (std::ranges::count(solid, 0.0F) > 0 || shape.has_walls()) {
     std::ranges::transform(bonds, std::back_inserter(passages), passage_of, &Bond::offset);
+    open = open_faces(lattice, solid, shape);
+  }
   body.bond_bits.resize((bonds.size() + 31) / 32 * lattice.nodes());
   body.family_size.resize(lattice.nodes());
   for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
@@ -56,8 +74,8 @@ Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> s
     std::uint32_t* bits = &body.bond_bits[b / 32 * lattice.nodes() + from];
     const float *near = &solid[from], *far = &solid[to];
     for (int i = 0; i < count; ++i) bits[i] |= std::min(near[i], far[i]) > 0 ? bit : 0;
-    if (!passages.empty()) cut_at_pores(lattice, near, passages[b], count, bit, bits);
-    for (const Cut& notch : notches) {
+    if (!passages.empty()) cut_at_closed_faces(lattice, &open[from], passages[b], count, bit, bits);
+    for (const Cut& notch : shape.notches) {
       const auto [x, y, z] = lattice.position(from);
       if (!notch.near_row(y, body.stencil.reach + 1)) continue;
       for (int i = 0; i < count; ++i) {

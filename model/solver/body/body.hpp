@@ -25,8 +25,8 @@ struct Body {
 };
 
 /// `solid` is positive at each node that is no pore. Any bond is missing with the probability `deletion`.
-Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> solid,
-               const std::vector<Cut>& notches, double deletion = 0, std::uint64_t seed = 0);
+Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> solid, const Shape& shape,
+               double deletion = 0, std::uint64_t seed = 0);
 
 /// For each node, the share of its neighbours to which it has no bond: 1 in a pore, and about 0.4 on the face
 /// of a notch or a pore.

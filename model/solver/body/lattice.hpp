@@ -22,6 +22,11 @@ struct Lattice {
   std::size_t index(int x, int y, int z) const {
     return (static_cast<std::size_t>(z) * rows + y) * columns + x;
   }
+  int count(int axis) const { return axis == 0 ? columns : axis == 1 ? rows : layers; }
+  /// From a node's index to that of the next one along an axis.
+  std::size_t stride(int axis) const {
+    return index(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
+  }
   std::array<int, 3> position(std::size_t node) const {
     return {static_cast<int>(node % columns), static_cast<int>(node / columns % rows),
             static_cast<int>(node / columns / rows)};
@@ -45,6 +50,10 @@ struct Shape {
   NodeSet unbreakable;  // no bond to these breaks
   int stress_axis = 1;  // a surface correction stiffens the faces that run along it
   NodeSet voids;        // are cut away: whoever makes the Sample makes them pores
+  /// For each axis, the nodes that a cut thinner than a cell parts from the next one along it. They ascend.
+  std::array<NodeSet, 3> walls;
+
+  bool has_walls() const { return !walls[0].empty() || !walls[1].empty() || !walls[2].empty(); }
 };
 
 }  // namespace firn::model

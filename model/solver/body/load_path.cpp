@@ -7,9 +7,7 @@
 #include <set>
 
 namespace firn::model {
-namespace {
 
-// For each node, one node that stands for its piece.
 std::vector<std::uint32_t> pieces_of(const Body& body, std::span<const std::uint32_t> bond_bits,
                                      const std::vector<bool>& left_out) {
   const Lattice& lattice = body.lattice;
@@ -28,8 +26,6 @@ std::vector<std::uint32_t> pieces_of(const Body& body, std::span<const std::uint
   for (std::uint32_t node = 0; node < parents.size(); ++node) parents[node] = pieces.find_set(node);
   return parents;
 }
-
-}  // namespace
 
 std::vector<bool> load_path(const Body& body, const Rig& rig, std::span<const std::uint32_t> bond_bits,
                             const NodeSet& left_out) {
@@ -55,13 +51,10 @@ std::vector<bool> load_path(const Body& body, const Rig& rig, std::span<const st
   return marks;
 }
 
-bool has_load_path(const Lattice& lattice, const std::vector<bool>& pores, const std::vector<Cut>& notches,
-                   const Rig& rig) {
+Body skeleton_of(const Lattice& lattice, const std::vector<bool>& pores, const Shape& shape) {
   std::vector<float> solid(pores.size());
   std::ranges::transform(pores, solid.begin(), std::logical_not());
-  // No bond crosses a pore, so those between cells that share a face join all that longer ones would.
-  const Body body = make_body(lattice, make_stencil(lattice.dimensions, 1, false), solid, notches);
-  return std::ranges::count(pores, false) > 0 && !load_path(body, rig, body.bond_bits).empty();
+  return make_body(lattice, make_stencil(lattice.dimensions, 1, false), solid, shape);
 }
 
 }  // namespace firn::model

@@ -6,9 +6,11 @@
 namespace firn::model {
 namespace {
 
+using Offset = std::array<int, 3>;
+
 // The axes whose next cell face the bond meets first. Along axis a that is at (2 |at| + 1) / (2 |bond|) of
 // its length, which whole numbers compare exactly.
-std::vector<int> next_faces(const Passage::Offset& at, const Passage::Offset& bond) {
+std::vector<int> next_faces(const Offset& at, const Offset& bond) {
   std::vector<int> axes;
   for (int axis = 0; axis < 3; ++axis) {
     if (at[axis] == bond[axis]) continue;
@@ -25,20 +27,24 @@ std::vector<int> next_faces(const Passage::Offset& at, const Passage::Offset& bo
 
 Passage passage_of(const std::array<int, 3>& bond) {
   Passage passage;
-  for (Passage::Offset at{}; at != bond;) {
+  for (Offset at{}; at != bond;) {
     std::vector<int> axes = next_faces(at, bond);
     std::vector<Passage::Way> ways;
-    const Passage::Offset start = at;
+    const Offset start = at;
     do {
       at = start;
       Passage::Way& way = ways.emplace_back();
       for (const int axis : axes) {
-        if (at != start) way.push_back(at);
+        const Offset before = at;
         at[axis] += bond[axis] > 0 ? 1 : -1;
+        way.push_back({std::min(before, at), axis});
       }
     } while (std::next_permutation(axes.begin(), axes.end()));
-    if (axes.size() > 1) passage.corners.push_back(std::move(ways));
-    if (at != bond) passage.cells.push_back(at);
+    if (axes.size() > 1) {
+      passage.corners.push_back(std::move(ways));
+    } else {
+      passage.faces.push_back(ways[0][0]);
+    }
   }
   return passage;
 }

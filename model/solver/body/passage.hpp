@@ -5,15 +5,21 @@
 
 namespace firn::model {
 
-/// The cells that a bond runs through, as offsets from its first node. Its two ends are left out.
+/// The faces between cells that a bond runs through.
 struct Passage {
-  using Offset = std::array<int, 3>;
-  using Way = std::vector<Offset>;
+  /// That from a cell, as an offset from the bond's first node, to the next one along an axis.
+  struct Face {
+    std::array<int, 3> cell;
+    int axis;
 
-  /// A bond needs all of these to be solid.
-  std::vector<Offset> cells;
-  /// Where it goes exactly through an edge or a corner of cells, it needs one way round, from face to face.
-  /// So it may graze a pore, but cannot slip between two that meet there.
+    bool operator==(const Face&) const = default;
+  };
+  using Way = std::vector<Face>;
+
+  /// A bond needs solid on both sides of all these, and no wall.
+  Way faces;
+  /// Where it goes exactly through an edge or a corner of cells, it needs one such way round. So it may graze
+  /// a pore, but cannot slip between two that meet there.
   std::vector<std::vector<Way>> corners;
 };
 

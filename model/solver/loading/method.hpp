@@ -21,6 +21,9 @@ struct Loading {
   /// In seconds, dynamic only. If positive, the test is an impact: it lasts this long, and has no peak.
   double duration = 0;
   Stepping stepping = Stepping::conservative;
+  /// A test that is stopped while its load is under its peak goes on unseen, until it is known whether that
+  /// peak is the strength.
+  bool looks_past_stop = false;
 };
 
 /// The drive in dynamic loading, in metres, and the time at which it gets that far.

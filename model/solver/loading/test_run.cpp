@@ -73,15 +73,8 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
       inertia_(inertia_for(sample, body, rig, loading)),
       engine_(make_engine(body, rig, inertia_.mobility, plan_.precision, options.threads)),
       instruments_(*engine_, rig, body.lattice.spacing),
-      show_([this, observer = options.observer] {
-        const Recorder& recorder = state_->recorder;
-        const auto stress = [this] {
-          const bool linear = loading_.mode == Loading::Mode::elastic;
-          return stress_field(sample_, body_, engine_->state(),
-                              linear ? Kinematics::linear : Kinematics::exact);
-        };
-        if (observer) observer({recorder.steps(), recorder.curve(), recorder.damage(), *engine_, stress});
-      }) {
+      observer_(options.observer),
+      show_([this] { show(state_->recorder.steps(), state_->recorder); }) {
   double mass = 0;
   for (const float mobility : std::exchange(inertia_.mobility, {})) mass += mobility > 0 ? 1.0 / mobility : 0;
   const double factor = plan_.long_steps ? lengthen_steps(*engine_, body, options.share_of_limit) : 1;
@@ -132,13 +125,46 @@ void TestRun::require_finite(bool finite) const {
 TestResult TestRun::finish() {
   require_finite(is_finite(*engine_));
   if (plan_.watched) state_->watch.check_vibration(*engine_);
-  TestResult result = state_->recorder.finish(sample_.shape.notches, instruments_);
+  std::optional<Recorder> at_stop;
+  if (loading_.looks_past_stop && state_->recorder.stopped_past_a_peak()) at_stop.emplace(state_->recorder);
+  TestResult result = (at_stop ? *at_stop : state_->recorder).finish(sample_.shape.notches, instruments_);
   result.has_peak = result.has_peak && loading_.mode != Loading::Mode::elastic;
   result.time_step = inertia_.time_step;
   result.added_mass = inertia_.added_mass;
   result.unsoftening_share = body_.unsoftening_share;
   result.method = plan_.words + state_->fall_backs;
+  if (at_stop && !result.broken) look_past_stop(*at_stop, result);
   return result;
+}
+
+// Only a test that goes on can tell whether a load that has fallen would rise again. What is measured and
+// shown stays as it was at the stop.
+void TestRun::look_past_stop(const Recorder& at_stop, TestResult& result) {
+  constexpr double further = 10;
+  Recorder& recorder = state_->recorder;
+  recorder.move_stop(further * at_stop.last_drive());
+  show_ = [] {};
+  const auto has_risen = [&] { return recorder.peak_load() > at_stop.peak_load(); };
+  const auto goes_on = [&] {
+    try {
+      return advance();
+    } catch (const std::runtime_error&) {
+      return false;
+    }
+  };
+  while (goes_on() && !has_risen() && !recorder.has_broken()) show(recorder.steps(), at_stop);
+  result.method += "; then past its stop, to see whether it can carry more";
+  result.would_carry_more = has_risen();
+  result.broken = recorder.has_broken() && !has_risen();
+  if (result.broken) result.crack = at_stop.damage().fatal_crack(sample_.shape.notches, rig_);
+}
+
+void TestRun::show(std::int64_t steps, const Recorder& recorder) const {
+  const auto stress = [this] {
+    const bool linear = loading_.mode == Loading::Mode::elastic;
+    return stress_field(sample_, body_, engine_->state(), linear ? Kinematics::linear : Kinematics::exact);
+  };
+  if (observer_) observer_({steps, recorder.curve(), recorder.damage(), *engine_, stress});
 }
 
 RunState TestRun::state() const {
@@ -155,7 +181,8 @@ void TestRun::restore(RunState state) {
 TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& loading,
                     const TestOptions& options) {
   const Solid body = make_solid(sample);
-  const bool whole = sample.bond_deletion == 0 && std::ranges::count(body.stiffness, 0.0F) == 0;
+  const bool whole =
+      sample.bond_deletion == 0 && !sample.shape.has_walls() && std::ranges::count(body.stiffness, 0.0F) == 0;
   const std::optional<Rig> fitted = whole ? std::nullopt : fitted_to_load_path(given_rig, body);
   if (!whole && !fitted) return without_load_path(sample, body, given_rig, loading, options);
   const Rig& rig = whole ? given_rig : *fitted;

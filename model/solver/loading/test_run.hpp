@@ -54,6 +54,8 @@ class TestRun {
 
  private:
   void require_finite(bool finite) const;
+  void look_past_stop(const Recorder& at_stop, TestResult& result);
+  void show(std::int64_t steps, const Recorder& recorder) const;
 
   const Sample& sample_;
   const Solid& body_;
@@ -64,6 +66,7 @@ class TestRun {
   std::unique_ptr<Engine> engine_;
   Instruments instruments_;
   double wave_speed_ = 0;
+  std::function<void(const Progress&)> observer_;
   std::function<void()> show_;
   std::unique_ptr<RunState> state_;  // but for the body's, which the engine has
 };

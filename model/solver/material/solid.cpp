@@ -133,7 +133,7 @@ Solid make_solid(const Sample& sample) {
     stiffness[node] = sample.is_pore(node) ? 0 : sample.youngs_modulus.factor(node);
   require(std::ranges::max(stiffness) > 0, "the sample has no solid at all; its maps make it all pores");
   Solid body{make_body(lattice, make_stencil(lattice.dimensions, m, sample.partial_volumes), stiffness,
-                       sample.shape.notches, sample.bond_deletion, sample.deletion_seed)};
+                       sample.shape, sample.bond_deletion, sample.deletion_seed)};
   body.stiffness = std::move(stiffness);
   body.elasticity = sample.elasticity();
   body.force_density =

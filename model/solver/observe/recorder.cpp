@@ -187,6 +187,18 @@ double Recorder::last_drive() const {
                                       : limit;
 }
 
+bool Recorder::stopped_past_a_peak() const {
+  using Stop = TestResult::Stop;
+  return (result_.stop == Stop::displacement || result_.stop == Stop::strain_limit) && rules_.duration == 0 &&
+         !result_.broken && damage_.has_begun() && !curve_.empty() &&
+         curve_.last().stress < curve_.peak().stress;
+}
+
+void Recorder::move_stop(double drive) {
+  rules_.stop_displacement = 0;
+  rules_.max_strain = std::max(rules_.max_strain, drive / rig_.gauge_length);
+}
+
 std::optional<TestResult::Stop> Recorder::reason_to_stop(double drive) const {
   using Stop = TestResult::Stop;
   if (rules_.stop_displacement > 0) {

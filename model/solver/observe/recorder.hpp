@@ -52,6 +52,11 @@ class Recorder {
 
   /// The drive, in cells, at which the test stops at the latest.
   double last_drive() const;
+  /// Whether such a drive ended the test of a damaged but unbroken body, with its load under the peak.
+  bool stopped_past_a_peak() const;
+  /// The test then goes on until the body has failed, or to its limit of strain, but at least to this drive.
+  void move_stop(double drive);
+  bool has_broken() const { return result_.broken; }
   /// In the rig's units.
   double peak_load() const { return last_.peak_load; }
   /// That with the drive at zero, which only constant forces cause.

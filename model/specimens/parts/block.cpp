@@ -50,6 +50,21 @@ std::vector<Mirror> notch_symmetries(Settings settings) {
   return mirrors;
 }
 
+Gauge spread_gauge(const Lattice& lattice, int pressed) {
+  Gauge gauge{.axis = pressed == 0 ? 1 : 0};
+  const int third = 3 - pressed - gauge.axis, width = lattice.count(gauge.axis),
+            height = lattice.count(pressed);
+  for (int row = height / 4; row < height - height / 4; ++row) {
+    const auto node = [&](int across) {
+      return static_cast<std::uint32_t>(row * lattice.stride(pressed) + across * lattice.stride(gauge.axis) +
+                                        lattice.count(third) / 2 * lattice.stride(third));
+    };
+    gauge.from.push_back(node(width / 4));
+    gauge.to.push_back(node(width - 1 - width / 4));
+  }
+  return gauge;
+}
+
 Rig pressed_block(Settings settings) {
   const Lattice lattice = lattice_of(settings);
   const double m = settings.number("m");

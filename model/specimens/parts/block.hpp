@@ -22,6 +22,13 @@ Shape block_shape(Settings settings);
 /// The reflections that leave the notch as it is.
 std::vector<Mirror> notch_symmetries(Settings settings);
 
+/// Of a block that is pressed along an axis. It spans the middle half of the width and the height, since the
+/// sides flake off long before the block splits.
+Gauge spread_gauge(const Lattice& lattice, int pressed);
+
+/// In cells, of a sheared layer. Shear waves are the slower ones.
+inline double layer_settling_length(double height, double length) { return std::max(2 * height, length / 2); }
+
 /// The rig of a block that is pressed or sheared, without its holds, load and guess. The stress is singular
 /// where a fixture meets a free side, so those corners count as near it.
 Rig pressed_block(Settings settings);

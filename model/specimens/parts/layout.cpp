@@ -3,39 +3,14 @@
 #include <fmt/format.h>
 
 #include "model/parameters/custom_specimen.hpp"
-#include "model/specimens/parts/setup.hpp"
-#include "model/specimens/parts/soundness.hpp"
+#include "model/specimens/parts/carving.hpp"
+#include "model/specimens/parts/drive.hpp"
 
 namespace firn::model {
 namespace {
 
 using Triple = std::array<double, 3>;
-using Applied = CustomSpecimen::Region::Applied;
-
-double length_of(const Triple& vector) { return std::hypot(vector[0], vector[1], vector[2]); }
-
-// A region as a face on which a stress acts: its largest shadow along an axis.
-struct Face {
-  double area = 0;  // in cells
-  int normal = 0;
-};
-
-Face face_of(const NodeSet& nodes, const Lattice& lattice) {
-  Face largest;
-  for (const int normal : {1, 0, 2}) {
-    std::vector<bool> shadow(lattice.nodes());
-    double area = 0;
-    for (const std::uint32_t node : nodes) {
-      std::array<int, 3> at = lattice.position(node);
-      at[normal] = 0;
-      const std::size_t cell = lattice.index(at[0], at[1], at[2]);
-      area += shadow[cell] ? 0 : 1;
-      shadow[cell] = true;
-    }
-    if (normal < lattice.dimensions && area > largest.area) largest = {area, normal};
-  }
-  return largest;
-}
+using Action = Face::Action;
 
 class Builder {
  public:
@@ -43,34 +18,28 @@ class Builder {
       : custom_(custom),
         point_(settings["specimen_values"]),
         lattice_(lattice_of(settings)),
-        solid_(lattice_.nodes(), true) {}
+        horizon_(settings.number("m")),
+        carving_(lattice_) {}
 
   Layout build() {
     for (const CustomSpecimen::Hole& hole : custom_.holes) add_hole(hole);
-    for (const CustomSpecimen::Cut& cut : custom_.cuts) remove(nodes_where(cut.where, cut.name, false));
+    for (const CustomSpecimen::Cut& cut : custom_.cuts) add_cut(cut);
+    layout_.shape = carving_.shape();
     if (layout_.shape.voids.size() == lattice_.nodes())
       throw std::invalid_argument(
           "the holes and cuts leave nothing of the sample; a cut says where to take material away");
     for (const CustomSpecimen::Notch& notch : custom_.notches) add_notch(notch);
-    for (const CustomSpecimen::Region& region : custom_.regions) add_region(region);
-    scale_drive();
+    add_regions();
     for (const CustomSpecimen::Gauge& gauge : custom_.gauges) {
       if (gauge.axis >= lattice_.dimensions) refuse_depth(gauge.name);
       layout_.rig.gauges.push_back(
-          {gauge.from ? nodes_where(*gauge.from, "the start of " + gauge.name, true) : NodeSet(),
-           nodes_where(gauge.to, "the end of " + gauge.name, true), gauge.axis, gauge.name});
+          {gauge.from ? nodes_where(*gauge.from, "the start of " + gauge.name) : NodeSet(),
+           nodes_where(gauge.to, "the end of " + gauge.name), gauge.axis, gauge.name});
     }
     return std::move(layout_);
   }
 
  private:
-  // A region that the machine drives, and the holds that it has for that.
-  struct Driven {
-    Triple vector;
-    Face face;
-    std::vector<std::size_t> holds;
-  };
-
   [[noreturn]] static void refuse_depth(const std::string& name) {
     throw std::invalid_argument(name + " acts along z, which needs dimensions = 3");
   }
@@ -85,38 +54,34 @@ class Builder {
                     length_text((lattice_.rows - 0.5) * lattice_.spacing)));
   }
 
-  // Those whose place, in metres, passes the test.
-  template <class Test>
-  NodeSet nodes_that(Test test, bool by_layer) const {
-    NodeSet found;
+  NodeSet nodes_where(const Expression& condition, const std::string& name) {
+    NodeSet nodes;
+    const bool by_layer = custom_.names.contains("z");
     const auto metres = [&](int index) { return (index + 0.5) * lattice_.spacing; };
     for (int y = 0; y < lattice_.rows; ++y) {
       for (int x = 0; x < lattice_.columns; ++x) {
         bool passes = false;
         for (int z = 0; z < lattice_.layers && (passes || by_layer || z == 0); ++z) {
-          if (by_layer || z == 0) passes = test(Triple{metres(x), metres(y), metres(z)});
-          if (passes) found.push_back(static_cast<std::uint32_t>(lattice_.index(x, y, z)));
+          if (by_layer || z == 0) passes = point_.holds(condition, {metres(x), metres(y), metres(z)});
+          if (passes) nodes.push_back(static_cast<std::uint32_t>(lattice_.index(x, y, z)));
         }
       }
     }
-    return found;
-  }
-
-  NodeSet nodes_where(const Expression& condition, const std::string& name, bool only_solid) {
-    NodeSet nodes = nodes_that([&](const Triple& place) { return point_.holds(condition, place); },
-                               custom_.names.contains("z"));
     if (nodes.empty()) refuse_empty(name);
-    if (only_solid) std::erase_if(nodes, [&](std::uint32_t node) { return !solid_[node]; });
+    std::erase_if(nodes, [&](std::uint32_t node) { return !solid()[node]; });
     if (nodes.empty())
       throw std::invalid_argument(name + " lies wholly in a hole or a cut; move it onto the material");
     return nodes;
   }
 
-  void remove(const NodeSet& nodes) {
-    for (const std::uint32_t node : nodes) {
-      if (solid_[node]) layout_.shape.voids.push_back(node);
-      solid_[node] = false;
-    }
+  const std::vector<bool>& solid() const { return carving_.solid(); }
+
+  void add_cut(const CustomSpecimen::Cut& cut) {
+    if (!carving_.take_out(
+            {[&](const Triple& place) { return point_.holds(cut.where, place); },
+             [&](const Triple& least, const Triple& most) { return point_.may_hold(cut.where, least, most); },
+             custom_.names.contains("z")}))
+      refuse_empty(cut.name);
   }
 
   void add_hole(const CustomSpecimen::Hole& hole) {
@@ -126,13 +91,13 @@ class Builder {
     // So that a sweep can begin without the hole.
     if (radius == 0) return;
     layout_.least_hole_radius = std::min(radius, layout_.least_hole_radius.value_or(radius));
-    const NodeSet nodes = nodes_that(
-        [&](const Triple& place) {
-          return std::hypot(place[0] - centre[0], place[1] - centre[1]) < radius * (1 - horizon_tie);
-        },
-        false);
-    if (nodes.empty()) refuse_empty(hole.name);
-    remove(nodes);
+    const auto holds = [&](const Triple& place) {
+      return std::hypot(place[0] - centre[0], place[1] - centre[1]) < radius * (1 - horizon_tie);
+    };
+    const auto meets = [&](const Triple& least, const Triple& most) {
+      return holds({std::clamp(centre[0], least[0], most[0]), std::clamp(centre[1], least[1], most[1])});
+    };
+    if (!carving_.take_out({holds, meets})) refuse_empty(hole.name);
   }
 
   void add_notch(const CustomSpecimen::Notch& notch) {
@@ -143,9 +108,9 @@ class Builder {
                   .direction = {(to[0] - from[0]) / length, (to[1] - from[1]) / length},
                   .end = length / lattice_.spacing};
     bool meets_material = false;
-    for (std::size_t node = 0; node < solid_.size() && !meets_material; ++node) {
+    for (std::size_t node = 0; node < lattice_.nodes() && !meets_material; ++node) {
       const std::array<int, 3> at = lattice_.position(node);
-      meets_material = solid_[node] && cut.distance(at[0], at[1]) < 1;
+      meets_material = solid()[node] && cut.distance(at[0], at[1]) < 1;
     }
     if (!meets_material)
       throw std::invalid_argument(notch.name +
@@ -156,108 +121,88 @@ class Builder {
   Triple direction_of(const CustomSpecimen::Vector& formulas, const std::string& name) const {
     Triple vector = point_.vector(formulas, name);
     // Such as the cosine of a right angle.
-    const double rounding = 1e-10 * length_of(vector);
+    const double rounding = 1e-10 * std::hypot(vector[0], vector[1], vector[2]);
     for (double& component : vector) component = std::abs(component) < rounding ? 0 : component;
     if (vector[2] != 0 && lattice_.dimensions == 2) refuse_depth(name);
     return vector;
   }
 
-  void add_region(const CustomSpecimen::Region& region) {
-    const NodeSet nodes = nodes_where(region.where, region.name, true);
-    NodeSet& unbreakable = layout_.shape.unbreakable;
-    if (region.unbreakable) unbreakable.insert(unbreakable.end(), nodes.begin(), nodes.end());
+  void add_regions() {
+    // Each region has a face for its motion and then one for its traction, either of which may do nothing.
+    std::vector<Face>& faces = layout_.faces;
+    std::vector<NodeSet> places;
+    for (const CustomSpecimen::Region& region : custom_.regions) {
+      const NodeSet& nodes = places.emplace_back(nodes_where(region.where, region.name));
+      NodeSet& unbreakable = layout_.shape.unbreakable;
+      if (region.unbreakable) unbreakable.insert(unbreakable.end(), nodes.begin(), nodes.end());
+      for (Face face :
+           {Face{Action::moved, direction_of(region.motion, region.name)},
+            Face{static_cast<Action>(region.applied), direction_of(region.traction, region.name)}}) {
+        if (face.length() > 0) face.nodes = nodes;
+        faces.push_back(std::move(face));
+      }
+    }
+    measure_faces(lattice_, solid(), layout_.shape, horizon_, faces);
+    std::vector<Driven> driven;
+    for (std::size_t i = 0; i < places.size(); ++i)
+      add_holds(custom_.regions[i], places[i], faces[2 * i], faces[2 * i + 1], driven);
+    const std::vector<const Face*> drive = scale_drive(lattice_, solid(), driven, layout_.rig);
+    layout_.normal = drive[0]->normal;
+    const bool is_one_way = std::ranges::all_of(driven, [&](const Driven& one) {
+      return one.face->normal == drive[0]->normal && one.face->main_axis() == drive[0]->main_axis();
+    });
+    if (is_one_way && !custom_.is_impact())
+      layout_.likeness = likeness_of(lattice_, solid(), layout_.shape, layout_.rig, drive, horizon_);
+    std::erase_if(faces, [](const Face& face) { return face.nodes.empty(); });
+  }
+
+  void add_holds(const CustomSpecimen::Region& region, const NodeSet& nodes, const Face& motion,
+                 const Face& traction, std::vector<Driven>& driven) {
+    using Kind = Hold::Kind;
     std::vector<Hold>& holds = layout_.rig.holds;
-    const auto add = [&](int axis, Hold::Kind kind, double force = 0) {
-      holds.push_back({region.name, nodes, axis, kind, 0, force});
+    const auto add = [&](const NodeSet& held, int axis, Kind kind, double force = 0) {
+      holds.push_back({region.name, held, axis, kind, 0, force});
       return holds.size() - 1;
     };
-    const Hold::Kind placed = region.on_average ? Hold::Kind::mean : Hold::Kind::each_node;
-    const Face face = face_of(nodes, lattice_);
-    Driven moved{direction_of(region.motion, region.name), face},
-        pulled{direction_of(region.traction, region.name), face};
+    const Kind placed = region.on_average ? Kind::mean : Kind::each_node;
+    const Kind pulling = traction.action == Action::rising   ? Kind::traction
+                         : traction.action == Action::sudden ? Kind::sudden
+                                                             : Kind::constant;
+    Driven moved{&motion}, pulled{&traction};
+    if (region.together[2] && lattice_.dimensions == 2) refuse_depth(region.name);
     for (int axis = 0; axis < lattice_.dimensions; ++axis) {
-      if (region.held[axis]) add(axis, placed);
-      if (region.motion[axis]) moved.holds.push_back(add(axis, placed));
-      if (pulled.vector[axis] == 0) continue;
-      pulled.holds.push_back(
-          region.applied == Applied::rising
-              ? add(axis, Hold::Kind::traction)
-              : add(axis, region.applied == Applied::sudden ? Hold::Kind::sudden : Hold::Kind::constant,
-                    pulled.vector[axis] * face.area));
+      if (region.held[axis]) add(nodes, axis, placed);
+      if (region.together[axis]) add(nodes, axis, Kind::together);
+      const NodeSet& moving = motion.vector[axis] == 0 || region.on_average ? nodes : motion.own_nodes;
+      if (region.motion[axis] && !moving.empty()) moved.holds.push_back(add(moving, axis, placed));
+      if (traction.vector[axis] == 0 || traction.own_nodes.empty()) continue;
+      pulled.holds.push_back(add(traction.own_nodes, axis, pulling,
+                                 is_force(pulling) ? traction.vector[axis] * traction.area : 0));
     }
-    if (length_of(moved.vector) > 0) driven_.push_back(std::move(moved));
-    const Applied driving = custom_.has_drive() ? Applied::rising : Applied::sudden;
-    if (!pulled.holds.empty() && region.applied == driving) driven_.push_back(std::move(pulled));
-  }
-
-  // The slices across a region's face, but for those that are grips: all their material is placed along its
-  // axis.
-  double free_length(const Driven& driven) const {
-    const int axis = layout_.rig.holds[driven.holds.front()].axis;
-    std::vector<bool> free = solid_;
-    for (const Hold& hold : layout_.rig.holds) {
-      if (hold.axis != axis || !places_each_node(hold.kind)) continue;
-      for (const std::uint32_t node : hold.nodes) free[node] = false;
-    }
-    std::vector<bool> slices(std::max({lattice_.columns, lattice_.rows, lattice_.layers}));
-    for (std::size_t node = 0; node < free.size(); ++node) {
-      if (free[node]) slices[lattice_.position(node).at(driven.face.normal)] = true;
-    }
-    return std::max(1.0, static_cast<double>(std::ranges::count(slices, true)));
-  }
-
-  // The drive is the largest motion of one region from another, or from where it was. The section follows
-  // from the work: two opposite grips have that of one, and two punches side by side that of both.
-  void scale_drive() {
-    if (driven_.empty()) {
-      throw std::invalid_argument(
-          "nothing loads the specimen; give a region that is moved or struck, or a traction that is rising "
-          "or sudden, and not zero");
-    }
-    double largest = 0, spread = 0, effort = 0;
-    for (const Driven& one : driven_) {
-      largest = std::max(largest, length_of(one.vector));
-      effort += one.face.area * length_of(one.vector);
-      for (const Driven& other : driven_) {
-        const auto apart = [&](int axis) { return one.vector[axis] - other.vector[axis]; };
-        spread = std::max({spread, largest, length_of({apart(0), apart(1), apart(2)})});
-      }
-    }
-    Rig& rig = layout_.rig;
-    rig.gross_section = rig.section = effort / spread;
-    rig.gauge_length = free_length(driven_.front());
-    for (const Driven& one : driven_) {
-      for (const std::size_t index : one.holds) {
-        Hold& hold = rig.holds[index];
-        const bool by_force = acts_by_force(hold.kind);
-        hold.travel =
-            one.vector[hold.axis] * (by_force ? one.face.area / (largest * rig.section) : 1 / spread);
-      }
-    }
+    if (motion.area > 0) driven.push_back(std::move(moved));
+    if (traction.area > 0 && traction.action == (custom_.has_drive() ? Action::rising : Action::sudden))
+      driven.push_back(std::move(pulled));
   }
 
   const CustomSpecimen& custom_;
   SpecimenFormulas point_;
   Lattice lattice_;
-  std::vector<bool> solid_;
-  std::vector<Driven> driven_;
+  double horizon_;  // in cells
+  Carving carving_;
   Layout layout_;
 };
 
 }  // namespace
 
 std::shared_ptr<const Layout> layout_of(Settings settings) {
-  Record key;
-  for (const Key name : Keys{"specimen", "specimen_values", "dimensions", "columns", "rows", "layers",
-                             "horizon", "m", "loading"})
-    key.set(name, settings[name]);
+  const Record key = layout_settings(settings);
   thread_local std::pair<Record, std::shared_ptr<const Layout>> last;
   if (last.first == key) return last.second;
   const auto custom = custom_specimen_from(settings["specimen"]);
   Layout layout = Builder(*custom, settings).build();
   const Lattice lattice = lattice_of(settings);
   refuse_conflicting_holds(lattice, layout.rig.holds);
-  refuse_separate_pieces(lattice, layout.shape, layout.rig);
+  layout.pieces = pieces_of(lattice, layout.shape, layout.rig, settings.number("m"));
   if (!settings.is("loading", "dynamic")) refuse_drift(lattice, layout.rig.holds);
   refuse_unopposed_loads(lattice, layout.rig.holds, custom->is_impact());
   last = {key, std::make_shared<const Layout>(std::move(layout))};

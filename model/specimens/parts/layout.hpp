@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "common/value.hpp"
-#include "model/solver/body/rig.hpp"
+#include "model/specimens/parts/likeness.hpp"
+#include "model/specimens/parts/soundness.hpp"
 
 namespace firn::model {
 
@@ -11,8 +11,22 @@ namespace firn::model {
 struct Layout {
   Shape shape;
   Rig rig;
+  std::vector<Face> faces;
+  int normal = 1;  // of the face over which the stress is taken
+  Likeness likeness;
+  Pieces pieces;
   std::optional<double> least_hole_radius;  // m
 };
+
+/// All that decides a layout.
+template <class Point>
+Record layout_settings(Point& point) {
+  Record settings;
+  for (const Key name : Keys{"specimen", "specimen_values", "dimensions", "columns", "rows", "layers",
+                             "horizon", "m", "loading"})
+    settings.set(name, point[name]);
+  return settings;
+}
 
 /// Throws std::invalid_argument for a specimen that cannot be tested. Many points of a sweep share a layout,
 /// and much asks for it, so the last one is remembered.

@@ -48,6 +48,10 @@ class Restraint {
           add(lever_of(lattice, node, hold.axis), hold.travel, 1 / static_cast<double>(hold.nodes.size()));
       } else if (hold.kind == Hold::Kind::mean) {
         add(mean_lever(lattice, hold), hold.travel, 1);
+      } else if (hold.kind == Hold::Kind::together) {
+        const Rigid mean = mean_lever(lattice, hold);
+        for (const std::uint32_t node : hold.nodes)
+          add(lever_of(lattice, node, hold.axis) - mean, 0, 1 / static_cast<double>(hold.nodes.size()));
       } else if (hold.kind == Hold::Kind::traction) {
         traction += hold.travel * mean_lever(lattice, hold);
         has_traction = true;
@@ -94,6 +98,7 @@ class Restraint {
 
 std::string action_of(const Hold& hold) {
   if (acts_by_force(hold.kind)) return "loads";
+  if (hold.kind == Hold::Kind::together) return "ties";
   return hold.travel == 0 ? "holds" : "moves";
 }
 
@@ -107,7 +112,8 @@ void refuse_conflicting_holds(const Lattice& lattice, const std::vector<Hold>& h
         const Hold* other = std::exchange(owners[hold.nodes[i]], &hold);
         if (other == nullptr ||
             (places_each_node(hold.kind) && other->kind == hold.kind && other->travel == hold.travel) ||
-            (is_force(hold.kind) && is_force(other->kind)))
+            (is_force(hold.kind) && is_force(other->kind)) ||
+            (other->name == hold.name && other->kind == Hold::Kind::together && acts_by_force(hold.kind)))
           continue;
         if (other->name == hold.name) {
           throw std::invalid_argument(
@@ -126,14 +132,30 @@ void refuse_conflicting_holds(const Lattice& lattice, const std::vector<Hold>& h
   }
 }
 
-void refuse_separate_pieces(const Lattice& lattice, const Shape& shape, const Rig& rig) {
-  if (shape.voids.empty() && shape.notches.empty()) return;
+Pieces pieces_of(const Lattice& lattice, const Shape& shape, const Rig& rig, double horizon) {
+  if (shape.voids.empty() && shape.notches.empty() && !shape.has_walls()) return {};
   std::vector<bool> pores(lattice.nodes());
   for (const std::uint32_t node : shape.voids) pores[node] = true;
-  if (has_load_path(lattice, pores, shape.notches, rig)) return;
-  throw std::invalid_argument(
-      "the holes, cuts and notches leave no single piece that touches every held or loaded region; leave "
-      "material between them");
+  const Body body = skeleton_of(lattice, pores, shape);
+  const std::vector<std::uint32_t> piece = pieces_of(body, body.bond_bits, pores);
+  std::vector<std::uint32_t> sizes(piece.size());
+  for (const std::uint32_t one : piece) ++sizes[one];
+  for (const std::uint32_t node : rig.held_nodes()) sizes[piece[node]] = 0;
+  return {!load_path(body, rig, body.bond_bits).empty(),
+          std::ranges::max(sizes) > std::pow(horizon, lattice.dimensions)};
+}
+
+void refuse_separate_pieces(const Pieces& pieces, bool impact) {
+  if (!pieces.join_the_fixtures) {
+    throw std::invalid_argument(
+        "the holes, cuts and notches leave no single piece that touches every held or loaded region; leave "
+        "material between them, since Firn has no contact between separate bodies");
+  }
+  if (impact && pieces.some_are_loose) {
+    throw std::invalid_argument(
+        "no solid joins the struck or loaded region to the rest of the specimen, and Firn has no contact "
+        "between separate bodies; strike the specimen's own surface, or cut the loose piece away");
+  }
 }
 
 void refuse_drift(const Lattice& lattice, const std::vector<Hold>& holds) {

@@ -9,8 +9,15 @@ namespace firn::model {
 /// Two holds that ask different things of a node along one axis.
 void refuse_conflicting_holds(const Lattice& lattice, const std::vector<Hold>& holds);
 
-/// Fixtures that the shape leaves on different pieces.
-void refuse_separate_pieces(const Lattice& lattice, const Shape& shape, const Rig& rig);
+/// What a shape leaves of a block.
+struct Pieces {
+  bool join_the_fixtures = true;
+  bool some_are_loose = false;  // no fixture touches them, and they are larger than a chip of a horizon
+};
+Pieces pieces_of(const Lattice& lattice, const Shape& shape, const Rig& rig, double horizon);
+
+/// Fixtures on different pieces; or in an impact, a piece that is waiting to be hit.
+void refuse_separate_pieces(const Pieces& pieces, bool impact);
 
 /// A body that can slide or turn as a whole.
 void refuse_drift(const Lattice& lattice, const std::vector<Hold>& holds);

@@ -2,6 +2,7 @@
 #include <stdexcept>
 
 #include "model/parameters/parameters.hpp"
+#include "model/specimens/parts/pace.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -15,7 +16,6 @@ const Specimens& specimens() {
   static const Specimens all = [] {
     Specimens found;
 #define FIRN_SPECIMENS(file) std::ranges::copy(file##_specimens(), std::back_inserter(found));
-#include "model/specimens/parts/pace.hpp"
 #include "specimen_files.inc"
 #undef FIRN_SPECIMENS
     std::ranges::sort(found, {}, &Specimen::name);

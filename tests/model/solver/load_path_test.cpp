@@ -27,12 +27,14 @@ bool joins_the_grips(const Sample& sample) {
 }
 
 // Worked out on squared paper.
-TEST(Passage, ListsTheCellsBetweenTheEndsAndTheWaysRoundACorner) {
-  EXPECT_EQ(passage_of({-2, 1, 0}).cells, (std::vector<Place>{{-1, 0, 0}, {-1, 1, 0}}));
+TEST(Passage, ListsTheFacesBetweenTheEndsAndTheWaysRoundACorner) {
+  using Way = Passage::Way;
+  EXPECT_EQ(passage_of({-2, 1, 0}).faces, (Way{{{-1, 0, 0}, 0}, {{-1, 0, 0}, 1}, {{-2, 1, 0}, 0}}));
   EXPECT_TRUE(passage_of({-2, 1, 0}).corners.empty());
   const Passage shallow = passage_of({3, 1, 0});
-  EXPECT_EQ(shallow.cells, (std::vector<Place>{{1, 0, 0}, {2, 1, 0}}));
-  EXPECT_EQ(shallow.corners, (std::vector<std::vector<Passage::Way>>{{{{2, 0, 0}}, {{1, 1, 0}}}}));
+  EXPECT_EQ(shallow.faces, (Way{{{0, 0, 0}, 0}, {{2, 1, 0}, 0}}));
+  EXPECT_EQ(shallow.corners.at(0),
+            (std::vector{Way{{{1, 0, 0}, 0}, {{2, 0, 0}, 1}}, Way{{{1, 0, 0}, 1}, {{1, 1, 0}, 0}}}));
   EXPECT_EQ(passage_of({1, 1, -1}).corners.at(0).size(), 6);
 }
 

@@ -75,7 +75,7 @@ TEST(Bending, BreaksAtTheStressIntensityOfE399AtEveryNotchDepthAsTensionDoes) {
       }
       mean_peak += ratio("peak_stress") / 5;
       EXPECT_TRUE(bent.flag("crack_through_notch"));
-      EXPECT_FALSE(bent.has("warnings"));
+      EXPECT_THAT(bent.text("warnings"), testing::StartsWith("the lattice decides"));
     }
     EXPECT_NEAR(mean_peak, 1, 0.08) << stepping;
   }
@@ -197,7 +197,7 @@ TEST(Bending, RefusesABeamWhosePartsDoNotFit) {
 
 TEST(Bending, ForecastsWhatUnderminesIt) {
   const auto warnings = [](const Record& given) {
-    const Record settings = beam(given);
+    const Record settings = beam(with(given, {{"alpha", 0.1}}));
     const Forecast expected = forecast(settings, {});
     return warnings_for(settings, expected.peak_stress, expected.peak_strain);
   };

@@ -5,52 +5,21 @@
 #include <numbers>
 #include <numeric>
 
-#include "model/parameters/custom_specimen.hpp"
 #include "model/runs/forecast.hpp"
-#include "tests/model/specimens/runs.hpp"
+#include "tests/model/specimens/custom.hpp"
 
-namespace firn::model {
+namespace firn::model::custom {
 namespace {
 
 using namespace std::string_literals;
 using std::numbers::pi;
 using testing::HasSubstr;
-using Tables = std::vector<SpecimenTable>;
-using Entries = decltype(SpecimenTable::entries);
 
 constexpr double young = 3e6, density = 200;
 const Record dynamic{{"loading", "dynamic"s}};
 
-SpecimenTable region(const char* where, Entries entries) {
-  entries["where"] = {std::string(where)};
-  return {"regions", 0, entries};
-}
-SpecimenTable held(const char* where, const char* axes) {
-  return region(where, {{"held", {std::string(axes)}}});
-}
-SpecimenTable moved(const char* where, const char* way) {
-  return region(where, {{"moved", {std::string(way)}}});
-}
-SpecimenTable pulled(const char* where, const char* x, const char* y, const char* applied = "rising") {
-  return region(where, {{"traction", {std::string(x), std::string(y)}}, {"applied", {std::string(applied)}}});
-}
-SpecimenTable gauge(const char* to, const char* along) {
-  return {"gauges", 0, {{"to", {std::string(to)}}, {"along", {std::string(along)}}}};
-}
-
-constexpr const char *top = "y > height - horizon", *bottom = "y < horizon", *left = "x < horizon",
-                     *right = "x > width - horizon";
-const SpecimenTable pin = held("x < 1 mm and y < 1 mm", "x");
 const SpecimenTable hole{
     "holes", 0, {{"centre", {"width / 2"s, "height / 2"s}}, {"radius", {"hole_radius"s}}}};
-
-// A 40 mm square of snow in quasi-static loading, but for what is given, in SI.
-Record spec(Tables tables, const Record& given = {}) {
-  std::map<std::string, std::size_t> counts;
-  for (SpecimenTable& table : tables) table.number = ++counts[table.heading];
-  return spec_for(
-      with({{"specimen", specimen_text(tables)}, {"size", 0.04}, {"loading", "quasi-static"s}}, given));
-}
 
 RunResult run(const Tables& tables, const Record& given = {}) {
   return compute_run(spec(tables, given), 1, {}, 1);
@@ -135,7 +104,7 @@ TEST(Custom, AnInclinedCrackKinksAsTheHoopStressSays) {
   for (const std::string& stepping : {"conservative"s, "fast"s}) {
     const std::vector<float> damage =
         run({notch, held(bottom, "y"), pin, moved(top, "y")},
-            {{"size", side * 1e-3}, {"max_steps", 1800.0}, {"stepping", stepping}})
+            {{"size", side * 1e-3}, {"max_steps", 1800.0}, {"stepping", stepping}, {"recognise_test", false}})
             .final_damage;
     double across = 0, up = 0;
     for (int node = 0; node < side * side; ++node) {
@@ -277,6 +246,10 @@ TEST(Custom, RefusesWhatCannotWorkWithTheCause) {
       {{base, moved("y > 36", "y")}, "give each number its unit"},
       {{base, pulled(top, "0", "x * 1 kPa / width")}, "the same everywhere"},
       {{base, region(top, {{"move", {"y"s}}})}, "did you mean 'moved'"},
+      {{{"cuts", 0, {{"where", {"abs(y - 20 mm) < 0.01 mm"s}}}}, base, grip}, "no single piece"},
+      {{slot, region(top, {{"struck", {"-y"s}}})},
+       "no contact between separate bodies",
+       with(dynamic, {{"velocity", 2.0}})},
       {{base, grip, region(left, {})}, "does nothing"}};
   for (const Case& one : cases) {
     EXPECT_THAT([&] { forecast(spec(one.tables, one.given), {}); },
@@ -285,4 +258,4 @@ TEST(Custom, RefusesWhatCannotWorkWithTheCause) {
 }
 
 }  // namespace
-}  // namespace firn::model
+}  // namespace firn::model::custom

@@ -132,7 +132,8 @@ TEST(Toughness, GivesOneNotchedStrengthAtAnyPoissonsRatio) {
 TEST(Toughness, SaysWhenOneNotchedStrengthIsUnsure) {
   const Record notched =
       with(quasi_static, {{"size", 0.032}, {"notch_half_length", 0.006}, {"poissons_ratio", 0.45}});
-  EXPECT_FALSE(run(notched).summary.has("warnings"));
+  EXPECT_THAT(run(notched).summary.text("warnings"), testing::HasSubstr("uncertain by about 3 %"));
+  EXPECT_FALSE(run(with(notched, {{"alpha", 0.1}})).summary.has("warnings"));
   EXPECT_THAT(run(with(notched, plane_strain)).summary.text("warnings"),
               testing::HasSubstr("nearly incompressible"));
 }
