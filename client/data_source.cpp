@@ -25,7 +25,13 @@ void DataArguments::declare_file(Command& command, const std::string& help) {
       .value_name("NAME=HEADER");
   command
       .option("--censored", &censored,
-              "Its column that marks the specimens that did not break, or a condition")
+              "Its column that marks the specimens that did not break, or a condition, or none [by its name]")
+      .value_name("COLUMN");
+  command.option("--failed", &failed, "Or the one that marks those that broke, or a condition")
+      .value_name("COLUMN");
+  command
+      .option("--count", &count,
+              "Its column that says how many specimens each row stands for, or none [by its name]")
       .value_name("COLUMN");
 }
 
@@ -37,6 +43,9 @@ v1::DataSource DataArguments::source(const Common& common) const {
   if (csv.empty() && !censored.empty())
     throw std::invalid_argument(
         "--censored goes with --csv; a study's unbroken runs are censored without it");
+  if (csv.empty() && !(failed + count).empty())
+    throw std::invalid_argument(
+        "--failed and --count go with --csv; a study has one run a row, with its outcome");
   v1::DataSource source;
   source.mutable_studies()->Add(studies.begin(), studies.end());
   source.mutable_where()->Add(where.begin(), where.end());
@@ -45,6 +54,8 @@ v1::DataSource DataArguments::source(const Common& common) const {
   const Waiting waiting("reading " + csv, [] { return Headway(); });
   v1::Measurements& measurements = *source.mutable_measurements();
   measurements.set_censored(censored);
+  measurements.set_failed(failed);
+  measurements.set_count(count);
   measurements.set_file(csv);
   measurements.mutable_renames()->Add(columns.begin(), columns.end());
   read_measurements(csv, common.read_options(), measurements);

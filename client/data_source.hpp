@@ -7,7 +7,7 @@ namespace firn::client {
 /// The arguments that choose the rows for a statistic: studies or a CSV file, and conditions.
 struct DataArguments {
   std::vector<std::string> studies, where, columns;
-  std::string csv, censored;
+  std::string csv, censored, failed, count;
 
   void declare(Command& command);
   /// Only the options of the file.

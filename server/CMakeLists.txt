@@ -10,7 +10,7 @@ firn_library(firn_server_core
           answers/fit.cpp answers/fit_answer.cpp answers/geometry.cpp answers/header.cpp answers/labels.cpp
           answers/measurements.cpp answers/observations.cpp answers/places.cpp answers/prediction.cpp
           answers/prediction_answer.cpp answers/presentation.cpp answers/questions.cpp answers/run_outs.cpp
-          answers/trend.cpp
+          answers/special_columns.cpp answers/trend.cpp
           queue/ahead.cpp queue/growth.cpp queue/outlook.cpp queue/queue.cpp queue/reservation.cpp queue/status.cpp
           results/fields.cpp results/packing.cpp results/query_units.cpp results/review.cpp results/selection.cpp
           results/tables.cpp results/wire.cpp
@@ -21,7 +21,8 @@ firn_library(firn_server_core
 add_subdirectory(figures)
 add_subdirectory(slurm)
 add_subdirectory(web)
-firn_library(firn_settings_file SOURCES settings_file.cpp PRIVATE firn_common firn_formats tomlplusplus::tomlplusplus)
+firn_library(firn_settings_file SOURCES settings_file.cpp
+  PRIVATE firn_common firn_formats firn_study_toml tomlplusplus::tomlplusplus)
 
 find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
 firn_program(firn-server

@@ -9,6 +9,7 @@
 
 #include "common/spelling.hpp"
 #include "common/usage.hpp"
+#include "formats/study/nesting.hpp"
 #include "formats/text.hpp"
 
 namespace firn::server {
@@ -115,8 +116,11 @@ void SettingsFile::declare(Command& command) {
 
 void SettingsFile::apply() const {
   if (path_.empty()) return;
+  const std::string text = formats::read_text(path_);
+  if (const std::size_t line = formats::line_of_too_deep_key(text); line > 0)
+    throw std::invalid_argument(fmt::format("{}:{}: {}", path_, line, formats::too_deep_key));
   try {
-    Reader(path_).read(toml::parse(formats::read_text(path_)), "");
+    Reader(path_).read(toml::parse(text), "");
   } catch (const toml::parse_error& error) {
     throw std::invalid_argument(
         fmt::format("{}:{}: {}\nWrite each setting once, as name = 12 or name = \"text in straight quotes\", "

@@ -1,6 +1,7 @@
 #include "server/access/access.hpp"
 
 #include "common/error.hpp"
+#include "formats/number.hpp"
 #include "server/sweep/names.hpp"
 #include "storage/tokens.hpp"
 
@@ -48,6 +49,12 @@ void ensure_token_files(storage::Store& store) {
     // Earlier tokens of this name stay valid, so that workers outlive a restore from a backup.
     write_private_file(file, store.write([&](Database& db) { return create_token(db, role, role); }) + "\n");
   }
+}
+
+std::string bearer_in(const std::string& header) {
+  constexpr std::string_view scheme = "bearer ";
+  return formats::lower(header).starts_with(scheme) ? std::string(formats::trim(header.substr(scheme.size())))
+                                                    : "";
 }
 
 }  // namespace firn::server

@@ -27,4 +27,7 @@ std::string issue_token(storage::Store& store, const std::string& name, const st
 /// Writes admin.token and worker.token into the store, unless they are there and valid.
 void ensure_token_files(storage::Store& store);
 
+/// The secret of an Authorization header, whose scheme may be in any letter case; empty for another scheme.
+std::string bearer_in(const std::string& header);
+
 }  // namespace firn::server

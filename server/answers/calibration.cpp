@@ -41,7 +41,8 @@ Observations observe_measured(const v1::CalibrateRequest& request, std::vector<s
     throw std::invalid_argument("give the laboratory's strengths with --csv FILE");
   return observe_file(request.measured(), {.numbers = {strength_column(request)},
                                            .unbroken = Wanted::Unbroken::censored,
-                                           .also = std::move(also)});
+                                           .also = std::move(also),
+                                           .each_sample_once = true});
 }
 
 inference::FreeParameter free_parameter(const Observations& sweep, const std::string& name) {
@@ -165,8 +166,11 @@ Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request)
   const std::vector<std::string> free = free_columns(request);
   Calibrated calibrated{.y = strength_column(request)};
   if (request.has_confidence()) calibrated.confidence = request.confidence();
-  Wanted wanted{
-      .numbers = free, .unbroken = Wanted::Unbroken::censored, .also = telling_lengths, .axes_tell = true};
+  Wanted wanted{.numbers = free,
+                .unbroken = Wanted::Unbroken::censored,
+                .also = telling_lengths,
+                .axes_tell = true,
+                .each_sample_once = true};
   wanted.numbers.insert(wanted.numbers.begin(), calibrated.y);
   const Observations& sweep = calibrated.sweep = observe(store, request.data(), wanted);
   for (const std::string& name : free) calibrated.free.push_back(free_parameter(sweep, name));

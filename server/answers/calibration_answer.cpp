@@ -9,6 +9,12 @@ namespace {
 
 using Found = inference::Calibration::Found;
 
+// Within the sweep, also where the data do not determine it.
+double best_of(const inference::Calibration& result, std::size_t parameter) {
+  const inference::Interval& swept = result.parameters[parameter].swept;
+  return std::clamp(result.best[parameter], swept.lower, swept.upper);
+}
+
 Json calibration_json(const Calibrated& calibrated) {
   const inference::Calibration& result = calibrated.result;
   Json json = {{"y", calibrated.y},
@@ -27,7 +33,8 @@ Json calibration_json(const Calibrated& calibrated) {
          {"swept", to_json(found.swept)},
          {"at_edge", found.at_edge},
          {"inseparable_from", found.inseparable_from},
-         {"correlations", result.correlations[i]}});
+         {"correlations", result.correlations[i]},
+         {"best", best_of(result, i)}});
   }
   for (std::size_t i = 0; i < result.trials.size(); ++i) {
     const auto& trial = result.trials[i];
@@ -41,17 +48,17 @@ Json calibration_json(const Calibrated& calibrated) {
 }
 
 v1::Table comparison_table(const Calibrated& calibrated) {
-  const model::Dimension dimension = calibrated.sweep.column(calibrated.y).dimension;
+  const model::UnitNames units = calibrated.sweep.units_of(calibrated.y);
   v1::Table table;
   table.set_title("The measurements, and the sweep at its best fit");
-  rpc::add_columns(table, {"specimens", "n", heading("measured mean", dimension), "fitted",
+  rpc::add_columns(table, {"specimens", "n", heading("measured mean", units), "fitted",
                            "measured scatter (%)", "fitted (%)"});
   for (std::size_t i = 0; i < calibrated.specimens.size(); ++i) {
     const auto& trial = calibrated.result.trials[i];
     rpc::add_row(
         table,
         {group_text(calibrated.sweep, calibrated.specimens[i]), static_cast<double>(trial.count),
-         figure_text(trial.measured_mean, dimension), figure_text(trial.fitted_mean, dimension),
+         figure_text(trial.measured_mean, units), figure_text(trial.fitted_mean, units),
          figure_text(100 * trial.measured_scatter, {}, 3), figure_text(100 * trial.fitted_scatter, {}, 3)});
   }
   table.add_notes(
@@ -67,22 +74,26 @@ v1::Answer present(const Calibrated& calibrated) {
   v1::Answer answer;
   answer.set_json(dump(calibration_json(calibrated)));
   v1::Table &flat = *answer.mutable_flat(), &table = *answer.add_tables();
-  rpc::add_columns(flat, {"name", "value", "lower", "upper", "unit", "determined", "reason"});
+  rpc::add_columns(flat, {"name", "value", "lower", "upper", "unit", "determined", "reason", "best"});
   table.set_title("The material that gives the measured " + calibrated.y);
   rpc::add_columns(table, {"parameter", "value", interval_heading(calibrated.confidence), "swept", "unit"});
   Footnotes reasons;
   for (std::size_t i = 0; i < calibrated.free.size(); ++i) {
     const std::string& name = calibrated.free[i].name;
     const Found& found = calibrated.result.parameters[i];
-    const model::Dimension dimension = calibrated.sweep.column(name).dimension;
+    const model::UnitNames units = calibrated.sweep.units_of(name);
     rpc::add_row(flat, {name, figure(found.value), figure(found.interval.lower), figure(found.interval.upper),
-                        names_of(dimension).si, found.determined, found.reason});
-    rpc::add_row(table, {name, found.determined ? figure_text(found.value, dimension, 3) : "-",
-                         found.determined ? interval_text(found.interval, dimension)
+                        units.si, found.determined, found.reason, best_of(calibrated.result, i)});
+    const std::string best = figure_text(best_of(calibrated.result, i), units, 3);
+    rpc::add_row(table, {name, found.determined ? best : "(" + best + ")",
+                         found.determined ? interval_text(found.interval, units)
                                           : "not determined " + reasons.mark(found.reason),
-                         interval_text(found.swept, dimension), names_of(dimension).handy});
+                         interval_text(found.swept, units), units.handy});
   }
   reasons.add_to(table);
+  if (!std::ranges::all_of(calibrated.result.parameters, &Found::determined))
+    table.add_notes(
+        "a value in brackets is only the best within the sweep, and others may fit as well: do not quote it");
   for (v1::Table* one : {&flat, &table})
     one->mutable_notes()->Add(calibrated.notes.begin(), calibrated.notes.end());
   *answer.add_tables() = comparison_table(calibrated);

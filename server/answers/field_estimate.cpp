@@ -33,8 +33,9 @@ v1::Answer answer_field_estimate(const v1::EstimateRequest& request) {
   Json json;
   std::vector<Value> row;
   const auto add = [&](const std::string& name, field::Measured measured, const model::Dimension& dimension) {
-    rpc::add_row(table, {name, figure_text(measured.value, dimension),
-                         figure_text(measured.error, dimension, 2), names_of(dimension).handy});
+    const model::UnitNames units = names_of(dimension);
+    rpc::add_row(table, {name, figure_text(measured.value, units), figure_text(measured.error, units, 2),
+                         units.handy});
     json[name] = measured.value;
     json[name + "_stderr"] = measured.error;
     rpc::add_columns(flat, {name, name + "_stderr"});

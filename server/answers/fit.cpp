@@ -143,7 +143,10 @@ std::vector<v1::StudyFit> fits_of_studies(storage::Store& store, const v1::DataS
   return fits;
 }
 
-Fitted fit(storage::Store& store, v1::FitRequest request) {
+namespace {
+
+// Takes the rows that lack only the axes `without` too.
+Fitted fit_without(storage::Store& store, v1::FitRequest request, const std::vector<std::string>& without) {
   const inference::Law& law = inference::law_named(request.law());
   Fitted fitted{.law = &law};
   const bool models_given = !request.models().empty();
@@ -162,11 +165,14 @@ Fitted fit(storage::Store& store, v1::FitRequest request) {
                   }
                   return request.geometry() && x.empty() ? with_only_notch(named, columns) : named;
                 }};
+  wanted.each_sample_once = true;
+  wanted.without = without;
   if (!x.empty()) wanted.numbers.push_back(x);
   if (law.distribution) wanted.unbroken = Wanted::Unbroken::censored;
   if (law.is_of_size()) wanted.also = size_columns;
   if (request.geometry()) wanted.also = columns_for_geometry();
   Observations& observations = fitted.observations = observe(store, request.data(), wanted);
+  refuse_plate_thickness(observations, x);
   observations.notes.insert(observations.notes.end(), adopted.begin(), adopted.end());
   if (request.geometry()) fitted.options.x = fitted.geometry.emplace(add_geometry_factors(observations, x)).x;
 
@@ -196,6 +202,16 @@ Fitted fit(storage::Store& store, v1::FitRequest request) {
         fit_weibull(observations.data, models_given ? named : observations.axes, fitted.options);
   }
   return fitted;
+}
+
+}  // namespace
+
+// Models can be compared only on the rows that all of them can use. The chosen one may then have more.
+Fitted fit(storage::Store& store, const v1::FitRequest& request) {
+  Fitted fitted = fit_without(store, request, {});
+  std::vector<std::string> unused = fitted.observations.gapped;
+  for (const std::string& column : columns_of(fitted.models.front().model)) std::erase(unused, column);
+  return unused.empty() ? std::move(fitted) : fit_without(store, request, unused);
 }
 
 Complaints check_fits(const v1::Study& study) {

@@ -27,7 +27,7 @@ struct Fitted {
 };
 
 /// Throws std::invalid_argument for bad input.
-Fitted fit(storage::Store& store, v1::FitRequest request);
+Fitted fit(storage::Store& store, const v1::FitRequest& request);
 
 /// Those that the source's studies ask for.
 std::vector<v1::StudyFit> fits_of_studies(storage::Store& store, const v1::DataSource& source);

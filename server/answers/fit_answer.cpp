@@ -191,13 +191,18 @@ v1::Table parameter_table(const Fitted& fitted, const ModelFit& model) {
       table, {"parameter", "group", "value", "stderr", interval_heading(fitted.options.confidence), "unit"});
   Footnotes reasons;
   for (const Estimate& estimate : model.parameters) {
-    const model::Dimension dimension = fitted.dimension_of(estimate);
+    // The groups of one parameter share a unit.
+    double largest = 0;
+    for (const Estimate& other : model.parameters)
+      largest =
+          std::max(largest, other.name == estimate.name && other.determined ? std::abs(other.value) : 0);
+    const model::UnitNames units = names_of(fitted.dimension_of(estimate), largest);
     std::vector<Value> row{estimate.name + (estimate.scale ? " / " + scale_text(estimate) : ""),
                            group_text(fitted.observations, estimate.group)};
     if (estimate.determined) {
       row.insert(row.end(),
-                 {figure_text(estimate.value, dimension), figure_text(estimate.standard_error, dimension, 2),
-                  interval_text(best_interval(estimate), dimension), names_of(dimension).handy});
+                 {figure_text(estimate.value, units), figure_text(estimate.standard_error, units, 2),
+                  interval_text(best_interval(estimate), units), units.handy});
     } else {
       row.insert(row.end(), {"-", "-", "not determined " + reasons.mark(estimate.reason), ""});
     }
@@ -208,11 +213,11 @@ v1::Table parameter_table(const Fitted& fitted, const ModelFit& model) {
 }
 
 v1::Table distribution_table(const Fitted& fitted) {
-  const model::Dimension dimension = fitted.observations.column(fitted.options.y).dimension;
+  const model::UnitNames units = fitted.observations.units_of(fitted.options.y);
   v1::Table table;
   table.set_title("Each group on its own");
-  rpc::add_columns(table, {"group", "n", "shape", "interval", heading("scale", dimension), "interval", "A²",
-                           "p", "ΔAIC Weibull", "Gumbel", "log-normal"});
+  rpc::add_columns(table, {"group", "n", "shape", "interval", heading("scale", units), "interval", "A²", "p",
+                           "ΔAIC Weibull", "Gumbel", "log-normal"});
   for (const inference::WeibullGroup& group : fitted.distributions) {
     const std::string name = group_text(fitted.observations, group.group);
     if (!group.shape.determined) {
@@ -223,8 +228,8 @@ v1::Table distribution_table(const Fitted& fitted) {
                            static_cast<double>(group.points.size() + group.censored),
                            figure_text(group.shape.value, {}, 3),
                            interval_text(best_interval(group.shape)),
-                           figure_text(group.scale.value, dimension),
-                           interval_text(best_interval(group.scale), dimension),
+                           figure_text(group.scale.value, units),
+                           interval_text(best_interval(group.scale), units),
                            fixed(group.anderson_darling, 2),
                            fixed(group.p_value, 3)};
     for (const char* wanted : {"weibull", "gumbel", "lognormal"}) {

@@ -8,10 +8,12 @@
 #include <set>
 
 #include "common/activity.hpp"
+#include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/parameters/condition.hpp"
 #include "model/runs/catalogue.hpp"
 #include "server/answers/run_outs.hpp"
+#include "server/answers/special_columns.hpp"
 #include "server/sweep/axes.hpp"
 
 namespace firn::server {
@@ -48,6 +50,8 @@ Measurements::Measurements(const v1::Measurements& file) : file_(file) {
       sources_.push_back(sources_[position]);
     }
   }
+  find_marks();
+  find_counts();
 }
 
 void Measurements::rename(const std::string& rule, std::vector<Header>& headers) const {
@@ -105,18 +109,13 @@ bool Measurements::has(const std::string& name) const {
 
 void Measurements::find_strengths() {
   const auto& rows = file_.table().rows();
-  const auto counts_rows = [&](int position) {
-    double expected = rows[0].cells(position).number();
-    return rows.size() > 2 && expected <= 1 && std::ranges::all_of(rows, [&](const v1::Row& row) {
-             return row.cells(position).number() == expected++;
-           });
-  };
   std::vector<int> found, named_y;
   for (int position = 0; position < file_.table().columns_size() && !rows.empty(); ++position) {
     const auto has_number = [&](const v1::Row& row) { return row.cells(position).has_number(); };
     const bool measured = sources_[position].header.unit || std::ranges::any_of(rows, has_number);
-    if (!measured || run_out_column() == position || names_run_outs(columns_[position].name) ||
-        counts_rows(position))
+    if (!measured || (marks_ && sources_[*marks_].position == position) ||
+        (counts_ && sources_[*counts_].position == position) || names_run_outs(columns_[position].name) ||
+        counts_rows(numbers_at(position)))
       continue;
     found.push_back(position);
     if (columns_[position].name == "y") named_y.push_back(position);
@@ -136,11 +135,84 @@ void Measurements::find_strengths() {
                                      source.header.written, source.header.unit ? "" : ", in its own unit"));
 }
 
-std::optional<std::size_t> Measurements::run_out_column() const {
-  for (const std::string& name : {file_.censored(), parse_header(file_.censored()).name}) {
-    if (!name.empty() && has(name)) return column_index(columns_, name);
+std::optional<std::size_t> Measurements::column_named(const std::string& name) const {
+  for (const std::string& spelling : {name, parse_header(name).name}) {
+    if (!spelling.empty() && has(spelling)) return column_index(columns_, spelling);
   }
   return std::nullopt;
+}
+
+std::vector<double> Measurements::numbers_at(int position) const {
+  std::vector<double> numbers;
+  for (const v1::Row& row : file_.table().rows()) {
+    if (row.cells(position).has_number()) numbers.push_back(row.cells(position).number());
+  }
+  return numbers;
+}
+
+void Measurements::find_marks() {
+  if (!file_.censored().empty() && !file_.failed().empty())
+    throw std::invalid_argument("--censored and --failed each say which specimens broke; give only one");
+  marks_failures_ = !file_.failed().empty();
+  const std::string& given = marks_failures_ ? file_.failed() : file_.censored();
+  marks_ = column_named(given);
+  if (!marks_ && given.find_first_of("=<>") != std::string::npos) {
+    marking_ = {given};
+  } else if (!marks_ && !given.empty() && given != "none") {
+    throw std::invalid_argument(fmt::format("{}: {} has no column '{}'; {}",
+                                            marks_failures_ ? "--failed" : "--censored", file_.file(), given,
+                                            columns_text()));
+  }
+  for (int position = 0; given.empty() && !holds_runs_ && !marks_ && position < file_.table().columns_size();
+       ++position) {
+    const std::string& name = columns_[position].name;
+    const auto is_mark = [&](const v1::Row& row) {
+      return is_yes_or_no(rpc::from_wire(row.cells(position)));
+    };
+    if (!(names_failures(name) || names_run_outs(name)) ||
+        !std::ranges::all_of(file_.table().rows(), is_mark))
+      continue;
+    marks_ = position;
+    marks_failures_ = names_failures(name);
+  }
+  if (!marks_) return;
+  assumptions_.push_back(
+      fmt::format("a 1, a yes or a word such as '{}' under '{}' was taken for a specimen that {}{}",
+                  marks_failures_ ? "failed" : "run-out", sources_[*marks_].header.written,
+                  marks_failures_ ? "broke" : "did not break",
+                  given.empty() ? "; --censored none takes them all to have broken" : ""));
+}
+
+void Measurements::find_counts() {
+  counts_ = column_named(file_.count());
+  if (!counts_ && !file_.count().empty() && file_.count() != "none")
+    throw std::invalid_argument(
+        fmt::format("--count: {} has no column '{}'; {}", file_.file(), file_.count(), columns_text()));
+  // Beside means, a count is of the specimens in each, and those were not all alike.
+  const bool has_means = std::ranges::any_of(
+      columns_, [](const model::Column& one) { return one.name.find("mean") != std::string::npos; });
+  for (int position = 0;
+       file_.count().empty() && !has_means && !counts_ && position < file_.table().columns_size();
+       ++position) {
+    const std::vector<double> numbers = numbers_at(position);
+    if (names_counts(sources_[position].header) && !numbers.empty() && !counts_rows(numbers) &&
+        are_counts(numbers))
+      counts_ = position;
+  }
+  if (!counts_) return;
+  assumptions_.push_back(fmt::format("each row stands for as many specimens as its '{}' says{}",
+                                     sources_[*counts_].header.written,
+                                     file_.count().empty() ? "; --count none takes each for one" : ""));
+}
+
+std::int64_t Measurements::count_of(int row) const {
+  if (!counts_) return 1;
+  const v1::Value& cell = cell_at(row, *counts_);
+  if (cell.has_number() && are_counts(std::array{cell.number()}))
+    return static_cast<std::int64_t>(std::min(cell.number(), 1e15));
+  throw std::invalid_argument(
+      fmt::format("{}: '{}' is no count of specimens; write a whole number, or give --count none",
+                  place_of(row, *counts_), to_text(rpc::from_wire(cell))));
 }
 
 std::string Measurements::columns_text() const {
@@ -168,7 +240,9 @@ std::vector<std::string> Measurements::remarks(const std::vector<std::string>& n
   std::vector<std::string> all(file_.table().notes().begin(), file_.table().notes().end());
   if (holds_runs_) return all;
   all.insert(all.end(), assumptions_.begin(), assumptions_.end());
-  for (int position = 0; file_.censored().empty() && position < file_.table().columns_size(); ++position) {
+  for (int position = 0; !marks_ && file_.censored().empty() && file_.failed().empty() &&
+                         position < file_.table().columns_size();
+       ++position) {
     const auto says_so = [&](const v1::Row& row) { return names_run_outs(row.cells(position).text()); };
     if (!names_run_outs(columns_[position].name) && std::ranges::none_of(file_.table().rows(), says_so))
       continue;
@@ -182,6 +256,7 @@ std::vector<std::string> Measurements::remarks(const std::vector<std::string>& n
     if (columns_[column].numeric()) continue;
     for (const std::string& remark : labels_[sources_[column].position].remarks(name)) all.push_back(remark);
   }
+  if (const auto unused = unused_columns()) all.push_back(*unused);
   for (const std::string& axis : axes(false)) {
     if (std::ranges::count(names, axis) == 0)
       all.push_back(
@@ -189,6 +264,38 @@ std::vector<std::string> Measurements::remarks(const std::vector<std::string>& n
           " varies in this file, and its values are pooled; name it in a model, or fix it with --where");
   }
   return all;
+}
+
+std::optional<std::string> Measurements::unused_columns() const {
+  constexpr std::size_t most_named = 12;
+  std::set<int> used;
+  for (const auto& [column, scale] : scales_) used.insert(sources_[column].position);
+  for (const auto& column : {marks_, counts_}) {
+    if (column) used.insert(sources_[*column].position);
+  }
+  std::vector<std::string> unused;
+  bool may_matter = false;
+  for (int position = 0; position < file_.table().columns_size(); ++position) {
+    const std::vector<double> numbers = numbers_at(position);
+    std::set<Value> values;
+    for (const v1::Row& row : file_.table().rows()) values.insert(rpc::from_wire(row.cells(position)));
+    // The specimens' names or numbers are not meant to have an effect.
+    if (used.contains(position) || counts_rows(numbers) ||
+        (numbers.empty() && std::ssize(values) == file_.lines_size()))
+      continue;
+    unused.push_back("'" + sources_[position].header.written + "'");
+    may_matter = may_matter || (values.size() > 1 && !sources_[position].header.unit && are_counts(numbers));
+  }
+  if (unused.empty()) return std::nullopt;
+  if (unused.size() > most_named) {
+    unused.resize(most_named);
+    unused.emplace_back("more");
+  }
+  return fmt::format("the column{} {} no effect{}", (unused.size() == 1 ? " " : "s ") + listed(unused),
+                     unused.size() == 1 ? "has" : "have",
+                     may_matter ? "; --count names a column of counts, and --censored or --failed one that "
+                                  "says which specimens broke"
+                                : "");
 }
 
 std::vector<std::string> Measurements::axes(bool known) const {
@@ -199,6 +306,7 @@ std::vector<std::string> Measurements::axes(bool known) const {
     const int position = sources_[column_index(columns_, parameter.column.name)].position;
     std::set<Value> values;
     for (const v1::Row& row : file_.table().rows()) values.insert(rpc::from_wire(row.cells(position)));
+    values.erase(Value());
     // A column of individual readings is no axis.
     if (values.size() > 1 && values.size() <= 30 && 2 * std::ssize(values) <= file_.lines_size())
       axes.push_back(parameter.column.name);
@@ -251,66 +359,88 @@ Value Measurements::read(int row, std::size_t column, double scale) const {
   return value;
 }
 
-void Measurements::for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
-                            const Visit& visit) {
-  std::map<std::size_t, double> scales;
-  const auto use = [&](const std::string& name) {
-    const std::size_t column = column_index(columns_, name);
-    const Header& header = sources_[column].header;
-    const auto is_bare = [&](const v1::Row& row) {
-      return row.cells(sources_[column].position).has_number();
-    };
-    if (!scales.contains(column) && !header.unit && columns_[column].dimension != model::dimension::none &&
-        std::ranges::any_of(file_.table().rows(), is_bare)) {
-      const model::UnitNames units = names_of(columns_[column].dimension);
-      assumptions_.push_back(
-          fmt::format("the column '{}' has no unit, so SI was assumed and it was read in {}; a header such "
-                      "as '{} ({})' gives one",
-                      header.written, units.si, header.stem, units.handy));
-    }
-    scales[column] = scale_of(column);
-    return column;
-  };
+std::size_t Measurements::use(const std::string& name) {
+  const std::size_t column = column_index(columns_, name);
+  const Header& header = sources_[column].header;
+  if (!scales_.contains(column) && !header.unit && columns_[column].dimension != model::dimension::none &&
+      !numbers_at(sources_[column].position).empty()) {
+    const model::UnitNames units = names_of(columns_[column].dimension);
+    assumptions_.push_back(
+        fmt::format("the column '{}' has no unit, so SI was assumed and it was read in {}; a header such as "
+                    "'{} ({})' gives one",
+                    header.written, units.si, header.stem, units.handy));
+  }
+  scales_[column] = scale_of(column);
+  return column;
+}
+
+std::vector<model::Condition> Measurements::conditions_of(const std::vector<std::string>& texts) {
   std::vector<model::Condition> conditions;
-  for (const std::string& text : where) {
+  for (const std::string& text : texts) {
     for (const std::string& name : conditions.emplace_back(text, columns_).names()) use(name);
   }
-  const std::optional<std::size_t> marks = run_out_column();
-  if (marks) {
-    assumptions_.push_back(fmt::format(
-        "a 1, a yes or a word such as 'run-out' under '{}' was taken for a specimen that did not break",
-        sources_[*marks].header.written));
-  }
-  std::optional<model::Condition> run_outs;
-  if (!marks && !file_.censored().empty()) {
-    sweep::at_origin("--censored", [&] {
-      if (file_.censored().find_first_of("=<>") == std::string::npos)
-        throw std::invalid_argument(
-            fmt::format("{} has no column '{}'; {}", file_.file(), file_.censored(), columns_text()));
-      for (const std::string& name : run_outs.emplace(file_.censored(), columns_).names()) use(name);
-    });
-  }
-  std::vector<std::size_t> wanted(names.size());
-  std::transform(names.begin(), names.end(), wanted.begin(), use);
+  return conditions;
+}
 
+// Cells are read on demand, so that --where can step round a bad row.
+bool Measurements::meets(int row, const std::vector<model::Condition>& conditions) {
+  if (conditions.empty()) return true;
   std::vector<Value> cells(columns_.size());
+  const model::Condition::Row cell = [&](std::size_t column) -> const Value& {
+    return cells[column] = read(row, column, scales_[column]);
+  };
+  return std::ranges::all_of(conditions, [&](const model::Condition& test) { return test.holds(cell); });
+}
+
+void Measurements::refuse_a_curve(const std::string& name, const std::vector<std::string>& where) {
+  if (holds_runs_ || counts_) return;
+  const std::vector<model::Condition> conditions = conditions_of(where);
+  std::vector<std::vector<double>> numbers(file_.table().columns_size());
+  for (int row = 0; row < file_.lines_size(); ++row) {
+    if (!meets(row, conditions)) continue;
+    for (std::size_t position = 0; position < numbers.size(); ++position) {
+      if (cell_at(row, position).has_number()) numbers[position].push_back(cell_at(row, position).number());
+    }
+  }
+  const Source& source = sources_[column_index(columns_, name)];
+  bool has_clock = false;
+  for (int position = 0; position < std::ssize(numbers); ++position)
+    has_clock =
+        has_clock || (position != source.position && is_clock(sources_[position].header, numbers[position]));
+  if (!is_curve(numbers[source.position], has_clock)) return;
+  throw std::invalid_argument(fmt::format(
+      "{}: these rows are a curve, since '{}' changes smoothly from each to the next as it does within one "
+      "test; give a table with a row for each specimen, which holds the peak of its curve",
+      file_.file(), source.header.written));
+}
+
+void Measurements::for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
+                            const Visit& visit) {
+  constexpr std::int64_t most_counted = 1'000'000;
+  const std::vector<model::Condition> conditions = conditions_of(where);
+  const std::vector<model::Condition> marking =
+      sweep::at_origin(marks_failures_ ? "--failed" : "--censored", [&] { return conditions_of(marking_); });
+  std::vector<std::size_t> wanted(names.size());
+  std::ranges::transform(names, wanted.begin(), [&](const std::string& name) { return use(name); });
+  std::int64_t specimens = 0;
   for (int row = 0; row < file_.lines_size(); ++row) {
     report_headway("reading rows", row, file_.lines_size());
-    // Cells are read on demand, so that --where can step round a bad row.
-    const model::Condition::Row cell = [&](std::size_t column) -> const Value& {
-      return cells[column] = read(row, column, scales[column]);
-    };
-    if (!std::all_of(conditions.begin(), conditions.end(),
-                     [&](const model::Condition& test) { return test.holds(cell); }))
-      continue;
+    if (!meets(row, conditions)) continue;
     std::vector<Value> values(wanted.size());
-    std::transform(wanted.begin(), wanted.end(), values.begin(), cell);
+    std::ranges::transform(wanted, values.begin(),
+                           [&](std::size_t column) { return read(row, column, scales_[column]); });
     const auto is_marked = [&] {
-      return marks_a_run_out(columns_[*marks].name,
-                             rpc::from_wire(file_.table().rows(row).cells(sources_[*marks].position)));
+      return marks_a_run_out(columns_[*marks_].name, rpc::from_wire(cell_at(row, *marks_)), marks_failures_);
     };
-    visit(file_.lines(row), values,
-          marks ? sweep::at_origin(place_of(row, *marks), is_marked) : run_outs && run_outs->holds(cell));
+    const bool run_out = marks_ ? sweep::at_origin(place_of(row, *marks_), is_marked)
+                                : !marking.empty() && meets(row, marking) != marks_failures_;
+    const std::int64_t count = count_of(row);
+    if (counts_ && (specimens += count) > most_counted) {
+      throw std::invalid_argument(
+          fmt::format("{}: the counts add up to over {}; check that column, or give --count none",
+                      place_of(row, *counts_), counted(most_counted, "specimen")));
+    }
+    for (std::int64_t i = 0; i < count; ++i) visit(file_.lines(row), values, run_out);
   }
 }
 

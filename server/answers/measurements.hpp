@@ -1,11 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "firn/v1/analysis.pb.h"
-#include "model/parameters/columns.hpp"
+#include "model/parameters/condition.hpp"
 #include "server/answers/header.hpp"
 #include "server/answers/labels.hpp"
 
@@ -29,8 +30,11 @@ class Measurements {
   void require(const std::string& name);
   /// What a user should know about how the file and these columns were read, after for_each.
   std::vector<std::string> remarks(const std::vector<std::string>& names) const;
+  /// Refuses the column if its rows that meet the conditions are the points of one test.
+  void refuse_a_curve(const std::string& name, const std::vector<std::string>& where);
 
-  /// `run_out` is whether the file marks the row's specimen as one that did not break.
+  /// `run_out` is whether the file marks the row's specimen as one that did not break. A row that stands for
+  /// several specimens is visited for each.
   using Visit = std::function<void(std::int64_t line, const std::vector<Value>&, bool run_out)>;
   void for_each(const std::vector<std::string>& names, const std::vector<std::string>& where,
                 const Visit& visit);
@@ -46,8 +50,21 @@ class Measurements {
   bool has(const std::string& name) const;
   /// Calls a column of strengths peak_stress, if only one can be meant.
   void find_strengths();
-  /// The column that --censored names, if it names one.
-  std::optional<std::size_t> run_out_column() const;
+  /// By its plain name, or as it was written.
+  std::optional<std::size_t> column_named(const std::string& name) const;
+  /// Finds the columns of marks and of counts, which the user may have named.
+  void find_marks();
+  void find_counts();
+  std::vector<double> numbers_at(int position) const;
+  const v1::Value& cell_at(int row, std::size_t column) const {
+    return file_.table().rows(row).cells(sources_[column].position);
+  }
+  std::int64_t count_of(int row) const;
+  /// Notes that it is used, and finds its scale.
+  std::size_t use(const std::string& name);
+  std::vector<model::Condition> conditions_of(const std::vector<std::string>& texts);
+  bool meets(int row, const std::vector<model::Condition>& conditions);
+  std::optional<std::string> unused_columns() const;
   std::string columns_text() const;
   std::string place_of(int row, std::size_t column) const;
   bool knows(const model::Column& column) const { return holds_runs_ || known_in_any_file(column); }
@@ -62,6 +79,10 @@ class Measurements {
   std::vector<Labels> labels_;   // one for each position
   std::vector<Source> sources_;  // one for each column
   std::vector<std::string> assumptions_;
+  std::map<std::size_t, double> scales_;  // of the columns that are used
+  std::optional<std::size_t> marks_, counts_;
+  std::vector<std::string> marking_;  // the condition that stands in for a column of marks, if any
+  bool marks_failures_ = false;
 };
 
 }  // namespace firn::server

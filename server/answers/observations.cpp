@@ -7,6 +7,7 @@
 #include <set>
 
 #include "common/format.hpp"
+#include "common/lists.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/faults.hpp"
 #include "model/runs/results.hpp"
@@ -62,12 +63,24 @@ class Collector {
         wanted.more ? wanted.more(names_of(result.columns)) : std::vector<std::string>();
     for (const std::string& name : more) add_name(result.column(name).name);
     telling_ = names_.size();
+    named_ = names_.size();
     for (const std::string& name : result.axes) add_name(name);
     if (more.empty() || wanted.axes_tell) telling_ = names_.size();
     // A run may lack a parameter, such as a thickness; a measurement without one belongs to no group.
     if (!of_runs_) required_ = telling_;
     for (const std::string& name : wanted.also) {
       if (std::ranges::count(result.columns, name, &model::Column::name) > 0) add_name(name);
+    }
+    const auto has_dimensions = std::ranges::count(result.columns, "dimensions", &model::Column::name) > 0;
+    if (of_runs_ && wanted.each_sample_once && has_dimensions && contains(names_, "thickness")) {
+      add_name("dimensions");
+      thickness_ = std::ranges::find(names_, "thickness") - names_.begin();
+      dimensions_ = std::ranges::find(names_, "dimensions") - names_.begin();
+      // Only forces and stiffnesses go with it.
+      const model::Dimension dimension = result.column(names_[0]).dimension;
+      pools_plates_ = *thickness_ >= named_ && dimension != model::dimension::force &&
+                      dimension.kind != model::Dimension::Kind::stiffness;
+      result.of_plates = true;
     }
     cells_.resize(names_.size());
     if (of_runs_) names_.insert(names_.end(), {"state", "outcome", "run", "seed"});
@@ -79,7 +92,10 @@ class Collector {
   const std::vector<std::string>& names() const { return names_; }
 
   // Returns false for a row that lacks a required value. `run_out` marks a specimen that did not break.
-  bool add(const std::vector<Value>& row, bool run_out) {
+  bool add(std::vector<Value> row, bool run_out) {
+    const bool is_plate = thickness_ && row[dimensions_] == Value(2.0);
+    result_.of_plates = result_.of_plates && is_plate;
+    if (is_plate && pools_plates_) row[*thickness_] = {};
     const auto about = row.begin() + std::ssize(cells_);
     const Value outcome = run_out ? Value("unbroken") : of_runs_ ? about[1] : Value("broken");
     const bool counts = unbroken_ == Wanted::Unbroken::taken || model::counts_for(names_[0], outcome);
@@ -94,9 +110,11 @@ class Collector {
                                          : result_.unbroken);
     } else if (std::any_of(row.begin(), row.begin() + required_, is_missing)) {
       ++result_.incomplete;
+      for (std::size_t i = named_; i < required_; ++i) {
+        if (is_missing(row[i])) add_once(result_.gapped, names_[i]);
+      }
       return false;
-    } else if (of_runs_ &&
-               !seen_.emplace(about[2], std::vector(row.begin(), row.begin() + telling_)).second) {
+    } else if (of_runs_ && is_repeated(row, is_plate && pools_plates_)) {
       ++result_.repeated;
     } else {
       for (std::size_t i = 0; i < cells_.size(); ++i) cells_[i].push_back(to_cell(row[i]));
@@ -122,6 +140,15 @@ class Collector {
   }
 
  private:
+  bool is_repeated(const std::vector<Value>& row, bool as_plate) {
+    const auto about = row.begin() + std::ssize(cells_);
+    if (!seen_.emplace(about[2], std::vector(row.begin(), row.begin() + telling_)).second) return true;
+    if (!as_plate || plates_.emplace(about[3], std::vector(row.begin(), about)).second) return false;
+    add_once(result_.notes, std::string("in 2D the thickness only turns stress into force, so plates that "
+                                        "differ in nothing else count once"));
+    return true;
+  }
+
   bool add_name(const std::string& name) {
     const bool fresh = std::find(names_.begin(), names_.end(), name) == names_.end();
     if (fresh) names_.push_back(name);
@@ -131,13 +158,17 @@ class Collector {
   Observations& result_;
   std::size_t required_;
   std::size_t telling_ = 0;  // the leading columns that tell two uses of one run apart
+  std::size_t named_ = 0;    // those that were asked for by name
+  std::optional<std::size_t> thickness_;
+  std::size_t dimensions_ = 0;
+  bool pools_plates_ = false;
   bool of_runs_;
   Wanted::Unbroken unbroken_;
   std::vector<bool> censored_;
   std::vector<std::string> names_;
   std::vector<std::vector<inference::Cell>> cells_;
   std::vector<inference::Cluster> clusters_;
-  std::set<std::pair<Value, std::vector<Value>>> seen_;
+  std::set<std::pair<Value, std::vector<Value>>> seen_, plates_;  // by run, and by seed
 };
 
 }  // namespace
@@ -146,11 +177,16 @@ Observations observe_file(const v1::DataSource& source, const Wanted& wanted) {
   Measurements file(source.measurements());
   for (const std::string& name : wanted.numbers) file.require(name);
   Observations result{.columns = file.columns(), .axes = file.axes(), .of_runs = file.holds_runs()};
+  std::erase_if(result.axes, [&](const std::string& axis) { return contains(wanted.without, axis); });
+  if (wanted.each_sample_once)
+    file.refuse_a_curve(wanted.numbers[0], {source.where().begin(), source.where().end()});
   Collector collector(result, wanted);
   std::vector<std::int64_t> incomplete;
   file.for_each(collector.names(), {source.where().begin(), source.where().end()},
                 [&](std::int64_t line, const std::vector<Value>& row, bool run_out) {
-                  if (!collector.add(row, run_out) && incomplete.size() < 10) incomplete.push_back(line);
+                  if (!collector.add(row, run_out) && incomplete.size() < 10 &&
+                      std::ranges::count(incomplete, line) == 0)
+                    incomplete.push_back(line);
                 });
   if (!incomplete.empty()) {
     result.notes.push_back(fmt::format("a value is missing on line {}{}", fmt::join(incomplete, ", "),
@@ -159,6 +195,13 @@ Observations observe_file(const v1::DataSource& source, const Wanted& wanted) {
   for (const std::string& remark : file.remarks(collector.names())) result.notes.push_back(remark);
   collector.finish();
   return result;
+}
+
+void refuse_plate_thickness(const Observations& observations, const std::string& x) {
+  if (x != "thickness" || !observations.of_plates) return;
+  throw std::invalid_argument(
+      "a plate's thickness is no size: in 2D it only turns stress into force, so these runs cannot tell what "
+      "it does to the strength; sweep it with dimensions = 3");
 }
 
 std::vector<inference::Specimen> specimens_of(const Observations& observations, const std::string& x,
@@ -182,6 +225,14 @@ std::vector<inference::Specimen> specimens_of(const Observations& observations, 
 void Observations::add_column(model::Column column, std::vector<inference::Cell> cells) {
   data.add_column(column.name, std::move(cells));
   columns.push_back(std::move(column));
+}
+
+model::UnitNames Observations::units_of(const std::string& name) const {
+  double largest = 0;
+  for (const inference::Cell& cell : data.column(name)) {
+    if (const auto* number = std::get_if<double>(&cell)) largest = std::max(largest, std::abs(*number));
+  }
+  return names_of(column(name).dimension, largest);
 }
 
 std::int64_t Observations::point_of(std::span<const std::size_t> rows) const {

@@ -23,8 +23,10 @@ struct Observations {
   std::vector<std::string> axes;
   std::vector<Doubt> doubts;         // for each row
   std::vector<std::int64_t> points;  // likewise, of stored runs
+  std::vector<std::string> gapped;   // those of them for which rows of measurements were left out
   bool of_runs = true;
-  std::string required;  // such as "peak_stress or size"
+  bool of_plates = false;  // all are runs in 2D; known only if the thickness was read
+  std::string required;    // such as "peak_stress or size"
 
   std::int64_t used = 0, censored = 0;  // the latter among the former
   std::int64_t unbroken = 0, disconnected = 0, elastic = 0, failed = 0, unfinished = 0, incomplete = 0,
@@ -34,6 +36,8 @@ struct Observations {
   std::ptrdiff_t counting_notes = 0;
 
   const model::Column& column(std::string_view name) const { return columns[column_index(columns, name)]; }
+  /// Those that suit the numbers of a column of `data`.
+  model::UnitNames units_of(const std::string& name) const;
   /// Whether `data` has the column.
   bool has(const std::string& name) const { return std::ranges::count(data.names(), name) > 0; }
   void add_column(model::Column column, std::vector<inference::Cell> cells);
@@ -64,6 +68,11 @@ struct Wanted {
   bool axes_tell = false;
   /// Leaves out the stored runs that have no curve and no damage maps.
   bool whole_runs = false;
+  /// For a statistic of specimens. Plates that differ only in their thickness are then one, unless that
+  /// column is asked for, and the points of a curve are refused.
+  bool each_sample_once = false;
+  /// Axes of measurements that are not needed after all.
+  std::vector<std::string> without;
 };
 
 /// Reads stored runs or a user's measurements. A run that several points or studies share counts once unless
@@ -72,6 +81,9 @@ struct Wanted {
 Observations observe(storage::Store& store, const v1::DataSource& source, const Wanted& wanted);
 /// The same for a source with measurements.
 Observations observe_file(const v1::DataSource& source, const Wanted& wanted);
+
+/// Throws std::invalid_argument if `x` is the thickness of plates.
+void refuse_plate_thickness(const Observations& observations, const std::string& x);
 
 /// Of some rows. `x` may be empty. Throws std::invalid_argument unless each has a `y` above zero.
 std::vector<inference::Specimen> specimens_of(const Observations& observations, const std::string& x,

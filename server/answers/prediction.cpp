@@ -237,8 +237,11 @@ Predicted predict(storage::Store& store, const v1::PredictRequest& request) {
   if (request.has_confidence()) result.confidence = request.confidence();
   const std::vector<std::string> texts(request.at().begin(), request.at().end()),
       named = columns_in_places(texts);
-  Wanted wanted{
-      .numbers = {result.y}, .unbroken = Wanted::Unbroken::censored, .also = size_columns, .axes_tell = true};
+  Wanted wanted{.numbers = {result.y},
+                .unbroken = Wanted::Unbroken::censored,
+                .also = size_columns,
+                .axes_tell = true,
+                .each_sample_once = true};
   wanted.more = [&](const auto&) { return std::vector(named); };
   wanted.also.insert(wanted.also.end(), {"size", "width", "height"});
   wanted.also.insert(wanted.also.end(), notch_columns.begin(), notch_columns.end());
@@ -246,6 +249,7 @@ Predicted predict(storage::Store& store, const v1::PredictRequest& request) {
   const Observations& rows = result.observations = observe(store, request.data(), wanted);
   std::vector<Group> places = parse_places(texts, rows.columns);
   if (result.x.empty()) result.x = size_column(rows, named, places);
+  refuse_plate_thickness(rows, result.x);
   if (texts.empty() && !result.x.empty()) {
     places[0].emplace_back(result.x,
                            model::canonical(usual_reach * std::ranges::max(rows.data.numbers(result.x))));

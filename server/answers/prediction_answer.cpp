@@ -77,22 +77,20 @@ v1::Table flat_predictions(const Predicted& predicted) {
 class PredictionTables {
  public:
   explicit PredictionTables(const Predicted& predicted)
-      : predicted_(predicted),
-        rows_(predicted.observations),
-        dimension_(rows_.column(predicted.y).dimension) {}
+      : predicted_(predicted), rows_(predicted.observations), units_(rows_.units_of(predicted.y)) {}
 
   v1::Table predictions() const {
     v1::Table table;
     table.set_title("Predicted " + predicted_.y);
-    rpc::add_columns(table, {"at", "statistic", heading("value", dimension_),
+    rpc::add_columns(table, {"at", "statistic", heading("value", units_),
                              interval_heading(predicted_.confidence), "extrapolated"});
     Footnotes reasons;
     for (const Predicted::Place& place : predicted_.places) {
       for (std::size_t i = 0; i < predicted_.statistics.size(); ++i) {
         const Prediction& one = place.predictions[i];
         rpc::add_row(table, {group_text(rows_, place.at), statistic_text(predicted_.statistics[i]),
-                             figure_text(one.value, dimension_, 3),
-                             one.reason.empty() ? interval_text(one.interval, dimension_)
+                             figure_text(one.value, units_, 3),
+                             one.reason.empty() ? interval_text(one.interval, units_)
                                                 : "none " + reasons.mark(one.reason),
                              one.extrapolation > 1 ? rounded_text(one.extrapolation, 3) + " times" : "no"});
       }
@@ -104,7 +102,7 @@ class PredictionTables {
   v1::Table hold_outs() const {
     v1::Table table;
     table.set_title("A test of the method: the largest size, predicted from the others");
-    rpc::add_columns(table, {"at", "statistic", heading("predicted", dimension_),
+    rpc::add_columns(table, {"at", "statistic", heading("predicted", units_),
                              interval_heading(predicted_.confidence), "observed", "error", "agree"});
     std::vector<const Predicted::Material*> shown;
     for (const Predicted::Place& place : predicted_.places) {
@@ -124,13 +122,13 @@ class PredictionTables {
     table.set_title("What each law says at " + group_text(rows_, place.at));
     rpc::add_columns(table, {"law", "weight"});
     for (const inference::Statistic& statistic : predicted_.statistics)
-      rpc::add_columns(table, {heading(statistic_text(statistic), dimension_)});
+      rpc::add_columns(table, {heading(statistic_text(statistic), units_)});
     for (const Prediction::Opinion& law : place.predictions[0].opinions) {
       if (law.weight < least_weight) continue;
       std::vector<Value> row{law.law, fmt::format("{:.2f}", law.weight)};
       for (const Prediction& one : place.predictions) {
         const auto own = std::ranges::find(one.opinions, law.law, &Prediction::Opinion::law);
-        row.emplace_back(own == one.opinions.end() ? "-" : figure_text(own->value, dimension_, 3));
+        row.emplace_back(own == one.opinions.end() ? "-" : figure_text(own->value, units_, 3));
       }
       rpc::add_row(table, row);
     }
@@ -145,9 +143,9 @@ class PredictionTables {
       inference::Group at = material.group;
       at.emplace(at.begin(), predicted_.x, trial->size);
       rpc::add_row(table, {group_text(rows_, at), statistic_text(predicted_.statistics[i]),
-                           figure_text(trial->predicted.value, dimension_, 3),
-                           interval_text(trial->predicted.interval, dimension_),
-                           figure_text(trial->observed, dimension_, 3), percent_text(error_of(*trial)),
+                           figure_text(trial->predicted.value, units_, 3),
+                           interval_text(trial->predicted.interval, units_),
+                           figure_text(trial->observed, units_, 3), percent_text(error_of(*trial)),
                            !trial->agrees                                        ? "no"
                            : trial->predicted.interval.contains(trial->observed) ? "yes"
                                                                                  : "roughly"});
@@ -156,7 +154,7 @@ class PredictionTables {
 
   const Predicted& predicted_;
   const Observations& rows_;
-  model::Dimension dimension_;
+  model::UnitNames units_;
 };
 
 void caution_about(const Predicted& predicted, const Predicted::Material& material,

@@ -15,15 +15,15 @@ Value to_value(const inference::Cell& cell) {
   return std::visit([](const auto& content) { return Value(content); }, cell);
 }
 
-std::string figure_text(double number, const model::Dimension& dimension, int digits) {
+std::string figure_text(double number, const model::UnitNames& units, int digits) {
   if (std::isnan(number)) return "-";
   if (std::isinf(number)) return number > 0 ? "∞" : "-∞";
-  return rounded_text(number / names_of(dimension).handy_scale, digits);
+  return rounded_text(number / units.handy_scale, digits);
 }
 
-std::string interval_text(const inference::Interval& interval, const model::Dimension& dimension) {
+std::string interval_text(const inference::Interval& interval, const model::UnitNames& units) {
   if (std::isnan(interval.lower) && std::isnan(interval.upper)) return "-";
-  return figure_text(interval.lower, dimension, 3) + " to " + figure_text(interval.upper, dimension, 3);
+  return figure_text(interval.lower, units, 3) + " to " + figure_text(interval.upper, units, 3);
 }
 
 std::string group_text(const Observations& observations, const inference::Group& group) {
@@ -41,9 +41,8 @@ std::string percent_text(double share) {
   return std::isfinite(share) ? fmt::format("{:+.1f} %", 100 * share) : "-";
 }
 
-std::string heading(const std::string& name, const model::Dimension& dimension) {
-  const std::string unit = names_of(dimension).handy;
-  return unit.empty() ? name : name + " (" + unit + ")";
+std::string heading(const std::string& name, const model::UnitNames& units) {
+  return units.handy.empty() ? name : name + " (" + units.handy + ")";
 }
 
 std::string interval_heading(double confidence) { return fmt::format("{:g} % interval", 100 * confidence); }

@@ -14,16 +14,16 @@ using Json = nlohmann::ordered_json;
 
 Value figure(double number);
 Value to_value(const inference::Cell& cell);
-/// In the handy unit of `dimension`, without the unit.
-std::string figure_text(double number, const model::Dimension& dimension = {}, int digits = 4);
-std::string interval_text(const inference::Interval& interval, const model::Dimension& dimension = {});
+/// In the handy one of `units`, without its name.
+std::string figure_text(double number, const model::UnitNames& units = {}, int digits = 4);
+std::string interval_text(const inference::Interval& interval, const model::UnitNames& units = {});
 /// Such as "alpha = 0.5, size = 100 mm", or "all".
 std::string group_text(const Observations& observations, const inference::Group& group);
 
 /// Such as "+1.5 %".
 std::string percent_text(double share);
 /// Such as "value (kPa)".
-std::string heading(const std::string& name, const model::Dimension& dimension);
+std::string heading(const std::string& name, const model::UnitNames& units);
 /// Such as "95 % interval".
 std::string interval_heading(double confidence);
 

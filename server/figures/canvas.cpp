@@ -122,13 +122,20 @@ void Canvas::open(const Frame& frame, const char* tick_options) {
   }
 }
 
-void Canvas::plot(const std::string& clauses, const std::string& data) {
-  script_ += "plot " + clauses + "\n" + data + "unset label\nunset arrow\nunset object\n";
+// gnuplot 6 takes no data within the commands of a multiplot.
+std::string Canvas::data_block(const std::string& rows) {
+  std::string name = fmt::format("$rows{}", ++blocks_);
+  data_ += name + " << end\n" + rows + "end\n";
+  return name;
+}
+
+void Canvas::plot(const std::string& clauses) {
+  script_ += "plot " + clauses + "\nunset label\nunset arrow\nunset object\n";
 }
 
 void Canvas::chart(const Frame& frame, const std::vector<std::pair<Stroke, std::vector<Point>>>& strokes) {
   open(frame, "in mirror scale 0.8,0.4");
-  std::string clauses = "NaN notitle", data;
+  std::string clauses = "NaN notitle";
   const double beyond = frame.y.high - frame.y.low;
   for (const auto& [stroke, points] : strokes) {
     std::string places, bars;
@@ -139,15 +146,13 @@ void Canvas::chart(const Frame& frame, const std::vector<std::pair<Stroke, std::
                           std::min(point.upper, frame.y.high + beyond));
     }
     const auto add = [&](const std::string& rows, const std::string& style) {
-      if (rows.empty()) return;
-      clauses += ", '-' notitle with " + style;
-      data += rows + "e\n";
+      if (!rows.empty()) clauses += ", " + data_block(rows) + " notitle with " + style;
     };
     if (stroke.has_line()) add(places, "lines " + line_of(stroke));
     add(bars, "yerrorbars pointtype -1 linewidth 0.7 " + colour_of(stroke.colour));
     if (stroke.has_symbols()) add(places, "points " + symbol(stroke));
   }
-  plot(clauses, data);
+  plot(clauses);
 }
 
 void Canvas::draw_pad(const Frame& frame, const Drawing::Pad& pad) {
@@ -186,15 +191,12 @@ void Canvas::image(Frame frame, const Image& image, const Drawing& drawing) {
       frame.y.low + dy / 2);
   std::string data;
   for (const auto& [x1, y1, x2, y2] : drawing.edges) data += fmt::format("{} {}\n{} {}\n\n", x1, y1, x2, y2);
-  if (!data.empty()) {
-    clauses += ", '-' notitle with lines linewidth 0.6 linecolor rgb 'black'";
-    data += "e\n";
-  }
+  if (!data.empty())
+    clauses += ", " + data_block(data) + " notitle with lines linewidth 0.6 linecolor rgb 'black'";
   for (const auto& [x1, y1, x2, y2] : drawing.notches) {
-    const std::string ends = fmt::format("{} {}\n{} {}\ne\n", x1, y1, x2, y2);
-    clauses += ", '-' notitle with lines linewidth 2.8 linecolor rgb 'white'";
-    clauses += ", '-' notitle with lines linewidth 1.7 " + colour_of(pen_colour(0, 1));
-    data += ends + ends;
+    const std::string ends = data_block(fmt::format("{} {}\n{} {}\n", x1, y1, x2, y2));
+    clauses += ", " + ends + " notitle with lines linewidth 2.8 linecolor rgb 'white'";
+    clauses += ", " + ends + " notitle with lines linewidth 1.7 " + colour_of(pen_colour(0, 1));
   }
   for (const Drawing::Pad& pad : drawing.pads) draw_pad(frame, pad);
   if (!drawing.pads.empty()) {
@@ -214,10 +216,10 @@ void Canvas::image(Frame frame, const Image& image, const Drawing& drawing) {
   open(frame, "out nomirror scale 0.5,0.25");
   // With pads, the sample has an outline of its own, and only the axes remain of the border.
   if (!drawing.pads.empty()) script_ += "set border 3\n";
-  plot(clauses, data);
+  plot(clauses);
   script_ += "set border 15\n";
 }
 
-std::string Canvas::finish() { return run_gnuplot(script_ + "unset multiplot\n", scratch_.path()); }
+std::string Canvas::finish() { return run_gnuplot(data_ + script_ + "unset multiplot\n", scratch_.path()); }
 
 }  // namespace firn::figures

@@ -59,14 +59,15 @@ class Canvas {
   std::string symbol(const Stroke& stroke) const;
   void draw_pad(const Frame& frame, const Drawing::Pad& pad);
   void open(const Frame& frame, const char* tick_options);
-  void plot(const std::string& clauses, const std::string& data);
+  std::string data_block(const std::string& rows);
+  void plot(const std::string& clauses);
 
   double width_, height_;
   Box origin_;
   double symbol_size_ = 1;
   TemporaryDirectory scratch_;
-  std::string script_;
-  int images_ = 0;
+  std::string data_, script_;
+  int images_ = 0, blocks_ = 0;
 };
 
 }  // namespace firn::figures

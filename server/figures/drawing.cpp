@@ -51,12 +51,14 @@ void for_each_run(int count, Test test, Visit visit) {
   }
 }
 
-std::vector<Drawing::Line> edges_of(const Plane& voids) {
+// `walls` are the nodes that have one to their right, and those that have one above them.
+std::vector<Drawing::Line> edges_of(const Plane& voids, const std::array<Plane, 2>& walls) {
   std::vector<Drawing::Line> edges;
   for (const int axis : {0, 1}) {
     for (int across = 1; across < voids.count(1 - axis); ++across) {
       const auto is_edge = [&](int along) {
-        return voids.has(axis, along, across) != voids.has(axis, along, across - 1);
+        return voids.has(axis, along, across) != voids.has(axis, along, across - 1) ||
+               walls.at(1 - axis).has(axis, along, across - 1);
       };
       for_each_run(voids.count(axis), is_edge, [&](int first, int end) {
         const Direction from = voids.point(axis, first, across), to = voids.point(axis, end, across);
@@ -142,9 +144,10 @@ std::string fixture_label(const Rig& rig, const std::string& name, bool struck) 
   using Kind = Hold::Kind;
   std::vector<std::pair<std::string, std::set<std::string>>> actions;  // each with its axes
   for (const Hold& hold : rig.holds) {
-    if (hold.name != name || hold.kind == Kind::together) continue;
+    if (hold.name != name) continue;
     const double amount = is_force(hold.kind) ? hold.force : hold.travel;
-    const std::string action = hold.kind == Kind::traction   ? "a rising load"
+    const std::string action = hold.kind == Kind::together   ? "tied together"
+                               : hold.kind == Kind::traction ? "a rising load"
                                : hold.kind == Kind::constant ? "a constant load"
                                : hold.kind == Kind::sudden
                                    ? "a sudden load"
@@ -193,10 +196,12 @@ Drawing drawing_of(Settings settings, int layer, bool of_results) {
     const std::array<double, 2> start = notch.point_at(notch.start), tip = notch.point_at(notch.end);
     drawing.notches.push_back({metres(start[0]), metres(start[1]), metres(tip[0]), metres(tip[1])});
   }
-  if (!shape.voids.empty()) {
+  if (!shape.voids.empty() || shape.has_walls()) {
     Plane voids(lattice, layer);
+    std::array walls{voids, voids};
     voids.add(shape.voids);
-    drawing.edges = edges_of(voids);
+    for (const int axis : {0, 1}) walls.at(axis).add(shape.walls.at(axis));
+    drawing.edges = edges_of(voids, walls);
   }
   if (of_results && !specimen.presentation(settings).marks_fixtures) return drawing;
   const Rig rig = specimen.rig(settings);

@@ -27,6 +27,7 @@ struct Axis {
   bool from_zero = false;
   bool subscripts = false;              // the label is Firn's own, and "_" in it lowers what follows
   std::vector<std::string> categories;  // if there are any, the value i stands for category i
+  std::string unit_name;
 };
 
 struct Point {

@@ -36,11 +36,10 @@ summary { cursor: pointer; color: #0072b2 }
 )css";
 
 // A mean and its spread end at the same decimal: the spread's second digit.
-std::string cell_text(const v1::Table& table, const v1::Row& row, int index) {
+std::string cell_text(const v1::Table& table, const v1::Row& row, int index, double scale) {
   const v1::Value& cell = row.cells(index);
   if (cell.kind_case() == v1::Value::KIND_NOT_SET) return "–";
   if (!cell.has_number()) return to_text(rpc::from_wire(cell));
-  const double scale = table.columns(index).handy_scale() > 0 ? table.columns(index).handy_scale() : 1;
   const bool has_spread = index + 1 < table.columns_size() && table.columns(index + 1).spread();
   const double spread = has_spread ? row.cells(index + 1).number() / scale : 0;
   if (!(spread > 0)) return rounded_text(cell.number() / scale);
@@ -90,10 +89,10 @@ std::string table(const v1::Table& table) {
     const v1::Column& column = table.columns(i);
     if (column.detail() || column.spread()) continue;
     const std::string kind = holds_numbers(table, i) ? " class=\"number\"" : "";
-    head += element("th" + kind,
-                    column.name() + (column.handy_unit().empty() ? "" : " (" + column.handy_unit() + ")"));
+    const Unit unit = rpc::unit_for(table, i);
+    head += element("th" + kind, column.name() + (unit.name.empty() ? "" : " (" + unit.name + ")"));
     for (int row = 0; row < table.rows_size(); ++row)
-      rows[row] += element("td" + kind, cell_text(table, table.rows(row), i));
+      rows[row] += element("td" + kind, cell_text(table, table.rows(row), i, unit.size));
   }
   std::string html = table.title().empty() ? "" : element("p class=\"title\"", table.title());
   html += "<div class=\"scroll\"><table><thead><tr>\n" + head + "</tr></thead><tbody>\n";

@@ -10,8 +10,6 @@
 namespace firn::figures {
 namespace {
 
-constexpr double many_kilopascals = 1e7;
-
 // Null for a user's own column.
 const model::Column* declared(const std::string& column) {
   const auto found = std::ranges::find(model::all_columns(), column, &model::Column::name);
@@ -49,29 +47,33 @@ std::string property_words(std::string property) {
 
 Axis axis_for(const std::string& name, const std::string& words, const model::Dimension& dimension) {
   const model::UnitNames units = names_of(dimension);
-  return {name, words + (units.handy.empty() ? "" : " (" + units.handy + ")"), units.handy_scale};
+  return {.name = name,
+          .label = words + (units.handy.empty() ? "" : " (" + units.handy + ")"),
+          .unit = units.handy_scale,
+          .unit_name = units.handy};
 }
 
 Axis axis_for(const model::Column& column) {
   return axis_for(column.name, words_for(column.name), column.dimension);
 }
 
-void suit_stress_units(Figure& figure) {
+void suit_units(Figure& figure) {
   for (const auto& [axis, along] : {std::pair(&figure.x, &Point::x), std::pair(&figure.y, &Point::y)}) {
-    constexpr std::string_view usual = " (kPa)";
+    const std::string usual = " (" + axis->unit_name + ")";
     double largest = 0;
     for (const Panel& panel : figure.panels) {
       for (const Series& series : panel.series) {
         for (const Point& point : series.points) largest = std::max(largest, point.*along);
       }
     }
-    if (!axis->label.ends_with(usual) || largest < many_kilopascals) continue;
-    const auto [unit, size] = model::stress_unit_for(largest);
+    if (!axis->label.ends_with(usual)) continue;
+    const auto [unit, size] = suited({axis->unit_name, axis->unit}, largest);
     const std::string label = axis->label.substr(0, axis->label.size() - usual.size()) + " (" + unit + ")";
     if (const std::size_t at = figure.caption.find(axis->label); at != std::string::npos)
       figure.caption.replace(at, axis->label.size(), label);
     axis->label = label;
     axis->unit = size;
+    axis->unit_name = unit;
   }
 }
 
@@ -85,8 +87,6 @@ std::string phrase_for(const std::string& column) {
 std::string cell_label(const model::Column& column, const inference::Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
   const auto* number = std::get_if<double>(&cell);
-  if (number != nullptr && column.dimension == model::dimension::stress && *number >= many_kilopascals)
-    return model::stress_text(*number, 6);
   return value_text(column, number == nullptr ? Value() : Value(*number));
 }
 

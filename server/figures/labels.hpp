@@ -14,8 +14,8 @@ namespace firn::figures {
 Axis axis_for(const model::Column& column);
 Axis axis_for(const std::string& name, const std::string& words, const model::Dimension& dimension);
 
-/// Gives an axis of stress MPa or GPa, where its numbers would be long in kPa.
-void suit_stress_units(Figure& figure);
+/// Gives each axis the prefix that suits its numbers.
+void suit_units(Figure& figure);
 
 /// One of Firn's own names as words, such as "Peak load".
 std::string capitalised(std::string name);

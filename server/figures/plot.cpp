@@ -217,7 +217,7 @@ Figure make_figure(storage::Store& store, v1::PlotRequest request, const server:
                   : fitted != nullptr                             ? fit_figure(*fitted, request)
                                       : fit_figure(server::fit(store, fit_request(store, request)), request);
   apply_scales(figure, request);
-  suit_stress_units(figure);
+  suit_units(figure);
   figure.kind = kind;
   figure.title = request.title();
   return figure;

@@ -33,6 +33,8 @@ std::string command_for(const v1::PlotRequest& request) {
   add("--csv", measured.measurements().file());
   for (const std::string& rule : measured.measurements().renames()) add("--column", rule);
   add("--censored", measured.measurements().censored());
+  add("--failed", measured.measurements().failed());
+  add("--count", measured.measurements().count());
   for (const std::string& condition : measured.where()) add("--csv-where", condition);
   for (const std::string& name : request.calibration().free()) add("--free", name);
   for (const std::string& model : request.models()) add("--model", model);

@@ -58,12 +58,15 @@ Figure histogram_figure(const v1::ScanView& view) {
       .style = Series::Style::dashed_line,
       .pen = 1,
       .points = {{view.threshold(), 0}, {view.threshold(), std::ranges::max(view.histogram().y())}}};
-  return {.title = "Histogram",
-          .x = {.label = "Grey level"},
-          .y = {.label = "Share of the voxels (%)", .unit = 0.01, .from_zero = true},
-          .panels = {{.series = {outline, threshold}}},
-          .pens = 2,
-          .legend = {{"threshold " + rounded_text(view.threshold(), 6), threshold.style, threshold.pen}}};
+  Figure figure{.title = "Histogram",
+                .x = {.label = "Grey level"},
+                .y = {.label = "Share of the voxels (%)", .unit = 0.01, .from_zero = true},
+                .panels = {{.series = {outline}}},
+                .pens = 2};
+  if (view.by_labels()) return figure;
+  figure.panels[0].series.push_back(threshold);
+  figure.legend = {{"threshold " + rounded_text(view.threshold(), 6), threshold.style, threshold.pen}};
+  return figure;
 }
 
 // Symbols for what was measured, and a line of their colour for what was fitted.

@@ -8,6 +8,7 @@
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "model/runs/sample.hpp"
+#include "model/specimens/specimen.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
@@ -79,6 +80,7 @@ Figure specimen_figure(const storage::NewStudy& study, const v1::PlotRequest& re
   const sweep::Files files(request.study());
   const std::vector<const storage::NewPoint*> layouts = distinct_layouts(study);
   std::vector<Record> points;
+  std::vector<std::string> measures;
   std::size_t notches = 0;
   bool solid = false;
   for (const std::size_t index : spread(layouts.size(), limit_of(request, 6))) {
@@ -87,6 +89,7 @@ Figure specimen_figure(const storage::NewStudy& study, const v1::PlotRequest& re
     coarsen(picture, layouts.size() == 1 ? 500 : 250);
     notches = std::max(notches, picture.drawing.notches.size());
     solid = solid || settings.number("dimensions") == 3;
+    if (const auto own = model::specimen_of(settings).measures(settings)) measures.push_back(own->words);
     figure.panels.push_back({.picture = std::move(picture)});
     points.push_back(record_from_json(layouts[index]->parameters));
   }
@@ -104,6 +107,10 @@ Figure specimen_figure(const storage::NewStudy& study, const v1::PlotRequest& re
   figure.caption =
       fmt::format("The specimen as the lattice has it. Triangles are the supports, and arrows the loads.{}{}",
                   notch_caption(notches), solid ? layer_caption(request.layer()) : "");
+  if (measures.empty()) return figure;
+  if (std::ranges::count(measures, measures[0]) == std::ssize(measures)) measures.resize(1);
+  figure.caption += fmt::format(" Stress and strain are taken over{} {}.",
+                                measures.size() > 1 ? ", in turn:" : "", fmt::join(measures, "; "));
   return figure;
 }
 

@@ -74,9 +74,7 @@ Headway headway_of(Core& core, const Caller& caller, const std::string& name) {
 }
 
 Caller authorize(Core& core, const grpc::ServerContext& context, Role needed) {
-  constexpr std::string_view scheme = "Bearer ";
-  const std::string header = metadata(context, "authorization");
-  return authorize(core.store, header.starts_with(scheme) ? header.substr(scheme.size()) : "", needed);
+  return authorize(core.store, bearer_in(metadata(context, "authorization")), needed);
 }
 
 grpc::Status handle(Core& core, grpc::ServerContext* context, Role needed,

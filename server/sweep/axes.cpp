@@ -98,22 +98,23 @@ Axes::Axis Axes::axis_of(const v1::Setting& setting, std::int64_t most, Complain
 Axes::Axes(const v1::Study& study, std::int64_t most_combinations, Complaints& complaints) {
   double values_held = 0;
   const auto extended = [&](Block block, const auto& settings) {
+    std::set<std::string> own;
     for (const v1::Setting& setting : settings) {
       const bool once = complaints.attempt([&] {
-        if (std::ranges::count(block, setting.name(), &Axis::name) == 0) return;
-        at_origin(setting.origin(), [&] {
-          throw std::invalid_argument(setting.name() +
-                                      " is given twice; set it in [parameters] or in each case, not both");
-        });
+        if (own.insert(setting.name()).second) return;
+        at_origin(setting.origin(),
+                  [&] { throw std::invalid_argument(setting.name() + " is given twice; keep one"); });
       });
       Axis axis = axis_of(setting, most_combinations, complaints);
       if (!once || axis.values.empty()) {
+        lacks_settings_ = true;
         lacks_geometry_ = lacks_geometry_ || may_shape_sample(setting.name());
         continue;
       }
       has_formulas_ |=
           std::ranges::any_of(axis.formulas, [](const auto& formula) { return formula != nullptr; });
-      block.push_back(std::move(axis));
+      const auto common = std::ranges::find(block, axis.name, &Axis::name);
+      (common == block.end() ? block.emplace_back() : *common) = std::move(axis);
     }
     // A sum this large means a larger product, which is refused anyway.
     for (const Axis& axis : block) values_held += static_cast<double>(axis.values.size() - 1);
@@ -126,6 +127,12 @@ Axes::Axes(const v1::Study& study, std::int64_t most_combinations, Complaints& c
   };
   const Block common = extended({}, study.parameters());
   for (const v1::Case& one : study.cases()) blocks_.push_back(extended(common, one.settings()));
+  for (const Axis& axis : common) {
+    const auto overrides = [&](const v1::Case& one) {
+      return std::ranges::count(one.settings(), axis.name, &v1::Setting::name) > 0;
+    };
+    if (!blocks_.empty() && std::ranges::all_of(study.cases(), overrides)) overridden_.push_back(axis.name);
+  }
   if (blocks_.empty()) blocks_.push_back(common);
 }
 

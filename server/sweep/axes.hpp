@@ -18,6 +18,9 @@ class Axes {
 
   /// Whether a setting that was left out may shape the sample, so that its points would only mislead.
   bool lacks_geometry() const { return lacks_geometry_; }
+  bool lacks_settings() const { return lacks_settings_; }
+  /// The study's own parameters that every case gives another value.
+  const std::vector<std::string>& overridden() const { return overridden_; }
 
   double combinations() const;
   bool has_formulas() const { return has_formulas_; }
@@ -36,7 +39,8 @@ class Axes {
   using Block = std::vector<Axis>;
 
   std::vector<Block> blocks_;  // one for each case
-  bool has_formulas_ = false, lacks_geometry_ = false;
+  bool has_formulas_ = false, lacks_geometry_ = false, lacks_settings_ = false;
+  std::vector<std::string> overridden_;
 };
 
 /// Rethrows bad input with its place before it.

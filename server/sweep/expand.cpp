@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <unordered_set>
 
@@ -104,9 +105,11 @@ class Expander {
         counted(limits_.runs, "run")));
   }
 
-  void check_memory(const Record& point, double bytes) const {
+  // A setting that could not be read may be what would have made it fit, so then it is only passed over.
+  bool fits_in_memory(const Record& point, double bytes) const {
     const double nodes = point.number("columns") * point.number("rows") * point.number("layers");
-    if (bytes <= static_cast<double>(limits_.run_memory) && nodes < 2e9) return;
+    if (bytes <= static_cast<double>(limits_.run_memory) && nodes < 2e9) return true;
+    if (axes_.lacks_settings()) return false;
     throw std::invalid_argument(fmt::format(
         "a lattice of {} nodes needs about {} of memory, and the limit is {} (firn-server --max-run-memory) "
         "and 2 "
@@ -133,11 +136,11 @@ class Expander {
       throw std::invalid_argument(
           "until aims at a strength, which elastic loading does not give; set realizations instead, or "
           "another loading");
-    check_memory(point, model::solver_memory(point));
+    if (!fits_in_memory(point, model::solver_memory(point))) return;
     const Record settings = with_digests(model::values_for(point, model::Parameter::in_spec), stored.arrays);
     const Record whole = model::with_earlier_values(settings);
     const model::Forecast forecast = model::forecast(whole, files_.by_digest());
-    check_memory(point, static_cast<double>(forecast.memory));
+    if (!fits_in_memory(point, static_cast<double>(forecast.memory))) return;
     stored.settings = to_json(settings);
     stored.memory = forecast.memory;
     stored.work = forecast.work;
@@ -148,12 +151,28 @@ class Expander {
     if (most_runs_ > limits_.runs) return;
     stored.seeds = {0};
     if (random) add_seeds(point, stored);
+    note_idle_axes(point, settings);
     outline_.add({given.values, point, whole, forecast, std::ssize(stored.seeds)});
     v1::Plan& plan = result_.plan;
     plan.set_largest_memory(std::max(plan.largest_memory(), forecast.memory));
     plan.set_largest_nodes(
         std::max(plan.largest_nodes(), static_cast<std::int64_t>(model::lattice_of(whole).nodes())));
     result_.study.points.push_back(std::move(stored));
+  }
+
+  // Those of points that differ in nothing else, and so have the same stresses.
+  void note_idle_axes(const Record& point, const Record& settings) {
+    const auto note = [&](const char* axis, const char* in_spec, const char* reason) {
+      if (std::ranges::count(result_.study.header.axes, axis) == 0 || idle_axes_.contains(axis)) return;
+      Record others = settings;
+      others.set(in_spec, {});
+      if (axis_values_.try_emplace(axis + digest(to_json(others)), point[axis]).first->second != point[axis])
+        idle_axes_[axis] = reason;
+    };
+    if (point.number("dimensions") == 2)
+      note("thickness", "plate_thickness", "in 2D it only turns stress into force");
+    if (!point.is("loading", "dynamic") && !point.has("density_map_unit"))
+      note("density", "density", "only dynamic loading feels the mass");
   }
 
   Record with_digests(Record values, std::vector<std::string>& used) {
@@ -183,6 +202,11 @@ class Expander {
     plan.set_points(std::ssize(result_.study.points));
     for (const std::string& axis : result_.study.header.axes) plan.add_axes(axis);
     outline_.write(plan);
+    for (const std::string& name : axes_.overridden())
+      plan.add_warnings(name + " in [parameters] has no effect, since every case has its own");
+    for (const auto& [axis, reason] : idle_axes_)
+      plan.add_warnings(fmt::format(
+          "{} is swept, but {}, so its points have the same samples and the same stresses", axis, reason));
     if (aim_ && any_random_) {
       v1::Fact& fact = *plan.add_facts();
       fact.set_topic("aim");
@@ -207,6 +231,8 @@ class Expander {
   std::vector<model::Condition> only_;
   std::unordered_set<std::string> seen_;
   std::set<std::string> kinds_of_error_;
+  std::map<std::string, Value> axis_values_;      // by the axis, and all else of a point
+  std::map<std::string, std::string> idle_axes_;  // and why
   bool any_random_ = false;
   Expansion result_;
 };

@@ -20,7 +20,7 @@ namespace {
 constexpr const char* material_names[] = {"youngs_modulus",    "density",          "horizon",
                                           "fracture_energy",   "critical_stretch", "poissons_ratio",
                                           "fracture_toughness"};
-constexpr std::size_t most_map_lines = 24;
+constexpr std::size_t most_lines = 24;  // on one topic
 
 std::string material_text(double value, const model::Dimension& dimension) {
   if (dimension == model::dimension::stress) return model::stress_text(value, 4);
@@ -53,6 +53,11 @@ std::string map_line(const model::MapSurvey& survey, const std::string& path) {
           : ", with " + share_text(survey.pore_cells) + " pores");
 }
 
+void add_line(std::vector<std::string>& lines, const std::string& line) {
+  if (lines.size() > most_lines || std::ranges::count(lines, line) > 0) return;
+  lines.push_back(lines.size() < most_lines ? line : "and more");
+}
+
 void add_fact(v1::Plan& plan, const char* topic, const std::string& text) {
   v1::Fact& fact = *plan.add_facts();
   fact.set_topic(topic);
@@ -65,6 +70,7 @@ void Outline::add(const Point& point) {
   runs_ += point.runs;
   add_material(point);
   if (model::has_maps(point.settings)) add_maps(point);
+  add_measures(point);
   add_forecast(point);
   for (const auto& [name, value] : point.given) {
     bool& mattered = mattered_[name];
@@ -72,11 +78,22 @@ void Outline::add(const Point& point) {
   }
 }
 
+void Outline::widen(const char* name, double value) {
+  Span& span = material_.try_emplace(name, Span{value, value}).first->second;
+  span = {std::min(span.least, value), std::max(span.most, value)};
+}
+
+void Outline::add_measures(const Point& point) {
+  const std::optional<model::Measures> measures = model::specimen_of(point.settings).measures(point.settings);
+  if (!measures) return;
+  widen(point.settings.number("dimensions") == 3 ? "face_area" : "face_width", measures->face);
+  widen("gauge_length", measures->gauge_length);
+  add_line(specimen_lines_, "stress and strain are taken over " + measures->words);
+  if (!measures->treatment.empty())
+    add_line(specimen_lines_, "it is loaded and judged as " + measures->treatment);
+}
+
 void Outline::add_material(const Point& point) {
-  const auto widen = [&](const char* name, double value) {
-    Span& span = material_.try_emplace(name, Span{value, value}).first->second;
-    span = {std::min(span.least, value), std::max(span.most, value)};
-  };
   const Record& values = point.resolved;
   for (const char* name : material_names) {
     // A study of an earlier edition has no toughness.
@@ -114,9 +131,7 @@ void Outline::add_maps(const Point& point) {
     std::vector<std::string> paths;
     for (const model::MapSurvey& survey : surveys) {
       const std::string& path = paths.emplace_back(point.resolved.text(survey.parameter));
-      const std::string line = map_line(survey, path);
-      if (map_lines_.size() <= most_map_lines && std::ranges::count(map_lines_, line) == 0)
-        map_lines_.push_back(line);
+      add_line(map_lines_, map_line(survey, path));
       for (const std::string& warning : model::warnings_about({survey}))
         known->second.push_back(fmt::format("with {}, {}", path, warning));
     }
@@ -200,8 +215,8 @@ void Outline::write_material(v1::Plan& plan) const {
 
 void Outline::write(v1::Plan& plan) const {
   write_material(plan);
-  for (std::size_t i = 0; i < map_lines_.size(); ++i)
-    add_fact(plan, "maps", i < most_map_lines ? map_lines_[i] : "and more");
+  for (const std::string& line : specimen_lines_) add_fact(plan, "specimen", line);
+  for (const std::string& line : map_lines_) add_fact(plan, "maps", line);
   for (const auto& [warning, points] : warnings_)
     plan.add_warnings("at " + counted(points, "point") + ", " + warning);
   // Fewer would hardly move a mean.

@@ -30,6 +30,8 @@ class Outline {
     double least = 0, most = 0;
   };
 
+  void widen(const char* name, double value);
+  void add_measures(const Point& point);
   void add_material(const Point& point);
   void add_maps(const Point& point);
   void add_forecast(const Point& point);
@@ -41,7 +43,7 @@ class Outline {
   std::set<std::string> snow_defaults_;  // beside a modulus that is not snow's
   bool snow_matters_ = false;
   std::map<std::string, std::vector<std::string>> map_warnings_;  // by all that decides them
-  std::vector<std::string> map_lines_;
+  std::vector<std::string> map_lines_, specimen_lines_;
   std::map<std::string, std::int64_t> warnings_;    // and the points that have each
   std::map<std::string, double> fixture_failures_;  // runs, by what is said of them
   std::map<std::string, bool> mattered_;

@@ -3,6 +3,7 @@
 #include <httplib.h>
 
 #include "common/rpc/endpoint.hpp"
+#include "server/access/access.hpp"
 
 namespace firn::web {
 namespace {
@@ -10,11 +11,9 @@ namespace {
 constexpr int threads = 32;
 
 Request read_request(const httplib::Request& from) {
-  constexpr std::string_view scheme = "Bearer ";
-  const std::string header = from.get_header_value("Authorization");
   return {from.method == "HEAD" ? "GET" : from.method,
           from.path,
-          header.starts_with(scheme) ? header.substr(scheme.size()) : "",
+          server::bearer_in(from.get_header_value("Authorization")),
           {from.params.begin(), from.params.end()}};
 }
 

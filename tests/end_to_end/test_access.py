@@ -20,10 +20,10 @@ def stubs(tmp_path_factory):
     return folder
 
 
-def call(server, method, token="", request=b""):
+def call(server, method, token="", request=b"", scheme="Bearer"):
     """Any kind of RPC as a stream of raw messages. Returns the status code and the replies or the message."""
     with grpc.insecure_channel(server.address, options=[("grpc.enable_http_proxy", 0)]) as channel:
-        metadata = [("authorization", "Bearer " + token)] if token else []
+        metadata = [("authorization", f"{scheme} {token}")] if token else []
         try:
             return grpc.StatusCode.OK, list(channel.stream_stream(method)(iter([request]), 60, metadata))
         except grpc.RpcError as error:
@@ -32,6 +32,12 @@ def call(server, method, token="", request=b""):
 
 def new_token(lab, name, role="user"):
     return lab.run("token", "create", name, "--role", role).stdout.strip()
+
+
+def test_the_scheme_of_a_token_may_be_in_any_letter_case(lab):
+    server = lab.server()
+    for scheme, code in (("bearer", "OK"), ("BEARER ", "OK"), ("Basic", "UNAUTHENTICATED")):
+        assert call(server, "/firn.v1.Admin/ListTokens", server.token("admin"), scheme=scheme)[0].name == code
 
 
 def test_every_rpc_checks_the_token_and_its_role(lab, stubs):

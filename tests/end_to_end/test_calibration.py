@@ -1,4 +1,6 @@
 """firn calibrate, on measurements that Firn itself has made with known parameters."""
+import re
+
 import pytest
 from harness import Lab
 from pictures import rows_of
@@ -79,7 +81,9 @@ def test_strength_cannot_separate_the_modulus_from_the_energy(swept):
     arguments = "calibrate", "both", "--csv", "lab.csv", "--free", "youngs_modulus,fracture_energy"
     for one in lab.json(*arguments)["parameters"]:
         assert not one["determined"] and one["value"] is None and "cannot separate" in one["reason"]
-    assert "not determined" in lab.run(*arguments).stdout
+        assert one["swept"][0] <= one["best"] <= one["swept"][1]
+    said = lab.run(*arguments).stdout
+    assert re.search(r"fracture_energy +\([\d.]+\) +not determined", said) and "measured mean" in said
 
 
 def test_measurements_must_be_of_the_specimens_that_were_swept(swept):

@@ -62,7 +62,7 @@ def test_a_bad_workbook_is_refused_with_the_cause(lab):
         return lab.refusal("fit", "weibull", "--csv", "bad.xlsx")
     file = lab.directory / "bad.xlsx"
     write_workbook(file, {"Tests": [["Peak stress (kPa)"], [1.5], [Raw("><f>A2*2</f>")], [2.5]]})
-    assert "line 3" in refusal() and "no stored value" in refusal()
+    assert "line 3" in refusal() and "uncomputed formula" in refusal()
     file.write_bytes(file.read_bytes()[:-30])
     assert "damaged" in refusal()
     with zipfile.ZipFile(file, "w") as other:
@@ -86,7 +86,8 @@ def test_run_outs_are_censored_however_they_are_marked(lab):
         assert shape_and_scale(fit) == pytest.approx(censored_weibull(values, broke), rel=1e-6)
         assert (fit["n"], fit["censored"]) == (10, 4)
     assert "--censored 'failed = 0'" in lab.refusal("fit", "weibull", "--csv", "lab.csv", "--censored", "failed")
-    assert "--censored 'Run-out'" in " ".join(weibull(lab, "lab.csv")["notes"])
+    by_name = weibull(lab, "lab.csv")
+    assert by_name["censored"] == 4 and "--censored none" in " ".join(by_name["notes"])
     said = lab.run("plot", "weibull", "--csv", "lab.csv", "--censored", "result", "--data").stdout
     assert "did not break have no symbol" in said
     assert (lab.directory / "lab-weibull.csv").read_text().count("value,") == 6

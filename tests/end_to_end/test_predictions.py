@@ -69,7 +69,7 @@ def test_one_size_has_its_own_quantiles_and_a_slip_of_the_pen_is_named(lab):
     lower, upper = answer["predictions"][0]["interval"]
     assert lower < 50e6 * (-math.log(0.95)) ** 0.1 < upper < 1.1 * lower and answer["warnings"] == []
     slipped = lab.json("predict", *write(lab, "peak_stress (MPa)", zip([*strengths, 480])))
-    assert "480000 kPa lies far from the others" in slipped["warnings"][0]
+    assert "480 MPa lies far from the others" in slipped["warnings"][0]
 
 
 def test_run_outs_count_as_lower_bounds(lab):

@@ -28,6 +28,7 @@ def test_paths_are_relative_to_the_file(lab):
 
 @pytest.mark.parametrize("text, message", [
     ("\nmax_rnus = 3", "server.toml:2: there is no setting 'max_rnus'; did you mean 'max_runs'?"),
+    pytest.param("\n" + "a." * 100000 + "a = 1", "server.toml:2: this has too many dots", id="deep key"),
     ("[slrum]", "did you mean 'slurm'?"),
     ('[slurm]\npartion = "a"', "server.toml:2: there is no setting 'partion'; did you mean 'partition'?"),
     ("cores = 4", "belongs below the line [slurm]"),

@@ -31,6 +31,7 @@ def test_only_users_and_admins_read_the_store(lab):
         statuses = [site.ask(path, token).status for token in ["", "wrong", server.token("worker")]]
         assert statuses == [401, 401, 403], path
     assert site.ask("/metrics", new_token(lab, "ada")).status == 200
+    assert site.ask("/metrics", scheme="bearer").status == 200
     assert site.ask("/healthz", "").body == b"ok\n"
     assert "default-src 'none'" in site.ask("/", "").headers["Content-Security-Policy"]
     assert site.ask("/firn.db").status == 404

@@ -24,12 +24,12 @@ class Site:
         self.url, self.token, self.context = url, token, context
         self.address = urlsplit(url).netloc
 
-    def ask(self, path, token=None, method="GET", **query):
+    def ask(self, path, token=None, method="GET", scheme="Bearer", **query):
         """The response, with its bytes as `body`. An empty token sends none."""
         connection = (http.client.HTTPSConnection(self.address, context=self.context) if self.context
                       else http.client.HTTPConnection(self.address))
         token = self.token if token is None else token
-        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        headers = {"Authorization": f"{scheme} {token}"} if token else {}
         connection.request(method, f"{path}?{urlencode(query)}", headers=headers)
         response = connection.getresponse()
         response.body = response.read()

@@ -14,8 +14,12 @@ def relations(targets):
                                        for i, (kind, target) in enumerate(targets)) + "</Relationships>"
 
 
-def write_workbook(path, sheets):
-    """`sheets` gives the rows of each by its name. Style 1 is a date."""
+class Hidden(list):
+    """A row that the user has hidden."""
+
+
+def write_workbook(path, sheets, formats=(), computed=True):
+    """`sheets` gives the rows of each by its name. Style 1 is a date, and the next ones have these number formats."""
     texts = []
 
     def cell(value):
@@ -29,15 +33,20 @@ def write_workbook(path, sheets):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as book:
         for i, rows in enumerate(sheets.values()):
             book.writestr(f"xl/worksheets/{i}.xml", "<worksheet><sheetData>" + "".join(
-                f'<row r="{r}">' + "".join(f'<c r="{chr(65 + c)}{r}"{cell(value)}</c>'
-                                           for c, value in enumerate(row) if value is not None) + "</row>"
+                f'<row r="{r}" hidden="{isinstance(row, Hidden):d}">'
+                + "".join(f'<c r="{chr(65 + c)}{r}"{cell(value)}</c>'
+                          for c, value in enumerate(row) if value is not None) + "</row>"
                 for r, row in enumerate(rows, 1)) + "</sheetData></worksheet>")
         book.writestr("xl/sharedStrings.xml", "<sst>" + "".join(
             f"<si><r><t>{escape(text[:1])}</t></r><r><t>{escape(text[1:])}</t></r></si>" for text in texts) + "</sst>")
-        book.writestr("xl/styles.xml",
-                      '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>')
+        own = dict(enumerate(formats, 164))
+        book.writestr("xl/styles.xml", "<styleSheet><numFmts>" + "".join(
+            f'<numFmt numFmtId="{number}" formatCode={quoteattr(code)}/>' for number, code in own.items())
+            + "</numFmts><cellXfs>" + "".join(f'<xf numFmtId="{number}"/>' for number in [0, 14, *own])
+            + "</cellXfs></styleSheet>")
         book.writestr("xl/workbook.xml", f'<workbook xmlns:r="{OFFICE}"><sheets>' + "".join(
-            f'<sheet name={quoteattr(name)} r:id="r{i}"/>' for i, name in enumerate(sheets)) + "</sheets></workbook>")
+            f'<sheet name={quoteattr(name)} r:id="r{i}"/>' for i, name in enumerate(sheets))
+            + f'</sheets><calcPr fullCalcOnLoad="{not computed:d}"/></workbook>')
         book.writestr("xl/_rels/workbook.xml.rels", relations(
             [("worksheet", f"worksheets/{i}.xml") for i in range(len(sheets))]
             + [("sharedStrings", "sharedStrings.xml"), ("styles", "/xl/styles.xml")]))

@@ -59,16 +59,18 @@ class Lab:
         return Data(self._connection, DataSource(studies=names))
 
     def measurements(self, table: pandas.DataFrame | FilePath, *, columns: Mapping[str, str] | None = None,
-                     censored: str = "", sheet: str | int = "", decimal: str = "") -> Data:
+                     censored: str = "", sheet: str | int = "", decimal: str = "", failed: str = "",
+                     count: str = "") -> Data:
         """Your own strengths, with units in the headers, such as "Peak stress (kPa)". `columns` says which header
-        is which, as in {"peak_stress": "Strength"}. `censored` marks the specimens that did not break."""
+        is which, as in {"peak_stress": "Strength"}. `censored` marks the specimens that did not break, or `failed`
+        those that did. `count` is the column that says how many specimens each row stands for."""
         if isinstance(table, pandas.DataFrame):
             measurements = to_measurements(table, "DataFrame")
         else:
             words = ["table", *_bridge.options(sheet=sheet, decimal=decimal), "--", os.fspath(table)]
             measurements = Measurements.FromString(_bridge.ask(f"reading {table}", words)[0])
         measurements.renames.extend(f"{name}={header}" for name, header in (columns or {}).items())
-        measurements.censored = censored
+        measurements.censored, measurements.failed, measurements.count = censored, failed, count
         return Data(self._connection, DataSource(measurements=measurements))
 
     def query(self, sql: str) -> pandas.DataFrame:

@@ -115,7 +115,6 @@ TEST(Expand, RefusesBadInputWithTheCauseAndTheMend) {
       {"size = '10 mm'", "between the grips", "12 mm"},
       {"size = '1 km'", "of memory", "reduce the size"},
       {"critical_stretch = 0.007\nfracture_energy = '1 J/m2'", "each decide", "only one"},
-      {"alpha = 1\n[[cases]]\nalpha = 2", "given twice", "not both"},
       {"marginal = 'uniform'\ncv = 0.9", "uniform", "cv"},
       {"marginal = 'empirical'", "needs marginal_samples", "file"},
       {"alpha = 1\ncorrelation = 'gaussian'\ncorrelation_of = 'property'", "correlation", "correlation_of"},
@@ -135,7 +134,7 @@ TEST(Expand, WarnsOfSettingsThatUndermineARunOrDoNothing) {
   const auto warnings = [](const std::string& parameters) {
     return testing::PrintToString(expanded(parameters).plan.warnings());
   };
-  EXPECT_EQ(expanded("alpha = [0, 0.5]\nnotch_half_length = '8 mm'").plan.warnings_size(), 0);
+  EXPECT_EQ(expanded("alpha = [0.1, 0.5]\nnotch_half_length = '8 mm'").plan.warnings_size(), 0);
   EXPECT_THAT(warnings("velocity = '300 mm/s'"), HasSubstr("too fast"));
   EXPECT_THAT(warnings("alpha = 1\ncorrelation_length = '0.5 mm'"), HasSubstr("field is unresolved"));
   EXPECT_THAT(warnings("notch_half_length = '0.5 mm'"), HasSubstr("notch is shorter"));
