@@ -1,6 +1,8 @@
 """The Python package as users install it, and the examples. pip takes the libraries that the system has."""
+import re
 import shutil
 import sys
+from importlib import metadata
 
 import nbclient
 import nbformat
@@ -48,6 +50,9 @@ def test_the_wheel_uses_a_server_without_any_of_the_programs(lab, repository):
               cwd=lab.directory)
     [wheel] = lab.directory.glob("firn-*-py3-none-any.whl")
     assert lab.run("--version").stdout.split()[1] == wheel.name.split("-")[1]
+    # The system's compiler and its Python library are of one release.
+    [installed] = metadata.distributions(path=[str(wheel)])
+    assert f"protobuf>={metadata.version('protobuf')}" in [re.sub("[ ()]", "", one) for one in installed.requires]
     python = install(lab, wheel)
     server = lab.server()
     server.worker()
