@@ -95,6 +95,13 @@ int scan(const Common& common, const ScanArguments& arguments) {
     const Waiting waiting("reading the scan", [&] { return activity.headway(); });
     return survey_scan(volume, plan);
   }();
+  if (survey.padding) {
+    options.tell(fmt::format(
+        "{} has a frame of the level {}, which was left out as the scanner's padding. The porosity is of all "
+        "that is inside it, and the rest is of the largest box there, of {} voxels; --keep-padding counts "
+        "the frame too",
+        volume.name, rounded_text(survey.padding->level, 7), sides_text(survey.counts(), survey.counts())));
+  }
   const std::vector<std::string> warnings = scan_warnings(survey);
   print(scan_answer(survey, arguments.flags, warnings), common.format());
   for (const std::string& warning : warnings) say("warning: " + warning, common.format());
@@ -121,7 +128,12 @@ void add_scan(Command firn, const Common& common) {
       .value_name("LENGTH");
   command.option("--threshold", &flags.threshold, "Grey levels over this are solid [otsu]")
       .value_name("otsu|LEVEL");
+  command.option("--solid", &flags.solid, "In a scan of labelled phases, those that are solid")
+      .value_name("LABEL")
+      .takes_several();
   command.flag("--invert", &flags.invert, "The dark phase is the solid");
+  command.flag("--keep-padding", &flags.keep_padding,
+               "Count an even frame around the sample as a part of it");
   command
       .option("--crop", &flags.crop,
               "The voxels to use, such as x=50:350,y=50:350; from 0, and without the ends")

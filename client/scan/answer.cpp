@@ -79,8 +79,10 @@ Json summary_json(const ScanSurvey& survey) {
   const VoxelSize& voxel = survey.plan.voxel;
   const std::optional<double> error = porosity_error(survey);
   return {{"voxel_size", voxel.known ? Json(voxel.sides[0]) : Json()},
-          {"threshold", survey.threshold},
-          {"solid", survey.plan.invert ? "dark" : "bright"},
+          {"threshold", survey.threshold ? Json(*survey.threshold) : Json()},
+          {"solid", !survey.threshold    ? "labels"
+                    : survey.plan.invert ? "dark"
+                                         : "bright"},
           {"porosity", survey.porosity()},
           {"porosity_stderr", error ? Json(*error) : Json()}};
 }
@@ -101,6 +103,8 @@ Json whole_json(const ScanSurvey& survey, const std::vector<std::string>& lines,
     json["windows"].push_back(window_json(survey, &window));
   json["study"] = lines;
   json["warnings"] = warnings;
+  json["solid_labels"] = survey.threshold ? Json() : Json(survey.plan.solid_labels);
+  json["padding_level"] = survey.padding ? Json(survey.padding->level) : Json();
   return json;
 }
 
@@ -122,6 +126,15 @@ v1::Table flat_table(const ScanSurvey& survey) {
   return table;
 }
 
+std::string solid_text(const ScanSurvey& survey) {
+  const ScanPlan& plan = survey.plan;
+  if (!survey.threshold)
+    return fmt::format("{}the labels {}", plan.invert ? "all but " : "", fmt::join(plan.solid_labels, ", "));
+  return fmt::format("the {} {}{} (--invert swaps the phases)",
+                     plan.invert ? "dark levels, up to" : "bright levels, over",
+                     rounded_text(*survey.threshold, 6), plan.threshold ? "" : " by Otsu's threshold");
+}
+
 v1::Table summary_table(const ScanSurvey& survey) {
   const VoxelSize& voxel = survey.plan.voxel;
   std::vector<std::string> sides, joined;
@@ -140,10 +153,7 @@ v1::Table summary_table(const ScanSurvey& survey) {
   };
   add("levels",
       rounded_text(survey.bins.front().level, 6) + " to " + rounded_text(survey.bins.back().level, 6));
-  add("solid",
-      fmt::format("the {} {}{} (--invert swaps the phases)",
-                  survey.plan.invert ? "dark levels, up to" : "bright levels, over",
-                  rounded_text(survey.threshold, 6), survey.plan.threshold ? "" : " by Otsu's threshold"));
+  add("solid", solid_text(survey));
   const std::optional<double> error = porosity_error(survey);
   add("porosity", rounded_text(survey.porosity()) + (error ? " ± " + rounded_text(*error, 2) : ""));
   add("faces joined", fmt::format("{}", fmt::join(joined, ", ")));

@@ -44,13 +44,17 @@ double length_from(const char* flag, const std::string& text) {
 }
 
 // In metres; 0 for one that says nothing of a voxel. Writers put in inches when they know no size.
-double unit_of(const formats::Spacing& spacing) {
-  if (spacing.unit.empty()) return spacing.steps[0] == 1 && spacing.steps[1] == 1 ? 0 : 1e-3;
-  const std::string unit = formats::lower(spacing.unit);
-  if (unit.starts_with("in")) return 0;
-  const auto size = model::parse_unit(unit.starts_with("micro")   ? "um"
-                                      : unit.starts_with("milli") ? "mm"
-                                                                  : unit);
+double unit_of(const formats::Spacing& spacing, int axis) {
+  constexpr std::pair<std::string_view, double> words[] = {
+      {"micro", 1e-6},   {"milli", 1e-3}, {"centi", 1e-2},   {"nano", 1e-9},
+      {"pico", 1e-12},   {"pm", 1e-12},   {"met", 1},        {"in", 0},
+      {"angstr", 1e-10}, {"å", 1e-10},    {"\u00C5", 1e-10}, {"\u212B", 1e-10}};
+  const std::string unit = formats::lower(spacing.units.at(axis));
+  if (unit.empty()) return spacing.steps[0] == 1 && spacing.steps[1] == 1 ? 0 : 1e-3;
+  for (const auto& [start, size] : words) {
+    if (unit.starts_with(start)) return size;
+  }
+  const auto size = model::parse_unit(unit);
   return size && size->dimension == model::dimension::length ? size->value : 0;
 }
 
@@ -59,17 +63,19 @@ VoxelSize stated_size(const formats::Volume& volume, const formats::ReadOptions&
   if (spacing.steps[0] == 0) return {};
   VoxelSize voxel{.known = true};
   for (int axis = 0; axis < 3; ++axis) {
-    const double side = unit_of(spacing) * spacing.steps[spacing.steps[axis] == 0 ? 0 : axis];
+    const int stated = spacing.steps[axis] == 0 ? 0 : axis;
+    const double side = unit_of(spacing, stated) * spacing.steps[stated];
     if (!is_plausible(side)) {
-      options.tell(fmt::format(
-          "{} gives a voxel the size {} {}, which looks like a writer's default and is not used", volume.name,
-          rounded_text(spacing.steps[0]), spacing.unit.empty() ? "without a unit" : spacing.unit));
+      options.tell(
+          fmt::format("{} gives a voxel the size {} {}, which looks like a writer's default and is not used",
+                      volume.name, rounded_text(spacing.steps[stated]),
+                      spacing.units[stated].empty() ? "without a unit" : spacing.units[stated]));
       return {};
     }
     // Files hold sizes as single-precision numbers or fractions.
     voxel.sides[axis] = model::with_digits(side, 6);
   }
-  if (spacing.unit.empty())
+  if (spacing.units[0].empty())
     options.tell(
         volume.name +
         " names no unit for its voxels, so millimetres were assumed; if that is wrong, give --voxel-size");
@@ -98,12 +104,29 @@ std::string sides_text(const field::Voxels& sides, const field::Voxels& counts) 
 }
 
 std::optional<double> threshold_of(const ScanFlags& flags) {
-  if (formats::lower(flags.threshold) == "otsu") return std::nullopt;
+  if (flags.threshold.empty() || formats::lower(flags.threshold) == "otsu") return std::nullopt;
   const std::optional<double> level = whole_text_as<double>(flags.threshold);
   if (!level || !(std::abs(*level) < 1e38))
     throw std::invalid_argument("--threshold takes otsu or a grey level such as 127.5, not '" +
                                 flags.threshold + "'");
   return level;
+}
+
+std::vector<float> solid_labels_of(const ScanFlags& flags) {
+  if (!flags.solid.empty() && !flags.threshold.empty())
+    throw std::invalid_argument("--solid and --threshold each say what is solid; give only one");
+  std::vector<float> labels;
+  for (const std::string& list : flags.solid) {
+    for (const std::string& part : parts_of(list)) {
+      const std::optional<float> label = whole_text_as<float>(part);
+      if (!label || !std::isfinite(*label))
+        throw std::invalid_argument("--solid takes levels of the scan, as in --solid 1 2, and not '" + part +
+                                    "'; name the scan before it");
+      labels.push_back(*label);
+    }
+  }
+  std::ranges::sort(labels);
+  return labels;
 }
 
 formats::VoxelBox crop_of(const ScanFlags& flags, const field::Voxels& counts) {

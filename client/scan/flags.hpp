@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "formats/scan/volume.hpp"
 #include "model/field/scan/solid.hpp"
@@ -11,8 +12,9 @@
 namespace firn::client {
 
 struct ScanFlags {
-  std::string voxel_size, threshold = "otsu", crop, window;
-  bool invert = false;
+  std::string voxel_size, threshold, crop, window;
+  std::vector<std::string> solid;
+  bool invert = false, keep_padding = false;
   // Gibson and Ashby's, for open cells that bend and break.
   double modulus_exponent = 2, strength_exponent = 1.5;
 
@@ -32,6 +34,9 @@ struct VoxelSize {
 
 /// Nothing for Otsu's.
 std::optional<double> threshold_of(const ScanFlags& flags);
+
+/// They ascend. There are none without --solid.
+std::vector<float> solid_labels_of(const ScanFlags& flags);
 
 formats::VoxelBox crop_of(const ScanFlags& flags, const field::Voxels& counts);
 

@@ -2,6 +2,7 @@
 
 #include "client/scan/flags.hpp"
 #include "model/field/scan/histogram.hpp"
+#include "model/field/scan/padding.hpp"
 #include "model/field/scan/window_statistics.hpp"
 
 namespace firn::client {
@@ -13,6 +14,8 @@ struct ScanPlan {
   std::optional<double> threshold;
   std::optional<field::Voxels> window;
   bool invert = false;
+  std::vector<float> solid_labels;
+  bool otsu_is_asked = false, keep_padding = false;
 };
 
 /// Throws std::invalid_argument, also for a scan over the limit.
@@ -23,7 +26,11 @@ struct ScanSurvey {
   ScanPlan plan;
   field::Solid solid;
   std::vector<field::Histogram::Bin> bins;
-  double threshold = 0;
+  std::optional<double> threshold;  // none if the plan has labels
+  /// The porosity and the bins are of all that is inside it, and the rest is of the largest box there.
+  std::optional<field::Padding> padding;
+  double solid_share = 0;
+  int middle = 0;                   // the slice that is shown, of the whole volume
   std::vector<float> middle_slice;  // its levels
   std::array<bool, 3> joined{};
   bool empty_corners = false;
@@ -31,7 +38,7 @@ struct ScanSurvey {
 
   const field::Voxels& counts() const { return solid.counts(); }
   int dimensions() const { return field::dimensions_of(counts()); }
-  double porosity() const { return 1 - solid.share(); }
+  double porosity() const { return 1 - solid_share; }
   double side_of(const field::WindowStatistics& window) const {
     return window.window[0] * plan.voxel.sides[0];
   }
@@ -39,8 +46,8 @@ struct ScanSurvey {
   const field::WindowStatistics* chosen() const;
 };
 
-/// Reads the volume twice, and reports its headway. Throws std::invalid_argument for bad data, and if it
-/// finds no solid.
+/// Reads the volume twice, or three times if it is padded, and reports its headway. Throws
+/// std::invalid_argument for bad data, and if it finds no solid.
 ScanSurvey survey_scan(const formats::Volume& volume, const ScanPlan& plan);
 
 }  // namespace firn::client

@@ -22,7 +22,7 @@ double level_at(const Bins& bins, double share) {
 std::pair<double, double> shown_levels(const ScanSurvey& survey) {
   constexpr double wild = 1e-4;
   const double low = level_at(survey.bins, wild), high = level_at(survey.bins, 1 - wild);
-  if (low < survey.threshold && survey.threshold < high) return {low, high};
+  if (survey.threshold > low && survey.threshold < high) return {low, high};
   const double first = survey.bins.front().level, last = survey.bins.back().level;
   return {first, last > first ? last : first + std::max(1.0, std::abs(first))};
 }
@@ -48,7 +48,7 @@ void add_slice(const ScanSurvey& survey, v1::ScanView& view) {
     }
   }
   view.set_cell(cell);
-  view.set_slice(survey.plan.box.first[2] + counts[2] / 2);
+  view.set_slice(survey.middle);
 }
 
 // As the outline of its bars.
@@ -101,7 +101,8 @@ v1::ScanView view_of(const ScanSurvey& survey) {
   view.set_in_voxels(!survey.plan.voxel.known);
   add_slice(survey, view);
   add_histogram(survey, *view.mutable_histogram());
-  view.set_threshold(survey.threshold);
+  view.set_threshold(survey.threshold.value_or(0));
+  view.set_by_labels(!survey.threshold);
   const field::WindowStatistics* window = shown_window(survey);
   if (window == nullptr) return view;
   view.set_window(survey.side_of(*window));

@@ -18,10 +18,10 @@ std::string axes_where(const std::array<bool, 3>& flags, bool wanted, int dimens
   return axes.size() == 3 ? "x, y and z" : fmt::format("{}", fmt::join(axes, " and "));
 }
 
-void warn_of_segmentation(const ScanSurvey& survey, std::vector<std::string>& warnings) {
+void warn_of_threshold(const ScanSurvey& survey, double threshold, std::vector<std::string>& warnings) {
   // A histogram with a single bell has 13 % there.
   constexpr double telling_share = 0.05, share_of_minority = 0.25;
-  const double doubtful = field::doubtful_share(survey.bins, survey.threshold);
+  const double doubtful = field::doubtful_share(survey.bins, threshold);
   if (doubtful >
       std::min(telling_share, share_of_minority * std::min(survey.porosity(), 1 - survey.porosity()))) {
     warnings.push_back(
@@ -35,13 +35,10 @@ void warn_of_segmentation(const ScanSurvey& survey, std::vector<std::string>& wa
         "the threshold parts only a few voxels from the rest, and those may be wild values: look at "
         "--figure, and set --threshold");
   }
-  constexpr std::size_t most_labels = 8;
-  if (survey.bins.size() > 2 && survey.bins.size() <= most_labels && !survey.plan.threshold) {
-    warnings.push_back(
-        fmt::format("the scan has only {} levels, which may be labels of phases: check that the threshold "
-                    "parts the right ones",
-                    survey.bins.size()));
-  }
+}
+
+void warn_of_segmentation(const ScanSurvey& survey, std::vector<std::string>& warnings) {
+  if (survey.threshold) warn_of_threshold(survey, *survey.threshold, warnings);
   if (survey.empty_corners) {
     warnings.emplace_back(
         "the scan's corners hold no solid, as around a round core, and any air there counts as pores: look "

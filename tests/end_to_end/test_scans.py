@@ -39,7 +39,7 @@ def test_a_raw_volume_needs_its_shape(lab):
     (SOLID * 300).astype(">u2").tofile(lab.directory / "scan.raw")
     for command in (["scan"], ["fit", "weibull", "--csv"], ["check"]):
         said = lab.refusal(*command, "scan.raw")
-        assert "binary file of a kind that Firn does not know" in said and "UTF-8" not in said
+        assert "binary file" in said and "UTF-8" not in said
     found, voxels = segmented(lab, "scan.raw", "--shape", "70x21x12", "--type", "uint16be")
     assert found["threshold"] == 150 and numpy.array_equal(voxels, SOLID)
     assert "little-endian uint16 was assumed" in lab.run("scan", "scan.raw", "--shape", "70x21x12").stderr
@@ -117,14 +117,13 @@ def test_a_scan_that_cannot_answer_says_so(lab):
     assert found["too_small"] and found["study"][0].startswith("# Not to be trusted")
     assert warnings(field > -0.5, "--window", "20mm")[0]["density_cv"] is None
     assert "near the threshold" in warnings(field.astype("f4"))[1]
-    assert "labels of phases" in warnings(numpy.digitize(field, [-0.5, 0.5]).astype("u1"))[1]
     assert "wild values" in warnings(numpy.where(field == field.max(), 3e38, field).astype("f4"))[1]
     assert "regular" in warnings(numpy.indices((128, 128)).sum(0) % 16 > 3)[1]
     layers, _ = warnings(independent_voxels((60, 1, 1), 0.3) & numpy.ones((60, 60, 60), bool), "--window", "2mm")
     assert layers["correlation_length_x"] is None and layers["correlation_length_z"] > 0 and not layers["study"]
 
     core = independent_voxels((40, 64, 64), 0.2) & (numpy.hypot(*numpy.ogrid[-32:32, -32:32]) < 30)
-    found, said = warnings(core)
+    found, said = warnings(core, "--keep-padding")
     assert "round core" in said and found["joined"] == {"x": False, "y": False, "z": True}
     assert "across x and y" in said and not warnings(core, "--crop", "12:52,12:52")[1]
 
