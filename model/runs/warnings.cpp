@@ -37,7 +37,7 @@ std::string thinness_warning(Settings settings) {
           sound_thickness * settings.number("m") * (1 - horizon_tie))
     return "";
   return fmt::format(
-      "the sample is under three horizons thick, so the bonds that its faces lack make it a tenth to a half "
+      "the sample is under three horizons thick, so the bonds that its faces lack make it a tenth to a third "
       "too soft and too weak: {}reduce horizon, or use dimensions = 2",
       !settings.has("diameter") && !settings.has("specimen") ? "set surface_correction = true, " : "");
 }

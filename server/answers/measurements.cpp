@@ -166,12 +166,11 @@ void Measurements::find_marks() {
   for (int position = 0; given.empty() && !holds_runs_ && !marks_ && position < file_.table().columns_size();
        ++position) {
     const std::string& name = columns_[position].name;
-    const auto is_mark = [&](const v1::Row& row) {
-      return is_yes_or_no(rpc::from_wire(row.cells(position)));
-    };
-    if (!(names_failures(name) || names_run_outs(name)) ||
-        !std::ranges::all_of(file_.table().rows(), is_mark))
-      continue;
+    if (!(names_failures(name) || names_run_outs(name))) continue;
+    std::set<Value> marks;
+    for (const v1::Row& row : file_.table().rows()) marks.insert(rpc::from_wire(row.cells(position)));
+    marks.erase(Value());
+    if (marks.empty() || !std::ranges::all_of(marks, is_yes_or_no)) continue;
     marks_ = position;
     marks_failures_ = names_failures(name);
   }
@@ -429,6 +428,10 @@ void Measurements::for_each(const std::vector<std::string>& names, const std::ve
     std::vector<Value> values(wanted.size());
     std::ranges::transform(wanted, values.begin(),
                            [&](std::size_t column) { return read(row, column, scales_[column]); });
+    if (is_missing(values[0])) {
+      visit(file_.lines(row), values, false);
+      continue;
+    }
     const auto is_marked = [&] {
       return marks_a_run_out(columns_[*marks_].name, rpc::from_wire(cell_at(row, *marks_)), marks_failures_);
     };

@@ -66,7 +66,10 @@ def test_either_the_failures_or_the_run_outs_may_be_marked(lab):
     def table(name, broke, held):
         return write(lab, [[HEADER, name], *((min(value, 42), broke if value < 42 else held) for value in STRENGTHS)])
     expected = pytest.approx(fitted(lab, table("mark", 0, 1), "--censored", "mark")[0])
+    assert fitted(lab, table("run-out", "", "x"))[0] == expected
     assert fitted(lab, table("event", 1, 0))[0] == expected
+    (lab.directory / "lab.csv").write_text((lab.directory / "lab.csv").read_text().replace("\n", "\n-,-\n", 1))
+    assert fitted(lab, "lab.csv")[0] == expected
     assert fitted(lab, "lab.csv", "--censored", "none")[0] == plain(lab, [min(value, 42) for value in STRENGTHS])
     assert "the column 'status' has no effect" in fitted(lab, table("status", 1, 0))[1]
     for mark in ("status", "status = 1"):
