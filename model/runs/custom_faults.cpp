@@ -18,7 +18,7 @@ bool had_another_face(const Lattice& lattice, const Face& face) {
       lines.insert(node - lattice.position(node).at(axis) * lattice.stride(axis));
     return axis < lattice.dimensions ? static_cast<double>(lines.size()) : 0;
   };
-  const int normal = std::ranges::max({1, 0, 2}, {}, shadow);
+  const int normal = std::ranges::max(std::array{1, 0, 2}, {}, shadow);
   return normal != face.normal || differ(shadow(normal), face.area);
 }
 

@@ -69,17 +69,19 @@ Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> s
   }
   body.bond_bits.resize((bonds.size() + 31) / 32 * lattice.nodes());
   body.family_size.resize(lattice.nodes());
+  const int margin = body.stencil.reach + 1;
+  const auto notches = cuts_by_row(shape.notches, margin, lattice.rows);
   for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
     const std::uint32_t bit = 1U << b % 32;
     std::uint32_t* bits = &body.bond_bits[b / 32 * lattice.nodes() + from];
     const float *near = &solid[from], *far = &solid[to];
     for (int i = 0; i < count; ++i) bits[i] |= std::min(near[i], far[i]) > 0 ? bit : 0;
     if (!passages.empty()) cut_at_closed_faces(lattice, &open[from], passages[b], count, bit, bits);
-    for (const Cut& notch : shape.notches) {
-      const auto [x, y, z] = lattice.position(from);
-      if (!notch.near_row(y, body.stencil.reach + 1)) continue;
-      for (int i = 0; i < count; ++i) {
-        if (notch.severs(x + i, y, x + i + bonds[b].offset[0], y + bonds[b].offset[1])) bits[i] &= ~bit;
+    const auto [x, y, z] = lattice.position(from);
+    for (const Cut* notch : notches[y]) {
+      const auto [first, end] = notch->lines_near(0, margin, x + count);
+      for (int at = std::max(first, x); at < end; ++at) {
+        if (notch->severs(at, y, at + bonds[b].offset[0], y + bonds[b].offset[1])) bits[at - x] &= ~bit;
       }
     }
     for (int i = 0; deletion > 0 && i < count; ++i) {

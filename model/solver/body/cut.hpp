@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
 
 namespace firn::model {
 
@@ -43,10 +44,11 @@ struct Cut {
     return false;
   }
 
-  /// Whether any part of the cut is within `margin` rows of row `y`.
-  bool near_row(int y, int margin) const {
-    const auto [low, high] = std::minmax({point_at(start)[1], point_at(end)[1]});
-    return y >= low - margin && y <= high + margin;
+  /// The first and the end of the `count` columns (axis 0) or rows that are within `margin` of it.
+  std::array<int, 2> lines_near(int axis, int margin, int count) const {
+    const auto [low, high] = std::minmax({point_at(start).at(axis), point_at(end).at(axis)});
+    return {static_cast<int>(std::clamp<double>(std::ceil(low - margin), 0, count)),
+            static_cast<int>(std::clamp<double>(std::floor(high + margin) + 1, 0, count))};
   }
 
  private:
@@ -60,5 +62,15 @@ struct Cut {
     return (y - origin[1]) * direction[0] - (x - origin[0]) * direction[1];
   }
 };
+
+/// For each row, the cuts that are within `margin` of it.
+inline std::vector<std::vector<const Cut*>> cuts_by_row(const std::vector<Cut>& cuts, int margin, int rows) {
+  std::vector<std::vector<const Cut*>> near(rows);
+  for (const Cut& cut : cuts) {
+    const auto [first, end] = cut.lines_near(1, margin, rows);
+    for (int row = first; row < end; ++row) near[row].push_back(&cut);
+  }
+  return near;
+}
 
 }  // namespace firn::model

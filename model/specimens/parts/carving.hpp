@@ -1,8 +1,6 @@
 #pragma once
 
-#include <functional>
-
-#include "model/solver/body/lattice.hpp"
+#include "model/specimens/parts/zone.hpp"
 
 namespace firn::model {
 
@@ -10,29 +8,16 @@ namespace firn::model {
 /// between two centres it leaves a wall, so that no bond crosses it, however thin it is.
 class Carving {
  public:
-  using Place = std::array<double, 3>;  // in metres from the lower left corner
-
-  struct Cavity {
-    std::function<bool(const Place&)> holds;
-    /// False only if it holds nothing of the box between two corners.
-    std::function<bool(const Place& least, const Place& most)> may_meet;
-    bool varies_with_depth = false;
-  };
-
   explicit Carving(const Lattice& lattice) : lattice_(lattice), solid_(lattice.nodes(), true) {}
 
   /// Returns whether the lattice shows anything of it.
-  bool take_out(const Cavity& cavity);
+  bool take_out(const Zone& cavity);
   /// It has only voids and walls.
   Shape shape() const;
   const std::vector<bool>& solid() const { return solid_; }
 
  private:
-  using Cell = std::array<int, 3>;
-
-  Place centre_of(const Cell& cell) const;
-  bool take_out(const Cavity& cavity, const Cell& first, const Cell& end);
-  bool take_out_at(const Cavity& cavity, const Cell& cell);
+  bool take_out_at(const Zone& cavity, const Zone::Cell& cell);
 
   Lattice lattice_;
   std::vector<bool> solid_;

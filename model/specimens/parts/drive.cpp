@@ -4,6 +4,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "common/activity.hpp"
+
 namespace firn::model {
 namespace {
 
@@ -76,6 +78,7 @@ std::vector<const Face*> scale_drive(const Lattice& lattice, const std::vector<b
   std::vector<std::pair<std::array<double, 3>, const Face*>> ranked;
   for (const Driven& one : driven) {
     const Face& face = *one.face;
+    report_headway("laying out the specimen", 0, 0);
     double against = 0, area = 0;
     for (const Driven& other : driven) {
       against = std::max(against, -motion(*other.face).dot(motion(face).normalized()));

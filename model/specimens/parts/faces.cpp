@@ -2,9 +2,49 @@
 
 #include <map>
 #include <tuple>
+#include <unordered_set>
+#include <utility>
 
 namespace firn::model {
 namespace {
+
+// The solid, as far as it concerns its faces.
+class Surroundings {
+ public:
+  Surroundings(const Lattice& lattice, const std::vector<bool>& solid, const Shape& shape, double horizon)
+      : lattice(lattice),
+        solid_(solid),
+        shape_(shape),
+        horizon_(horizon),
+        notches_(cuts_by_row(shape.notches, 2, lattice.rows)) {}
+
+  // To the next node along the axis, if there is one.
+  bool is_joined(std::size_t node, int axis) const {
+    const std::size_t next = node + lattice.stride(axis);
+    const std::array<int, 3> from = lattice.position(node), to = lattice.position(next);
+    return from.at(axis) + 1 < lattice.count(axis) && solid_[node] && solid_[next] &&
+           !std::ranges::binary_search(shape_.walls.at(axis), node) &&
+           std::ranges::none_of(notches_[from[1]],
+                                [&](const Cut* cut) { return cut->severs(from[0], from[1], to[0], to[1]); });
+  }
+
+  // Whether more solid lies between two nodes of a line than bonds span.
+  bool keeps_apart(std::size_t first, std::size_t second, int axis) const {
+    int gap = 0;
+    for (std::size_t node = first + lattice.stride(axis); node < second && gap <= horizon_;
+         node += lattice.stride(axis))
+      gap += solid_[node] ? 1 : 0;
+    return gap > horizon_;
+  }
+
+  const Lattice& lattice;
+
+ private:
+  const std::vector<bool>& solid_;
+  const Shape& shape_;
+  double horizon_;
+  std::vector<std::vector<const Cut*>> notches_;
+};
 
 // Faces that act as one, seen along the lines of the lattice.
 class Union {
@@ -16,62 +56,41 @@ class Union {
     int joined_ends = 0;  // at which it goes on into the rest of the solid
   };
 
-  Union(const Lattice& lattice, const std::vector<bool>& solid, const Shape& shape, double horizon,
-        const std::vector<Face*>& faces)
-      : lattice_(lattice), solid_(solid), shape_(shape), horizon_(horizon), owners_(lattice.nodes()) {
+  Union(const Surroundings& around, const std::vector<Face*>& faces) : around_(around), faces_(faces) {
+    std::unordered_set<std::uint32_t> taken;
     for (Face* face : faces) {
       face->own_nodes.clear();
-      for (const std::uint32_t node : face->nodes) {
-        if (owners_[node] != nullptr) continue;
-        owners_[node] = face;
-        face->own_nodes.push_back(node);
-      }
+      std::ranges::copy_if(face->nodes, std::back_inserter(face->own_nodes),
+                           [&](std::uint32_t node) { return taken.insert(node).second; });
     }
   }
 
   // A hole within a run, or a gap that bonds span, does not end it.
   template <class Visit>
   void for_each_run(int axis, Visit visit) const {
-    const std::size_t stride = lattice_.stride(axis);
-    for_each_line(lattice_, axis, [&](std::size_t first) {
-      Run run;
-      std::size_t last = first;
-      const auto end_run = [&] {
-        run.joined_ends +=
-            last + stride < first + stride * lattice_.count(axis) && is_joined(last, axis) ? 1 : 0;
-        if (run.length > 0) visit(run);
-        run = {};
-      };
-      for (int i = 0, gap = 0; i < lattice_.count(axis); ++i) {
-        const std::size_t node = first + i * stride;
-        gap += solid_[node] && owners_[node] == nullptr ? 1 : 0;
-        if (owners_[node] == nullptr) continue;
-        if (run.length > 0 && gap > horizon_) end_run();
-        if (run.length++ == 0 && i > 0 && is_joined(node - stride, axis)) ++run.joined_ends;
-        ++run.nodes[owners_[node]];
-        last = node;
-        gap = 0;
-      }
-      end_run();
-    });
+    const std::size_t stride = around_.lattice.stride(axis);
+    std::vector<std::tuple<std::size_t, std::size_t, Face*>> nodes;  // each after the first of its line
+    for (Face* face : faces_) {
+      for (const std::uint32_t node : face->own_nodes)
+        nodes.emplace_back(node - around_.lattice.position(node).at(axis) * stride, node, face);
+    }
+    std::ranges::sort(nodes);
+    Run run;
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      const auto [line, node, face] = nodes[i];
+      if (run.length++ == 0 && node > line && around_.is_joined(node - stride, axis)) ++run.joined_ends;
+      ++run.nodes[face];
+      if (i + 1 < nodes.size() && std::get<0>(nodes[i + 1]) == line &&
+          !around_.keeps_apart(node, std::get<1>(nodes[i + 1]), axis))
+        continue;
+      run.joined_ends += around_.is_joined(node, axis) ? 1 : 0;
+      visit(std::exchange(run, {}));
+    }
   }
 
  private:
-  // To the next node along the axis.
-  bool is_joined(std::size_t node, int axis) const {
-    const std::size_t next = node + lattice_.stride(axis);
-    if (!solid_[node] || !solid_[next] || std::ranges::binary_search(shape_.walls.at(axis), node))
-      return false;
-    const std::array<int, 3> from = lattice_.position(node), to = lattice_.position(next);
-    return std::ranges::none_of(shape_.notches,
-                                [&](const Cut& cut) { return cut.severs(from[0], from[1], to[0], to[1]); });
-  }
-
-  const Lattice& lattice_;
-  const std::vector<bool>& solid_;
-  const Shape& shape_;
-  double horizon_;
-  std::vector<Face*> owners_;
+  const Surroundings& around_;
+  const std::vector<Face*>& faces_;
 };
 
 // A grip, a platen or a plate has the solid on one side, and its normal is the axis along which most of it
@@ -100,40 +119,32 @@ void find_normals(const Union& all, const std::vector<Face*>& faces, int dimensi
       return std::tuple(std::round(1e6 * one.one_sided), one.joined > 0, std::abs(face->vector.at(axis)),
                         one.runs);
     };
-    face->normal = std::ranges::max({1, 0, 2}, {}, rank);
+    face->normal = std::ranges::max(std::array{1, 0, 2}, {}, rank);
   }
 }
 
-// Calls `visit` with each set of the faces that are `alike`.
-template <class Alike, class Visit>
-void for_each_set(std::vector<Face*> faces, Alike alike, Visit visit) {
-  while (!faces.empty()) {
-    const auto others = std::ranges::stable_partition(
-        faces, [&, first = faces[0]](Face* face) { return alike(*first, *face); });
-    visit(std::vector(faces.begin(), others.begin()));
-    faces.erase(faces.begin(), others.begin());
+// Those that act alike, and have the same normal as far as that is known.
+std::map<std::tuple<Face::Action, std::array<double, 3>, int>, std::vector<Face*>> sets_of(
+    std::vector<Face>& faces) {
+  decltype(sets_of(faces)) sets;
+  for (Face& face : faces) {
+    if (!face.nodes.empty()) sets[{face.action, face.vector, face.normal}].push_back(&face);
   }
+  return sets;
 }
 
 }  // namespace
 
 void measure_faces(const Lattice& lattice, const std::vector<bool>& solid, const Shape& shape, double horizon,
                    std::vector<Face>& faces) {
-  std::vector<Face*> all;
-  all.reserve(faces.size());
-  for (Face& face : faces) {
-    if (!face.nodes.empty()) all.push_back(&face);
-  }
-  const auto act_alike = [](const Face& a, const Face& b) { return a.acts_like(b); };
-  for_each_set(all, act_alike, [&](const std::vector<Face*>& alike) {
-    find_normals(Union(lattice, solid, shape, horizon, alike), alike, lattice.dimensions);
-  });
-  const auto are_one = [](const Face& a, const Face& b) { return a.acts_like(b) && a.normal == b.normal; };
-  for_each_set(all, are_one, [&](const std::vector<Face*>& one) {
-    Union(lattice, solid, shape, horizon, one).for_each_run(one[0]->normal, [](const Union::Run& run) {
+  const Surroundings around(lattice, solid, shape, horizon);
+  for (const auto& set : sets_of(faces))
+    find_normals(Union(around, set.second), set.second, lattice.dimensions);
+  for (const auto& set : sets_of(faces)) {
+    Union(around, set.second).for_each_run(set.second[0]->normal, [](const Union::Run& run) {
       for (const auto& [face, nodes] : run.nodes) face->area += 1.0 * nodes / run.length;
     });
-  });
+  }
 }
 
 }  // namespace firn::model

@@ -23,7 +23,8 @@ struct Face {
   double length() const { return std::hypot(vector[0], vector[1], vector[2]); }
   /// That of the vector's largest component; of equal ones, the normal.
   int main_axis() const {
-    return std::ranges::max({normal, 0, 1, 2}, {}, [&](int axis) { return std::abs(vector.at(axis)); });
+    return std::ranges::max(std::array{normal, 0, 1, 2}, {},
+                            [&](int axis) { return std::abs(vector.at(axis)); });
   }
   bool acts_like(const Face& other) const { return action == other.action && vector == other.vector; }
 };
@@ -32,14 +33,5 @@ struct Face {
 /// split into regions, nor the way that the specimen is turned makes a difference. `horizon` is in cells.
 void measure_faces(const Lattice& lattice, const std::vector<bool>& solid, const Shape& shape, double horizon,
                    std::vector<Face>& faces);
-
-/// Calls `visit(first node)` for each line of nodes along an axis.
-template <class Visit>
-void for_each_line(const Lattice& lattice, int axis, Visit visit) {
-  const std::size_t stride = lattice.stride(axis);
-  for (std::size_t block = 0; block < lattice.nodes(); block += stride * lattice.count(axis)) {
-    for (std::size_t first = block; first < block + stride; ++first) visit(first);
-  }
-}
 
 }  // namespace firn::model

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "common/activity.hpp"
 #include "model/parameters/custom_specimen.hpp"
 #include "model/specimens/parts/carving.hpp"
 #include "model/specimens/parts/drive.hpp"
@@ -54,19 +55,14 @@ class Builder {
                     length_text((lattice_.rows - 0.5) * lattice_.spacing)));
   }
 
+  Zone zone_where(const Expression& condition) {
+    return {[&](const Triple& place) { return point_.holds(condition, place); },
+            [&](const Triple& least, const Triple& most) { return point_.may_hold(condition, least, most); },
+            custom_.names.contains("z")};
+  }
+
   NodeSet nodes_where(const Expression& condition, const std::string& name) {
-    NodeSet nodes;
-    const bool by_layer = custom_.names.contains("z");
-    const auto metres = [&](int index) { return (index + 0.5) * lattice_.spacing; };
-    for (int y = 0; y < lattice_.rows; ++y) {
-      for (int x = 0; x < lattice_.columns; ++x) {
-        bool passes = false;
-        for (int z = 0; z < lattice_.layers && (passes || by_layer || z == 0); ++z) {
-          if (by_layer || z == 0) passes = point_.holds(condition, {metres(x), metres(y), metres(z)});
-          if (passes) nodes.push_back(static_cast<std::uint32_t>(lattice_.index(x, y, z)));
-        }
-      }
-    }
+    NodeSet nodes = zone_where(condition).nodes(lattice_);
     if (nodes.empty()) refuse_empty(name);
     std::erase_if(nodes, [&](std::uint32_t node) { return !solid()[node]; });
     if (nodes.empty())
@@ -77,11 +73,7 @@ class Builder {
   const std::vector<bool>& solid() const { return carving_.solid(); }
 
   void add_cut(const CustomSpecimen::Cut& cut) {
-    if (!carving_.take_out(
-            {[&](const Triple& place) { return point_.holds(cut.where, place); },
-             [&](const Triple& least, const Triple& most) { return point_.may_hold(cut.where, least, most); },
-             custom_.names.contains("z")}))
-      refuse_empty(cut.name);
+    if (!carving_.take_out(zone_where(cut.where))) refuse_empty(cut.name);
   }
 
   void add_hole(const CustomSpecimen::Hole& hole) {
@@ -100,6 +92,20 @@ class Builder {
     if (!carving_.take_out({holds, meets})) refuse_empty(hole.name);
   }
 
+  bool meets_material(const Cut& cut) const {
+    const auto [left, right] = cut.lines_near(0, 1, lattice_.columns);
+    const auto [bottom, top] = cut.lines_near(1, 1, lattice_.rows);
+    report_headway("laying out the specimen", 0, 0);
+    for (int y = bottom; y < top; ++y) {
+      for (int x = left; x < right; ++x) {
+        for (int z = 0; z < lattice_.layers && cut.distance(x, y) < 1; ++z) {
+          if (solid()[lattice_.index(x, y, z)]) return true;
+        }
+      }
+    }
+    return false;
+  }
+
   void add_notch(const CustomSpecimen::Notch& notch) {
     const Triple from = point_.vector(notch.from, notch.name), to = point_.vector(notch.to, notch.name);
     const double length = std::hypot(to[0] - from[0], to[1] - from[1]);
@@ -107,12 +113,7 @@ class Builder {
     const Cut cut{.origin = {from[0] / lattice_.spacing - 0.5, from[1] / lattice_.spacing - 0.5},
                   .direction = {(to[0] - from[0]) / length, (to[1] - from[1]) / length},
                   .end = length / lattice_.spacing};
-    bool meets_material = false;
-    for (std::size_t node = 0; node < lattice_.nodes() && !meets_material; ++node) {
-      const std::array<int, 3> at = lattice_.position(node);
-      meets_material = solid()[node] && cut.distance(at[0], at[1]) < 1;
-    }
-    if (!meets_material)
+    if (!meets_material(cut))
       throw std::invalid_argument(notch.name +
                                   " misses the material; its ends count from the lower left corner");
     layout_.shape.notches.push_back(cut);

@@ -50,6 +50,15 @@ double overlap(const Fixture& one, const Fixture& other, int axis) {
   return static_cast<double>(shared) / static_cast<double>(std::max(first.size(), second.size()));
 }
 
+// Calls `visit(first node)` for each line of nodes along an axis.
+template <class Visit>
+void for_each_line(const Lattice& lattice, int axis, Visit visit) {
+  const std::size_t stride = lattice.stride(axis);
+  for (std::size_t block = 0; block < lattice.nodes(); block += stride * lattice.count(axis)) {
+    for (std::size_t first = block; first < block + stride; ++first) visit(first);
+  }
+}
+
 bool has_ligaments(const Lattice& lattice, const std::vector<bool>& solid, const Shape& shape,
                    int length_axis) {
   bool found = shape.notches.size() > 1 || shape.has_walls();
@@ -112,8 +121,8 @@ Likeness likeness_of(const Lattice& lattice, const std::vector<bool>& solid, con
     if (hold.axis == axis && !is_force(hold.kind) && !driven.has(hold.nodes[0])) support.add(hold.nodes);
   }
   Likeness likeness{.length_axis = face.normal, .drive_axis = axis};
-  const int along =
-      std::ranges::max({(axis + 1) % 3, (axis + 2) % 3}, {}, [&](int one) { return lattice.count(one); });
+  const int along = std::ranges::max(std::array{(axis + 1) % 3, (axis + 2) % 3}, {},
+                                     [&](int one) { return lattice.count(one); });
   const Proportions beam = proportions_along(lattice, along, axis, driven, support, horizon);
   // A layer that is higher than it is long bends more than it shears.
   if (overlap(driven, support, axis) == 0 && beam.span >= least_slenderness * beam.height &&
