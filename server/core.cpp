@@ -7,8 +7,8 @@
 #include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
 #include "server/access/access.hpp"
-#include "server/archive/merge.hpp"
 #include "server/results/review.hpp"
+#include "storage/piecewise.hpp"
 
 namespace firn::server {
 namespace {
@@ -40,7 +40,7 @@ Core::Core(Settings given)
              .max_attempts = settings.max_attempts}),
       analyses(settings.max_analyses > 0 ? settings.max_analyses : std::max(2, usable_cores() / 2),
                settings.temporary ? 0 : analysis_niceness) {
-  archive::drop_unfinished_imports(store);
+  storage::Piecewise(store).drop_leftovers();
   review_store(store);
   ensure_token_files(store);
   if (!settings.tls_certificate.empty() || !settings.tls_key.empty()) {

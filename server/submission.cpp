@@ -16,6 +16,7 @@
 #include "server/queue/growth.hpp"
 #include "server/results/wire.hpp"
 #include "server/sweep/expand.hpp"
+#include "storage/piecewise.hpp"
 
 namespace firn::server {
 namespace {
@@ -124,26 +125,27 @@ v1::Plan submit_study(Core& core, const Caller& caller, const v1::SubmitRequest&
   Proposal proposal = propose(core, request);
   proposal.study.header.owner = caller.name;
   v1::Plan plan = plan_of(core, proposal);
-  core.store.write([&](storage::Database& db) {
+  std::int64_t left_behind = 0;
+  const auto check = [&](storage::Database& db) {
     const auto earlier = find_study(db, plan.name());
     if (earlier && earlier->owner != caller.name) {
       throw Denied("the study '" + plan.name() + "' belongs to " + earlier->owner +
                    "; give yours another name, and it will still reuse any runs that they share");
     }
-    std::int64_t kept = plan.reused();
+    left_behind = (earlier ? earlier->done : 0) - plan.reused();
+  };
+  storage::Piecewise(core.store).save(proposal.study, check, [&](storage::Database& db) {
     for (const auto& [fault, runs] : proposal.reuse.wrong) {
       for (const std::int64_t run : runs) discard_result(db, run);
-      kept += std::ssize(runs);
+      left_behind -= std::ssize(runs);
     }
-    save_study(db, proposal.study);
     grow_due_points(db);
-    if (earlier && earlier->done > kept) {
-      plan.add_warnings(
-          "this replaces an earlier '" + plan.name() + "', of which " +
-          counted(earlier->done - kept, "finished run") +
-          " no longer belong to it; they stay in the store, and return with the earlier settings");
-    }
   });
+  if (left_behind > 0) {
+    plan.add_warnings(
+        "this replaces an earlier '" + plan.name() + "', of which " + counted(left_behind, "finished run") +
+        " no longer belong to it; they stay in the store, and return with the earlier settings");
+  }
   core.queue.announce_work();
   spdlog::info("study {}: submitted by {} with {}", plan.name(), caller.name, counted(plan.runs(), "run"));
   return plan;

@@ -2,11 +2,15 @@
 
 #include <fmt/format.h>
 
+#include "common/bytes.hpp"
+
 namespace firn::storage {
 namespace {
 
 constexpr std::string_view matching =
     "FROM member WHERE study = ?1 AND (?2 = 0 OR point = ?2) AND (?3 = '' OR state = ?3)";
+
+std::string key_of(const std::string& parameters) { return digest(parameters).substr(0, 10); }
 
 }  // namespace
 
@@ -36,6 +40,20 @@ std::vector<Membership> memberships(Database& database, std::int64_t run, const 
     places.push_back({rows.text(0), rows.text(1), rows.integer(2), rows.integer(3)});
   }
   return places;
+}
+
+std::string point_key(Database& database, std::int64_t study, std::int64_t point) {
+  Rows row = database.query("SELECT parameters FROM point WHERE study = ? AND number = ?", study, point);
+  return row.next() ? key_of(row.text(0)) : "";
+}
+
+std::int64_t find_point(Database& database, std::int64_t study, const std::string& key, std::int64_t likely) {
+  if (point_key(database, study, likely) == key) return likely;
+  for (Rows rows = database.query("SELECT number, parameters FROM point WHERE study = ?", study);
+       rows.next();) {
+    if (key_of(rows.text(1)) == key) return rows.integer(0);
+  }
+  return 0;
 }
 
 std::int64_t membership_checksum(Database& database, std::int64_t study) {

@@ -29,6 +29,12 @@ struct Membership {
 std::vector<Membership> memberships(Database& database, std::int64_t run, const std::string& first,
                                     int limit);
 
+/// Stands for a point's parameters, and so outlasts its number when its study is submitted again. Empty if
+/// there is no such point.
+std::string point_key(Database& database, std::int64_t study, std::int64_t point);
+/// The number of the point with this key, which is `likely` unless that has another; 0 if there is none.
+std::int64_t find_point(Database& database, std::int64_t study, const std::string& key, std::int64_t likely);
+
 /// Changes when a new version of the study asks for other runs, as it may with the same text and another map.
 std::int64_t membership_checksum(Database& database, std::int64_t study);
 

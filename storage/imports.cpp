@@ -19,31 +19,6 @@ std::map<std::string, std::string> files_named(Database& database, std::int64_t 
   return files;
 }
 
-std::int64_t reserve_study_id(Database& database) {
-  const std::int64_t id = save_header(database, {});  // no study has the empty name
-  database.run("DELETE FROM study WHERE id = ?", id);
-  return id;
-}
-
-std::vector<std::int64_t> hidden_studies(Database& database) {
-  std::vector<std::int64_t> ids;
-  for (Rows rows =
-           database.query("SELECT DISTINCT study FROM tally WHERE study NOT IN (SELECT id FROM study)");
-       rows.next();) {
-    ids.push_back(rows.integer(0));
-  }
-  return ids;
-}
-
-void drop_hidden_study(Database& database, std::int64_t study) {
-  database.run(R"sql(
-    UPDATE computation SET last_study = ?1
-    WHERE last_study IS NULL AND id IN (SELECT computation FROM member WHERE study = ?1))sql",
-               study);
-  database.run("DELETE FROM member WHERE study = ?", study);
-  delete_study(database, study);
-}
-
 bool has_runs_of(Database& database, std::int64_t study, const NewStudy& wanted) {
   for (const NewPoint& point : wanted.points) {
     for (const std::int64_t seed : point.seeds) {

@@ -14,14 +14,6 @@ namespace firn::storage {
 std::map<std::string, std::string> files_named(Database& database, std::int64_t study,
                                                const std::string& parameter);
 
-/// An id that no study has or will be given. Runs that are stored under it are hidden from everyone, until
-/// save_header gives them their study.
-std::int64_t reserve_study_id(Database& database);
-/// The reserved ids that have runs and no study.
-std::vector<std::int64_t> hidden_studies(Database& database);
-/// Removes what was stored under a reserved id, and spares the results that the store had before.
-void drop_hidden_study(Database& database, std::int64_t study);
-
 /// Whether a stored study has every run that `wanted` asks for.
 bool has_runs_of(Database& database, std::int64_t study, const NewStudy& wanted);
 

@@ -56,21 +56,21 @@ void remove_members(Database& database, std::int64_t study) {
   database.run("DELETE FROM tally WHERE study = ?", study);
 }
 
-// Voids the leases of runs that no study waits for, which makes their workers abandon them.
+}  // namespace
+
 void stop_unwanted_runs(Database& database) {
   database.run(R"sql(
     UPDATE computation SET state = 'queued', lease = NULL, worker = NULL, started_at = NULL WHERE state = 'running'
       AND NOT EXISTS (SELECT 1 FROM member m WHERE m.computation = computation.id AND m.state = 'running'))sql");
 }
 
-std::int64_t queue_failed_runs(Database& database, std::int64_t study) {
-  return database.run(R"sql(
+void queue_failed_runs(Database& database, std::int64_t study, Positions piece) {
+  database.run(R"sql(
     UPDATE computation SET state = 'queued', attempts = 0, error = NULL, lease = NULL, finished_at = NULL
-    WHERE id IN (SELECT computation FROM member WHERE study = ? AND state = 'failed'))sql",
-                      study);
+    WHERE id IN (SELECT computation FROM member INDEXED BY member_failed
+                 WHERE study = ? AND position BETWEEN ? AND ? AND state = 'failed'))sql",
+               study, piece.first, piece.last);
 }
-
-}  // namespace
 
 std::int64_t NewStudy::runs() const {
   std::int64_t count = 0;
@@ -116,9 +116,12 @@ std::int64_t save_study(Database& database, const NewStudy& study) {
   return id;
 }
 
-std::string turn_order(std::string_view study) { return fmt::format("-{0}.priority, {0}.id", study); }
+// A large study gets a new id when it is submitted again.
+std::string turn_order(std::string_view study) {
+  return fmt::format("-{0}.priority, {0}.submitted_at, {0}.id", study);
+}
 
-std::vector<Study> list_studies(Database& database) { return studies_by(database, "s.id"); }
+std::vector<Study> list_studies(Database& database) { return studies_by(database, "s.submitted_at, s.id"); }
 
 std::vector<Study> studies_in_turn(Database& database) { return studies_by(database, turn_order("s")); }
 
@@ -142,38 +145,27 @@ std::string study_definition(Database& database, std::int64_t study) {
   return row.next() ? row.text(0) : "";
 }
 
-std::int64_t cancel_study(Database& database, std::int64_t study) {
+std::int64_t cancel_study(Database& database, std::int64_t study, Positions piece) {
   const std::int64_t count = database.run(
-      "UPDATE member SET state = 'cancelled' WHERE study = ? AND state IN ('queued', 'running')", study);
-  database.run("UPDATE aim SET paused = 1 WHERE study = ?", study);
+      "UPDATE member SET state = 'cancelled' WHERE study = ? AND position BETWEEN ? AND ? AND state IN "
+      "('queued', 'running')",
+      study, piece.first, piece.last);
+  database.run("UPDATE aim SET paused = 1 WHERE study = ? AND NOT paused", study);
   stop_unwanted_runs(database);
   return count;
 }
 
-std::int64_t retry_study(Database& database, std::int64_t study) {
+std::int64_t retry_study(Database& database, std::int64_t study, Positions piece) {
   const std::int64_t count = database.integer(
-      "SELECT sum(runs) FROM tally WHERE study = ? AND state IN ('failed', 'cancelled')", study);
+      "SELECT count(*) FROM member WHERE study = ? AND position BETWEEN ? AND ? AND state IN ('failed', "
+      "'cancelled')",
+      study, piece.first, piece.last);
   database.run(R"sql(
     UPDATE member SET state = (SELECT c.state FROM computation c WHERE c.id = member.computation)
-    WHERE study = ? AND state = 'cancelled')sql",
-               study);
-  database.run("UPDATE aim SET paused = 0 WHERE study = ?", study);
-  queue_failed_runs(database, study);
-  return count;
-}
-
-std::int64_t delete_study(Database& database, std::int64_t study) {
-  remove_members(database, study);
-  stop_unwanted_runs(database);
-  const std::string unwanted = R"sql(
-    (SELECT id FROM computation c WHERE last_study = ?
-       AND NOT EXISTS (SELECT 1 FROM member m WHERE m.computation = c.id)))sql";
-  database.run("DELETE FROM artifact WHERE computation IN" + unwanted, study);
-  const std::int64_t count = database.run("DELETE FROM computation WHERE id IN" + unwanted, study);
-  database.run("DELETE FROM spec WHERE NOT EXISTS (SELECT 1 FROM computation c WHERE c.spec = spec.id)");
-  database.run("DELETE FROM array_use WHERE spec NOT IN (SELECT id FROM spec)");
-  database.run("DELETE FROM array WHERE digest NOT IN (SELECT digest FROM array_use)");
-  database.run("DELETE FROM study WHERE id = ?", study);
+    WHERE study = ? AND position BETWEEN ? AND ? AND state = 'cancelled')sql",
+               study, piece.first, piece.last);
+  database.run("UPDATE aim SET paused = 0 WHERE study = ? AND paused", study);
+  queue_failed_runs(database, study, piece);
   return count;
 }
 

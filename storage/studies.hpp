@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <map>
 #include <optional>
 #include <set>
@@ -79,10 +80,18 @@ std::optional<Study> find_study(Database& database, const std::string& name);
 Study require_study(Database& database, const std::string& name);
 std::string study_definition(Database& database, std::int64_t study);
 
+/// Some of a study's runs, by their places in its queue.
+struct Positions {
+  std::int64_t first = 1, last = std::numeric_limits<std::int64_t>::max();
+};
+
 /// Each returns the number of runs that it affected.
-std::int64_t cancel_study(Database& database, std::int64_t study);
-std::int64_t retry_study(Database& database, std::int64_t study);
-std::int64_t delete_study(Database& database, std::int64_t study);
+std::int64_t cancel_study(Database& database, std::int64_t study, Positions piece = {});
+std::int64_t retry_study(Database& database, std::int64_t study, Positions piece = {});
+
+void queue_failed_runs(Database& database, std::int64_t study, Positions piece = {});
+/// Voids the leases of runs that no study waits for, which makes their workers abandon them.
+void stop_unwanted_runs(Database& database);
 
 /// Why some of a study's runs failed, without repeats.
 std::vector<std::string> failure_reasons(Database& database, std::int64_t study);

@@ -16,7 +16,7 @@
 #include "server/results/wire.hpp"
 #include "storage/aims.hpp"
 #include "storage/imports.hpp"
-#include "storage/members.hpp"
+#include "storage/piecewise.hpp"
 #include "storage/review.hpp"
 
 namespace firn::archive {
@@ -25,7 +25,6 @@ namespace {
 using storage::Database;
 
 // Each of these takes the writer some milliseconds.
-constexpr std::int64_t members_a_change = 200;
 constexpr std::size_t results_a_change = 16, bytes_a_change = 1 << 20;
 
 // Releases differ in which results a run has, so only those that both have are compared.
@@ -100,21 +99,19 @@ class Merge {
   }
 
   void add_study_and_results(v1::Imported& imported) const {
-    const std::int64_t id = store_.write(storage::reserve_study_id);
+    const storage::Piecewise pieces(store_);
+    const std::int64_t id = pieces.save_hidden(arrival_.study, storage::MemberWriter::Unfinished::cancelled);
     try {
-      storage::MemberWriter members(arrival_.study, id, storage::MemberWriter::Unfinished::cancelled);
-      while (!members.done()) {
-        report_headway("storing the study", members.added(), arrival_.runs);
-        store_.write([&](Database& database) { members.add(database, members_a_change); });
-      }
       add_results(imported);
-      store_.write([&](Database& database) {
-        if (has_study(database)) return storage::drop_hidden_study(database, id);  // it came meanwhile
+      const bool came_meanwhile = store_.write([&](Database& database) {
+        if (has_study(database)) return true;
         save_header(database, arrival_.study.header, id);
         server::grow_due_points(database);
+        return false;
       });
+      if (came_meanwhile) pieces.drop_hidden(id);
     } catch (...) {
-      store_.write([&](Database& database) { storage::drop_hidden_study(database, id); });
+      pieces.drop_hidden(id);
       throw;
     }
   }
@@ -195,15 +192,6 @@ v1::Imported merge(storage::Store& store, const Arrival& arrival, bool keep_stor
       store.read([&](Database& database) { return require_study(database, imported.name()); });
   imported.set_unfinished(study.runs() - study.done);
   return imported;
-}
-
-void drop_unfinished_imports(storage::Store& store) {
-  try {
-    for (const std::int64_t id : store.read(storage::hidden_studies))
-      store.write([&](Database& database) { storage::drop_hidden_study(database, id); });
-  } catch (const Exhausted&) {
-    // They harm nothing, and a store on a full disk must still open.
-  }
 }
 
 }  // namespace firn::archive

@@ -22,7 +22,4 @@ struct Arrival {
 /// or Denied.
 v1::Imported merge(storage::Store& store, const Arrival& arrival, bool keep_stored);
 
-/// Removes what imports that never ended have left. Call it while none is under way.
-void drop_unfinished_imports(storage::Store& store);
-
 }  // namespace firn::archive

@@ -15,6 +15,7 @@
 #include "server/rpc/handler.hpp"
 #include "server/slurm/scaler.hpp"
 #include "server/submission.hpp"
+#include "storage/piecewise.hpp"
 
 namespace firn::server {
 namespace {
@@ -89,15 +90,15 @@ class StudiesService final : public v1::Studies::Service {
   }
 
   grpc::Status Cancel(Context* context, const v1::StudyName* request, v1::Changed* reply) override {
-    return change(context, request->name(), "cancelled", storage::cancel_study, reply);
+    return change(context, request->name(), "cancelled", &storage::Piecewise::cancel, reply);
   }
 
   grpc::Status Retry(Context* context, const v1::StudyName* request, v1::Changed* reply) override {
-    return change(context, request->name(), "retried", storage::retry_study, reply);
+    return change(context, request->name(), "retried", &storage::Piecewise::retry, reply);
   }
 
   grpc::Status Delete(Context* context, const v1::StudyName* request, v1::Changed* reply) override {
-    return change(context, request->name(), "deleted", storage::delete_study, reply);
+    return change(context, request->name(), "deleted", &storage::Piecewise::remove, reply);
   }
 
   grpc::Status Results(Context* context, const v1::ResultsRequest* request,
@@ -205,15 +206,13 @@ class StudiesService final : public v1::Studies::Service {
   }
 
   grpc::Status change(Context* context, const std::string& name, const char* verb,
-                      std::int64_t (*apply)(Database&, std::int64_t), v1::Changed* reply) {
+                      std::int64_t (storage::Piecewise::*apply)(std::int64_t) const, v1::Changed* reply) {
     return as_user(context, [&](const Caller& caller) {
-      reply->set_runs(core_.store.write([&](Database& db) {
-        const storage::Study study = require_study(db, name);
-        caller.require_control_of(study);
-        return apply(db, study.id);
-      }));
+      const storage::Study study = core_.store.read([&](Database& db) { return require_study(db, name); });
+      caller.require_control_of(study);
+      reply->set_runs(std::invoke(apply, storage::Piecewise(core_.store), study.id));
       core_.queue.announce_work();
-      if (apply == storage::retry_study) slurm::resume();
+      if (apply == &storage::Piecewise::retry) slurm::resume();
       spdlog::info("study {}: {} by {}", name, verb, caller.name);
     });
   }

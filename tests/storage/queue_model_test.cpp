@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "storage/piecewise.hpp"
 #include "tests/storage/fixtures.hpp"
 
 namespace firn::storage {
@@ -80,9 +81,15 @@ class Trial {
  private:
   static int pick(int count) { return *rc::gen::resize(100, rc::gen::inRange(0, count)); }
 
+  // From a run a change, to all in one.
+  Piecewise pieces() {
+    return {[this](const Piecewise::Change& change) { change(database_); }, 1 + pick(3)};
+  }
+
   void submit(const std::string& name) {
     const int first = pick(3), realizations = 1 + pick(2);
-    save_study(database_, study(name, {point(first, realizations), point(first + 1, 1)}, name));
+    const auto nothing = [](Database&) {};
+    pieces().save(study(name, {point(first, realizations), point(first + 1, 1)}, name), nothing, nothing);
     model_.drop(name);
     for (const Key& key : {Key{first, 1}, Key{first, realizations}, Key{first + 1, 1}})
       model_.studies[name][key] = true;
@@ -132,13 +139,13 @@ class Trial {
   void change(int operation, const std::string& name) {
     const std::int64_t id = require_study(database_, name).id;
     if (operation == 0) {
-      cancel_study(database_, id);
+      pieces().cancel(id);
       for (auto& [key, wanted] : model_.studies[name]) wanted = wanted && model_.runs[key].state >= Run::done;
     } else if (operation == 1) {
-      retry_study(database_, id);
+      pieces().retry(id);
       model_.want_all(name);
     } else {
-      delete_study(database_, id);
+      pieces().remove(id);
       model_.drop(name);
       std::erase_if(model_.runs, [&](const auto& run) {
         return run.second.dropped_by == name && !model_.held(run.first, false);

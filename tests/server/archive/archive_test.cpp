@@ -13,7 +13,7 @@
 #include "server/archive/merge.hpp"
 #include "server/results/wire.hpp"
 #include "storage/imports.hpp"
-#include "storage/members.hpp"
+#include "storage/piecewise.hpp"
 #include "tests/storage/fixtures.hpp"
 
 namespace firn::archive {
@@ -118,11 +118,8 @@ TEST_F(ArchiveTest, AnImportThatBreaksOffLeavesOnlyWhatWasThere) {
   }
   // As a crash leaves it.
   const storage::NewStudy hidden = study("s", {point(1, 5)});
-  store.write([&](Database& db) {
-    storage::MemberWriter(hidden, reserve_study_id(db), storage::MemberWriter::Unfinished::cancelled)
-        .add(db, 3);
-  });
-  drop_unfinished_imports(store);
+  storage::Piecewise(store).save_hidden(hidden, storage::MemberWriter::Unfinished::cancelled);
+  storage::Piecewise(store).drop_leftovers();
   EXPECT_EQ(count("member"), 1);
   EXPECT_EQ(count("computation"), 2);
   EXPECT_EQ(count("artifact"), 1);
