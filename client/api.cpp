@@ -114,9 +114,15 @@ struct Api::Parts {
     }
   }
 
+  // Even a brief call waits if the server is busy or frozen.
+  template <class Stub, class Method, class Request, class Reply>
+  Reply ask(Stub& stub, Method method, const Request& request, const Reply& blank) {
+    return attend("waiting for the server", [&] { return channel.call(stub, method, request, blank); });
+  }
+
   template <class Method>
   std::int64_t change(Method method, const std::string& study) {
-    return channel.call(*studies, method, named<v1::StudyName>(study), v1::Changed()).runs();
+    return ask(*studies, method, named<v1::StudyName>(study), v1::Changed()).runs();
   }
 };
 
@@ -153,8 +159,7 @@ v1::Resolved Api::resolve(const v1::ResolveRequest& request) {
 }
 
 v1::StatusReply Api::status(const std::string& study) {
-  return parts_->channel.call(*parts_->studies, &Studies::Status, named<v1::StudyName>(study),
-                              v1::StatusReply());
+  return parts_->ask(*parts_->studies, &Studies::Status, named<v1::StudyName>(study), v1::StatusReply());
 }
 
 void Api::watch(const std::string& study, const Receive<v1::StudyStatus>& receive) {
@@ -173,7 +178,7 @@ void Api::results(const v1::ResultsRequest& request, const Receive<v1::Table>& r
 }
 
 v1::Study Api::study(const std::string& name) {
-  return parts_->channel.call(*parts_->studies, &Studies::GetStudy, named<v1::StudyName>(name), v1::Study());
+  return parts_->ask(*parts_->studies, &Studies::GetStudy, named<v1::StudyName>(name), v1::Study());
 }
 
 v1::StoredRun Api::run(std::int64_t id, bool with_maps) {
@@ -190,7 +195,7 @@ v1::Array Api::array(const std::string& digest) {
 }
 
 v1::Table Api::describe() {
-  return parts_->channel.call(*parts_->studies, &Studies::Describe, v1::Empty(), v1::Table());
+  return parts_->ask(*parts_->studies, &Studies::Describe, v1::Empty(), v1::Table());
 }
 
 v1::Answer Api::fit(const v1::FitRequest& request) {
@@ -283,23 +288,21 @@ v1::Imported Api::import_study(const std::function<void(const Receive<v1::Import
 }
 
 v1::Identity Api::who_am_i() {
-  return parts_->channel.call(*parts_->admin, &Admin::WhoAmI, v1::Empty(), v1::Identity());
+  return parts_->ask(*parts_->admin, &Admin::WhoAmI, v1::Empty(), v1::Identity());
 }
-v1::Table Api::workers() {
-  return parts_->channel.call(*parts_->admin, &Admin::Workers, v1::Empty(), v1::Table());
-}
+v1::Table Api::workers() { return parts_->ask(*parts_->admin, &Admin::Workers, v1::Empty(), v1::Table()); }
 v1::Table Api::list_tokens() {
-  return parts_->channel.call(*parts_->admin, &Admin::ListTokens, v1::Empty(), v1::Table());
+  return parts_->ask(*parts_->admin, &Admin::ListTokens, v1::Empty(), v1::Table());
 }
 
 std::string Api::create_token(const std::string& name, const std::string& role) {
   auto request = named<v1::Identity>(name);
   request.set_role(role);
-  return parts_->channel.call(*parts_->admin, &Admin::CreateToken, request, v1::Token()).secret();
+  return parts_->ask(*parts_->admin, &Admin::CreateToken, request, v1::Token()).secret();
 }
 
 void Api::revoke_token(const std::string& name) {
-  parts_->channel.call(*parts_->admin, &Admin::RevokeToken, named<v1::Identity>(name), v1::Empty());
+  parts_->ask(*parts_->admin, &Admin::RevokeToken, named<v1::Identity>(name), v1::Empty());
 }
 
 void Api::backup(const Receive<v1::Chunk>& receive) {

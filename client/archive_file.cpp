@@ -7,7 +7,6 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "client/destination.hpp"
 #include "client/zip.hpp"
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
@@ -121,9 +120,10 @@ Exported write_archive(Api& api, const std::string& study, bool scalars, const s
   manifest.set_runs(static_cast<std::int32_t>(exported.runs));
   add_maps(zip, whole, manifest);
   if (!scalars) {
-    const TemporaryDirectory scratch(folder_of(file));
-    write_results(api, request, false, scratch.path() / "results.csv");
-    zip.add_file("results.csv", scratch.path() / "results.csv");
+    // An entry's size comes before it, so the table waits in a file that never gets its name.
+    formats::OutputFile table(file);
+    write_results(api, request, false, table);
+    zip.add_file("results.csv", table.secure());
   }
   zip.add("study.toml", whole.study().source());
   zip.add("study.json", json_of(whole.study()));

@@ -3,8 +3,9 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <fstream>
+#include <future>
 #include <set>
+#include <sstream>
 
 #include "client/helper_program.hpp"
 #include "client/output.hpp"
@@ -20,52 +21,70 @@
 namespace firn::client {
 namespace {
 
-void close(std::ofstream& stream, const std::filesystem::path& file) {
-  stream.close();
-  if (!stream)
-    throw std::runtime_error("cannot write " + file.string() +
-                             "; check the disk's space and the permissions");
+void write_maps(const v1::FinishedRun& run, const v1::Frame& material, MapFormats formats,
+                const std::filesystem::path& folder) {
+  create_directory(folder);
+  const v1::Array& modulus = material.fields().at("modulus");
+  std::vector<float> peak, last;
+  std::vector<formats::PointArray> arrays;
+  if (!has_only_scalars(run)) {
+    peak = decompress_floats(rpc::joined(run.result().peak_damage()), modulus.values_size());
+    last = decompress_floats(rpc::joined(run.result().final_damage()), modulus.values_size());
+    arrays = {{"final_damage", 1, last}, {"peak_damage", 1, peak}};
+  }
+  // A map's order is arbitrary, and that of a file's arrays must not be.
+  std::set<std::string, std::greater<>> properties;
+  for (const model::NodeArray& array : model::node_arrays()) {
+    if (array.of_material) properties.insert(array.column.name);
+  }
+  for (const std::string& property : properties) {
+    const auto& factors = material.fields().at(property).values();
+    if (property == "modulus" || std::count(factors.begin(), factors.end(), 1.0F) < factors.size())
+      arrays.push_back({property + "_factor", 1, std::span(factors.data(), factors.size())});
+  }
+  const auto& initial = material.fields().at("initial_damage").values();
+  arrays.push_back({"initial_damage", 1, std::span(initial.data(), initial.size())});
+  std::ranges::copy(stress_arrays(material), std::back_inserter(arrays));
+  if (formats.vtk)
+    formats::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
+  if (!formats.npy) return;
+  for (const formats::PointArray& array : arrays) {
+    formats::write_npy(folder / fmt::format("run-{}-{}.npy", run.run(), array.name),
+                       {modulus.shape().begin(), modulus.shape().end()}, array.values);
+  }
 }
 
-// Adds what must be said of its stress to `notes`.
-void write_maps(Api& api, const v1::FinishedRun& run, MapFormats formats, const std::filesystem::path& folder,
-                std::map<std::string, std::int64_t>& notes) {
-  v1::Task task = task_for(api, run.spec());
-  task.set_fields_only(true);
-  task.set_with_initial_damage(true);
-  task.set_with_stress(!formats.without_stress);
-  run_task(task, 0, [&](const v1::Frame& material) {
-    const v1::Array& modulus = material.fields().at("modulus");
-    std::vector<float> peak, last;
-    std::vector<formats::PointArray> arrays;
-    if (!has_only_scalars(run)) {
-      peak = decompress_floats(rpc::joined(run.result().peak_damage()), modulus.values_size());
-      last = decompress_floats(rpc::joined(run.result().final_damage()), modulus.values_size());
-      arrays = {{"final_damage", 1, last}, {"peak_damage", 1, peak}};
-    }
-    // A map's order is arbitrary, and that of a file's arrays must not be.
-    std::set<std::string, std::greater<>> properties;
-    for (const model::NodeArray& array : model::node_arrays()) {
-      if (array.of_material) properties.insert(array.column.name);
-    }
-    for (const std::string& property : properties) {
-      const auto& factors = material.fields().at(property).values();
-      if (property == "modulus" || std::count(factors.begin(), factors.end(), 1.0F) < factors.size())
-        arrays.push_back({property + "_factor", 1, std::span(factors.data(), factors.size())});
-    }
-    const auto& initial = material.fields().at("initial_damage").values();
-    arrays.push_back({"initial_damage", 1, std::span(initial.data(), initial.size())});
-    std::ranges::copy(stress_arrays(material), std::back_inserter(arrays));
-    for (const std::string& note : material.notes()) ++notes[note];
-    if (formats.vtk)
-      formats::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
-    if (!formats.npy) return;
-    for (const formats::PointArray& array : arrays) {
-      formats::write_npy(folder / fmt::format("run-{}-{}.npy", run.run(), array.name),
-                         {modulus.shape().begin(), modulus.shape().end()}, array.values);
-    }
-  });
-}
+// Makes each run's material and stress while the files of the one before are written.
+class MapWriter {
+ public:
+  MapWriter(Api& api, MapFormats formats, std::filesystem::path folder)
+      : api_(api), formats_(formats), folder_(std::move(folder)) {}
+
+  // Adds what must be said of its stress to `notes`.
+  void add(const v1::FinishedRun& run, std::map<std::string, std::int64_t>& notes) {
+    task_ = task_for(api_, run.spec(), std::move(task_));
+    task_.set_fields_only(true);
+    task_.set_with_initial_damage(true);
+    task_.set_with_stress(!formats_.without_stress);
+    worker_.run(task_, [&](const v1::Frame& material) {
+      for (const std::string& note : material.notes()) ++notes[note];
+      finish();
+      writing_ = std::async(std::launch::async, write_maps, run, material, formats_, folder_);
+    });
+  }
+
+  void finish() {
+    if (writing_.valid()) writing_.get();
+  }
+
+ private:
+  Api& api_;
+  MapFormats formats_;
+  std::filesystem::path folder_;
+  TaskWorker worker_;
+  v1::Task task_;
+  std::future<void> writing_;
+};
 
 std::vector<std::string> curve_names(bool with_time) {
   std::vector<std::string> names = names_of(model::curve_columns());
@@ -102,44 +121,47 @@ v1::SubmitRequest fetch_study(Api& api, const v1::ExportRequest& request,
   return whole.study();
 }
 
-void write_results(Api& api, const v1::ExportRequest& request, bool summary,
-                   const std::filesystem::path& file) {
+void write_results(Api& api, const v1::ExportRequest& request, bool summary, formats::OutputFile& file) {
   v1::ResultsRequest wanted;
   wanted.add_studies(request.study());
   *wanted.mutable_where() = request.where();
   wanted.set_summary(summary);
-  std::ofstream stream;
+  std::ostringstream stream;
   TablePrinter printer(Format::csv, stream);
   api.attend("exporting the results", [&] {
     api.results(wanted, [&](const v1::Table& page) {
-      // Not before the first page, so that a bad condition leaves no file.
-      if (!stream.is_open()) stream.open(file);
       printer.add(page);
+      file.write(stream.view());
+      stream.str({});
     });
   });
   if (summary) printer.finish();  // which tells of unbroken and unfinished runs, once
-  close(stream, file);
+  file.write(stream.view());
 }
 
 Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
                                const std::filesystem::path& folder) {
-  write_results(api, request, false, folder / "results.csv");
-  write_results(api, request, true, folder / "summary.csv");
+  formats::OutputFile results(folder / "results.csv"), summary(folder / "summary.csv"),
+      curves(folder / "curves.csv");
+  write_results(api, request, false, results);
+  write_results(api, request, true, summary);
   request.set_with_maps(formats.npy || formats.vtk);
-  if (request.with_maps()) create_directory(folder / "maps");
-  std::ofstream curves(folder / "curves.csv");
-  curves << "run," << curve_header() << "\n";
+  curves.write("run," + curve_header() + "\n");
+  std::optional<MapWriter> maps;
+  if (request.with_maps()) maps.emplace(api, formats, folder / "maps");
   Exported exported;
   const v1::SubmitRequest study = fetch_study(api, request, [&](const v1::FinishedRun& run) {
     const Traces curve = rpc::from_wire(run.result().curve());
     for (int i = 0; i < run.result().curve().strain_size(); ++i)
-      curves << fmt::format("{},{}\n", run.run(), curve_cells(curve, i));
-    if (request.with_maps()) write_maps(api, run, formats, folder / "maps", exported.stress_notes);
+      curves.write(fmt::format("{},{}\n", run.run(), curve_cells(curve, i)));
+    if (maps) maps->add(run, exported.stress_notes);
     ++exported.runs;
     exported.scalars_only += has_only_scalars(run) ? 1 : 0;
   });
-  close(curves, folder / "curves.csv");
+  if (maps) maps->finish();
+  for (formats::OutputFile* table : {&results, &summary, &curves}) table->secure();
   if (!study.study().source().empty()) formats::write_file(folder / "study.toml", study.study().source());
+  for (formats::OutputFile* table : {&results, &summary, &curves}) table->commit();
   return exported;
 }
 

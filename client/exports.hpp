@@ -6,6 +6,7 @@
 #include "client/api.hpp"
 #include "common/value.hpp"
 #include "firn/v1/documents.pb.h"
+#include "formats/output.hpp"
 
 // A study as files for other programs. docs/exports.md gives the formats.
 namespace firn::client {
@@ -22,8 +23,7 @@ std::string curve_header(bool with_time = true);
 std::string curve_cells(const Traces& curve, std::size_t point, bool with_time = true);
 
 /// What `firn results --format csv` prints.
-void write_results(Api& api, const v1::ExportRequest& request, bool summary,
-                   const std::filesystem::path& file);
+void write_results(Api& api, const v1::ExportRequest& request, bool summary, formats::OutputFile& file);
 
 struct MapFormats {
   bool npy = false, vtk = false, without_stress = false;
@@ -35,6 +35,7 @@ struct Exported {
   std::map<std::string, std::int64_t> stress_notes;  // each with its number of runs
 };
 
+/// The tables replace earlier ones together, once all are whole.
 Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
                                const std::filesystem::path& folder);
 

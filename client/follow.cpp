@@ -41,16 +41,19 @@ int follow(Session& session, const std::string& study, int threads, bool show_pr
   LocalStore* const local = session.local();
   ProgressView view;
   v1::StudyStatus last;
+  bool has_waited = false;
   try {
     watch_to_the_end(session, study, [&](const v1::StudyStatus& status) {
       last = status;
       if (stop_requested()) throw Interrupted();
       const bool unfinished = status.queued() + status.running() > 0;
-      const bool waiting =
-          unfinished && local != nullptr && !local->keep_working_on(study, threads) && status.running() == 0;
-      if (show_progress)
-        view.show(status,
-                  waiting ? "waiting for another firn command to finish with this store's cores" : "");
+      const bool waits =
+          unfinished && local != nullptr && !local->keep_working_on(study, threads) && status.queued() > 0;
+      if (show_progress) {
+        view.show(status, waits ? LocalStore::cores_are_taken : "");
+      } else if (waits && !std::exchange(has_waited, true)) {
+        std::cerr << LocalStore::cores_are_taken << "\n";
+      }
     });
   } catch (const Interrupted&) {
     if (local != nullptr) local->stop_working();

@@ -1,22 +1,13 @@
 #include "client/helper_program.hpp"
 
-#include <fcntl.h>
-#include <google/protobuf/io/zero_copy_stream_impl.h>
 #include <google/protobuf/util/delimited_message_util.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
-#include "common/process.hpp"
+#include <sstream>
 
 namespace firn::client {
-namespace {
-
-void require_success(Process& worker, const Capture& errors) {
-  const int status = worker.wait(std::chrono::minutes(1)).value_or(1);
-  if (status != 0) errors.throw_as_failure_of("firn-worker", status);
-}
-
-}  // namespace
 
 Capture::Capture() : file_(memfd_create("firn", MFD_CLOEXEC)) {}
 
@@ -38,29 +29,40 @@ double local_speed() {
   const Capture output, errors;
   Process worker({sibling_program("firn-worker"), "--speed"},
                  {.output = output.descriptor(), .errors = errors.descriptor()});
-  require_success(worker, errors);
+  if (const int status = worker.wait(std::chrono::minutes(1)).value_or(1); status != 0)
+    errors.throw_as_failure_of("firn-worker", status);
   return std::stod(output.text());
 }
 
-void run_task(const v1::Task& task, int threads, const std::function<void(const v1::Frame&)>& receive) {
-  const Capture input, errors;
+TaskWorker::TaskWorker(int threads) {
   int ends[2];
-  if (!task.SerializeToFileDescriptor(input.descriptor()) || lseek(input.descriptor(), 0, SEEK_SET) != 0 ||
-      pipe2(ends, O_CLOEXEC) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot pass the task to firn-worker");
-  }
-  const Descriptor output(ends[0]);
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot pass tasks to firn-worker");
+  socket_ = Descriptor(ends[0]);
+  const Descriptor its_end(ends[1]);
   std::vector<std::string> arguments{sibling_program("firn-worker"), "--task"};
   if (threads > 0) arguments.push_back("--threads=" + std::to_string(threads));
-  Process worker(
+  process_.emplace(
       arguments,
-      {.input = input.descriptor(), .output = Descriptor(ends[1]).get(), .errors = errors.descriptor()});
-  google::protobuf::io::FileInputStream stream(output.get());
-  for (v1::Frame frame; google::protobuf::util::ParseDelimitedFromZeroCopyStream(&frame, &stream, nullptr);
+      Process::Options{.input = its_end.get(), .output = its_end.get(), .errors = errors_.descriptor()});
+  frames_.emplace(socket_.get());
+}
+
+void TaskWorker::run(const v1::Task& task, const std::function<void(const v1::Frame&)>& receive) {
+  std::ostringstream bytes;
+  google::protobuf::util::SerializeDelimitedToOstream(task, &bytes);
+  // A worker that has ended must not end this process by a signal.
+  for (std::string_view rest = bytes.view(); !rest.empty();) {
+    const ssize_t sent = send(socket_.get(), rest.data(), rest.size(), MSG_NOSIGNAL);
+    if (sent < 0 && errno != EINTR) break;
+    rest.remove_prefix(std::max<ssize_t>(sent, 0));
+  }
+  for (v1::Frame frame; google::protobuf::util::ParseDelimitedFromZeroCopyStream(&frame, &*frames_, nullptr);
        frame.Clear()) {
+    if (frame.ByteSizeLong() == 0) return;
     receive(frame);
   }
-  require_success(worker, errors);
+  errors_.throw_as_failure_of("firn-worker", process_->wait(std::chrono::minutes(1)).value_or(1));
 }
 
 }  // namespace firn::client

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <google/protobuf/io/zero_copy_stream_impl.h>
+
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "common/posix.hpp"
+#include "common/process.hpp"
 #include "firn/v1/run.pb.h"
 
 // Firn's other programs, run on this machine for a single answer.
@@ -25,7 +29,19 @@ class Capture {
 /// Single-precision bond updates a second on one core of this machine.
 double local_speed();
 
-/// Has firn-worker compute a task here, with `threads` or else all cores, and passes on its frames.
-void run_task(const v1::Task& task, int threads, const std::function<void(const v1::Frame&)>& receive);
+/// A firn-worker that computes tasks here, one after the other, with `threads` or else all cores.
+class TaskWorker {
+ public:
+  explicit TaskWorker(int threads = 0);
+
+  /// Passes on the task's frames.
+  void run(const v1::Task& task, const std::function<void(const v1::Frame&)>& receive);
+
+ private:
+  Capture errors_;
+  std::optional<Process> process_;
+  Descriptor socket_;
+  std::optional<google::protobuf::io::FileInputStream> frames_;
+};
 
 }  // namespace firn::client

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "client/helper_program.hpp"
+#include "client/waiting.hpp"
 
 namespace firn::client {
 namespace {
@@ -31,6 +32,9 @@ LocalStore::LocalStore(const std::filesystem::path& directory)
       clients_(directory_ / "clients.lock"),
       cores_(directory_ / "worker.lock"),
       socket_(directory_) {
+  const Waiting waiting(
+      "waiting for the server of " + directory_.string() + " to start, or an earlier one to stop",
+      [] { return Headway(); });
   clients_.share();
   server_id_ = join_or_start_server();
   api_.emplace(socket_.endpoint("admin.token"));
@@ -67,6 +71,8 @@ LocalStore::~LocalStore() {
   api_.reset();
   try {
     if (temporary_server_ && server_id_ > 0 && clients_.try_exclusive()) {
+      const Waiting waiting("waiting for the server of " + directory_.string() + " to stop",
+                            [] { return Headway(); });
       kill(server_id_, SIGTERM);
       FileLock store(directory_ / "server.lock");
       for (const auto deadline = Clock::now() + 30s; !store.try_exclusive() && Clock::now() < deadline;)

@@ -14,6 +14,9 @@ namespace firn::client {
 /// lives as long as any command holds its share of the store's clients.lock, however the commands end.
 class LocalStore {
  public:
+  static constexpr const char* cores_are_taken =
+      "waiting for another firn command to finish with this store's cores";
+
   /// Creates the directory if need be. Throws what the server refused to start with.
   explicit LocalStore(const std::filesystem::path& directory);
   /// If this was the last command, waits until the temporary server has gone.

@@ -1,23 +1,8 @@
 #include "client/questions.hpp"
 
-#include <charconv>
-
 #include "common/lists.hpp"
 
 namespace firn::client {
-namespace {
-
-double parse_share(const std::string& text) {
-  double share = 0;
-  const char* const end = text.data() + text.size();
-  const auto [rest, error] = std::from_chars(text.data(), end, share);
-  const std::string_view unit(rest, end);
-  if (error == std::errc() && (unit.empty() || unit == "%" || unit == " %"))
-    return unit.empty() ? share : share / 100;
-  throw std::invalid_argument("--quantile takes a share such as 0.05, not '" + text + "'");
-}
-
-}  // namespace
 
 void PredictArguments::declare(Command& command) {
   command
@@ -27,7 +12,8 @@ void PredictArguments::declare(Command& command) {
   command
       .option("--quantile", &quantiles,
               "0.05 is the strength that 95 % of the parts exceed [the mean instead]")
-      .value_name("SHARE");
+      .value_name("SHARE")
+      .takes_following([](const std::string& word) { return shares_in(word).has_value(); });
   command.flag("--mean", &mean, "Give the mean beside the quantiles");
   command.option("--x", &x, "The size along which to extrapolate [the one in --at]").value_name("COLUMN");
   command.option("--y", &y, "The column of strengths [peak_stress]").value_name("COLUMN");
@@ -37,7 +23,13 @@ void PredictArguments::declare(Command& command) {
 v1::PredictRequest PredictArguments::request() const {
   v1::PredictRequest request;
   request.mutable_at()->Add(at.begin(), at.end());
-  for (const std::string& text : quantiles) request.add_quantiles(parse_share(text));
+  for (const std::string& text : quantiles) {
+    const std::optional<std::vector<double>> shares = shares_in(text);
+    if (!shares)
+      throw std::invalid_argument("--quantile takes a share between 0 and 1, such as 0.05 or 5%, not '" +
+                                  text + "'");
+    request.mutable_quantiles()->Add(shares->begin(), shares->end());
+  }
   request.set_mean(mean);
   request.set_x(x);
   request.set_y(y);

@@ -5,12 +5,15 @@
 
 namespace firn::client {
 
-v1::Task task_for(Api& api, const v1::RunSpec& spec) {
+v1::Task task_for(Api& api, const v1::RunSpec& spec, v1::Task earlier) {
   v1::Task task;
   *task.mutable_spec() = spec;
   for (const auto& [name, value] : spec.settings()) {
-    if (model::file_parameter(name) != nullptr)
-      (*task.mutable_arrays())[value.text()] = api.array(value.text());
+    const std::string& digest = value.text();
+    if (model::file_parameter(name) == nullptr || task.arrays().contains(digest)) continue;
+    (*task.mutable_arrays())[digest] = earlier.arrays().contains(digest)
+                                           ? std::move(earlier.mutable_arrays()->at(digest))
+                                           : api.array(digest);
   }
   return task;
 }

@@ -6,8 +6,9 @@
 // Runs that are computed again on this machine, outside the queue.
 namespace firn::client {
 
-/// The task for a stored run's spec, with the maps and samples that it names.
-v1::Task task_for(Api& api, const v1::RunSpec& spec);
+/// The task for a stored run's spec, with the maps and samples that it names. Those that an `earlier` task
+/// has are not fetched again.
+v1::Task task_for(Api& api, const v1::RunSpec& spec, v1::Task earlier = {});
 
 /// The stresses and strains that a frame has, in the order of model::node_arrays. They point into it.
 std::vector<formats::PointArray> stress_arrays(const v1::Frame& frame);

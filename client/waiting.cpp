@@ -14,7 +14,7 @@
 namespace firn::client {
 namespace {
 
-std::atomic<bool> interrupted_while_waiting = false;
+std::atomic<bool> interrupted_while_waiting = false, is_waiting = false;
 
 std::string waiting_line(const std::string& what, const Headway& headway, double seconds, bool with_bar) {
   const std::string so_far = duration_text(seconds) + " so far; Ctrl-C stops it";
@@ -29,6 +29,7 @@ std::string waiting_line(const std::string& what, const Headway& headway, double
 
 Waiting::Waiting(std::string what, std::function<Headway()> ask, std::function<void()> cancel)
     : what_(std::move(what)), ask_(std::move(ask)), cancel_(std::move(cancel)) {
+  if (is_waiting.exchange(true)) return;
   if (cancel_) {
     struct sigaction action = {};
     action.sa_handler = [](int) { interrupted_while_waiting = true; };
@@ -39,9 +40,11 @@ Waiting::Waiting(std::string what, std::function<Headway()> ask, std::function<v
 }
 
 Waiting::~Waiting() {
+  if (!thread_.joinable()) return;
   thread_.request_stop();
   thread_.join();
   if (cancel_) sigaction(SIGINT, &earlier_, nullptr);
+  is_waiting = false;
 }
 
 void Waiting::throw_if_interrupted() {

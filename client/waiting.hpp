@@ -11,7 +11,7 @@
 namespace firn::client {
 
 /// For as long as it lives, shows on standard error how far some work is, once that has taken a few seconds.
-/// At most one may live at a time.
+/// One that begins while another lives does nothing.
 class Waiting {
  public:
   /// Another thread calls `ask`, whose answer replaces `what` unless it is empty. Ctrl-C has that thread call

@@ -2,14 +2,11 @@
 
 #include <archive.h>
 #include <archive_entry.h>
-#include <fcntl.h>
-#include <unistd.h>
 
 #include <ctime>
 #include <fstream>
 #include <vector>
 
-#include "client/destination.hpp"
 #include "formats/unzip.hpp"
 
 namespace firn::client {
@@ -26,15 +23,24 @@ std::string error_of(archive* zip) {
 }  // namespace
 
 ZipWriter::ZipWriter(const std::filesystem::path& file)
-    : file_(file), scratch_(folder_of(file)), zip_(archive_write_new(), archive_write_free) {
+    : file_(file), zip_(archive_write_new(), archive_write_free) {
+  const auto write = [](archive*, void* self, const void* bytes, std::size_t size) -> la_ssize_t {
+    ZipWriter& own = *static_cast<ZipWriter*>(self);
+    try {
+      own.file_.write({static_cast<const char*>(bytes), size});
+    } catch (const std::exception&) {
+      own.failure_ = std::current_exception();
+    }
+    return static_cast<la_ssize_t>(size);
+  };
   check(archive_write_set_format_zip(zip_.get()));
-  check(archive_write_open_filename(zip_.get(), (scratch_.path() / "zip").c_str()));
+  check(archive_write_set_bytes_per_block(zip_.get(), 0));
+  check(archive_write_open(zip_.get(), this, nullptr, write, nullptr));
 }
 
 void ZipWriter::check(std::int64_t status) const {
-  if (status < 0)
-    throw std::runtime_error("cannot write " + file_.string() + " (" + error_of(zip_.get()) +
-                             "); is the disk full?");
+  if (failure_) std::rethrow_exception(failure_);
+  if (status < 0) throw std::runtime_error("cannot make a ZIP file: " + error_of(zip_.get()));
 }
 
 void ZipWriter::begin(const std::string& name, std::size_t size) {
@@ -61,8 +67,7 @@ void ZipWriter::add_file(const std::string& name, const std::filesystem::path& s
 
 void ZipWriter::finish() {
   check(archive_write_close(zip_.get()));
-  check(fsync(Descriptor(scratch_.path() / "zip", O_RDONLY).get()));
-  rename(scratch_.path() / "zip", file_);
+  file_.commit();
 }
 
 void read_zip(const std::filesystem::path& file, const std::function<bool(const std::string&)>& wanted,

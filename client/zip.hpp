@@ -6,17 +6,16 @@
 #include <string>
 #include <string_view>
 
-#include "common/posix.hpp"
+#include "formats/output.hpp"
 
 struct archive;
 
 // ZIP files, an entry at a time. No entry's name is ever used as a path on this machine.
 namespace firn::client {
 
-/// The file appears when `finish` returns, and not otherwise. Failures throw std::runtime_error.
+/// The file appears when `finish` returns, and not otherwise. It fails as a formats::OutputFile does.
 class ZipWriter {
  public:
-  /// Throws std::invalid_argument if the file's directory is missing.
   explicit ZipWriter(const std::filesystem::path& file);
 
   void add(const std::string& name, std::string_view bytes);
@@ -27,8 +26,8 @@ class ZipWriter {
   void begin(const std::string& name, std::size_t size);
   void check(std::int64_t status) const;
 
-  std::filesystem::path file_;
-  TemporaryDirectory scratch_;
+  formats::OutputFile file_;
+  std::exception_ptr failure_;  // which cannot pass through the library
   std::unique_ptr<archive, int (*)(archive*)> zip_;
 };
 

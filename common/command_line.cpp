@@ -1,8 +1,10 @@
 #include "common/command_line.hpp"
 
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <iostream>
 #include <map>
+#include <span>
 
 #include "common/error.hpp"
 #include "common/spelling.hpp"
@@ -15,6 +17,7 @@ namespace {
 std::map<const CLI::App*, std::function<int()>> actions;
 std::vector<std::shared_ptr<void>> retained;
 std::map<const CLI::Option*, std::vector<std::string>> choices_of;
+std::map<std::string, std::function<bool(const std::string&)>> followers_of;
 CLI::App* program = nullptr;
 
 const CLI::App* innermost(const CLI::App* app) {
@@ -69,6 +72,24 @@ bool describe_self(const std::vector<std::string>& words) {
   return true;
 }
 
+// Repeats an option before each further word that it takes. CLI11 wants the words backwards.
+std::vector<std::string> words_to_parse(std::span<char*> given) {
+  std::vector<std::string> words;
+  std::string taker;  // the option whose value the last word was
+  for (const std::string word : given) {
+    const bool is_value = !words.empty() && followers_of.contains(words.back());
+    if (!taker.empty() && followers_of[taker](word)) {
+      words.push_back(taker);
+    } else {
+      taker = is_value ? words.back() : word.substr(0, word.find('=') + 1);
+      if (taker.ends_with('=')) taker.pop_back();
+      if (!followers_of.contains(taker)) taker.clear();
+    }
+    words.push_back(word);
+  }
+  return {words.rbegin(), words.rend()};
+}
+
 }  // namespace
 
 Usage program_usage() { return usage_of(program); }
@@ -107,6 +128,11 @@ Option Option::takes_several() {
   return *this;
 }
 
+Option Option::takes_following(std::function<bool(const std::string& word)> fit) {
+  followers_of[option_->get_name()] = std::move(fit);
+  return *this;
+}
+
 Option Option::hidden() { return Option(option_->group("")); }
 
 Option Command::option(const std::string& names, Target target, const std::string& help) {
@@ -136,12 +162,13 @@ int run_program(const std::string& name, const std::string& help, int argc, char
                 const std::function<void(Command)>& declare) {
   CLI::App app(help, name);
   program = &app;
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk
   try {
     app.set_version_flag("--version", name + " " FIRN_VERSION);
     app.get_formatter()->column_width(32);
     declare(Command(&app));
     if (describe_self({argv + 1, argv + argc})) return 0;
-    app.parse(argc, argv);
+    app.parse(words_to_parse({argv + 1, argv + argc}));
     const auto action = actions.find(innermost(&app));
     if (action == actions.end()) {
       std::cerr << app.help();

@@ -29,6 +29,8 @@ class Option {
   Option hidden();
   /// For a list: one use of the option may give several values.
   Option takes_several();
+  /// The same where a positional argument may come next: it takes only the further words that `fit`.
+  Option takes_following(std::function<bool(const std::string& word)> fit);
 
  private:
   CLI::Option* option_;

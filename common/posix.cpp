@@ -36,7 +36,14 @@ Descriptor::~Descriptor() {
 void Descriptor::write(std::string_view bytes) const {
   while (!bytes.empty()) {
     const ssize_t written = ::write(number_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail("cannot write");
+    if (written < 0 && errno != EINTR) {
+      const std::error_code cause(errno, std::generic_category());
+      std::error_code unknown;
+      throw std::system_error(
+          cause,
+          "cannot write " +
+              std::filesystem::read_symlink("/proc/self/fd/" + std::to_string(number_), unknown).string());
+    }
     if (written > 0) bytes.remove_prefix(written);
   }
 }

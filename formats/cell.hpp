@@ -2,8 +2,10 @@
 
 // What the readers of delimited text share with their callers.
 
+#include <cstdint>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace firn::formats {
@@ -25,14 +27,16 @@ struct ReadOptions {
 };
 
 struct Cell {
-  enum class Kind { empty, number, text };
+  enum class Kind : std::uint8_t { empty, number, text };
 
   Kind kind = Kind::empty;
-  double number = 0;     ///< Finite; 0 unless the kind is `number`.
-  std::string text;      ///< As written, unquoted and trimmed. An empty cell may have some, such as "NA".
   bool settled = false;  ///< A workbook stored the number as such, so it has no decimal mark.
-  std::string unit;      ///< What a workbook shows after the number, such as "%" or "MPa".
+  std::uint8_t unit_size = 0;
+  double number = 0;  ///< Finite; 0 unless the kind is `number`.
+  std::string text;   ///< As written, unquoted and trimmed. An empty cell may have some, such as "NA".
 
+  /// What a workbook shows after the number, such as "%" or "MPa". It ends the text.
+  std::string_view unit() const { return std::string_view(text).substr(text.size() - unit_size); }
   bool is_empty() const { return kind == Kind::empty; }
   bool is_number() const { return kind == Kind::number; }
   bool is_text() const { return kind == Kind::text; }

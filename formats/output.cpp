@@ -7,9 +7,9 @@
 #include <cerrno>
 #include <cstdint>
 #include <cstdio>
-#include <random>
 #include <system_error>
 
+#include "common/bytes.hpp"
 #include "formats/message.hpp"
 #include "formats/number.hpp"
 
@@ -34,21 +34,12 @@ namespace fs = std::filesystem;
       refuse(name, "cannot write here ({}); choose another path", cause);
     case ENOSPC:
     case EDQUOT:
+    case EFBIG:
       throw std::runtime_error(name +
                                ": the disk or your quota is full; free some space, or write elsewhere");
     default:
       throw std::runtime_error(fmt::format("{}: cannot write the file: {}", name, cause));
   }
-}
-
-// Returns 0 or an errno.
-int write_all(int descriptor, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
-    if (count < 0 && errno != EINTR) return errno;
-    if (count > 0) bytes.remove_prefix(count);
-  }
-  return 0;
 }
 
 // The standard stream that is open on the file, or -1.
@@ -62,42 +53,8 @@ int standard_stream(const struct stat& file) {
   return -1;
 }
 
-int write_device(const fs::path& path, std::string_view bytes) {
-  const int descriptor = ::open(path.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY);
-  if (descriptor < 0) return errno;
-  const int error = write_all(descriptor, bytes);
-  ::close(descriptor);
-  return error;
-}
-
-int replace(const fs::path& path, std::string_view bytes, const struct stat* old) {
-  // A rename would pass over a file's write protection.
-  if (old != nullptr && ::access(path.c_str(), W_OK) != 0) return errno;
-  std::random_device random;
-  const fs::path temporary = path.parent_path() / fmt::format(".firn-{:08x}{:08x}.tmp", random(), random());
-  const int descriptor = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor < 0) return errno;
-  if (old != nullptr) ::fchmod(descriptor, old->st_mode & 0777);  // some file systems have no modes
-  int error = write_all(descriptor, bytes);
-  if (error == 0 && ::fsync(descriptor) != 0 && errno != EINVAL) error = errno;
-  if (::close(descriptor) != 0 && error == 0) error = errno;
-  if (error == 0 && ::rename(temporary.c_str(), path.c_str()) != 0) error = errno;
-  if (error != 0) ::unlink(temporary.c_str());
-  return error;
-}
-
-int write_anywhere(const fs::path& path, std::string_view bytes) {
-  struct stat file {};
-  if (::stat(path.c_str(), &file) != 0) return errno == ENOENT ? replace(path, bytes, nullptr) : errno;
-  // /dev/stdout may be redirected to a regular file, whose position must be shared.
-  if (const int stream = standard_stream(file); stream >= 0) {
-    std::fflush(stream == STDOUT_FILENO ? stdout : stderr);
-    return write_all(stream, bytes);
-  }
-  if (!S_ISREG(file.st_mode)) return write_device(path, bytes);
-  std::error_code error;
-  const fs::path target = fs::canonical(path, error);
-  return error ? error.value() : replace(target, bytes, &file);
+fs::path temporary_beside(const fs::path& file) {
+  return file.parent_path() / (".firn-" + random_hex(8) + ".tmp");
 }
 
 // FNV-1a: unlike std::hash, the same on every machine.
@@ -117,8 +74,84 @@ bool is_windows_device(std::string_view name) {
 
 }  // namespace
 
+OutputFile::OutputFile(fs::path path, Readers readers) : path_(std::move(path)) {
+  struct stat old {};
+  if (::stat(path_.c_str(), &old) != 0) {
+    require(errno == ENOENT);
+    begin_replacement(absolute(path_), readers);
+  } else if (const int stream = standard_stream(old); stream >= 0) {
+    // /dev/stdout may be redirected to a regular file, whose position must be shared.
+    std::fflush(stream == STDOUT_FILENO ? stdout : stderr);
+    file_ = Descriptor(::fcntl(stream, F_DUPFD_CLOEXEC, 0));
+  } else if (!S_ISREG(old.st_mode)) {
+    file_ = Descriptor(::open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
+  } else {
+    // A rename would pass over a file's write protection.
+    require(::access(path_.c_str(), W_OK) == 0);
+    begin_replacement(canonical(path_), readers);
+    ::fchmod(file_.get(), old.st_mode & 0777);  // some file systems have no modes
+  }
+  require(file_.get() >= 0);
+}
+
+OutputFile::~OutputFile() {
+  if (!temporary_.empty()) ::unlink(temporary_.c_str());
+}
+
+void OutputFile::begin_replacement(const fs::path& target, Readers readers) {
+  const int mode = readers == Readers::owner ? 0600 : 0666;
+  target_ = target;
+  file_ = Descriptor(::open(target.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, mode));
+  if (file_.get() >= 0) return;
+  // Network file systems have no files without a name.
+  temporary_ = temporary_beside(target);
+  file_ = Descriptor(::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
+  require(file_.get() >= 0);
+}
+
+void OutputFile::require(bool succeeded) const {
+  if (!succeeded) fail(path_, errno);
+}
+
+void OutputFile::write_through(std::string_view bytes) const {
+  try {
+    file_.write(bytes);
+  } catch (const std::system_error& error) {
+    fail(path_, error.code().value());
+  }
+}
+
+void OutputFile::write(std::string_view bytes) {
+  constexpr size_t most_buffered = size_t{1} << 16;
+  if (buffer_.size() + bytes.size() <= most_buffered) {
+    buffer_ += bytes;
+  } else {
+    write_through(std::exchange(buffer_, {}));
+    write_through(bytes);
+  }
+}
+
+fs::path OutputFile::secure() {
+  write_through(std::exchange(buffer_, {}));
+  require(target_.empty() || ::fsync(file_.get()) == 0 || errno == EINVAL);
+  return fmt::format("/proc/self/fd/{}", file_.get());
+}
+
+void OutputFile::commit() {
+  const fs::path content = secure();
+  if (target_.empty()) return;
+  if (temporary_.empty()) {
+    temporary_ = temporary_beside(target_);
+    require(::linkat(AT_FDCWD, content.c_str(), AT_FDCWD, temporary_.c_str(), AT_SYMLINK_FOLLOW) == 0);
+  }
+  require(::rename(temporary_.c_str(), target_.c_str()) == 0);
+  temporary_.clear();
+}
+
 void write_file(const fs::path& path, std::string_view bytes) {
-  if (const int error = write_anywhere(path, bytes)) fail(path, error);
+  OutputFile file(path);
+  file.write(bytes);
+  file.commit();
 }
 
 std::string safe_file_name(std::string_view text) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "formats/message.hpp"
 #include "formats/number.hpp"
@@ -27,6 +28,31 @@ std::optional<char> declared_separator(std::string_view line) {
   if (line.size() < 5 || lower(line.substr(0, 4)) != "sep=") return std::nullopt;
   if (line[4] == '"' || static_cast<unsigned char>(line[4]) >= 0x80) return std::nullopt;
   return line[4];
+}
+
+// Counts without making a cell, each of which takes many times its bytes.
+void refuse_too_many_cells(std::string_view text, char separator, size_t most, std::string_view name) {
+  // Padding counts only against the memory. Titles and headers may come on top of the data.
+  constexpr size_t most_with_padding = size_t{1} << 27, header_rows = 10;
+  size_t with_text = 0, all = 0, widest = 0;
+  for (int line = 0; !text.empty() && text.size() + all + with_text > most; drop_line(text, line)) {
+    if (is_comment(first_line(text))) continue;
+    size_t own = 0, fields = 1;
+    bool is_quoted = false, has_text = false;
+    for (const char c : first_line(text)) {
+      is_quoted = is_quoted != (c == '"');
+      const bool is_blank = c == ' ' || c == '\t',
+                 ends = !is_quoted && (separator == blank_separator ? is_blank : c == separator);
+      fields += ends && (separator != blank_separator || has_text) ? 1 : 0;
+      own += !ends && !is_blank && c != '"' && !std::exchange(has_text, true) ? 1 : 0;
+      has_text = has_text && !ends;
+    }
+    with_text += own;
+    all += own > 0 || fields > most ? fields : 0;
+    widest = std::max(widest, own);
+    if (with_text > most + std::min(header_rows * widest, most / 100) || all > most + most_with_padding)
+      refuse_cells(name, most);
+  }
 }
 
 struct Witness {
@@ -73,8 +99,12 @@ char find_mark(std::span<const Row> rows, char separator, std::string_view name)
 
 }  // namespace
 
-Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptions& options,
-                  Columns columns) {
+void refuse_cells(std::string_view name, size_t most) {
+  refuse(name, "the table has more than {} cells; use a part of it", most);
+}
+
+Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptions& options, Columns columns,
+                  size_t most) {
   if (is_zip(bytes)) return parse_workbook(bytes, name, options);
   const std::string decoded = without_rules(decode_text(bytes, name, options));
   std::string_view text = decoded;
@@ -86,12 +116,14 @@ Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptio
   } else {
     sheet.separator = find_separator(text, options.decimal, columns);
   }
+  refuse_too_many_cells(text, sheet.separator, most, name);
   while (!text.empty()) {
     if (is_comment(first_line(text))) {
       sheet.comments.push_back(split_line(trim(first_line(text)).substr(1), sheet.separator));
       sheet.comments.back().line = line;
       drop_line(text, line);
     } else if (Row row = take_row(text, line, sheet.separator, name); filled(row) > 0) {
+      row.cells.shrink_to_fit();
       sheet.rows.push_back(std::move(row));
     }
   }

@@ -20,8 +20,11 @@ struct Sheet {
 /// Short rows are padded, so a small file could otherwise ask for any amount of memory.
 constexpr size_t most_cells = 20'000'000;
 
-/// From delimited text or a workbook.
-Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptions& options, Columns columns);
+[[noreturn]] void refuse_cells(std::string_view name, size_t most);
+
+/// From delimited text or a workbook. Text that has over `most` cells of data is refused before it is split.
+Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptions& options, Columns columns,
+                  size_t most);
 
 /// Gives the numbers in `rows` their values, under one decimal mark. Refuses rows that mix marks or leave
 /// the mark in doubt. If `decimal` names the mark, numbers written with the other become text.

@@ -65,17 +65,17 @@ std::string settle_units(std::string title, size_t column, std::vector<Row>& row
     if (column < row.cells.size() && row.cells[column].is_number()) cells.push_back(&row.cells[column]);
   }
   if (cells.empty()) return title;
-  const std::string first = cells[0]->unit;
-  const bool all_alike = std::ranges::all_of(cells, [&](const Cell* cell) { return cell->unit == first; });
+  const std::string first(cells[0]->unit());
+  const bool all_alike = std::ranges::all_of(cells, [&](const Cell* cell) { return cell->unit() == first; });
   if (all_alike && !first.empty() && first != "%" && !names_unit(title, first) &&
       title.find_first_of("([") == title.npos)
     title += " (" + first + ")";
   for (Cell* cell : cells) {
-    if (cell->unit.empty() || names_unit(title, cell->unit)) continue;
-    if (cell->unit == "%") {
+    if (cell->unit().empty() || names_unit(title, cell->unit())) continue;
+    if (cell->unit() == "%") {
       cell->number /= 100;
     } else {
-      *cell = {.kind = Cell::Kind::text, .text = cell->text + " " + cell->unit};
+      *cell = {.kind = Cell::Kind::text, .text = cell->text};
     }
   }
   return title;
@@ -84,7 +84,7 @@ std::string settle_units(std::string title, size_t column, std::vector<Row>& row
 }  // namespace
 
 Table parse_table(std::string_view bytes, std::string_view name, const ReadOptions& options) {
-  Sheet sheet = parse_sheet(bytes, name, options, Columns::any);
+  Sheet sheet = parse_sheet(bytes, name, options, Columns::any, most_cells);
   const Header header = find_header(sheet, name);
   Table table{.rows = std::move(sheet.rows)};
   std::erase_if(table.rows, [&](const Row& row) {
@@ -97,9 +97,7 @@ Table parse_table(std::string_view bytes, std::string_view name, const ReadOptio
   settle_decimal(table.rows, sheet.separator, options.decimal, name);
 
   const std::vector<size_t> columns = used_columns(header, table.rows);
-  if (columns.size() * table.rows.size() > most_cells) {
-    refuse(name, "the table has more than {} cells; use a part of it", most_cells);
-  }
+  if (columns.size() * table.rows.size() > most_cells) refuse_cells(name, most_cells);
   drop_summary_rows(table.rows, name, options);
   std::set<std::string> seen;
   for (const size_t c : columns) {
@@ -112,6 +110,7 @@ Table parse_table(std::string_view bytes, std::string_view name, const ReadOptio
     table.headers.push_back(std::move(title));
   }
   for (Row& row : table.rows) {
+    if (row.cells.size() == columns.size() && columns.back() < columns.size()) continue;
     std::vector<Cell> cells;
     cells.reserve(columns.size());
     for (const size_t c : columns) cells.push_back(c < row.cells.size() ? std::move(row.cells[c]) : Cell{});

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <memory>
 #include <span>
+#include <utility>
 
 #include "formats/message.hpp"
 #include "formats/unpack.hpp"
@@ -23,10 +24,14 @@ std::string_view without_padding(std::string_view bytes) {
 
 // The form of Unicode that ICU finds. No count of letters can tell the 8-bit encodings apart in a table of
 // numbers, so they are all read as one.
-std::string encoding_of(std::string bytes) {
+std::string encoding_of(std::string_view all) {
   constexpr int no_evidence = 10;
-  // ICU passes over a character that the end cuts short.
-  bytes += '\n';
+  // ICU is slow, so it sees only the lines around the first byte that is not ASCII. It would pass over a
+  // character that the end cuts short.
+  constexpr size_t reach = 1 << 16;
+  const size_t first = std::ranges::find_if(all, [](unsigned char c) { return c > 127; }) - all.begin();
+  const size_t start = first == all.size() ? 0 : first / reach * reach;
+  const std::string bytes = std::string(all.substr(start, all.find('\n', start + 2 * reach) - start)) + '\n';
   UErrorCode status = U_ZERO_ERROR;
   const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
   ucsdet_setText(detector.getAlias(), bytes.data(), static_cast<int32_t>(bytes.size()), &status);
@@ -74,23 +79,30 @@ std::string kind_of(std::string_view bytes, int flags) {
   return kind == nullptr ? "data" : kind;
 }
 
-std::string with_unix_line_ends(std::string_view text) {
-  std::string result;
-  result.reserve(text.size());
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\n' && i > 0 && text[i - 1] == '\r') continue;
-    result += text[i] == '\r' ? '\n' : text[i];
+std::string with_unix_line_ends(std::string text) {
+  size_t kept = std::min(text.size(), text.find('\r'));
+  char last = 0;
+  for (const char c : std::string_view(text).substr(kept)) {
+    if (std::exchange(last, c) != '\r' || c != '\n') text[kept++] = c == '\r' ? '\n' : c;
   }
-  return result;
+  text.resize(kept);
+  return text;
 }
 
 }  // namespace
 
 std::string read_bytes(const std::filesystem::path& path) {
+  const auto require_room = [&](std::uintmax_t size) {
+    if (size > largest_file) refuse(path.string(), "the file is larger than 1 GiB; use a part of it");
+  };
   std::string bytes;
+  std::error_code unknown;
+  if (const std::uintmax_t size = file_size(path, unknown); !unknown) {
+    require_room(size);
+    bytes.reserve(size);
+  }
   read_unpacked(path, [&](std::string_view block) {
-    if (bytes.size() + block.size() > largest_file)
-      refuse(path.string(), "the file is larger than 1 GiB; use a part of it");
+    require_room(bytes.size() + block.size());
     bytes += block;
     return true;
   });
@@ -99,8 +111,8 @@ std::string read_bytes(const std::filesystem::path& path) {
 }
 
 std::string decode_text(std::string_view bytes, std::string_view name, const ReadOptions& options) {
-  const std::string content(without_padding(bytes)), encoding = encoding_of(content);
-  std::string text = with_unix_line_ends(to_utf8(content, encoding));
+  const std::string encoding = encoding_of(without_padding(bytes));
+  std::string text = with_unix_line_ends(to_utf8(std::string(without_padding(bytes)), encoding));
   if (text.starts_with("\uFEFF")) text.erase(0, std::string_view("\uFEFF").size());
   const auto control =
       std::ranges::find_if(text, [](unsigned char c) { return c < ' ' && c != '\t' && c != '\n'; });

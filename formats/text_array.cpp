@@ -72,7 +72,8 @@ std::vector<std::string> names_above(const Block& block, const Sheet& sheet, siz
 
 Array parse_text_array(std::string_view bytes, std::string_view name, const ReadOptions& options,
                        Content content) {
-  Sheet sheet = parse_sheet(bytes, name, options, content == Content::map ? Columns::several : Columns::any);
+  Sheet sheet = parse_sheet(bytes, name, options, content == Content::map ? Columns::several : Columns::any,
+                            most_array_values);
   if (std::ranges::none_of(sheet.rows, numbers)) {
     const Row& last = sheet.rows.back();
     refuse(place(name, last.line),
@@ -111,7 +112,7 @@ Array parse_text_array(std::string_view bytes, std::string_view name, const Read
       const Cell& cell = row.cells[c];
       if (!cell.is_number()) refuse_cell(block, row, c, content, name);
       if (!is_allowed(cell.number, content) && !first_bad) first_bad = {&row, c};
-      array.values.push_back(cell.unit == "%" ? cell.number / 100 : cell.number);
+      array.values.push_back(cell.unit() == "%" ? cell.number / 100 : cell.number);
     }
   }
   const std::vector<int> shape = array.shape;

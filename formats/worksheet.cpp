@@ -122,11 +122,12 @@ Cell cell_of(pugi::xml_node node, const SheetContext& context, std::string_view 
     return {.kind = Cell::Kind::text, .text = "scaled by its size; format it as General"};
   const auto& [divisor, unit] = format.sections.at(*number < 0 ? 1 : 0);
   const double scaled = *number / divisor;
+  constexpr size_t longest_unit = 255;
   return {.kind = Cell::Kind::number,
-          .number = scaled,
-          .text = fmt::format("{:.15g}", scaled),
           .settled = true,
-          .unit = unit};
+          .unit_size = static_cast<std::uint8_t>(std::min(unit.size(), longest_unit)),
+          .number = scaled,
+          .text = fmt::format("{:.15g}{}{}", scaled, unit.empty() ? "" : " ", unit)};
 }
 
 // From 0, of a reference such as "AB12". A cell without one follows the last.

@@ -43,6 +43,20 @@ void keep_house(Core& core, std::optional<FileLock>& clients) {
   }
 }
 
+// Work that never reports its headway cannot be cancelled. The store is as safe from an exit as from a kill.
+struct StopDeadline {
+  StopDeadline() = default;
+  StopDeadline(const StopDeadline&) = delete;
+  StopDeadline& operator=(const StopDeadline&) = delete;
+  ~StopDeadline() {
+    std::thread([log = spdlog::default_logger()] {
+      std::this_thread::sleep_for(std::chrono::seconds(15));
+      log->warn("stopping without the calls that are still at work");
+      std::_Exit(0);
+    }).detach();
+  }
+};
+
 int serve(Settings settings, const web::Settings& page, const slurm::Settings& slurm) {
   slurm.check();
   if (settings.max_run_memory == 0) settings.max_run_memory = slurm.max_run_memory();
@@ -51,7 +65,6 @@ int serve(Settings settings, const web::Settings& page, const slurm::Settings& s
   rpc::prepare_grpc();
   catch_stop_signals();
   std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then reads as a full disk
   // Outlives the store, so that a new client waits until this server has let go of everything.
   std::optional<FileLock> clients;
   Core core(settings);
@@ -70,6 +83,7 @@ int serve(Settings settings, const web::Settings& page, const slurm::Settings& s
   const Listener listener(core, front.service());
   spdlog::info("listening on {}{}, with the store {}", listener.address(), core.tls ? " with TLS" : "",
                core.store.directory().string());
+  const StopDeadline deadline;  // which begins once the jobs are cancelled
   const slurm::Scaler scaler(core, slurm, listener.address());
   keep_house(core, clients);
   core.stopping = true;

@@ -67,7 +67,7 @@ int run(const Arguments& arguments) {
   if (arguments.speed) {
     std::cout << measure_speed() << "\n";
   } else if (arguments.task) {
-    serve_task(threads);
+    serve_tasks(threads);
   } else {
     return_large_arrays_at_once();
     rpc::prepare_grpc();
@@ -102,7 +102,7 @@ void declare(Command command) {
   command.option("--log-level", &arguments.log_level, "How much to log [info]")
       .one_of({"debug", "info", "warn", "error"});
   command.flag("--speed", &arguments.speed, "Print this machine's bond updates a second on one core");
-  command.flag("--task", &arguments.task, "Compute the task on standard input").hidden();
+  command.flag("--task", &arguments.task, "Compute the tasks on standard input").hidden();
   command.action([&] { return run(arguments); });
 }
 

@@ -1,5 +1,6 @@
 #include "worker/task.hpp"
 
+#include <google/protobuf/io/zero_copy_stream_impl.h>
 #include <google/protobuf/util/delimited_message_util.h>
 #include <unistd.h>
 
@@ -77,13 +78,7 @@ v1::Frame state_frame(const model::Progress& progress, const model::Scales& scal
   return frame;
 }
 
-}  // namespace
-
-void serve_task(int threads) {
-  v1::Task task;
-  if (!task.ParseFromFileDescriptor(STDIN_FILENO) || !task.has_spec()) {
-    throw std::invalid_argument("--task is for 'firn field' and 'firn replay'; use those instead");
-  }
+void serve(const v1::Task& task, int threads) {
   const model::MapSource maps = [&](const std::string& digest) {
     return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
   };
@@ -112,6 +107,21 @@ void serve_task(int threads) {
       task.as_first_release() ? model::Release::first : model::Release::current);
   *last.mutable_result() = packed(run);
   send(last);
+}
+
+}  // namespace
+
+void serve_tasks(int threads) {
+  google::protobuf::io::FileInputStream input(STDIN_FILENO);
+  for (v1::Task task;
+       google::protobuf::util::ParseDelimitedFromZeroCopyStream(&task, &input, nullptr) && task.has_spec();
+       task.Clear()) {
+    serve(task, threads);
+    send({});
+  }
+  if (input.ByteCount() == 0)
+    throw std::invalid_argument(
+        "--task is for 'firn field', 'firn export' and 'firn replay'; use those instead");
 }
 
 }  // namespace firn::worker

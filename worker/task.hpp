@@ -2,7 +2,8 @@
 
 namespace firn::worker {
 
-/// Reads a firn.v1.Task from standard input, and writes its firn.v1.Frame messages to standard output.
-void serve_task(int threads);
+/// Reads each firn.v1.Task from standard input, and writes its firn.v1.Frame messages to standard output. An
+/// empty frame ends a task.
+void serve_tasks(int threads);
 
 }  // namespace firn::worker

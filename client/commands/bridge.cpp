@@ -51,8 +51,10 @@ int keep_working(const Common& common, const std::string& study, int threads) {
   catch_stop_signals();
   Session session(common);
   if (session.local() == nullptr) throw std::invalid_argument("a server has its own workers; give --store");
+  bool has_waited = false;
   do {
-    session.local()->keep_working_on(study, threads);
+    if (!session.local()->keep_working_on(study, threads) && !std::exchange(has_waited, true))
+      std::cout << LocalStore::cores_are_taken << std::endl;
   } while (!caller_has_gone());
   return 0;
 }

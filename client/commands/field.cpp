@@ -48,7 +48,7 @@ int write_field(const Common& common, const FieldArguments& arguments) {
   const std::string& name = array.column.name;
   task.set_fields_only(true);
   task.set_with_stress(static_cast<bool>(array.of_state));
-  run_task(task, 0, [&](const v1::Frame& frame) {
+  TaskWorker().run(task, [&](const v1::Frame& frame) {
     if (!frame.fields().contains(name)) throw std::invalid_argument(frame.notes(0));
     const v1::Array& field = frame.fields().at(name);
     const std::vector<int> shape(field.shape().begin(), field.shape().end());

@@ -121,7 +121,7 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   std::optional<Waiting> waiting(std::in_place, "replaying", [&] {
     return Headway{"computing frames", written, arguments.frames};
   });
-  run_task(task, arguments.threads, [&](const v1::Frame& frame) {
+  TaskWorker(arguments.threads).run(task, [&](const v1::Frame& frame) {
     if (frame.has_result()) replayed = rpc::from_wire(frame.result().summary());
     if (frame.fields().contains("modulus")) material = frame;
     if (!frame.fields().contains("damage")) return;

@@ -43,7 +43,7 @@ int ui(const Common& common, const UiArguments& arguments) {
   const std::optional<rpc::Endpoint> remote = common.remote();
   if (remote && arguments.port != 0)
     throw std::invalid_argument("--port is for a local store; a server's page is where its --http says");
-  const Session session(common);  // keeps a local store's server alive
+  const Session session(common, Session::IfMissing::create);  // keeps a local store's server alive
   std::optional<rpc::StoreSocket> socket;
   const rpc::Channel channel(remote ? *remote
                                     : socket.emplace(common.store_directory()).endpoint("admin.token"));

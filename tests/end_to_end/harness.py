@@ -1,10 +1,12 @@
 """Firn's real programs, run in a scratch directory and on loopback only."""
+import fcntl
 import json
 import os
 import re
 import signal
 import subprocess
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -79,7 +81,7 @@ class Lab:
     def run(self, *arguments, status=0, program="firn", timeout=600, **options):
         result = subprocess.run([BIN / program, *map(str, arguments)], cwd=self.directory, env=self.environment,
                                 capture_output=True, text=True, timeout=timeout, **options)
-        assert result.returncode == status, f"{arguments}: {result.stdout}{result.stderr}"
+        assert status in (None, result.returncode), f"{arguments}: {result.stdout}{result.stderr}"
         return result
 
     def json(self, *arguments, **options):
@@ -94,7 +96,7 @@ class Lab:
         log = self.directory / f"{program}-{len(self.processes)}.log"
         with log.open("w") as output:
             process = subprocess.Popen([BIN / program, *map(str, arguments)], cwd=self.directory, stdout=output,
-                                       stderr=output, env=self.environment, start_new_session=True, **options)
+                                       env=self.environment, start_new_session=True, **{"stderr": output, **options})
         process.log = log
         self.processes.append(process)
         return process
@@ -147,9 +149,27 @@ class Server:
     def token(self, role):
         return (self.store / f"{role}.token").read_text().strip()
 
-    def worker(self, *arguments, threads=1):
+    def worker(self, *arguments, threads=1, **options):
         return self.lab.start("firn-worker", "--server", self.address, "--token-file", self.store / "worker.token",
-                              "--threads", threads, *arguments)
+                              "--threads", threads, *arguments, **options)
+
+    @contextmanager
+    def holding(self, study):
+        """Yields a worker that has the study's one run, and computes it only after the block. Meanwhile it waits to
+        log the run's start into a full pipe."""
+        reading, writing = os.pipe()
+        worker = self.worker(stderr=writing)
+        assert b" has 1 core" in os.read(reading, 4096)
+        os.write(writing, b"\n" * fcntl.fcntl(writing, fcntl.F_GETPIPE_SZ))
+        os.close(writing)
+        try:
+            self.lab.run("submit", study)
+            until(lambda: self.lab.json("workers") and self.lab.json("workers")[0]["runs"] == 1)
+            yield worker
+        finally:
+            with worker.log.open("a") as log:
+                subprocess.Popen(["cat"], stdin=reading, stdout=log)
+            os.close(reading)
 
     def status(self, study):
         return self.lab.json("status", study)[0]

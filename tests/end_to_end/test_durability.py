@@ -29,10 +29,9 @@ def test_nor_does_it_on_a_network_file_system(lab, calm):
 
 def test_a_worker_delivers_what_it_finished_while_the_server_was_away(lab):
     server = lab.server()
-    worker = server.worker()
-    lab.run("submit", lab.study("s", 'alpha = 0.5\nvelocity = "4 mm/s"', ""))
-    until(lambda: "started" in worker.log.read_text())
-    server.process.kill()
+    with server.holding(lab.study("s", "alpha = 0.5", "")) as worker:
+        server.process.kill()
+        server.process.wait()
     until(lambda: "will be delivered later" in worker.log.read_text())
     lab.run("status", "--store", server.store)  # a local command meanwhile must leave the lease alone
     server.start()
@@ -42,9 +41,9 @@ def test_a_worker_delivers_what_it_finished_while_the_server_was_away(lab):
 
 
 def test_brief_runs_that_a_worker_holds_ahead_outlive_it_and_the_server(lab):
-    study = lab.study("s", 'size = "16 mm"\nalpha = 0.5', "realizations = 1500")
+    brief = 'size = "16 mm"\nalpha = 0.5'
     server = lab.server("--lease-seconds", 2)
-    lab.run("submit", study)
+    lab.run("submit", lab.study("s", brief, "realizations = 100000"))  # which outlast the blows
     for blow in (signal.SIGTERM, signal.SIGKILL):
         worker = server.worker()
         until(lambda: server.status("s")["running"] > 8)
@@ -56,7 +55,8 @@ def test_brief_runs_that_a_worker_holds_ahead_outlive_it_and_the_server(lab):
     server.process.kill()
     server.process.wait()
     server.start()
-    lab.run("wait", "s")
+    study = lab.study("s", brief, "realizations = 1500")
+    lab.run("run", study)
     disturbed = lab.json("results", "s")
     del lab.environment["FIRN_SERVER"]
     lab.run("run", study, "--store", "calm")
@@ -100,12 +100,15 @@ def test_a_full_disk_gives_a_clear_error_and_loses_nothing(lab):
     worker = server.worker()
     lab.run("run", lab.study("before"))
     before = lab.json("results", "before")
-    lab.run("submit", lab.study("during", 'alpha = 0.5\nvelocity = "4 mm/s"', ""))
-    until(lambda: server.status("during")["running"] == 1)
-    # No file of the server's can grow, as on a full disk.
-    size = (server.store / "firn.db-wal").stat().st_size
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
-    assert "disk or quota is full" in lab.run("submit", lab.study("large", top="realizations = 2000"), status=1).stderr
+    worker.terminate()
+    until(lambda: not lab.json("workers"))
+    with server.holding(lab.study("during", "alpha = 0.5", "")) as worker:
+        # No file of the server's can grow, as on a full disk.
+        size = (server.store / "firn.db-wal").stat().st_size
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+        for realizations in (2000, 20000):
+            large = lab.study("large", top=f"realizations = {realizations}")
+            assert "disk or quota is full" in lab.run("submit", large, status=1).stderr
     until(lambda: "disk or quota is full" in worker.log.read_text() and "is full" in server.status("during")["notes"])
     assert lab.json("results", "before") == before
 

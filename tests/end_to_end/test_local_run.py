@@ -85,20 +85,19 @@ def test_threads_change_no_bit(lab):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_run_loses_nothing_leaves_nothing_and_resumes(lab, ending):
-    study = lab.study("s", 'size = "50 mm"\nalpha = 0.5', "realizations = 100")
-    running = lab.start("firn", "run", study, "--threads", 1)
+    cases = '[[cases]]\nsize = ["20 mm", "24 mm"]\nalpha = 0.5\n[[cases]]\n' + ENDLESS
+    running = lab.start("firn", "run", lab.study("s", cases, ""), "--threads", 1)
     until(lambda: "runs" in running.log.read_text())
-    until(lambda: lab.json("status", "s")[0]["done"] >= 2)  # from a second terminal
+    until(lambda: [row["state"] for row in lab.json("results", "s")] == ["done", "done", "running"])
     finished = [row for row in lab.json("results", "s") if row["state"] == "done"]
     os.killpg(running.pid, ending)
     assert running.wait() == (130 if ending == signal.SIGINT else -9)
     assert lab.programs_left() == {} if ending == signal.SIGINT else until(lambda: not lab.programs_left())
-    assert lab.json("status", "s")[0]["done"] < 100
 
-    lab.run("run", study)
-    rows = lab.json("results", "s")
-    assert all(row in rows for row in finished)
-    assert {(row["state"], row["attempts"]) for row in rows} == {("done", 0)}
+    lab.start("firn", "run", "s.toml", "--threads", 1)
+    until(lambda: lab.json("status", "s")[0]["running"] and lab.json("workers"))
+    *kept, resumed = lab.json("results", "s")
+    assert kept == finished and resumed["attempts"] == 0
 
 
 def test_a_terminal_shows_what_each_sample_is_doing(lab):

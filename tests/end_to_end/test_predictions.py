@@ -189,3 +189,11 @@ def test_a_laboratorys_beams_take_the_standards_factor_or_their_own(lab):
     assert lab.json("fit", "irwin", *gap, "--geometry")["left_out"]["incomplete"] == 1
     assert "needs each specimen's height" in lab.refusal("fit", "irwin", *write(lab, header + "y", beams), "--geometry")
     assert "belongs to the law irwin" in lab.refusal("fit", "bazant", "--csv", "lab.csv", "--geometry")
+
+
+def test_one_option_takes_several_quantiles_and_still_leaves_a_study_its_name(lab):
+    lab.run("run", lab.study("2", 'size = "16 mm"\nalpha = 0.5\nloading = "quasi-static"', "realizations = 12"))
+    for words in (["2", "--quantile", 0.05, 0.01], ["--quantile", "5%", "1 %", "2"], ["--quantile=0.05,0.01", "2"],
+                  ["--quantile=0.05", 0.01, "2"]):
+        assert [one["quantile"] for one in lab.json("predict", *words)["predictions"]] == [0.05, 0.01]
+    assert "not '0.05.1'" in lab.refusal("predict", "2", "--quantile", "0.05.1")

@@ -36,7 +36,8 @@ try:
 except KeyboardInterrupt:
     print(*lab.study("s").results()["state"], flush=True)
     input()""", stdin=subprocess.PIPE)
-    until(lambda: "firn-worker" in lab.programs_left() and lab.json("status", "s")[0]["running"])
+    until(lambda: "firn-worker" in lab.programs_left()
+          and [run["state"] for run in lab.json("results", "s")] == ["done", "running"])
     # To the whole group, as a terminal and Jupyter do.
     os.killpg(python.pid, signal.SIGINT)
     assert python.stdout.readline() == "done queued\n" and "firn-worker" not in lab.programs_left()
