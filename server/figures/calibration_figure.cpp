@@ -28,11 +28,20 @@ void draw_profile(Figure& figure, const Calibrated& calibrated) {
   Series profile{"profile", Series::Style::line}, level{"threshold", Series::Style::dashed_line, -1};
   for (const auto& [value, excess] : result.parameters[0].profile) profile.points.push_back({value, excess});
   level.points = {{profile.points.front().x, result.threshold}, {profile.points.back().x, result.threshold}};
+  figure.panels[0].series = {profile};
+  const std::string name = phrase_for(calibrated.free[0].name);
+  if (!result.fits()) {
+    figure.caption = fmt::format(
+        "No value of {} fits the measurements. This is how much further each misses them than the nearest "
+        "one.",
+        name);
+    return;
+  }
   figure.panels[0].series = {level, profile};
   figure.caption = fmt::format(
       "How much worse each value of {} fits the measurements than the best one. Those under the dashed line "
       "are its {:g} % interval.",
-      phrase_for(calibrated.free[0].name), 100 * calibrated.confidence);
+      name, 100 * calibrated.confidence);
 }
 
 void draw_region(Figure& figure, const Calibrated& calibrated, std::size_t x, std::size_t y) {
@@ -54,18 +63,28 @@ void draw_region(Figure& figure, const Calibrated& calibrated, std::size_t x, st
   for (auto column = columns.rbegin(); column != columns.rend(); ++column)
     outline.points.push_back({column->first, column->second.upper});
   outline.points.push_back(outline.points.front());
-  figure.panels[0].series = {sweep, outline};
+  figure.panels[0].series = {sweep};
   figure.pens = 2;
-  figure.legend = {{"swept", Series::Style::symbols, -1}, {"fits the measurements", Series::Style::line, 0}};
-  if (result.parameters[x].determined && result.parameters[y].determined) {
-    figure.panels[0].series.push_back(
-        {"best", Series::Style::symbols, 1, {}, {{result.best[x], result.best[y]}}});
-    figure.legend.push_back({"best", Series::Style::symbols, 1});
+  figure.legend = {{"swept", Series::Style::symbols, -1}};
+  if (result.fits()) {
+    figure.panels[0].series.push_back(outline);
+    figure.legend.push_back({"fits the measurements", Series::Style::line, 0});
   }
-  figure.caption = fmt::format(
-      "The values of {} and {} that fit the measurements. The outline's extent along each axis is that "
-      "parameter's {:g} % interval.",
-      phrase_for(calibrated.free[x].name), phrase_for(calibrated.free[y].name), 100 * calibrated.confidence);
+  const bool is_determined = result.parameters[x].determined && result.parameters[y].determined;
+  figure.panels[0].series.push_back(
+      {"best", Series::Style::symbols, 1, {}, {{result.best[x], result.best[y]}}});
+  figure.legend.push_back({is_determined   ? "best"
+                           : result.fits() ? "best, but not determined"
+                                           : "misses them least",
+                           Series::Style::symbols, 1});
+  const std::string names =
+      phrase_for(calibrated.free[x].name) + " and " + phrase_for(calibrated.free[y].name);
+  figure.caption = result.fits() ? fmt::format("The values of {} that fit the measurements.", names)
+                                 : fmt::format("No values of {} fit the measurements.", names);
+  if (is_determined)
+    figure.caption +=
+        fmt::format(" The outline's extent along each axis is that parameter's {:g} % interval.",
+                    100 * calibrated.confidence);
 }
 
 }  // namespace

@@ -91,8 +91,10 @@ struct Figure {
   std::string property = "modulus";
   Axis stress;                           // what the pictures' stress is
   std::array<double, 2> stress_range{};  // of its colours
-  bool faint_damage = false;             // colour by the square root, which shows small values
-  bool one_scale = false;                // a millimetre is as long in every picture
+  /// Of the whole sample, if the pictures are slices of one: its largest damage, and its field's reach_of.
+  double most_damage = 0, field_reach = 0;
+  bool faint_damage = false;  // colour by the square root, which shows small values
+  bool one_scale = false;     // a millimetre is as long in every picture
   std::string caption;
   std::vector<std::string> notes;  // what was left out, and why
 };

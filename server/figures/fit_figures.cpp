@@ -97,20 +97,25 @@ Figure law_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   Names axes = columns_of(fitted.models.front().model);
   axes.insert(axes.end(), rows.axes.begin(), rows.axes.end());
   const std::vector<Slot> slots = arrange_fit(figure, fitted, request, axes, fitted.options.x);
+  bool has_lines = false;
   for (const Slot& slot : slots) {
     const auto [from, to] = std::ranges::minmax(slot.rows, {}, [&](std::size_t row) { return x[row]; });
     Series curve = fitted_curve(fitted, slot, x[from], x[to]);
     if (!curve.points.empty()) {
       figure.panels[slot.panel].series.push_back(std::move(curve));
+      has_lines = true;
     } else {
       figure.notes.push_back("the data single out no curve for " + server::group_text(rows, slot.group));
     }
   }
   add_means(figure, rows, slots, x, request, Style::symbols);
-  figure.caption =
-      fmt::format("{} against {}. {} Lines are the {} law{} with {}.", figure.y.label,
-                  phrase_for(fitted.options.x), means_caption(figure, request), fitted.law->title,
-                  fitted.geometry ? " over each specimen's geometry factor," : "", model_text(fitted));
+  figure.caption = fmt::format("{} against {}. {}", figure.y.label, phrase_for(fitted.options.x),
+                               means_caption(figure, request));
+  if (has_lines) {
+    figure.caption +=
+        fmt::format(" Lines are the {} law{} with {}.", fitted.law->title,
+                    fitted.geometry ? " over each specimen's geometry factor," : "", model_text(fitted));
+  }
   add_fit_legend(figure);
   return figure;
 }

@@ -27,26 +27,64 @@ struct Chosen {
   inference::Group group;
 };
 
+// With any studies at all, a run must be of one of them.
+void require_member(storage::Store& store, const v1::DataSource& data, std::int64_t run) {
+  const auto has_run = [&](const std::string& study) {
+    return store.read([&](storage::Database& db) {
+      require_study(db, study);
+      const auto places = memberships(db, run, study, 1);
+      return !places.empty() && places[0].study == study;
+    });
+  };
+  if (!data.studies().empty() && std::ranges::none_of(data.studies(), has_run))
+    throw std::invalid_argument(
+        fmt::format("run {} is not of the study '{}'; 'firn results' lists its runs", run, data.studies(0)));
+}
+
+// How many runs each point shows, if they take turns until there are `most`.
+std::vector<std::size_t> dealt(const std::vector<Slot>& slots, std::size_t most) {
+  std::vector<std::size_t> counts(slots.size());
+  for (std::size_t round = 0, left = most; round < most; ++round) {
+    for (std::size_t i = 0; i < slots.size() && left > 0; ++i) {
+      if (round >= slots[i].rows.size()) continue;
+      ++counts[i];
+      --left;
+    }
+  }
+  return counts;
+}
+
 // The first realizations of an even spread of points, and the columns that put each point on a row of its
 // own.
 std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1::PlotRequest& request,
                                 std::size_t usual_limit, int& columns) {
   std::vector<Chosen> chosen;
-  for (const std::int64_t run : request.runs()) chosen.push_back({run, fmt::format("run {}", run)});
+  for (const std::int64_t run : request.runs()) {
+    require_member(store, request.data(), run);
+    chosen.push_back({run, fmt::format("run {}", run)});
+  }
+  if (!chosen.empty() && !request.data().where().empty())
+    figure.notes.emplace_back("--where has no effect on runs that are named");
   if (!chosen.empty()) return chosen;
   // A stress is solved anew, so it needs none of a run's maps.
   const server::Observations runs = observe_runs(store, request, {}, request.kind() != "stress");
   Placement placement = placement_of(request, runs.axes);
   placement.colours = false;
-  placement.most_panels = limit_of(request, usual_limit);
+  // The usual choice keeps the sweep's grid, which may take fewer panels than a user has asked for.
+  const bool is_usual = request.limit() == 0;
+  placement.most_panels = is_usual ? usual_limit : runs.data.rows();
   Figure points;
-  const std::vector<Slot> slots = arrange(points, runs.data, runs.columns, placement);
-  std::size_t each = std::max<std::size_t>(1, placement.most_panels / slots.size());
-  if (request.limit() == 0 && slots.size() > 1) each = std::min<std::size_t>(each, 4);
+  std::vector<Slot> all = arrange(points, runs.data, runs.columns, placement), slots;
+  const std::size_t most = limit_of(request, usual_limit);
+  for (const std::size_t i : spread(all.size(), most)) slots.push_back(std::move(all[i]));
+  std::size_t each = most / slots.size();
+  if (is_usual && slots.size() > 1) each = std::min<std::size_t>(each, 4);
+  const std::vector<std::size_t> counts = is_usual ? std::vector(slots.size(), each) : dealt(slots, most);
   const std::vector<double> numbers = runs.data.numbers("run");
-  for (const Slot& slot : slots) {
+  for (std::size_t s = 0; s < slots.size(); ++s) {
+    const Slot& slot = slots[s];
     const std::string& label = points.panels[slot.panel].title;
-    for (std::size_t i = 0; i < std::min(each, slot.rows.size()); ++i) {
+    for (std::size_t i = 0; i < std::min(counts[s], slot.rows.size()); ++i) {
       const auto run = static_cast<std::int64_t>(numbers[slot.rows[i]]);
       chosen.push_back({run, fmt::format("{}{}run {}", label, label.empty() ? "" : ", ", run), slot.group});
     }
@@ -82,20 +120,6 @@ std::vector<float> field_for(Figure& figure, storage::Store& store, std::int64_t
     if (!uniform || request.field() == "beside") return factors;
   }
   return {};
-}
-
-// With any studies at all, a run must be of one of them.
-void require_member(storage::Store& store, const v1::DataSource& data, std::int64_t run) {
-  const auto has_run = [&](const std::string& study) {
-    return store.read([&](storage::Database& db) {
-      require_study(db, study);
-      const auto places = memberships(db, run, study, 1);
-      return !places.empty() && places[0].study == study;
-    });
-  };
-  if (!data.studies().empty() && std::ranges::none_of(data.studies(), has_run))
-    throw std::invalid_argument(
-        fmt::format("run {} is not of the study '{}'; 'firn results' lists its runs", run, data.studies(0)));
 }
 
 void fit_on_page(Figure& figure, Picture& picture, std::size_t panels) {
@@ -178,7 +202,6 @@ Figure stress_figure(storage::Store& store, const v1::PlotRequest& request) {
   Figure figure{.x = axis_for("x", "x", model::dimension::length),
                 .y = axis_for("y", "y", model::dimension::length)};
   const std::string component = component_or_usual(request.component());
-  for (const std::int64_t run : request.runs()) require_member(store, request.data(), run);
   int columns = 0;
   const std::vector<Chosen> chosen = choose_runs(figure, store, request, 4, columns);
   std::set<std::string> loadings;

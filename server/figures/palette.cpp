@@ -57,6 +57,15 @@ Colour paler(Colour colour) { return mix(colour, white, 0.5); }
 
 std::string hex_text(Colour colour) { return fmt::format("#{:02x}", fmt::join(colour, "")); }
 
+double reach_of(std::span<const float> factors) {
+  std::vector<double> decades;
+  for (const double factor : factors) {
+    if (factor > 0) decades.push_back(std::abs(std::log10(factor)));
+  }
+  // A few extreme cells would leave all the others one colour.
+  return decades.empty() ? 0 : std::max(0.05, inference::quantile(decades, 0.99));
+}
+
 Shading::Shading(const Figure& figure)
     : damage_label_(figure.damage_label),
       field_label_(figure.property.empty() ? ""
@@ -64,20 +73,16 @@ Shading::Shading(const Figure& figure)
       stress_(figure.stress),
       stress_range_(figure.stress_range),
       faint_(figure.faint_damage),
-      pens_(figure.pens) {
-  std::vector<double> decades;
+      pens_(figure.pens),
+      most_damage_(figure.most_damage),
+      reach_(figure.field_reach) {
   for (const Panel& panel : figure.panels) {
     if (!panel.picture) continue;
     const Picture& picture = *panel.picture;
     for (const double damage : picture.damage) most_damage_ = std::max(most_damage_, damage);
     has_damage_ = has_damage_ || !picture.damage.empty();
     beneath_ = beneath_ || (!picture.damage.empty() && !picture.field.empty());
-    decades.clear();
-    for (const double factor : picture.field) {
-      if (factor > 0) decades.push_back(std::abs(std::log10(factor)));
-    }
-    // A few extreme cells would leave all the others one colour.
-    if (!decades.empty()) reach_ = std::max({reach_, 0.05, inference::quantile(decades, 0.99)});
+    if (figure.field_reach == 0) reach_ = std::max(reach_, reach_of(picture.field));
   }
   most_damage_ = std::max(0.05, std::ceil(most_damage_ * 20 - 1e-6) / 20);
 }

@@ -24,6 +24,9 @@ struct ColourBar {
   Image image;
 };
 
+/// How far a scale of these factors goes from 1 in each direction, in decades; zero if there are none.
+double reach_of(std::span<const float> factors);
+
 /// One scale each of damage, of the field and of stress for all of a figure's pictures.
 class Shading {
  public:
@@ -46,7 +49,7 @@ class Shading {
   int pens_;
   bool has_damage_ = false, beneath_ = false;
   double most_damage_ = 0;
-  double reach_ = 0;  // of the field's scale from 1 in each direction, in decades; zero without a field
+  double reach_ = 0;
 };
 
 }  // namespace firn::figures

@@ -9,6 +9,7 @@
 #include "model/runs/node_arrays.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/labels.hpp"
+#include "server/figures/palette.hpp"
 #include "server/figures/pictures.hpp"
 #include "server/figures/stress_pictures.hpp"
 #include "server/results/stored.hpp"
@@ -93,8 +94,10 @@ class Sections {
     if (!settings_.has("duration"))
       add_panel(figure, "Damage at the peak",
                 {.damage = plane_of(*fields_("peak_damage"), slab_, Joining::largest), .field = solid});
+    const std::shared_ptr<const server::Field> last = fields_("final_damage");
+    figure.most_damage = std::ranges::max(last->values);
     add_panel(figure, "Damage at the end",
-              {.damage = plane_of(*fields_("final_damage"), slab_, Joining::largest), .field = solid});
+              {.damage = plane_of(*last, slab_, Joining::largest), .field = solid});
     figure.caption =
         (section_.plane == "xy" ? model::specimen_of(settings_).presentation(settings_).caption +
                                       notch_caption(figure.panels[0].picture->drawing.notches.size())
@@ -121,7 +124,9 @@ class Sections {
   Figure material(const std::string& property) const {
     require_at_most(1 << 22, "the material", "firn field");
     Figure figure = blank(property, property);
-    add_panel(figure, capitalised(property), {.field = plane_of(*fields_(property), slab_, Joining::mean)});
+    const std::shared_ptr<const server::Field> field = fields_(property);
+    figure.field_reach = reach_of(field->values);
+    add_panel(figure, capitalised(property), {.field = plane_of(*field, slab_, Joining::mean)});
     return figure;
   }
 

@@ -21,7 +21,6 @@ constexpr double overhang = 0.25;
 // Parameters whose errors correlate by the first lean on each other, and by the second they trade off.
 constexpr double leaning = 0.5, trading = 0.8;
 // Below this p value, the best fit is no fit.
-constexpr double least_p_value = 0.001;
 
 // Takes a parameter's swept range to [0, 1].
 struct Ruler {
@@ -173,7 +172,7 @@ class Appraisal {
     }
     found.at_edge = is_at_edge(i);
     found.reason = reason(i);
-    if (!fits()) {
+    if (!result_.fits()) {
       found.reason += (found.reason.empty() ? "" : ". Also, ") +
                       std::string(
                           "no values in the sweep reproduce the measurements; check their units and the "
@@ -182,12 +181,11 @@ class Appraisal {
     found.determined = found.reason.empty();
     if (!found.determined && !found.at_edge && !(is_open(i) && is_clear_of_others(i)))
       found.value = not_available;
-    if (found.inseparable_from.empty() && is_clear_of_others(i) && fits()) return;
+    if (found.inseparable_from.empty() && is_clear_of_others(i) && result_.fits()) return;
     found.interval = {};
   }
 
  private:
-  bool fits() const { return !(result_.p_value < least_p_value); }
   bool open_below(std::size_t i) const { return std::isinf(intervals_[i].lower); }
   bool open_above(std::size_t i) const { return std::isinf(intervals_[i].upper); }
   bool is_open(std::size_t i) const { return open_below(i) || open_above(i); }

@@ -54,6 +54,11 @@ struct Calibration {
   double threshold = 0;                     ///< Of the profiles, at the intervals' ends.
   bool uses_scatter = true;                 ///< Not with a sweep that has none.
   double p_value = not_available;           ///< Small if even the best values miss the measurements.
+
+  bool fits() const {
+    constexpr double least_p_value = 0.001;
+    return !(p_value < least_p_value);
+  }
 };
 
 /// Throws std::invalid_argument unless so many parameters can be free.

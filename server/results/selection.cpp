@@ -6,10 +6,24 @@
 #include "common/lists.hpp"
 #include "firn/v1/studies.pb.h"
 #include "model/runs/catalogue.hpp"
+#include "model/runs/results.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/results/stored.hpp"
 
 namespace firn::server {
+namespace {
+
+// A condition may also ask for the `strength`, which is the peak stress of a run that broke.
+const std::vector<model::Column>& condition_columns() {
+  static const std::vector<model::Column> columns = [] {
+    std::vector<model::Column> all = model::all_columns();
+    all.emplace_back(model::find_column("peak_stress")).name = "strength";
+    return all;
+  }();
+  return columns;
+}
+
+}  // namespace
 
 Selection::Selection(storage::Database& database, const std::vector<std::string>& studies,
                      const std::vector<std::string>& where)
@@ -18,7 +32,7 @@ Selection::Selection(storage::Database& database, const std::vector<std::string>
   for (auto name = studies.begin(); name != studies.end(); ++name) {
     if (std::find(studies.begin(), name, *name) == name) studies_.push_back(require_study(database, *name));
   }
-  for (const std::string& text : where) conditions_.emplace_back(text, model::all_columns());
+  for (const std::string& text : where) conditions_.emplace_back(text, condition_columns());
 }
 
 std::vector<std::string> Selection::axes() const {
@@ -81,15 +95,18 @@ void Selection::for_each(const std::vector<std::string>& names,
   for (const std::string& name : names) wanted.push_back(column_index(columns, name));
   std::set<std::size_t> needed(wanted.begin(), wanted.end());
   for (const model::Condition& condition : conditions_) {
-    for (const std::string& name : condition.names()) needed.insert(column_index(columns, name));
+    for (const std::string& name : condition.names()) needed.insert(column_index(condition_columns(), name));
   }
+  const std::size_t strength = columns.size(), outcome = column_index(columns, "outcome"),
+                    peak = column_index(columns, "peak_stress");
+  if (needed.erase(strength) > 0) needed.insert({outcome, peak});
   needed.insert(first_result);
   const std::vector<std::size_t> results(needed.lower_bound(first_result), needed.end());
   std::vector<std::string> result_names;
   result_names.reserve(results.size());
   for (const std::size_t index : results) result_names.push_back(columns[index].name);
 
-  std::vector<Value> row(columns.size());
+  std::vector<Value> row(condition_columns().size());
   std::vector<Value> values(wanted.size());
   const model::Condition::Row cell = [&](std::size_t index) -> const Value& { return row[index]; };
   for (const storage::Study& study : studies_) {
@@ -109,6 +126,7 @@ void Selection::for_each(const std::vector<std::string>& names,
         Value& value = row[results[i]] = std::move(run.values.at(i));
         value = as_declared(columns[results[i]], std::move(value));
       }
+      row[strength] = model::broke(row[outcome]) ? row[peak] : Value();
       if (!std::all_of(conditions_.begin(), conditions_.end(),
                        [&](const auto& test) { return test.holds(cell); }))
         return;

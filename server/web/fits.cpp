@@ -37,7 +37,12 @@ figures::Figure model_figure(Sources& sources, const Request& request, Fitted fi
 Reply fit_view(Sources& sources, const Request& request) {
   const StudyState state(sources, request);
   const std::vector<v1::StudyFit> fits = offered_fits(state);
-  v1::FitRequest wanted = rpc::request_for(fits[request.integer("fit", 1, 1, std::ssize(fits)) - 1]);
+  const std::int64_t index = request.integer("fit", 1, 1, std::ssize(fits)) - 1;
+  v1::FitRequest wanted = rpc::request_for(fits[index]);
+  // As 'firn fit' does, it ranks the study's models among the usual ones. But a law that is offered without
+  // the geometry factor must not get it from the study.
+  wanted.clear_models();
+  wanted.set_with_study_fits(index < state.definition.fits_size() || wanted.geometry());
   wanted.mutable_data()->add_studies(state.study.name);
   for (const std::string& condition : conditions_of(request)) wanted.mutable_data()->add_where(condition);
   const Cache<Fitted>::Found found = cached_fit(sources, state, wanted);

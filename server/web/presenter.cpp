@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <set>
 
 #include "common/error.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/csv.hpp"
 #include "server/figures/render.hpp"
 #include "server/web/figure.hpp"
+#include "storage/browse.hpp"
 
 namespace firn::web {
 namespace {
@@ -46,6 +48,26 @@ std::string table_csv(const Json& table) {
     lines += csv_line(cells);
   }
   return lines;
+}
+
+void collect_points(const Json& json, std::set<std::int64_t>& points) {
+  if (const auto point = json.find("point"); point != json.end() && point->is_number())
+    points.insert(point->get<std::int64_t>());
+  for (const Json& part : json) {
+    if (part.is_structured()) collect_points(part, points);
+  }
+}
+
+Json point_keys(storage::Store& store, const std::string& name, const Json& reply) {
+  std::set<std::int64_t> points;
+  collect_points(reply, points);
+  Json keys = Json::object();
+  store.read([&](Database& db) {
+    const std::optional<storage::Study> study = find_study(db, name);
+    for (const std::int64_t point : points)
+      keys[std::to_string(point)] = study ? point_key(db, study->id, point) : "";
+  });
+  return keys;
 }
 
 }  // namespace
@@ -98,11 +120,15 @@ Json Presenter::table(const v1::Table& table) const {
   return {{"title", table.title()}, {"columns", columns}, {"rows", rows}, {"notes", notes}};
 }
 
-Reply Presenter::reply(const Json& json) const {
+Reply Presenter::reply(Json json) const {
   if (file_) return *file_;
   if (!request_.text("svg").empty() || !request_.text("numbers").empty())
     throw NotFound("this view has no such figure any more; load the page again");
-  if (!request_.wants_csv()) return json_reply(json);
+  if (!request_.wants_csv()) {
+    if (!request_.text("study").empty())
+      json["point_keys"] = point_keys(sources_.core.store, request_.text("study"), json);
+    return json_reply(json);
+  }
   try {
     return csv_reply(table_csv(json.at(Json::json_pointer(request_.text("csv")))));
   } catch (const Json::exception&) {

@@ -21,7 +21,8 @@ class Presenter {
   /// The first rows of a long one, unless it is to be a file.
   Json table(const v1::Table& table) const;
 
-  Reply reply(const Json& json) const;
+  /// JSON about a study gains the `point_keys` of the points that it names, by their numbers.
+  Reply reply(Json json) const;
 
  private:
   Sources& sources_;

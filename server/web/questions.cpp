@@ -1,10 +1,10 @@
 // A study's predictions and calibrations, with the figures of 'firn plot'.
 #include <fmt/format.h>
 
-#include <charconv>
-
+#include "common/lists.hpp"
 #include "server/answers/questions.hpp"
 #include "server/figures/kinds.hpp"
+#include "server/figures/labels.hpp"
 #include "server/web/limits.hpp"
 #include "server/web/presenter.hpp"
 
@@ -24,6 +24,7 @@ Illustrated illustrated(const Answered& answered, const char* kind, Draw draw) {
             figures::Figure figure = draw(answered, {});
             figure.kind = kind;
             figure.notes.clear();
+            suit_units(figure);
             return figure;
           })};
 }
@@ -40,17 +41,6 @@ Reply cached_answer(Sources& sources, const Request& request, const StudyState& 
   return presenter.reply(json);
 }
 
-std::vector<double> parse_quantiles(const std::string& text) {
-  std::vector<double> quantiles;
-  for (std::size_t at = 0; (at = text.find_first_not_of(" ,;", at)) != std::string::npos;) {
-    const auto [end, error] =
-        std::from_chars(text.data() + at, text.data() + text.size(), quantiles.emplace_back());
-    if (error != std::errc()) throw std::invalid_argument("write the quantiles as shares, such as 0.05, 0.5");
-    at = end - text.data();
-  }
-  return quantiles;
-}
-
 }  // namespace
 
 Reply prediction_view(Sources& sources, const Request& request) {
@@ -63,8 +53,13 @@ Reply prediction_view(Sources& sources, const Request& request) {
     wanted.clear_at();
     wanted.add_at(at);
   }
-  if (const std::vector<double> quantiles = parse_quantiles(request.text("quantiles")); !quantiles.empty())
-    wanted.mutable_quantiles()->Assign(quantiles.begin(), quantiles.end());
+  if (const std::string text = request.text("quantiles"); !text.empty()) {
+    const std::optional<std::vector<double>> shares = shares_in(text);
+    if (!shares)
+      throw std::invalid_argument(
+          "write the quantiles as shares between 0 and 1, such as 0.05, 0.5, and not as '" + text + "'");
+    wanted.mutable_quantiles()->Assign(shares->begin(), shares->end());
+  }
   return cached_answer(sources, request, state, "prediction\n" + wanted.SerializeAsString(), [&] {
     return illustrated(server::predict(sources.core.store, wanted), "prediction", figures::prediction_figure);
   });
@@ -74,11 +69,13 @@ Reply calibration_view(Sources& sources, const Request& request) {
   const StudyState state(sources, request);
   const auto number = static_cast<int>(
       request.integer("calibration", 1, 1, std::max(1, state.definition.calibrations_size())));
-  const v1::CalibrateRequest wanted = server::own_calibration(state.definition, number - 1);
-  return cached_answer(sources, request, state, fmt::format("calibration {}", number), [&] {
-    return illustrated(server::calibrate(sources.core.store, wanted), "calibration",
-                       figures::calibration_figure);
-  });
+  v1::CalibrateRequest wanted = server::own_calibration(state.definition, number - 1);
+  for (const std::string& condition : conditions_of(request)) wanted.mutable_data()->add_where(condition);
+  return cached_answer(sources, request, state,
+                       fmt::format("calibration {} {}", number, request.text("where")), [&] {
+                         return illustrated(server::calibrate(sources.core.store, wanted), "calibration",
+                                            figures::calibration_figure);
+                       });
 }
 
 }  // namespace firn::web

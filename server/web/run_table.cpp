@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "common/error.hpp"
 #include "common/lists.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
@@ -27,6 +28,13 @@ RunTable::RunTable(Sources& sources, const Request& request, std::int64_t page_s
   sources.core.store.read([&](Database& db) {
     study_ = require_study(db, request.text("study"));
     filter_ = {study_.id, request.integer("point", 0, 1), request.text("state")};
+    if (const std::string key = request.text("key");
+        !key.empty() && (filter_.point = find_point(db, study_.id, key, filter_.point)) == 0) {
+      throw NotFound(
+          fmt::format("the study '{}' has been submitted again since this address was made, and no longer "
+                      "has this point; its results list its points",
+                      study_.name));
+    }
     choose_columns(db);
     if (!in_queue_order) return;
     page_.emplace(request, count_runs(db, filter_), page_size);

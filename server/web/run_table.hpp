@@ -15,6 +15,8 @@ class RunTable {
   /// Keeps the references. Takes the arguments `point`, `state`, `where`, `sort`, `columns` and `page`.
   RunTable(Sources& sources, const Request& request, std::int64_t page_size);
 
+  /// The number that the point of the request has now, or 0 for all.
+  std::int64_t point() const { return filter_.point; }
   const storage::Study& study() const { return study_; }
   const Page& page() const { return *page_; }
   const std::vector<storage::RunRow>& runs() const { return runs_; }

@@ -49,8 +49,8 @@ std::vector<std::string> standing_columns(const RunTable& table) {
   return names;
 }
 
-void add_point(Sources& sources, const RunTable& table, std::int64_t number, Presenter& presenter,
-               Json& json) {
+void add_point(Sources& sources, const RunTable& table, Presenter& presenter, Json& json) {
+  const std::int64_t number = table.point();
   const int pens = static_cast<int>(table.runs().size());
   std::vector<figures::RunCurve> curves;
   const Record point = sources.core.store.read([&](Database& db) {
@@ -62,7 +62,9 @@ void add_point(Sources& sources, const RunTable& table, std::int64_t number, Pre
     throw NotFound(fmt::format("the study '{}' has no point {}; its results list its points",
                                table.study().name, number));
   }
-  json.update({{"label", model::point_label(table.study().axes, point)}, {"parameters", record_json(point)}});
+  json.update({{"point", number},
+               {"label", model::point_label(table.study().axes, point)},
+               {"parameters", record_json(point)}});
   json.update(presenter.curves(curves, pens));
 }
 
@@ -82,6 +84,7 @@ Json run_json(const server::Queue& queue, Database& db, std::int64_t run, const 
     }
     json["places"].push_back({{"study", place.study},
                               {"point", place.point},
+                              {"key", point_key(db, study.id, place.point)},
                               {"realization", place.realization},
                               {"label", model::point_label(study.axes, point)}});
   }
@@ -93,8 +96,7 @@ Json run_json(const server::Queue& queue, Database& db, std::int64_t run, const 
 }  // namespace
 
 Reply runs_view(Sources& sources, const Request& request) {
-  const std::int64_t point = request.integer("point", 0, 1);
-  const RunTable table(sources, request, point == 0 ? 50 : 14);
+  const RunTable table(sources, request, request.text("point").empty() ? 50 : 14);
   const std::vector<std::string> more = standing_columns(table);
   std::vector<Value> names(table.columns().begin(), table.columns().end());
   names.insert(names.end(), more.begin(), more.end());
@@ -109,7 +111,7 @@ Reply runs_view(Sources& sources, const Request& request) {
     for (std::size_t i = 0; i < cells.size(); ++i) run[to_text(names[i])] = value_json(cells[i]);
   });
   Presenter presenter(sources, request);
-  if (point != 0) add_point(sources, table, point, presenter, json);
+  if (table.point() != 0) add_point(sources, table, presenter, json);
   return presenter.reply(json);
 }
 

@@ -61,6 +61,7 @@ Reply refusal(int status, const std::string& message) {
 Reply Site::answer(const Request& request) {
   Reply reply;
   try {
+    const Activity activity([this] { return sources_.core.stopping.load(); });
     reply = route(request);
   } catch (const Unauthenticated& error) {
     reply = refusal(401, error.what());
@@ -70,6 +71,8 @@ Reply Site::answer(const Request& request) {
     reply = refusal(404, error.what());
   } catch (const std::invalid_argument& error) {
     reply = refusal(400, error.what());
+  } catch (const Unavailable&) {
+    reply = refusal(503, "the server is stopping");
   } catch (const std::exception& error) {
     spdlog::error("cannot answer the web page: {}", error.what());
     reply = refusal(500, "the server failed; its log says why");

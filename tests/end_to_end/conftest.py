@@ -21,3 +21,19 @@ def firn(lab, monkeypatch):
         monkeypatch.delenv(name)
     monkeypatch.setenv("XDG_CONFIG_HOME", lab.environment["XDG_CONFIG_HOME"])
     return importlib.import_module("firn")
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    browser = importlib.import_module("web").Browser(tmp_path_factory.mktemp("profile"))
+    yield browser
+    browser.driver.quit()
+
+
+@pytest.fixture
+def browser(chromium):
+    yield chromium
+    chromium.driver.execute_script("localStorage.clear()")
+    chromium.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    chromium.driver.get("about:blank")
+    assert chromium.faults() == []

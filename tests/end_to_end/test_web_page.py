@@ -4,23 +4,7 @@ import itertools
 
 import pytest
 from harness import BEAMS, ENDLESS, IMPACT, PLATE, QUICK, SOFTENING, until
-from web import Browser, compute, serve, start_ui
-
-
-@pytest.fixture(scope="module")
-def chromium(tmp_path_factory):
-    browser = Browser(tmp_path_factory.mktemp("profile"))
-    yield browser
-    browser.driver.quit()
-
-
-@pytest.fixture
-def browser(chromium):
-    yield chromium
-    chromium.driver.execute_script("localStorage.clear()")
-    chromium.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-    chromium.driver.get("about:blank")
-    assert chromium.faults() == []
+from web import compute, serve, start_ui
 
 
 def share_of_map(browser, selector, length):
@@ -151,7 +135,7 @@ def test_an_undetermined_parameter_has_no_number(lab, browser):
     browser.sign_in(site, "study", study="s", tab="fits")
     browser.see("not determined")
     rows = browser.all("tbody tr", "[...e.cells].map(cell => cell.textContent)")
-    assert [row[2:4] for row in rows if row[0] in ["Kc", "a0"]] == [["-", "-"]] * 2
+    assert {tuple(row[2:4]) for row in rows if row[0] in ["Kc", "a0"]} == {("-", "-")}
 
 
 def test_a_weibull_plot_has_a_mark_for_each_run(lab, browser):
@@ -274,9 +258,10 @@ def test_the_weakest_run_is_two_clicks_away_and_any_column_filters(lab, browser)
         else:
             browser.choose("value", "failure")
             browser.click("button", "Add to the filter")
-        until(lambda: name.replace("strength", "peak_stress") in "".join(browser.all("input[name=where]", "e.value")))
+        until(lambda: name in "".join(browser.all("input[name=where]", "e.value")))
         browser.see(f"{len(runs)} runs")
     browser.choose("columns", "steps")
+    browser.click("form.choices button")
     browser.wait("th a[href*='sort=steps']")
     name, text = browser.download("h2 button", "CSV", lab.directory)
     assert name == "s-runs.csv" and 0 < len(runs) < 80

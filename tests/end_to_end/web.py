@@ -10,12 +10,13 @@ import shutil
 import socket
 import tempfile
 from pathlib import Path
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import numpy
 from harness import until
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.support.select import Select
 
 
@@ -87,12 +88,12 @@ def start_ui(lab, *arguments):
 
 
 class Browser:
-    def __init__(self, profile):
+    def __init__(self, profile, *flags):
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium") or shutil.which("chromium-browser")
         for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
                      "disable-background-networking", "disable-component-update", "disable-dev-shm-usage",
-                     "no-proxy-server", "window-size=1280,900", f"user-data-dir={profile}"]:
+                     "no-proxy-server", "window-size=1280,900", f"user-data-dir={profile}", *flags]:
             options.add_argument(f"--{flag}")
         if os.geteuid() == 0:
             options.add_argument("--no-sandbox")
@@ -107,15 +108,43 @@ class Browser:
     def wait(self, selector, expression="e.textContent"):
         return until(lambda: self.all(selector, expression))
 
+    def settle(self):
+        until(lambda: not self.all("[aria-busy]"))
+
     def see(self, text):
-        until(lambda: text in self.all("body", "e.innerText")[0])
+        until(lambda: text in self.all("body", "e.querySelector('[aria-busy]') ? '' : e.innerText")[0])
 
     def click(self, selector, text=""):
-        until(lambda: self.driver.execute_script("""
+        """With the mouse, in the middle of the first element that has the text, or of its symbol."""
+        self.settle()
+        x, y = until(lambda: self.driver.execute_script("""
             const [selector, text] = arguments;
             const e = [...document.querySelectorAll(selector)].find(e => e.textContent.includes(text));
-            e?.dispatchEvent(new MouseEvent("click", {bubbles: true, cancelable: true}));
-            return Boolean(e);""", selector, text))
+            if (!e) return null;
+            const target = e.querySelector(".mark") || e;
+            target.scrollIntoView({block: "nearest", inline: "nearest"});
+            const box = target.getClientRects()[0];
+            return [box.x + box.width / 2, box.y + box.height / 2];""", selector, text))
+        for kind in ("mousePressed", "mouseReleased"):
+            self.driver.execute_cdp_cmd("Input.dispatchMouseEvent",
+                                        {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1})
+
+    def keys(self, *keys):
+        ActionChains(self.driver).send_keys(*keys).perform()
+
+    def focus(self):
+        return self.driver.execute_script("const e = document.activeElement; return e.name || e.type || e.textContent")
+
+    def address(self):
+        return dict(parse_qsl(self.driver.current_url.partition("?")[2]))
+
+    def reopen(self, url=None):
+        """As in a new tab."""
+        url = url or self.driver.current_url
+        self.driver.get("about:blank")
+        self.driver.get(url)
+        self.wait("[data-part]")
+        self.settle()
 
     def type(self, selector, text):
         self.wait(selector)

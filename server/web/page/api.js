@@ -24,22 +24,23 @@ export function queryText(query) {
   return given.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join("&");
 }
 
-async function send(method, path, secret) {
+async function send(method, path, secret, signal) {
   const headers = {Authorization: `Bearer ${secret}`};
-  const response = await fetch(`api/${path}`, {method, headers}).catch(() => {
-    connection.dispatchEvent(new Event("offline"));
+  const response = await fetch(`api/${path}`, {method, headers, signal}).catch(() => null);
+  if (!response || response.status === 503) {
+    if (!signal?.aborted) connection.dispatchEvent(new Event("offline"));
     throw new Unreachable("the server does not answer; try again");
-  });
+  }
   connection.dispatchEvent(new Event("online"));
   if (response.ok) return response;
   const reply = await response.json().catch(() => ({error: `the server answered ${response.status}`}));
   throw new Refusal(response.status, reply.error);
 }
 
-export async function get(path, query = {}) {
+export async function get(path, query = {}, signal = undefined) {
   const {pass} = account() || {};
   try {
-    return await send("GET", `${path}?${queryText(query)}`, pass);
+    return await send("GET", `${path}?${queryText(query)}`, pass, signal);
   } catch (error) {
     if (error.status === 401 && (account() || {pass}).pass === pass) forget();
     throw error;

@@ -29,12 +29,23 @@ function drawLine(frame, {stroke, line, run}, links) {
     run && svg("path", {class: "reach", d}));
 }
 
-function drawMark(frame, {stroke, shift}, {x, y, bar, title, point}, links) {
-  const at = frame.across(x) + 1.3 * shift;
-  const [low, high] = (bar || []).map(end => frame.up(end));
-  return linked(point && links.point(point), title,
-    bar && svg("path", {d: `M${at} ${low}V${high}M${at - 3} ${low}h6M${at - 3} ${high}h6`, stroke: stroke.colour}),
-    symbolAt(stroke, at, frame.up(y)));
+function drawBar(frame, {at, bar, stroke}) {
+  const [low, high] = bar.map(end => frame.up(end));
+  return svg("path", {class: "error-bar", d: `M${at} ${low}V${high}M${at - 3} ${low}h6M${at - 3} ${high}h6`,
+    stroke: stroke.colour});
+}
+
+// Symbols lie over all bars, and each one's centre over all symbols, so that a click there opens its own point.
+function drawMarks(frame, all, links) {
+  const marks = all.flatMap(({marks: own, stroke, shift}) => own.map(mark => ({...mark, stroke,
+    at: frame.across(mark.x) + 1.3 * shift, href: mark.point && links.point(mark.point)})));
+  return [
+    marks.map(mark => mark.bar && drawBar(frame, mark)),
+    marks.map(({href, title, stroke, at, y}) => linked(href, title, symbolAt(stroke, at, frame.up(y)))),
+    svg("g", {"aria-hidden": "true"}, marks.map(({href, title, stroke, at, y}) => href && stroke.symbol !== "dot" &&
+      svg("a", {href, tabindex: -1}, svg("title", {}, title),
+        svg("ellipse", {class: "centre", cx: at, cy: frame.up(y), rx: 1.5, ry: 1.5})))),
+  ];
 }
 
 /** `links` give the addresses of a `run` and of a `point`. */
@@ -47,6 +58,6 @@ export function drawChart({x, y}, {series: all}, width, links) {
     frame.grid(),
     frame.clipped(
       all.map(series => series.line.length > 1 && drawLine(frame, series, links)),
-      all.map(series => series.marks.map(mark => drawMark(frame, series, mark, links)))),
+      drawMarks(frame, all, links)),
     frame.axes());
 }

@@ -1,11 +1,12 @@
 // A figure as the server describes it, laid out for the width that it has.
+import {address} from "./address.js";
 import {drawChart, key} from "./chart.js";
-import {address, aside, html, notes, present} from "./dom.js";
+import {aside, html, notes, show} from "./dom.js";
 import {drawColourBar, drawPicture} from "./picture.js";
 
 const gap = 16;
 
-// Draws its panels once it has a width, and again when that changes.
+// Draws its panels once it has a width, and again when that or its figure changes.
 customElements.define("figure-panels", class extends HTMLElement {
   connectedCallback() {
     this.observer = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
@@ -18,7 +19,13 @@ customElements.define("figure-panels", class extends HTMLElement {
   fit() {
     if (this.clientWidth === 0 || this.clientWidth === this.fitted) return;
     this.fitted = this.clientWidth;
-    this.replaceChildren(...present(this.draw(this.fitted)));
+    show(this, drawPanels(this.figure, this.fitted, this.links));
+  }
+
+  adopt({figure, links}) {
+    if (figure === this.figure) return;
+    Object.assign(this, {figure, links, fitted: 0});
+    this.fit();
   }
 });
 
@@ -39,24 +46,22 @@ function drawPanels(figure, width, links) {
   });
 }
 
-/** `part` is the one whose reply holds the figure. */
-export function drawFigure(figure, part) {
-  // The commands' option is the page's filter.
-  const remarks = notes(figure.notes.map(note => note.replace("--where", "a filter")));
+/** `source` is the one whose reply holds the figure. */
+export function drawFigure(figure, source) {
+  const remarks = notes(figure.notes);
   if (!figure.panels) return remarks;
-  const {study} = part.query;
-  const links = {run: run => address("run", {study, run}), point: point => address("point", {study, point})};
-  const panels = Object.assign(html("figure-panels"), {draw: width => drawPanels(figure, width, links)});
+  const links = {run: run => address("run", {study: source.query.study, run}), point: point => source.point(point)};
+  const panels = Object.assign(html("figure-panels"), {figure, links});
   return html("div", {class: `figure ${figure.kind}`},
     html("div", {class: "legend"}, figure.legend.map(({text, stroke}) => html("span", {}, key(stroke), text))),
     panels,
     html("div", {class: "legend"}, figure.bars.map(drawColourBar)),
     aside(figure.caption, " ", html("span", {class: "files"},
-      part.download("SVG", {svg: figure.index}, `${figure.kind}.svg`),
-      part.download("CSV", {numbers: figure.index}, `${figure.kind}.csv`))),
+      source.download("SVG", {svg: figure.index}, `${figure.kind}.svg`),
+      source.download("CSV", {numbers: figure.index}, `${figure.kind}.csv`))),
     remarks);
 }
 
 /** Side by side, where there is room. */
-export const drawFigures = (figures, part) =>
-  html("div", {class: figures.length > 1 ? "figures several" : "figures"}, figures.map(one => drawFigure(one, part)));
+export const drawFigures = (figures, source) =>
+  html("div", {class: figures.length > 1 ? "figures several" : "figures"}, figures.map(one => drawFigure(one, source)));

@@ -2,7 +2,7 @@
 import {get} from "./api.js";
 import {html} from "./dom.js";
 
-let columns = null, usualColumns = null;
+let columns = null;
 
 export async function loadColumns() {
   if (columns) return;
@@ -13,26 +13,21 @@ export async function loadColumns() {
     duration: {...all.duration, unit: "µs", scale: 1e-6},
     peak_strain: {...all.peak_strain, unit: "%", scale: 0.01},
   };
-  usualColumns = {...columns};
 }
 
-/** Gives a column the prefix that the commands' tables would for these values, until others are shown. */
-export function suitUnit(name, values) {
-  if (!usualColumns[name]) return;
-  let {unit, scale} = usualColumns[name];
+/** In alphabetical order. */
+export const columnNames = test => Object.keys(columns).filter(name => test(columns[name])).sort();
+
+/** All `about` a column, with the prefix that the commands' tables would give these values. */
+export function column(name, values = []) {
+  let {unit = "", scale = 1} = columns[name] ?? {};
   const largest = Math.max(0, ...values.filter(value => typeof value === "number").map(Math.abs));
   for (const [smaller, larger] of [["kPa", "MPa"], ["MPa", "GPa"], ["N", "kN"], ["kN", "MN"]]) {
     if (!unit.startsWith(smaller) || largest < 1e4 * scale) continue;
     [unit, scale] = [unit.replace(smaller, larger), 1000 * scale];
   }
-  columns[name] = {...usualColumns[name], unit, scale};
+  return {...columns[name], name, unit, scale};
 }
-
-/** In alphabetical order. */
-export const columnNames = test => Object.keys(columns).filter(name => test(columns[name])).sort();
-export const column = name => columns[name] || {unit: "", scale: 1};
-/** Such as "size (mm)". */
-const heading = name => (column(name).unit ? `${name} (${column(name).unit})` : name);
 
 export const count = number => number.toLocaleString("en");
 export const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
@@ -44,27 +39,27 @@ export function rounded(number, digits = 4) {
 }
 
 /** In the column's unit, without the unit. */
-export function figure(name, value, digits = 6) {
+export function figure(about, value, digits = 6) {
   if (value === null || value === undefined) return "–";
-  if (typeof value !== "number" || column(name).kind === "integer") return String(value);
-  return rounded(value / column(name).scale, digits);
+  if (typeof value !== "number" || about.kind === "integer") return String(value);
+  return rounded(value / about.scale, digits);
 }
 
 /** The same to four digits, with the zeros that say so. */
-export function measured(name, value) {
-  const text = figure(name, value, 4);
-  const plain = typeof value === "number" && column(name).kind !== "integer" && value !== 0 && !text.includes("e");
+export function measured(about, value) {
+  const text = figure(about, value, 4);
+  const plain = typeof value === "number" && about.kind !== "integer" && value !== 0 && !text.includes("e");
   return plain && Math.abs(Number(text)) < 1000 ? Number(text).toPrecision(4) : text;
 }
 
-export const withUnit = (name, text) => (text === "–" ? text : `${text} ${column(name).unit}`.trim());
+const withUnit = (about, text) => (text === "–" ? text : `${text} ${about.unit}`.trim());
 
 /** The deviation gets the decimals of the mean. */
-export function meanText(name, mean, deviation) {
-  const text = measured(name, mean);
+export function meanText(about, mean, deviation) {
+  const text = measured(about, mean);
   if (deviation === null) return text;
   const decimals = (text.split(".")[1] || "").length;
-  const spread = text.includes("e") ? figure(name, deviation, 2) : (deviation / column(name).scale).toFixed(decimals);
+  const spread = text.includes("e") ? figure(about, deviation, 2) : (deviation / about.scale).toFixed(decimals);
   return `${text} ± ${spread}`;
 }
 
@@ -80,16 +75,15 @@ export function duration(seconds) {
 export const moment = utc => `${utc.slice(0, 10)} ${utc.slice(11, 16)} UTC`;
 
 /** A table's column for one of the store's. */
-export const dataColumn = (name, cell) => ({title: heading(name), help: column(name).help, kind: "number", cell});
+export const dataColumn = ({name, unit, help}, cell) =>
+  ({title: unit ? `${name} (${unit})` : name, help, kind: "number", cell});
 
 /** Values by name, each with its unit and its meaning on hover. */
 export const facts = (record, text = figure) =>
   html("dl", {class: "facts"}, Object.entries(record).map(([name, value]) => {
-    const shown = columns[name];
-    suitUnit(name, [value]);
-    const quantity = withUnit(name, text(name, value));
-    if (shown) columns[name] = shown;
-    return html("div", {title: column(name).help}, html("dt", {}, name), html("dd", {}, quantity));
+    const about = column(name, [value]);
+    return html("div", {title: about.help, "data-key": name},
+      html("dt", {}, name), html("dd", {}, withUnit(about, text(about, value))));
   }));
 
 export const parameterList = parameters =>

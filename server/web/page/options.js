@@ -1,6 +1,8 @@
 // The options of 'firn plot' as menus, for each kind of figure.
+import {go} from "./address.js";
 import {get} from "./api.js";
-import {changed, html, place, setting} from "./dom.js";
+import {setting, textField} from "./controls.js";
+import {html} from "./dom.js";
 import {columnNames} from "./format.js";
 
 /** The `kinds` of figure, the `components` of stress, and what the `laws` among them are like. */
@@ -18,11 +20,8 @@ export function componentChoice(dimensions) {
   return choice("Stress or strain", "component", others, usual);
 }
 
-function field(title, argument, placeholder, size = 6) {
-  const onchange = ({target}) => { location.hash = changed({[argument]: target.value.trim()}); };
-  return html("label", {}, title,
-    html("input", {name: argument, placeholder, size, onchange, value: place().query[argument]}));
-}
+const field = (title, argument, placeholder, size = 6) =>
+  html("label", {"data-key": argument}, title, textField(argument, {placeholder, size, onchange: () => go()}));
 
 function menusFor({axes, main_results: [main]}) {
   const results = columnNames(({kind, is_result: isResult}) => isResult && ["number", "integer"].includes(kind));

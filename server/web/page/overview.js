@@ -1,7 +1,8 @@
 // The first page: the queue, its studies and its workers.
-import {aside, badge, html, link, pager, searchForm, table, tiles, trail} from "./dom.js";
+import {pager, searchForm} from "./controls.js";
+import {aside, badge, html, link, table, tiles, trail} from "./dom.js";
 import {count, duration, moment, rounded} from "./format.js";
-import {Part} from "./part.js";
+import {part} from "./part.js";
 
 export function progressBar(study) {
   const pieces = ["done", "running", "failed", "cancelled"].map(state => {
@@ -38,29 +39,25 @@ const workerTable = ({columns, rows}) => table([
   number("Time limit", worker => duration(worker.seconds_left)),
 ], rows.map(row => Object.fromEntries(columns.map((name, i) => [name, row[i]]))));
 
-export function overview(query) {
-  trail();
-  const search = searchForm("find", "Find", "Part of a study's name, or an owner");
-  const summary = html("div");
-  const part = new Part("overview", query, ({totals, studies, page, workers, worker_page: workerPage}) => {
-    summary.replaceChildren(tiles([
+function drawQueue({totals, studies, page, workers, worker_page: workerPage}, source) {
+  const {find} = source.query;
+  const none = find ? "No study matches." : "No study yet. Start one with 'firn run STUDY.toml'.";
+  return [
+    tiles([
       ...["queued", "running", "done", "failed"].map(state =>
         ({value: count(totals[state]), name: state === "running" ? "running now" : `runs ${state}`})),
-      {value: `${count(totals.busy_cores)} of ${count(totals.cores)}`, name: "cores busy"}]));
-    search.classList.toggle("gone", page.pages === 1 && !query.find);
-    const none = query.find ? "No study matches." : "No study yet. Start one with 'firn run STUDY.toml'.";
-    return [
-      studies.length > 0 ? studyTable(studies) : aside(none),
-      pager(page),
-      html("h2", {}, "Workers", workers.rows.length > 0 && part.csv("/workers", "workers")),
-      workers.rows.length > 0 ? workerTable(workers) : aside("No worker is connected."),
-      pager(workerPage, "worker_page"),
-    ];
-  });
-  search.classList.add("gone");
-  return {
-    content: [html("h1", {}, "Queue"), summary, html("h2", {}, "Studies", part.csv("/studies", "studies")), search,
-      part.element],
-    refresh: () => part.refresh(),
-  };
+      {value: `${count(totals.busy_cores)} of ${count(totals.cores)}`, name: "cores busy"}]),
+    html("h2", {}, "Studies", source.csv("/studies", "studies")),
+    (page.pages > 1 || find) && searchForm("find", "Find", "Part of a study's name, or an owner"),
+    studies.length > 0 ? studyTable(studies) : aside(none),
+    pager(page),
+    html("h2", {}, "Workers", workers.rows.length > 0 && source.csv("/workers", "workers")),
+    workers.rows.length > 0 ? workerTable(workers) : aside("No worker is connected."),
+    pager(workerPage, "worker_page"),
+  ];
+}
+
+export function overview(query) {
+  trail();
+  return [html("h1", {}, "Queue"), part("overview", query, drawQueue)];
 }

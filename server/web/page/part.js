@@ -1,11 +1,12 @@
-// A part of the page that follows one of the server's replies.
-import {Refusal, Unreachable, get} from "./api.js";
+// The parts of a view, each of which shows one of the server's replies.
+import {address, place, subject} from "./address.js";
+import {Refusal, Unreachable, get, queryText} from "./api.js";
 import {aside, html, present, problem, tell} from "./dom.js";
 
-// Redrawing would swallow a click that has begun.
-let pressed = false;
-addEventListener("pointerdown", event => { pressed = event.button === 0; });
-for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => { pressed = false; });
+const mostKept = 40;
+
+/** Tells of a "change" in any reply. */
+export const replies = new EventTarget();
 
 function save(blob, name) {
   const href = URL.createObjectURL(blob);
@@ -13,49 +14,47 @@ function save(blob, name) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-export class Part {
-  /** `draw(reply, part)` returns the content, and is called only when the reply has changed. */
-  constructor(path, query, draw) {
-    Object.assign(this, {path, query, draw});
-    this.element = html("div", {"data-part": path}, aside("Loading…"));
+// A request, and its latest `reply` or `refusal`. That `isCurrent` if it came while the request was shown.
+class Source {
+  constructor(path, query) {
+    Object.assign(this, {path, query});
   }
 
-  /** Asks again, unless an answer is on its way or the last one was of this version of the study. */
-  async refresh(version) {
-    if (this.waiting || (version && this.reply && this.reply.version === version)) return;
-    const {query} = this;
-    this.waiting = true;
+  isDue(byTheClock) {
+    const {version, isFinal} = this.wish;
+    if (this.reply && this.isCurrent && (isFinal || (version && version === this.reply.version))) return false;
+    return !this.request && (byTheClock || !this.wasAsked || version !== this.askedAt);
+  }
+
+  async ask() {
+    const request = new AbortController();
+    Object.assign(this, {request, wasAsked: true, askedAt: this.wish.version});
     try {
-      const text = await (await get(this.path, query)).text().catch(() => { throw new Unreachable(); });
-      this.show(text, () => this.draw(this.reply = JSON.parse(text), this));
+      const response = await get(this.path, this.query, request.signal);
+      this.take(await response.text().catch(() => { throw new Unreachable(); }));
     } catch (error) {
       // When the server is out of reach, what is shown stays, under a banner.
-      if (error instanceof Unreachable) this.retry();
-      else if (!(error instanceof Refusal)) throw error;
-      else this.refuse(error.message);
+      if (error instanceof Refusal) this.take(null, error.message);
+      else if (!(error instanceof Unreachable)) throw error;
     } finally {
-      this.waiting = false;
+      if (this.request === request) this.request = null;
     }
-    if (query !== this.query) this.refresh();
   }
 
-  refuse(message) {
-    this.show(message, () => {
-      this.reply = null;
-      return problem(message);
-    });
+  take(text, refusal) {
+    if (this.isCurrent && text === this.text && refusal === this.refusal) return;
+    Object.assign(this, {text, refusal, isCurrent: true}, text !== this.text && {reply: JSON.parse(text)});
+    replies.dispatchEvent(new Event("change"));
   }
 
-  // Not every part is polled.
-  retry() {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.element.isConnected && this.refresh(), 1000);
+  setAside() {
+    this.request?.abort();
+    Object.assign(this, {request: null, wasAsked: false, isCurrent: false});
   }
 
-  /** Changes some arguments. What is shown stays until the answer comes. */
-  change(changes) {
-    this.query = {...this.query, ...changes};
-    this.refresh();
+  /** The address of a point that the reply names. */
+  point(point) {
+    return address("point", {study: this.query.study, point, key: this.reply.point_keys[point]});
   }
 
   /** A button that saves the file which these further arguments ask for. */
@@ -71,27 +70,41 @@ export class Part {
   csv(pointer, name) {
     return this.download("CSV", {csv: pointer}, `${name}.csv`);
   }
-
-  show(text, content) {
-    const {element} = this;
-    const selection = getSelection();
-    const selected = selection.type === "Range" && element.contains(selection.anchorNode);
-    if (text === this.text) return;
-    if (this.text && (pressed || selected)) {
-      this.retry();
-      return;
-    }
-    this.text = text;
-    const focused = element.contains(document.activeElement) && document.activeElement.getAttribute("href");
-    const unfolded = element.querySelector("details[open]");
-    const scrolled = [...element.querySelectorAll(".scroll")].map(({scrollLeft, scrollTop}) => [scrollLeft, scrollTop]);
-    // Figures measure their room before they fill it, and the page must not shrink meanwhile.
-    element.style.minHeight = `${element.offsetHeight}px`;
-    element.replaceChildren(...present(content()));
-    element.style.minHeight = "";
-    if (unfolded) element.querySelectorAll("details").forEach(details => { details.open = true; });
-    element.querySelectorAll(".scroll").forEach((table, i) => table.scrollTo(...scrolled[i] || [0, 0]));
-    const again = focused && [...element.querySelectorAll("a")].find(a => a.getAttribute("href") === focused);
-    if (again) again.focus({preventScroll: true});
-  }
 }
+
+const kept = new Map();  // by request, the least recently wanted first
+let wanted = new Set(), shown = new Map(), shownBefore = new Map();
+
+/**
+ * `draw(reply, source)` returns the content. The server is asked every second, unless the `wish` says that the reply
+ * `isFinal`, or gives the study's `version` and the reply is of that.
+ */
+export function part(path, query, draw, wish = {}) {
+  const request = `${path}?${queryText(query)}`, slot = JSON.stringify([subject(), place().query.tab, path]);
+  const source = Object.assign(kept.get(request) || new Source(path, query), {wish});
+  kept.delete(request);
+  kept.set(request, source);
+  wanted.add(source);
+  // Until its reply comes, the last one in its place stays, dimmed.
+  const drawn = source.reply || source.refusal ? source : shownBefore.get(slot);
+  if (drawn?.reply) shown.set(slot, drawn);
+  return html("div", {"data-part": path, "aria-busy": !source.isCurrent && "true"},
+    drawn?.reply ? draw(drawn.reply, drawn) : drawn ? problem(drawn.refusal) : aside("Loading…"));
+}
+
+export function refreshParts(byTheClock) {
+  for (const source of wanted) if (source.isDue(byTheClock)) source.ask();
+}
+
+/** Returns what `view` does, and follows its parts from now on. */
+export function withParts(view) {
+  const earlier = wanted;
+  [wanted, shown, shownBefore] = [new Set(), new Map(), shown];
+  const content = view();
+  for (const source of earlier) if (!wanted.has(source)) source.setAside();
+  for (const request of [...kept.keys()].slice(0, -mostKept)) kept.delete(request);
+  refreshParts(false);
+  return content;
+}
+
+export const forgetReplies = () => kept.clear();

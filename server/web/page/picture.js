@@ -23,21 +23,19 @@ function drawLines(frame, {edges, notches, notch_colour: colour}) {
     [svg("path", {class: "notch-edge", d}), svg("path", {class: "notch", d, stroke: colour})]));
 }
 
-// Says where the pointer is, and what the cell under it holds.
-function readoutFor(image, figure, {values, value_unit: unit = 1, columns, rows, x, y}) {
+// Handlers that say where the pointer is, and what the cell under it holds.
+function readout(figure, {values, value_unit: unit = 1, columns, rows, x, y}) {
   const cells = new Float32Array(Uint8Array.from(atob(values), letter => letter.charCodeAt(0)).buffer);
-  const readout = html("div", {class: "readout"});
+  const say = (image, text) => { image.closest("figure").querySelector(".readout").textContent = text; };
   const at = ({label}, {ends: [low, high]}, share) =>
     label.replace(/ \((.*)\)/, ` = ${rounded(low + share * (high - low), 3)} $1`);
-  image.addEventListener("pointerleave", () => readout.replaceChildren());
-  image.addEventListener("pointermove", ({clientX, clientY}) => {
-    const {left, bottom, width, height} = image.getBoundingClientRect();
+  const onpointermove = ({target, clientX, clientY}) => {
+    const {left, bottom, width, height} = target.getBoundingClientRect();
     const [u, v] = [(clientX - left) / width, (bottom - clientY) / height].map(s => Math.min(0.9999, Math.max(0, s)));
     const value = cells[Math.floor(v * rows) * columns + Math.floor(u * columns)];
-    readout.textContent =
-      `${at(figure.x, x, u)}, ${at(figure.y, y, v)}: ${isNaN(value) ? "none" : rounded(value / unit, 3)}`;
-  });
-  return readout;
+    say(target, `${at(figure.x, x, u)}, ${at(figure.y, y, v)}: ${isNaN(value) ? "none" : rounded(value / unit, 3)}`);
+  };
+  return {onpointermove, onpointerleave: ({target}) => say(target, "")};
 }
 
 export function drawPicture(figure, {picture}, width) {
@@ -52,12 +50,12 @@ export function drawPicture(figure, {picture}, width) {
   const box = {x: gutter(up) + shift + spare / 2, y: 8 + drop, width: columns * zoom, height: rows * zoom};
   const frame = new Frame(box, {...figure.x, ticks: ticksAcross(picture.x.ticks, box.width)}, {...figure.y, ticks: up},
     {drop, shift});
-  const image = svg("image",
-    {...box, class: zoom >= 2 ? "map sharp" : "map", preserveAspectRatio: "none", href: picture.image});
+  const image = svg("image", {...box, class: zoom >= 2 ? "map sharp" : "map", preserveAspectRatio: "none",
+    href: picture.image, ...picture.values && readout(figure, picture)});
   return [
     canvas(width, frame.bottom, "Map", image, drawLines(frame, picture), pads.map(pad => drawPad(frame, pad)),
       frame.axes()),
-    picture.values && readoutFor(image, figure, picture),
+    picture.values && html("div", {class: "readout"}),
   ];
 }
 

@@ -1,10 +1,12 @@
 // One combination of parameters: its runs' curves and cracks.
+import {amend} from "./address.js";
 import {lineKey} from "./chart.js";
-import {aside, html, link, notes, pager, present, trail} from "./dom.js";
+import {pager} from "./controls.js";
+import {aside, html, link, notes, trail} from "./dom.js";
 import {drawFigures} from "./figure.js";
 import {counted, parameterList} from "./format.js";
 import {optionRow} from "./options.js";
-import {Part} from "./part.js";
+import {part} from "./part.js";
 import {remark, runTable} from "./runs.js";
 import {figurePart} from "./tabs.js";
 
@@ -19,33 +21,34 @@ function remarks(runs) {
   });
 }
 
+function cracks({point, runs, parameters: {columns, rows, layers}}, {study, at, field}) {
+  const done = runs.filter(run => run.state === "done").map(run => run.run);
+  const material = field || (columns * rows * layers > mostNodesWithMaterial ? "none" : "");
+  return done.length > 0 && html("div", {class: "gallery"},
+    html("h2", {}, "Cracks"),
+    optionRow(["damage"], {axes: [], main_results: []}),
+    figurePart({study, point, kind: "damage", runs: done.join(","), at, field: material}, {isFinal: true}));
+}
+
 export function pointView(query) {
-  const {study, point, page, sort, at, field} = query;
+  const {study, point, key, page, sort} = query;
   trail(link("study", {study}, study), `Point ${point}`);
-  const [cracks, bottom] = [html("div", {class: "gallery"}), html("div")];
-  let gallery = null;
-  const showCracks = (runs, {columns, rows, layers}) => {
-    if (gallery) return gallery.query.runs === runs || gallery.change({runs});
-    gallery = figurePart({study, point, kind: "damage", runs, at,
-      field: field || (columns * rows * layers > mostNodesWithMaterial ? "none" : "")});
-    cracks.append(...present(html("h2", {}, "Cracks"), optionRow(["damage"], {axes: [], main_results: []}),
-      gallery.element));
-    return gallery.refresh();
-  };
-  const part = new Part("runs", {study, point, page, sort}, reply => {
+  return part("runs", {study, point, key, page, sort}, (reply, source) => {
     const {label, parameters, runs, colours, page: shown} = reply;
-    const done = runs.filter(run => run.state === "done").map(run => run.run);
-    if (done.length > 0) showCracks(done.join(","), parameters);
-    if (!bottom.hasChildNodes()) bottom.append(parameterList(parameters));
+    if (!parameters) return aside("This address names no point.");
+    // Another version of the study may give the point another number. Its key stays.
+    if (source.isCurrent && (`${reply.point}` !== point || !key))
+      amend({point: reply.point, key: key || reply.point_keys[reply.point]});
     return [
-      html("h1", {}, label || `Point ${point}`),
+      html("h1", {}, label || `Point ${reply.point}`),
       aside(counted(shown.total, "run"), shown.pages > 1 && `, of which this page shows ${runs.length}`,
-        part.csv("/runs", "runs")),
+        source.csv("/runs", "runs")),
       pager(shown),
-      html("div", {class: "beside"}, runTable(reply, query, run => lineKey(colours[run])),
-        drawFigures(reply.figures, part)),
+      html("div", {class: "beside"}, runTable(reply, source, run => lineKey(colours[run])),
+        drawFigures(reply.figures, source)),
       notes(remarks(runs)),
+      cracks(reply, query),
+      parameterList(parameters),
     ];
   });
-  return {content: [part.element, cracks, bottom], refresh: () => part.refresh()};
 }

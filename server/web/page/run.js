@@ -1,44 +1,46 @@
 // One run: its curve, its maps and all that the store knows of it.
-import {aside, badge, choices, html, link, problem, trail} from "./dom.js";
+import {go} from "./address.js";
+import {choices} from "./controls.js";
+import {aside, badge, html, link, problem, trail} from "./dom.js";
 import {drawFigures} from "./figure.js";
 import {count, duration, facts, measured, parameterList, rounded} from "./format.js";
 import {componentChoice, offered} from "./options.js";
-import {Part} from "./part.js";
+import {part} from "./part.js";
 import {standing} from "./runs.js";
 
 const planes = [["xy", "front (x, y)"], ["zy", "side (z, y)"], ["xz", "top (x, z)"]];
 
-// Calls show(slice) whenever another is chosen.
-function sliceControls(parameters, plane, show) {
+function sliceControls(parameters, plane, {slice, whole}) {
   const depth = [..."xyz"].find(direction => !plane.includes(direction));
   const nodes = parameters[{x: "columns", y: "rows", z: "layers"}[depth]];
-  const slider = html("input",
-    {type: "range", min: 0, max: nodes - 1, value: Math.floor(nodes / 2), "aria-label": "Slice"});
-  const whole = html("input", {type: "checkbox"});
-  const position = html("output");
-  const onchange = () => show(whole.checked ? "all" : slider.value);
-  const oninput = () => {
-    slider.disabled = whole.checked;
-    const centre = (Number(slider.value) + 0.5) * 1000 * parameters.horizon / parameters.m;
-    position.textContent = whole.checked ? "" : `${depth} = ${rounded(centre)} mm`;
-  };
-  oninput();
+  const millimetres = 1000 * parameters.horizon / parameters.m;
+  const position = layer => `${depth} = ${rounded((Number(layer) + 0.5) * millimetres)} mm`;
+  const value = slice ?? Math.floor(nodes / 2);
   return [
-    choices("View", "plane", planes, plane),
-    html("div", {class: "choices", oninput, onchange}, html("span", {}, "Slice"), slider, position,
-      html("label", {}, whole, ` all along ${depth}: the largest damage, and the mean of the rest`)),
+    choices("View", "plane", planes, plane, {slice: null}),
+    html("div", {class: "choices"}, html("span", {}, "Slice"),
+      html("input", {type: "range", min: 0, max: nodes - 1, value, disabled: Boolean(whole), "aria-label": "Slice",
+        oninput: ({target}) => { target.nextSibling.textContent = position(target.value); },
+        onchange: ({target}) => go({slice: target.value})}),
+      html("output", {}, !whole && position(value)),
+      html("label", {},
+        html("input", {type: "checkbox", checked: Boolean(whole),
+          onchange: ({target}) => go({whole: target.checked ? 1 : null})}),
+        ` all along ${depth}: the largest damage, and the mean of the rest`)),
   ];
 }
 
 function mapSection({run, state, parameters}, query) {
   const solid = parameters.dimensions === 3;
   const plane = solid && planes.some(([name]) => name === query.plane) ? query.plane : "xy";
-  const part = new Part("maps", {run, plane, component: query.component ?? offered.components[0].name},
-    ({figures}) => (figures.length === 0 ? aside("There is no map yet.") : drawFigures(figures, part)));
-  part.refresh();
-  return [html("h2", {}, "Maps"), solid && sliceControls(parameters, plane, slice => part.change({slice})),
+  const slice = !solid ? null : query.whole ? "all" : query.slice;
+  // The maps change only with the run's state.
+  const maps = part("maps", {run, state, plane, slice, component: query.component ?? offered.components[0].name},
+    ({figures}, source) => (figures.length === 0 ? aside("There is no map yet.") : drawFigures(figures, source)),
+    {isFinal: true});
+  return [html("h2", {}, "Maps"), solid && sliceControls(parameters, plane, query),
     state === "done" && !parameters.duration && html("div", {class: "row"}, componentChoice(parameters.dimensions)),
-    part.element];
+    maps];
 }
 
 function headline({state, results, ...progress}) {
@@ -57,39 +59,39 @@ function headline({state, results, ...progress}) {
   return Object.fromEntries(names.filter(name => name in results).map(name => [name, results[name]]));
 }
 
+const linksTo = ({study, point, key}, text) =>
+  [link("study", {study}, study), link("point", {study, point, key}, text)];
+
+function membership(place) {
+  const [study, point] = linksTo(place, place.label || `point ${place.point}`);
+  return aside(study, ": ", point, `, realization ${place.realization}`);
+}
+
+function drawRun(reply, source) {
+  const {run, state, results, places, figures} = reply;
+  return [
+    html("h1", {}, `Run ${run}`, badge(standing({state, outcome: results.outcome}))),
+    places.map(membership),
+    results.outcome === "unbroken" && problem("This sample did not break, so its largest stress is not a strength."),
+    [results.error, results.warnings].map(text => text && problem(text)),
+    html("div", {class: "beside"},
+      facts(headline(reply), measured),
+      figures.length > 0 ? drawFigures(figures, source)
+        : aside(state !== "done" ? "There is no curve yet."
+          : results.scalars_only ? "An archive of scalars has no curves." : "There is no curve.")),
+  ];
+}
+
 export function runView(query) {
-  trail(`Run ${query.run}`);
-  const [maps, bottom] = [html("div"), html("div")];
-  let mapsOf = null;
-  const part = new Part("run", {study: query.study, run: query.run}, reply => {
-    const {run, state, results, parameters, places, figures} = reply;
-    const [first] = places;
-    trail(first && [link("study", {study: first.study}, first.study),
-      link("point", {study: first.study, point: first.point}, `Point ${first.point}`)], `Run ${run}`);
-    // The maps and their controls stay while the curve grows.
-    if (mapsOf !== state) {
-      maps.replaceChildren(html("div", {}, mapSection(reply, query)));
-      const stored = {...results};
-      delete stored.strength;
-      bottom.replaceChildren(
-        html("details", {}, html("summary", {}, "All results"), facts(stored, measured)), parameterList(parameters));
-    }
-    mapsOf = state;
-    const unbroken = results.outcome === "unbroken";
-    return [
-      html("h1", {}, `Run ${run}`, badge(standing({state, outcome: results.outcome}))),
-      places.map(({study, point, label, realization}) => aside(link("study", {study}, study), ": ",
-        link("point", {study, point}, label || `point ${point}`), `, realization ${realization}`)),
-      unbroken && problem("This sample did not break, so its largest stress is not a strength."),
-      [results.error, results.warnings].map(text => text && problem(text)),
-      html("div", {class: "beside"},
-        facts(headline(reply), measured),
-        figures.length > 0 ? drawFigures(figures, part)
-          : aside(state !== "done" ? "There is no curve yet."
-            : results.scalars_only ? "An archive of scalars has no curves." : "There is no curve.")),
-    ];
+  let first = null;
+  const content = part("run", {study: query.study, run: query.run}, (reply, source) => {
+    [first] = reply.places;
+    const stored = {...reply.results};
+    delete stored.strength;
+    return [drawRun(reply, source), mapSection(reply, query),
+      html("details", {}, html("summary", {}, "All results"), facts(stored, measured)),
+      parameterList(reply.parameters)];
   });
-  // A finished run never changes.
-  const refresh = () => mapsOf !== "done" && part.refresh();
-  return {content: [part.element, maps, bottom], refresh};
+  trail(first && linksTo(first, `Point ${first.point}`), `Run ${query.run}`);
+  return content;
 }
