@@ -127,3 +127,18 @@ def test_a_scanners_padding_is_left_out(lab, pore, solid, noise, padding):
     assert numpy.load(lab.directory / "map.npy").mean() == pytest.approx(SOLID.mean(), abs=0.02)
     assert lab.json("scan", "scan.tif", "--keep-padding", "--threshold", "otsu")["shape"] == [10, 32, 32]
     assert lab.json("scan", save(lab, levels.astype("i2")))["padding_level"] is None
+
+
+def test_python_measures_an_array_as_the_command_does_its_file(lab, firn):
+    labels = numpy.where(independent_voxels((48, 48, 48), 0.3), 2, 0).astype("u1")
+    labels[::2] //= 2
+    found = firn.scan(labels, solid=[1, 2], voxel_size="0.5 mm", window="2 mm", output="map.npy")
+    numpy.save("scan.npy", labels)
+    command = lab.json("scan", "scan.npy", "--solid", 1, 2, "--voxel-size", "0.5mm", "--window", "2mm")
+    assert command.items() <= found.items() and numpy.load("map.npy").shape == (12, 12, 12)
+    with firn.connect() as store:
+        assert store.check({"name": "s", "parameters": found["parameters"]}).runs == 1
+    assert found["parameters"]["density_alpha"] == pytest.approx(command["density_alpha"], rel=0.01)
+    assert firn.scan(save(lab, labels), threshold=0)["porosity"] == found["porosity"]
+    with pytest.raises(firn.InputError, match="look like labels"):
+        firn.scan(labels)

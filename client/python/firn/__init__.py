@@ -3,9 +3,10 @@ from ._data import Data
 from ._figure import Figure
 from ._frames import handy
 from ._lab import Lab, connect
+from ._scan import scan
 from ._study import Study
 from ._submission import Plan
 from .errors import Denied, Error, Exhausted, InputError, NotFound, Unavailable, Unfinished
 
 __all__ = ["Data", "Denied", "Error", "Exhausted", "Figure", "InputError", "Lab", "NotFound", "Plan", "Study",
-           "Unavailable", "Unfinished", "connect", "handy"]
+           "Unavailable", "Unfinished", "connect", "handy", "scan"]

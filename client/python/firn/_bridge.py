@@ -1,5 +1,6 @@
 """The program `firn`, which knows this machine's stores, logins and file formats."""
 import os
+import select
 import shutil
 import subprocess
 from pathlib import Path
@@ -15,13 +16,18 @@ def _command(purpose: str, words: list[str]) -> list[str]:
     if program is None:
         raise Error(f"{purpose} needs the program 'firn', which is not on the PATH; install Firn, or do without it: "
                     "connect(server=..., token=...), with maps as arrays and measurements as DataFrames")
-    return [program, "bridge", *words]
+    return [program, *words]
 
 
-def options(**values: FilePath | int | None) -> list[str]:
-    """The flags for those that are given."""
-    return [f"--{name.replace('_', '-')}={os.fspath(value) if isinstance(value, os.PathLike) else value}"
-            for name, value in values.items() if value]
+def options(**values: object) -> list[str]:
+    """The flags for those that are given. A list repeats its flag."""
+    words = []
+    for name, given in values.items():
+        flag = "--" + name.replace("_", "-")
+        for value in given if isinstance(given, list) else [given]:
+            if value is not None and value is not False and value != "":
+                words.append(flag if value is True else f"{flag}={value}")
+    return words
 
 
 def _failure(status: int, errors: bytes) -> Error:
@@ -29,12 +35,14 @@ def _failure(status: int, errors: bytes) -> Error:
     return InputError(message) if status == 2 else Error(message or f"'firn' ended with status {status}")
 
 
-def ask(purpose: str, words: list[str], given: bytes = b"") -> tuple[bytes, list[str]]:
+def ask(purpose: str, words: list[str], given: bytes = b"",
+        environment: dict[str, str] | None = None) -> tuple[bytes, list[str]]:
     """The output of a command that ends by itself, and its notes."""
-    result = subprocess.run(_command(purpose, words), input=given, capture_output=True)
+    result = subprocess.run(_command(purpose, words), input=given, capture_output=True, env=environment)
     if result.returncode != 0:
         raise _failure(result.returncode, result.stderr)
-    return result.stdout, [line.removeprefix("note: ") for line in result.stderr.decode(errors="replace").splitlines()]
+    lines = result.stderr.decode(errors="replace").splitlines()
+    return result.stdout, [line.removeprefix("note: ") for line in lines if line.startswith("note: ")]
 
 
 class Helper:
@@ -44,8 +52,9 @@ class Helper:
         # Other users can read a command line, but not an environment.
         environment = {**os.environ, "FIRN_TOKEN": token} if token else None
         # In a session of its own, since a terminal and Jupyter both interrupt a whole group of processes.
-        self._process = subprocess.Popen(_command(purpose, words), stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                                         stderr=subprocess.PIPE, env=environment, start_new_session=True)
+        self._process = subprocess.Popen(_command(purpose, ["bridge", *words]), stdin=subprocess.PIPE,
+                                         stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment,
+                                         start_new_session=True)
         self._parent = os.getpid()
 
     def read_line(self) -> bytes:
@@ -55,6 +64,11 @@ class Helper:
             self._process.wait()
             self.check()
         return line
+
+    def news(self) -> list[str]:
+        """The line that it has written, if there is one."""
+        is_ready = select.select([self._process.stdout], [], [], 0)[0]
+        return [self.read_line().decode().strip()] if is_ready else []
 
     def check(self) -> None:
         """Raises its error, if it has ended."""

@@ -3,6 +3,7 @@ import ipaddress
 import json
 import os
 import ssl
+import tempfile
 import weakref
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
@@ -15,7 +16,7 @@ from google.protobuf.message import Message
 
 from . import _bridge
 from ._bridge import FilePath
-from .errors import Denied, Error, Exhausted, InputError, NotFound, Unavailable
+from .errors import Denied, Error, Exhausted, InputError, NotFound, Unavailable, tell
 from .v1 import admin_pb2_grpc, analysis_pb2_grpc, documents_pb2_grpc, studies_pb2_grpc
 
 Page = TypeVar("Page", bound=Message)
@@ -156,6 +157,25 @@ class Connection:
             for page in pages:
                 whole.MergeFrom(page)
         return whole
+
+    def command(self, purpose: str, words: list[str]) -> bytes:
+        """The output of a `firn` command on this store or server. Its notes are told."""
+        self._require_open()
+        endpoint = self._endpoint
+        with tempfile.TemporaryDirectory() as scratch:
+            # No setting of this user's may send it elsewhere.
+            environment = {name: value for name, value in os.environ.items() if not name.startswith("FIRN_")}
+            environment["XDG_CONFIG_HOME"] = scratch
+            flags = _bridge.options(store=self.store)
+            if not self.store:
+                certificate = Path(scratch, "server.crt")
+                certificate.write_text(endpoint.certificate)
+                environment["FIRN_TOKEN"] = endpoint.token
+                flags = _bridge.options(server=endpoint.address, certificate=endpoint.certificate and certificate,
+                                        insecure=endpoint.insecure)
+            output, notes = _bridge.ask(purpose, [*flags, *words], environment=environment)
+        tell("note", notes)
+        return output
 
     def _require_open(self) -> None:
         if not self._close.alive:

@@ -5,6 +5,7 @@ import pandas
 
 from ._bridge import FilePath
 from ._connection import Connection
+from ._files import write_whole
 from ._frames import to_frame
 from .errors import InputError, tell
 from .v1.documents_pb2 import Document, PlotRequest
@@ -27,8 +28,8 @@ class Figure:
         kind = Path(path).suffix.lower().removeprefix(".")
         if not kind:
             raise InputError(f"'{path}' has no ending; add .svg, .png or .pdf")
-        Path(path).write_bytes(self.svg.encode() if kind == "svg"
-                               else b"".join(self._draw(PlotRequest(format=kind, dpi=dpi)).content))
+        write_whole(path, self.svg.encode() if kind == "svg"
+                    else b"".join(self._draw(PlotRequest(format=kind, dpi=dpi)).content))
 
     def numbers(self) -> pandas.DataFrame:
         """What it shows, in SI."""

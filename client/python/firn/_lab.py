@@ -1,4 +1,5 @@
 """A local store or a server, and what one can ask of it as a whole."""
+import json
 import os
 from collections.abc import Mapping
 from contextlib import closing
@@ -14,7 +15,7 @@ from ._frames import to_frame, to_measurements
 from ._study import STATUS_FIELDS, Study, status_record
 from ._submission import Definition, Plan, Submission
 from .v1 import studies_pb2
-from .v1.admin_pb2 import Identity
+from .v1.admin_pb2 import Identity, Token
 from .v1.analysis_pb2 import DataSource, Measurements, QueryRequest
 from .v1.data_pb2 import Empty, Table
 from .v1.documents_pb2 import PlotRequest
@@ -67,7 +68,7 @@ class Lab:
         if isinstance(table, pandas.DataFrame):
             measurements = to_measurements(table, "DataFrame")
         else:
-            words = ["table", *_bridge.options(sheet=sheet, decimal=decimal), "--", os.fspath(table)]
+            words = ["bridge", "table", *_bridge.options(sheet=sheet or None, decimal=decimal), "--", os.fspath(table)]
             measurements = Measurements.FromString(_bridge.ask(f"reading {table}", words)[0])
         measurements.renames.extend(f"{name}={header}" for name, header in (columns or {}).items())
         measurements.censored, measurements.failed, measurements.count = censored, failed, count
@@ -90,6 +91,23 @@ class Lab:
     def describe(self) -> pandas.DataFrame:
         """Every parameter and result, with its unit, default and meaning."""
         return to_frame([self._connection.call(self._connection.studies.Describe, Empty(), Table)])
+
+    def import_archive(self, file: FilePath, *, name: str = "", keep_stored: bool = False) -> Study:
+        """Adds a study that Study.archive wrote, under its own name or another. On a server it is for admins."""
+        flags = _bridge.options(**{"as": name}, keep_stored=keep_stored, format="json")
+        answer = self._connection.command("an import", ["import", *flags, "--", os.fspath(file)])
+        return Study(self._connection, json.loads(answer)["name"])
+
+    def create_token(self, name: str, role: str = "user") -> str:
+        """Returns the secret, this once. The role is "user", "worker" or "admin". Tokens are for admins to manage."""
+        return self._connection.call(self._connection.admin.CreateToken, Identity(name=name, role=role), Token).secret
+
+    def tokens(self) -> pandas.DataFrame:
+        return to_frame([self._connection.call(self._connection.admin.ListTokens, Empty(), Table)])
+
+    def revoke_token(self, name: str) -> None:
+        """It ends at once, and its studies stay."""
+        self._connection.call(self._connection.admin.RevokeToken, Identity(name=name), Empty)
 
     def close(self) -> None:
         self._connection.close()

@@ -97,9 +97,10 @@ def _watch(connection: Connection, study: str, threads: int | None, progress: bo
                 break
             if worker:
                 worker.check()
+                tell("note", worker.news())
             elif connection.store:
                 worker = _bridge.Helper("a local store", [
-                    "work", *_bridge.options(store=connection.store, threads=threads), "--", study])
+                    "work", *_bridge.options(store=connection.store, threads=threads or None), "--", study])
                 stack.callback(worker.stop)
             if status.running == 0 and time.monotonic() - began > _SECONDS_BEFORE_NOTES:
                 tell("note", [note for note in status.notes if note not in told])

@@ -1,15 +1,16 @@
 """A stored study."""
+import os
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import numpy
 import pandas
 from numpy.typing import NDArray
 
-from ._bridge import FilePath
+from ._bridge import FilePath, options
 from ._connection import Connection, texts
 from ._data import Data, Texts
+from ._files import write_whole
 from ._frames import to_frame
 from ._progress import follow
 from .errors import InputError, tell
@@ -71,7 +72,17 @@ class Study(Data):
     def report(self, path: FilePath) -> None:
         """Writes one HTML file with everything."""
         document = self._connection.download(self._connection.documents.Report, StudyName(name=self.name), Document)
-        Path(path).write_bytes(b"".join(document.content))
+        write_whole(path, b"".join(document.content))
+
+    def export(self, folder: FilePath, where: Texts = None, *, npy: bool = False, vtk: bool = False,
+               stress: bool = True, overwrite: bool = False) -> None:
+        """Writes the results, the summary and the curves as CSV files, and with `npy` or `vtk` each run's maps."""
+        self._export(output=os.fspath(folder), where=texts(where), npy=npy, vtk=vtk, no_stress=not stress,
+                     overwrite=overwrite)
+
+    def archive(self, file: FilePath, *, scalars: bool = False, overwrite: bool = False) -> None:
+        """Writes one ZIP file for Lab.import_archive. `scalars` leaves out the curves and the damage."""
+        self._export(archive=os.fspath(file), scalars=scalars, overwrite=overwrite)
 
     def status(self) -> dict[str, Any]:
         return status_record(self._status())
@@ -99,6 +110,9 @@ class Study(Data):
     def delete(self) -> int:
         """Removes the study, and the runs that no other study has."""
         return self._change(self._connection.studies.Delete)
+
+    def _export(self, **flags: object) -> None:
+        self._connection.command("an export", ["export", *options(**flags, format="json"), "--", self.name])
 
     def _table(self, request: ResultsRequest, brief: bool = False) -> pandas.DataFrame:
         request.MergeFrom(ResultsRequest(studies=[self.name], packed=True))

@@ -94,7 +94,7 @@ class Submission:
                 unread.add(measurements.file)
         if not unread:
             return request
-        whole, notes = _bridge.ask(f"reading {min(unread)}", ["files", *_bridge.options(folder=folder)],
+        whole, notes = _bridge.ask(f"reading {min(unread)}", ["bridge", "files", *_bridge.options(folder=folder)],
                                    request.SerializeToString())
         tell("note", notes)
         request.ParseFromString(whole)
