@@ -1,13 +1,17 @@
-"""Podman without a registry: the base image is a bare Debian root from this machine's own apt sources."""
+"""A Docker engine of the tests' own, without a registry: the base image is a bare Debian root from this machine's own
+apt sources."""
 import functools
 import hashlib
 import os
-import resource
 import shutil
+import socket
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
-# Kept between runs, as podman keeps the images' layers.
+from harness import until
+
+# Kept between runs, with the images' layers.
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "firn-deploy"
 
 
@@ -18,27 +22,59 @@ def run(*command, status=0, **options):
     return result.stdout
 
 
-@functools.cache
 def environment():
-    CACHE.mkdir(parents=True, exist_ok=True)
-    # Podman's default limits may be over this machine's own, which no container can be given.
-    files, processes = (limit if 0 < (limit := resource.getrlimit(kind)[1]) < 16384 else 16384
-                        for kind in (resource.RLIMIT_NOFILE, resource.RLIMIT_NPROC))
-    (CACHE / "containers.conf").write_text(
-        f'[containers]\ndefault_ulimits = ["nofile={files}:{files}", "nproc={processes}:{processes}"]\n'
-        '[engine]\nruntime = "runc"\n')
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("FIRN_")}
-    return {**kept, "CONTAINERS_CONF": str(CACHE / "containers.conf"), "BUILDAH_RUNTIME": "runc"}
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("FIRN_", "DOCKER_", "COMPOSE_"))}
+    return {**kept, "DOCKER_HOST": f"unix://{CACHE}/docker.sock", "DOCKER_CONFIG": str(CACHE / "client")}
 
 
-def podman(*arguments, **options):
-    return run("podman", *arguments, env=environment(), **options)
+def docker(*arguments, **options):
+    return run("docker", *arguments, env=environment(), **options)
+
+
+@contextmanager
+def engine():
+    # It makes bridges and firewall rules, which must not be the machine's.
+    assert not any(name.startswith(("e", "w", "docker")) for _, name in socket.if_nameindex()), \
+        "run these tests through scripts/test-deploy, which gives them a network of their own"
+    state = CACHE / "run"
+    shutil.rmtree(state, ignore_errors=True)
+    state.mkdir(parents=True, exist_ok=True)
+    with (CACHE / "dockerd.log").open("w") as log:
+        (state / "daemon.json").write_text("{}")
+        daemon = subprocess.Popen(
+            ["dockerd", f"--config-file={state}/daemon.json", f"--data-root={CACHE}/docker", f"--exec-root={state}",
+             f"--pidfile={state}/pid", f"--host={environment()['DOCKER_HOST']}", "--containerd-namespace=firn-test"],
+            stdout=log, stderr=log)
+        try:
+            until(lambda: daemon.poll() is not None or docker("images", status=None))
+            assert daemon.poll() is None, (CACHE / "dockerd.log").read_text()[-4000:]
+            yield
+        finally:
+            daemon.terminate()
+            daemon.wait(120)
+
+
+@contextmanager
+def online():
+    """Lets the tests' network reach what the machine's does, such as apt's sources."""
+    ready, told = os.pipe()
+    gateway = subprocess.Popen(["nsenter", f"--net={os.environ['MACHINE_NETWORK']}", "slirp4netns", "--configure",
+                                "--disable-host-loopback", f"--ready-fd={told}", str(os.getpid()), "tap0"],
+                               pass_fds=[told], stdout=subprocess.DEVNULL)
+    try:
+        os.close(told)
+        assert os.read(ready, 1), "slirp4netns did not start"
+        yield
+    finally:
+        os.close(ready)
+        gateway.terminate()
+        gateway.wait(60)
 
 
 def build(*arguments):
-    """Builds on the bare image, and on the host's network, where its apt sources are."""
-    podman("build", "--pull-never", "--layers", "--network", "host", "--build-arg",
-           f"BASE_IMAGE={base_image()}", *arguments)
+    """Builds on the bare image."""
+    with online():
+        docker("build", "--network", "host", "--build-arg", f"BASE_IMAGE={base_image()}", *arguments)
 
 
 def apt_configuration():
@@ -49,11 +85,7 @@ def apt_configuration():
              for pattern in patterns for file in apt.glob(pattern)}
     settings = [line for line in run("apt-config", "dump").splitlines(keepends=True)
                 if line.startswith(("Acquire::Check-", "Acquire::http"))]
-    # With this machine's versions of the C headers, where apt still has them, its ccache serves the image.
-    pins = run("dpkg-query", "--show", "--showformat",
-               r"Package: src:${source:Package}\nPin: version ${Version}\nPin-Priority: 990\n\n",
-               "libc6-dev", "linux-libc-dev", "g++-12")
-    return {"sources.list": "", "apt.conf.d/99host": "".join(settings), "preferences.d/host": pins, **texts}
+    return {"sources.list": "", "apt.conf.d/99host": "".join(settings), **texts}
 
 
 def bare_root():
@@ -71,12 +103,9 @@ def bare_root():
 @functools.cache
 def base_image():
     texts = apt_configuration()
-    # ccache tells compilations apart by their locale.
-    locale = [f"--change=ENV {name}={os.environ[name]}"
-              for name in ("LANG", "LC_ALL", "LC_CTYPE", "LC_MESSAGES") if os.environ.get(name)]
-    digest = hashlib.sha256(repr((sorted(texts.items()), locale)).encode()).hexdigest()
+    digest = hashlib.sha256(repr(sorted(texts.items())).encode()).hexdigest()
     image = f"localhost/firn-test-base:{digest[:12]}"
-    if not podman("images", "--quiet", image, status=None):
+    if not docker("images", "--quiet", image):
         root = bare_root()
         for file in (root / "etc/apt/sources.list.d").iterdir():
             file.unlink()
@@ -85,6 +114,6 @@ def base_image():
         # The root is disposable, and syncing each file takes most of an installation's time.
         (root / "etc/dpkg/dpkg.cfg.d/unsafe-io").write_text("force-unsafe-io\n")
         run("tar", "-C", root, "--exclude=./var/cache/apt/archives/*.deb", "-cf", CACHE / "root.tar", ".")
-        podman("import", *locale, CACHE / "root.tar", image)
+        docker("import", CACHE / "root.tar", image)
         (CACHE / "root.tar").unlink()
     return image

@@ -1,5 +1,6 @@
-"""deploy/compose.yaml, driven by docker-compose with podman as its engine."""
-import http.client
+"""deploy/compose.yaml and deploy/Dockerfile, on Docker's engine."""
+import base64
+import hashlib
 import json
 import os
 import ssl
@@ -8,17 +9,16 @@ import subprocess
 import pytest
 import sweeps
 from cluster import free_ports
-from containers import build, environment, podman, run
+from containers import build, docker, environment, run
 from harness import ROOT, until
+from web import Browser, Site
 
 IMAGE = "localhost/firn-test"
 
 
 @pytest.fixture(scope="module", autouse=True)
-def image():
-    cache = run("ccache", "--get-config", "cache_dir").strip()
-    build("--volume", f"{cache}:/root/.cache/ccache", "--file", ROOT / "deploy/Dockerfile",
-          "--tag", f"{IMAGE}:server", "--tag", f"{IMAGE}:worker", ROOT)
+def image(engine):
+    build("--file", ROOT / "deploy/Dockerfile", "--tag", f"{IMAGE}:server", "--tag", f"{IMAGE}:worker", ROOT)
 
 
 class Stack:
@@ -28,9 +28,9 @@ class Stack:
         # Instead of any deploy/.env of the developer's.
         self.variables = lab.directory / "empty.env"
         self.variables.touch()
-        self.socket = lab.directory / "podman.sock"
-        self.environment = {**environment(), "DOCKER_HOST": f"unix://{self.socket}", "FIRN_IMAGE": IMAGE,
-                            "FIRN_BIND": "127.0.0.1", "FIRN_PORT": str(self.port),
+        # The machine's address in the tests' own network.
+        self.host = docker("network", "inspect", "--format={{(index .IPAM.Config 0).Gateway}}", "bridge").strip()
+        self.environment = {**environment(), "FIRN_IMAGE": IMAGE, "FIRN_HOST": self.host, "FIRN_PORT": str(self.port),
                             "FIRN_WEB_PORT": str(self.web_port), "FIRN_WORKER_MEMORY": "1000m"}
 
     def compose(self, *arguments):
@@ -43,10 +43,8 @@ class Stack:
     def up(self, workers):
         self.compose("up", "--detach", "--no-build", "--scale", f"worker={workers}")
         assert len(self.containers("worker")) == workers
-        # Podman leaves the timing of health checks to systemd, which this machine may not run.
         for container in self.containers("server") + self.containers("worker"):
-            until(lambda: not podman("healthcheck", "run", container, status=None))
-            assert podman("inspect", "--format={{.State.Health.Status}}", container).strip() == "healthy"
+            until(lambda: docker("inspect", "--format={{.State.Health.Status}}", container).strip() == "healthy")
 
     def log_in(self):
         """As docs/deploy.md says."""
@@ -55,28 +53,26 @@ class Stack:
         token = self.compose("exec", "-T", "server", "firn-admin", "token", "create", "laptop")
         self.lab.run("login", f"127.0.0.1:{self.port}", "--certificate", "server.crt", input=token)
 
-    def page(self, path):
+    def site(self):
         context = ssl.create_default_context(cafile=self.lab.directory / "server.crt")
-        connection = http.client.HTTPSConnection("127.0.0.1", self.web_port, context=context, timeout=60)
-        connection.request("GET", path)
-        return connection.getresponse()
+        token = self.compose("exec", "-T", "server", "firn-admin", "token", "create", "reader").strip()
+        return Site(f"https://{self.host}:{self.web_port}/", token, context)
 
 
 @pytest.fixture
 def stack(lab):
     stack = Stack(lab)
-    engine = subprocess.Popen(["podman", "system", "service", "--time=0", f"unix://{stack.socket}"],
-                              env=environment())
     try:
-        until(stack.socket.exists)
         yield stack
         print(stack.compose("logs", "--no-color", "--tail=30"))
     finally:
-        try:
-            stack.compose("down", "--volumes")
-        finally:
-            engine.terminate()
-            engine.wait(60)
+        stack.compose("down", "--volumes")
+
+
+def key_of(certificate):
+    """As Chromium names the key of a certificate that it is to trust."""
+    key = run("openssl", "x509", "-pubkey", "-noout", "-in", certificate)
+    return base64.b64encode(hashlib.sha256(base64.b64decode("".join(key.splitlines()[1:-1]))).digest()).decode()
 
 
 def test_a_sweep_outlives_a_killed_worker_and_its_results_outlive_the_containers(stack, lab):
@@ -88,9 +84,11 @@ def test_a_sweep_outlives_a_killed_worker_and_its_results_outlive_the_containers
 
     sweeps.submit(lab)
     # A worker is named after its host, and a container's host after its id.
-    podman("kill", sweeps.busy_worker(lab).partition(":")[0])
+    docker("kill", sweeps.busy_worker(lab).partition(":")[0])
+    until(lambda: "lost its lease" in stack.compose("logs", "server"), 300)
+    stack.compose("restart", "server")
+    until(lambda: lab.run("status", status=None).returncode == 0)
     lab.run("wait", "sweep")
-    assert "lost its lease" in stack.compose("logs", "server")
     strengths = sweeps.strengths(lab)
     assert strengths == sweeps.undisturbed_strengths(lab)
 
@@ -104,22 +102,46 @@ def test_a_sweep_outlives_a_killed_worker_and_its_results_outlive_the_containers
 def test_ports_use_tls_and_workers_hold_only_their_own_secret(stack, lab):
     stack.up(workers=1)
     stack.log_in()
-    assert stack.page("/healthz").status == 200
-    assert b"<html" in stack.page("/").read()
+    assert stack.site().ask("/healthz").status == 200
     lab.run("workers", "--insecure", status=1)
 
     [server], [worker] = stack.containers("server"), stack.containers("worker")
-    assert podman("exec", worker, "find", "/var/lib/firn", "/var/lib/firn-worker", "-type", "f", "-printf",
+    assert docker("exec", worker, "find", "/var/lib/firn", "/var/lib/firn-worker", "-type", "f", "-printf",
                   "%f\n").split() in (["server.crt", "worker.token"], ["worker.token", "server.crt"])
     for container in (server, worker):
-        assert podman("exec", container, "stat", "-c", "%u", "/proc/1").strip() == "7420"
+        assert docker("exec", container, "stat", "-c", "%u", "/proc/1").strip() == "7420"
         for role in ("admin", "worker"):
-            assert podman("exec", server, "cat", f"{role}.token").strip() not in podman("inspect", container)
+            assert docker("exec", server, "cat", f"{role}.token").strip() not in docker("inspect", container)
 
     stack.compose("stop")
-    assert [entry["State"]["ExitCode"] for entry in json.loads(podman("inspect", server, worker))] == [0, 0]
+    assert [entry["State"]["ExitCode"] for entry in json.loads(docker("inspect", server, worker))] == [0, 0]
+
+
+def test_the_page_shows_over_tls_what_a_worker_from_elsewhere_computes(stack, lab):
+    stack.up(workers=0)
+    stack.log_in()
+    token = stack.compose("exec", "-T", "server", "firn-admin", "token", "create", "elsewhere", "--role", "worker")
+    (lab.directory / "server.crt").chmod(0o644)
+    # In a network of another name, from which it sees only the published ports.
+    worker = docker("run", "--detach", "--pull=never", f"--env=FIRN_TOKEN={token.strip()}",
+                    f"--volume={lab.directory}/server.crt:/server.crt:ro", f"{IMAGE}:worker", "firn-worker",
+                    "--server", f"{stack.host}:{stack.port}", "--certificate", "/server.crt", "--name", "far away")
+    trust = f"ignore-certificate-errors-spki-list={key_of(lab.directory / 'server.crt')}"
+    browser = Browser(lab.directory / "profile", trust)
+    try:
+        browser.sign_in(stack.site())
+        browser.see("far away")
+        lab.run("submit", lab.study("quick"))
+        browser.click("td a", "quick")
+        browser.see("6 of 6 runs done")
+        browser.click("td a", "Point 4")
+        until(lambda: len(browser.all(".gallery image.map")) == 2)
+        assert browser.faults() == [] and {run["worker"] for run in lab.json("results", "quick")} == {"far away"}
+    finally:
+        browser.driver.quit()
+        docker("rm", "--force", worker.strip())
 
 
 def test_the_image_has_no_secret_and_no_compiler():
-    assert not podman("run", "--rm", "--pull=never", "--network=none", "--user=root", f"{IMAGE}:server",
+    assert not docker("run", "--rm", "--pull=never", "--network=none", "--user=root", f"{IMAGE}:server",
                       *"find / -xdev -name *.token -o -name server.key -o -name cc1plus".split())

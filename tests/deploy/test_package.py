@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from containers import build, podman, run
+from containers import build, docker, run
 from harness import QUICK, ROOT, until
 
 EXAMPLES = "share/doc/firn/examples"
@@ -34,7 +34,7 @@ print -r -- ${${seen##*<<}%%>>*}
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
+def built(tmp_path_factory, engine):
     """A directory with the packages and an installation, whose clone is gone."""
     directory = tmp_path_factory.mktemp("built")
     clone = directory / "clone"
@@ -56,16 +56,16 @@ def machine(built, package, extras=(), options=(), command=("sleep", "infinity")
         Path(context, "Dockerfile").write_text(WITH_PACKAGES)
         build("--build-arg", f"DEPENDS={depends}", "--iidfile", f"{context}/id", context)
         image = Path(context, "id").read_text()
-    container = podman("run", "--detach", "--pull=never", "--network=none", *options,
+    container = docker("run", "--detach", "--pull=never", "--network=none", *options,
                        f"--volume={file}:/package.deb:ro", image, *command).strip()
 
     def shell(script, **options):
-        return podman("exec", container, "bash", "-ec", script, timeout=900, **options)
+        return docker("exec", container, "bash", "-ec", script, timeout=900, **options)
     try:
         shell("dpkg --install /package.deb")
         yield shell
     finally:
-        podman("rm", "--force", "--time=0", container)
+        docker("rm", "--force", container)
 
 
 def test_the_installation_runs_without_its_clone(built, lab):
@@ -94,9 +94,12 @@ def test_the_library_package_builds_the_example(built):
 
 @pytest.fixture(scope="module")
 def booted(built):
-    # The units' sandboxes are mount namespaces, which systemd needs SYS_ADMIN to make.
-    with machine(built, "firn", ["systemd", "dbus", "man-db", "zsh", "fish"],
-                 ["--systemd=always", "--cap-add=SYS_ADMIN"], ["/lib/systemd/systemd"]) as shell:
+    # The units' sandboxes are mount namespaces, which systemd needs SYS_ADMIN to make. It also needs to write to the
+    # control groups, of which it sees only its container's.
+    options = ["--cap-add=SYS_ADMIN", "--security-opt=apparmor=unconfined", "--cgroupns=private", "--tmpfs=/run",
+               "--env=container=docker"]
+    boot = "umount --recursive /sys/fs/cgroup && exec /lib/systemd/systemd"
+    with machine(built, "firn", ["systemd", "dbus", "man-db", "zsh", "fish"], options, ["sh", "-c", boot]) as shell:
         until(lambda: shell("systemctl is-system-running", status=None).strip() in ("running", "degraded"))
         # As systemd does when it boots a real machine. LoadCredential relies on it.
         shell("mount --make-rshared /")
