@@ -3,6 +3,7 @@ import sys
 
 import bench
 import elasticity
+import large_inputs
 import notebooks
 import scanning
 import server
@@ -20,7 +21,8 @@ ALL = {section.__name__: section for section in (
     softening.softening_rate, softening.softening_memory, softening.softening_static, softening.softening_size,
     elasticity.poisson_rate, elasticity.poisson_memory, elasticity.elastic_solve,
     specimens.specimen_rate, specimens.specimen_forecast, scanning.large_scan,
-    server.server, server.busy_server, server.fit, notebooks.large_study)}
+    server.server, server.busy_server, server.fit, notebooks.large_study,
+    large_inputs.large_changes, large_inputs.many_parts, large_inputs.many_maps)}
 
 if unknown := set(sys.argv[1:]) - set(ALL):
     sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(ALL)}")
