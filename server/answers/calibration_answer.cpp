@@ -9,12 +9,6 @@ namespace {
 
 using Found = inference::Calibration::Found;
 
-// Within the sweep, also where the data do not determine it.
-double best_of(const inference::Calibration& result, std::size_t parameter) {
-  const inference::Interval& swept = result.parameters[parameter].swept;
-  return std::clamp(result.best[parameter], swept.lower, swept.upper);
-}
-
 Json calibration_json(const Calibrated& calibrated) {
   const inference::Calibration& result = calibrated.result;
   Json json = {{"y", calibrated.y},
@@ -34,7 +28,7 @@ Json calibration_json(const Calibrated& calibrated) {
          {"at_edge", found.at_edge},
          {"inseparable_from", found.inseparable_from},
          {"correlations", result.correlations[i]},
-         {"best", best_of(result, i)}});
+         {"best", result.best_swept(i)}});
   }
   for (std::size_t i = 0; i < result.trials.size(); ++i) {
     const auto& trial = result.trials[i];
@@ -83,8 +77,8 @@ v1::Answer present(const Calibrated& calibrated) {
     const Found& found = calibrated.result.parameters[i];
     const model::UnitNames units = calibrated.sweep.units_of(name);
     rpc::add_row(flat, {name, figure(found.value), figure(found.interval.lower), figure(found.interval.upper),
-                        units.si, found.determined, found.reason, best_of(calibrated.result, i)});
-    const std::string best = figure_text(best_of(calibrated.result, i), units, 3);
+                        units.si, found.determined, found.reason, calibrated.result.best_swept(i)});
+    const std::string best = figure_text(calibrated.result.best_swept(i), units, 3);
     rpc::add_row(table, {name, found.determined ? best : "(" + best + ")",
                          found.determined ? interval_text(found.interval, units)
                                           : "not determined " + reasons.mark(found.reason),

@@ -72,7 +72,7 @@ void draw_region(Figure& figure, const Calibrated& calibrated, std::size_t x, st
   }
   const bool is_determined = result.parameters[x].determined && result.parameters[y].determined;
   figure.panels[0].series.push_back(
-      {"best", Series::Style::symbols, 1, {}, {{result.best[x], result.best[y]}}});
+      {"best", Series::Style::symbols, 1, {}, {{result.best_swept(x), result.best_swept(y)}}});
   figure.legend.push_back({is_determined   ? "best"
                            : result.fits() ? "best, but not determined"
                                            : "misses them least",

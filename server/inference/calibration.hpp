@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <vector>
@@ -54,6 +55,11 @@ struct Calibration {
   double threshold = 0;                     ///< Of the profiles, at the intervals' ends.
   bool uses_scatter = true;                 ///< Not with a sweep that has none.
   double p_value = not_available;           ///< Small if even the best values miss the measurements.
+
+  /// A parameter's best value, or the edge of the sweep beyond which that lies.
+  double best_swept(std::size_t i) const {
+    return std::clamp(best[i], parameters[i].swept.lower, parameters[i].swept.upper);
+  }
 
   bool fits() const {
     constexpr double least_p_value = 0.001;

@@ -8,6 +8,7 @@
 #include "common/error.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/csv.hpp"
+#include "server/figures/labels.hpp"
 #include "server/figures/render.hpp"
 #include "server/web/figure.hpp"
 #include "storage/browse.hpp"
@@ -97,7 +98,10 @@ Json Presenter::figure(const figures::Figure& figure, bool with_values) {
 
 Json Presenter::curves(const std::vector<figures::RunCurve>& runs, int pens) {
   Json json = {{"figures", Json::array()}, {"colours", Json::object()}};
-  for (const figures::Figure& one : test_figures(runs, pens)) json["figures"].push_back(figure(one));
+  for (figures::Figure& one : test_figures(runs, pens)) {
+    suit_units(one);
+    json["figures"].push_back(figure(one));
+  }
   for (const figures::RunCurve& run : runs)
     json["colours"][std::to_string(run.run)] = figures::hex_text(figures::pen_colour(run.pen, pens));
   return json;

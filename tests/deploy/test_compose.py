@@ -29,7 +29,7 @@ class Stack:
         self.variables = lab.directory / "empty.env"
         self.variables.touch()
         # The machine's address in the tests' own network.
-        self.host = docker("network", "inspect", "--format={{(index .IPAM.Config 0).Gateway}}", "bridge").strip()
+        self.host = json.loads(run("ip", "-json", "-4", "address", "show", "docker0"))[0]["addr_info"][0]["local"]
         self.environment = {**environment(), "FIRN_IMAGE": IMAGE, "FIRN_HOST": self.host, "FIRN_PORT": str(self.port),
                             "FIRN_WEB_PORT": str(self.web_port), "FIRN_WORKER_MEMORY": "1000m"}
 
@@ -122,7 +122,7 @@ def test_the_page_shows_over_tls_what_a_worker_from_elsewhere_computes(stack, la
     stack.log_in()
     token = stack.compose("exec", "-T", "server", "firn-admin", "token", "create", "elsewhere", "--role", "worker")
     (lab.directory / "server.crt").chmod(0o644)
-    # In a network of another name, from which it sees only the published ports.
+    # Outside of Compose's network, from where it sees only the published ports.
     worker = docker("run", "--detach", "--pull=never", f"--env=FIRN_TOKEN={token.strip()}",
                     f"--volume={lab.directory}/server.crt:/server.crt:ro", f"{IMAGE}:worker", "firn-worker",
                     "--server", f"{stack.host}:{stack.port}", "--certificate", "/server.crt", "--name", "far away")

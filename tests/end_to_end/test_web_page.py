@@ -72,6 +72,7 @@ def test_a_stiff_materials_columns_get_larger_prefixes(lab, browser):
     browser.see("strength (MPa)")
     browser.click("td a", "Run 1")
     browser.see(f"{lab.json('results', 'bar')[0]['peak_stress'] / 1e6:#.4g} MPa")
+    browser.see("Stress (MPa)")
 
 
 def test_a_curve_grows_while_its_run_is_running(lab, browser):
