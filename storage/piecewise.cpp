@@ -8,7 +8,7 @@
 namespace firn::storage {
 namespace {
 
-// These take the writer about a tenth of a second. Each commit writes the same pages of an index again.
+// These take the writer about a tenth of a second.
 constexpr std::int64_t rows_a_change = 10000;
 
 void hide(Database& database, std::int64_t study) { database.run("DELETE FROM study WHERE id = ?", study); }
@@ -100,10 +100,12 @@ std::int64_t Piecewise::save_hidden(const NewStudy& study, MemberWriter::Unfinis
                                             hide(database, reserved);
                                             return reserved;
                                           });
+  // Seeds are random, so each change writes nearly the whole index of runs again.
+  constexpr std::int64_t most_changes = 40;
   try {
     for (MemberWriter members(study, id, unfinished); !members.done();) {
       report_headway("storing the study", members.added(), runs);
-      commit_([&](Database& database) { members.add(database, rows_); });
+      commit_([&](Database& database) { members.add(database, std::max(rows_, runs / most_changes)); });
     }
   } catch (...) {
     drop_hidden(id);
