@@ -63,7 +63,7 @@ void Waiting::attend(const std::stop_token& ended) {
   std::unique_lock lock(mutex);
   for (Clock::time_point next = start + 2s;
        !alarm.wait_for(lock, ended, 50ms, [&] { return ended.stop_requested(); });) {
-    if (interrupted_while_waiting) cancel_();
+    if (interrupted_while_waiting && cancel_) cancel_();
     if (Clock::now() < next || interrupted_while_waiting) continue;
     const Clock::duration elapsed = Clock::now() - start;
     const std::string line =

@@ -62,9 +62,10 @@ def test_the_figure_and_the_report_show_it_also_after_an_archive(swept):
     interval = lab.json("calibrate", "sweep", "--csv", "lab.csv", *FREE)["parameters"][0]["interval"]
     assert [min(alphas), max(alphas)] == pytest.approx(interval, rel=0.02)
     assert "firn plot calibration sweep --csv lab.csv" in open(lab.json("report", "sweep")["file"]).read()
-    one = lab.json("plot", "calibration", "sweep", "--csv", "lab.csv", "--free", "fracture_energy", "--where",
-                   "alpha = 0.35")
-    assert "dashed line" in one["caption"]
+    # The true alpha is 0.45, so no energy makes up for this one.
+    one = "sweep", "--csv", "lab.csv", "--free", "fracture_energy", "--where", "alpha = 0.35"
+    assert "no values in the sweep reproduce" in lab.json("calibrate", *one)["parameters"][0]["reason"]
+    assert "No value of fracture energy G fits" in lab.json("plot", "calibration", *one)["caption"]
 
 
 def test_a_material_beyond_the_sweep_is_at_its_edge(swept):

@@ -99,12 +99,12 @@ TEST_F(ArchiveTest, AnImportLetsOthersWriteAndItsStudyAppearsOnlyWhenWhole) {
     results.insert(count("artifact"));
     return false;
   }));
-  const v1::Imported imported = merge(store, arrival(1200, 70), true);
+  const v1::Imported imported = merge(store, arrival(35000, 70), true);
   EXPECT_GT(members.size(), 3);
   EXPECT_GT(results.size(), 2);
   EXPECT_EQ(imported.added(), 70);
-  EXPECT_EQ(imported.unfinished(), 1130);
-  EXPECT_EQ(find("s").cancelled, 1130);
+  EXPECT_EQ(imported.unfinished(), 34930);
+  EXPECT_EQ(find("s").cancelled, 34930);
   EXPECT_FALSE(lease());
 }
 
