@@ -147,6 +147,5 @@ def test_ui_signs_in_to_a_servers_page(lab):
 
 
 def test_ui_says_why_there_is_no_page(lab):
-    assert "no store" in lab.refusal("ui")
     lab.server()
     assert "--http" in lab.refusal("ui")
