@@ -79,6 +79,17 @@ std::string kind_of(std::string_view bytes, int flags) {
   return kind == nullptr ? "data" : kind;
 }
 
+// `line` is the first that is not text.
+[[noreturn]] void refuse_binary(std::string_view bytes, std::string_view name, int line) {
+  const std::string type = kind_of(bytes, MAGIC_MIME_TYPE);
+  const bool has_lines = type == "application/octet-stream" || type == "text/plain" || type == "text/csv";
+  refuse(has_lines ? place(name, line) : std::string(name),
+         "this is not plain text, but a damaged or binary file{}; export a table as CSV or .xlsx, and a "
+         "scan as TIFF. A raw volume needs its .mhd or NRRD header in its place, or its shape: --shape "
+         "400x400x300 for 'firn scan', and \"scan.raw#400x400x300\" in a study",
+         has_lines ? "" : ", perhaps " + shown(kind_of(bytes, MAGIC_NONE), 60));
+}
+
 std::string with_unix_line_ends(std::string text) {
   size_t kept = std::min(text.size(), text.find('\r'));
   char last = 0;
@@ -110,23 +121,14 @@ std::string read_bytes(const std::filesystem::path& path) {
   return bytes;
 }
 
-std::string decode_text(std::string_view bytes, std::string_view name, const ReadOptions& options) {
+std::string decode_letters(std::string_view bytes, std::string_view name, const ReadOptions& options) {
   const std::string encoding = encoding_of(without_padding(bytes));
   std::string text = with_unix_line_ends(to_utf8(std::string(without_padding(bytes)), encoding));
   if (text.starts_with("\uFEFF")) text.erase(0, std::string_view("\uFEFF").size());
   const auto control =
       std::ranges::find_if(text, [](unsigned char c) { return c < ' ' && c != '\t' && c != '\n'; });
-  // These two are written in letters.
-  const std::string type = kind_of(bytes, MAGIC_MIME_TYPE);
-  if (control != text.end() || type == "text/rtf" || type == "application/pdf") {
-    const bool has_lines = type == "application/octet-stream" || type == "text/plain" || type == "text/csv";
-    refuse(has_lines ? place(name, 1 + static_cast<int>(std::count(text.begin(), control, '\n')))
-                     : std::string(name),
-           "this is not plain text, but a damaged or binary file{}; export a table as CSV or .xlsx, and a "
-           "scan as TIFF. A raw volume needs its .mhd or NRRD header in its place, or its shape: --shape "
-           "400x400x300 for 'firn scan', and \"scan.raw#400x400x300\" in a study",
-           has_lines ? "" : ", perhaps " + shown(kind_of(bytes, MAGIC_NONE), 60));
-  }
+  if (control != text.end())
+    refuse_binary(bytes, name, 1 + static_cast<int>(std::count(text.begin(), control, '\n')));
   if (text.find_first_not_of(" \t\n") == text.npos)
     refuse(name, "the file is empty; save or export it again");
   if (encoding == windows) {
@@ -134,6 +136,13 @@ std::string decode_text(std::string_view bytes, std::string_view name, const Rea
         "{} is not UTF-8, so Windows-1252 was assumed; if any letter looks wrong, save it as UTF-8", name));
   }
   return text;
+}
+
+std::string decode_text(std::string_view bytes, std::string_view name, const ReadOptions& options) {
+  // These two are written in letters.
+  const std::string type = kind_of(bytes, MAGIC_MIME_TYPE);
+  if (type == "text/rtf" || type == "application/pdf") refuse_binary(bytes, name, 1);
+  return decode_letters(bytes, name, options);
 }
 
 std::string read_text(const std::filesystem::path& path, const ReadOptions& options) {

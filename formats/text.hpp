@@ -22,6 +22,10 @@ std::string read_bytes(const std::filesystem::path& path);
 /// Refuses binary and blank files. `name` is for messages.
 std::string decode_text(std::string_view bytes, std::string_view name, const ReadOptions& options = {});
 
+/// The same for a part of a file, such as a tag. It spares the milliseconds of asking what kind of file it
+/// is.
+std::string decode_letters(std::string_view bytes, std::string_view name, const ReadOptions& options = {});
+
 /// decode_text of read_bytes.
 std::string read_text(const std::filesystem::path& path, const ReadOptions& options = {});
 

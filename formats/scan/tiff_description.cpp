@@ -54,7 +54,7 @@ TiffDescription from_imagej(std::string_view text, const Resolution& resolution,
   // The entries are Java's properties, in which a letter may be escaped.
   const auto unit = [&](std::string_view key) {
     std::string letters;
-    return icu::UnicodeString::fromUTF8(decode_text(entry(entry(key).empty() ? "unit" : key), name))
+    return icu::UnicodeString::fromUTF8(decode_letters(entry(entry(key).empty() ? "unit" : key), name))
         .unescape()
         .toUTF8String(letters);
   };
