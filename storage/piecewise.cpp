@@ -13,6 +13,13 @@ constexpr std::int64_t rows_a_change = 10000;
 
 void hide(Database& database, std::int64_t study) { database.run("DELETE FROM study WHERE id = ?", study); }
 
+// One that no study has or will be given.
+std::int64_t reserve_id(Database& database) {
+  const std::int64_t id = save_header(database, {});  // no study has the empty name
+  hide(database, id);
+  return id;
+}
+
 // Returns the id that the study of this name had, or 0 if there was none.
 std::int64_t reveal(Database& database, const StudyHeader& header, std::int64_t hidden) {
   const bool is_new = !find_study(database, header.name);
@@ -94,12 +101,7 @@ std::int64_t Piecewise::remove(std::int64_t study) const {
 }
 
 std::int64_t Piecewise::save_hidden(const NewStudy& study, MemberWriter::Unfinished unfinished) const {
-  const std::int64_t runs = study.runs(), id = count([](Database&database) {
-                                            const std::int64_t reserved =
-                                                save_header(database, {});  // no study has the empty name
-                                            hide(database, reserved);
-                                            return reserved;
-                                          });
+  const std::int64_t runs = study.runs(), id = count(reserve_id);
   // Seeds are random, so each change writes nearly the whole index of runs again.
   constexpr std::int64_t most_changes = 40;
   try {

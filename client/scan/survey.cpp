@@ -53,14 +53,16 @@ std::pair<Bins, std::optional<field::Padding>> levels_of(const formats::Volume& 
     all.add(levels);
     finder.add(levels);
   });
+  const Bins bins = all.bins();
   const std::optional<field::Padding> padding =
-      plan.keep_padding ? std::nullopt : finder.found(all.bins().size() > most_labels);
-  if (!padding) return {all.bins(), padding};
+      plan.keep_padding ? std::nullopt : finder.found(bins.size() > most_labels);
+  if (!padding) return {bins, padding};
   for_each_row(volume, plan, *padding, "leaving the padding out",
                [&](std::span<const float> levels, int, int) { inside.add(levels); });
+  const Bins inner_bins = inside.bins();
   // A round solid with nothing in it is the structure itself, such as a fibre.
-  if (inside.bins().size() < 2) return {all.bins(), std::nullopt};
-  return {inside.bins(), padding};
+  if (inner_bins.size() < 2) return {bins, std::nullopt};
+  return {inner_bins, padding};
 }
 
 std::string levels_text(const Bins& bins) {

@@ -20,6 +20,16 @@ namespace firn::server {
 
 using Kind = model::Column::Kind;
 
+namespace {
+
+std::set<Value> distinct_values(const v1::Table& table, int position) {
+  std::set<Value> values;
+  for (const v1::Row& row : table.rows()) values.insert(rpc::from_wire(row.cells(position)));
+  return values;
+}
+
+}  // namespace
+
 Measurements::Measurements(const v1::Measurements& file) : file_(file) {
   const v1::Table& table = file.table();
   const auto fits = [&](const v1::Row& row) { return row.cells_size() == table.columns_size(); };
@@ -167,8 +177,7 @@ void Measurements::find_marks() {
        ++position) {
     const std::string& name = columns_[position].name;
     if (!(names_failures(name) || names_run_outs(name))) continue;
-    std::set<Value> marks;
-    for (const v1::Row& row : file_.table().rows()) marks.insert(rpc::from_wire(row.cells(position)));
+    std::set<Value> marks = distinct_values(file_.table(), position);
     marks.erase(Value());
     if (marks.empty() || !std::ranges::all_of(marks, is_yes_or_no)) continue;
     marks_ = position;
@@ -193,10 +202,9 @@ void Measurements::find_counts() {
   for (int position = 0;
        file_.count().empty() && !has_means && !counts_ && position < file_.table().columns_size();
        ++position) {
+    if (!names_counts(sources_[position].header)) continue;
     const std::vector<double> numbers = numbers_at(position);
-    if (names_counts(sources_[position].header) && !numbers.empty() && !counts_rows(numbers) &&
-        are_counts(numbers))
-      counts_ = position;
+    if (!numbers.empty() && !counts_rows(numbers) && are_counts(numbers)) counts_ = position;
   }
   if (!counts_) return;
   assumptions_.push_back(fmt::format("each row stands for as many specimens as its '{}' says{}",
@@ -276,8 +284,7 @@ std::optional<std::string> Measurements::unused_columns() const {
   bool may_matter = false;
   for (int position = 0; position < file_.table().columns_size(); ++position) {
     const std::vector<double> numbers = numbers_at(position);
-    std::set<Value> values;
-    for (const v1::Row& row : file_.table().rows()) values.insert(rpc::from_wire(row.cells(position)));
+    std::set<Value> values = distinct_values(file_.table(), position);
     // The specimens' names or numbers are not meant to have an effect.
     if (used.contains(position) || counts_rows(numbers) ||
         (numbers.empty() && std::ssize(values) == file_.lines_size()))
@@ -303,8 +310,7 @@ std::vector<std::string> Measurements::axes(bool known) const {
     if (knows(model::find_column(parameter.column.name)) != known) continue;
     if (!has(parameter.column.name) || (parameter.use & model::Parameter::read_only) != 0) continue;
     const int position = sources_[column_index(columns_, parameter.column.name)].position;
-    std::set<Value> values;
-    for (const v1::Row& row : file_.table().rows()) values.insert(rpc::from_wire(row.cells(position)));
+    std::set<Value> values = distinct_values(file_.table(), position);
     values.erase(Value());
     // A column of individual readings is no axis.
     if (values.size() > 1 && values.size() <= 30 && 2 * std::ssize(values) <= file_.lines_size())

@@ -20,7 +20,6 @@ using Box = std::vector<Interval>;
 constexpr double overhang = 0.25;
 // Parameters whose errors correlate by the first lean on each other, and by the second they trade off.
 constexpr double leaning = 0.5, trading = 0.8;
-// Below this p value, the best fit is no fit.
 
 // Takes a parameter's swept range to [0, 1].
 struct Ruler {

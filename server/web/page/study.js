@@ -6,7 +6,7 @@ import {drawFigures} from "./figure.js";
 import {column, count, counted, dataColumn, duration, measured, moment} from "./format.js";
 import {progressBar} from "./overview.js";
 import {part} from "./part.js";
-import {tabs} from "./tabs.js";
+import {ofAllTabs, tabs} from "./tabs.js";
 
 const percent = share => (share === null ? "–" : `±${Number((100 * share).toPrecision(3))} %`);
 
@@ -57,7 +57,6 @@ function runningRuns(study, source) {
 }
 
 // The address has the arguments of the tab that is shown as they are, and those of the others under their tab's name.
-const ofAllTabs = ["study", "tab", "where"];
 const isSetAside = name => name.includes(".");
 
 function tabAddress(query, from, to) {

@@ -8,6 +8,9 @@ import {offered, optionRow, optionsOf} from "./options.js";
 import {part} from "./part.js";
 import {filter, runsTab} from "./runs.js";
 
+/** The arguments that every tab shares. */
+export const ofAllTabs = ["study", "tab", "where"];
+
 export const figurePart = (query, wish) =>
   part("figure", query, (reply, source) => drawFigure(reply.figure, source), wish);
 
@@ -61,7 +64,7 @@ const numbers = total => Array.from({length: total}, (_, i) => i + 1);
 
 // Each kind has options of its own, so none is kept.
 const kindChoices = query => choices("", "kind", [["", "what suits the study"], ...offered.kinds], query.kind || "",
-  without(Object.keys(query).filter(name => !["study", "tab", "where"].includes(name))));
+  without(Object.keys(query).filter(name => !ofAllTabs.includes(name))));
 
 const withMainResult = (query, study) => ({...query, y: query.y || study.main_results[0]});
 
