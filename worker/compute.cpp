@@ -3,22 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 
 #include "common/bytes.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
-#include "model/solver/engine/inertia.hpp"
 
 namespace firn::worker {
-namespace {
-
-double seconds_since(std::chrono::steady_clock::time_point start) {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
-}  // namespace
 
 field::Map map_from(const v1::Array& array) {
   return model::make_map({array.shape().begin(), array.shape().end()},
@@ -72,28 +63,6 @@ v1::RunProgress describe(const model::Progress& progress, const model::Scales& s
   wire.set_softened_bonds(progress.damage.softened_bonds());
   *wire.mutable_curve() = rpc::to_wire(curve_of(progress.curve.thinned(live_points), scales));
   return wire;
-}
-
-double measure_speed() {
-  const model::Sample sample{.lattice = {2, 160, 160, 1, 1e-3},
-                             .horizon = 4e-3,
-                             .youngs_modulus = {3e6},
-                             .density = {200},
-                             .critical_stretch = {0.007}};
-  const model::Solid body = make_solid(sample);
-  const model::Rig nothing_held;
-  const auto engine = make_engine(body, nothing_held, physical_inertia(body, sample.density).mobility,
-                                  model::Precision::single_precision, 1);
-  std::vector<double> times;
-  for (const auto start = std::chrono::steady_clock::now();
-       times.size() < 5 || seconds_since(start) < 0.02;) {
-    const auto before = std::chrono::steady_clock::now();
-    engine->step({});
-    times.push_back(seconds_since(before));
-  }
-  // The median ignores the steps that another process interrupted.
-  std::sort(times.begin(), times.end());
-  return static_cast<double>(body.bonds) / times[times.size() / 2];
 }
 
 }  // namespace firn::worker

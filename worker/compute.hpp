@@ -21,7 +21,4 @@ v1::RunResult packed(const model::RunResult& run);
 /// Without the seconds and threads, which the caller knows.
 v1::RunProgress describe(const model::Progress& progress, const model::Scales& scales);
 
-/// Single-precision bond updates a second on one core, measured in a few hundredths of a second.
-double measure_speed();
-
 }  // namespace firn::worker

@@ -10,6 +10,7 @@
 #include "common/format.hpp"
 #include "common/machine.hpp"
 #include "common/rpc/channel.hpp"
+#include "model/runs/devices.hpp"
 #include "model/runs/editions.hpp"
 #include "model/solver/engine/simd/simd.hpp"
 #include "worker/compute.hpp"
@@ -54,7 +55,7 @@ void work(const Arguments& arguments, int threads) {
   identity.set_cores(threads);
   identity.set_memory(arguments.memory > 0 ? arguments.memory : memory_for_runs());
   identity.set_simd_target(model::simd_target());
-  identity.set_updates_per_second(measure_speed());
+  identity.set_updates_per_second(model::measure_speed());
   identity.set_study(arguments.study);
   spdlog::info("worker {} has {}, {} and {}", identity.name(), counted(threads, "core"),
                memory_text(static_cast<double>(identity.memory())), identity.simd_target());
@@ -65,7 +66,7 @@ int run(const Arguments& arguments) {
   model::choose_simd_target(arguments.simd);
   const int threads = arguments.threads > 0 ? arguments.threads : usable_cores();
   if (arguments.speed) {
-    std::cout << measure_speed() << "\n";
+    std::cout << model::measure_speed() << "\n";
   } else if (arguments.task) {
     serve_tasks(threads);
   } else {

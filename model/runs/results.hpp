@@ -25,6 +25,7 @@ struct Finished {
   const TestResult& test;
   int threads = 0;
   double seconds = 0;
+  const Device* device = nullptr;
 };
 
 /// The one declaration of a result. The worker's summary, the store, the `runs` view, tables, summaries,

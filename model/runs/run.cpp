@@ -21,13 +21,13 @@ Scales scales_of(Settings settings, const Rig& rig) {
 
 }  // namespace
 
-RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, int threads,
+RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, Means means,
                       const RunObserver& observer, Release release) {
   const auto start = std::chrono::steady_clock::now();
   const Sample sample = make_sample(settings, seed, maps);
   const Rig rig = specimen_of(settings).rig(settings);
   const Scales scales = scales_of(settings, rig);
-  TestOptions options{precision_of(settings), threads};
+  TestOptions options{.precision = precision_of(settings), .threads = means.threads, .device = means.device};
   if (observer) options.observer = [&](const Progress& progress) { observer(progress, scales); };
   Loading loading = loading_of(settings);
   loading.safeguards = release == Release::first ? Safeguards{.discounts_ringing = false}
@@ -35,7 +35,7 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   loading.looks_past_stop = release == Release::current;
   TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  Record summary = summarise({settings, maps, scales, test, threads, elapsed.count()});
+  Record summary = summarise({settings, maps, scales, test, means.threads, elapsed.count(), means.device});
   return {std::move(summary), curve_of(test.curve, scales), std::move(test.peak_damage.map),
           std::move(test.final_damage.map), std::move(test.elastic)};
 }

@@ -22,8 +22,16 @@ using RunObserver = std::function<void(const Progress& progress, const Scales& s
 /// The first release stopped every test once its load had halved. Its sound runs replay to the bit that way.
 enum class Release { current, first };
 
+/// What computes a run. With a device, the threads only prepare it.
+struct Means {
+  Means(int threads, Device* device = nullptr) : threads(threads), device(device) {}
+
+  int threads;
+  Device* device;
+};
+
 /// Makes a run's sample and tests it. Throws what the solver or the observer throws.
-RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, int threads,
+RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, Means means,
                       const RunObserver& observer = {}, Release release = Release::current);
 
 /// The same sample in elastic loading: at its first damage, unless the run is an elastic one that stops

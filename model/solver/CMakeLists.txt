@@ -1,6 +1,16 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 firn_library(firn_solver SOURCES ${sources}
   PRIVATE PkgConfig::HWY OpenMP::OpenMP_CXX $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen>)
+target_include_directories(firn_solver SYSTEM PRIVATE ${OPENCL_INCLUDE_DIR})
+# A device's driver compiles these files, which the library holds as one string.
+set(kernels "")
+foreach(file orders.h strands.cl bonds.cl tasks.cl)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS engine/opencl/kernels/${file})
+  file(READ engine/opencl/kernels/${file} text)
+  string(APPEND kernels "R\"kernel(${text})kernel\"\n")
+endforeach()
+file(CONFIGURE OUTPUT kernels.inc CONTENT "@kernels@" @ONLY)
+target_include_directories(firn_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # A run has only the threads that it was given.
 target_compile_definitions(firn_solver PRIVATE EIGEN_DONT_PARALLELIZE)
 target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})

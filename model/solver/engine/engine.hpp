@@ -33,6 +33,8 @@ struct Motion {
   std::optional<double> preload;
   /// The step reports the loads of bonds above this share of breaking. Lower levels cost time.
   double watched_level = 1;
+
+  bool operator==(const Motion&) const = default;
 };
 
 /// The state from which a step started.
@@ -64,6 +66,9 @@ struct BodyState {
   std::optional<double> preload;  // of the last Motion
 };
 
+/// Gives up to so many of the motions that will probably follow the one in hand.
+using Foresight = std::function<std::vector<Motion>(std::size_t most)>;
+
 /// A body in motion, with some of its nodes held: all that a back end implements. Results are the same, bit
 /// for bit, for any number of threads. Keeps references to the body and the rig. Not thread-safe.
 class Engine {
@@ -74,6 +79,8 @@ class Engine {
   /// the next call.
   virtual const StepReport& step(const Motion& motion) = 0;
   virtual void scale_mobility(double factor) = 0;
+  /// For an engine that gains by taking steps ahead of their turn. It changes no result.
+  virtual void foresee_with(Foresight) {}  // NOLINT(performance-unnecessary-value-param)
 
   virtual BodyState state() const = 0;
   /// An empty vector leaves that part as it is. `soft` and `preload` go with `intact`.
@@ -93,7 +100,7 @@ inline bool is_finite(const Engine& engine) {
   return std::ranges::all_of(engine.displacements(), [](double u) { return std::abs(u) < 1e19; });
 }
 
-/// Uses at most `threads` threads; a small body gets fewer.
+/// The engine for processors. It uses at most `threads` threads; a small body gets fewer.
 std::unique_ptr<Engine> make_engine(const Solid& body, const Rig& rig, const std::vector<float>& mobility,
                                     Precision precision, int threads);
 

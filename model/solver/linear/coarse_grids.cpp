@@ -97,12 +97,12 @@ using Factors = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>;
 
 template <class Real>
 void respond(std::vector<GridLevel<Real>>& grids, const Factors& factors, const Stiffness<Real>& stiffness,
-             std::span<Real> values) {
+             Vector<Real>& vector) {
   // A node answers a force with this share of its mobility, besides what the grids add.
   constexpr double own_compliance = 0.7;
   for (std::size_t i = 0; i < grids.size(); ++i)
-    grids[i].gather(i == 0 ? values.data() : grids[i - 1].values.data());
-  stiffness.weigh(Stiffness<Real>::Weight::mobility, values, static_cast<Real>(own_compliance));
+    grids[i].gather(i == 0 ? vector.values().data() : grids[i - 1].values.data());
+  stiffness.weigh(Stiffness<Real>::Weight::mobility, vector, static_cast<Real>(own_compliance));
   auto coarsest = grids.back().values.reshaped();
   const Eigen::VectorXd solution = factors.solve(coarsest.template cast<double>());
   coarsest = solution.cast<Real>();
@@ -110,7 +110,7 @@ void respond(std::vector<GridLevel<Real>>& grids, const Factors& factors, const 
     grids[i - 1].values.array() *= grids[i - 1].compliance.array();
     grids[i].add_to(grids[i - 1].values.data());
   }
-  grids.front().add_to(values.data());
+  grids.front().add_to(vector.values().data());
 }
 
 }  // namespace
@@ -148,7 +148,7 @@ Preconditioner<Real> coarse_grids(const Solid& body, const Rig& rig, const Stiff
     const auto factors = std::make_shared<const Factors>(stiffness);
     if (factors->info() != Eigen::Success)
       throw std::runtime_error("the sample has no stiffness to solve for; use loading = \"dynamic\"");
-    return [grids = std::move(grids), factors](auto& of, auto values) mutable {
+    return [grids = std::move(grids), factors](auto& of, auto& values) mutable {
       respond(grids, *factors, of, values);
     };
   }

@@ -6,7 +6,7 @@ namespace firn::model {
 
 /// Replaces forces by a guess of the displacements that they cause, which may move the holds.
 template <class Real>
-using Preconditioner = std::function<void(const Stiffness<Real>& stiffness, std::span<Real> values)>;
+using Preconditioner = std::function<void(const Stiffness<Real>& stiffness, Vector<Real>& values)>;
 
 /// For an undamaged body whose nodes have about their lightest_inertia. The guess is each node's own answer,
 /// plus a sum over grids of finite elements, each twice as coarse as the one before: the coarsest is solved

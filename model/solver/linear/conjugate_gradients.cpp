@@ -37,13 +37,12 @@ bool has_settled(std::span<const double> fall, const Convergence& convergence) {
 }  // namespace
 
 template <class Real>
-SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& solution,
-                                std::vector<Real> residual, const Convergence& convergence,
-                                const std::function<bool()>& proceed,
-                                const std::function<void(std::vector<Real>&)>& precondition) {
+SolveReport conjugate_gradients(Operator<Real>& stiffness, Vector<Real>& solution, Vector<Real> residual,
+                                const Convergence& convergence, const std::function<bool()>& proceed,
+                                const std::function<void(Vector<Real>&)>& precondition) {
   using End = SolveReport::End;
-  std::vector<Real> direction(residual.size()), scratch(residual.size());
-  const std::vector<Real>& guess = precondition ? scratch : residual;
+  Vector<Real> direction(residual.size()), scratch(residual.size());
+  const Vector<Real>& guess = precondition ? scratch : residual;
   double norm = 0, first_norm = 0, least_norm = HUGE_VAL;
   std::vector<double> fall{0};
   int iterations = 0;
@@ -52,8 +51,7 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
   const auto at_dead_end = [&]() -> SolveReport {
     if (precondition || !std::isfinite(first_norm) || !std::isfinite(norm))
       return {End::broke_down, iterations};
-    double largest = 0;
-    for (const Real value : residual) largest = std::max<double>(largest, std::abs(value));
+    const double largest = stiffness.largest(residual);
     if (largest == 0) return {End::converged, iterations};
     stiffness.combine(static_cast<Real>(1 / largest), residual, 0, direction);
     const bool solved = stiffness.dot(direction, direction) <= solved_share * first_norm / largest / largest;
@@ -86,12 +84,12 @@ SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& so
   return {End::converged, iterations};
 }
 
-template SolveReport conjugate_gradients(Operator<float>&, std::vector<float>&, std::vector<float>,
+template SolveReport conjugate_gradients(Operator<float>&, Vector<float>&, Vector<float>, const Convergence&,
+                                         const std::function<bool()>&,
+                                         const std::function<void(Vector<float>&)>&);
+template SolveReport conjugate_gradients(Operator<double>&, Vector<double>&, Vector<double>,
                                          const Convergence&, const std::function<bool()>&,
-                                         const std::function<void(std::vector<float>&)>&);
-template SolveReport conjugate_gradients(Operator<double>&, std::vector<double>&, std::vector<double>,
-                                         const Convergence&, const std::function<bool()>&,
-                                         const std::function<void(std::vector<double>&)>&);
+                                         const std::function<void(Vector<double>&)>&);
 
 void require_sound(const SolveReport& report) {
   if (report.end == SolveReport::End::too_slow)

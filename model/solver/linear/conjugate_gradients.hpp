@@ -31,10 +31,9 @@ struct SolveReport {
 /// Moves `solution`, whose unbalanced forces times M⁻¹ are `residual`, to where they vanish. Asks `proceed`
 /// before each use of the operator. `precondition`, if any, replaces a residual by a guess of its response.
 template <class Real>
-SolveReport conjugate_gradients(Operator<Real>& stiffness, std::vector<Real>& solution,
-                                std::vector<Real> residual, const Convergence& convergence,
-                                const std::function<bool()>& proceed,
-                                const std::function<void(std::vector<Real>&)>& precondition = {});
+SolveReport conjugate_gradients(Operator<Real>& stiffness, Vector<Real>& solution, Vector<Real> residual,
+                                const Convergence& convergence, const std::function<bool()>& proceed,
+                                const std::function<void(Vector<Real>&)>& precondition = {});
 
 /// Throws std::runtime_error, with the mend, for a solve that was too slow or broke down.
 void require_sound(const SolveReport& report);

@@ -11,12 +11,12 @@ template <class Real>
 struct InForces final : Operator<Real> {
   explicit InForces(Stiffness<Real>& stiffness) : body(stiffness) {}
 
-  void apply(std::span<const Real> x, std::span<Real> y) override {
+  void apply(const Vector<Real>& x, Vector<Real>& y) override {
     body.apply(x, y);
     body.weigh(Stiffness<Real>::Weight::mass, y);
   }
-  double dot(std::span<const Real> x, std::span<const Real> y) const override { return body.plain_dot(x, y); }
-  void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override {
+  double dot(const Vector<Real>& x, const Vector<Real>& y) const override { return body.plain_dot(x, y); }
+  void combine(Real a, const Vector<Real>& x, Real b, Vector<Real>& y) const override {
     body.combine(a, x, b, y);
   }
 
@@ -26,13 +26,13 @@ struct InForces final : Operator<Real> {
 template <class Real>
 SolveReport find_equilibrium(Stiffness<Real>& stiffness, const Solid& body, const Rig& rig,
                              const ElasticSolve& options, const std::function<bool()>& proceed) {
-  std::vector<Real> solution = starting_vector(stiffness, body.lattice, rig, options.drive),
-                    residual(solution.size());
+  Vector<Real> solution = starting_vector(stiffness, body.lattice, rig, options.drive),
+               residual(solution.size());
   if (options.resumes) stiffness.read_displacements(solution);
   if (options.preload > 0) {
     stiffness.set_displacements(residual);
     stiffness.read_accelerations(residual);
-    std::vector<Real> bonds(residual.size());
+    Vector<Real> bonds(residual.size());
     stiffness.apply(solution, bonds);
     stiffness.combine(1, bonds, static_cast<Real>(options.preload), residual);
   } else {
@@ -47,7 +47,7 @@ SolveReport find_equilibrium(Stiffness<Real>& stiffness, const Solid& body, cons
     InForces<Real> forces(stiffness);
     const FlushDenormals flush;
     stiffness.weigh(Stiffness<Real>::Weight::mass, residual);
-    const auto precondition = [&](std::vector<Real>& values) {
+    const auto precondition = [&](Vector<Real>& values) {
       grids(stiffness, values);
       stiffness.keep_holds_still(values);
     };
@@ -80,7 +80,7 @@ SolveReport solve_elastically(Engine& engine, const Solid& body, const Rig& rig,
 
 double present_load(Engine& engine, const Rig& rig) {
   const auto evaluate = [&]<class Real>(Stiffness<Real>* stiffness) {
-    std::vector<Real> accelerations(stiffness->size());
+    Vector<Real> accelerations(stiffness->size());
     stiffness->read_accelerations(accelerations);
     return rig.load(stiffness->reactions());
   };

@@ -28,13 +28,14 @@ double present_load(Engine& engine, const Rig& rig);
 
 /// A vector that is `drive` times the rig's guess, or zero without one, and obeys the holds.
 template <class Real>
-std::vector<Real> starting_vector(const Stiffness<Real>& stiffness, const Lattice& lattice, const Rig& rig,
-                                  double drive) {
-  std::vector<Real> packed(stiffness.size());
+Vector<Real> starting_vector(const Stiffness<Real>& stiffness, const Lattice& lattice, const Rig& rig,
+                             double drive) {
+  Vector<Real> packed(stiffness.size());
+  const std::span<Real> values = packed.values();
   for (std::size_t node = 0; rig.guess && node < lattice.nodes(); ++node) {
     const std::array<int, 3> at = lattice.position(node);
     for (int axis = 0; axis < lattice.dimensions; ++axis)
-      packed[stiffness.index(at[0], at[1], at[2], axis)] = static_cast<Real>(drive * rig.guess(at, axis));
+      values[stiffness.index(at[0], at[1], at[2], axis)] = static_cast<Real>(drive * rig.guess(at, axis));
   }
   stiffness.place_holds(drive, packed);
   return packed;

@@ -10,10 +10,10 @@ namespace {
 // Estimates the largest eigenvalue of M⁻¹ K from below. The operator only sees vectors x with x · M x =
 // size². Returns zero if `start` is zero, or the numbers leave the range of Real.
 template <class Real>
-double lanczos(Operator<Real>& stiffness, std::vector<Real> start, double size, int steps) {
+double lanczos(Operator<Real>& stiffness, Vector<Real> start, double size, int steps) {
   // Under this share of the eigenvalue, a new direction is only rounding.
   constexpr double exhausted = 1e-4;
-  std::vector<Real> next = std::move(start), now(next.size()), before(next.size());
+  Vector<Real> next = std::move(start), now(next.size()), before(next.size());
   Eigen::VectorXd diagonal(steps), beside(steps);
   double length = std::sqrt(stiffness.dot(next, next));
   if (!std::isfinite(length)) return 0;
@@ -47,28 +47,25 @@ class TangentOperator final : public Operator<Real> {
     body_.read_accelerations(accelerations_);
   }
 
-  const std::vector<Real>& accelerations() const { return accelerations_; }
+  const Vector<Real>& accelerations() const { return accelerations_; }
 
-  void apply(std::span<const Real> x, std::span<Real> y) override {
-    Real largest = 0;
-#pragma omp simd reduction(max : largest)
-    for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::abs(x[i]));
-    const auto scale = static_cast<Real>(nudge_ / largest);
+  void apply(const Vector<Real>& x, Vector<Real>& y) override {
+    const auto scale = static_cast<Real>(nudge_ / body_.largest(x));
     body_.displace(scale, x);
     body_.read_accelerations(y);
     body_.displace(-scale, x);
     body_.combine(-1, accelerations_, 1, y);
     body_.combine(0, accelerations_, 1 / scale, y);
   }
-  double dot(std::span<const Real> x, std::span<const Real> y) const override { return body_.dot(x, y); }
-  void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override {
+  double dot(const Vector<Real>& x, const Vector<Real>& y) const override { return body_.dot(x, y); }
+  void combine(Real a, const Vector<Real>& x, Real b, Vector<Real>& y) const override {
     body_.combine(a, x, b, y);
   }
-  void constrain(std::span<Real> x) const override { body_.constrain(x); }
+  void constrain(Vector<Real>& x) const override { body_.constrain(x); }
 
  private:
   Stiffness<Real>& body_;
-  std::vector<Real> accelerations_;
+  Vector<Real> accelerations_;
   double nudge_;
 };
 
@@ -77,12 +74,14 @@ double largest_eigenvalue_of(Stiffness<Real>& stiffness) {
   using Weight = typename Stiffness<Real>::Weight;
   // In cells. Bonds are linear under it, and none has begun to soften.
   constexpr double farthest = 1e-6;
-  std::vector<Real> start(stiffness.size(), 1);
+  Vector<Real> start(stiffness.size());
+  std::ranges::fill(start.values(), Real{1});
   stiffness.weigh(Weight::mobility, start);
-  const double most_mobility = std::ranges::max(start);
+  const double most_mobility = stiffness.largest(start);
   // NOLINTNEXTLINE(cert-msc32-c,cert-msc51-cpp): a run must repeat to the bit
   std::minstd_rand random;
-  for (Real& value : start) value = static_cast<Real>(2.0 * static_cast<double>(random()) / random.max() - 1);
+  for (Real& value : start.values())
+    value = static_cast<Real>(2.0 * static_cast<double>(random()) / random.max() - 1);
   // Then every mode has about the same energy.
   stiffness.weigh(Weight::root_of_mobility, start);
   stiffness.keep_holds_still(start);
@@ -90,7 +89,7 @@ double largest_eigenvalue_of(Stiffness<Real>& stiffness) {
   // out one with a γ of 1.6 %.
   const auto steps = static_cast<int>(2 * std::log(4.0 * static_cast<double>(start.size())));
   const double eigenvalue = lanczos(stiffness, std::move(start), farthest / std::sqrt(most_mobility), steps);
-  stiffness.set_displacements(std::vector<Real>(stiffness.size()));
+  stiffness.set_displacements(Vector<Real>(stiffness.size()));
   return eigenvalue;
 }
 

@@ -65,7 +65,7 @@ class Lbfgs {
   }
 
  private:
-  using Vector = std::vector<Real>;
+  using Vector = model::Vector<Real>;
   struct Move {
     Vector direction, force_drop;  // the forces fell by `force_drop`
     double length = 0;

@@ -6,7 +6,7 @@
 namespace firn::model {
 
 Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
-                   Precision asked) {
+                   Precision asked, bool on_device) {
   const Safeguards& safeguards = loading.safeguards;
   const bool dynamic = loading.mode == Loading::Mode::dynamic, fast = loading.stepping == Stepping::fast;
   const bool elastic = loading.mode == Loading::Mode::elastic;
@@ -25,6 +25,7 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
       throw std::invalid_argument(
           "dynamic loading needs a positive velocity and a ramp time of zero or more");
     plan.first = dynamic_loading();
+    plan.foreseeable = !rig.has(Hold::Kind::constant);
   } else if (choose(elastic, "elastic")) {
     plan.first = elastic_loading();
     plan.solver =
@@ -35,11 +36,13 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     is_static = true;
   } else if (choose(true, "scaling")) {
     plan.first = scaling();
+    plan.foreseeable = !rig.has(Hold::Kind::constant);
     // In a smaller body the grids cost more than they save, and they would miss a thin layer or a strut.
+    // A device takes many plain iterations in the time that the host needs for one on the grids.
     constexpr int least_reaches = 12;
     const bool large = rig.settling_length >= least_reaches * body.stencil.reach,
                even = !safeguards.residual_strength;
-    if (choose(fast && large && even && !rig.has(Hold::Kind::constant), "coarse grids"))
+    if (choose(fast && large && even && !on_device && !rig.has(Hold::Kind::constant), "coarse grids"))
       plan.solver = Solver::multigrid;
     // In an uneven body a few bonds may be a whole strut, and in one that rings a few can shake the load.
     plan.short_rests = choose(fast && even && !rig.rings, "short rests");

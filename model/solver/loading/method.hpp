@@ -62,12 +62,15 @@ struct Plan {
   bool watched = false, long_steps = false;  // see stability.hpp
   Solver solver = Solver::plain;             // for a brittle body's first equilibrium
   bool short_rests = false;
+  /// Once a method has made a move, it changes nothing but itself. A copy can then be asked for the next
+  /// ones.
+  bool foreseeable = false;
   double least_modulus = 0;  // see least_firm_modulus
 };
 
 /// The one place where a method is chosen. The plan names each choice that can change an answer.
 Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
-                   Precision asked);
+                   Precision asked, bool on_device = false);
 
 /// Of the StepReport of a method's own last move. It has no reactions before the first.
 struct LastStep {

@@ -69,9 +69,9 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
       body_(body),
       rig_(rig),
       loading_(loading),
-      plan_(choose_method(sample, body, rig, loading, options.precision)),
+      plan_(choose_method(sample, body, rig, loading, options.precision, options.device != nullptr)),
       inertia_(inertia_for(sample, body, rig, loading)),
-      engine_(make_engine(body, rig, inertia_.mobility, plan_.precision, options.threads)),
+      engine_(make_engine(options.device, body, rig, inertia_.mobility, plan_.precision, options.threads)),
       instruments_(*engine_, rig, body.lattice.spacing),
       observer_(options.observer),
       show_([this] { show(state_->recorder.steps(), state_->recorder); }) {
@@ -92,12 +92,46 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
                               rig.settling_length / wave_speed_,
                               inertia_.time_step};
   restore({.method = plan_.first, .recorder = {body, rig, rules}, .watch = {body, rig, mass / factor}});
+  if (plan_.foreseeable) engine_->foresee_with([this](std::size_t most) { return foresee(most); });
+}
+
+Bench TestRun::bench_for(const LastStep& last, std::string& fall_backs) {
+  return {sample_,
+          body_,
+          rig_,
+          loading_,
+          plan_,
+          wave_speed_,
+          inertia_.time_step,
+          *engine_,
+          instruments_,
+          state_->recorder,
+          last,
+          fall_backs,
+          show_};
+}
+
+// What a copy of the method does if every step goes as the last one did.
+std::vector<Motion> TestRun::foresee(std::size_t most) {
+  std::vector<Motion> motions;
+  if (state_->last.reactions.empty()) return motions;
+  std::string unused;
+  Bench bench = bench_for(state_->last, unused);
+  try {
+    for (Method method = state_->method; motions.size() < most;) {
+      const std::optional<Move> move = method(bench);
+      if (!move) break;
+      motions.push_back(move->motion);
+    }
+  } catch (const std::runtime_error&) {
+    // The method itself gives up there, if it comes to that.
+  }
+  return motions;
 }
 
 bool TestRun::advance() {
   auto& [unused, method, fall_backs, last, recorder, watch] = *state_;
-  Bench bench{sample_,  body_,        rig_,     loading_, plan_,      wave_speed_, inertia_.time_step,
-              *engine_, instruments_, recorder, last,     fall_backs, show_};
+  Bench bench = bench_for(last, fall_backs);
   const std::optional<Move> move = method(bench);
   if (!move) last = {};
   if (!move) return static_cast<bool>(method = std::move(bench.successor));
@@ -148,6 +182,8 @@ void TestRun::look_past_stop(const Recorder& at_stop, TestResult& result) {
   const auto goes_on = [&] {
     try {
       return advance();
+    } catch (const DeviceFailure&) {
+      throw;
     } catch (const std::runtime_error&) {
       return false;
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/solver/engine/opencl/device.hpp"
 #include "model/solver/loading/method.hpp"
 #include "model/solver/loading/stability.hpp"
 
@@ -26,6 +27,7 @@ struct TestOptions {
   std::function<void(const Progress&)> observer;
   /// Fast stepping raises the body's largest eigenvalue to this share of the limit of stability.
   double share_of_limit = 0.9;
+  Device* device = nullptr;  // or else the processor computes it
 };
 
 /// All that a test has to remember from one step to the next.
@@ -53,6 +55,8 @@ class TestRun {
   void restore(RunState state);
 
  private:
+  Bench bench_for(const LastStep& last, std::string& fall_backs);
+  std::vector<Motion> foresee(std::size_t most);
   void require_finite(bool finite) const;
   void look_past_stop(const Recorder& at_stop, TestResult& result);
   void show(std::int64_t steps, const Recorder& recorder) const;
@@ -72,7 +76,7 @@ class TestRun {
 };
 
 /// Loads a sample in a rig. Thread-safe. Throws std::invalid_argument for a sample or loading that makes no
-/// sense, and std::runtime_error if the solution stops being finite.
+/// sense, std::runtime_error if the solution stops being finite, and DeviceFailure.
 TestResult run_test(const Sample& sample, const Rig& rig, const Loading& loading,
                     const TestOptions& options = {});
 

@@ -15,29 +15,31 @@ class Chain final : public Operator<double> {
  public:
   explicit Chain(std::vector<double> springs) : springs_(std::move(springs)) {}
 
-  void apply(std::span<const double> x, std::span<double> y) override {
+  void apply(const Vector<double>& from, Vector<double>& to) override {
+    const auto x = from.values();
+    const auto y = to.values();
     for (std::size_t i = 0; i < x.size(); ++i) {
       y[i] = springs_[i] * ((i > 0 ? x[i - 1] : 0) - x[i]) +
              springs_[i + 1] * ((i + 1 < x.size() ? x[i + 1] : 0) - x[i]);
     }
   }
-  double dot(std::span<const double> x, std::span<const double> y) const override {
-    return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
+  double dot(const Vector<double>& x, const Vector<double>& y) const override {
+    return std::inner_product(x.values().begin(), x.values().end(), y.values().begin(), 0.0);
   }
-  void combine(double a, std::span<const double> x, double b, std::span<double> y) const override {
-    for (std::size_t i = 0; i < x.size(); ++i) y[i] = a * x[i] + b * y[i];
+  void combine(double a, const Vector<double>& x, double b, Vector<double>& y) const override {
+    for (std::size_t i = 0; i < x.size(); ++i) y.values()[i] = a * x.values()[i] + b * y.values()[i];
   }
 
   // With the right wall moved by `drive`.
   SolveReport solve(double drive = 1, int allowed = 1000) {
-    solution.assign(springs_.size() - 1, 0);
-    std::vector<double> residual(solution.size());
-    residual.back() = springs_.back() * drive;
-    const Convergence convergence{.energy = residual.back() * drive, .window = 5};
+    solution = Vector<double>(springs_.size() - 1);
+    Vector<double> residual(solution.size());
+    residual.values().back() = springs_.back() * drive;
+    const Convergence convergence{.energy = residual.values().back() * drive, .window = 5};
     return conjugate_gradients(*this, solution, residual, convergence, [&] { return allowed-- > 0; });
   }
 
-  std::vector<double> solution;
+  Vector<double> solution;
 
  private:
   std::vector<double> springs_;
@@ -47,9 +49,9 @@ class Chain final : public Operator<double> {
 TEST(ConjugateGradients, SolveAnyOperator) {
   Chain chain({1, 2, 4, 4});
   EXPECT_EQ(chain.solve().end, End::converged);
-  EXPECT_NEAR(chain.solution[0], 0.5, 1e-12);
-  EXPECT_NEAR(chain.solution[1], 0.75, 1e-12);
-  EXPECT_NEAR(chain.solution[2], 0.875, 1e-12);
+  EXPECT_NEAR(chain.solution.values()[0], 0.5, 1e-12);
+  EXPECT_NEAR(chain.solution.values()[1], 0.75, 1e-12);
+  EXPECT_NEAR(chain.solution.values()[2], 0.875, 1e-12);
 }
 
 TEST(ConjugateGradients, TakeNoBreakdownForConvergence) {

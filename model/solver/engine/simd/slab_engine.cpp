@@ -93,9 +93,10 @@ class SlabEngine final : public Engine {
     BodyState state{.displacements = displacements(), .preload = holds_.preload};
     state.velocities.resize(state.displacements.size());
     state.origin.resize(origin_.empty() ? 0 : state.displacements.size());
+    const std::span<const Real> origin = origin_.values();
     for_each_component([&](std::size_t i, Real, Real velocity, std::size_t packed) {
       state.velocities[i] = velocity;
-      if (!origin_.empty()) state.origin[i] = origin_[packed];
+      if (!origin_.empty()) state.origin[i] = origin[packed];
     });
     state.intact.resize(body_.bond_bits.size());
     for (const Slab<Real>& slab : slabs_) slab.read_bonds(state);
@@ -104,10 +105,11 @@ class SlabEngine final : public Engine {
 
   void set_state(const BodyState& state) override {
     if (!state.origin.empty()) origin_.resize(operator_->size());
+    const std::span<Real> origin = origin_.values();
     for_each_component([&](std::size_t i, Real& displacement, Real& velocity, std::size_t packed) {
       if (!state.displacements.empty()) displacement = static_cast<Real>(state.displacements.at(i));
       if (!state.velocities.empty()) velocity = static_cast<Real>(state.velocities.at(i));
-      if (!state.origin.empty()) origin_[packed] = static_cast<Real>(state.origin.at(i));
+      if (!state.origin.empty()) origin[packed] = static_cast<Real>(state.origin.at(i));
     });
     for (Slab<Real>& slab : slabs_) {
       for (int row = slab.first_row; row < slab.end_row; ++row) slab.fill_halos(row, slab.dimensions);
@@ -189,7 +191,7 @@ class SlabEngine final : public Engine {
   BondTerms<Real> terms_, watching_terms_;
   double watched_level_ = 1;  // of the latter
   std::unique_ptr<Stiffness<Real>> operator_;
-  std::vector<Real> origin_;  // packed; empty for zero
+  Vector<Real> origin_;  // packed; empty for zero
   StepReport report_;
 };
 

@@ -18,38 +18,39 @@ class SlabOperator final : public Stiffness<Real> {
   SlabOperator(std::vector<Slab<Real>>& slabs, const BondTerms<Real>& terms, Holds<Real>& holds)
       : slabs_(slabs), terms_(terms), holds_(holds), row_size_(index(0, 1, 0, 0)) {}
 
-  void constrain(std::span<Real> x) const override { holds_.enforce_means(0, x); }
+  void constrain(Vector<Real>& x) const override { holds_.enforce_means(0, x.values()); }
   std::size_t index(int x, int row, int layer, int axis) const override {
     return slabs_.front().packed_index(x, row, layer, axis);
   }
   std::size_t size() const override { return row_size_ * slabs_.back().end_row; }
   std::vector<double> reactions() const override { return holds_.reactions(); }
 
-  void set_displacements(std::span<const Real> x) override {
-    for_each_displacement(x, [](Real& displacement, Real value) { displacement = value; });
+  void set_displacements(const Vector<Real>& x) override {
+    for_each_displacement(x.values(), [](Real& displacement, Real value) { displacement = value; });
   }
 
-  void displace(Real a, std::span<const Real> x) override {
-    for_each_displacement(x, [a](Real& displacement, Real value) { displacement += a * value; });
+  void displace(Real a, const Vector<Real>& x) override {
+    for_each_displacement(x.values(), [a](Real& displacement, Real value) { displacement += a * value; });
   }
 
-  void read_displacements(std::span<Real> x) override {
-    for_each_displacement(x, [](Real displacement, Real& value) { value = displacement; });
+  void read_displacements(Vector<Real>& x) override {
+    for_each_displacement(x.values(), [](Real displacement, Real& value) { value = displacement; });
   }
 
-  void apply(std::span<const Real> x, std::span<Real> y) override {
+  void apply(const Vector<Real>& x, Vector<Real>& y) override {
     set_displacements(x);
-    evaluate_bonds(y);
+    evaluate_bonds(y.values());
     constrain(y);
   }
 
-  void read_accelerations(std::span<Real> y) override {
-    evaluate_bonds(y);
-    holds_.add_constant_forces(y);
+  void read_accelerations(Vector<Real>& y) override {
+    evaluate_bonds(y.values());
+    holds_.add_constant_forces(y.values());
     constrain(y);
   }
 
-  double dot(std::span<const Real> x, std::span<const Real> y) const override {
+  double dot(const Vector<Real>& first, const Vector<Real>& second) const override {
+    const std::span<const Real> x = first.values(), y = second.values();
     // A sum for each row and lane has an order that no thread count changes.
     std::vector<double> row_sums(slabs_.back().end_row);
     for_each_row([&](const Slab<Real>& slab, int row) {
@@ -69,35 +70,37 @@ class SlabOperator final : public Stiffness<Real> {
     return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
   }
 
-  void combine(Real a, std::span<const Real> x, Real b, std::span<Real> y) const override {
-    for_each_row([=, size = row_size_](const Slab<Real>&, int row) {
+  void combine(Real a, const Vector<Real>& x, Real b, Vector<Real>& y) const override {
+    for_each_row([a, b, x = x.values(), y = y.values(), size = row_size_](const Slab<Real>&, int row) {
       scale_and_add(a, x.subspan(row * size, size), b, y.subspan(row * size, size));
     });
   }
 
-  double plain_dot(std::span<const Real> x, std::span<const Real> y) const override {
+  double plain_dot(const Vector<Real>& x, const Vector<Real>& y) const override {
     std::vector<double> row_sums(slabs_.back().end_row);
-    for_each_row([&, size = row_size_](const Slab<Real>&, int row) {
+    for_each_row([&, x = x.values(), y = y.values(), size = row_size_](const Slab<Real>&, int row) {
       row_sums[row] = sum_of_products(x.subspan(row * size, size), y.subspan(row * size, size));
     });
     return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
   }
 
-  void weigh(Weight weight, std::span<Real> x, Real factor) const override {
+  void weigh(Weight weight, Vector<Real>& x, Real factor) const override {
     if (weight == Weight::mass) {
-      change_by_mobility(x, [](Real value, Real mobility) { return value / (mobility + no_mobility<Real>); });
+      change_by_mobility(x.values(),
+                         [](Real value, Real mobility) { return value / (mobility + no_mobility<Real>); });
     } else if (weight == Weight::mobility) {
-      change_by_mobility(x, [factor](Real value, Real mobility) { return factor * mobility * value; });
+      change_by_mobility(x.values(),
+                         [factor](Real value, Real mobility) { return factor * mobility * value; });
     } else if (weight == Weight::root_of_mobility) {
-      change_by_mobility(x, [](Real value, Real mobility) { return std::sqrt(mobility) * value; });
+      change_by_mobility(x.values(), [](Real value, Real mobility) { return std::sqrt(mobility) * value; });
     } else {
-      change_by_mobility(x, [](Real value, Real mobility) { return mobility > 0 ? value : 0; });
+      change_by_mobility(x.values(), [](Real value, Real mobility) { return mobility > 0 ? value : 0; });
     }
   }
 
-  void place_holds(double drive, std::span<Real> x) const override {
-    holds_.place_nodes(drive, x);
-    holds_.enforce_means(drive, x);
+  void place_holds(double drive, Vector<Real>& x) const override {
+    holds_.place_nodes(drive, x.values());
+    holds_.enforce_means(drive, x.values());
   }
 
  private:

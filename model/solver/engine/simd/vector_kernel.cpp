@@ -1,5 +1,7 @@
 #include "model/solver/engine/simd/vector_kernel.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <tuple>
 
@@ -64,6 +66,17 @@ double sum_of_products(std::span<const float> x, std::span<const float> y) {
 double sum_of_products(std::span<const double> x, std::span<const double> y) {
   return std::get<3>(HWY_DYNAMIC_DISPATCH(loops)())(x.data(), y.data(), x.size());
 }
+
+template <class Real>
+Real largest_magnitude(std::span<const Real> x) {
+  Real largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < x.size(); ++i) largest = std::max(largest, std::abs(x[i]));
+  return largest;
+}
+
+template float largest_magnitude(std::span<const float>);
+template double largest_magnitude(std::span<const double>);
 
 }  // namespace firn::model
 #endif

@@ -13,4 +13,7 @@ void scale_and_add(double a, std::span<const double> x, double b, std::span<doub
 double sum_of_products(std::span<const float> x, std::span<const float> y);
 double sum_of_products(std::span<const double> x, std::span<const double> y);
 
+template <class Real>
+Real largest_magnitude(std::span<const Real> x);
+
 }  // namespace firn::model

@@ -1,0 +1,78 @@
+#include "model/runs/devices.hpp"
+
+#include <fmt/format.h>
+
+#include <chrono>
+
+#include "model/solver/engine/inertia.hpp"
+#include "model/specimens/parts/grips.hpp"
+
+namespace firn::model {
+namespace {
+
+Stencil stencil_for(Settings settings) {
+  return make_stencil(static_cast<int>(settings.number("dimensions")), settings.number("m"),
+                      settings.flag("partial_volumes"));
+}
+
+// On a square of so many nodes a side. `steps` are timed together, for at least so many seconds in all.
+double updates_a_second(Device* device, int side, std::size_t steps, double seconds) {
+  using Clock = std::chrono::steady_clock;
+  const auto since = [](Clock::time_point start) {
+    return std::chrono::duration<double>(Clock::now() - start).count();
+  };
+  const Sample sample{.lattice = {2, side, side, 1, 1e-3},
+                      .horizon = 4e-3,
+                      .youngs_modulus = {3e6},
+                      .density = {200},
+                      .critical_stretch = {0.007}};
+  const Solid body = make_solid(sample);
+  const Rig nothing_held;
+  const auto engine = make_engine(device, body, nothing_held, physical_inertia(body, sample.density).mobility,
+                                  Precision::single_precision, 1);
+  engine->foresee_with([](std::size_t most) { return std::vector<Motion>(most); });
+  std::vector<double> times;
+  for (const auto start = Clock::now(); times.size() < 5 || since(start) < seconds;) {
+    const auto before = Clock::now();
+    for (std::size_t step = 0; step < steps; ++step) engine->step({});
+    times.push_back(since(before));
+  }
+  // The median ignores the steps that another process interrupted.
+  std::ranges::sort(times);
+  return static_cast<double>(body.bonds * steps) / times[times.size() / 2];
+}
+
+}  // namespace
+
+std::string bar_to_devices(Settings settings) {
+  if (!settings.is("test", "tension")) return fmt::format("test = \"{}\"", settings.text("test"));
+  if (settings.is("loading", "elastic")) return "loading = \"elastic\"";
+  if (softens(settings)) return "softening";
+  if (settings.has("crushing_stretch")) return "crushing_stretch";
+  if (settings.flag("crack_closure")) return "crack_closure";
+  if (elasticity_of(settings).bulk_ratio() != 1)
+    return "a poissons_ratio or plane strain that bonds alone do not have";
+  if (settings.number("m") > most_device_reach + horizon_tie)
+    return fmt::format("m over {}", most_device_reach);
+  return {};
+}
+
+std::optional<std::int64_t> memory_on(const Device::Facts& device, Settings settings) {
+  const Precision precision = precision_of(settings);
+  if (!bar_to_devices(settings).empty() ||
+      (precision == Precision::double_precision && !device.has_double_precision))
+    return std::nullopt;
+  const std::int64_t memory = memory_on_device(lattice_of(settings), stencil_for(settings),
+                                               grip_rows(settings.number("m")), precision);
+  return memory <= device.largest_run ? std::optional(memory) : std::nullopt;
+}
+
+double measure_speed(Device& device) {
+  constexpr double nodes_a_unit = 4096;
+  const double nodes = std::min(1e6, nodes_a_unit * std::max(1, device.facts().compute_units));
+  return updates_a_second(&device, static_cast<int>(std::sqrt(nodes)), 16, 0.05);
+}
+
+double measure_speed() { return updates_a_second(nullptr, 160, 1, 0.02); }
+
+}  // namespace firn::model

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "model/runs/sample.hpp"
+#include "model/solver/engine/opencl/device.hpp"
+
+// Which runs a GPU can compute. The server sends it those, and `check` names the others.
+namespace firn::model {
+
+/// What keeps a run off every device, such as "softening"; empty if nothing does.
+std::string bar_to_devices(Settings settings);
+
+/// The memory that a run needs on this device. Nothing if the device cannot compute it.
+std::optional<std::int64_t> memory_on(const Device::Facts& device, Settings settings);
+
+/// Bond updates a second, with the device full and in single precision. It takes about a tenth of a second,
+/// once the device has its program. Throws DeviceFailure, also if it differs from the processor.
+double measure_speed(Device& device);
+
+/// The same for one core, in a few hundredths of a second.
+double measure_speed();
+
+}  // namespace firn::model
