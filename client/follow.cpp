@@ -36,7 +36,7 @@ void watch_to_the_end(Session& session, const std::string& study,
 
 }  // namespace
 
-int follow(Session& session, const std::string& study, int threads, bool show_progress) {
+int follow(Session& session, const std::string& study, const LocalMeans& means, bool show_progress) {
   catch_stop_signals();
   LocalStore* const local = session.local();
   ProgressView view;
@@ -48,7 +48,7 @@ int follow(Session& session, const std::string& study, int threads, bool show_pr
       if (stop_requested()) throw Interrupted();
       const bool unfinished = status.queued() + status.running() > 0;
       const bool waits =
-          unfinished && local != nullptr && !local->keep_working_on(study, threads) && status.queued() > 0;
+          unfinished && local != nullptr && !local->keep_working_on(study, means) && status.queued() > 0;
       if (show_progress) {
         view.show(status, waits ? LocalStore::cores_are_taken : "");
       } else if (waits && !std::exchange(has_waited, true)) {
@@ -80,7 +80,12 @@ std::vector<std::string> fact_lines(const v1::Plan& plan) {
   return lines;
 }
 
-void announce(const v1::Plan& plan) {
+void announce(v1::Plan plan, bool has_gpu) {
+  auto& facts = *plan.mutable_facts();
+  if (!has_gpu && plan.devices() == 0)
+    facts.erase(std::remove_if(facts.begin(), facts.end(),
+                               [](const v1::Fact& fact) { return fact.topic() == "gpu"; }),
+                facts.end());
   std::cerr << printable(plan.name()) << ": " << counted(plan.points(), "point") << ", "
             << counted(plan.runs(), "run");
   if (plan.reused() > 0) std::cerr << ", " << plan.reused() << " of them done already";
@@ -91,8 +96,14 @@ void announce(const v1::Plan& plan) {
   if (!plan.store_warning().empty()) std::cerr << "warning: " << printable(plan.store_warning()) << "\n";
 }
 
-void declare_threads(Command& command, int* threads) {
-  command.option("--threads", threads, "Cores to compute with on a local store [all]").between(1, 4096);
+void check_means(const Common& common, const LocalMeans& means) {
+  if (means.gpu.empty()) return;
+  if (common.remote()) {
+    throw std::invalid_argument(
+        "--gpu is for a local store, and a server has its own workers; start one of those with 'firn-worker "
+        "--gpu'");
+  }
+  measure_speed(means);
 }
 
 }  // namespace firn::client

@@ -25,25 +25,14 @@ void Capture::throw_as_failure_of(const std::string& program, int status) const 
   throw std::runtime_error(message);
 }
 
-double local_speed() {
-  const Capture output, errors;
-  Process worker({sibling_program("firn-worker"), "--speed"},
-                 {.output = output.descriptor(), .errors = errors.descriptor()});
-  if (const int status = worker.wait(std::chrono::minutes(1)).value_or(1); status != 0)
-    errors.throw_as_failure_of("firn-worker", status);
-  return std::stod(output.text());
-}
-
-TaskWorker::TaskWorker(int threads) {
+TaskWorker::TaskWorker(const LocalMeans& means) {
   int ends[2];
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
     throw std::system_error(errno, std::generic_category(), "cannot pass tasks to firn-worker");
   socket_ = Descriptor(ends[0]);
   const Descriptor its_end(ends[1]);
-  std::vector<std::string> arguments{sibling_program("firn-worker"), "--task"};
-  if (threads > 0) arguments.push_back("--threads=" + std::to_string(threads));
   process_.emplace(
-      arguments,
+      means.worker_command({"--task"}),
       Process::Options{.input = its_end.get(), .output = its_end.get(), .errors = errors_.descriptor()});
   frames_.emplace(socket_.get());
 }

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "client/local_means.hpp"
 #include "common/posix.hpp"
 #include "common/process.hpp"
 #include "firn/v1/run.pb.h"
@@ -26,13 +27,10 @@ class Capture {
   Descriptor file_;
 };
 
-/// Single-precision bond updates a second on one core of this machine.
-double local_speed();
-
-/// A firn-worker that computes tasks here, one after the other, with `threads` or else all cores.
+/// A firn-worker that computes tasks here, one after the other.
 class TaskWorker {
  public:
-  explicit TaskWorker(int threads = 0);
+  explicit TaskWorker(const LocalMeans& means = {});
 
   /// Passes on the task's frames.
   void run(const v1::Task& task, const std::function<void(const v1::Frame&)>& receive);

@@ -85,7 +85,7 @@ LocalStore::~LocalStore() {
   if (server_) server_->detach();
 }
 
-bool LocalStore::keep_working_on(const std::string& study, int threads) {
+bool LocalStore::keep_working_on(const std::string& study, const LocalMeans& means) {
   const std::filesystem::path log = directory_ / "worker.log";
   if (worker_) {
     const std::optional<int> status = worker_->wait(0ms);
@@ -99,11 +99,9 @@ bool LocalStore::keep_working_on(const std::string& study, int threads) {
     }
   }
   if (!cores_.try_exclusive()) return false;
-  std::vector<std::string> arguments{sibling_program("firn-worker"), "--store=" + directory_.string(),
-                                     "--study=" + study, "--log-level=warn"};
-  if (threads > 0) arguments.push_back("--threads=" + std::to_string(threads));
   worker_ = std::make_unique<Process>(
-      arguments, Process::Options{.errors = Descriptor(log, O_WRONLY | O_CREAT | O_APPEND).get()});
+      means.worker_command({"--store=" + directory_.string(), "--study=" + study, "--log-level=warn"}),
+      Process::Options{.errors = Descriptor(log, O_WRONLY | O_CREAT | O_APPEND).get()});
   worker_started_ = Clock::now();
   return true;
 }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "client/api.hpp"
+#include "client/local_means.hpp"
 #include "common/posix.hpp"
 #include "common/process.hpp"
 
@@ -28,7 +29,7 @@ class LocalStore {
 
   /// Call repeatedly while waiting for a study: starts a worker for it, and another if that one dies. Returns
   /// false while another command's worker has this machine's cores.
-  bool keep_working_on(const std::string& study, int threads);
+  bool keep_working_on(const std::string& study, const LocalMeans& means);
   /// Its runs go back to the queue.
   void stop_working();
 

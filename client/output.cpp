@@ -81,12 +81,13 @@ void print(const v1::Answer& answer, Format format) {
   }
 }
 
-void print(const Record& record, Format format, const Record& later) {
+void print(const Record& record, Format format, std::vector<Record> later) {
   v1::Table table;
   v1::Row& row = *table.add_rows();
   std::vector<std::string> fields;
-  for (const Record* part : {&record, &later}) {
-    for (const auto& [name, value] : *part) {
+  later.insert(later.begin(), record);
+  for (const Record& part : later) {
+    for (const auto& [name, value] : part) {
       rpc::add_columns(table, {name});
       *row.add_cells() = rpc::to_wire(value);
       fields.push_back(to_json(Value(name)) + ":" + to_json(value));

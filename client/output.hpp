@@ -37,8 +37,9 @@ void print_pages(Api& api, Format format,
 
 void print(const v1::Table& table, Format format);
 void print(const v1::Answer& answer, Format format);
-/// One object, or one row. The `later` fields follow the others, whose columns so keep their places.
-void print(const Record& record, Format format, const Record& later = {});
+/// One object, or one row. The fields of each `later` record follow the others, whose columns so keep their
+/// places.
+void print(const Record& record, Format format, std::vector<Record> later = {});
 
 /// Prints a message for people: on standard output beside tables, and otherwise on standard error.
 void say(const std::string& message, Format format);

@@ -18,6 +18,7 @@ std::map<const CLI::App*, std::function<int()>> actions;
 std::vector<std::shared_ptr<void>> retained;
 std::map<const CLI::Option*, std::vector<std::string>> choices_of;
 std::map<std::string, std::function<bool(const std::string&)>> followers_of;
+std::map<std::string, std::string> lone_values;
 CLI::App* program = nullptr;
 
 const CLI::App* innermost(const CLI::App* app) {
@@ -72,11 +73,22 @@ bool describe_self(const std::vector<std::string>& words) {
   return true;
 }
 
+// Gives its value to each option that stands alone: at the end, before another option, or else wherever it
+// is.
+std::vector<std::string> with_lone_values(std::span<char*> given, bool everywhere) {
+  std::vector<std::string> words(given.begin(), given.end());
+  for (auto word = words.begin(); word != words.end() && *word != "--"; ++word) {
+    if (lone_values.contains(*word) && (everywhere || word + 1 == words.end() || word[1].starts_with('-')))
+      *word += "=" + lone_values[*word];
+  }
+  return words;
+}
+
 // Repeats an option before each further word that it takes. CLI11 wants the words backwards.
-std::vector<std::string> words_to_parse(std::span<char*> given) {
+std::vector<std::string> words_to_parse(const std::vector<std::string>& given) {
   std::vector<std::string> words;
   std::string taker;  // the option whose value the last word was
-  for (const std::string word : given) {
+  for (const std::string& word : given) {
     const bool is_value = !words.empty() && followers_of.contains(words.back());
     if (!taker.empty() && followers_of[taker](word)) {
       words.push_back(taker);
@@ -133,6 +145,12 @@ Option Option::takes_following(std::function<bool(const std::string& word)> fit)
   return *this;
 }
 
+Option Option::alone_means(const std::string& value) {
+  lone_values[option_->get_name()] = value;
+  return Option(
+      option_->check([](const std::string& text) { return text.empty() ? "its value is empty" : ""; }));
+}
+
 Option Option::hidden() { return Option(option_->group("")); }
 
 Option Command::option(const std::string& names, Target target, const std::string& help) {
@@ -168,7 +186,12 @@ int run_program(const std::string& name, const std::string& help, int argc, char
     app.get_formatter()->column_width(32);
     declare(Command(&app));
     if (describe_self({argv + 1, argv + argc})) return 0;
-    app.parse(words_to_parse({argv + 1, argv + argc}));
+    try {
+      app.parse(words_to_parse(with_lone_values({argv + 1, argv + argc}, false)));
+    } catch (const CLI::RequiredError&) {
+      // What looked like an option's value may be the missing argument.
+      app.parse(words_to_parse(with_lone_values({argv + 1, argv + argc}, true)));
+    }
     const auto action = actions.find(innermost(&app));
     if (action == actions.end()) {
       std::cerr << app.help();

@@ -27,6 +27,8 @@ class Option {
   /// Takes sizes such as 512M or 16GiB, in bytes.
   Option as_memory();
   Option hidden();
+  /// The option may be given without a value, and then has this one.
+  Option alone_means(const std::string& value);
   /// For a list: one use of the option may give several values.
   Option takes_several();
   /// The same where a positional argument may come next: it takes only the further words that `fit`.

@@ -20,6 +20,12 @@ RUN apt-get update -qq \
  && DEBIAN_FRONTEND=noninteractive apt-get satisfy -y -qq --no-install-recommends "$(cat /tmp/depends)" \
  && apt-get clean \
  && rm -rf /var/lib/apt/lists/* /tmp/depends
+# For compose.gpu.yaml. NVIDIA's container toolkit brings that maker's driver, which the loader must be told of.
+ARG OPENCL_PACKAGES=
+RUN [ -z "$OPENCL_PACKAGES" ] || { apt-get update -qq \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $OPENCL_PACKAGES \
+ && apt-get clean && rm -rf /var/lib/apt/lists/* \
+ && mkdir -p /etc/OpenCL/vendors && echo libnvidia-opencl.so.1 > /etc/OpenCL/vendors/nvidia.icd; }
 COPY --from=build /firn.deb /tmp/firn.deb
 # A fixed id, so that volumes outlive the image. A new volume takes its owner from the directory under it.
 RUN useradd --uid 7420 --user-group --home-dir /var/lib/firn --shell /usr/sbin/nologin firn \

@@ -13,6 +13,7 @@
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "server/answers/questions.hpp"
+#include "server/queue/devices.hpp"
 #include "server/queue/growth.hpp"
 #include "server/results/wire.hpp"
 #include "server/sweep/expand.hpp"
@@ -109,8 +110,14 @@ v1::Plan plan_of(Core& core, const Proposal& proposal) {
   for (const WorkerState& state : core.queue.workers()) {
     if (!state.worker.study().empty()) continue;
     plan.set_cores(plan.cores() + state.worker.cores());
-    plan.set_updates_per_second(plan.updates_per_second() +
-                                state.worker.cores() * state.worker.updates_per_second());
+    const double speed = state.worker.cores() * state.worker.updates_per_second();
+    plan.set_updates_per_second(plan.updates_per_second() + speed);
+    if (state.worker.has_device()) {
+      plan.set_devices(plan.devices() + 1);
+      plan.set_device_updates_per_second(plan.device_updates_per_second() + device_speed(state.worker));
+    } else {
+      plan.set_other_updates_per_second(plan.other_updates_per_second() + speed);
+    }
   }
   return plan;
 }

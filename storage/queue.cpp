@@ -1,6 +1,7 @@
 #include "storage/queue.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "storage/studies.hpp"
 
@@ -31,7 +32,29 @@ std::optional<Member> first_from(Database& database, std::int64_t study, std::in
   return row.next() ? std::optional(Member{row.integer(0), row.integer(1), row.number(2)}) : std::nullopt;
 }
 
+std::optional<Member> first_wanted(Database& database, std::int64_t study, const Capacity& capacity) {
+  // These bound the time for which the writer is held.
+  constexpr std::int64_t most_runs = 500;
+  constexpr std::size_t most_kinds = 64;
+  std::set<std::pair<std::int64_t, std::int64_t>> refused;  // specs and attempts
+  for (Rows rows = database.query(R"sql(
+         SELECT m.computation, m.memory, m.work, c.spec, c.attempts
+         FROM member m INDEXED BY member_queue CROSS JOIN computation c ON c.id = m.computation
+         WHERE m.study = ? AND m.state = 'queued' ORDER BY m.position LIMIT ?)sql",
+                                  study, most_runs);
+       refused.size() < most_kinds && rows.next();) {
+    const Member member{rows.integer(0), rows.integer(1), rows.number(2)};
+    if (!fits(capacity, member.memory, member.work) ||
+        !refused.emplace(rows.integer(3), rows.integer(4)).second)
+      continue;
+    if (capacity.wants(load_spec(database, member.run).settings, static_cast<int>(rows.integer(4))))
+      return member;
+  }
+  return std::nullopt;
+}
+
 std::optional<Member> first_that_fits(Database& database, std::int64_t study, const Capacity& capacity) {
+  if (capacity.wants) return first_wanted(database, study, capacity);
   const std::optional<Member> first = first_from(database, study, 0);
   if (!first || fits(capacity, first->memory, first->work)) return first;
   std::int64_t position = std::numeric_limits<std::int64_t>::max();
@@ -134,15 +157,23 @@ std::optional<NextRun> peek_next(Database& database, const Capacity& capacity) {
   return std::nullopt;
 }
 
+std::optional<Record> settings_at_hand(Database& database, std::int64_t study) {
+  if (const std::optional<Member> next = first_from(database, study, 0))
+    return load_spec(database, next->run).settings;
+  const std::vector<ActiveRun> runs = active_runs(database, study);
+  return runs.empty() ? std::nullopt : std::optional(load_spec(database, runs.front().lease.run).settings);
+}
+
 bool lease_holds(Database& database, Lease lease) {
   return database.integer("SELECT 1 FROM computation WHERE id = ? AND lease = ? AND state = 'running'",
                           lease.run, lease.token) != 0;
 }
 
-bool finish_run(Database& database, Lease lease, const RunResult& result) {
+bool finish_run(Database& database, Lease lease, const RunResult& result, int places) {
   if (!end_run(database, lease, "done", {})) return finished_by(database, lease);
   save_result(database, lease.run, result);
-  const double seconds = result.summary.number_or("wall_time", 0) * result.summary.number_or("threads", 1);
+  const double seconds = result.summary.number_or("wall_time", 0) *
+                         (places > 0 ? places : result.summary.number_or("threads", 1));
   database.run(R"sql(
     UPDATE study SET timed_work = timed_work + m.work, timed_seconds = timed_seconds + ?
     FROM member m WHERE m.computation = ? AND m.study = study.id)sql",

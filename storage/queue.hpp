@@ -41,6 +41,8 @@ struct Capacity {
   int solver_version = 0;
   /// If set, a study waits while this refuses the settings of its next run.
   std::function<bool(const Record& settings)> understands;
+  /// If set, runs that this refuses are passed over, though only a few hundred of each study.
+  std::function<bool(const Record& settings, int attempts)> wants;
   /// If set, nothing is leased unless this accepts the next run.
   std::function<bool(const Grant& next)> only_if;
 };
@@ -59,11 +61,15 @@ struct NextRun {
 /// The run that lease_next would lease.
 std::optional<NextRun> peek_next(Database& database, const Capacity& capacity);
 
+/// Those of a study's next run, or else of one that is running.
+std::optional<Record> settings_at_hand(Database& database, std::int64_t study);
+
 bool lease_holds(Database& database, Lease lease);
 
 /// Each returns false, and changes nothing, if the lease is void. A lease that has expired can still finish
 /// its run until someone else leases it, and finishing twice stores once.
-bool finish_run(Database& database, Lease lease, const RunResult& result);
+/// `places` are those of a run on a device, which count towards its study's pace as threads do.
+bool finish_run(Database& database, Lease lease, const RunResult& result, int places = 0);
 bool fail_run(Database& database, Lease lease, const std::string& reason);
 /// Queues the run again.
 bool release_run(Database& database, Lease lease);

@@ -32,9 +32,9 @@ Record settings_of(const v1::RunSpec& spec) {
   return model::with_earlier_values(settings);
 }
 
-model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, int threads,
+model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, model::Means means,
                          const model::RunObserver& observer, model::Release release) {
-  return model::compute_run(settings_of(spec), spec.seed(), maps, threads, observer, release);
+  return model::compute_run(settings_of(spec), spec.seed(), maps, means, observer, release);
 }
 
 v1::RunResult packed(const model::RunResult& run) {

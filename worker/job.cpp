@@ -15,10 +15,11 @@ struct Abandoned {};
 
 }  // namespace
 
-Job::Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
+Job::Job(WorkClient& client, const Suspension& suspension, Gpu* gpu, v1::Assignment assignment,
          std::function<void()> delivered)
     : client_(client),
       suspension_(suspension),
+      gpu_(gpu),
       assignment_(std::move(assignment)),
       delivered_(std::move(delivered)),
       standing_({suspension.now()}) {
@@ -52,6 +53,11 @@ v1::HeldRun Job::held() const {
   held.mutable_progress()->set_seconds(
       std::chrono::duration<double>(suspension_.now() - standing->started).count());
   if (stage_ == Stage::delivering) held.mutable_progress()->set_phase("finished");
+  if (is_on_device()) {
+    held.mutable_progress()->set_places(assignment_.places());
+    held.mutable_progress()->set_device_memory(stage_ == Stage::computing ? assignment_.device_memory() : 0);
+    return held;
+  }
   held.mutable_progress()->set_threads(
       stage_ == Stage::computing || (stage_ == Stage::waiting && assignment_.alone()) ? assignment_.threads()
                                                                                       : 0);
@@ -65,6 +71,12 @@ void Job::compute() {
   } catch (const Abandoned&) {
     spdlog::info("study {}: run {} abandoned", assignment_.study(), assignment_.lease().run());
     return;
+  } catch (const model::DeviceFailure& failure) {
+    spdlog::warn("study {}: run {} goes to the processor, because {}", assignment_.study(),
+                 assignment_.lease().run(), failure.what());
+    if (dynamic_cast<const model::DeviceFull*>(&failure) == nullptr) gpu_.load()->give_up(failure.what());
+    device_failed_ = true;
+    return;
   } catch (const std::exception&) {
     promise.set_exception(std::current_exception());
   }
@@ -72,6 +84,14 @@ void Job::compute() {
 }
 
 void Job::hand_over() {
+  if (std::exchange(device_failed_, false)) {
+    gpu_ = nullptr;
+    const auto standing = standing_.lock();
+    standing->progress.Clear();
+    standing->progress.set_phase("waiting");
+    stage_ = Stage::waiting;
+    return;
+  }
   stage_ = outcome_.valid() ? Stage::delivering : Stage::over;
   if (!outcome_.valid()) return;
   thread_ = std::thread([this] {
@@ -84,6 +104,7 @@ void Job::hand_over() {
 v1::Outcome Job::packed_outcome() {
   v1::Outcome outcome;
   *outcome.mutable_lease() = assignment_.lease();
+  outcome.set_places(is_on_device() ? assignment_.places() : 0);
   try {
     *outcome.mutable_result() = packed(outcome_.get());
   } catch (const std::bad_alloc&) {
@@ -115,10 +136,13 @@ model::RunResult Job::attempt() {
     standing_.lock()->progress = describe(progress, scales);
   };
 
-  spdlog::info("study {}: run {} started with {} thread(s)", assignment_.study(), assignment_.lease().run(),
-               assignment_.threads());
+  Gpu* const gpu = gpu_;
+  if (gpu != nullptr && !gpu->works()) throw model::DeviceFailure("the device was given up");
+  spdlog::info("study {}: run {} started {}", assignment_.study(), assignment_.lease().run(),
+               gpu != nullptr ? "on the device" : fmt::format("with {} thread(s)", assignment_.threads()));
   const Clock::duration lost_before = suspension_.time_lost();
-  model::RunResult run = worker::compute(assignment_.spec(), maps, assignment_.threads(), observer);
+  model::RunResult run = worker::compute(
+      assignment_.spec(), maps, {assignment_.threads(), gpu != nullptr ? &gpu->device() : nullptr}, observer);
   // The server takes a study's pace from this.
   const double seconds = run.summary.number("wall_time");
   const std::chrono::duration<double> lost = suspension_.time_lost() - lost_before;

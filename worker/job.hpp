@@ -8,6 +8,7 @@
 
 #include "common/guarded.hpp"
 #include "model/runs/run.hpp"
+#include "worker/gpu.hpp"
 #include "worker/suspension.hpp"
 #include "worker/work_client.hpp"
 
@@ -19,12 +20,12 @@ class Job {
  public:
   enum class Stage { waiting, computing, delivering, over };
 
-  /// Calls `delivered` from its own thread, once it is over.
-  Job(WorkClient& client, const Suspension& suspension, v1::Assignment assignment,
+  /// Calls `delivered` from its own thread, once it is over. `gpu` is null for a run on cores.
+  Job(WorkClient& client, const Suspension& suspension, Gpu* gpu, v1::Assignment assignment,
       std::function<void()> delivered);
   ~Job();
 
-  /// Call these three in order.
+  /// Call these three in order. A run that its GPU has failed then waits again, for cores.
   void start();
   void compute();
   void hand_over();
@@ -36,6 +37,7 @@ class Job {
 
   const v1::Assignment& assignment() const { return assignment_; }
   Stage stage() const { return stage_; }
+  bool is_on_device() const { return gpu_ != nullptr; }
   v1::HeldRun held() const;
 
  private:
@@ -50,6 +52,8 @@ class Job {
 
   WorkClient& client_;
   const Suspension& suspension_;
+  std::atomic<Gpu*> gpu_;
+  bool device_failed_ = false;  // in the last call of `compute`
   const v1::Assignment assignment_;
   const std::function<void()> delivered_;
   std::atomic<Stage> stage_ = Stage::waiting;

@@ -22,7 +22,7 @@ namespace {
 
 struct Arguments {
   rpc::EndpointFlags server;
-  std::string store, name, study, simd;
+  std::string store, name, study, simd, gpu;
   std::string log_level = "info";
   int threads = 0;
   std::int64_t memory = 0;
@@ -37,7 +37,7 @@ void return_large_arrays_at_once() {
   mallopt(M_TRIM_THRESHOLD, 4 << 20);
 }
 
-void work(const Arguments& arguments, int threads) {
+void work(const Arguments& arguments, int threads, Gpu* gpu) {
   if (arguments.server.server.empty() && arguments.store.empty()) {
     throw std::invalid_argument("say where to work: --server HOST:PORT --token-file FILE");
   }
@@ -45,7 +45,8 @@ void work(const Arguments& arguments, int threads) {
   if (!arguments.store.empty()) socket.emplace(arguments.store);
   const rpc::Endpoint endpoint = socket ? socket->endpoint("worker.token") : arguments.server.resolve();
 
-  Worker::Options options{.idle_seconds = arguments.idle_seconds, .time_limit = arguments.time_limit};
+  Worker::Options options{
+      .idle_seconds = arguments.idle_seconds, .time_limit = arguments.time_limit, .gpu = gpu};
   v1::Worker& identity = options.identity;
   // A local command's worker ends with it, so the next command need not wait for its leases to expire.
   identity.set_id((socket && !arguments.study.empty() ? "local:" : "") + random_hex(12));
@@ -59,16 +60,22 @@ void work(const Arguments& arguments, int threads) {
   identity.set_study(arguments.study);
   spdlog::info("worker {} has {}, {} and {}", identity.name(), counted(threads, "core"),
                memory_text(static_cast<double>(identity.memory())), identity.simd_target());
+  if (gpu != nullptr) {
+    const model::Device::Facts& facts = gpu->device().facts();
+    spdlog::info("its device is {}, with {}", facts.name, memory_text(static_cast<double>(facts.memory)));
+  }
   Worker(endpoint, options).run();
 }
 
 int run(const Arguments& arguments) {
   model::choose_simd_target(arguments.simd);
   const int threads = arguments.threads > 0 ? arguments.threads : usable_cores();
+  const std::unique_ptr<Gpu> gpu = arguments.gpu.empty() ? nullptr : std::make_unique<Gpu>(arguments.gpu);
   if (arguments.speed) {
     std::cout << model::measure_speed() << "\n";
+    if (gpu) std::cout << gpu->updates_per_second() << " " << gpu->device().facts().name << "\n";
   } else if (arguments.task) {
-    serve_tasks(threads);
+    serve_tasks({threads, gpu ? &gpu->device() : nullptr});
   } else {
     return_large_arrays_at_once();
     rpc::prepare_grpc();
@@ -76,7 +83,7 @@ int run(const Arguments& arguments) {
     std::signal(SIGPIPE, SIG_IGN);
     spdlog::set_default_logger(spdlog::stderr_logger_mt("worker"));
     spdlog::set_level(spdlog::level::from_str(arguments.log_level));
-    work(arguments, threads);
+    work(arguments, threads, gpu.get());
   }
   return 0;
 }
@@ -90,6 +97,7 @@ void declare(Command command) {
       .between(1, 4096);
   command.option("--memory", &arguments.memory, "Memory for runs in all [80 % of what this process may use]")
       .as_memory();
+  model::declare_gpu(command, &arguments.gpu);
   command.option("--name", &arguments.name, "Its name in status and results [HOST:PID]");
   command.option("--study", &arguments.study, "Take only this study's runs").value_name("NAME");
   command.option("--idle-exit", &arguments.idle_seconds, "Leave after this many seconds without a run")
@@ -102,7 +110,8 @@ void declare(Command command) {
       .from_environment("FIRN_SIMD");
   command.option("--log-level", &arguments.log_level, "How much to log [info]")
       .one_of({"debug", "info", "warn", "error"});
-  command.flag("--speed", &arguments.speed, "Print this machine's bond updates a second on one core");
+  command.flag("--speed", &arguments.speed,
+               "Print this machine's bond updates a second on one core, and with --gpu on that");
   command.flag("--task", &arguments.task, "Compute the tasks on standard input").hidden();
   command.action([&] { return run(arguments); });
 }

@@ -78,7 +78,7 @@ v1::Frame state_frame(const model::Progress& progress, const model::Scales& scal
   return frame;
 }
 
-void serve(const v1::Task& task, int threads) {
+void serve(const v1::Task& task, model::Means means) {
   const model::MapSource maps = [&](const std::string& digest) {
     return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
   };
@@ -86,7 +86,7 @@ void serve(const v1::Task& task, int threads) {
   v1::Frame first =
       material_frame(model::make_sample(settings, task.spec().seed(), maps), task.with_initial_damage());
   if (task.fields_only() && task.with_stress())
-    add_elastic_stress(first, settings, task.spec().seed(), maps, threads);
+    add_elastic_stress(first, settings, task.spec().seed(), maps, means.threads);
   send(std::exchange(first, {}));
   if (task.fields_only()) return;
 
@@ -94,7 +94,7 @@ void serve(const v1::Task& task, int threads) {
   std::set<std::int64_t> due(task.frame_steps().begin(), task.frame_steps().end());
   v1::Frame last;
   const model::RunResult run = compute(
-      task.spec(), maps, threads,
+      task.spec(), maps, means,
       [&](const model::Progress& progress, const model::Scales& scales) {
         // The iterations of a static solve are steps too, but no states of the sample, so they add no point.
         const std::int64_t step = progress.curve.last().step;
@@ -111,12 +111,12 @@ void serve(const v1::Task& task, int threads) {
 
 }  // namespace
 
-void serve_tasks(int threads) {
+void serve_tasks(model::Means means) {
   google::protobuf::io::FileInputStream input(STDIN_FILENO);
   for (v1::Task task;
        google::protobuf::util::ParseDelimitedFromZeroCopyStream(&task, &input, nullptr) && task.has_spec();
        task.Clear()) {
-    serve(task, threads);
+    serve(task, means);
     send({});
   }
   if (input.ByteCount() == 0)

@@ -17,6 +17,7 @@ Worker::Worker(const rpc::Endpoint& endpoint, Options options)
 
 v1::Worker Worker::identity() const {
   v1::Worker identity = options_.identity;
+  if (options_.gpu != nullptr) options_.gpu->describe(identity);
   if (options_.time_limit > 0)
     identity.set_seconds_left(options_.time_limit - Seconds(suspension_.now() - started_).count());
   return identity;
@@ -49,12 +50,15 @@ bool Worker::time_to_leave() {
          passed(options_.time_limit, started_);
 }
 
-// Returns a job that has just got its cores, or null. Call with the mutex held.
+// Returns a job that has just got its cores or its device, or null. Call with the mutex held.
 Job* Worker::start_next_job() {
   int cores = options_.identity.cores();
-  for (const Job& job : jobs_) cores -= job.stage() == Stage::computing ? job.assignment().threads() : 0;
-  const auto next = std::ranges::find(jobs_, Stage::waiting, &Job::stage);
-  if (stopping_ || cores <= 0 || next == jobs_.end()) return nullptr;
+  for (const Job& job : jobs_)
+    cores -= job.stage() == Stage::computing && !job.is_on_device() ? job.assignment().threads() : 0;
+  const auto next = std::ranges::find_if(jobs_, [&](const Job& job) {
+    return job.stage() == Stage::waiting && (cores > 0 || job.is_on_device());
+  });
+  if (stopping_ || next == jobs_.end()) return nullptr;
   // A job that must be alone is the last in the list.
   if (next->assignment().alone() && jobs_.size() > 1) return nullptr;
   next->start();
@@ -67,6 +71,7 @@ void Worker::compute_from(Job* job) {
     job->compute();
     const std::lock_guard lock(mutex_);
     job->hand_over();
+    ++jobs_computed_;
     job = start_next_job();
   }
   changed_.notify_all();
@@ -86,6 +91,10 @@ std::optional<v1::AcquireRequest> Worker::tend_jobs() {
     computers_.push_back(std::async(std::launch::async, &Worker::compute_from, this, job));
   int cores = options_.identity.cores();
   std::int64_t memory = options_.identity.memory();
+  v1::AcquireRequest request;
+  const v1::Device& device = (*request.mutable_worker() = identity()).device();
+  int places = device.places();
+  std::int64_t device_memory = device.memory();
   bool exclusive = false;
   int waiting = 0;
   for (const Job& job : jobs_) {
@@ -93,17 +102,20 @@ std::optional<v1::AcquireRequest> Worker::tend_jobs() {
     if (stage > Stage::computing) continue;
     waiting += stage == Stage::waiting ? 1 : 0;
     exclusive = exclusive || job.assignment().alone();
-    cores -= job.assignment().threads();
+    cores -= job.is_on_device() ? 0 : job.assignment().threads();
     memory -= job.assignment().memory();
+    // Also for a run that the device has failed, or such runs would pile up.
+    places -= job.assignment().places();
+    device_memory -= job.assignment().device_memory();
   }
   const int most_ahead = runs_ahead_a_core * options_.identity.cores();
-  const bool wants_more = cores > 0 || (runs_are_brief_ && waiting <= most_ahead / 2);
+  const bool wants_more = cores > 0 || places > 0 || (runs_are_brief_ && waiting <= most_ahead / 2);
   // Results that the server cannot take must not pile up.
-  const int most_begun = runs_are_brief_ ? most_ahead : 4 * options_.identity.cores();
+  const int most_begun = (runs_are_brief_ ? most_ahead : 4 * options_.identity.cores()) + 4 * device.places();
   if (exclusive || suspending() || !wants_more || std::ssize(jobs_) - waiting > most_begun)
     return std::nullopt;
-  v1::AcquireRequest request;
-  *request.mutable_worker() = identity();
+  request.set_free_places(std::max(0, places));
+  request.set_free_device_memory(device_memory);
   request.set_free_cores(std::max(0, cores));
   request.set_free_memory(memory);
   request.set_room_ahead(most_ahead - waiting);
@@ -112,7 +124,8 @@ std::optional<v1::AcquireRequest> Worker::tend_jobs() {
 
 void Worker::take_runs() {
   const auto hold = [this](v1::Assignment& assignment) {
-    jobs_.emplace_back(client_, suspension_, std::move(assignment), [this] { changed_.notify_all(); });
+    Gpu* const gpu = assignment.places() > 0 ? options_.gpu : nullptr;
+    jobs_.emplace_back(client_, suspension_, gpu, std::move(assignment), [this] { changed_.notify_all(); });
   };
   while (!time_to_leave()) {
     std::unique_lock lock(mutex_);
@@ -121,12 +134,19 @@ void Worker::take_runs() {
       changed_.wait_for(lock, 20ms);
       continue;
     }
+    const std::uint64_t computed = jobs_computed_;
     lock.unlock();
     v1::Assignment assignment;
     if (!try_call([&] { assignment = client_.acquire(*request); })) std::this_thread::sleep_for(200ms);
     google::protobuf::RepeatedPtrField<v1::Assignment> ahead = std::move(*assignment.mutable_ahead());
+    google::protobuf::RepeatedPtrField<v1::Assignment> for_device =
+        std::move(*assignment.mutable_for_device());
     lock.lock();
+    // The server lets no worker with a device wait while any part of it is busy.
+    if (request->worker().has_device() && !assignment.has_lease() && ahead.empty() && for_device.empty())
+      changed_.wait_for(lock, 200ms, [&] { return jobs_computed_ != computed; });
     runs_are_brief_ = !ahead.empty();
+    for (v1::Assignment& run : for_device) hold(run);
     if (assignment.has_lease()) hold(assignment);
     for (v1::Assignment& later : ahead) hold(later);
   }

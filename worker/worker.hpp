@@ -9,13 +9,14 @@
 
 namespace firn::worker {
 
-/// The lease loop: keeps its cores full, and reports on its runs from a second thread.
+/// The lease loop: keeps its cores and its GPU full, and reports on its runs from a second thread.
 class Worker {
  public:
   struct Options {
     v1::Worker identity;
     double idle_seconds = 0;  // leave after so long with no run; 0 for never
     double time_limit = 0;    // leave after so long in all; 0 for never
+    Gpu* gpu = nullptr;
   };
 
   Worker(const rpc::Endpoint& endpoint, Options options);
@@ -51,6 +52,7 @@ class Worker {
   Clock::time_point last_complaint_;
   Clock::time_point suspending_until_;
   bool runs_are_brief_ = false;  // the server's last answer had some to hold ahead
+  std::uint64_t jobs_computed_ = 0;
   bool stopping_ = false;
   bool resumed_ = false;  // and the server has yet to hear of it; for the reporting thread alone
   std::list<std::future<void>> computers_;  // last, so that these threads end before what they use

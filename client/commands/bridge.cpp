@@ -47,13 +47,14 @@ int hold_connection(const Common& common) {
   return 0;
 }
 
-int keep_working(const Common& common, const std::string& study, int threads) {
+int keep_working(const Common& common, const std::string& study, const LocalMeans& means) {
   catch_stop_signals();
   Session session(common);
   if (session.local() == nullptr) throw std::invalid_argument("a server has its own workers; give --store");
+  check_means(common, means);
   bool has_waited = false;
   do {
-    if (!session.local()->keep_working_on(study, threads) && !std::exchange(has_waited, true))
+    if (!session.local()->keep_working_on(study, means) && !std::exchange(has_waited, true))
       std::cout << LocalStore::cores_are_taken << std::endl;
   } while (!caller_has_gone());
   return 0;
@@ -75,7 +76,7 @@ int complete_study(const Common& common, const std::string& folder) {
 void add_bridge(Command firn, const Common& common) {
   struct Arguments {
     std::string study, path;
-    int threads = 0;
+    LocalMeans means;
   };
   Command bridge =
       firn.subcommand("bridge", "For the Python package: this machine's stores, cores and files");
@@ -88,8 +89,8 @@ void add_bridge(Command firn, const Common& common) {
 
   Command work = bridge.subcommand("work", "Compute a local store's study until the input ends");
   work.option("study", &arguments.study, "The study's name").value_name("NAME").required();
-  declare_threads(work, &arguments.threads);
-  work.action([&] { return keep_working(common, arguments.study, arguments.threads); });
+  arguments.means.declare(work);
+  work.action([&] { return keep_working(common, arguments.study, arguments.means); });
 
   Command files =
       bridge.subcommand("files", "Read a SubmitRequest, and write it with the files that it names");

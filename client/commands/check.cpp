@@ -2,29 +2,53 @@
 
 #include "client/commands/commands.hpp"
 #include "client/follow.hpp"
-#include "client/helper_program.hpp"
 #include "client/study_file.hpp"
 #include "client/submission.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/runs/devices.hpp"
 
 namespace firn::client {
 namespace {
 
 struct CheckArguments {
   std::string file;
-  int threads = 0;
+  LocalMeans means;
 };
+
+// Those that would compute the study, and their speeds in bond updates a second.
+struct Computers {
+  int cores = 0;
+  double speed = 0;
+  double speed_for_device_runs = 0;  // of the devices, and of the cores of workers that have none
+  std::string words;
+};
+
+Computers computers_for(const v1::Plan& plan, const LocalMeans& means) {
+  if (plan.cores() > 0 && means.gpu.empty()) {
+    // An older server tells of no devices.
+    const bool has_devices = plan.devices() > 0;
+    return {plan.cores(), plan.updates_per_second(),
+            has_devices ? plan.device_updates_per_second() + plan.other_updates_per_second() : 0,
+            counted(plan.cores(), "core") + (has_devices ? " and " + counted(plan.devices(), "GPU") : "") +
+                " of the server's workers"};
+  }
+  const int cores = means.threads > 0 ? means.threads : usable_cores();
+  const LocalSpeed speed = measure_speed(means);
+  return {cores, cores * speed.core, model::speed_of_runs(speed.device, cores * speed.core),
+          counted(cores, "core") + " of this machine" +
+              (means.gpu.empty() ? "" : " and its " + speed.device_name)};
+}
 
 int check(const Common& common, const CheckArguments& arguments) {
   const v1::SubmitRequest request = read_whole_study(common, arguments.file);
   const v1::Plan plan = Session(common, Session::IfMissing::use_scratch).api().check(request);
-  // Without workers to go by, the estimate is for this machine.
-  const bool here = plan.cores() == 0;
-  const int cores = !here ? plan.cores() : arguments.threads > 0 ? arguments.threads : usable_cores();
-  const double speed = here ? cores * local_speed() : plan.updates_per_second();
-  const double seconds = plan.work() / speed, most_seconds = (plan.work() + plan.further_work()) / speed;
+  const Computers computers = computers_for(plan, arguments.means);
+  const double share = computers.speed_for_device_runs > 0 ? plan.device_share() : 0;
+  const double pace =
+      (1 - share) / computers.speed + (share > 0 ? share / computers.speed_for_device_runs : 0);
+  const double seconds = plan.work() * pace, most_seconds = (plan.work() + plan.further_work()) * pace;
   const bool grows = plan.further_runs() > 0;
 
   const Format format = common.format();
@@ -42,9 +66,8 @@ int check(const Common& common, const CheckArguments& arguments) {
     say(fmt::format("memory   up to {} a run ({})", memory_text(static_cast<double>(plan.largest_memory())),
                     counted(plan.largest_nodes(), "node")),
         format);
-    say(fmt::format("time     about {}{} on {} of {}", duration_text(seconds),
-                    grows ? ", and at most " + duration_text(most_seconds) + "," : "", counted(cores, "core"),
-                    here ? "this machine" : "the server's workers"),
+    say(fmt::format("time     about {}{} on {}", duration_text(seconds),
+                    grows ? ", and at most " + duration_text(most_seconds) + "," : "", computers.words),
         format);
   } else {
     const Record figures{{"name", plan.name()},
@@ -54,14 +77,14 @@ int check(const Common& common, const CheckArguments& arguments) {
                          {"reused", static_cast<double>(plan.reused())},
                          {"nodes", static_cast<double>(plan.largest_nodes())},
                          {"memory", static_cast<double>(plan.largest_memory())},
-                         {"cores", static_cast<double>(cores)},
+                         {"cores", static_cast<double>(computers.cores)},
                          {"estimated_time", seconds}};
     Record later = rpc::from_wire(plan.material());
     if (request.study().has_aim()) {
       later.set("most_runs", static_cast<double>(plan.runs() + plan.further_runs()));
       later.set("most_time", most_seconds);
     }
-    print(figures, format, later);
+    print(figures, format, {later, Record{{"gpu_runs", static_cast<double>(plan.device_runs())}}});
   }
   for (const std::string& line : fact_lines(plan)) say(line, format);
   for (const std::string& warning : plan.warnings()) say("warning: " + warning, format);
@@ -78,7 +101,7 @@ void add_check(Command firn, const Common& common) {
       firn.subcommand("check", "Check a study and estimate its runs, memory and time, without running it");
   auto& arguments = command.keep<CheckArguments>();
   command.option("study", &arguments.file, "A study file").value_name("STUDY.toml").required();
-  declare_threads(command, &arguments.threads);
+  arguments.means.declare(command);
   command.action([&] { return check(common, arguments); });
 }
 

@@ -8,6 +8,7 @@
 #include "client/exports.hpp"
 #include "client/helper_program.hpp"
 #include "client/tasks.hpp"
+#include "client/text_table.hpp"
 #include "client/waiting.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
@@ -20,7 +21,8 @@ namespace {
 
 struct ReplayArguments {
   std::int64_t run = 0;
-  int frames = 50, threads = 0;
+  int frames = 50;
+  LocalMeans means;
   bool even = false, without_stress = false;
   Folder folder;
 };
@@ -43,6 +45,8 @@ void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve
   }
 }
 
+std::string device_of(const Record& run) { return run.has("device") ? run.text("device") : "the processor"; }
+
 int compare(const Common& common, const Record& stored, const Record& replayed) {
   const double before = stored.number_or("peak_stress", 0), now = replayed.number_or("peak_stress", 0);
   // A run with a load path but no peak has only its damage to show.
@@ -56,7 +60,7 @@ int compare(const Common& common, const Record& stored, const Record& replayed) 
     print({{"stored_peak_stress", stored["peak_stress"]},
            {"peak_stress", replayed["peak_stress"]},
            {"reproduced", reproduced}},
-          common.format());
+          common.format(), {Record{{"stored_device", stored["device"]}, {"device", replayed["device"]}}});
   }
   if (reproduced) {
     say(replayed.has("peak_stress")
@@ -80,7 +84,11 @@ int compare(const Common& common, const Record& stored, const Record& replayed) 
       account(replayed), account(stored),
       model::tells_of_a_fault(to_text(stored["warnings"]))
           ? "an earlier Firn got it wrong, so run its study again"
-          : "replay it with the build of Firn that computed it");
+      : stored["device"] != replayed["device"]
+          ? (stored.has("device") ? "replay it with --gpu on " + device_of(stored)
+                                  : "replay it without --gpu")
+      : stored.has("device") ? "replay it with the build of Firn and the driver that computed it"
+                             : "replay it with the build of Firn that computed it");
   return 1;
 }
 
@@ -105,10 +113,20 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   task.set_with_initial_damage(true);
   task.set_with_stress(!arguments.without_stress);
   choose_frames(task, summary, stored.result().curve(), arguments);
+  Record planned;
+  if (!arguments.means.gpu.empty()) planned.set("device", measure_speed(arguments.means).device_name);
   const std::filesystem::path folder = arguments.folder.make(fmt::format("run-{}-replay", arguments.run));
-  std::cerr << fmt::format(
-      "Computing run {} again; it took {} of one core.\n", arguments.run,
-      duration_text(summary.number_or("wall_time", 0) * summary.number_or("threads", 1)));
+  const double seconds = summary.number_or("wall_time", 0);
+  std::cerr << fmt::format("Computing run {} again; it took {}.\n", arguments.run,
+                           summary.has("device")
+                               ? duration_text(seconds) + " on its device"
+                               : duration_text(seconds * summary.number_or("threads", 1)) + " of one core");
+  if (summary["device"] != planned["device"]) {
+    std::cerr << printable(fmt::format(
+                     "note: the run was computed on {}, and this replay uses {}, which rounds differently",
+                     device_of(summary), device_of(planned)))
+              << "\n";
+  }
 
   v1::Frame material;
   Record replayed;
@@ -121,7 +139,7 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   std::optional<Waiting> waiting(std::in_place, "replaying", [&] {
     return Headway{"computing frames", written, arguments.frames};
   });
-  TaskWorker(arguments.threads).run(task, [&](const v1::Frame& frame) {
+  TaskWorker(arguments.means).run(task, [&](const v1::Frame& frame) {
     if (frame.has_result()) replayed = rpc::from_wire(frame.result().summary());
     if (frame.fields().contains("modulus")) material = frame;
     if (!frame.fields().contains("damage")) return;
@@ -164,7 +182,7 @@ void add_replay(Command firn, const Common& common) {
   command.flag("--even", &arguments.even, "Space them evenly, instead of mostly after the first damage");
   command.flag("--no-stress", &arguments.without_stress,
                "Leave out the stress and strain, which are most of a frame");
-  command.option("--threads", &arguments.threads, "Cores to use [all]").between(1, 4096);
+  arguments.means.declare(command, "");
   command.action([&] { return replay(common, arguments); });
 }
 

@@ -12,7 +12,7 @@ namespace {
 
 struct RunArguments {
   StudyArguments study;
-  int threads = 0;
+  LocalMeans means;
 };
 
 // Its text was checked with the study, so a refusal is about the runs.
@@ -49,9 +49,10 @@ void print_precision(Api& api, const std::string& study, Format format) {
 
 int run(const Common& common, const RunArguments& arguments) {
   const v1::SubmitRequest request = arguments.study.read(common);
+  check_means(common, arguments.means);
   Session session(common, Session::IfMissing::create);
-  announce(session.api().submit(request));
-  const int status = follow(session, request.study().name(), arguments.threads, true);
+  announce(session.api().submit(request), !arguments.means.gpu.empty());
+  const int status = follow(session, request.study().name(), arguments.means, true);
   if (status == Interrupted::status) return status;
 
   v1::ResultsRequest summary;
@@ -73,7 +74,7 @@ void add_run(Command firn, const Common& common) {
       "run", "Submit a study, show its progress, and print its summary and fits; again to resume");
   auto& arguments = command.keep<RunArguments>();
   arguments.study.declare(command);
-  declare_threads(command, &arguments.threads);
+  arguments.means.declare(command);
   command.action([&] { return run(common, arguments); });
 }
 

@@ -3,16 +3,27 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <map>
 
+#include "common/guarded.hpp"
 #include "model/solver/engine/inertia.hpp"
 #include "model/specimens/parts/grips.hpp"
 
 namespace firn::model {
 namespace {
 
+// The queue asks for each run, and partial volumes take milliseconds in 3D.
 Stencil stencil_for(Settings settings) {
-  return make_stencil(static_cast<int>(settings.number("dimensions")), settings.number("m"),
-                      settings.flag("partial_volumes"));
+  constexpr std::size_t most_kept = 100;
+  using Kind = std::tuple<int, double, bool>;
+  static Guarded<std::map<Kind, Stencil>> known;
+  const Kind kind{static_cast<int>(settings.number("dimensions")), settings.number("m"),
+                  settings.flag("partial_volumes")};
+  const auto stencils = known.lock();
+  if (stencils->size() > most_kept) stencils->clear();
+  const auto [entry, is_new] = stencils->try_emplace(kind);
+  if (is_new) entry->second = std::apply(make_stencil, kind);
+  return entry->second;
 }
 
 // On a square of so many nodes a side. `steps` are timed together, for at least so many seconds in all.
@@ -57,13 +68,16 @@ std::string bar_to_devices(Settings settings) {
   return {};
 }
 
+std::int64_t memory_on_device(Settings settings, const Safeguards& safeguards) {
+  return memory_on_device(lattice_of(settings), stencil_for(settings), grip_rows(settings.number("m")),
+                          safeguards.double_precision ? Precision::double_precision : precision_of(settings));
+}
+
 std::optional<std::int64_t> memory_on(const Device::Facts& device, Settings settings) {
-  const Precision precision = precision_of(settings);
   if (!bar_to_devices(settings).empty() ||
-      (precision == Precision::double_precision && !device.has_double_precision))
+      (precision_of(settings) == Precision::double_precision && !device.has_double_precision))
     return std::nullopt;
-  const std::int64_t memory = memory_on_device(lattice_of(settings), stencil_for(settings),
-                                               grip_rows(settings.number("m")), precision);
+  const std::int64_t memory = memory_on_device(settings);
   return memory <= device.largest_run ? std::optional(memory) : std::nullopt;
 }
 
@@ -74,5 +88,21 @@ double measure_speed(Device& device) {
 }
 
 double measure_speed() { return updates_a_second(nullptr, 160, 1, 0.02); }
+
+double speed_of_runs(double device, double cores) {
+  // Of a run's time on one core: its field, its bonds and its results.
+  constexpr double share_on_host = 0.1;
+  // Of the device's work: the rest is steps that were foreseen wrongly, and waiting.
+  constexpr double useful_share = 0.6;
+  return std::min(useful_share * device, cores / share_on_host);
+}
+
+void declare_gpu(Command& command, std::string* name) {
+  command
+      .option("--gpu", name,
+              "Also use a GPU: the first, or by a part of its name; 'any' takes a processor too")
+      .value_name("[NAME]")
+      .alone_means(first_gpu);
+}
 
 }  // namespace firn::model

@@ -4,6 +4,7 @@
 
 #include "common/error.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/runs/devices.hpp"
 #include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -23,6 +24,8 @@ Scales scales_of(Settings settings, const Rig& rig) {
 
 RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, Means means,
                       const RunObserver& observer, Release release) {
+  if (const std::string bar = means.device != nullptr ? bar_to_devices(settings) : ""; !bar.empty())
+    throw std::invalid_argument("a GPU cannot compute a run with " + bar + "; leave out --gpu");
   const auto start = std::chrono::steady_clock::now();
   const Sample sample = make_sample(settings, seed, maps);
   const Rig rig = specimen_of(settings).rig(settings);

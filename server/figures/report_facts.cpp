@@ -65,12 +65,12 @@ v1::Table parameter_table(storage::Database& database, const Facts& facts) {
 }
 
 void add_provenance(storage::Database& database, const server::Selection& selection, Facts& facts) {
-  std::set<std::string> versions, targets, finished;
+  std::set<std::string> versions, targets, devices, finished;
   std::map<Value, std::int64_t> by_point;
   std::set<Value> runs;
   double seconds = 0;
   selection.for_each({"state", "run", "point", "outcome", "opening_at_peak", "solver_version", "simd_target",
-                      "wall_time", "threads", "finished_at", "peak_stress", "peak_load"},
+                      "wall_time", "threads", "finished_at", "peak_stress", "peak_load", "device"},
                      [&](const std::vector<Value>& row) {
                        if (row[0] != Value("done")) return;
                        if (model::broke(row[3])) {
@@ -82,11 +82,12 @@ void add_provenance(storage::Database& database, const server::Selection& select
                        facts.has_load = facts.has_load || !is_missing(row[11]);
                        facts.has_opening = facts.has_opening || !is_missing(row[4]);
                        versions.insert(to_text(row[5]));
-                       targets.insert(to_text(row[6]));
+                       const bool on_device = !is_missing(row[12]);
+                       (on_device ? devices : targets).insert(to_text(row[on_device ? 12 : 6]));
                        finished.insert(to_text(row[9]).substr(0, 10));
                        const auto *time = std::get_if<double>(&row[7]),
                                   *threads = std::get_if<double>(&row[8]);
-                       if (runs.insert(row[1]).second && time != nullptr && threads != nullptr)
+                       if (runs.insert(row[1]).second && !on_device && time != nullptr && threads != nullptr)
                          seconds += *time * *threads;
                      });
   v1::Table& table = facts.provenance;
@@ -99,10 +100,14 @@ void add_provenance(storage::Database& database, const server::Selection& select
     rpc::add_row(table, {"digest of " + path, digest});
   if (runs.empty()) return;
   rpc::add_row(table, {"solver version", fmt::format("{}", fmt::join(versions, ", "))});
-  rpc::add_row(table, {"instruction sets", fmt::format("{}", fmt::join(targets, ", "))});
+  if (!devices.empty()) rpc::add_row(table, {"devices", fmt::format("{}", fmt::join(devices, ", "))});
+  if (!targets.empty())
+    rpc::add_row(table, {"instruction sets", fmt::format("{}", fmt::join(targets, ", "))});
   rpc::add_row(table, {"computed (UTC)",
                        *finished.begin() + (finished.size() > 1 ? " to " + *finished.rbegin() : "")});
-  rpc::add_row(table, {"core time", duration_text(seconds)});
+  if (!targets.empty())
+    rpc::add_row(table, {devices.empty() ? "core time" : "core time of the runs without a device",
+                         duration_text(seconds)});
 }
 
 }  // namespace

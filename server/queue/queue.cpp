@@ -8,6 +8,7 @@
 #include "model/runs/editions.hpp"
 #include "model/solver/loading/test_run.hpp"
 #include "server/queue/ahead.hpp"
+#include "server/queue/devices.hpp"
 #include "server/queue/growth.hpp"
 #include "server/results/review.hpp"
 #include "server/results/wire.hpp"
@@ -61,6 +62,11 @@ WorkerState& Queue::greet(Memory& memory, const v1::Worker& worker) const {
   if (worker.id().empty() || worker.cores() < 1 || worker.memory() < 1 ||
       !(worker.updates_per_second() > 0)) {
     throw std::invalid_argument("a worker must state its id, cores, memory and speed");
+  }
+  if (const v1::Device& device = worker.device();
+      worker.has_device() &&
+      (device.places() < 1 || device.memory() < 1 || !(device.updates_per_second() > 0))) {
+    throw std::invalid_argument("a worker must state its device's places, memory and speed");
   }
   const auto [entry, added] = memory.workers.try_emplace(worker.id());
   if (added) spdlog::info("worker {} joined with {} cores", worker.name(), worker.cores());
@@ -116,11 +122,19 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   };
   if (worker.has_seconds_left())
     capacity.work = worker.seconds_left() * worker.updates_per_second() / time_safety;
-  const auto deadline = Clock::now() + patience;
+  if (worker.has_device()) {
+    capacity.wants = [&](const Record& settings, int attempts) {
+      return !is_for_device(worker, settings, attempts, options_.max_attempts);
+    };
+  }
+  // A busy device soon has room again, which this request does not tell of.
+  const auto deadline =
+      Clock::now() + (request.free_places() < worker.device().places() ? patience.zero() : patience);
 
   greet(*memory_.lock(), worker).busy_cores = worker.cores() - request.free_cores();
   v1::Assignment assignment;
   if (request.free_cores() < 1) {
+    add_runs_for_device(request, capacity, assignment);
     add_runs_ahead(request, capacity, nullptr, assignment);
     return assignment;
   }
@@ -129,6 +143,8 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
     const std::uint64_t seen = memory_.lock()->announcements;
     grant = lease_for(worker, capacity);
     if (grant) break;
+    add_runs_for_device(request, capacity, assignment);
+    if (!assignment.for_device().empty()) return assignment;
     auto memory = memory_.lock();
     if (!announced_.wait_until(memory.held(), deadline, [&] { return memory->announcements != seen; }))
       return {};
@@ -142,10 +158,26 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
     state.busy_cores += threads;
   }
   assign(*grant, worker, threads, assignment);
-  assignment.set_alone(grant->attempts > 0 && grant->attempts + 1 >= options_.max_attempts);
+  assignment.set_alone(is_last_attempt(grant->attempts, options_.max_attempts));
   capacity.memory -= grant->memory;
+  if (!assignment.alone()) add_runs_for_device(request, capacity, assignment);
   add_runs_ahead(request, capacity, &*grant, assignment);
   return assignment;
+}
+
+void Queue::add_runs_for_device(const v1::AcquireRequest& request, storage::Capacity& free,
+                                v1::Assignment& assignment) {
+  const v1::Worker& worker = request.worker();
+  if (!worker.has_device() || request.free_places() < 1 || greet(*memory_.lock(), worker).reservation) return;
+  for (const storage::Grant& grant :
+       write([&](Database& db) { return lease_for_device(db, request, free, options_.max_attempts); })) {
+    const DeviceShare share = *share_of_device(worker, grant.spec.settings);
+    v1::Assignment& run = *assignment.add_for_device();
+    assign(grant, worker, std::max(1, worker.cores() * share.places / worker.device().places()), run);
+    run.set_places(share.places);
+    run.set_device_memory(share.memory);
+    free.memory -= grant.memory;
+  }
 }
 
 void Queue::add_runs_ahead(const v1::AcquireRequest& request, const storage::Capacity& free,
@@ -169,9 +201,11 @@ v1::Orders Queue::report(const v1::WorkerReport& report) {
     // A run that outlasted a time limit must not be offered to the same limit again and again.
     write([&](Database& db) {
       for (const v1::HeldRun& run : report.runs()) {
-        raise_work(
-            db, lease_of(run.lease()),
-            run.progress().seconds() * run.progress().threads() * report.worker().updates_per_second());
+        const v1::RunProgress& progress = run.progress();
+        const double speed = progress.places() > 0
+                                 ? device_speed_of_large_run(report.worker())
+                                 : progress.threads() * report.worker().updates_per_second();
+        raise_work(db, lease_of(run.lease()), progress.seconds() * speed);
       }
     });
     if (!report.worker().id().empty()) release_leases(report.worker().id());
@@ -194,8 +228,10 @@ v1::Orders Queue::report(const v1::WorkerReport& report) {
   if (report.suspending()) memory->suspended.insert(report.worker().id());
   state.runs = report.runs_size();
   state.busy_cores = 0;
+  state.busy_device_memory = 0;
   for (const v1::HeldRun& run : report.runs()) {
     state.busy_cores += run.progress().threads();
+    state.busy_device_memory += run.progress().device_memory();
     memory->renewals[lease_of(run.lease())] = {state.seen,
                                                std::make_shared<const v1::RunProgress>(run.progress())};
   }
@@ -213,7 +249,7 @@ bool Queue::finish(const v1::Outcome& outcome) {
   const bool accepted = write([&](Database& db) {
     study = study_of_run(db, lease.run);
     if (!error.empty()) return fail_run(db, lease, error);
-    const bool finished = finish_run(db, lease, result);
+    const bool finished = finish_run(db, lease, result, outcome.places());
     if (finished) review_result(db, lease.run, result);
     grown = grow_due_points(db);
     return finished;

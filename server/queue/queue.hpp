@@ -24,7 +24,13 @@ struct WorkerState {
   int runs = 0;
   Clock::time_point seen;
   std::optional<Reservation> reservation;
+  std::int64_t busy_device_memory = 0;
 };
+
+/// Such a run is computed with no other, so that a crash is surely its own.
+inline bool is_last_attempt(int attempts, int max_attempts) {
+  return attempts > 0 && attempts + 1 >= max_attempts;
+}
 
 /// The live half of the queue: who is there, what they are doing, and whose lease has run out. All that
 /// must survive a restart is in the store, which also fences the leases. Thread-safe.
@@ -88,6 +94,8 @@ class Queue {
   template <class Change>
   auto write(Change change);
   std::optional<storage::Grant> lease_for(const v1::Worker& worker, const storage::Capacity& capacity);
+  void add_runs_for_device(const v1::AcquireRequest& request, storage::Capacity& free,
+                           v1::Assignment& assignment);
   void add_runs_ahead(const v1::AcquireRequest& request, const storage::Capacity& free,
                       const storage::Grant* just_granted, v1::Assignment& assignment);
   void forgive(const std::function<bool(const storage::LeasedRun&)>& is_excused);

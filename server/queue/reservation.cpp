@@ -34,6 +34,19 @@ std::optional<storage::Grant> lease_to(storage::Database& database, const v1::Wo
   return lease_next(database, capacity, worker.id(), worker.name(), token);
 }
 
+std::vector<storage::Grant> lease_several(storage::Database& database, const v1::Worker& worker,
+                                          const storage::Capacity& capacity, int most) {
+  // More would hold up the store's other writers.
+  constexpr int most_at_once = 64;
+  std::vector<storage::Grant> grants;
+  while (std::ssize(grants) < std::min(most, most_at_once)) {
+    std::optional<storage::Grant> grant = lease_to(database, worker, capacity);
+    if (!grant) break;
+    grants.push_back(std::move(*grant));
+  }
+  return grants;
+}
+
 std::optional<storage::Grant> lease_keeping_room(storage::Database& database, const v1::Worker& worker,
                                                  storage::Capacity free,
                                                  std::optional<Reservation>& reservation,

@@ -28,6 +28,10 @@ struct Reservation {
 std::optional<storage::Grant> lease_to(storage::Database& database, const v1::Worker& worker,
                                        const storage::Capacity& capacity);
 
+/// The same for up to so many, until one is refused.
+std::vector<storage::Grant> lease_several(storage::Database& database, const v1::Worker& worker,
+                                          const storage::Capacity& capacity, int most);
+
 /// Tells how many workers keep room for runs like this one already.
 using CountReservations = std::function<std::int64_t(const storage::NextRun&)>;
 

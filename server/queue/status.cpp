@@ -8,11 +8,12 @@
 #include "common/rpc/wire.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
+#include "server/queue/devices.hpp"
 
 namespace firn::server {
 namespace {
 
-// The workers that would take a study's runs.
+// The workers that would take a study's runs. Where a device would, its places count as the cores.
 struct Fleet {
   double cores = 0;
   double speed = 0;  // of all cores together
@@ -22,9 +23,10 @@ struct Fleet {
   int edition = 0;
   std::string keeping_room;  // one that does so for this study
   std::int64_t room = 0;
+  std::vector<std::string> device_troubles;
 };
 
-Fleet fleet_for(const Queue& queue, const std::string& study) {
+Fleet fleet_for(const Queue& queue, const std::string& study, const std::optional<Record>& run) {
   Fleet fleet;
   queue.for_each_worker([&](const WorkerState& state) {
     const v1::Worker& worker = state.worker;
@@ -35,12 +37,16 @@ Fleet fleet_for(const Queue& queue, const std::string& study) {
       fleet.keeping_room = worker.name();
       fleet.room = state.reservation->memory;
     }
-    fleet.cores += worker.cores();
-    fleet.speed += worker.cores() * worker.updates_per_second();
+    if (!worker.device_trouble().empty())
+      fleet.device_troubles.push_back(
+          fmt::format("on the worker {}, {}", worker.name(), worker.device_trouble()));
+    const bool on_device = run && share_of_device(worker, *run);
+    fleet.cores += on_device ? worker.device().places() : worker.cores();
+    fleet.speed += on_device ? device_speed(worker) : worker.cores() * worker.updates_per_second();
     fleet.largest_memory = std::max(fleet.largest_memory, worker.memory());
     const double seconds = worker.has_seconds_left() ? worker.seconds_left() : 1e30;
-    fleet.largest_work =
-        std::max(fleet.largest_work, seconds * worker.updates_per_second() / Queue::time_safety);
+    const double speed = on_device ? device_speed_of_large_run(worker) : worker.updates_per_second();
+    fleet.largest_work = std::max(fleet.largest_work, seconds * speed / Queue::time_safety);
   });
   return fleet;
 }
@@ -113,7 +119,8 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
   if (study.queued + study.running == 0) return status;
 
   if (const std::string trouble = queue.trouble(); !trouble.empty()) status.add_notes(trouble);
-  const Fleet fleet = fleet_for(queue, study.name);
+  const Fleet fleet = fleet_for(queue, study.name, settings_at_hand(database, study.id));
+  for (const std::string& trouble : fleet.device_troubles) status.add_notes(trouble);
   if (study.queued > 0) explain_waiting(database, study, fleet, status);
   const double nominal_pace = fleet.cores / fleet.speed;
   const double seconds_a_unit = pace_of(study, nominal_pace);
@@ -128,7 +135,7 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
     const v1::RunProgress& progress = *reports[i];
     const bool shown =
         detail != Detail::counts && status.active_size() < most_shown && progress.phase() != "waiting";
-    const double threads = std::max(1, progress.threads());
+    const double threads = std::max({1, progress.threads(), progress.places()});
     const double left =
         std::max(0.1 * run.work * seconds_a_unit, run.work * seconds_a_unit - progress.seconds() * threads);
     core_seconds += left;
@@ -150,19 +157,29 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
 v1::Table workers_table(const Queue& queue) {
   v1::Table table;
   rpc::add_columns(table, {"name", "cores", "busy_cores", "runs", "memory", "simd_target",
-                           "updates_per_second", "seconds_since_seen", "seconds_left"});
-  table.mutable_columns(4)->set_handy_unit("GiB");
-  table.mutable_columns(4)->set_handy_scale(1 << 30);
+                           "updates_per_second", "seconds_since_seen", "seconds_left", "device",
+                           "device_memory", "busy_device_memory", "device_updates_per_second"});
+  for (v1::Column& column : *table.mutable_columns()) {
+    if (!column.name().ends_with("memory")) continue;
+    column.set_handy_unit("GiB");
+    column.set_handy_scale(1 << 30);
+  }
   std::vector<WorkerState> workers = queue.workers();
   std::sort(workers.begin(), workers.end(),
             [](const auto& a, const auto& b) { return a.worker.name() < b.worker.name(); });
   for (const WorkerState& state : workers) {
     const v1::Worker& worker = state.worker;
     const auto silence = std::chrono::duration_cast<std::chrono::seconds>(Clock::now() - state.seen);
-    rpc::add_row(table, {worker.name(), double(worker.cores()), double(state.busy_cores), double(state.runs),
-                         static_cast<double>(worker.memory()), worker.simd_target(),
-                         worker.updates_per_second(), static_cast<double>(silence.count()),
-                         worker.has_seconds_left() ? Value(worker.seconds_left()) : Value()});
+    const auto of_device = [&](const Value& value) { return worker.has_device() ? value : Value(); };
+    if (!worker.device_trouble().empty()) table.add_notes(worker.name() + ": " + worker.device_trouble());
+    rpc::add_row(table,
+                 {worker.name(), double(worker.cores()), double(state.busy_cores), double(state.runs),
+                  static_cast<double>(worker.memory()), worker.simd_target(), worker.updates_per_second(),
+                  static_cast<double>(silence.count()),
+                  worker.has_seconds_left() ? Value(worker.seconds_left()) : Value(),
+                  of_device(worker.device().name()), of_device(static_cast<double>(worker.device().memory())),
+                  of_device(static_cast<double>(state.busy_device_memory)),
+                  of_device(worker.device().updates_per_second())});
   }
   if (workers.empty()) table.add_notes("no worker is connected");
   return table;

@@ -78,6 +78,7 @@ std::string JobDirectory::script() const {
   words.insert(words.end(), {"--server", contact_.address, "--token-file", path_ / "worker.token"});
   if (!contact_.certificate.empty()) words.insert(words.end(), {"--certificate", path_ / "server.crt"});
   if (!contact_.tls) words.emplace_back("--insecure");
+  if (settings_.gpu) words.emplace_back("--gpu");
   words.insert(words.end(), {"--threads", std::to_string(settings_.cores), "--idle-exit",
                              fmt::format("{}", settings_.idle_seconds), "--time-limit",
                              fmt::format("{}", settings_.worker_seconds())});

@@ -8,6 +8,7 @@
 #include "common/process.hpp"
 #include "common/rpc/endpoint.hpp"
 #include "server/core.hpp"
+#include "server/queue/devices.hpp"
 #include "server/slurm/commands.hpp"
 #include "server/slurm/demand.hpp"
 #include "server/slurm/policy.hpp"
@@ -74,7 +75,8 @@ class Scaler::Loop {
       if (*job <= measured_job_) continue;
       measured_job_ = *job;
       size_.memory = state.worker.memory();
-      size_.updates_per_second = state.worker.updates_per_second();
+      size_.updates_per_second =
+          std::max(state.worker.updates_per_second(), device_speed_of_large_run(state.worker));
     }
   }
 
@@ -90,7 +92,7 @@ class Scaler::Loop {
   }
 
   void run() {
-    guess_speed();
+    if (!settings_.gpu) guess_speed();
     while (!stopping_) {
       if (board.resume.exchange(false)) policy_.resume();
       try {

@@ -75,6 +75,7 @@ void Settings::declare(Command& command) {
   option("account", &account, "The account to charge [your default]").value_name("NAME");
   option("cores", &cores, "Cores for each job [8]").between(1, 4096);
   option("memory", &memory, "Memory for each job, such as 16G [the cluster's default]").as_memory();
+  command.flag("--slurm-gpu", &gpu, "Give each job a GPU, which its worker uses");
   option("time-limit", &time_limit, "Each job's time limit, such as '90 min' or 1-12:00:00 [4 h]")
       .value_name("TIME");
   option("max-jobs", &max_jobs, "The most jobs at once, pending ones included [10]").between(1, 10'000);
@@ -123,6 +124,13 @@ std::string Settings::cluster() const {
     if (stands_for(option, "--clusters")) name = option.substr(option.find('=') + 1);
   }
   return name;
+}
+
+bool Settings::names_its_gpu() const {
+  return std::ranges::any_of(sbatch_options, [](const std::string& option) {
+    return option.starts_with("--gpus") ||
+           (option.starts_with("--gres=") && option.find("gpu") != std::string::npos);
+  });
 }
 
 int Settings::minutes() const { return static_cast<int>(std::ceil(seconds_in(time_limit) / 60)); }

@@ -14,6 +14,7 @@ struct Settings {
   std::string partition, account;
   int cores = 8;
   std::int64_t memory = 0;  // a job's; 0 for the cluster's default
+  bool gpu = false;
   std::string time_limit = "4 h";
   int max_jobs = 10;
   std::vector<std::string> sbatch_options;
@@ -35,6 +36,8 @@ struct Settings {
 
   /// The cluster that sbatch_options or SBATCH_CLUSTERS sends the jobs to; empty for the usual one.
   std::string cluster() const;
+  /// Whether sbatch_options say which GPU a job gets.
+  bool names_its_gpu() const;
   /// The time limit in whole minutes, as Slurm counts it.
   int minutes() const;
   /// How long a worker stays: a little less, so that it leaves before Slurm ends it.

@@ -10,6 +10,7 @@
 #include "model/parameters/maps.hpp"
 #include "model/parameters/snow.hpp"
 #include "model/runs/catalogue.hpp"
+#include "model/runs/devices.hpp"
 #include "model/runs/strength.hpp"
 #include "model/runs/warnings.hpp"
 #include "model/specimens/specimen.hpp"
@@ -72,6 +73,7 @@ void Outline::add(const Point& point) {
   if (model::has_maps(point.settings)) add_maps(point);
   add_measures(point);
   add_forecast(point);
+  add_device(point);
   for (const auto& [name, value] : point.given) {
     bool& mattered = mattered_[name];
     mattered = mattered || model::find_parameter(name).matters_at(point.resolved);
@@ -165,6 +167,33 @@ void Outline::add_forecast(const Point& point) {
   }
 }
 
+void Outline::add_device(const Point& point) {
+  const double work = point.forecast.work * static_cast<double>(point.runs);
+  work_ += work;
+  if (const std::string bar = model::bar_to_devices(point.settings); !bar.empty()) {
+    barred_runs_[bar] += point.runs;
+    return;
+  }
+  device_work_ += work;
+  device_memory_ =
+      std::max(device_memory_, model::memory_on_device(point.settings, point.forecast.safeguards));
+}
+
+void Outline::write_device(v1::Plan& plan) const {
+  std::int64_t runs = runs_;
+  for (const auto& [bar, barred] : barred_runs_) runs -= barred;
+  plan.set_device_runs(runs);
+  plan.set_device_share(device_work_ / work_);
+  if (runs > 0) {
+    add_fact(plan, "gpu",
+             fmt::format("a GPU can compute {}, with up to {} of its memory each",
+                         runs == runs_ ? "all runs" : counted(runs, "run"),
+                         memory_text(static_cast<double>(device_memory_))));
+  }
+  for (const auto& [bar, barred] : barred_runs_)
+    add_fact(plan, "gpu", fmt::format("a GPU cannot compute the {} with {}", counted(barred, "run"), bar));
+}
+
 void Outline::write_material(v1::Plan& plan) const {
   const auto span_text = [&](const std::string& name, const model::Dimension& dimension) {
     const auto [least, most] = material_.at(name);
@@ -217,6 +246,7 @@ void Outline::write(v1::Plan& plan) const {
   write_material(plan);
   for (const std::string& line : specimen_lines_) add_fact(plan, "specimen", line);
   for (const std::string& line : map_lines_) add_fact(plan, "maps", line);
+  write_device(plan);
   for (const auto& [warning, points] : warnings_)
     plan.add_warnings("at " + counted(points, "point") + ", " + warning);
   // Fewer would hardly move a mean.

@@ -35,6 +35,8 @@ class Outline {
   void add_material(const Point& point);
   void add_maps(const Point& point);
   void add_forecast(const Point& point);
+  void add_device(const Point& point);
+  void write_device(v1::Plan& plan) const;
   void write_material(v1::Plan& plan) const;
 
   model::MapSource maps_;
@@ -48,6 +50,9 @@ class Outline {
   std::map<std::string, double> fixture_failures_;  // runs, by what is said of them
   std::map<std::string, bool> mattered_;
   std::int64_t runs_ = 0;
+  std::map<std::string, std::int64_t> barred_runs_;  // by what keeps them off a GPU
+  double work_ = 0, device_work_ = 0;
+  std::int64_t device_memory_ = 0;
 };
 
 }  // namespace firn::sweep

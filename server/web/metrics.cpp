@@ -82,13 +82,18 @@ void add_studies(Exposition& out, storage::Database& db, const server::Queue& qu
 void add_workers(Exposition& out, const server::Queue& queue) {
   const std::vector<server::WorkerState> workers = queue.workers();
   out.add("workers", "Connected workers.", {}, workers.size());
-  for (const auto& [worker, busy_cores, runs, seen, reservation] : workers) {
+  for (const auto& [worker, busy_cores, runs, seen, reservation, busy_device_memory] : workers) {
     // Two workers may have one name.
     const Labels labels{{"worker", worker.name()}, {"id", worker.id()}};
     out.add("worker_cores", "A worker's cores.", labels, worker.cores());
     out.add("worker_busy_cores", "Those that compute.", labels, busy_cores);
     out.add("worker_runs", "Runs that a worker holds.", labels, runs);
     out.add("worker_memory_bytes", "Memory that a worker's runs may fill.", labels, worker.memory());
+    if (worker.has_device()) {
+      out.add("worker_device_memory_bytes", "Memory that runs may fill on a worker's GPU.", labels,
+              worker.device().memory());
+      out.add("worker_busy_device_memory_bytes", "That which they have.", labels, busy_device_memory);
+    }
     out.add("worker_silence_seconds", "Time since a worker was heard from.", labels,
             std::chrono::duration<double>(server::Clock::now() - seen).count());
   }

@@ -143,7 +143,7 @@ int run(const std::vector<std::string>& arguments) {
       {"cube", [](Benchmark& on, const std::string& loading) { on.large(0.128, 3, loading); }},
       {"sweep", &Benchmark::sweep}};
   std::vector<std::string> chosen;
-  std::string device;
+  std::string device = first_gpu;
   for (std::size_t i = 0; i < arguments.size(); ++i) {
     if (arguments[i] == "--gpu" && i + 1 < arguments.size()) {
       device = arguments[++i];

@@ -28,10 +28,11 @@ class Lab:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def run(self, study: Definition, *, threads: int | None = None, progress: bool = True) -> Study:
+    def run(self, study: Definition, *, threads: int | None = None, gpu: bool | str = False,
+            progress: bool = True) -> Study:
         """Submits a dict or a study file, and waits as Study.wait does. Finished runs are never computed again, so
         the same call resumes after an interrupt."""
-        return self.submit(study).wait(threads=threads, progress=progress)
+        return self.submit(study).wait(threads=threads, gpu=gpu, progress=progress)
 
     def submit(self, study: Definition) -> Study:
         """Queues it, in place of your study of that name. A local store computes only while someone waits."""

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from . import _bridge
 from ._connection import Connection
-from .errors import Unavailable, Unfinished, log, tell
+from .errors import InputError, Unavailable, Unfinished, log, tell
 from .v1.studies_pb2 import StudyName, StudyStatus
 
 # A server that restarts is back within this many seconds.
@@ -86,7 +86,7 @@ def _statuses(connection: Connection, study: str) -> Generator[StudyStatus, None
             time.sleep(0.3)
 
 
-def _watch(connection: Connection, study: str, threads: int | None, progress: bool) -> StudyStatus:
+def _watch(connection: Connection, study: str, threads: int | None, gpu: bool | str, progress: bool) -> StudyStatus:
     began, told, worker = time.monotonic(), set[str](), None
     with ExitStack() as stack:
         bar = stack.enter_context(closing(_suitable_bar())) if progress else None
@@ -99,8 +99,8 @@ def _watch(connection: Connection, study: str, threads: int | None, progress: bo
                 worker.check()
                 tell("note", worker.news())
             elif connection.store:
-                worker = _bridge.Helper("a local store", [
-                    "work", *_bridge.options(store=connection.store, threads=threads or None), "--", study])
+                means = _bridge.options(store=connection.store, threads=threads or None, gpu=gpu)
+                worker = _bridge.Helper("a local store", ["work", *means, "--", study])
                 stack.callback(worker.stop)
             if status.running == 0 and time.monotonic() - began > _SECONDS_BEFORE_NOTES:
                 tell("note", [note for note in status.notes if note not in told])
@@ -108,10 +108,13 @@ def _watch(connection: Connection, study: str, threads: int | None, progress: bo
     return status
 
 
-def follow(connection: Connection, study: str, threads: int | None, progress: bool) -> None:
+def follow(connection: Connection, study: str, threads: int | None, gpu: bool | str, progress: bool) -> None:
     """A local store computes meanwhile."""
+    if gpu and not connection.store:
+        raise InputError("gpu is for a local store, and a server has its own workers; start one of those with "
+                         "'firn-worker --gpu'")
     try:
-        status = _watch(connection, study, threads, progress)
+        status = _watch(connection, study, threads, gpu, progress)
     except KeyboardInterrupt:
         log.warning("Stopped. Every finished run is stored, and the same call resumes." if connection.store
                     else "The study goes on at the server; its cancel() stops it.")

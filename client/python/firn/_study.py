@@ -92,10 +92,11 @@ class Study(Data):
         names = ["point", "label", "realizations", "done", "precision", "state"]
         return pandas.DataFrame([_record(point, names) for point in self._status().points], columns=names)
 
-    def wait(self, *, threads: int | None = None, progress: bool = True) -> "Study":
+    def wait(self, *, threads: int | None = None, gpu: bool | str = False, progress: bool = True) -> "Study":
         """Until no run is queued or running. A local store computes meanwhile, with `threads` or else all cores.
+        With `gpu` it also uses the first GPU, or the one whose name has that part.
         Raises Unfinished if runs failed or were cancelled. An interrupt loses no finished run."""
-        follow(self._connection, self.name, threads, progress)
+        follow(self._connection, self.name, threads, gpu, progress)
         tell("note", self._status().notes)
         return self
 

@@ -28,13 +28,23 @@ const studyTable = studies => table([
   {title: "Submitted", cell: study => moment(study.submitted_at)},
 ], studies);
 
+const gibibytes = bytes => rounded(bytes / 2 ** 30, 3);
+
+const deviceColumns = [
+  {title: "GPU", kind: "text", cell: worker => worker.device ?? ""},
+  number("Its memory in use (GiB)", worker =>
+    worker.device ? `${gibibytes(worker.busy_device_memory)} of ${gibibytes(worker.device_memory)}` : ""),
+  number("Its bond updates (10⁹/s)", worker => worker.device ? rounded(worker.device_updates_per_second / 1e9, 3) : ""),
+];
+
 const workerTable = ({columns, rows}) => table([
   {title: "Worker", kind: "text", cell: worker => worker.name},
   number("Busy cores", worker => `${worker.busy_cores} of ${worker.cores}`),
   number("Runs", worker => worker.runs),
-  number("Memory (GiB)", worker => rounded(worker.memory / 2 ** 30, 3)),
+  number("Memory (GiB)", worker => gibibytes(worker.memory)),
   {title: "Instructions", cell: worker => worker.simd_target},
   number("Bond updates a core (10⁶/s)", worker => rounded(worker.updates_per_second / 1e6, 3)),
+  ...rows.some(row => row[columns.indexOf("device")]) ? deviceColumns : [],
   number("Last heard", worker => `${duration(worker.seconds_since_seen)} ago`),
   number("Time limit", worker => duration(worker.seconds_left)),
 ], rows.map(row => Object.fromEntries(columns.map((name, i) => [name, row[i]]))));
@@ -53,6 +63,7 @@ function drawQueue({totals, studies, page, workers, worker_page: workerPage}, so
     pager(page),
     html("h2", {}, "Workers", workers.rows.length > 0 && source.csv("/workers", "workers")),
     workers.rows.length > 0 ? workerTable(workers) : aside("No worker is connected."),
+    ...workers.rows.length > 0 ? (workers.notes ?? []).map(note => aside(note)) : [],
     pager(workerPage, "worker_page"),
   ];
 }

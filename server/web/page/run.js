@@ -52,7 +52,7 @@ function headline({state, results, ...progress}) {
   }
   const names = ["outcome", "stop_reason", "strength", "modulus", "stiffness", "opening_stiffness",
     "first_damage_stress", "stress_concentration", "apparent_poissons_ratio", "work_to_failure",
-    "crack_through_notch", "method", "wall_time"];
+    "crack_through_notch", "method", "device", "wall_time"];
   if ("strength" in results) names.splice(3, 0, "peak_strain", "peak_load", "opening_at_peak",
     "shear_stress_at_peak", "normal_stress_at_peak", ...[1, 2, 3, 4].map(gauge => `gauge_${gauge}_at_peak`));
   else if (results.outcome !== "elastic") names.splice(3, 0, "broken_bonds", "mean_damage");

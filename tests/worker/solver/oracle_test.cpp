@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "model/solver/engine/inertia.hpp"
+#include "tests/model/solver/any_device.hpp"
 #include "tests/worker/solver/every_target.hpp"
 #include "tests/worker/solver/plain_solver.hpp"
 #include "worker/solver/conversions.hpp"
@@ -9,8 +10,27 @@
 namespace firn::solver {
 namespace {
 
+// The bonds that break in one step from these displacements, and the forces.
+std::pair<std::size_t, std::vector<double>> step_from(const std::vector<double>& cells, const Body& body,
+                                                      Precision precision, model::Device* device) {
+  const std::vector<float> mobility(body.lattice.nodes(), 1);
+  if (device == nullptr) {
+    const auto engine = make_engine(body, mobility, precision, 1);
+    engine->set_displacements(cells);
+    const std::size_t broken = engine->step({}).broken.size();
+    return {broken, engine->velocities()};
+  }
+  const model::Solid solid = to_model(body);
+  const model::Rig rig = model::Grips(solid.lattice, body.grip_rows).rig(body.clamped_grips);
+  const auto engine = device->make_engine(solid, rig, mobility, to_model(precision));
+  engine->set_state({cells});
+  const std::size_t broken = engine->step({}).broken.size();
+  return {broken, engine->state().velocities};
+}
+
 // Displaces every node at random, and compares one evaluation of the forces.
-void compare_forces(const Sample& sample, double amplitude, Precision precision, double tolerance) {
+void compare_forces(const Sample& sample, double amplitude, Precision precision, double tolerance,
+                    model::Device* device) {
   const Body body = make_body(sample);
   const Lattice& lattice = sample.lattice;
   const int dimensions = lattice.dimensions;
@@ -22,13 +42,10 @@ void compare_forces(const Sample& sample, double amplitude, Precision precision,
     plain.displacement[i / dimensions][i % dimensions] = cells[i] * lattice.spacing;
   }
   plain.compute_forces();
-  const auto engine = make_engine(body, std::vector<float>(lattice.nodes(), 1), precision, 1);
-  engine->set_displacements(cells);
-  const StepReport& report = engine->step({});
+  const auto [broken, forces] = step_from(cells, body, precision, device);
 
   ASSERT_EQ(body.bonds, plain.bonds());
-  EXPECT_EQ(report.broken.size(), plain.broken_bonds());
-  const std::vector<double> forces = engine->velocities();
+  EXPECT_EQ(broken, plain.broken_bonds());
   double largest = 0, error = 0;
   for (std::size_t i = 0; i < forces.size(); ++i) {
     if (body.in_grip(lattice.position(i / dimensions)[1]) && (i % dimensions == 1 || sample.clamped_grips))
@@ -40,17 +57,21 @@ void compare_forces(const Sample& sample, double amplitude, Precision precision,
   EXPECT_LT(error, tolerance * largest) << lattice.columns << " columns, amplitude " << amplitude;
 }
 
-TEST_P(EveryTarget, ForcesAgreeFromTinyStretchesToLargeOnes) {
+void compare_forces_of_awkward_samples(model::Device* device) {
   for (Sample sample : awkward_samples()) {
     for (const auto& [critical_stretch, amplitude] :
          {std::pair(0.007, 1e-6), {0.007, 0.01}, {0.1, 0.01}, {0.1, 0.45}}) {
       sample.critical_stretch.mean = critical_stretch;
-      compare_forces(sample, amplitude, Precision::single, 3e-6);
+      compare_forces(sample, amplitude, Precision::single, 3e-6, device);
       // The oracle's own stretch cancels at the smallest amplitude.
-      compare_forces(sample, amplitude, Precision::twofold, amplitude < 1e-3 ? 1e-7 : 1e-11);
+      compare_forces(sample, amplitude, Precision::twofold, amplitude < 1e-3 ? 1e-7 : 1e-11, device);
     }
   }
 }
+
+TEST_P(EveryTarget, ForcesAgreeFromTinyStretchesToLargeOnes) { compare_forces_of_awkward_samples(nullptr); }
+
+TEST(Device, HasThePlainSolversForces) { compare_forces_of_awkward_samples(&model::any_device()); }
 
 TEST_P(EveryTarget, AWholeTestAgrees) {
   for (const Sample& sample : awkward_samples()) {

@@ -2,6 +2,7 @@
 
 #include "formats/array.hpp"
 #include "formats/table.hpp"
+#include "tests/model/solver/any_device.hpp"
 #include "tests/worker/solver/samples.hpp"
 #include "worker/solver/conversions.hpp"
 
@@ -9,7 +10,8 @@ namespace firn::solver {
 namespace {
 
 // The installed interface steps conservatively.
-TestResult run_with(model::Stepping stepping, const Sample& given, const Loading& loading) {
+TestResult run_with(model::Stepping stepping, const Sample& given, const Loading& loading,
+                    model::Device* device) {
   if (stepping == model::Stepping::conservative) return run_tensile_test(given, loading);
   const model::Sample sample = to_model(given);
   using Mode = model::Loading::Mode;
@@ -18,7 +20,8 @@ TestResult run_with(model::Stepping stepping, const Sample& given, const Loading
                {.mode = loading.mode == Loading::Mode::dynamic ? Mode::dynamic : Mode::quasi_static,
                 .velocity = loading.velocity,
                 .ramp_time = loading.ramp_time,
-                .stepping = stepping});
+                .stepping = stepping},
+               {.device = device});
   EXPECT_FALSE(result.fell_back);
   return {.broken = result.broken,
           .peak = from_model(result.peak),
@@ -28,7 +31,7 @@ TestResult run_with(model::Stepping stepping, const Sample& given, const Loading
 
 // The values and tolerances are those of tests/data/tensile/README.md.
 void compare_with_table(model::Stepping stepping, const Loading& loading, int peak_column,
-                        double mean_tolerance, double row_tolerance) {
+                        double mean_tolerance, double row_tolerance, model::Device* device = nullptr) {
   const std::filesystem::path folder = FIRN_TEST_DATA "/tensile";
   const formats::Table table = formats::read_table(folder / "tensile.csv");
   ASSERT_EQ(table.rows.size(), 17);
@@ -46,7 +49,7 @@ void compare_with_table(model::Stepping stepping, const Loading& loading, int pe
       const std::vector<double> map = formats::read_map(folder / row.cells[5].text).values;
       sample.youngs_modulus.factors.assign(map.begin(), map.end());
     }
-    const TestResult result = run_with(stepping, sample, loading);
+    const TestResult result = run_with(stepping, sample, loading, device);
     EXPECT_TRUE(result.broken);
     EXPECT_EQ(result.bonds, number(6));
     EXPECT_NEAR(result.modulus / 1e3 / number(7), 1, 0.005);
@@ -71,6 +74,14 @@ TEST_P(ReferenceTable, DynamicLoadingMatchesTheIndependentSolver) {
 // Quasi-static loading promises 2 % on average and 7 % in each row.
 TEST_P(ReferenceTable, QuasiStaticLoadingMatchesItsSlowRuns) {
   compare_with_table(GetParam(), quasi_static, 9, 0.02, 0.07);
+}
+
+TEST(Device, MatchesTheReferenceTableInDynamicLoading) {
+  compare_with_table(model::Stepping::fast, pull(0.02, 0.002), 8, 0.015, 0.06, &model::any_device());
+}
+
+TEST(Device, MatchesTheReferenceTableInQuasiStaticLoading) {
+  compare_with_table(model::Stepping::fast, quasi_static, 9, 0.02, 0.07, &model::any_device());
 }
 
 // Peridigm's verification test ElasticBondBased2DPlaneStress.

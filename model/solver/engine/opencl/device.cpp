@@ -71,14 +71,14 @@ Offer choose_offer(const std::string& wanted) {
   }
   std::string labels;
   for (const Offer& offer : all) {
-    if (wanted.empty() ? offer.facts.is_gpu : wanted == "any" || boost::icontains(offer.label, wanted))
+    if (wanted == first_gpu ? offer.facts.is_gpu : wanted == "any" || boost::icontains(offer.label, wanted))
       return offer;
     labels += (labels.empty() ? "'" : ", '") + offer.label + "'";
   }
-  throw std::invalid_argument(
-      (wanted.empty() ? "OpenCL finds no GPU on this machine, only " + labels +
-                            "; install your GPU's OpenCL driver, or try the processor with --gpu any"
-                      : "no OpenCL device has '" + wanted + "' in its name; this machine has " + labels));
+  throw std::invalid_argument((
+      wanted == first_gpu ? "OpenCL finds no GPU on this machine, only " + labels +
+                                "; install your GPU's OpenCL driver, or try the processor with --gpu any"
+                          : "no OpenCL device has '" + wanted + "' in its name; this machine has " + labels));
 }
 
 }  // namespace

@@ -24,6 +24,8 @@ namespace opencl {
 class Harbour;
 }
 
+inline constexpr const char* first_gpu = "first";
+
 /// A GPU, or whatever else OpenCL offers. Engines on many threads may share it, and then share its launches.
 /// It must outlive them.
 class Device {
@@ -36,7 +38,7 @@ class Device {
     bool is_gpu = false, has_double_precision = false;
   };
 
-  /// The first device whose name has this part, in any case. An empty one takes the first GPU, and "any" a
+  /// The first device whose name has this part, in any case. `first_gpu` takes that, and "any" a
   /// processor too. Throws std::invalid_argument, which lists those that there are.
   explicit Device(const std::string& wanted);
   ~Device();

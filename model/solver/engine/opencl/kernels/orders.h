@@ -2,7 +2,7 @@
 #ifndef FIRN_ORDERS_H
 #define FIRN_ORDERS_H
 
-#ifdef __OPENCL_VERSION__
+#ifndef __cplusplus
 typedef uint Count;
 typedef ulong Bytes;
 #else
@@ -76,7 +76,7 @@ struct Break {
 
 enum { step_shift = 16 };
 
-#ifndef __OPENCL_VERSION__
+#ifdef __cplusplus
 }  // namespace firn::model::opencl
 #endif
 #endif
