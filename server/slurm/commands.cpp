@@ -94,7 +94,7 @@ JobId Commands::submit() {
   if (!settings_.partition.empty()) command.push_back("--partition=" + settings_.partition);
   if (!settings_.account.empty()) command.push_back("--account=" + settings_.account);
   if (settings_.memory > 0) command.push_back(fmt::format("--mem={}M", settings_.memory >> 20));
-  if (settings_.gpu && !settings_.names_its_gpu()) command.emplace_back("--gpus-per-node=1");
+  if (settings_.gpu && !settings_.names_its_gpu()) command.emplace_back("--gres=gpu:1");
   command.push_back(directory_.prepare());
 
   const std::string answer = ask(command);

@@ -109,7 +109,12 @@ void Settings::check() const {
   }
   if (memory != 0 && memory < 64 << 20)
     throw std::invalid_argument("Slurm's memory is under 64 MiB; give it a unit, such as \"16G\"");
-  for (const std::string& option : sbatch_options) check_sbatch_option(option);
+  for (const std::string& option : sbatch_options) {
+    check_sbatch_option(option);
+    if (gpu && option.starts_with("--gres=") && option.find("gpu") == std::string::npos)
+      throw std::invalid_argument("Slurm's '" + option +
+                                  "' leaves the jobs without a GPU; add ',gpu:1' to it");
+  }
   // Two clusters can give their jobs the same number.
   if (const std::string name = enabled ? cluster() : "";
       name == "all" || name.find(',') != std::string::npos || name.starts_with('-')) {
@@ -128,8 +133,7 @@ std::string Settings::cluster() const {
 
 bool Settings::names_its_gpu() const {
   return std::ranges::any_of(sbatch_options, [](const std::string& option) {
-    return option.starts_with("--gpus") ||
-           (option.starts_with("--gres=") && option.find("gpu") != std::string::npos);
+    return option.starts_with("--gpus") || option.starts_with("--gres=");
   });
 }
 

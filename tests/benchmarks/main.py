@@ -2,6 +2,7 @@
 import sys
 
 import bench
+import devices
 import elasticity
 import large_inputs
 import notebooks
@@ -22,7 +23,7 @@ ALL = {section.__name__: section for section in (
     elasticity.poisson_rate, elasticity.poisson_memory, elasticity.elastic_solve,
     specimens.specimen_rate, specimens.specimen_forecast, scanning.large_scan,
     server.server, server.busy_server, server.fit, notebooks.large_study,
-    large_inputs.large_changes, large_inputs.many_parts, large_inputs.many_maps)}
+    large_inputs.large_changes, large_inputs.many_parts, large_inputs.many_maps, devices.gpu)}
 
 if unknown := set(sys.argv[1:]) - set(ALL):
     sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(ALL)}")

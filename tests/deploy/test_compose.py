@@ -142,6 +142,22 @@ def test_the_page_shows_over_tls_what_a_worker_from_elsewhere_computes(stack, la
         docker("rm", "--force", worker.strip())
 
 
+def test_the_override_gives_the_worker_a_device(stack, lab):
+    build("--file", ROOT / "deploy/Dockerfile", "--build-arg", "OPENCL_PACKAGES=ocl-icd-libopencl1 pocl-opencl-icd",
+          "--tag", f"{IMAGE}:gpu-worker", ROOT)
+    # PoCL stands in for the GPU, so nothing can be reserved.
+    override, reservation = (ROOT / "deploy/compose.gpu.yaml").read_text().split("      resources:")
+    assert "driver: nvidia" in reservation
+    stack.compose("--file", "compose.yaml", "--file", "compose.gpu.yaml", "config")
+    (lab.directory / "override.yaml").write_text(override)
+    stack.environment.update(COMPOSE_FILE=f"compose.yaml:{lab.directory}/override.yaml", FIRN_GPU="any",
+                             FIRN_WORKER_CPUS="2", FIRN_WORKER_MEMORY="4g")
+    stack.up(workers=1)
+    stack.log_in()
+    lab.run("run", lab.study("quick"))
+    assert all(run["device"] for run in lab.json("results", "quick"))
+
+
 def test_the_image_has_no_secret_and_no_compiler():
     assert not docker("run", "--rm", "--pull=never", "--network=none", "--user=root", f"{IMAGE}:server",
                       *"find / -xdev -name *.token -o -name server.key -o -name cc1plus".split())

@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from harness import BIN, ENDLESS, QUICK, physics, until
+from web import serve
 
 GPU = ("--gpu", "any")
 PLATES = 'size = "40 mm"\nalpha = 0.5\nnotch_half_length = "4 mm"\nloading = ["dynamic", "quasi-static"]\n'
@@ -103,6 +104,26 @@ def test_a_stopped_gpu_worker_hands_its_runs_back(lab):
     worker.terminate()
     assert worker.wait(60) == 0
     assert server.status("endless")["queued"] == 6
+
+
+def test_the_page_and_the_metrics_know_the_device(lab, browser):
+    server, site = serve(lab)
+    server.worker(*GPU)
+    device = device_of(lab)
+    lab.run("run", lab.study("quick", top=""))
+    browser.sign_in(site)
+    browser.see("Its memory in use")
+    browser.see(device)
+    browser.reopen(site.url + "#/run?run=1")
+    browser.see(device)
+    assert "firn_worker_device_memory_bytes{" in site.ask("/metrics").text
+
+
+def test_python_takes_a_gpu(lab, firn):
+    with firn.connect() as store:
+        assert store.run(lab.study("quick", top=""), gpu="any", progress=False).results()["device"].notna().all()
+        with pytest.raises(firn.InputError, match="no OpenCL device has 'Voodoo'"):
+            store.run(lab.study("more"), gpu="Voodoo", progress=False)
 
 
 def test_a_device_that_differs_from_the_processor_is_refused(lab):

@@ -67,6 +67,16 @@ def test_the_job_script_works_and_keeps_text_as_text_and_tokens_private(lab, slu
     assert not (lab.directory / "expanded").exists()
 
 
+@pytest.mark.parametrize("options, asked", [([], "--gres=gpu:1"), (["--gres=gpu:a100:1"], "--gres=gpu:a100:1")])
+def test_a_job_asks_for_a_gpu_and_its_worker_uses_it(lab, slurm, options, asked):
+    serve(lab, gpu=True, sbatch_options=options)
+    lab.run("submit", lab.study("quick"))
+    await_note(lab, "1 pending (Priority)")
+    *arguments, script = (slurm / "arguments").read_text().split("\0")[:-1]
+    assert [argument for argument in arguments if argument.startswith("--gres")] == [asked]
+    assert "'--gpu' '--threads'" in (lab.directory / script).read_text()
+
+
 def test_refusals_end_in_a_pause_that_retry_lifts(lab, slurm):
     (slurm / "refusal").write_bytes(b"sbatch: error: Invalid account f\xfcr \x1b[2J you\n")
     serve(lab, backoff_seconds=0, max_failures=3)

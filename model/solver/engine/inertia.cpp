@@ -7,11 +7,11 @@
 namespace firn::model {
 namespace {
 
-// For each node, the sum over its bonds of their spring constants times `share(bond)`. They are taken as
+// Adds to each node the spring constants of its bonds, times `share(bond)`. They are taken as
 // stiff as the solid's stiffest mode.
 template <class Share>
-std::vector<float> sum_springs(const Solid& body, Share share) {
-  std::vector<float> sums(body.lattice.nodes()), springs(body.lattice.columns);
+void add_springs(const Solid& body, std::vector<float>& sums, Share share) {
+  std::vector<float> springs(body.lattice.columns);
   for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
     const Bond& bond = body.stencil.bonds[b];
     const auto factor =
@@ -25,11 +25,10 @@ std::vector<float> sum_springs(const Solid& body, Share share) {
       for (int i = 0; i < count; ++i) sum[i] += springs[i];
     }
   });
-  return sums;
 }
 
-std::vector<float> stiffness_component(const Solid& body, int row, int column) {
-  return sum_springs(body, [=](const Bond& bond) {
+void add_stiffness_component(const Solid& body, int row, int column, std::vector<float>& sums) {
+  add_springs(body, sums, [=](const Bond& bond) {
     return bond.offset[row] * bond.offset[column] / (bond.length * bond.length);
   });
 }
@@ -65,7 +64,8 @@ double weighted_ratio(const std::vector<float>& springs, const Property& density
 }  // namespace
 
 Inertia physical_inertia(const Solid& body, const Property& density, Stepping stepping) {
-  Inertia inertia{sum_springs(body, [](const Bond&) { return 1.0; })};
+  Inertia inertia{std::vector<float>(body.lattice.nodes())};
+  add_springs(body, inertia.mobility, [](const Bond&) { return 1.0; });
   const std::vector<float>& springs = inertia.mobility;  // until each is replaced
   double least = std::numeric_limits<double>::infinity();
   for (std::size_t node = 0; node < springs.size(); ++node) {
@@ -87,13 +87,20 @@ Inertia physical_inertia(const Solid& body, const Property& density, Stepping st
   return inertia;
 }
 
-Inertia lightest_inertia(const Solid& body) {
+Inertia lightest_inertia(const Solid& body, int threads) {
+  // The blocks are symmetric.
+  const int dimensions = body.lattice.dimensions, count = dimensions * (dimensions + 1) / 2;
+  constexpr std::array<std::array<int, 2>, 6> places{{{0, 0}, {0, 1}, {1, 1}, {0, 2}, {1, 2}, {2, 2}}};
+  std::vector<std::vector<float>> entries(count, std::vector<float>(body.lattice.nodes()));
+#pragma omp parallel for num_threads(std::min(threads, count)) if (threads > 1)
+  for (int i = 0; i < count; ++i) add_stiffness_component(body, places[i][0], places[i][1], entries[i]);
   // Gershgorin's bound on the largest eigenvalue of each node's block.
   std::vector<float> largest(body.lattice.nodes());
   for (int row = 0; row < body.lattice.dimensions; ++row) {
     std::vector<float> bound(largest.size());
     for (int column = 0; column < body.lattice.dimensions; ++column) {
-      const std::vector<float> entry = stiffness_component(body, row, column);
+      const int last = std::max(row, column);
+      const std::vector<float>& entry = entries[last * (last + 1) / 2 + std::min(row, column)];
       for (std::size_t node = 0; node < bound.size(); ++node) bound[node] += std::abs(entry[node]);
     }
     for (std::size_t node = 0; node < bound.size(); ++node)

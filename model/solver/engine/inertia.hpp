@@ -27,7 +27,7 @@ Inertia physical_inertia(const Solid& body, const Property& density,
 
 /// The least masses that are provably stable: twice a node's own stiffness block bounds the whole
 /// stiffness matrix, and breaking bonds only lowers it. Waves then cross any material equally fast.
-Inertia lightest_inertia(const Solid& body);
+Inertia lightest_inertia(const Solid& body, int threads = 1);
 
 /// Gives the nodes that move together the largest of their masses.
 void even_out_masses(const Rig& rig, std::vector<float>& mobility);

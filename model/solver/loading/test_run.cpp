@@ -21,10 +21,11 @@ std::optional<Rig> fitted_to_load_path(Rig rig, const Solid& body) {
   return rig;
 }
 
-Inertia inertia_for(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading) {
+Inertia inertia_for(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
+                    int threads) {
   const bool dynamic = loading.mode == Loading::Mode::dynamic;
   Inertia inertia =
-      dynamic ? physical_inertia(body, sample.density, loading.stepping) : lightest_inertia(body);
+      dynamic ? physical_inertia(body, sample.density, loading.stepping) : lightest_inertia(body, threads);
   if (dynamic && !(inertia.time_step > 0 && std::isfinite(inertia.time_step))) {
     throw std::runtime_error(
         "the stable time step is zero or non-finite; reduce the contrast in the material");
@@ -70,7 +71,7 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
       rig_(rig),
       loading_(loading),
       plan_(choose_method(sample, body, rig, loading, options.precision, options.device != nullptr)),
-      inertia_(inertia_for(sample, body, rig, loading)),
+      inertia_(inertia_for(sample, body, rig, loading, options.threads)),
       engine_(make_engine(options.device, body, rig, inertia_.mobility, plan_.precision, options.threads)),
       instruments_(*engine_, rig, body.lattice.spacing),
       observer_(options.observer),

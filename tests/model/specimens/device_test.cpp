@@ -6,6 +6,7 @@
 #include "model/runs/devices.hpp"
 #include "model/solver/engine/inertia.hpp"
 #include "model/solver/engine/opencl/trial.hpp"
+#include "model/specimens/specimen.hpp"
 #include "tests/model/solver/any_device.hpp"
 #include "tests/model/specimens/runs.hpp"
 
@@ -47,17 +48,17 @@ TEST(Device, GivesTheProcessorsMeanPeakOverThirtyFields) {
 }
 
 TEST(Device, BreaksEveryKindOfSampleThatItIsSent) {
-  const Record slow{{"loading", "dynamic"}};
+  const Record slow{{"loading", "dynamic"}, {"stepping", "conservative"}};
   for (const Record& kind :
        {Record{{"bond_deletion", 0.3}}, Record{{"critical_stretch_alpha", 0.5}},
         Record{{"density_alpha", 0.4}}, Record{{"grips", "clamped"}}, Record{{"unbreakable_grips", true}},
-        Record{{"notch_angle", 0.5}}, Record{{"stepping", "conservative"}}, Record{{"alpha", 1.2}},
+        Record{{"notch_angle", 0.5}}, Record{{"loading", "dynamic"}}, Record{{"alpha", 1.2}},
         Record{{"dimensions", 3.0}, {"thickness", 0.006}, {"size", 0.024}}}) {
     SCOPED_TRACE(to_json(kind));
-    // One dynamic peak hardly feels rounding, and one quasi-static peak has the tolerance of the reference
-    // table.
+    // Conservative steps are the same in both engines, and so is the peak. Each finds its own length for fast
+    // steps, and one such peak has the tolerance of the reference table.
     for (const auto& [spec, tolerance] :
-         {std::pair(small_plate(with(kind, slow)), 0.005), {small_plate(kind), 0.07}}) {
+         {std::pair(small_plate(with(kind, slow)), 1e-4), {small_plate(kind), 0.07}}) {
       const Record right = compute_run(spec, 3, {}, 1).summary, run = on_device(spec, 3).summary;
       EXPECT_EQ(run["outcome"], Value("broken"));
       EXPECT_NEAR(run.number("modulus") / right.number("modulus"), 1, 1e-3);

@@ -1,1 +1,1 @@
-firn_test(queue_test SOURCES queue_test.cpp turns_test.cpp PRIVATE firn_server_core)
+firn_test(queue_test SOURCES devices_test.cpp queue_test.cpp turns_test.cpp PRIVATE firn_server_core)

@@ -121,36 +121,35 @@ void Bank::serve(const std::vector<Visit*>& round) {
     round[i]->mail.assign(mail_.here + mail_starts[i], mail_.here + mail_starts[i + 1]);
 }
 
+void Bank::lead_round() {
+  // A visit may end as soon as it has been told, and its promise with it.
+  const auto tell = [](Visit* visit, bool leads) { std::exchange(visit->leads, {}).set_value(leads); };
+  std::unique_lock lock(mutex_);
+  const std::vector<Visit*> round = std::exchange(waiting_, {});
+  lock.unlock();
+  try {
+    serve(round);
+  } catch (const std::exception&) {
+    for (Visit* visit : round) visit->failure = std::current_exception();
+    // No transfer may outlast the memory of its errand.
+    api().Finish(queue_.get());
+  }
+  lock.lock();
+  has_leader_ = !waiting_.empty();
+  if (has_leader_) tell(waiting_.front(), true);
+  lock.unlock();
+  for (Visit* visit : round) tell(visit, false);
+}
+
 // One of the callers leads each round, so that a sample that is alone waits for no other thread.
 std::vector<std::byte> Bank::run(int berth, const Errand& errand) {
   Visit own{berth * berth_size_, errand};
+  std::future<bool> leads = own.leads.get_future();
   std::unique_lock lock(mutex_);
   waiting_.push_back(&own);
   const bool follows = std::exchange(has_leader_, true);
   lock.unlock();
-  if (follows) own.called.acquire();
-  if (!own.done) {
-    lock.lock();
-    const std::vector<Visit*> round = std::exchange(waiting_, {});
-    lock.unlock();
-    std::exception_ptr failure;
-    try {
-      serve(round);
-    } catch (const std::exception&) {
-      failure = std::current_exception();
-      // No transfer may outlast the memory of its errand.
-      api().Finish(queue_.get());
-    }
-    lock.lock();
-    has_leader_ = !waiting_.empty();
-    if (has_leader_) waiting_.front()->called.release();
-    lock.unlock();
-    for (Visit* visit : round) {
-      visit->failure = failure;
-      visit->done = true;
-      visit->called.release();
-    }
-  }
+  if (!follows || leads.get()) lead_round();
   if (own.failure) std::rethrow_exception(own.failure);
   return std::move(own.mail);
 }

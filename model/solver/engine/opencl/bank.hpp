@@ -1,8 +1,8 @@
 #pragma once
 
 #include <exception>
+#include <future>
 #include <mutex>
-#include <semaphore>
 #include <span>
 #include <vector>
 
@@ -48,8 +48,7 @@ class Bank {
     const Errand& errand;
     std::vector<std::byte> mail;
     std::exception_ptr failure;
-    bool done = false;
-    std::binary_semaphore called{0};  // when it is done, or must lead the next round
+    std::promise<bool> leads;  // the next round; or else it is done
   };
 
   /// A buffer on the device, and memory of the host that the device reaches quickly.
@@ -64,6 +63,7 @@ class Bank {
   void unmap(Tray& tray);
   void launch(const std::vector<Visit*>& round, const std::vector<Bytes>& mail_starts);
   void serve(const std::vector<Visit*>& round);
+  void lead_round();
 
   cl_context context_;
   const Bytes berth_size_;

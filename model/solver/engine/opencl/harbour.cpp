@@ -49,9 +49,8 @@ Harbour::Dock* Harbour::dock_with_room(cl_program program, Bytes berth_size) {
   if (berth_size > room) return nullptr;
   // Samples of other sizes must find room too.
   const Bytes bank_size = std::min({usual_bank_size, room / 4, static_cast<Bytes>(facts_.largest_run)});
-  // Another program may have some of the memory.
   for (auto berths = static_cast<int>(std::clamp<Bytes>(bank_size / berth_size, 1, most_berths)); berths > 0;
-       berths /= 4) {
+       berths /= 2) {
     try {
       Dock dock{program, berth_size, berths,
                 std::make_unique<Bank>(context_.get(), device_, program, berth_size, berths),
@@ -59,7 +58,7 @@ Harbour::Dock* Harbour::dock_with_room(cl_program program, Bytes berth_size) {
       std::iota(dock.free.rbegin(), dock.free.rend(), 0);
       return &docks_.emplace_back(std::move(dock));
     } catch (const DeviceFull&) {
-      if (berths > 1 && berths < 4) berths = 4;
+      // Another program has some of the memory.
     }
   }
   return nullptr;
