@@ -27,8 +27,7 @@ struct Computers {
 
 Computers computers_for(const v1::Plan& plan, const LocalMeans& means) {
   if (plan.cores() > 0 && means.gpu.empty()) {
-    // An older server tells of no devices.
-    const bool has_devices = plan.devices() > 0;
+    const bool has_devices = plan.devices() > 0 && plan.device_runs() > 0;
     return {plan.cores(), plan.updates_per_second(),
             has_devices ? plan.device_updates_per_second() + plan.other_updates_per_second() : 0,
             counted(plan.cores(), "core") + (has_devices ? " and " + counted(plan.devices(), "GPU") : "") +
@@ -38,7 +37,7 @@ Computers computers_for(const v1::Plan& plan, const LocalMeans& means) {
   const LocalSpeed speed = measure_speed(means);
   return {cores, cores * speed.core, model::speed_of_runs(speed.device, cores * speed.core),
           counted(cores, "core") + " of this machine" +
-              (means.gpu.empty() ? "" : " and its " + speed.device_name)};
+              (means.gpu.empty() || plan.device_runs() == 0 ? "" : " and its " + speed.device_name)};
 }
 
 int check(const Common& common, const CheckArguments& arguments) {

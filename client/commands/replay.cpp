@@ -13,6 +13,8 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/output.hpp"
+#include "model/runs/devices.hpp"
+#include "model/runs/editions.hpp"
 #include "model/runs/faults.hpp"
 #include "model/runs/results.hpp"
 
@@ -114,7 +116,11 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   task.set_with_stress(!arguments.without_stress);
   choose_frames(task, summary, stored.result().curve(), arguments);
   Record planned;
-  if (!arguments.means.gpu.empty()) planned.set("device", measure_speed(arguments.means).device_name);
+  if (!arguments.means.gpu.empty()) {
+    const Record settings = model::with_earlier_values(rpc::from_wire(task.spec().settings()));
+    model::require_suits_devices(settings);
+    planned.set("device", measure_speed(arguments.means).device_name);
+  }
   const std::filesystem::path folder = arguments.folder.make(fmt::format("run-{}-replay", arguments.run));
   const double seconds = summary.number_or("wall_time", 0);
   std::cerr << fmt::format("Computing run {} again; it took {}.\n", arguments.run,

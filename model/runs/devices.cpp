@@ -61,11 +61,20 @@ std::string bar_to_devices(Settings settings) {
   if (softens(settings)) return "softening";
   if (settings.has("crushing_stretch")) return "crushing_stretch";
   if (settings.flag("crack_closure")) return "crack_closure";
-  if (elasticity_of(settings).bulk_ratio() != 1)
-    return "a poissons_ratio or plane strain that bonds alone do not have";
+  if (const Elasticity elasticity = elasticity_of(settings); elasticity.bulk_ratio() != 1) {
+    return std::string("a poissons_ratio other than ") + (elasticity.dimensions() == 3 ? "1/4 in 3D"
+                                                          : elasticity.is_plane_strain()
+                                                              ? "1/4 in plane strain"
+                                                              : "1/3 in plane stress");
+  }
   if (settings.number("m") > most_device_reach + horizon_tie)
     return fmt::format("m over {}", most_device_reach);
   return {};
+}
+
+void require_suits_devices(Settings settings) {
+  if (const std::string bar = bar_to_devices(settings); !bar.empty())
+    throw std::invalid_argument("a GPU cannot compute a run with " + bar + "; leave out --gpu");
 }
 
 std::int64_t memory_on_device(Settings settings, const Safeguards& safeguards) {

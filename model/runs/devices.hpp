@@ -12,6 +12,8 @@ namespace firn::model {
 
 /// What keeps a run off every device, such as "softening"; empty if nothing does.
 std::string bar_to_devices(Settings settings);
+/// Throws that as std::invalid_argument.
+void require_suits_devices(Settings settings);
 
 /// The memory that a run without such a bar needs on a device.
 std::int64_t memory_on_device(Settings settings, const Safeguards& safeguards = {});

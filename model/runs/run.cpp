@@ -24,8 +24,7 @@ Scales scales_of(Settings settings, const Rig& rig) {
 
 RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, Means means,
                       const RunObserver& observer, Release release) {
-  if (const std::string bar = means.device != nullptr ? bar_to_devices(settings) : ""; !bar.empty())
-    throw std::invalid_argument("a GPU cannot compute a run with " + bar + "; leave out --gpu");
+  if (means.device != nullptr) require_suits_devices(settings);
   const auto start = std::chrono::steady_clock::now();
   const Sample sample = make_sample(settings, seed, maps);
   const Rig rig = specimen_of(settings).rig(settings);

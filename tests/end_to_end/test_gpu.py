@@ -116,7 +116,7 @@ def test_the_page_and_the_metrics_know_the_device(lab, browser):
     browser.see(device)
     browser.reopen(site.url + "#/run?run=1")
     browser.see(device)
-    assert "firn_worker_device_memory_bytes{" in site.ask("/metrics").text
+    assert b"firn_worker_device_memory_bytes{" in site.ask("/metrics").body
 
 
 def test_python_takes_a_gpu(lab, firn):
