@@ -65,7 +65,6 @@ class Benchmark {
     const Timing device = time_run(spec, {cores_, &device_});
     fmt::print("  device: {:.2f} s to set up, and {:.2f} s for {} steps\n", device.set_up, device.stepping,
                device.steps);
-    if (getenv("ALONE")) return;
     const Timing core = time_run(spec, 1, seconds_of_steps);
     const double stepping = core.stepping / core.steps * device.steps;
     fmt::print("  core: {:.1f} s to set up, and {:.0f} s for as many\n", core.set_up, stepping);
@@ -78,7 +77,7 @@ class Benchmark {
     constexpr double size = 0.1, target = 30;
     warm_up(2, loading);
     const Record spec = notched(size, 2, loading);
-    const int at_once = getenv("AT_ONCE") ? atoi(getenv("AT_ONCE")) : runs_at_once(device_.facts());
+    const int at_once = runs_at_once(device_.facts());
     const int runs = std::max(on_a_core, runs_a_place * at_once);
     std::vector<double> peaks(runs);
     const auto peak_of = [&](int run, Means means) {
@@ -98,7 +97,6 @@ class Benchmark {
     fmt::print("  device: {:.2f} ms a run, of {} with {} at once, which kept {:.1f} cores busy\n",
                1e3 * on_device, runs, at_once,
                static_cast<double>(std::clock() - busy_before) / CLOCKS_PER_SEC / since(start));
-    if (getenv("ALONE")) return;
     start = Clock::now();
     double sum = 0, device_sum = 0;
     for (int run = 0; run < on_a_core; ++run) {
