@@ -99,8 +99,9 @@ double measure_speed(Device& device) {
 double measure_speed() { return updates_a_second(nullptr, 160, 1, 0.02); }
 
 double speed_of_runs(double device, double cores) {
-  // Of a run's time on one core: its field, its bonds and its results.
-  constexpr double share_on_host = 0.1;
+  // Of a small run's time on one core: its field, its bonds, its visits to the device and its results. That
+  // is 0.1 in dynamic loading, and 0.3 in quasi-static.
+  constexpr double share_on_host = 0.2;
   // Of the device's work: the rest is steps that were foreseen wrongly, and waiting.
   constexpr double useful_share = 0.6;
   return std::min(useful_share * device, cores / share_on_host);

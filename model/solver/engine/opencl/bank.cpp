@@ -4,6 +4,26 @@
 #include <utility>
 
 namespace firn::model::opencl {
+namespace {
+
+// Work on vectors stays within a strand, so it need not wait for other work-items to finish the order before.
+std::vector<std::span<const Order>> launches_of(const std::vector<Order>& orders) {
+  std::vector<std::span<const Order>> launches;
+  const auto can_follow = [](std::span<const Order> launch, const Order& order) {
+    if (order.task < first_vector_task || launch.back().mail != 0) return false;
+    const bool moves_nodes = order.task == assign_displacements || order.task == add_displacements;
+    return launch[0].task >= first_vector_task || (launch[0].task == find_accelerations && !moves_nodes);
+  };
+  for (const Order& order : orders) {
+    if (!launches.empty() && can_follow(launches.back(), order))
+      launches.back() = {launches.back().data(), &order + 1};
+    else
+      launches.emplace_back(&order, 1);
+  }
+  return launches;
+}
+
+}  // namespace
 
 Bytes Errand::expect(Bytes bytes) {
   constexpr Bytes alignment = 16;
@@ -54,11 +74,11 @@ void Bank::enlarge(Tray& tray, Bytes size) {
   tray.size = size;
 }
 
-// Each launch takes one order of every errand. The errands end together, since last orders are alike in size.
+// Each launch serves every errand. The errands end together, since last orders are alike in size.
 void Bank::launch(const std::vector<Visit*>& round, const std::vector<Bytes>& mail_starts) {
   std::size_t launches = 0, total = 0;
   for (const Visit* visit : round) {
-    launches = std::max(launches, visit->errand.orders.size());
+    launches = std::max(launches, visit->launches.size());
     total += visit->errand.orders.size();
   }
   if (total == 0) return;
@@ -66,16 +86,20 @@ void Bank::launch(const std::vector<Visit*>& round, const std::vector<Bytes>& ma
   enlarge(mail_, mail_starts.back());
   auto* const table = reinterpret_cast<Order*>(orders_.here);
   std::vector<std::array<std::size_t, 2>> grids(launches);
-  std::size_t placed = 0;
+  std::size_t placed = 0, last_follower = total;
   for (std::size_t launch = 0; launch < launches; ++launch) {
     for (std::size_t i = 0; i < round.size(); ++i) {
-      const std::vector<Order>& orders = round[i]->errand.orders;
-      if (launch + orders.size() < launches) continue;
-      Order& order = table[placed++] = orders[launch + orders.size() - launches];
-      order.berth = round[i]->berth;
-      order.log += mail_starts[i];
-      if (order.mail != 0) order.mail += mail_starts[i];
-      grids[launch] = {std::max(grids[launch][0], std::size_t{order.groups} * group_size),
+      const auto& own = round[i]->launches;
+      if (launch + own.size() < launches) continue;
+      const std::span<const Order> chain = own[launch + own.size() - launches];
+      for (const Order& given : chain) {
+        Order& order = table[&given == chain.data() ? placed++ : last_follower] = given;
+        order.berth = round[i]->berth;
+        order.log += mail_starts[i];
+        if (order.mail != 0) order.mail += mail_starts[i];
+        if (&given != &chain.back()) order.next = static_cast<Count>(--last_follower);
+      }
+      grids[launch] = {std::max(grids[launch][0], std::size_t{chain[0].groups} * group_size),
                        grids[launch][1] + 1};
     }
   }
@@ -121,11 +145,33 @@ void Bank::serve(const std::vector<Visit*>& round) {
     round[i]->mail.assign(mail_.here + mail_starts[i], mail_.here + mail_starts[i + 1]);
 }
 
-void Bank::lead_round() {
+// A round lasts as long as its longest errand, and a solver's many short ones should not wait for other
+// samples' steps. So it takes the errands up to that length which serves the most for its time. Call with the
+// mutex held.
+std::vector<Bank::Visit*> Bank::choose_round() {
+  constexpr double launches_for_a_wait = 2;
+  const auto length = [](const Visit* visit) { return visit->launches.size(); };
+  std::ranges::stable_sort(waiting_, {}, length);
+  double served = 0, best = 0;
+  auto end = waiting_.begin();
+  for (auto visit = waiting_.begin(); visit != waiting_.end(); ++visit) {
+    served += (*visit)->urgency++;
+    const double rate = served / (static_cast<double>(length(*visit)) + launches_for_a_wait);
+    if (rate < best) continue;
+    best = rate;
+    end = visit + 1;
+  }
+  std::vector<Visit*> round(waiting_.begin(), end);
+  waiting_.erase(waiting_.begin(), end);
+  return round;
+}
+
+// Returns whether the leader's own errand was in it. If not, it leads the next round too.
+bool Bank::lead_round(const Visit& own) {
   // A visit may end as soon as it has been told, and its promise with it.
   const auto tell = [](Visit* visit, bool leads) { std::exchange(visit->leads, {}).set_value(leads); };
   std::unique_lock lock(mutex_);
-  const std::vector<Visit*> round = std::exchange(waiting_, {});
+  const std::vector<Visit*> round = choose_round();
   lock.unlock();
   try {
     serve(round);
@@ -134,22 +180,26 @@ void Bank::lead_round() {
     // No transfer may outlast the memory of its errand.
     api().Finish(queue_.get());
   }
-  lock.lock();
-  has_leader_ = !waiting_.empty();
-  if (has_leader_) tell(waiting_.front(), true);
-  lock.unlock();
+  const bool is_served = std::ranges::count(round, &own) > 0;
+  if (is_served) {
+    lock.lock();
+    has_leader_ = !waiting_.empty();
+    if (has_leader_) tell(waiting_.front(), true);
+    lock.unlock();
+  }
   for (Visit* visit : round) tell(visit, false);
+  return is_served;
 }
 
 // One of the callers leads each round, so that a sample that is alone waits for no other thread.
 std::vector<std::byte> Bank::run(int berth, const Errand& errand) {
-  Visit own{berth * berth_size_, errand};
+  Visit own{berth * berth_size_, errand, launches_of(errand.orders)};
   std::future<bool> leads = own.leads.get_future();
   std::unique_lock lock(mutex_);
   waiting_.push_back(&own);
   const bool follows = std::exchange(has_leader_, true);
   lock.unlock();
-  if (!follows || leads.get()) lead_round();
+  for (bool is_served = follows && !leads.get(); !is_served;) is_served = lead_round(own);
   if (own.failure) std::rethrow_exception(own.failure);
   return std::move(own.mail);
 }

@@ -46,6 +46,8 @@ class Bank {
   struct Visit {
     Bytes berth;
     const Errand& errand;
+    std::vector<std::span<const Order>> launches;
+    int urgency = 1;  // rises with each round that it waits
     std::vector<std::byte> mail;
     std::exception_ptr failure;
     std::promise<bool> leads;  // the next round; or else it is done
@@ -63,7 +65,8 @@ class Bank {
   void unmap(Tray& tray);
   void launch(const std::vector<Visit*>& round, const std::vector<Bytes>& mail_starts);
   void serve(const std::vector<Visit*>& round);
-  void lead_round();
+  std::vector<Visit*> choose_round();
+  bool lead_round(const Visit& own);
 
   cl_context context_;
   const Bytes berth_size_;

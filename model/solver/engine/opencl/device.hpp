@@ -71,7 +71,7 @@ inline std::unique_ptr<Engine> make_engine(Device* device, const Solid& body, co
 }
 
 /// How many small runs keep a device busy, while some of them are being prepared.
-inline int runs_at_once(const Device::Facts& device) { return std::clamp(device.compute_units, 4, 256); }
+inline int runs_at_once(const Device::Facts& device) { return std::clamp(2 * device.compute_units, 4, 256); }
 
 /// The bytes that a body takes on a device, if so many rows are held at its bottom and at its top.
 std::int64_t memory_on_device(const Lattice& lattice, const Stencil& stencil, int held_rows,

@@ -75,8 +75,8 @@ std::string Family::source(Precision precision) const {
     }
   }
   code << (is_double ? "#pragma OPENCL EXTENSION cl_khr_fp64 : enable\n#define DOUBLE_PRECISION\n"
-                       "typedef double Real; typedef double4 Real4; typedef long4 Mask;\n"
-                     : "typedef float Real; typedef float4 Real4; typedef int4 Mask;\n")
+                       "typedef double Real; typedef double4 Real4;\n"
+                     : "typedef float Real; typedef float4 Real4;\n")
        << "#define DIMENSIONS " << dimensions_ << "\n#define WORDS " << words()
        << "\n#define EACH_HEIGHT(DO)";
   for (const int height : heights) code << " DO(" << height << ")";

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstring>
+#include <utility>
 
 #include "model/solver/engine/opencl/harbour.hpp"
 #include "model/solver/engine/opencl/stowage.hpp"

@@ -8,7 +8,7 @@ namespace {
 // Steps that a device may take in one visit, each of which needs a slot. More than a millisecond of a large
 // GPU's time would gain little.
 int most_steps_ahead(const Lattice& lattice, const Stencil& stencil) {
-  constexpr std::size_t most = 16, bonds_a_visit = 400'000'000;
+  constexpr std::size_t most = 8, bonds_a_visit = 400'000'000;
   return static_cast<int>(
       std::clamp<std::size_t>(bonds_a_visit / (lattice.nodes() * stencil.bonds.size()), 1, most));
 }

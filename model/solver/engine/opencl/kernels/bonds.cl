@@ -49,18 +49,17 @@ INLINE void add_bond(Nodes near, Nodes far, const Real* xi, struct Term term, ui
   strain *= term.inverse_length_squared;
   const Real4 stretch = near.half_stretch + far.half_stretch, critical = stretch * (2 + stretch);
   if (careful) *intact &= ~(NARROW_MASK(strain > critical) & bit);
-  const Mask alive = WIDE_MASK((*intact & bit) != 0);
-  strain = select((Real4)0, strain, alive);
+  strain = where_set(*intact, bit, strain, 0);
   if (careful) {
-    sums->highest_load = fmax(sums->highest_load, select((Real4)0, strain * QUICK_INVERSE(critical), alive));
-    sums->limit = fmin(sums->limit, select(sums->limit, critical, alive));
+    sums->highest_load = fmax(sums->highest_load, where_set(*intact, bit, strain * quick_inverse(critical), 0));
+    sums->limit = fmin(sums->limit, where_set(*intact, bit, critical, MAXFLOAT));
   } else {
     sums->most_strain = fmax(sums->most_strain, strain);
   }
   // With r the bond's length over what it was, 1 − 1/r = strain / (r² + r). The weight is folded into both.
   const Real4 square = fabs(fma(strain, (Real4)term.inverse_weight, (Real4)term.inverse_weight));
   const Real4 tension = (near.stiffness + far.stiffness) * strain *
-                        QUICK_INVERSE(fma(QUICK_ROOT(square), (Real4)term.its_root, square));
+                        quick_inverse(fma(quick_root(square), (Real4)term.its_root, square));
   EACH_AXIS sums->force[a] = fma(tension, deformed[a], sums->force[a]);
 }
 

@@ -47,7 +47,8 @@ enum Task {
   sum_reactions,       // of the slots from number `which` on; a work-group for each slot and segment
   multiply_mobility,
   find_kinetic_energy,  // twice that of the slot `from`
-  assign_displacements,
+  first_vector_task,
+  assign_displacements = first_vector_task,
   add_displacements,
   copy_displacements,
   combine_vectors,
@@ -63,6 +64,7 @@ enum Task {
 struct Order {
   Count task, groups;
   Count which, count;  // of a step: its number in the errand, and the room in the log
+  Count next, unused;  // the place of an order on vectors that the same launch goes on with; or else 0
   Bytes berth, from, to;
   Bytes mail, log;
   Bytes numbers[5];  // the bits of a Real each

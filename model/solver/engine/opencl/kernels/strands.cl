@@ -8,17 +8,29 @@
 #pragma OPENCL FP_CONTRACT OFF
 
 #ifdef DOUBLE_PRECISION
-#define QUICK_ROOT sqrt
-#define QUICK_INVERSE(x) (1 / (x))
+#define quick_root sqrt
+#define quick_inverse(x) (1 / (x))
 #define NUMBER(i) as_double(work.order->numbers[i])
-#define WIDE_MASK convert_long4
 #define NARROW_MASK(mask) as_uint4(convert_int4(mask))
 #else
-#define QUICK_ROOT native_sqrt
-#define QUICK_INVERSE native_recip
 #define NUMBER(i) as_float((uint)work.order->numbers[i])
-#define WIDE_MASK
 #define NARROW_MASK as_uint4
+#ifdef cl_nv_pragma_unroll
+// NVIDIA's native functions take care of denormal numbers, whatever the options say, in several more instructions.
+#define BY_INSTRUCTION(name, instruction)                      \
+  INLINE float name##_of_one(float x) {                        \
+    asm(instruction ".approx.ftz.f32 %0, %0;" : "+f"(x));      \
+    return x;                                                  \
+  }                                                            \
+  INLINE float4 name(float4 v) {                               \
+    return (float4)(name##_of_one(v.x), name##_of_one(v.y), name##_of_one(v.z), name##_of_one(v.w)); \
+  }
+BY_INSTRUCTION(quick_root, "sqrt")
+BY_INSTRUCTION(quick_inverse, "rcp")
+#else
+#define quick_root native_sqrt
+#define quick_inverse native_recip
+#endif
 #endif
 
 // One work-item's view of its order.
@@ -37,6 +49,12 @@ typedef struct {
 
 INLINE Real sum_of(Real4 v) { return (v.x + v.y) + (v.z + v.w); }
 INLINE Real most_of(Real4 v) { return fmax(fmax(v.x, v.y), fmax(v.z, v.w)); }
+
+// A GPU does this in fewer instructions than `select`.
+INLINE Real4 where_set(uint4 words, uint bit, Real4 values, Real others) {
+  return (Real4)(words.x & bit ? values.x : others, words.y & bit ? values.y : others,
+                 words.z & bit ? values.z : others, words.w & bit ? values.w : others);
+}
 
 INLINE global Real4* plane(Work work, Bytes first, int index) {
   return AT(Real4, first) + (index * work.pitch + work.strand);

@@ -1,4 +1,4 @@
-// The one kernel. Each row of work-groups carries out one order, so a launch can serve many samples, whatever each
+// The one kernel. Each row of work-groups carries out one sample's orders, so a launch can serve many samples, whatever each
 // of them is doing.
 
 INLINE Real twice_energy(Real4 velocity, Real4 mobility) { return sum_of(velocity * times_masses(velocity, mobility)); }
@@ -55,7 +55,8 @@ INLINE Real add_reactions(Work work) {
   return sum;
 }
 
-INLINE Found use_vectors(Work work, uint task) {
+INLINE Found use_vectors(Work work) {
+  const uint task = work.order->task;
   const Bytes from = work.order->from, to = work.order->to;
   const Real4 mobility = *plane(work, work.layout->mobility, 0);
   Found found = {0, 0};
@@ -91,17 +92,14 @@ INLINE Found use_vectors(Work work, uint task) {
   return found;
 }
 
+// Any task but those on vectors.
 INLINE Found carry_out(Work work) {
   const uint task = work.order->task;
   Found found = {0, 0};
   if (task == clear_bytes) {
     for (uint i = get_global_id(0); i < work.order->count; i += work.order->groups * group_size)
       AT(uint4, work.order->to)[i] = 0;
-    return found;
-  }
-  work.pitch = work.layout->pitch;
-  work.line = work.layout->columns * work.layout->layers;
-  if (task == sum_reactions) {
+  } else if (task == sum_reactions) {
     found.sum = add_reactions(work);
   } else if (work.strand >= work.layout->strands) {
   } else if (task == take_step || task == find_accelerations) {
@@ -115,8 +113,6 @@ INLINE Found carry_out(Work work) {
       found.sum += twice_energy(*plane(work, work.order->from + work.layout->velocities, a),
                                 *plane(work, work.layout->mobility, 0));
     }
-  } else {
-    found = use_vectors(work, task);
   }
   return found;
 }
@@ -142,8 +138,17 @@ kernel __attribute__((reqd_work_group_size(group_size, 1, 1))) void serve(
   work.mail = mail;
   work.strand = get_global_id(0);
   const bool takes_part = get_group_id(0) < work.order->groups;
-  const Found nothing = {0, 0};
-  found[item] = takes_part ? carry_out(work) : nothing;
+  Found own = {0, 0};
+  if (takes_part) {
+    work.pitch = work.layout->pitch;
+    work.line = work.layout->columns * work.layout->layers;
+    own = carry_out(work);
+    for (;; work.order = orders + work.order->next) {
+      if (work.order->task >= first_vector_task && work.strand < work.layout->strands) own = use_vectors(work);
+      if (work.order->next == 0) break;
+    }
+  }
+  found[item] = own;
   barrier(CLK_LOCAL_MEM_FENCE);
   if (item < shares) merged[item] = merge(found, item, shares, group_size);
   barrier(CLK_LOCAL_MEM_FENCE);
