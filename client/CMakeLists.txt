@@ -2,7 +2,7 @@ firn_library(firn_client_core
   SOURCES api.cpp archive_file.cpp data_source.cpp destination.cpp exports.cpp follow.cpp helper_program.cpp
           local_means.cpp local_store.cpp login.cpp map_file.cpp output.cpp precision.cpp progress.cpp questions.cpp session.cpp
           study_file.cpp submission.cpp tasks.cpp text_table.cpp waiting.cpp zip.cpp
-          scan/answer.cpp scan/flags.cpp scan/survey.cpp scan/view.cpp scan/warnings.cpp
+          scan/answer.cpp scan/flags.cpp scan/stiffness.cpp scan/survey.cpp scan/view.cpp scan/warnings.cpp
   PUBLIC firn_formats firn_model firn_rpc firn_scan firn_study_toml
   PRIVATE LibArchive::LibArchive nlohmann_json::nlohmann_json)
 target_compile_definitions(firn_client_core PRIVATE FIRN_VERSION="${PROJECT_VERSION}")

@@ -19,6 +19,7 @@ namespace {
 struct ScanArguments {
   std::string scan, shape, type, output, figure, property = "density";
   ScanFlags flags;
+  StiffnessFlags stiffness;
 };
 
 void check_scan_files(const ScanArguments& arguments) {
@@ -88,12 +89,16 @@ int scan(const Common& common, const ScanArguments& arguments) {
   options.type = arguments.type;
   const formats::Volume volume = formats::open_volume(arguments.scan, options);
   const ScanPlan plan = plan_scan(volume, arguments.flags, options);
+  const std::optional<StiffnessPlan> to_strain = plan_stiffness(arguments.stiffness, plan, options);
   if (plan.window && !arguments.output.empty())
     coarse_cells(plan.box.counts(), *plan.window, arguments.output);
+  std::optional<ScanStiffness> stiffness;
   const ScanSurvey survey = [&] {
     const Activity activity([] { return false; });
     const Waiting waiting("reading the scan", [&] { return activity.headway(); });
-    return survey_scan(volume, plan);
+    ScanSurvey found = survey_scan(volume, plan);
+    if (to_strain) stiffness = measure_stiffness(found, *to_strain);
+    return found;
   }();
   if (survey.padding) {
     options.tell(fmt::format(
@@ -102,8 +107,9 @@ int scan(const Common& common, const ScanArguments& arguments) {
         "the frame too",
         volume.name, rounded_text(survey.padding->level, 7), sides_text(survey.counts(), survey.counts())));
   }
-  const std::vector<std::string> warnings = scan_warnings(survey);
-  print(scan_answer(survey, arguments.flags, warnings), common.format());
+  std::vector<std::string> warnings = scan_warnings(survey);
+  if (stiffness) std::ranges::copy(stiffness_warnings(survey, *stiffness), std::back_inserter(warnings));
+  print(scan_answer(survey, arguments.flags, stiffness, warnings), common.format());
   for (const std::string& warning : warnings) say("warning: " + warning, common.format());
   if (!arguments.figure.empty()) write_scan_figure(common, survey, arguments.figure);
   if (!arguments.output.empty()) write_coarse_map(survey, arguments, common.format());
@@ -113,8 +119,8 @@ int scan(const Common& common, const ScanArguments& arguments) {
 }  // namespace
 
 void add_scan(Command firn, const Common& common) {
-  Command command =
-      firn.subcommand("scan", "Measure a CT scan's porosity, and the random field that stands for it");
+  Command command = firn.subcommand(
+      "scan", "Measure a CT scan's porosity and stiffness, and the random field that stands for it");
   auto& arguments = command.keep<ScanArguments>();
   ScanFlags& flags = arguments.flags;
   command
@@ -148,6 +154,15 @@ void add_scan(Command firn, const Common& common) {
       .between(0, 10);
   command.option("--strength-exponent", &flags.strength_exponent, "And the strength to this one [1.5]")
       .between(0, 10);
+  command.flag("--stiffness", &arguments.stiffness.wanted, "Also compute Young's modulus along each axis");
+  command
+      .option("--youngs-modulus", &arguments.stiffness.youngs_modulus,
+              "The solid's, such as 70GPa [moduli are shares of it]")
+      .value_name("STRESS");
+  command.option("--poissons-ratio", &arguments.stiffness.poissons_ratio, "The solid's [0.25]")
+      .between(0, 0.45);
+  command.option("--threads", &arguments.stiffness.threads, "Cores to compute the stiffness with [all]")
+      .between(1, 4096);
   command
       .option("--figure", &arguments.figure,
               "Draw a slice, the histogram and the fits, into a .svg, .png or .pdf file")

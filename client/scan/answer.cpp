@@ -10,6 +10,7 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "formats/study/disorder_lines.hpp"
+#include "model/parameters/units.hpp"
 
 namespace firn::client {
 namespace {
@@ -87,6 +88,38 @@ Json summary_json(const ScanSurvey& survey) {
           {"porosity_stderr", error ? Json(*error) : Json()}};
 }
 
+// By axis, and null without --stiffness.
+Json stiffness_json(const ScanSurvey& survey, const std::optional<ScanStiffness>& stiffness) {
+  Json json{{"moduli", nullptr}, {"relative_moduli", nullptr}, {"relative_stiffness", nullptr}};
+  for (int axis = 0; stiffness && axis < survey.dimensions(); ++axis) {
+    const std::string letter(1, "xyz"[axis]);
+    const std::optional<double> share = stiffness->share(axis), solid = stiffness->plan.youngs_modulus;
+    json["moduli"][letter] = share && solid ? Json(*share * *solid) : Json();
+    json["relative_moduli"][letter] = share ? Json(*share) : Json();
+    for (int other = axis; other < survey.dimensions(); ++other)
+      json["relative_stiffness"][letter + "xyz"[other]] = stiffness->shares.stiffness[axis][other];
+  }
+  return json;
+}
+
+v1::Table stiffness_table(const ScanSurvey& survey, const ScanStiffness& stiffness) {
+  const std::optional<double> solid = stiffness.plan.youngs_modulus;
+  v1::Table table;
+  table.set_title(fmt::format("Young's moduli, for a solid with {}ν = {}",
+                              solid ? "E = " + model::stress_text(*solid, 4) + " and " : "",
+                              stiffness.plan.poissons_ratio));
+  rpc::add_columns(table, {"along", "share of the solid's"});
+  if (solid) rpc::add_columns(table, {"modulus"});
+  for (int axis = 0; axis < survey.dimensions(); ++axis) {
+    const std::optional<double> share = stiffness.share(axis);
+    std::vector<Value> row{std::string(1, "xyz"[axis]), share ? rounded_text(*share, 3) : "carries no load"};
+    if (solid) row.emplace_back(share ? model::stress_text(*share * *solid, 3) : "-");
+    rpc::add_row(table, row);
+  }
+  if (!solid) table.add_notes("give the solid's --youngs-modulus to get them as stresses");
+  return table;
+}
+
 Json whole_json(const ScanSurvey& survey, const std::vector<std::string>& lines,
                 const std::vector<std::string>& warnings) {
   const field::Voxels& counts = survey.counts();
@@ -108,11 +141,16 @@ Json whole_json(const ScanSurvey& survey, const std::vector<std::string>& lines,
   return json;
 }
 
-v1::Table flat_table(const ScanSurvey& survey) {
+v1::Table flat_table(const ScanSurvey& survey, const std::optional<ScanStiffness>& stiffness) {
   v1::Table table;
   for (std::size_t i = 0; i < std::max<std::size_t>(1, survey.windows.size()); ++i) {
     Json fields = summary_json(survey);
     fields.update(window_json(survey, survey.windows.empty() ? nullptr : &survey.windows[i]));
+    const Json moduli = stiffness_json(survey, stiffness);
+    for (const auto& [axis, modulus] : moduli["moduli"].items()) {
+      fields["modulus_" + axis] = modulus;
+      fields["relative_modulus_" + axis] = moduli["relative_moduli"][axis];
+    }
     std::vector<Value> row;
     for (const auto& [name, value] : fields.items()) {
       if (i == 0) rpc::add_columns(table, {name});
@@ -194,24 +232,28 @@ v1::Table study_table(const ScanSurvey& survey, const std::vector<std::string>& 
                               survey.plan.voxel.text(survey.side_of(*survey.chosen()))));
   rpc::add_columns(table, {"[parameters]"});
   for (const std::string& line : lines) rpc::add_row(table, {line});
-  table.add_notes(
-      fmt::format("add the porous material's own means: its density is {} of the solid's, but no scan tells "
-                  "its modulus or its strength, so measure those. The exponents are assumed, not measured",
-                  rounded_text(1 - survey.porosity(), 3)));
+  table.add_notes(fmt::format(
+      "add the porous material's own means: its density is {} of the solid's, and --stiffness "
+      "gives its modulus, but you must measure its strength. The exponents are assumed, not measured",
+      rounded_text(1 - survey.porosity(), 3)));
   return table;
 }
 
 }  // namespace
 
 v1::Answer scan_answer(const ScanSurvey& survey, const ScanFlags& flags,
+                       const std::optional<ScanStiffness>& stiffness,
                        const std::vector<std::string>& warnings) {
   const std::vector<std::string> lines = study_lines(survey, flags);
   v1::Answer answer;
   *answer.add_tables() = summary_table(survey);
+  if (stiffness) *answer.add_tables() = stiffness_table(survey, *stiffness);
   if (!survey.windows.empty()) *answer.add_tables() = window_table(survey);
   if (!lines.empty()) *answer.add_tables() = study_table(survey, lines);
-  *answer.mutable_flat() = flat_table(survey);
-  answer.set_json(whole_json(survey, lines, warnings).dump(1));
+  *answer.mutable_flat() = flat_table(survey, stiffness);
+  Json json = whole_json(survey, lines, warnings);
+  json.update(stiffness_json(survey, stiffness));
+  answer.set_json(json.dump(1));
   return answer;
 }
 

@@ -24,13 +24,13 @@ tifffile.imwrite("scan.tif", slices(), shape=(side,) * 3, dtype="u1" if kind == 
 """
 
 
-def scan_cost(side, kind):
-    """Seconds and bytes, for a series of windows."""
+def scan_cost(side, kind, *flags):
+    """Seconds and bytes, for a series of windows unless the flags say otherwise."""
     with new_lab() as lab:
         subprocess.run([sys.executable, "-B", "-c", WRITE, str(side), kind], cwd=lab.directory, check=True,
                        env={**os.environ, "PYTHONPATH": sys.path[0]})
         start = time.monotonic()
-        process = lab.start("firn", "scan", "scan.tif")
+        process = lab.start("firn", "scan", "scan.tif", *flags)
         _, status, usage = os.wait4(process.pid, 0)
         assert status == 0, process.log.read_text()
         return time.monotonic() - start, 1024 * usage.ru_maxrss
@@ -42,3 +42,13 @@ def large_scan():
         show(f"1,000³, {words}", seconds, "s", at_most=60)
         show(f"1,000³, {words}, memory", memory / 2 ** 20, "MiB", at_most=1024)
         show(f"{words}, time for a voxel at 1,000³ over 500³", seconds / small / 8, at_most=1.25)
+
+
+def scan_stiffness():
+    def cost(side):
+        return scan_cost(250, "grey", "--stiffness", "--threads", 2, "--crop", f"x=:{side},y=:{side},z=:{side}")
+
+    (small, _), (seconds, memory) = cost(100), cost(200)
+    show("200³", seconds, "s", at_most=600)
+    show("200³, memory", memory / 2 ** 30, "GiB", at_most=4)
+    show("time for a voxel at 200³ over 100³", seconds / small / 8, at_most=1.5)

@@ -18,13 +18,15 @@ def scan(volume: FilePath | NDArray[Any], *, voxel_size: str = "", threshold: fl
          solid: float | Iterable[float] = (), invert: bool = False, keep_padding: bool = False, crop: str = "",
          window: str = "", modulus_exponent: float | None = None, strength_exponent: float | None = None,
          figure: FilePath | None = None, output: FilePath | None = None, property: str = "", shape: str = "",
-         type: str = "") -> dict[str, Any]:
+         type: str = "", stiffness: bool = False, youngs_modulus: str = "", poissons_ratio: float | None = None,
+         threads: int | None = None) -> dict[str, Any]:
     """Measures a file, a directory of slices, or an array of (slices, rows, columns). The arguments are the options
     of `firn scan`, and the answer is its JSON. That also has the `parameters` for a study's dict, and the `notes`."""
     flags = _bridge.options(
         voxel_size=voxel_size, threshold=threshold, solid=list(solid) if isinstance(solid, Iterable) else solid,
         invert=invert, keep_padding=keep_padding, crop=crop, window=window, modulus_exponent=modulus_exponent,
-        strength_exponent=strength_exponent, figure=figure, output=output, property=property, shape=shape, type=type)
+        strength_exponent=strength_exponent, figure=figure, output=output, property=property, shape=shape, type=type,
+        stiffness=stiffness, youngs_modulus=youngs_modulus, poissons_ratio=poissons_ratio, threads=threads)
     with tempfile.TemporaryDirectory() as scratch:
         if isinstance(volume, numpy.ndarray):
             numpy.save(Path(scratch, "array.npy"), volume)
