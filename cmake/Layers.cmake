@@ -2,8 +2,8 @@
 # #include. A directory belongs to the longest name that it begins with.
 set(solver model/solver/body model/solver/material model/solver/engine model/solver/linear model/solver/observe
            model/solver/loading)
-set(FIRN_LAYERS common common/laws common/rpc proto formats formats/study storage model model/field model/solver
-                ${solver} model/parameters model/specimens model/runs client server worker)
+set(FIRN_LAYERS common common/laws common/rpc common/threads proto formats formats/study storage model model/field
+                model/solver ${solver} model/parameters model/specimens model/runs client server worker)
 
 set(FIRN_BELOW_common)
 set(FIRN_BELOW_proto)
@@ -11,9 +11,10 @@ set(FIRN_BELOW_common/laws common)
 set(FIRN_BELOW_common/rpc common proto)
 set(FIRN_BELOW_formats common)
 set(FIRN_BELOW_storage common)
-set(FIRN_BELOW_model/field)
+# These two are installed, and link nothing of common/. Its threads/ has only headers.
+set(FIRN_BELOW_model/field common/threads)
 # Each folder of the solver may use those before it.
-set(FIRN_BELOW_model/solver)
+set(FIRN_BELOW_model/solver common/threads)
 foreach(folder ${solver})
   set(FIRN_BELOW_${folder} ${FIRN_BELOW_model/solver})
   list(APPEND FIRN_BELOW_model/solver ${folder})

@@ -62,10 +62,10 @@ std::uint64_t peak_memory(const FieldSpec& spec) {
   return sizeof(float) * spec.grid.size() + work + 3 * sizeof(double) * samples + table_bytes;
 }
 
-std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed) {
+std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed, int threads) {
   check_parameters(spec);
   if (spec.generator == Generator::randomization) return detail::randomization_field(spec, seed);
-  return detail::circulant_field(spec.grid, detail::embed(spec), seed);
+  return detail::circulant_field(spec.grid, detail::embed(spec), seed, threads);
 }
 
 }  // namespace firn::field

@@ -9,7 +9,8 @@
 #include "model/field/grid.hpp"
 #include "model/field/marginal.hpp"
 
-// Unit Gaussian random fields. Every function is single-threaded and keeps no state between calls.
+// Unit Gaussian random fields. No function keeps state between calls, or starts threads unless it is given
+// some.
 namespace firn::field {
 
 enum class Generator : std::uint8_t {
@@ -46,7 +47,8 @@ void check(const FieldSpec& spec);
 // spectrum.
 std::uint64_t peak_memory(const FieldSpec& spec);
 
-// One realization, with ensemble mean 0 and variance 1; it is never rescaled to its own.
-std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed);
+// One realization, with ensemble mean 0 and variance 1; it is never rescaled to its own. The threads change
+// no bit.
+std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed, int threads = 1);
 
 }  // namespace firn::field

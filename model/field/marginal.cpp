@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "common/threads/shares.hpp"
 #include "model/field/detail/distribution.hpp"
 #include "model/field/detail/require.hpp"
 
@@ -99,8 +100,10 @@ double Transform::operator()(double phi) const {
   return std::clamp(std::exp(log_factor), smallest_factor, largest_factor);
 }
 
-std::vector<float> Transform::apply(std::vector<float> field) const {
-  for (float& value : field) value = static_cast<float>((*this)(value));
+std::vector<float> Transform::apply(std::vector<float> field, int threads) const {
+  for_each_share(field.size(), threads, [&](std::size_t first, std::size_t end) {
+    for (std::size_t i = first; i < end; ++i) field[i] = static_cast<float>((*this)(field[i]));
+  });
   return field;
 }
 

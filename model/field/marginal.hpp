@@ -69,7 +69,7 @@ class Transform {
 
   double operator()(double phi) const;
   // Works in place on a field that is moved in.
-  std::vector<float> apply(std::vector<float> field) const;
+  std::vector<float> apply(std::vector<float> field, int threads = 1) const;
 
  private:
   std::function<double(double)> log_quantile_;

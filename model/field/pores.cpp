@@ -45,7 +45,7 @@ bool Chords::are_under_a_cell(const Cells& cells) const {
     for (const double length : in_cells(chords, cells)) excess += 1 / length - 1;
     return excess > 0;
   };
-  return pore_[0] > 0 && (are_short(pore_) || are_short(solid_));
+  return has_pores() && (are_short(pore_) || are_short(solid_));
 }
 
 double Chords::pore_width(const Cells& cells) const {

@@ -18,6 +18,7 @@ class Chords {
 
   explicit Chords(const Map& map);
 
+  bool has_pores() const { return pore_[0] > 0; }
   // Whether the typical pore or strut is thinner than a cell. Not without pores.
   bool are_under_a_cell(const Cells& cells) const;
   // In cells. It is the second shortest chord, so that a crack counts by its length and not by its gap.

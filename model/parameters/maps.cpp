@@ -173,6 +173,13 @@ Value usual_map_pores(Draft& point) {
   return std::string("resolved");
 }
 
+Value has_resolved_pores(Draft& point) {
+  return std::ranges::any_of(properties, [&](const PropertyNames& names) {
+    return !is_missing(point[names.map]) && point.is("map_pores", "resolved") &&
+           chords_of(point.files()(to_text(point[names.map]))).has_pores();
+  });
+}
+
 Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text) {
   return {text + ", or the mean of a map with a unit", [=](Draft& point) -> Value {
             const PropertyNames& names = properties[property];

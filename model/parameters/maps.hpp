@@ -33,6 +33,7 @@ ForEachProperty<std::vector<float>> map_factors(Settings settings, const MapSour
 
 /// "averaged" if the lattice cannot resolve a map's typical pores or struts, and else "resolved".
 Value usual_map_pores(Draft& point);
+Value has_resolved_pores(Draft& point);
 
 /// A property's mean in SI units, if its map has a unit; or else `usual`.
 Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text);

@@ -276,6 +276,8 @@ const std::vector<Parameter>& declared_parameters() {
      preset(true), {}, in_spec, always},
     {{"surface_correction", flag, d::none, "Stiffen the nodes near the free sides for the bonds that they lack."},
      preset(false), {}, in_spec, always},
+    {{"pore_correction", flag, d::none, "The same for the nodes near a map's pores."},
+     {"whether a map has pores, and they are resolved", has_resolved_pores}, {}, in_spec | follows_size, mapped, {7, false}},
     {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double, and so does a very large softening sample in quasi-static loading.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"stepping", text, d::none, "Fast steps are nearly as long as the sample allows. Conservative ones are provably stable, and take two to five times as long in dynamic loading.", {"fast", "conservative"}},
      {"fast, but conservative in an impact, or if velocity is over 0.1 critical_stretch √(E/ρ)", usual_stepping}, {}, in_spec | follows_size, always, {5, std::string("conservative")}},

@@ -36,7 +36,7 @@ Precision precision_of(Settings settings) {
   return settings.is("precision", "double") ? Precision::double_precision : Precision::single_precision;
 }
 
-Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps) {
+Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps, int threads) {
   Sample sample{.lattice = lattice_of(settings),
                 .horizon = settings.number("horizon"),
                 .partial_volumes = settings.flag("partial_volumes"),
@@ -49,18 +49,20 @@ Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps)
                 .crack_closure = settings.flag("crack_closure"),
                 .crushing_stretch = settings.number_or("crushing_stretch", 0),
                 .poissons_ratio = settings.number("poissons_ratio"),
-                .plane_strain = settings.is("plane", "strain")};
+                .plane_strain = settings.is("plane", "strain"),
+                .pore_correction = settings.flag("pore_correction")};
 
   const Marginals marginals = marginals_of(settings, maps);
   const std::optional<field::FieldSpec> field = field_of(settings, marginals);
-  const std::vector<float> gaussian = field ? field::gaussian_field(*field, seed) : std::vector<float>();
+  const std::vector<float> gaussian =
+      field ? field::gaussian_field(*field, seed, threads) : std::vector<float>();
   const ForEachProperty<std::vector<float>> mapped = map_factors(settings, maps);
   const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch,
                            &sample.tensile_strength};
   for (std::size_t i = 0; i < properties.size(); ++i) {
     Property& property = *targets[i];
     property.mean = settings.number_or(properties[i].mean, 0);
-    if (marginals[i]) property.factors = field::Transform(*marginals[i]).apply(gaussian);
+    if (marginals[i]) property.factors = field::Transform(*marginals[i]).apply(gaussian, threads);
     const std::vector<float>& measured = mapped[i];
     if (measured.empty()) continue;
     property.factors.resize(measured.size(), 1.0F);

@@ -16,7 +16,7 @@ std::optional<field::FieldSpec> field_of(Settings settings, const Marginals& mar
 Precision precision_of(Settings settings);
 
 /// Generates the random field, and resamples the maps. A property with both gets their product.
-Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps);
+Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps, int threads = 1);
 
 /// For each node, whether it is cut away, or any map makes it a pore.
 std::vector<bool> pores_of(Settings settings, const MapSource& maps);

@@ -37,7 +37,8 @@ class Compression final : public Specimen {
   Key notch_parameter() const override { return "notch_half_length"; }
 
   std::vector<Key> own_parameters() const override {
-    return {"notch_half_length", "notch_position", "notch_angle", "platens", "unbreakable_grips"};
+    return {"notch_half_length", "notch_position",    "notch_angle",
+            "platens",           "unbreakable_grips", "pore_correction"};
   }
 
   Defaults defaults() const override {

@@ -5,6 +5,7 @@
 #include <complex>
 #include <unsupported/Eigen/FFT>
 
+#include "common/threads/shares.hpp"
 #include "model/field/detail/distortion.hpp"
 #include "model/field/detail/random.hpp"
 
@@ -85,27 +86,33 @@ std::vector<double> periodic_kernel(const Embedding& embedding) {
   return values;
 }
 
-void transform_even(std::vector<double>& values, const Embedding& embedding) {
+// Calls `transform(hartley, line)` for each of so many lines of one size.
+template <class Transform>
+void transform_lines(std::size_t lines, int size, int threads, Transform transform) {
+  for_each_share(lines, threads, [&](std::size_t first, std::size_t end) {
+    Hartley hartley(size);
+    for (std::size_t line = first; line < end; ++line) transform(hartley, line);
+  });
+}
+
+void transform_even(std::vector<double>& values, const Embedding& embedding, int threads) {
   std::size_t stride = 1;
   for (const int size : embedding.sizes) {
     if (size == 1) continue;
     const int half = size / 2 + 1;
-    Hartley hartley(size);
-    for (std::size_t block = 0; block < values.size(); block += stride * half) {
-      for (std::size_t offset = 0; offset < stride; ++offset) {
-        double* line = &values[block + offset];
-        hartley([&](int i) { return line[fold(i, size) * stride] / size; }, line, stride, half);
-      }
-    }
+    transform_lines(values.size() / half, size, threads, [&](Hartley& hartley, std::size_t number) {
+      double* line = &values[number / stride * stride * half + number % stride];
+      hartley([&](int i) { return line[fold(i, size) * stride] / size; }, line, stride, half);
+    });
     stride *= half;
   }
 }
 
 }  // namespace
 
-std::vector<double> mode_variances(const Embedding& embedding) {
+std::vector<double> mode_variances(const Embedding& embedding, int threads) {
   auto variances = periodic_kernel(embedding);
-  transform_even(variances, embedding);
+  transform_even(variances, embedding, threads);
   variances[0] += embedding.plateau;
   const auto [mx, my, mz] = embedding.sizes;
   const auto [hx, hy, hz] = halves(embedding);
@@ -124,8 +131,9 @@ std::vector<double> mode_variances(const Embedding& embedding) {
   return variances;
 }
 
-std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding, std::uint64_t seed) {
-  auto amplitudes = mode_variances(embedding);
+std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding, std::uint64_t seed,
+                                   int threads) {
+  auto amplitudes = mode_variances(embedding, threads);
   for (double& value : amplitudes) value = std::sqrt(value);
   const int mx = embedding.sizes[0];
   const int my = embedding.sizes[1];
@@ -137,31 +145,30 @@ std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding,
   // Each pass keeps only the sample's share of its axis, so the padded lattice is never held whole.
   std::vector<float> rows(nx * my);
   std::vector<float> planes(area * mz);
-  Hartley along_x(mx);
-  Hartley along_y(my);
-  std::uint64_t draws = 0;
-  std::array<double, 4> normals{};
   for (int z = 0; z < mz; ++z) {
-    for (int y = 0; y < my; ++y) {
+    transform_lines(my, mx, threads, [&](Hartley& along_x, std::size_t y) {
       const double* row =
-          &amplitudes[(static_cast<std::size_t>(fold(z, mz)) * half[1] + fold(y, my)) * half[0]];
+          &amplitudes[(static_cast<std::size_t>(fold(z, mz)) * half[1] + fold(static_cast<int>(y), my)) *
+                      half[0]];
+      const std::uint64_t first_draw = (static_cast<std::uint64_t>(z) * my + y) * mx;
+      std::array<double, 4> normals{};
       const auto noise = [&](int x) {
-        if (draws % 4 == 0) normals = four_normals(seed, Stream::noise, draws / 4);
-        return row[fold(x, mx)] * normals[draws++ % 4];
+        const std::uint64_t draw = first_draw + x;
+        if (x == 0 || draw % 4 == 0) normals = four_normals(seed, Stream::noise, draw / 4);
+        return row[fold(x, mx)] * normals[draw % 4];
       };
       along_x(noise, &rows[y * nx], 1, grid.counts[0]);
-    }
-    for (std::size_t x = 0; x < nx; ++x) {
+    });
+    transform_lines(nx, my, threads, [&](Hartley& along_y, std::size_t x) {
       along_y([&](int y) { return rows[y * nx + x]; }, &planes[z * area + x], nx, grid.counts[1]);
-    }
+    });
   }
   if (mz == 1) return planes;
 
   std::vector<float> field(grid.size());
-  Hartley along_z(mz);
-  for (std::size_t i = 0; i < area; ++i) {
+  transform_lines(area, mz, threads, [&](Hartley& along_z, std::size_t i) {
     along_z([&](int z) { return planes[z * area + i]; }, &field[i], area, grid.counts[2]);
-  }
+  });
   return field;
 }
 

@@ -3,7 +3,9 @@
 #include <Random123/philox.h>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "model/solver/body/node_sums.hpp"
 #include "model/solver/body/passage.hpp"
 
 namespace firn::model {
@@ -58,7 +60,7 @@ double Body::bonds_across_a_horizon() const {
 }
 
 Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> solid, const Shape& shape,
-               double deletion, std::uint64_t seed) {
+               double deletion, std::uint64_t seed, int threads) {
   Body body{lattice, std::move(stencil)};
   const std::vector<Bond>& bonds = body.stencil.bonds;
   std::vector<Passage> passages;
@@ -71,7 +73,7 @@ Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> s
   body.family_size.resize(lattice.nodes());
   const int margin = body.stencil.reach + 1;
   const auto notches = cuts_by_row(shape.notches, margin, lattice.rows);
-  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
+  const auto link = [&](std::size_t b, std::size_t from, std::size_t to, int count) {
     const std::uint32_t bit = 1U << b % 32;
     std::uint32_t* bits = &body.bond_bits[b / 32 * lattice.nodes() + from];
     const float *near = &solid[from], *far = &solid[to];
@@ -87,24 +89,23 @@ Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> s
     for (int i = 0; deletion > 0 && i < count; ++i) {
       if (draw_for(seed, from + i, b) < deletion) bits[i] &= ~bit;
     }
-    int created = 0;
-    for (int i = 0; i < count; ++i) created += (bits[i] & bit) != 0 ? 1 : 0;
-    body.bonds += created;
-    for (const std::size_t end : {from, to}) {
-      std::uint16_t* family = &body.family_size[end];
-      for (int i = 0; i < count; ++i)
-        family[i] = static_cast<std::uint16_t>(family[i] + (bits[i] >> b % 32 & 1));
-    }
-  });
+  };
+  for_each_share(lattice.rows, threads, [&](int first, int end) { for_each_span(body, {first, end}, link); });
+  add_to_both_ends(body, threads, body.family_size,
+                   [&](std::size_t b, std::size_t from, std::size_t, int count, std::uint16_t* linked) {
+                     const std::uint32_t* bits = body.bit_plane(b) + from;
+                     for (int i = 0; i < count; ++i) linked[i] = bits[i] >> b % 32 & 1;
+                     return true;
+                   });
+  body.bonds = std::accumulate(body.family_size.begin(), body.family_size.end(), std::int64_t{0}) / 2;
   return body;
 }
 
 std::vector<float> missing_bonds(const Body& body) {
   std::vector<float> shares(body.lattice.nodes());
-  for_each_span(body, [&](std::size_t, std::size_t from, std::size_t to, int count) {
-    for (const std::size_t end : {from, to}) {
-      for (int i = 0; i < count; ++i) shares[end + i] += 1;
-    }
+  add_to_both_ends(body, 1, shares, [](std::size_t, std::size_t, std::size_t, int count, float* ones) {
+    std::fill_n(ones, count, 1.0F);
+    return true;
   });
   for (std::size_t node = 0; node < shares.size(); ++node)
     shares[node] = 1 - static_cast<float>(body.family_size[node]) / shares[node];

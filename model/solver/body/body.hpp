@@ -26,19 +26,24 @@ struct Body {
 
 /// `solid` is positive at each node that is no pore. Any bond is missing with the probability `deletion`.
 Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> solid, const Shape& shape,
-               double deletion = 0, std::uint64_t seed = 0);
+               double deletion = 0, std::uint64_t seed = 0, int threads = 1);
 
 /// For each node, the share of its neighbours to which it has no bond: 1 in a pore, and about 0.4 on the face
 /// of a notch or a pore.
 std::vector<float> missing_bonds(const Body& body);
 
+/// The rows from `first` up to `end`, of every layer.
+struct Band {
+  int first, end;
+};
+
 /// Calls `visit(bond's index, first node, its neighbour, count)` for the nodes of each line along x whose
 /// bond would end inside the lattice.
 template <class Visit>
-void for_each_span(const Body& body, Visit visit) {
+void for_each_span(const Body& body, Band band, Visit visit) {
   const Lattice& lattice = body.lattice;
   for (int z = 0; z < lattice.layers; ++z) {
-    for (int y = 0; y < lattice.rows; ++y) {
+    for (int y = band.first; y < band.end; ++y) {
       for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
         const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
         const int first = dx < 0 ? -dx : 0, count = lattice.columns - (dx < 0 ? -dx : dx);
@@ -47,6 +52,11 @@ void for_each_span(const Body& body, Visit visit) {
       }
     }
   }
+}
+
+template <class Visit>
+void for_each_span(const Body& body, Visit visit) {
+  for_each_span(body, {0, body.lattice.rows}, visit);
 }
 
 }  // namespace firn::model

@@ -4,33 +4,28 @@
 #include <cmath>
 #include <limits>
 
+#include "model/solver/body/node_sums.hpp"
+
 namespace firn::model {
 namespace {
 
 // Adds to each node the spring constants of its bonds, times `share(bond)`. They are taken as
 // stiff as the solid's stiffest mode.
 template <class Share>
-void add_springs(const Solid& body, std::vector<float>& sums, Share share) {
-  std::vector<float> springs(body.lattice.columns);
-  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
-    const Bond& bond = body.stencil.bonds[b];
-    const auto factor =
-        static_cast<float>(share(bond) * bond.weight / bond.length / 2 * body.most_stiffening());
-    if (factor == 0) return;
-    const std::uint32_t* bits = body.bit_plane(b) + from;
-    const float *near = &body.stiffness[from], *far = &body.stiffness[to];
-    for (int i = 0; i < count; ++i)
-      springs[i] = static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
-    for (float* sum : {&sums[from], &sums[to]}) {
-      for (int i = 0; i < count; ++i) sum[i] += springs[i];
-    }
-  });
-}
-
-void add_stiffness_component(const Solid& body, int row, int column, std::vector<float>& sums) {
-  add_springs(body, sums, [=](const Bond& bond) {
-    return bond.offset[row] * bond.offset[column] / (bond.length * bond.length);
-  });
+void add_springs(const Solid& body, int threads, std::vector<float>& sums, Share share) {
+  add_to_both_ends(
+      body, threads, sums, [&](std::size_t b, std::size_t from, std::size_t to, int count, float* springs) {
+        const Bond& bond = body.stencil.bonds[b];
+        const auto factor =
+            static_cast<float>(share(bond) * bond.weight / bond.length / 2 * body.most_stiffening());
+        if (factor == 0) return false;
+        const std::uint32_t* bits = body.bit_plane(b) + from;
+        const float *near = &body.stiffness[from], *far = &body.stiffness[to];
+        for (int i = 0; i < count; ++i)
+          springs[i] =
+              static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
+        return true;
+      });
 }
 
 // The least ratio of a node's mass to its springs, once those under it have been weighted up to it.
@@ -63,9 +58,9 @@ double weighted_ratio(const std::vector<float>& springs, const Property& density
 
 }  // namespace
 
-Inertia physical_inertia(const Solid& body, const Property& density, Stepping stepping) {
+Inertia physical_inertia(const Solid& body, const Property& density, Stepping stepping, int threads) {
   Inertia inertia{std::vector<float>(body.lattice.nodes())};
-  add_springs(body, inertia.mobility, [](const Bond&) { return 1.0; });
+  add_springs(body, threads, inertia.mobility, [](const Bond&) { return 1.0; });
   const std::vector<float>& springs = inertia.mobility;  // until each is replaced
   double least = std::numeric_limits<double>::infinity();
   for (std::size_t node = 0; node < springs.size(); ++node) {
@@ -88,23 +83,27 @@ Inertia physical_inertia(const Solid& body, const Property& density, Stepping st
 }
 
 Inertia lightest_inertia(const Solid& body, int threads) {
-  // The blocks are symmetric.
-  const int dimensions = body.lattice.dimensions, count = dimensions * (dimensions + 1) / 2;
-  constexpr std::array<std::array<int, 2>, 6> places{{{0, 0}, {0, 1}, {1, 1}, {0, 2}, {1, 2}, {2, 2}}};
-  std::vector<std::vector<float>> entries(count, std::vector<float>(body.lattice.nodes()));
-#pragma omp parallel for num_threads(std::min(threads, count)) if (threads > 1)
-  for (int i = 0; i < count; ++i) add_stiffness_component(body, places[i][0], places[i][1], entries[i]);
-  // Gershgorin's bound on the largest eigenvalue of each node's block.
-  std::vector<float> largest(body.lattice.nodes());
-  for (int row = 0; row < body.lattice.dimensions; ++row) {
-    std::vector<float> bound(largest.size());
-    for (int column = 0; column < body.lattice.dimensions; ++column) {
-      const int last = std::max(row, column);
-      const std::vector<float>& entry = entries[last * (last + 1) / 2 + std::min(row, column)];
-      for (std::size_t node = 0; node < bound.size(); ++node) bound[node] += std::abs(entry[node]);
+  const int dimensions = body.lattice.dimensions;
+  // Each node's block is symmetric. This is Gershgorin's bound on its largest eigenvalue.
+  std::vector<std::vector<float>> bounds(dimensions, std::vector<float>(body.lattice.nodes()));
+  std::vector<float> entry;
+  for (int column = 0; column < dimensions; ++column) {
+    for (int row = 0; row <= column; ++row) {
+      entry.assign(body.lattice.nodes(), 0);
+      add_springs(body, threads, entry, [=](const Bond& bond) {
+        return bond.offset[row] * bond.offset[column] / (bond.length * bond.length);
+      });
+      const auto add_to = [&](std::vector<float>& bound) {
+        for (std::size_t node = 0; node < bound.size(); ++node) bound[node] += std::abs(entry[node]);
+      };
+      add_to(bounds[column]);
+      if (row != column) add_to(bounds[row]);
     }
-    for (std::size_t node = 0; node < bound.size(); ++node)
-      largest[node] = std::max(largest[node], bound[node]);
+  }
+  std::vector<float> largest = std::move(bounds[0]);
+  for (int row = 1; row < dimensions; ++row) {
+    for (std::size_t node = 0; node < largest.size(); ++node)
+      largest[node] = std::max(largest[node], bounds[row][node]);
   }
   // Verlet is stable while mobility × eigenvalue < 4; the margin covers the stiffness of stretched bonds.
   constexpr float margin = 0.95F;

@@ -23,7 +23,7 @@ struct Inertia {
 /// The real masses, and 0.8 of the Silling-Askari stable time step for this very body. For fast stepping, the
 /// stiffest nodes first get a little more mass, so that they do not set the step for all.
 Inertia physical_inertia(const Solid& body, const Property& density,
-                         Stepping stepping = Stepping::conservative);
+                         Stepping stepping = Stepping::conservative, int threads = 1);
 
 /// The least masses that are provably stable: twice a node's own stiffness block bounds the whole
 /// stiffness matrix, and breaking bonds only lowers it. Waves then cross any material equally fast.

@@ -24,8 +24,8 @@ std::optional<Rig> fitted_to_load_path(Rig rig, const Solid& body) {
 Inertia inertia_for(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
                     int threads) {
   const bool dynamic = loading.mode == Loading::Mode::dynamic;
-  Inertia inertia =
-      dynamic ? physical_inertia(body, sample.density, loading.stepping) : lightest_inertia(body, threads);
+  Inertia inertia = dynamic ? physical_inertia(body, sample.density, loading.stepping, threads)
+                            : lightest_inertia(body, threads);
   if (dynamic && !(inertia.time_step > 0 && std::isfinite(inertia.time_step))) {
     throw std::runtime_error(
         "the stable time step is zero or non-finite; reduce the contrast in the material");
@@ -217,7 +217,7 @@ void TestRun::restore(RunState state) {
 
 TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& loading,
                     const TestOptions& options) {
-  const Solid body = make_solid(sample);
+  const Solid body = make_solid(sample, options.threads);
   const bool whole =
       sample.bond_deletion == 0 && !sample.shape.has_walls() && std::ranges::count(body.stiffness, 0.0F) == 0;
   const std::optional<Rig> fitted = whole ? std::nullopt : fitted_to_load_path(given_rig, body);

@@ -26,6 +26,7 @@ struct Sample {
   double crushing_stretch = 0;           // the mean shortening at which a bond breaks; zero for never
   std::optional<double> poissons_ratio;  // see Elasticity
   bool plane_strain = false;
+  bool pore_correction = false;
 
   Elasticity elasticity() const { return Elasticity(lattice.dimensions, poissons_ratio, plane_strain); }
 

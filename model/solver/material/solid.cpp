@@ -7,6 +7,8 @@
 #include "model/solver/material/elasticity.hpp"
 #include "model/solver/material/softening.hpp"
 
+#include "model/solver/body/node_sums.hpp"
+
 namespace firn::model {
 namespace {
 
@@ -23,6 +25,11 @@ void check_property(const Property& property, const Lattice& lattice, const std:
           name + " has a negative or non-finite factor; reduce the disorder or mend the map");
 }
 
+// A bond's share of the strain energy, under a stretch along an axis.
+double energy_of(const Bond& bond, int along) {
+  return bond.weight * bond.length * std::pow(bond.offset[along] / bond.length, 4);
+}
+
 // Stiffens each node by the share of its bonds' strain energy that the free faces take from it, under a
 // stretch along x or y. The two faces across that axis carry no such stress, or lie in fixtures.
 void correct_surfaces(Solid& body, int along) {
@@ -36,7 +43,7 @@ void correct_surfaces(Solid& body, int along) {
       double whole = 0;
       double present = 0;
       for (const Bond& bond : body.stencil.bonds) {
-        const double energy = bond.weight * bond.length * std::pow(bond.offset[along] / bond.length, 4);
+        const double energy = energy_of(bond, along);
         for (const int sign : {-1, 1}) {
           whole += energy;
           if (inside(at[across] + sign * bond.offset[across], counts[across]) &&
@@ -48,6 +55,32 @@ void correct_surfaces(Solid& body, int along) {
       for (at[along] = 0; at[along] < counts[along]; ++at[along])
         body.stiffness[lattice.index(at[0], at[1], z)] *= static_cast<float>(whole / present);
     }
+  }
+}
+
+// The same for what pores take from it. What the test cuts away is no pore here.
+void correct_pores(Solid& body, const Shape& shape, int threads) {
+  // A node that hangs by a few bonds must not set the time step.
+  constexpr float most_factor = 4;
+  std::vector<float> solid = body.stiffness;
+  for (const std::uint32_t node : shape.voids) solid[node] = 1;
+  const Body porous = make_body(body.lattice, body.stencil, solid, {}, 0, 0, threads);
+  const auto energies = [&](std::uint32_t taken_as_present) {
+    std::vector<float> sums(solid.size());
+    add_to_both_ends(
+        porous, threads, sums, [&](std::size_t b, std::size_t from, std::size_t, int count, float* values) {
+          const auto energy = static_cast<float>(energy_of(body.stencil.bonds[b], shape.stress_axis));
+          const std::uint32_t* bits = porous.bit_plane(b) + from;
+          for (int i = 0; i < count; ++i)
+            values[i] =
+                static_cast<float>(static_cast<int>((bits[i] | taken_as_present) >> b % 32 & 1)) * energy;
+          return energy > 0;
+        });
+    return sums;
+  };
+  const std::vector<float> whole = energies(~0U), present = energies(0);
+  for (std::size_t node = 0; node < solid.size(); ++node) {
+    if (whole[node] > 0) body.stiffness[node] *= std::min(most_factor, whole[node] / present[node]);
   }
 }
 
@@ -124,7 +157,7 @@ void check(const Sample& sample) {
           "the onset stretch must be positive, and at most the critical stretch");
 }
 
-Solid make_solid(const Sample& sample) {
+Solid make_solid(const Sample& sample, int threads) {
   check(sample);
   const Lattice& lattice = sample.lattice;
   const double m = sample.horizon / lattice.spacing;
@@ -133,7 +166,7 @@ Solid make_solid(const Sample& sample) {
     stiffness[node] = sample.is_pore(node) ? 0 : sample.youngs_modulus.factor(node);
   require(std::ranges::max(stiffness) > 0, "the sample has no solid at all; its maps make it all pores");
   Solid body{make_body(lattice, make_stencil(lattice.dimensions, m, sample.partial_volumes), stiffness,
-                       sample.shape, sample.bond_deletion, sample.deletion_seed)};
+                       sample.shape, sample.bond_deletion, sample.deletion_seed, threads)};
   body.stiffness = std::move(stiffness);
   body.elasticity = sample.elasticity();
   body.force_density =
@@ -149,6 +182,7 @@ Solid make_solid(const Sample& sample) {
     body.critical_stretch = sample.critical_stretch;
   }
   body.crushing = sample.crushing_stretch / body.critical_stretch.mean;
+  if (sample.pore_correction) correct_pores(body, sample.shape, threads);
   if (sample.surface_correction) correct_surfaces(body, sample.shape.stress_axis);
   if (!sample.shape.unbreakable.empty()) protect(body, sample.shape.unbreakable);
   return body;

@@ -79,6 +79,6 @@ struct Solid : Body {
 };
 
 /// Throws std::invalid_argument for a sample that cannot be tested.
-Solid make_solid(const Sample& sample);
+Solid make_solid(const Sample& sample, int threads = 1);
 
 }  // namespace firn::model

@@ -126,6 +126,13 @@ TEST(GaussianField, DependsOnAllOfTheSeedAndNotOnTheThread) {
   }
 }
 
+TEST(GaussianField, HasTheSameBitsWithAnyNumberOfThreads) {
+  for (const Grid& grid : {Grid{{37, 21, 1}, 2, 1}, Grid{{13, 9, 5}, 3, 1}}) {
+    const FieldSpec spec{grid, {CorrelationFamily::exponential, {2, 2, 2}}};
+    for (const int threads : {2, 7}) EXPECT_EQ(gaussian_field(spec, 1, threads), gaussian_field(spec, 1));
+  }
+}
+
 TEST(GaussianField, EstimatesItsMemory) {
   for (const auto generator : generators) {
     const FieldSpec spec{{{1600, 1600, 1}, 2, 1}, {.lengths = {4, 4, 4}}, {}, generator};

@@ -65,6 +65,26 @@ TEST(Holds, PrescribeOnlyTheMeanAndBalanceEachOther) {
   EXPECT_GT(std::abs(engine->probe({right.front()}, 0)() - engine->probe({right[13]}, 0)()), 1e-5);
 }
 
+TEST(Solid, HasTheSameBitsWithBandsThinnerThanItsHorizon) {
+  Sample sample{.lattice = {3, 9, 11, 6, 1},
+                .horizon = 3,
+                .youngs_modulus = {1},
+                .density = {1},
+                .critical_stretch = {0.01},
+                .bond_deletion = 0.2,
+                .pore_correction = true};
+  for (std::size_t node = 0; node < sample.lattice.nodes(); ++node)
+    sample.youngs_modulus.factors.push_back(static_cast<float>(node * node % 11) / 5);
+  const Solid alone = make_solid(sample);
+  for (const int threads : {2, 5, 16}) {
+    const Solid shared = make_solid(sample, threads);
+    EXPECT_EQ(shared.bond_bits, alone.bond_bits);
+    EXPECT_EQ(shared.family_size, alone.family_size);
+    EXPECT_EQ(shared.stiffness, alone.stiffness);
+    EXPECT_EQ(lightest_inertia(alone, threads).mobility, lightest_inertia(alone).mobility);
+  }
+}
+
 TEST(Holds, AreTheSameBitForBitWithAnyThreadCount) {
   const Bar bar;
   const auto after_some_steps = [&](int threads) {
