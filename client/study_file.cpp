@@ -44,8 +44,9 @@ formats::Array read_named(const v1::Setting& setting, const std::filesystem::pat
     options.type = written.substr(std::min(written.size(), colon + 1));
     written.erase(mark);
   }
-  if ((model::find_parameter(setting.name()).use & model::Parameter::lists_samples) == 0)
-    return formats::read_map(folder / written, options);
+  const unsigned use = model::find_parameter(setting.name()).use;
+  options.as_labels = (use & model::Parameter::holds_labels) != 0;
+  if ((use & model::Parameter::lists_samples) == 0) return formats::read_map(folder / written, options);
   std::vector<double> samples = formats::read_samples(folder / written, options);
   return {{static_cast<int>(samples.size())}, std::move(samples)};
 }

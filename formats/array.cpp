@@ -29,7 +29,7 @@ void check_values(const Array& array, Content content, std::string_view name) {
 }  // namespace
 
 Array parse_map(std::string_view bytes, std::string_view name, const ReadOptions& options) {
-  if (is_png(bytes)) return parse_png(bytes, name);
+  if (is_png(bytes)) return parse_png(bytes, name, options.as_labels);
   Array array = is_npy(bytes) ? as_picture(parse_npy(bytes, name), {}, name, options)
                               : parse_text_array(bytes, name, options, Content::map);
   if (array.shape.size() != 2 && array.shape.size() != 3) {

@@ -20,6 +20,7 @@ struct ReadOptions {
   /// Of a volume without a header, such as "400x400x300" and "uint16". Messages call them `--shape` and
   /// `--type`.
   std::string shape, type;
+  bool as_labels = false;  ///< A picture's levels stay as they are, and do not become shares of white.
 
   void tell(const std::string& note) const {
     if (listener) listener(note);

@@ -134,13 +134,13 @@ GreyImage decode_png(std::string_view bytes, std::string_view name) {
   return image;
 }
 
-Array parse_png(std::string_view bytes, std::string_view name) {
+Array parse_png(std::string_view bytes, std::string_view name, bool as_labels) {
   const GreyImage image = decode_png(bytes, name);
   Array array{.shape = {image.height, image.width}, .from_image = true};
   array.values.reserve(image.levels.size());
   for (size_t y = image.height; y-- > 0;) {
     for (const float level : std::span(image.levels).subspan(y * image.width, image.width))
-      array.values.push_back(level / image.white);
+      array.values.push_back(level / (as_labels ? 1 : image.white));
   }
   return array;
 }

@@ -21,6 +21,6 @@ struct GreyImage {
 GreyImage decode_png(std::string_view bytes, std::string_view name);
 
 /// The same from 0 to 1, and with the bottom row first.
-Array parse_png(std::string_view bytes, std::string_view name);
+Array parse_png(std::string_view bytes, std::string_view name, bool as_labels);
 
 }  // namespace firn::formats

@@ -55,7 +55,8 @@ v1::Frame material_frame(const model::Sample& sample, bool with_initial_damage) 
   if (with_initial_damage)
     add_field(frame, "initial_damage", sample.lattice, missing_bonds(make_solid(sample)));
   for (const model::NodeArray& array : model::node_arrays()) {
-    if (array.of_material) add_field(frame, array.column.name, sample.lattice, array.of_material(sample));
+    const std::vector<float> values = array.of_material ? array.of_material(sample) : std::vector<float>();
+    if (!values.empty()) add_field(frame, array.column.name, sample.lattice, values);
   }
   return frame;
 }

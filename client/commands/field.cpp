@@ -49,17 +49,19 @@ int write_field(const Common& common, const FieldArguments& arguments) {
   task.set_fields_only(true);
   task.set_with_stress(static_cast<bool>(array.of_state));
   TaskWorker().run(task, [&](const v1::Frame& frame) {
-    if (!frame.fields().contains(name)) throw std::invalid_argument(frame.notes(0));
+    if (!frame.fields().contains(name))
+      throw std::invalid_argument(array.of_state ? frame.notes(0) : lack_of(array));
     const v1::Array& field = frame.fields().at(name);
     const std::vector<int> shape(field.shape().begin(), field.shape().end());
     const std::span<const float> values(field.values().data(), field.values_size());
-    write_map(arguments.output, shape, grid_of(task.spec()), array.of_state ? name : name + "_factor",
+    write_map(arguments.output, shape, grid_of(task.spec()), array.property ? name + "_factor" : name,
               values);
     const std::string unit = names_of(array.column.dimension).si;
-    const std::string what = !array.of_state ? "factors on the " + name
-                                             : fmt::format("values of {}{}, under a nominal stress of {}",
-                                                           name, unit.empty() ? "" : " in " + unit,
-                                                           model::stress_text(frame.stress(), 6));
+    const std::string what = array.property      ? "factors on the " + name
+                             : array.of_material ? "numbers of " + name + "s"
+                                                 : fmt::format("values of {}{}, under a nominal stress of {}",
+                                                               name, unit.empty() ? "" : " in " + unit,
+                                                               model::stress_text(frame.stress(), 6));
     say(fmt::format("Wrote {}: {} {}, {:g} mm apart, row 0 at the bottom", arguments.output,
                     fmt::join(shape, " × "), what, grid_of(task.spec()).spacing[0] * 1e3),
         common.format());
@@ -89,8 +91,9 @@ void add_field(Command firn, const Common& common) {
   command.option("--realization", &arguments.realization, "Which one [1]");
   command.option("--run", &arguments.run, "Or a stored run's number");
   command
-      .option("--property", &arguments.property,
-              "A property's factors, or a stress or strain at the first damage [modulus]")
+      .option(
+          "--property", &arguments.property,
+          "A property's factors, the phase or the grain, or a stress or strain at the first damage [modulus]")
       .one_of(model::node_array_names());
   command.option("-o,--output", &arguments.output, "A .csv, .npy or .vti file").value_name("FILE");
   command.action([&] { return write_field(common, arguments); });

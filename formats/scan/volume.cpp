@@ -153,9 +153,9 @@ Array as_map(const Volume& volume, const ReadOptions& options) {
   if (slices > 1) array.shape.insert(array.shape.begin(), slices);
   for_each_slice(volume, {{}, volume.counts}, [&](int, std::span<const float> levels) {
     array.values.reserve(count_values(volume.counts));
-    for (const float level : levels) array.values.push_back(level / volume.white);
+    for (const float level : levels) array.values.push_back(level / (options.as_labels ? 1 : volume.white));
   });
-  if (volume.whole_numbers && has_grey_levels(array.values)) {
+  if (!options.as_labels && volume.whole_numbers && has_grey_levels(array.values)) {
     options.tell(
         fmt::format("{} has grey levels, which are taken as factors, so only 0 is a pore; if it is a CT "
                     "scan, threshold it first with 'firn scan -o'",

@@ -10,6 +10,7 @@
 #include "common/spelling.hpp"
 #include "formats/study/nesting.hpp"
 #include "model/parameters/custom_specimen.hpp"
+#include "model/parameters/phase_tables.hpp"
 #include "model/runs/catalogue.hpp"
 
 namespace firn::formats {
@@ -40,6 +41,7 @@ class Reader {
     using Node = const toml::node&;
     Names keys = top_keys;
     keys.insert(keys.end(), model::specimen_headings.begin(), model::specimen_headings.end());
+    keys.insert(keys.end(), model::phase_headings.begin(), model::phase_headings.end());
     check_keys(root, keys, "parameters go below a line [parameters]");
     v1::Study study;
     study.set_name(std::filesystem::path(file_).stem());
@@ -60,7 +62,8 @@ class Reader {
     });
     read(root, "parameters",
          [&](Node node) { add_settings(table(node, "[parameters]"), *study.mutable_parameters()); });
-    add_design(root, study);
+    add_tables<model::CustomSpecimen>(root, model::specimen_headings, "specimen", study);
+    add_tables<model::PhaseTables>(root, model::phase_headings, "phases", study);
     read_each(root, "cases", [&](Node node) {
       const toml::table& settings = table(node, "[[cases]]");
       add_settings(settings, *study.add_cases()->mutable_settings());
@@ -198,6 +201,13 @@ class Reader {
             origin(*node), name, name));
         continue;
       }
+      if (std::ranges::count(model::phase_headings, name) > 0 && !node->is_string()) {
+        errors_.add(
+            fmt::format("{0}: all points have the same {1}; write each below a line [[{1}]], and give it a "
+                        "list of values to sweep",
+                        origin(*node), name));
+        continue;
+      }
       v1::Setting& setting = *settings.Add();
       setting.set_name(name);
       setting.set_origin(origin(*node));
@@ -205,20 +215,21 @@ class Reader {
     }
   }
 
-  // The tables of a custom specimen become the value of one parameter.
-  void add_design(const toml::table& root, v1::Study& study) const {
-    std::vector<model::SpecimenTable> tables;
-    model::CustomSpecimen custom;
+  // The tables under these headings become the value of one parameter.
+  template <class Checker>
+  void add_tables(const toml::table& root, std::span<const std::string_view> headings, const char* parameter,
+                  v1::Study& study) const {
+    std::vector<model::StudyTable> tables;
+    Checker checker;
     v1::Setting setting;
     bool sound = true;
-    for (const std::string& heading :
-         Names(model::specimen_headings.begin(), model::specimen_headings.end())) {
+    for (const std::string& heading : Names(headings.begin(), headings.end())) {
       std::size_t number = 0;
       for (const toml::node* node : items(root.get(heading))) {
         sound &= errors_.attempt([&] {
-          tables.push_back(design_table(table(*node, "[[" + heading + "]]"), {heading, ++number}));
+          tables.push_back(study_table(table(*node, "[[" + heading + "]]"), {heading, ++number}, study));
           try {
-            custom.add(tables.back());
+            checker.add(tables.back());
           } catch (const std::invalid_argument& error) {
             refuse(*node, error.what());
           }
@@ -229,14 +240,57 @@ class Reader {
       }
     }
     if (tables.empty() && sound) return;
-    setting.set_name("specimen");
-    if (sound) *setting.add_values() = rpc::to_wire(specimen_text(tables));
+    setting.set_name(parameter);
+    if (sound) *setting.add_values() = rpc::to_wire(tables_text(tables));
     *study.add_parameters() = std::move(setting);
   }
 
-  model::SpecimenTable design_table(const toml::table& given, model::SpecimenTable table) const {
+  // Makes a list or a range an axis of the study, and returns the formula that stands for it.
+  std::string swept(const toml::node& node, const std::string& key, const model::Dimension& dimension,
+                    v1::Study& study) const {
+    const auto is_free = [&](std::string_view name) {
+      return std::ranges::count(study.parameters(), name, &v1::Setting::name) == 0;
+    };
+    const auto* name = std::ranges::find_if(model::swept_names, is_free);
+    if (name == model::swept_names.end())
+      refuse(node,
+             "phases and interfaces may sweep three lists; name a parameter for another, as in \"factor_1 * "
+             "1 MPa\"");
+    v1::Setting setting;
+    setting.set_name(key);
+    setting.set_origin(origin(node));
+    add_values(node, setting);
+    std::vector<v1::Value*> values;
+    for (v1::Value& one : *setting.mutable_values()) values.push_back(&one);
+    if (setting.has_range())
+      values = {setting.mutable_range()->mutable_from(), setting.mutable_range()->mutable_to()};
+    if (values.empty()) refuse(node, key + ": the list is empty; give at least one value");
+    double largest = 0;
+    for (v1::Value* one : values) {
+      try {
+        const Value given = rpc::from_wire(*one);
+        one->set_number(given == Value(0.0) ? 0 : model::parse_quantity(to_text(given), dimension));
+      } catch (const std::invalid_argument& error) {
+        refuse(node, key + ": " + error.what());
+      }
+      largest = std::max(largest, std::abs(one->number()));
+    }
+    const model::UnitNames units = names_of(dimension, largest);
+    for (v1::Value* one : values) one->set_number(model::canonical(one->number() / units.handy_scale));
+    setting.set_name(std::string(*name));
+    *study.add_parameters() = std::move(setting);
+    return std::string(*name) + (units.handy.empty() ? "" : " * 1 " + units.handy);
+  }
+
+  model::StudyTable study_table(const toml::table& given, model::StudyTable table, v1::Study& study) const {
+    const bool may_sweep = std::ranges::count(model::phase_headings, table.heading) > 0;
     for (const auto& [key, node] : in_file_order(given)) {
       std::vector<Value>& values = table.entries[key];
+      if (const auto dimension = model::dimension_in_phases(key);
+          may_sweep && dimension && !node->is_value()) {
+        values = {swept(*node, key, *dimension, study)};
+        continue;
+      }
       for (const toml::node* item : items(node)) {
         if (!item->is_string() && !item->is_number() && !item->is_boolean())
           refuse(given, key +

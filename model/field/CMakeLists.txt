@@ -1,6 +1,6 @@
 firn_library(firn_field
-  SOURCES correlation.cpp estimate.cpp gaussian_field.cpp grid.cpp layers.cpp map.cpp marginal.cpp pores.cpp
-          detail/cells.cpp detail/circulant.cpp detail/correlation_fit.cpp detail/distortion.cpp detail/distribution.cpp
+  SOURCES correlation.cpp estimate.cpp gaussian_field.cpp grid.cpp layers.cpp map.cpp marginal.cpp
+          microstructure.cpp pores.cpp detail/cells.cpp detail/circulant.cpp detail/correlation_fit.cpp detail/distortion.cpp detail/distribution.cpp
           detail/embedding.cpp detail/marginal_fit.cpp detail/numerics.cpp detail/randomization.cpp detail/spectrum.cpp
   PRIVATE $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen> fmt::fmt OpenMP::OpenMP_CXX)
 target_include_directories(firn_field SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})

@@ -41,6 +41,10 @@ class Draft {
   bool given(Key name) const { return given_.values.has(name); }
   const MapSource& files() const { return files_; }
 
+  const Given& stated() const { return given_; }
+  /// Another point of the same study.
+  Draft with(const Given& given) const { return {table_, given, files_, edition_}; }
+
   /// With every value.
   Record finish();
 
@@ -76,6 +80,11 @@ double spacing_of(Point& point) {
 template <class Point>
 bool softens(Point& point) {
   return !point.is("softening", "brittle");
+}
+
+template <class Point>
+bool has_grains(Point& point) {
+  return point.is("microstructure", "aggregates") || point.is("microstructure", "grains");
 }
 
 template <class Point>

@@ -6,6 +6,7 @@
 
 #include "model/field/layers.hpp"
 #include "model/field/pores.hpp"
+#include "model/parameters/phase_tables.hpp"
 #include "model/parameters/units.hpp"
 
 namespace firn::model {
@@ -68,6 +69,7 @@ bool has_thin_layer(Settings settings, const PropertyNames& names, const std::ve
     return field::has_thin_layer(factors, grid_of(settings),
                                  static_cast<int>(std::lround(2 * settings.number("m"))));
   };
+  if (settings.is("bond_rule", "series")) return false;
   if (names.mean != "density") return has(cells);
   return std::ranges::any_of(
       std::array{modulus, critical_stretch, tensile_strength}, [&](PropertyIndex property) {
@@ -174,10 +176,11 @@ Value usual_map_pores(Draft& point) {
 }
 
 Value has_resolved_pores(Draft& point) {
-  return std::ranges::any_of(properties, [&](const PropertyNames& names) {
-    return !is_missing(point[names.map]) && point.is("map_pores", "resolved") &&
-           chords_of(point.files()(to_text(point[names.map]))).has_pores();
-  });
+  return phases_have_pores(point, point.files()) ||
+         std::ranges::any_of(properties, [&](const PropertyNames& names) {
+           return !is_missing(point[names.map]) && point.is("map_pores", "resolved") &&
+                  chords_of(point.files()(to_text(point[names.map]))).has_pores();
+         });
 }
 
 Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text) {
@@ -245,8 +248,8 @@ std::vector<std::string> warnings_about(const std::vector<MapSurvey>& surveys) {
     if (survey.has_thin_layer) {
       warnings.push_back(
           fmt::format("{} has a weak or soft layer that is under two horizons thick, and so too thin to act "
-                      "in full: bonds jump over it, and the sample comes out too strong or too stiff. Reduce "
-                      "horizon to half its thickness",
+                      "in full: bonds jump over it, and the sample comes out too strong or too stiff. Set "
+                      "bond_rule = \"series\", or reduce horizon to half its thickness",
                       names.map));
     }
     if (survey.is_only_mass) {

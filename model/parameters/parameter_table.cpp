@@ -5,6 +5,7 @@
 #include "model/parameters/disorder.hpp"
 #include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/parameters/phase_tables.hpp"
 #include "model/parameters/snow.hpp"
 
 namespace firn::model {
@@ -56,14 +57,23 @@ constexpr Scope modulus_mapped{has_map<modulus>, "a modulus_map"},
     stretch_mapped{has_map<critical_stretch>, "a critical_stretch_map"},
     strength_mapped{has_map<tensile_strength>, "a tensile_strength_map"};
 constexpr Scope mapped{has_maps, "a map"};
+constexpr Scope porous{[](Settings p) { return has_maps(p) || has_phases(p); }, "a map or phases"};
+constexpr Scope grained{[](Settings p) { return has_grains(p); }, "a microstructure"};
+constexpr Scope with_aggregates{[](Settings p) { return p.is("microstructure", "aggregates"); },
+                                "microstructure = \"aggregates\""};
 constexpr Scope softening{[](Settings p) { return softens(p); }, "softening"};
 
-// They mean nothing until a specimen's formula uses them.
-constexpr std::array spare_names{"hole_radius", "length_1", "length_2", "angle_1", "factor_1", "factor_2"};
+// They mean nothing until a formula uses them.
+constexpr std::array spare_names{"hole_radius", "length_1", "length_2", "angle_1", "factor_1",
+                                 "factor_2",    "swept_1",  "swept_2",  "swept_3"};
 template <std::size_t Index>
-constexpr Scope in_formula{
-    [](Settings p) { return custom_specimen_from(p["specimen"])->names.contains(spare_names[Index]); },
-    "a formula of the specimen that uses it"};
+constexpr Scope in_formula{[](Settings p) {
+                             return phase_tables_from(p["phases"])->names.contains(spare_names[Index]) ||
+                                    (p.is("test", "custom") &&
+                                     custom_specimen_from(p["specimen"])->names.contains(spare_names[Index]));
+                           },
+                           "a formula of the specimen or of a phase that uses it"};
+
 // Long steps would blur the waves that decide a violent test, and added mass would slow them.
 Value usual_stepping(Draft& p) {
   constexpr double violent = 0.1;  // of the velocity whose wave alone breaks bonds
@@ -103,6 +113,15 @@ Default if_solid(Default usual) {
   return {usual.text, [rule = std::move(usual.rule)](Draft& p) { return solid(p) ? rule(p) : Value(); }};
 }
 
+Default with_aggregates_only(const char* text, double (*rule)(Draft&)) {
+  return {text, [rule](Draft& p) { return p.is("microstructure", "aggregates") ? Value(rule(p)) : Value(); }};
+}
+
+Value needed_grain_size(Draft& p) {
+  if (!has_grains(p)) return {};
+  throw std::invalid_argument("a microstructure needs a grain_size, such as \"16 mm\"");
+}
+
 Value side(Draft& p) { return p.given("size") ? p["size"] : usual_size; }
 
 Value thickness_of_block(Draft& p) {
@@ -115,15 +134,17 @@ Value thickness_of_block(Draft& p) {
 }  // namespace
 
 bool has_field(Settings point) {
-  return std::ranges::any_of(properties,
-                             [&](const PropertyNames& names) { return point.number_or(names.alpha, 0) > 0; });
+  return phases_have_a_field(point) || std::ranges::any_of(properties, [&](const PropertyNames& names) {
+           return point.number_or(names.alpha, 0) > 0;
+         });
 }
 
 const std::vector<Parameter>& declared_parameters() {
   using enum Column::Kind;
   using enum Parameter::Use;
   namespace d = dimension;
-  // The rules of horizon, fracture_energy, fracture_toughness and the two stretches are in runs/strength.cpp.
+  // The rules of horizon, fracture_energy, fracture_toughness and the two stretches are in runs/strength.cpp,
+  // and that of phase_values is in runs/phases.cpp.
   static const Default none{"none"}, by_test;
   // Each row: {name, kind, dimension, help, choices, {words, symbol}}, default, range, use, scope, {edition,
   // earlier value}.
@@ -157,8 +178,8 @@ const std::vector<Parameter>& declared_parameters() {
     {{"diameter", number, d::length, "Of a disc.", {}, {"Diameter", "D"}}, by_test, positive, shapes_specimen, always, {4}},
     {{"jaw_width", number, d::length, "Of the strips of a disc's rim that are pressed."}, by_test, positive, in_spec | shapes_specimen, always, {4}},
     {{"specimen", text, d::none, "The study's [[holes]], [[cuts]], [[notches]], [[regions]] and [[gauges]], as one JSON object."},
-     none, {}, in_spec | holds_specimen, always, {4}},
-    {{"hole_radius", number, d::length, "For the specimen's formulas, so that a sweep can vary its shape or its loads.", {}, {"Hole radius", "r"}},
+     none, {}, in_spec | holds_tables, always, {4}},
+    {{"hole_radius", number, d::length, "For the formulas of a specimen or of phases, so that a sweep can vary its shape or its loads.", {}, {"Hole radius", "r"}},
      none, not_negative, in_seed | shapes_specimen, in_formula<0>, {4}},
     {{"length_1", number, d::length, "Another such."}, none, any_sign, in_seed | shapes_specimen, in_formula<1>, {4}},
     {{"length_2", number, d::length, "Another such."}, none, any_sign, in_seed | shapes_specimen, in_formula<2>, {4}},
@@ -167,65 +188,65 @@ const std::vector<Parameter>& declared_parameters() {
     {{"factor_2", number, d::none, "Another such."}, none, any_sign, in_seed, in_formula<5>, {4}},
 
     // Material
-    {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, mean_of_map(modulus, snow::youngs_modulus, quantity_text(snow::youngs_modulus, d::stress)), positive, in_spec, always},
+    {{"youngs_modulus", number, d::stress, "The mean E.", {}, {"Young's modulus", "E"}}, mean_of_map(modulus, snow::youngs_modulus, quantity_text(snow::youngs_modulus, d::stress)), positive, in_spec | of_phase, always},
     {{"poissons_ratio", number, d::none, "ν. Any but 1/3 in plane stress, and 1/4 in plane strain and 3D, takes about twice as long.", {}, {"Poisson's ratio", "ν"}},
-     {"1/3 in 2D, and 1/4 in 3D", [](Draft& p) { return 1 / (p.number("dimensions") + 1); }}, {0, 0.45}, in_spec, always, {7, canonical(1.0 / 3), 0.25}},
-    {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, mean_of_map(density, snow::density, quantity_text(snow::density, d::density)), positive, in_spec, always},
+     {"1/3 in 2D, and 1/4 in 3D", [](Draft& p) { return 1 / (p.number("dimensions") + 1); }}, {0, 0.45}, in_spec | of_phase, always, {7, canonical(1.0 / 3), 0.25}},
+    {{"density", number, d::density, "The mean ρ.", {}, {"Density", "ρ"}}, mean_of_map(density, snow::density, quantity_text(snow::density, d::density)), positive, in_spec | of_phase, always},
     {{"fracture_energy", number, d::energy_per_area, "G. Give this, fracture_toughness or critical_stretch.", {}, {"Fracture energy", "G"}},
-     {quantity_text(snow::fracture_energy, d::energy_per_area)}, positive, derives_others, always},
+     {quantity_text(snow::fracture_energy, d::energy_per_area)}, positive, of_phase, always},
     {{"fracture_toughness", number, d::toughness, "K_c, such as \"4 MPa*m^0.5\". It is √(E G) in plane stress, and √(E G/(1 − ν²)) in plane strain and 3D.", {}, {"Fracture toughness", "Kc"}},
-     {"from fracture_energy"}, positive, derives_others, always, {7}},
+     {"from fracture_energy"}, positive, of_phase, always, {7}},
     {{"critical_stretch", number, d::none, "The mean stretch at which a brittle bond breaks. A softening bond takes the same energy."},
-     {"from fracture_energy"}, {1e-7, 1}, in_spec, always},
+     {"from fracture_energy"}, {1e-7, 1}, in_spec | of_phase, always},
     {{"horizon", number, d::length, "δ, the reach of a bond.", {}, {"Horizon", "δ"}}, 
      {quantity_text(snow::horizon, d::length) + ", or from the tensile_strength of brittle bonds"}, positive, in_spec, always},
     {{"softening", text, d::none, "How a bond loses its strength: at once, or along one of these curves."},
-     choice("brittle"), {}, in_spec, always, {3, std::string("brittle")}},
+     choice("brittle"), {}, in_spec | of_phase, always, {3, std::string("brittle")}},
     {{"tensile_strength", number, d::stress, "What a plain bar carries. Softening needs it. With brittle bonds it sets the horizon, or else the fracture energy.", {}, {"Tensile strength", "ft"}},
-     mean_of_map(tensile_strength, {}, "none"), positive, in_spec, always, {3}},
+     mean_of_map(tensile_strength, {}, "none"), positive, in_spec | of_phase, always, {3}},
     {{"crack_closure", flag, d::none, "A damaged or broken bond carries compression at its full stiffness."},
      preset(true), {}, in_spec, always, {3, false}},
     {{"crushing_stretch", number, d::none, "The mean shortening at which a bond breaks, as a share of its length."},
-     none, {1e-7, 0.25}, in_spec, always, {4}},
+     none, {1e-7, 0.25}, in_spec | of_phase, always, {4}},
 
     // Disorder
     {{"alpha", number, d::none, "The modulus's disorder: the deviation of its logarithm if it is log-normal, and √ln(1 + cv²) for any marginal.", {}, {"Disorder", "α"}},
-     usual_alpha(modulus), {0, 5}, shapes_sample, always},
+     usual_alpha(modulus), {0, 5}, shapes_sample | of_field, always},
     {{"cv", number, d::none, "The modulus's coefficient of variation. Give this or alpha.", {}, {"Coefficient of variation", "CV"}},
-     usual_cv(modulus), {0, 1e5}, derives_others, always},
-    {{"density_alpha", number, d::none, "As alpha, for the density."}, usual_alpha(density), {0, 5}, shapes_sample, always},
-    {{"density_cv", number, d::none, "As cv, for the density."}, usual_cv(density), {0, 1e5}, derives_others, always},
+     usual_cv(modulus), {0, 1e5}, of_field, always},
+    {{"density_alpha", number, d::none, "As alpha, for the density."}, usual_alpha(density), {0, 5}, shapes_sample | of_field, always},
+    {{"density_cv", number, d::none, "As cv, for the density."}, usual_cv(density), {0, 1e5}, of_field, always},
     {{"critical_stretch_alpha", number, d::none, "As alpha, for the critical stretch."},
-     usual_alpha(critical_stretch), {0, 5}, shapes_sample, always},
+     usual_alpha(critical_stretch), {0, 5}, shapes_sample | of_field, always},
     {{"critical_stretch_cv", number, d::none, "As cv, for the critical stretch."},
-     usual_cv(critical_stretch), {0, 1e5}, derives_others, always},
+     usual_cv(critical_stretch), {0, 1e5}, of_field, always},
     {{"tensile_strength_alpha", number, d::none, "As alpha, for the strength of softening bonds.", {}, {"Disorder of the strength"}},
-     usual_alpha(tensile_strength), {0, 5}, shapes_sample, always, {3, 0.0}},
+     usual_alpha(tensile_strength), {0, 5}, shapes_sample | of_field, always, {3, 0.0}},
     {{"tensile_strength_cv", number, d::none, "As cv, for that strength."},
-     usual_cv(tensile_strength), {0, 1e5}, derives_others, always, {3, 0.0}},
+     usual_cv(tensile_strength), {0, 1e5}, of_field, always, {3, 0.0}},
     {{"modulus_exponent", number, d::none, "Gibson and Ashby's g: the modulus goes as the density to this power. That sets alpha for a random density, and applies a density_map to a modulus that has no map of its own."},
-     none, {-10, 10}, shapes_sample, uneven_density},
+     none, {-10, 10}, shapes_sample | of_field, uneven_density},
     {{"critical_stretch_exponent", number, d::none, "Their h, likewise. It sets critical_stretch_alpha."},
-     none, {-10, 10}, shapes_sample, uneven_density},
+     none, {-10, 10}, shapes_sample | of_field, uneven_density},
     {{"tensile_strength_exponent", number, d::none, "The same for the strength. It sets tensile_strength_alpha."},
-     none, {-10, 10}, shapes_sample, uneven_density, {3}},
+     none, {-10, 10}, shapes_sample | of_field, uneven_density, {3}},
     {{"marginal", text, d::none, "The distribution of each random property.",
       {"log-normal", "weibull", "gamma", "uniform", "two-phase", "empirical"}},
-     choice("log-normal"), {}, shapes_sample, disordered},
+     choice("log-normal"), {}, shapes_sample | of_field, disordered},
     {{"phase_fraction", number, d::none, "The weak phase's share of the volume."},
-     preset(0.5), {1e-6, 1 - 1e-6}, shapes_sample, two_phase},
+     preset(0.5), {1e-6, 1 - 1e-6}, shapes_sample | of_field, two_phase},
     {{"marginal_samples", file, d::none, "Measured values, in any unit, of the modulus; or of the density if an exponent is given."},
      none, {}, shapes_sample | lists_samples, empirical},
     {{"correlation", text, d::none, "How the correlation falls with distance.", {"exponential", "gaussian", "matern"}},
-     choice("exponential"), {}, shapes_sample, disordered},
-    {{"correlation_length", number, d::length, "λ.", {}, {"Correlation length", "λ"}}, same_as("horizon"), positive, derives_others, disordered},
-    {{"correlation_length_x", number, d::length, "λ along x."}, same_as("correlation_length"), positive, shapes_sample, disordered},
-    {{"correlation_length_y", number, d::length, "λ along y."}, same_as("correlation_length"), positive, shapes_sample, disordered},
+     choice("exponential"), {}, shapes_sample | of_field, disordered},
+    {{"correlation_length", number, d::length, "λ.", {}, {"Correlation length", "λ"}}, same_as("horizon"), positive, of_field, disordered},
+    {{"correlation_length_x", number, d::length, "λ along x."}, same_as("correlation_length"), positive, shapes_sample | of_field, disordered},
+    {{"correlation_length_y", number, d::length, "λ along y."}, same_as("correlation_length"), positive, shapes_sample | of_field, disordered},
     {{"correlation_length_z", number, d::length, "λ through the thickness."},
-     if_solid(same_as("correlation_length")), positive, shapes_sample, disordered_3d},
-    {{"matern_nu", number, d::none, "The smoothness ν."}, preset(1.0), {0.2, 30}, shapes_sample, matern},
+     if_solid(same_as("correlation_length")), positive, shapes_sample | of_field, disordered_3d},
+    {{"matern_nu", number, d::none, "The smoothness ν."}, preset(1.0), {0.2, 30}, shapes_sample | of_field, matern},
     {{"correlation_of", text, d::none, "What has that correlation: the underlying field, or the property (the density if it is random, else the modulus, the critical stretch or the strength).",
-      {"gaussian-field", "property"}}, choice("gaussian-field"), {}, shapes_sample, disordered},
+      {"gaussian-field", "property"}}, choice("gaussian-field"), {}, shapes_sample | of_field, disordered},
     {{"bond_deletion", number, d::none, "The probability that a bond is missing from the start."},
      preset(0.0), {0, 0.99}, shapes_sample, always},
     {{"modulus_map", file, d::none, "Factors on youngs_modulus, stretched over the sample. Zero is a pore."},
@@ -246,6 +267,25 @@ const std::vector<Parameter>& declared_parameters() {
     {{"tensile_strength_map_unit", number, d::stress, "The same for the strength."}, none, positive, in_spec | names_unit, strength_mapped, {3}},
     {{"map_pores", text, d::none, "Resolved, a cell is a pore if most of it is, and solid otherwise. Averaged, its share of solid scales its modulus, density and strength.", {"resolved", "averaged"}},
      {"resolved, but averaged if a map's typical pores or struts are thinner than a cell", usual_map_pores}, {}, in_spec | follows_size, mapped, {6, std::string("resolved")}},
+
+    // Phases
+    {{"bond_rule", text, d::none, "A bond takes the mean of its two ends, as in the paper, or has all that it runs through in series.", {"ends", "series"}},
+     {"ends, but series with phases", [](Draft& p) { return Value(has_phases(p) ? "series" : "ends"); }}, {}, in_spec, always, {7, std::string("ends")}},
+    {{"phases", text, d::none, "The study's [[phases]] and [[interfaces]], as one JSON object."}, none, {}, in_spec | holds_tables, always, {7}},
+    {{"phase_map", file, d::none, "The label of each pixel's phase, stretched over the sample. Zero is a pore unless a phase has it."},
+     none, {}, in_spec | holds_labels, always, {7}},
+    {{"microstructure", text, d::none, "Each realization gets round aggregates in mortar, or Voronoi grains.", {"none", "aggregates", "grains"}},
+     choice("none"), {}, shapes_sample, always, {7, std::string("none")}},
+    {{"grain_size", number, d::length, "The diameter of the largest aggregate, or of a ball or a disc that is as large as the mean grain.", {}, {"Grain size", "d"}},
+     {"none; a microstructure needs it", needed_grain_size}, positive, shapes_sample, grained, {7}},
+    {{"smallest_grain_size", number, d::length, "The diameter of the smallest aggregate. Finer ones belong to the mortar."},
+     with_aggregates_only("grain_size/4", [](Draft& p) { return p.number("grain_size") / 4; }), positive, shapes_sample, with_aggregates, {7}},
+    {{"aggregate_fraction", number, d::none, "The aggregates' share of the volume, or in 2D of the area."},
+     with_aggregates_only("0.4", [](Draft&) { return 0.4; }), {0, 0.45}, shapes_sample, with_aggregates, {7}},
+    {{"swept_1", number, d::none, "The first list of values in a table of [[phases]] or [[interfaces]], in the unit that firn check names."},
+     none, any_sign, derives_others, in_formula<6>, {7}},
+    {{"swept_2", number, d::none, "The second such list."}, none, any_sign, derives_others, in_formula<7>, {7}},
+    {{"swept_3", number, d::none, "The third."}, none, any_sign, derives_others, in_formula<8>, {7}},
 
     // Loading
     {{"loading", text, d::none, "Quasi-static loading gives the rate-independent strength. Elastic loading is one solve, in which nothing breaks.", {"dynamic", "quasi-static", "elastic"}},
@@ -277,7 +317,7 @@ const std::vector<Parameter>& declared_parameters() {
     {{"surface_correction", flag, d::none, "Stiffen the nodes near the free sides for the bonds that they lack."},
      preset(false), {}, in_spec, always},
     {{"pore_correction", flag, d::none, "The same for the nodes near a map's pores."},
-     {"whether a map has pores, and they are resolved", has_resolved_pores}, {}, in_spec | follows_size, mapped, {7, false}},
+     {"whether a map or a phase has pores, and they are resolved", has_resolved_pores}, {}, in_spec | follows_size, porous, {7, false}},
     {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double, and so does a very large softening sample in quasi-static loading.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"stepping", text, d::none, "Fast steps are nearly as long as the sample allows. Conservative ones are provably stable, and take two to five times as long in dynamic loading.", {"fast", "conservative"}},
      {"fast, but conservative in an impact, or if velocity is over 0.1 critical_stretch √(E/ρ)", usual_stepping}, {}, in_spec | follows_size, always, {5, std::string("conservative")}},
@@ -312,7 +352,9 @@ const std::vector<Parameter>& declared_parameters() {
 
     // What the lattice makes of the material
     {{"onset_stretch", number, d::none, "The mean stretch at which a bond begins to soften."},
-     {}, {}, in_spec | read_only, softening, {3}},
+     {}, {}, in_spec | read_only | of_phase, softening, {3}},
+    {{"phase_values", text, d::none, "The material of each phase and interface, as one JSON object."},
+     {}, {}, in_spec | read_only, always, {7}},
   };
   // clang-format on
   return table;

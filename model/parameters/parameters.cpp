@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "model/parameters/custom_specimen.hpp"
+#include "model/parameters/phase_tables.hpp"
 
 namespace firn::model {
 namespace {
@@ -33,15 +34,6 @@ Value parse_choice(const Parameter& parameter, const std::string& text) {
     if (plain_word(choice) == plain_word(text)) return choice;
   }
   throw std::invalid_argument(fmt::format("'{}' is not a choice; write {}", text, range_text(parameter)));
-}
-
-bool reads_as_quantity(const Value& given, const Dimension& dimension) {
-  try {
-    parse_quantity(to_text(given), dimension);
-    return true;
-  } catch (const std::invalid_argument&) {
-    return false;
-  }
 }
 
 Value parse_number(const Parameter& parameter, const Value& given) {
@@ -104,6 +96,15 @@ std::size_t parameter_index(std::string_view name) {
   return found != indices.end() ? found->second : column_index(declared_columns(), name);
 }
 
+bool reads_as_quantity(const Value& given, const Dimension& dimension) {
+  try {
+    parse_quantity(to_text(given), dimension);
+    return true;
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+}
+
 bool is_formula(const Parameter& parameter, const Value& given) {
   return parameter.column.dimension == dimension::length && (parameter.use & Parameter::read_only) == 0 &&
          Formula::resembles(to_text(given)) && !reads_as_quantity(given, dimension::length);
@@ -118,7 +119,7 @@ std::string range_text(const Parameter& parameter) {
   const Column& column = parameter.column;
   if (column.kind == Kind::flag) return "true or false";
   if (column.kind == Kind::file) return "a file's path";
-  if ((parameter.use & Parameter::holds_specimen) != 0) return "written by Firn";
+  if ((parameter.use & Parameter::holds_tables) != 0) return "written by Firn";
   if (column.kind == Kind::text) return fmt::format("\"{}\"", fmt::join(column.choices, "\" or \""));
   const auto [least, most] = parameter.range;
   const bool open = least == Parameter::Range::positive;
@@ -137,8 +138,9 @@ Value parse_value(const Parameter& parameter, const Value& given) {
   if ((parameter.use & Parameter::names_unit) != 0 && !to_text(given).empty() && parse_unit(to_text(given)))
     return parse_number(parameter, "1 " + to_text(given));
   if (parameter.column.numeric()) return parse_number(parameter, given);
-  if ((parameter.use & Parameter::holds_specimen) != 0) {
-    custom_specimen_from(given);
+  if ((parameter.use & Parameter::holds_tables) != 0) {
+    if (parameter.column.name == "specimen") custom_specimen_from(given);
+    if (parameter.column.name == "phases") phase_tables_from(to_text(given));
     return given;
   }
   if (kind == Kind::text) return parse_choice(parameter, to_text(given));

@@ -21,9 +21,12 @@ struct Parameter {
     only_if_solid = 8,      // in 2D it goes into neither spec nor seed
     lists_samples = 16,     // its file is a column of values, and no map
     names_unit = 32,        // "MPa" stands for "1 MPa"
-    holds_specimen = 64,    // see custom_specimen.hpp
+    holds_tables = 64,      // see study_tables.hpp
     shapes_specimen = 128,  // it is a length that similar specimens have in proportion to their size
     follows_size = 256,     // its default does, so an exported table seems to sweep it
+    of_phase = 512,         // a phase may have its own
+    of_field = 1024,        // likewise, and it then has a random field of its own
+    holds_labels = 2048,    // its file's levels are kept as they are, and are no factors
   };
   struct Range {
     static constexpr double positive = 1e-300, huge = 1e15;
@@ -75,6 +78,7 @@ inline const Parameter& declared(Key key) { return declared_parameters()[paramet
 
 /// A value as a study gives it, checked and in SI. Throws std::invalid_argument.
 Value parse_value(const Parameter& parameter, const Value& given);
+bool reads_as_quantity(const Value& given, const Dimension& dimension);
 /// Whether the study gives a formula instead.
 bool is_formula(const Parameter& parameter, const Value& given);
 /// The value that lies `share` of the way along a range.
@@ -82,7 +86,7 @@ double range_step(double from, double to, double share, bool logarithmic);
 /// Such as "from 2 to 32".
 std::string range_text(const Parameter& parameter);
 
-/// Whether a resolved point has a random field.
+/// Whether a resolved point has a random field, in any of its phases.
 bool has_field(Settings point);
 
 }  // namespace firn::model

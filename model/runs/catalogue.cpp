@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "model/runs/phases.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/strength.hpp"
 #include "model/specimens/specimen.hpp"
@@ -25,6 +26,16 @@ void add_tests(Parameter& parameter) {
   }
 }
 
+void scale_defaults(Parameter& parameter, double (*factor)(Draft&)) {
+  for (auto& [test, usual] : parameter.in_tests) {
+    if (!usual.rule) continue;
+    usual.rule = [rule = usual.rule, factor](Draft& point) {
+      const Value value = rule(point);
+      return is_missing(value) ? value : std::get<double>(value) * factor(point);
+    };
+  }
+}
+
 }  // namespace
 
 std::span<const Parameter> parameters() {
@@ -34,7 +45,10 @@ std::span<const Parameter> parameters() {
     for (const Specimen* specimen : specimens()) row("test").column.choices.push_back(specimen->name());
     for (const BondLaw& law : bond_laws()) row("softening").column.choices.push_back(law.name);
     for (const auto& [key, usual] : strength_defaults()) row(key).usual.rule = usual.rule;
+    row("phase_values").usual.rule = usual_phase_values;
     std::ranges::for_each(table, add_tests);
+    scale_defaults(row("velocity"), slowing_for_phases);
+    scale_defaults(row("max_strain"), lengthening_for_phases);
     return table;
   }();
   return all;

@@ -58,6 +58,7 @@ double updates_a_second(Device* device, int side, std::size_t steps, double seco
 std::string bar_to_devices(Settings settings) {
   if (!settings.is("test", "tension")) return fmt::format("test = \"{}\"", settings.text("test"));
   if (settings.is("loading", "elastic")) return "loading = \"elastic\"";
+  if (settings.is("bond_rule", "series")) return "bond_rule = \"series\"";
   if (softens(settings)) return "softening";
   if (settings.has("crushing_stretch")) return "crushing_stretch";
   if (settings.flag("crack_closure")) return "crack_closure";

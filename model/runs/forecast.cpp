@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/phases.hpp"
 #include "model/runs/sample.hpp"
 #include "model/runs/strength.hpp"
 #include "model/specimens/specimen.hpp"
@@ -39,7 +40,7 @@ constexpr double fast_quasi_static_share = 0.4, fast_cracking_share = 0.8, fast_
 
 // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
 constexpr double double_cost = 2.8, solid_cost = 2, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
-constexpr double coupled_cost = 2;
+constexpr double coupled_cost = 2, series_cost = 1.3, series_set_up_in_steps = 150;
 // What a soft bond adds to that, and the rest of a static iteration.
 constexpr double soft_bond_cost = 2.5, static_cost = 2;
 constexpr double set_up_in_steps = 60;
@@ -63,7 +64,13 @@ bool has_long_steps(Settings settings) {
   return settings.is("stepping", "fast") && !is_static(settings) && !is_one_solve(settings);
 }
 
-bool is_coupled(Settings settings) { return elasticity_of(settings).bulk_ratio() != 1; }
+bool is_coupled(Settings settings) {
+  const auto couples = [](Settings material) { return elasticity_of(material).bulk_ratio() != 1; };
+  return couples(settings) || (has_phases(settings) && std::ranges::any_of(Phases(settings).places, couples,
+                                                                           &Phases::Place::settings));
+}
+
+bool is_in_series(Settings settings) { return settings.is("bond_rule", "series"); }
 
 bool in_double(Settings settings, const Safeguards& safeguards) {
   return settings.is("precision", "double") || safeguards.double_precision;
@@ -114,6 +121,12 @@ Contrast contrast_of(Settings settings, const Marginals& marginals, const MapSou
     return (neighbours_share + (1 - neighbours_share) * ends[modulus][end]) / ends[density][end];
   };
   contrast.step_shortening = std::sqrt(std::max(squared_frequency(0), squared_frequency(1)));
+  if (!has_phases(settings)) return contrast;
+  const Phases phases(settings);
+  double fastest = 0;
+  for (std::size_t i = 0; i < phases.count(); ++i)
+    fastest = std::max(fastest, wave_speed_of(phases.places[i].settings));
+  contrast.step_shortening *= fastest / wave_speed_of(settings);
   return contrast;
 }
 
@@ -214,8 +227,14 @@ double solver_memory(Settings settings, const Safeguards& safeguards, double sof
   // An uneven one also has its bonds as they stand, and the search for a load path.
   const double unpacked = 12 + (10 + bits) + 16 + 8 + (safeguards.residual_strength ? bits + 6 : 0) +
                           softening + coarse_grids + stress;
+  // A code for each bond, two more for each soft one, the links, and what makes them.
+  const double series =
+      !is_in_series(settings)
+          ? 0
+          : bonds_a_node(settings) * (4 + (softens(settings) ? 8 * std::min(1.0, 2 * softened_share) : 0)) +
+                12 * dimensions + 24;
   constexpr double overhead = 4e6;
-  return overhead + lines * (settings.number("columns") * unpacked +
+  return overhead + lines * (settings.number("columns") * unpacked + padded_columns(settings) * series +
                              with_halos * (dimensions + (is_coupled(settings) ? 3 : 2)) * real +
                              padded_columns(settings) * ((dimensions + 1) * real + bits + solver_vectors));
 }
@@ -232,7 +251,9 @@ Forecast forecast(Settings settings, const MapSource& maps) {
   Forecast forecast{
       .memory = static_cast<std::int64_t>(solver_memory(settings, safeguards, expected.softened_share)),
       .safeguards = safeguards};
-  if (const auto field = field_of(settings, marginals)) {
+  for (const Phases phases(settings); const Phases::Place& place : phases.places) {
+    const auto field = field_of(place.settings, marginals_of(place.settings, maps));
+    if (!field) continue;
     field::check(*field);
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
   }
@@ -258,9 +279,10 @@ Forecast forecast(Settings settings, const MapSource& maps) {
     cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
   if (settings.number("dimensions") == 3) cost *= solid_cost;
   if (is_coupled(settings)) cost *= coupled_cost;
-  if (stretch_varies(settings)) cost *= varying_stretch_cost;
+  cost *= is_in_series(settings) ? series_cost : stretch_varies(settings) ? varying_stretch_cost : 1;
   if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;
-  const double set_up = set_up_in_steps + (has_long_steps(settings) ? fast_set_up_in_steps : 0);
+  const double set_up = set_up_in_steps + (has_long_steps(settings) ? fast_set_up_in_steps : 0) +
+                        (is_in_series(settings) ? series_set_up_in_steps : 0);
   forecast.work = run_in_updates + (forecast.steps + set_up) * cost * bonds_a_node(settings) *
                                        (padded_columns(settings) + line_ends_in_nodes) *
                                        settings.number("rows") * settings.number("layers");

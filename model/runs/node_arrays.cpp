@@ -16,6 +16,14 @@ NodeArray factors(const char* name, PropertyIndex index, Property Sample::*prope
   return {.column = {name}, .property = index, .of_material = take};
 }
 
+std::vector<float> phase_numbers(const Sample& sample) {
+  std::vector<float> numbers(sample.phases.size());
+  for (std::size_t node = 0; node < numbers.size(); ++node)
+    numbers[node] = static_cast<float>(sample.is_pore(node) ? sample.phase_numbers.back()
+                                                            : sample.phase_numbers[sample.phases[node]]);
+  return numbers;
+}
+
 std::vector<float> principal_stresses(const StressField& field) {
   std::vector<float> values(field.stress[0].size());
   for (std::size_t node = 0; node < values.size(); ++node) values[node] = field.principal(node);
@@ -46,6 +54,10 @@ const std::vector<NodeArray>& node_arrays() {
                                   .of_state = principal_stresses}};
     add_tensor(table, "stress_", "Stress ", dimension::stress, &StressField::stress);
     add_tensor(table, "strain_", "Strain ", dimension::none, &StressField::strain);
+    table.push_back({.column = {"phase"}, .of_material = phase_numbers});
+    table.push_back({.column = {"grain"}, .of_material = [](const Sample& sample) {
+                       return std::vector<float>(sample.grains.begin(), sample.grains.end());
+                     }});
     return table;
   }();
   return all;

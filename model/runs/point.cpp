@@ -9,6 +9,7 @@
 #include "model/parameters/disorder.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
+#include "model/runs/phases.hpp"
 #include "model/runs/strength.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -18,28 +19,6 @@ namespace {
 void refuse_both(Settings point, Key first, Key second) {
   if (!point.has(first) || !point.has(second)) return;
   throw std::invalid_argument(fmt::format("{} and {} each decide the other; give only one", first, second));
-}
-
-void refuse_conflicts(Settings point) {
-  refuse_both(point, "fracture_energy", "critical_stretch");
-  refuse_both(point, "fracture_toughness", "fracture_energy");
-  refuse_both(point, "fracture_toughness", "critical_stretch");
-  refuse_strength_conflicts(point);
-  const bool from_samples = point.is("marginal", "empirical");
-  if (from_samples && !point.has("marginal_samples")) {
-    throw std::invalid_argument("marginal = \"empirical\" needs marginal_samples, a file of measured values");
-  }
-  for (const PropertyNames& names : properties) {
-    refuse_both(point, names.alpha, names.cv);
-    if (point.flag(names.normalise_map)) refuse_both(point, names.normalise_map, names.map_unit);
-    for (const Key spread : {names.alpha, names.cv}) {
-      refuse_both(point, names.exponent, spread);
-      if (from_samples && point.has(spread)) {
-        throw std::invalid_argument(
-            fmt::format("an empirical marginal has its samples' own spread; remove {}", spread));
-      }
-    }
-  }
 }
 
 void check_formulas(const Given& given, const Record& point) {
@@ -73,6 +52,28 @@ std::uint64_t split_mix(std::uint64_t x) {
 
 }  // namespace
 
+void refuse_conflicts(Settings point) {
+  refuse_both(point, "fracture_energy", "critical_stretch");
+  refuse_both(point, "fracture_toughness", "fracture_energy");
+  refuse_both(point, "fracture_toughness", "critical_stretch");
+  refuse_strength_conflicts(point);
+  const bool from_samples = point.is("marginal", "empirical");
+  if (from_samples && !point.has("marginal_samples")) {
+    throw std::invalid_argument("marginal = \"empirical\" needs marginal_samples, a file of measured values");
+  }
+  for (const PropertyNames& names : properties) {
+    refuse_both(point, names.alpha, names.cv);
+    if (point.flag(names.normalise_map)) refuse_both(point, names.normalise_map, names.map_unit);
+    for (const Key spread : {names.alpha, names.cv}) {
+      refuse_both(point, names.exponent, spread);
+      if (from_samples && point.has(spread)) {
+        throw std::invalid_argument(
+            fmt::format("an empirical marginal has its samples' own spread; remove {}", spread));
+      }
+    }
+  }
+}
+
 Record resolve_point(const Given& given, const MapSource& files, int edition) {
   refuse_conflicts(given.values);
   return Draft(parameters(), given, files,
@@ -103,6 +104,7 @@ void check_point(const Given& given, Settings point) {
                     energy, value, range_text(stretch)));
   }
   check_strength(point);
+  check_phases(point);
   const double wave_speed = wave_speed_of(point);
   if (point.is("loading", "dynamic") && point.number_or("velocity", 0) >= wave_speed) {
     throw std::invalid_argument(fmt::format(

@@ -8,6 +8,9 @@
 // From the values that a study gives for one point to its runs. Bad input throws std::invalid_argument.
 namespace firn::model {
 
+/// Refuses given values that contradict each other.
+void refuse_conflicts(Settings point);
+
 /// Fills in every default and derived value. `files` gives a file by its path. A point that the study's
 /// `edition` could have had takes the values that later parameters had then.
 Record resolve_point(const Given& given, const MapSource& files, int edition);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "model/runs/faults.hpp"
+#include "model/runs/phase_layout.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/sample.hpp"
 #include "model/runs/scalars_only.hpp"
@@ -64,8 +65,35 @@ Value outcome(Run run) {
   return std::string(run.test.broken ? "broken" : "unbroken");
 }
 
+Value phase_shares(Run run) {
+  if (!has_phases(run.settings)) return {};
+  const Phases phases(run.settings);
+  std::map<int, double> shares;
+  for (std::size_t i = 0; i < phases.count(); ++i) shares[static_cast<int>(i)] = run.phase_shares[i];
+  return phases.shares_text(shares);
+}
+
+Value crack_shares(Run run) {
+  if (!run.test.crack || run.test.crack->places.empty()) return {};
+  std::map<int, double> shares = run.test.crack->places;
+  const Phases phases(run.settings);
+  for (int place = 0; place < std::ssize(phases.places); ++place) shares.try_emplace(place);
+  return phases.shares_text(shares);
+}
+
+Value crack_in_interfaces(Run run) {
+  if (!run.test.crack || run.test.crack->places.empty()) return {};
+  const Phases phases(run.settings);
+  double sum = 0;
+  for (const auto& [place, share] : run.test.crack->places)
+    sum += std::cmp_less(place, phases.count()) ? 0 : share;
+  return phases.places.size() > phases.count() ? Value(sum) : Value();
+}
+
 Value joined_warnings(Run run) {
-  const std::vector<std::string> warnings = warnings_of(run.settings, run.maps, run.test);
+  std::vector<std::string> warnings = warnings_of(run.settings, run.maps, run.test);
+  if (has_phases(run.settings))
+    std::ranges::move(phase_warnings(run.settings, run.phase_shares), std::back_inserter(warnings));
   return warnings.empty() ? Value() : fmt::format("{}", fmt::join(warnings, "; "));
 }
 
@@ -143,6 +171,10 @@ std::span<const Result> results() {
     {{"crack_y", number, d::length, "The same, from the bottom."}, crack_origin<1>, "a crack"},
     {{"crack_z", number, d::length, "The same, through the thickness."}, crack_origin<2>, "a crack, in 3D"},
     {{"crack_through_notch", flag, d::none, "Whether the notch was part of the fatal crack."}, through_notch, "a crack and a notch"},
+    {{"phase_shares", text, d::none, "Each phase's share of the whole block's volume, as one JSON object."}, phase_shares, "phases", 0, 0, 7},
+    {{"crack_shares", text, d::none, "The share of the fatal crack in each phase and interface, likewise."}, crack_shares, "phases and a crack", 0, 0, 7},
+    {{"crack_in_interfaces", number, d::none, "That of all interfaces together.", {}, {"Share of the crack in interfaces"}},
+     crack_in_interfaces, "interfaces and a crack", 0, 21, 7},
     {{"warnings", text, d::none, "What undermines this run, separated by semicolons."}, joined_warnings, "", incidental},
     {{"error", text, d::none, "Why the run failed."}},
     {{"seed", integer, d::none, "Of its random field; 0 if nothing is random."}},

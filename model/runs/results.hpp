@@ -26,6 +26,7 @@ struct Finished {
   int threads = 0;
   double seconds = 0;
   const Device* device = nullptr;
+  std::vector<double> phase_shares;  // see volume_shares
 };
 
 /// The one declaration of a result. The worker's summary, the store, the `runs` view, tables, summaries,

@@ -5,6 +5,7 @@
 #include "common/error.hpp"
 #include "model/parameters/parameters.hpp"
 #include "model/runs/devices.hpp"
+#include "model/runs/phase_layout.hpp"
 #include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -37,7 +38,9 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   loading.looks_past_stop = release == Release::current;
   TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  Record summary = summarise({settings, maps, scales, test, means.threads, elapsed.count(), means.device});
+  Record summary =
+      summarise({settings, maps, scales, test, means.threads, elapsed.count(), means.device,
+                 has_phases(settings) ? volume_shares(settings, seed, maps) : std::vector<double>()});
   return {std::move(summary), curve_of(test.curve, scales), std::move(test.peak_damage.map),
           std::move(test.final_damage.map), std::move(test.elastic)};
 }

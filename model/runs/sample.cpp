@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/mixture.hpp"
+#include "model/runs/phase_layout.hpp"
 #include "model/solver/body/load_path.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -52,17 +54,18 @@ Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps,
                 .plane_strain = settings.is("plane", "strain"),
                 .pore_correction = settings.flag("pore_correction")};
 
-  const Marginals marginals = marginals_of(settings, maps);
-  const std::optional<field::FieldSpec> field = field_of(settings, marginals);
-  const std::vector<float> gaussian =
-      field ? field::gaussian_field(*field, seed, threads) : std::vector<float>();
+  for (std::size_t i = 0; i < properties.size(); ++i)
+    (sample.*sample_properties[i]).mean = settings.number_or(properties[i].mean, 0);
+  if (has_phases(settings) || settings.is("bond_rule", "series")) {
+    mix_materials(sample, settings, seed, maps, threads);
+    return sample;
+  }
+
+  ForEachProperty<std::vector<float>> random = random_factors(settings, seed, maps, threads);
   const ForEachProperty<std::vector<float>> mapped = map_factors(settings, maps);
-  const std::array targets{&sample.youngs_modulus, &sample.density, &sample.critical_stretch,
-                           &sample.tensile_strength};
   for (std::size_t i = 0; i < properties.size(); ++i) {
-    Property& property = *targets[i];
-    property.mean = settings.number_or(properties[i].mean, 0);
-    if (marginals[i]) property.factors = field::Transform(*marginals[i]).apply(gaussian, threads);
+    Property& property = sample.*sample_properties[i];
+    property.factors = std::move(random[i]);
     const std::vector<float>& measured = mapped[i];
     if (measured.empty()) continue;
     property.factors.resize(measured.size(), 1.0F);
@@ -79,13 +82,22 @@ std::vector<bool> pores_of(Settings settings, const MapSource& maps) {
   for (const std::vector<float>& factors : map_factors(settings, maps)) {
     for (std::size_t node = 0; node < factors.size(); ++node) pores[node] = pores[node] || factors[node] == 0;
   }
+  if (has_grains(settings) || !phases_have_pores(settings, maps)) return pores;
+  const Phases phases(settings);
+  const PhaseLayout layout(settings, phases, 0, maps);
+  for (std::size_t node = 0; node < pores.size(); ++node)
+    pores[node] = pores[node] || layout.cells()[node] == PhaseLayout::pore;
   return pores;
 }
 
 std::string layout_key(Settings point) {
   Record layout;
   const auto keep = [&](Key name) { layout.set(name, point[name]); };
-  for (const Key name : Keys{"test", "columns", "rows", "layers", "m", "horizon", "map_pores"}) keep(name);
+  for (const Key name :
+       Keys{"test", "columns", "rows", "layers", "m", "horizon", "map_pores", "bond_rule", "phases",
+            "phase_map", "microstructure", "grain_size", "smallest_grain_size", "aggregate_fraction"})
+    keep(name);
+  if (has_phases(point)) layout.set("phase_values", to_json(Phases(point).formula_values));
   for (const Key name : specimen_of(point).own_parameters()) keep(name);
   layout.set("duration", {});
   for (const PropertyNames& names : properties) {

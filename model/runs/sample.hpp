@@ -15,10 +15,14 @@ field::Map make_map(const std::vector<int>& shape, std::vector<float> values);
 std::optional<field::FieldSpec> field_of(Settings settings, const Marginals& marginals);
 Precision precision_of(Settings settings);
 
+/// In the order of `properties`.
+inline constexpr std::array sample_properties{&Sample::youngs_modulus, &Sample::density,
+                                              &Sample::critical_stretch, &Sample::tensile_strength};
+
 /// Generates the random field, and resamples the maps. A property with both gets their product.
 Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps, int threads = 1);
 
-/// For each node, whether it is cut away, or any map makes it a pore.
+/// For each node, whether it is cut away, or any map or phase makes it a pore in every realization.
 std::vector<bool> pores_of(Settings settings, const MapSource& maps);
 
 /// The same for two resolved points whose shapes, fixtures and maps lie alike on their lattices.

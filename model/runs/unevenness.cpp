@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/phases.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -36,14 +37,29 @@ double contrast_of_field(Settings settings, const field::Marginal& marginal) {
   return contrast > extreme ? contrast : 1;
 }
 
+// As if all phases and interfaces had equal shares, and the most uneven field of any.
+ForEachProperty<double> contrasts_of_phases(Settings settings, const MapSource& maps) {
+  ForEachProperty<double> contrasts{1, 1, 1, 1};
+  ForEachProperty<std::vector<float>> means;
+  for (const Phases phases(settings); const Phases::Place& place : phases.places) {
+    const Marginals marginals = marginals_of(place.settings, maps);
+    for (std::size_t i = 0; i < properties.size(); ++i) {
+      means[i].push_back(static_cast<float>(place.settings.number_or(properties[i].mean, 0)));
+      if (marginals[i] && i != density)
+        contrasts[i] = std::max(contrasts[i], contrast_of_field(place.settings, *marginals[i]));
+    }
+  }
+  for (std::size_t i = 0; has_phases(settings) && i < properties.size(); ++i)
+    contrasts[i] *= contrast_among(means[i]);
+  return contrasts;
+}
+
 }  // namespace
 
 Unevenness unevenness_of(Settings settings, const MapSource& maps) {
-  const Marginals marginals = marginals_of(settings, maps);
-  ForEachProperty<double> contrasts{1, 1, 1, 1};
-  bool pores = specimen_of(settings).may_have_ligaments(settings);
+  ForEachProperty<double> contrasts = contrasts_of_phases(settings, maps);
+  bool pores = specimen_of(settings).may_have_ligaments(settings) || phases_have_pores(settings, maps);
   for (std::size_t i = 0; i < properties.size(); ++i) {
-    if (marginals[i] && i != density) contrasts[i] = contrast_of_field(settings, *marginals[i]);
     if (follows_density_map(settings, static_cast<PropertyIndex>(i))) {
       contrasts[i] *= contrast_among(
           to_the_power(maps(settings.text("density_map"))->values, settings.number(properties[i].exponent)));

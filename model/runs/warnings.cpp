@@ -6,6 +6,7 @@
 
 #include "model/parameters/maps.hpp"
 #include "model/parameters/parameters.hpp"
+#include "model/runs/phases.hpp"
 #include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 
@@ -23,7 +24,7 @@ std::string trapping_warning(Settings settings) {
     return "the solid is so nearly incompressible that one notched strength can be up to a fifth off: "
            "average over several notch lengths";
   }
-  if (has_field(settings) || settings.number("bond_deletion") > 0) return "";
+  if (is_random(settings)) return "";
   return "the lattice decides where a notch's crack stops in a sample without disorder, so this one peak is "
          "uncertain by about 3 %, and at worst by a tenth: average over several notch lengths, or go by "
          "first_damage_stress";
@@ -44,9 +45,11 @@ std::string thinness_warning(Settings settings) {
 
 std::string mass_warning(Settings settings) {
   const auto has_exponent = [&](const PropertyNames& names) { return settings.has(names.exponent); };
-  const auto is_random = [&](const PropertyNames& names) { return settings.number_or(names.alpha, 0) > 0; };
-  if (settings.is("loading", "dynamic") || !is_random(properties[density]) ||
-      std::ranges::count_if(properties, is_random) > 1 || std::ranges::any_of(properties, has_exponent))
+  const auto is_scattered = [&](const PropertyNames& names) {
+    return settings.number_or(names.alpha, 0) > 0;
+  };
+  if (settings.is("loading", "dynamic") || !is_scattered(properties[density]) ||
+      std::ranges::count_if(properties, is_scattered) > 1 || std::ranges::any_of(properties, has_exponent))
     return "";
   return "a random density changes only the mass, which has no effect without loading = \"dynamic\": give "
          "modulus_exponent and critical_stretch_exponent, such as 2 and -0.5";
@@ -126,7 +129,9 @@ std::vector<std::string> stress_warnings(Settings settings) {
 std::string no_load_path_warning(Settings settings) {
   return fmt::format("no solid joins {}, so the sample has no load path, no modulus and no strength: {}",
                      specimen_of(settings).presentation(settings).fixtures,
-                     has_maps(settings) ? "check the maps, in which 0 is a pore" : "lower bond_deletion");
+                     has_phases(settings) ? "check which phases and labels are pores"
+                     : has_maps(settings) ? "check the maps, in which 0 is a pore"
+                                          : "lower bond_deletion");
 }
 
 std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, const TestResult& result) {

@@ -15,7 +15,8 @@ target_include_directories(firn_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(firn_solver PRIVATE EIGEN_DONT_PARALLELIZE)
 target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 # These loops vectorise only at this level.
-set_source_files_properties(body/body.cpp material/solid.cpp engine/inertia.cpp engine/simd/slab_operator.cpp
+set_source_files_properties(body/body.cpp material/solid.cpp material/series.cpp engine/inertia.cpp
+                            engine/simd/slab_operator.cpp
                             observe/stress.cpp observe/elastic_limit.cpp linear/bricks.cpp linear/brick_grids.cpp
                             PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 # Highway includes these files once for each instruction set.

@@ -58,7 +58,7 @@ double first_notch_of(Draft& point) {
   const auto custom = custom_specimen_from(point["specimen"]);
   if (custom->notches.empty()) return 0;
   const CustomSpecimen::Notch& notch = custom->notches.front();
-  const SpecimenFormulas values(point["specimen_values"]);
+  const TableFormulas values(point["specimen_values"]);
   const std::array from = values.vector(notch.from, notch.name), to = values.vector(notch.to, notch.name);
   return std::hypot(to[0] - from[0], to[1] - from[1]);
 }
@@ -119,8 +119,7 @@ class Custom final : public Specimen {
   }
 
   std::vector<Key> own_parameters() const override {
-    return {"specimen", "specimen_values", "first_notch", "duration", "hole_radius",   "length_1",
-            "length_2", "angle_1",         "factor_1",    "factor_2", "recognise_test"};
+    return {"specimen", "specimen_values", "first_notch", "duration", "recognise_test"};
   }
 
   Defaults defaults() const override {

@@ -21,7 +21,7 @@ double grip_failures(Settings settings, double disorder) {
   constexpr double horizons_near_grips = 4, half_way_disorder = 0.24, steepness = 4.5, deletion_weight = 0.7;
   // A map decides for itself where the sample is weak, and a sparse network hardly has cracks.
   if (settings.flag("unbreakable_grips") || settings.number("notch_half_length") > 0 || has_maps(settings) ||
-      softens(settings) || is_sparse(settings))
+      settings.has("phase_values") || softens(settings) || is_sparse(settings))
     return 0;
   const double by_chance =
       std::min(1.0, horizons_near_grips * settings.number("m") / settings.number("rows"));

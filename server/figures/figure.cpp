@@ -35,7 +35,7 @@ std::vector<Value> cells_of(const inference::Group& group, const std::vector<Val
   return cells;
 }
 
-void visit_picture(const Picture& picture, std::vector<Value> row, const Visit& visit) {
+void visit_picture(const Figure& figure, const Picture& picture, std::vector<Value> row, const Visit& visit) {
   const std::size_t width = row.size();
   const auto layer = [](const std::vector<float>& values, std::size_t i) {
     return values.empty() ? Value() : Value(static_cast<double>(values[i]));
@@ -48,6 +48,9 @@ void visit_picture(const Picture& picture, std::vector<Value> row, const Visit& 
                              model::canonical(picture.bottom + (y + 0.5) * picture.cell)});
       if (picture.stress.empty()) {
         row.insert(row.end(), {layer(picture.damage, i), layer(picture.field, i)});
+        if (figure.has_phases)
+          row.push_back(picture.pens.empty() || picture.pens[i] < 0 ? Value()
+                                                                    : figure.legend.at(picture.pens[i]).text);
       } else {
         row.push_back(known(picture.stress[i]));
       }
@@ -85,12 +88,13 @@ void for_each_number(const Figure& figure, const Visit& visit) {
   } else if (figure.panels.at(0).picture) {
     header.insert(header.end(), {figure.x.name, figure.y.name, "damage",
                                  figure.property.empty() ? "solid" : figure.property + "_factor"});
+    if (figure.has_phases) header.emplace_back("phase");
   } else {
     header.insert(header.end(), {"series", figure.x.name, figure.y.name, "lower", "upper", "count"});
   }
   visit(header);
   for (const Panel& panel : figure.panels) {
-    if (panel.picture) visit_picture(*panel.picture, cells_of(panel.picture->group, names), visit);
+    if (panel.picture) visit_picture(figure, *panel.picture, cells_of(panel.picture->group, names), visit);
     for (const Series& series : panel.series)
       visit_series(series, figure.x, cells_of(series.group, names), visit);
   }

@@ -57,7 +57,7 @@ struct Picture {
   /// Instead of those, a component of the stress or the strain. It is not a number where there is no
   /// material.
   std::vector<float> stress;
-  /// Instead of those, for a plan of the specimen: each cell's pen, or one of these two.
+  /// Instead of the field, for phases or a plan of the specimen: each cell's pen, or one of these two.
   std::vector<std::int16_t> pens;
   static constexpr std::int16_t plain = -1, empty = -2;
   /// Beneath the pens, which then only tint it: a scan's levels, from 0 for black to 1 for white.
@@ -93,6 +93,7 @@ struct Figure {
   std::array<double, 2> stress_range{};  // of its colours
   /// Of the whole sample, if the pictures are slices of one: its largest damage, and its field's reach_of.
   double most_damage = 0, field_reach = 0;
+  bool has_phases = false;    // its pens are theirs, and pale enough to lie beneath damage
   bool faint_damage = false;  // colour by the square root, which shows small values
   bool one_scale = false;     // a millimetre is as long in every picture
   std::string caption;

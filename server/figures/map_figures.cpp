@@ -7,6 +7,7 @@
 #include "common/format.hpp"
 #include "common/lists.hpp"
 #include "model/parameters/maps.hpp"
+#include "model/parameters/phase_tables.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/sample.hpp"
 #include "model/runs/strength.hpp"
@@ -164,7 +165,14 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
     picture.damage =
         plane_of(server::field_of(store, run, request.at() == "peak" ? "peak_damage" : "final_damage"),
                  request.layer());
-    if (request.field() != "none") picture.field = field_for(figure, store, run, spec, request);
+    const model::Lattice lattice = model::lattice_of(spec.settings);
+    const bool with_phases = request.field() != "none" && model::has_phases(spec.settings) &&
+                             lattice.nodes() <= server::most_material_nodes;
+    if (with_phases)
+      add_phases(figure, picture, spec.settings, slab_of(lattice, request.layer()),
+                 [&](const std::string& name) { return server::field_of(store, run, name); });
+    if (request.field() == "beside" || (request.field() != "none" && !with_phases))
+      picture.field = field_for(figure, store, run, spec, request);
     fit_on_page(figure, picture, chosen.size());
     notches = std::max(notches, picture.drawing.notches.size());
     loadings.insert(model::specimen_of(spec.settings).presentation(spec.settings).caption);
@@ -175,6 +183,7 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
     if (request.field() == "beside") {
       Picture field = picture;
       field.damage.clear();
+      field.pens.clear();
       picture.field.clear();
       figure.panels.push_back({.title = fmt::format("{}, run {}", property_words(figure.property), run),
                                .picture = std::move(field)});
@@ -191,7 +200,7 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
       "Damage, the share of {}, at the {}{}. {}{}{}",
       softening ? "their strength that a node's bonds have lost" : "a node's bonds that are broken",
       request.at() == "peak" ? "peak stress" : "end of the test",
-      !fields                       ? ""
+      !fields                       ? figure.has_phases ? ", over the phases" : ""
       : request.field() == "beside" ? fmt::format(", beside the {}", property_words(figure.property))
                                     : fmt::format(", over the {} in grey", property_words(figure.property)),
       fmt::join(loadings, " "), notch_caption(notches), solid ? layer_caption(request.layer()) : "");

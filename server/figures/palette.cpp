@@ -53,6 +53,15 @@ Colour pen_colour(int pen, int pens) {
   return pens <= std::ssize(okabe_ito) ? okabe_ito[pen] : along(violet_to_yellow, 0.88 * pen / (pens - 1));
 }
 
+Colour phase_colour(int pen) {
+  constexpr Colour tints[] = {{222, 227, 233}, {126, 156, 190}, {140, 200, 180}, {190, 175, 220},
+                              {168, 216, 240}, {150, 155, 160}, {186, 204, 150}};
+  // Further ones are darker each time round.
+  constexpr double darkening = 0.8;
+  const int round = pen / static_cast<int>(std::size(tints));
+  return mix({}, tints[pen % std::size(tints)], std::pow(darkening, round));
+}
+
 Colour paler(Colour colour) { return mix(colour, white, 0.5); }
 
 std::string hex_text(Colour colour) { return fmt::format("#{:02x}", fmt::join(colour, "")); }
@@ -73,6 +82,7 @@ Shading::Shading(const Figure& figure)
       stress_(figure.stress),
       stress_range_(figure.stress_range),
       faint_(figure.faint_damage),
+      has_phases_(figure.has_phases),
       pens_(figure.pens),
       most_damage_(figure.most_damage),
       reach_(figure.field_reach) {
@@ -111,6 +121,13 @@ Image Shading::paint(const Picture& picture) const {
       image.pixels[i] = mix({}, white, picture.greys[i]);
       if (picture.pens[i] >= 0)
         image.pixels[i] = mix(image.pixels[i], pen_colour(picture.pens[i], pens_), tint);
+    } else if (has_phases_ && !picture.pens.empty()) {
+      // The phases show through all but a crack's damage.
+      constexpr double covering_share = 0.6;
+      const double share = picture.damage.empty() ? 0 : picture.damage[i] / most_damage_;
+      if (picture.pens[i] >= 0)
+        image.pixels[i] =
+            mix(phase_colour(picture.pens[i]), damage_colour(share), std::min(1.0, share / covering_share));
     } else if (!picture.pens.empty()) {
       if (picture.pens[i] == Picture::empty) continue;
       image.pixels[i] = picture.pens[i] == Picture::plain ? plain_solid : pen_colour(picture.pens[i], pens_);

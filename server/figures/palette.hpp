@@ -8,6 +8,8 @@ namespace firn::figures {
 
 /// Okabe and Ito's colours for up to seven pens, and a ramp of lightness for more. A negative pen is black.
 Colour pen_colour(int pen, int pens);
+/// Cool and light, so that damage stands out on it.
+Colour phase_colour(int pen);
 Colour paler(Colour colour);
 /// Such as "#0072b2".
 std::string hex_text(Colour colour);
@@ -45,7 +47,7 @@ class Shading {
   std::string damage_label_, field_label_;
   Axis stress_;
   std::array<double, 2> stress_range_;
-  bool faint_;
+  bool faint_, has_phases_;
   int pens_;
   bool has_damage_ = false, beneath_ = false;
   double most_damage_ = 0;

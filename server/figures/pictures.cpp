@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/phases.hpp"
 #include "model/runs/sample.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/results/stored.hpp"
@@ -49,8 +50,12 @@ storage::RunSpec read_spec(storage::Store& store, std::int64_t run) {
 }
 
 bool varies(const Record& settings, model::PropertyIndex property) {
-  return settings.number_or(model::properties[property].alpha, 0) > 0 ||
-         model::follows_maps(settings, property);
+  const model::PropertyNames& names = model::properties[property];
+  const auto differs = [&](const model::Phases::Place& place) {
+    return place.settings.number_or(names.alpha, 0) > 0 || place.settings[names.mean] != settings[names.mean];
+  };
+  return model::follows_maps(settings, property) ||
+         std::ranges::any_of(model::Phases(settings).places, differs);
 }
 
 std::vector<float> plane_of(const server::Field& field, const Slab& slab, Joining joining) {
@@ -87,8 +92,43 @@ std::vector<float> solid_plane(storage::Store& store, const Record& settings, co
   return plane_of(nodes, slab, Joining::largest);
 }
 
+void add_phases(Figure& figure, Picture& picture, const Record& settings, Slab slab,
+                const std::function<server::Field(const std::string&)>& fields) {
+  figure.has_phases = true;
+  const auto pen_for = [&](const std::string& name) {
+    const auto pen = std::ranges::find(figure.legend, name, &LegendEntry::text) - figure.legend.begin();
+    if (pen == std::ssize(figure.legend))
+      figure.legend.push_back({name, Series::Style::symbols, static_cast<int>(pen)});
+    return static_cast<std::int16_t>(pen);
+  };
+  const model::Phases phases(settings);
+  const std::vector<int> numbers = phases.numbers();
+  std::map<int, std::size_t> in_order;
+  for (std::size_t i = 0; i < phases.count(); ++i) {
+    if (!phases.phase(i).is_pore) in_order[numbers[i]] = i;
+  }
+  std::map<float, std::int16_t> pens;
+  for (const auto& [number, i] : in_order) pens[static_cast<float>(number)] = pen_for(phases.phase(i).name);
+  slab = {slab.axes, slab.first + slab.count / 2};
+  const server::Field field = fields("phase");
+  for (const float number : plane_of(field, slab, Joining::mean))
+    picture.pens.push_back(pens.contains(number) ? pens[number] : Picture::empty);
+  if (!settings.is("microstructure", "grains")) return;
+  const std::vector<float> grains = plane_of(fields("grain"), slab, Joining::mean);
+  const std::int16_t boundary = pen_for("grain boundary");
+  const std::size_t columns = field.lattice.count(slab.axes[0]);
+  for (std::size_t i = 0; i < grains.size(); ++i) {
+    if (picture.pens[i] >= 0 && ((i % columns > 0 && grains[i] != grains[i - 1]) ||
+                                 (i >= columns && grains[i] != grains[i - columns])))
+      picture.pens[i] = boundary;
+  }
+}
+
 int symmetrize(Picture& picture, const Record& settings) {
-  if (model::has_maps(settings)) return 1;
+  if (model::has_maps(settings) || settings.has("phase_map") ||
+      std::ranges::any_of(model::phase_tables_from(settings["phases"])->phases,
+                          [](const auto& phase) { return phase.where.has_value(); }))
+    return 1;
   std::vector<model::Mirror> flips = model::specimen_of(settings).symmetries(settings);
   flips.insert(flips.begin(), model::Mirror());
   std::vector<float> mean;

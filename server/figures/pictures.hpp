@@ -43,6 +43,11 @@ std::vector<float> plane_of(const server::Field& field, const Layer& layer);
 /// 1 where a plane of the run has any material, and else 0. Empty if it has no pores at all.
 std::vector<float> solid_plane(storage::Store& store, const Record& settings, const Slab& slab);
 
+/// Lays the phases of a slab's middle plane beneath a picture, and names them in the figure's legend.
+/// `fields` gives the run's arrays by name.
+void add_phases(Figure& figure, Picture& picture, const Record& settings, Slab slab,
+                const std::function<server::Field(const std::string&)>& fields);
+
 /// Averages the damage over the reflections that leave the sample's statistics as they are, and returns how
 /// many images that makes.
 int symmetrize(Picture& picture, const Record& settings);

@@ -46,7 +46,8 @@ v1::Table parameter_table(storage::Database& database, const Facts& facts) {
     for (const model::Parameter& parameter : model::parameters()) {
       const std::string& name = parameter.column.name;
       // The study file below says the same in a form that people can read.
-      if (name == "specimen" || name == "specimen_values") continue;
+      if (name == "specimen" || name == "specimen_values" || name == "phases" || name == "phase_values")
+        continue;
       if (point.has(name) && parameter.matters_at(point)) values[name].insert(point[name]);
     }
   }

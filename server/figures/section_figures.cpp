@@ -6,6 +6,7 @@
 
 #include "common/format.hpp"
 #include "common/lists.hpp"
+#include "model/parameters/phase_tables.hpp"
 #include "model/runs/node_arrays.hpp"
 #include "model/specimens/specimen.hpp"
 #include "server/figures/labels.hpp"
@@ -44,6 +45,7 @@ class Sections {
       if (!section_.component.empty() && !settings_.has("duration"))
         figures.push_back(drawn_or_refused([&] { return stress(); }));
     }
+    if (model::has_phases(settings_)) figures.push_back(drawn_or_refused([&] { return phases(); }));
     for (const model::NodeArray& array : model::node_arrays()) {
       if (!array.property) continue;
       const bool diluted = array.property == model::modulus && settings_.is("map_pores", "averaged");
@@ -54,6 +56,8 @@ class Sections {
   }
 
  private:
+  static constexpr std::uint32_t most_material = 1 << 22;
+
   int nodes_along(int direction) const {
     return std::array{lattice_.columns, lattice_.rows, lattice_.layers}[slab_.axes[direction]];
   }
@@ -86,18 +90,36 @@ class Sections {
         {.title = title, .column = static_cast<int>(figure.panels.size()), .picture = std::move(picture)});
   }
 
+  Picture with_phases(Figure& figure) const {
+    Picture picture;
+    add_phases(figure, picture, settings_, slab_, [&](const std::string& name) { return *fields_(name); });
+    return picture;
+  }
+
+  Figure phases() const {
+    require_at_most(most_material, "the phases", "firn field");
+    Figure figure = blank("phase", "");
+    add_panel(figure, "Phases", with_phases(figure));
+    return figure;
+  }
+
   Figure damage() const {
     require_at_most(1 << 26, "damage", "firn export");
     Figure figure = blank("damage", "");
     const std::vector<float> solid = solid_plane(store_, settings_, slab_);
+    const std::vector<std::int16_t> pens = model::has_phases(settings_) && lattice_.nodes() <= most_material
+                                               ? with_phases(figure).pens
+                                               : std::vector<std::int16_t>();
     // An impact has no peak.
     if (!settings_.has("duration"))
       add_panel(figure, "Damage at the peak",
-                {.damage = plane_of(*fields_("peak_damage"), slab_, Joining::largest), .field = solid});
+                {.damage = plane_of(*fields_("peak_damage"), slab_, Joining::largest),
+                 .field = solid,
+                 .pens = pens});
     const std::shared_ptr<const server::Field> last = fields_("final_damage");
     figure.most_damage = std::ranges::max(last->values);
     add_panel(figure, "Damage at the end",
-              {.damage = plane_of(*last, slab_, Joining::largest), .field = solid});
+              {.damage = plane_of(*last, slab_, Joining::largest), .field = solid, .pens = pens});
     figure.caption =
         (section_.plane == "xy" ? model::specimen_of(settings_).presentation(settings_).caption +
                                       notch_caption(figure.panels[0].picture->drawing.notches.size())
@@ -122,7 +144,7 @@ class Sections {
   }
 
   Figure material(const std::string& property) const {
-    require_at_most(1 << 22, "the material", "firn field");
+    require_at_most(most_material, "the material", "firn field");
     Figure figure = blank(property, property);
     const std::shared_ptr<const server::Field> field = fields_(property);
     figure.field_reach = reach_of(field->values);

@@ -27,7 +27,7 @@ Sketch::Sketch(const Figure& figure) : figure_(figure), shading_(figure) {
 
 Stroke Sketch::stroke(Series::Style style, int pen) const {
   constexpr int square = 1, symbols = 10;
-  const Colour colour = pen_colour(pen, figure_.pens);
+  const Colour colour = figure_.has_phases ? phase_colour(pen) : pen_colour(pen, figure_.pens);
   return {style, style == Series::Style::dots ? paler(colour) : colour,
           has_pictures() ? square : std::max(0, pen) % symbols};
 }

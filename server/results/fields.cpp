@@ -50,7 +50,8 @@ std::vector<float> factors_of(storage::Store& store, const storage::RunSpec& spe
         "the server makes the material of up to 16 million nodes; use 'firn field --run'");
   model::Sample sample = model::make_sample(spec.settings, spec.seed, maps_in(store));
   std::vector<float> factors = array.of_material(sample);
-  for (std::size_t node = 0; node < factors.size(); ++node) {
+  if (factors.empty()) throw std::invalid_argument(lack_of(array));
+  for (std::size_t node = 0; array.property && node < factors.size(); ++node) {
     if (sample.is_pore(node)) factors[node] = 0;
   }
   return factors;

@@ -64,7 +64,8 @@ bool may_shape_sample(const std::string& written) {
   const std::string name = std::ranges::count(names, written) > 0 ? written : nearest_name(written, names);
   return !name.empty() &&
          (model::find_column(name).dimension == model::dimension::length || name == "test" ||
-          name == "dimensions" || name == "m" || name == "marginal_samples" || name == "specimen");
+          name == "dimensions" || name == "m" || name == "marginal_samples" || name == "specimen" ||
+          name == "phases" || name == "phase_map" || name == "microstructure");
 }
 
 }  // namespace

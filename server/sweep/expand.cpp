@@ -14,6 +14,7 @@
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "model/runs/forecast.hpp"
+#include "model/runs/phases.hpp"
 #include "model/runs/point.hpp"
 #include "server/sweep/aim.hpp"
 #include "server/sweep/axes.hpp"
@@ -145,7 +146,7 @@ class Expander {
     stored.memory = forecast.memory;
     stored.work = forecast.work;
 
-    const bool random = model::has_field(point) || point.number("bond_deletion") > 0;
+    const bool random = model::is_random(point);
     any_random_ = any_random_ || random;
     most_runs_ += random ? std::min(realizations_, limits_.runs + 1) : 1;
     if (most_runs_ > limits_.runs) return;

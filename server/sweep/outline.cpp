@@ -11,6 +11,7 @@
 #include "model/parameters/snow.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/devices.hpp"
+#include "model/runs/phase_layout.hpp"
 #include "model/runs/strength.hpp"
 #include "model/runs/warnings.hpp"
 #include "model/specimens/specimen.hpp"
@@ -54,6 +55,16 @@ std::string map_line(const model::MapSurvey& survey, const std::string& path) {
           : ", with " + share_text(survey.pore_cells) + " pores");
 }
 
+std::string volumes_line(const Record& settings, const std::vector<double>& shares) {
+  const model::Phases phases(settings);
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    if (shares[i] > 0)
+      parts.push_back(share_text(shares[i]) + " " + (i < phases.count() ? phases.phase(i).name : "pores"));
+  }
+  return fmt::format("the volume is {}", fmt::join(parts, ", "));
+}
+
 void add_line(std::vector<std::string>& lines, const std::string& line) {
   if (lines.size() > most_lines || std::ranges::count(lines, line) > 0) return;
   lines.push_back(lines.size() < most_lines ? line : "and more");
@@ -70,7 +81,8 @@ void add_fact(v1::Plan& plan, const char* topic, const std::string& text) {
 void Outline::add(const Point& point) {
   runs_ += point.runs;
   add_material(point);
-  if (model::has_maps(point.settings)) add_maps(point);
+  if (model::has_maps(point.settings) || model::has_phases(point.settings)) add_maps(point);
+  if (model::has_phases(point.settings)) add_phases(point);
   add_measures(point);
   add_forecast(point);
   add_device(point);
@@ -137,12 +149,24 @@ void Outline::add_maps(const Point& point) {
       for (const std::string& warning : model::warnings_about({survey}))
         known->second.push_back(fmt::format("with {}, {}", path, warning));
     }
+    if (model::has_phases(point.settings)) {
+      // Only a run knows where its grains are.
+      const bool is_laid = !model::has_grains(point.settings);
+      const std::vector<double> shares =
+          is_laid ? model::volume_shares(point.settings, 0, maps_) : std::vector<double>();
+      std::ranges::move(model::phase_warnings(point.settings, shares), std::back_inserter(known->second));
+      if (is_laid) add_line(phase_lines_, volumes_line(point.settings, shares));
+    }
     if (!model::maps_leave_a_load_path(point.settings, maps_)) {
-      known->second.push_back(
-          fmt::format("with {}, {}", fmt::join(paths, " and "), model::no_load_path_warning(point.settings)));
+      known->second.push_back((paths.empty() ? "" : fmt::format("with {}, ", fmt::join(paths, " and "))) +
+                              model::no_load_path_warning(point.settings));
     }
   }
   for (const std::string& warning : known->second) ++warnings_[warning];
+}
+
+void Outline::add_phases(const Point& point) {
+  for (const std::string& line : model::Phases(point.settings).descriptions()) add_line(phase_lines_, line);
 }
 
 void Outline::add_forecast(const Point& point) {
@@ -246,6 +270,7 @@ void Outline::write(v1::Plan& plan) const {
   write_material(plan);
   for (const std::string& line : specimen_lines_) add_fact(plan, "specimen", line);
   for (const std::string& line : map_lines_) add_fact(plan, "maps", line);
+  for (const std::string& line : phase_lines_) add_fact(plan, "phases", line);
   write_device(plan);
   for (const auto& [warning, points] : warnings_)
     plan.add_warnings("at " + counted(points, "point") + ", " + warning);

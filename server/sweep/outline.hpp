@@ -34,6 +34,7 @@ class Outline {
   void add_measures(const Point& point);
   void add_material(const Point& point);
   void add_maps(const Point& point);
+  void add_phases(const Point& point);
   void add_forecast(const Point& point);
   void add_device(const Point& point);
   void write_device(v1::Plan& plan) const;
@@ -45,7 +46,7 @@ class Outline {
   std::set<std::string> snow_defaults_;  // beside a modulus that is not snow's
   bool snow_matters_ = false;
   std::map<std::string, std::vector<std::string>> map_warnings_;  // by all that decides them
-  std::vector<std::string> map_lines_, specimen_lines_;
+  std::vector<std::string> map_lines_, phase_lines_, specimen_lines_;
   std::map<std::string, std::int64_t> warnings_;    // and the points that have each
   std::map<std::string, double> fixture_failures_;  // runs, by what is said of them
   std::map<std::string, bool> mattered_;

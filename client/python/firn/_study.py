@@ -64,7 +64,7 @@ class Study(Data):
     def field(self, run: int, name: str = "modulus") -> NDArray[numpy.float32]:
         """The factors on the modulus, density, critical_stretch or tensile_strength, shaped as the damage. A pore
         has zero, so the array can be another study's map. Or "principal_stress", "stress_xx", "strain_xx" or one of
-        their fellows, from an elastic solve at the first damage."""
+        their fellows, from an elastic solve at the first damage. Or the number of each node's "phase" or "grain"."""
         array = self._connection.download(self._connection.studies.GetField, FieldRequest(run=int(run), name=name),
                                           Array)
         return numpy.fromiter(array.values, numpy.float32, len(array.values)).reshape(tuple(array.shape))

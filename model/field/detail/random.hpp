@@ -11,7 +11,14 @@
 namespace firn::field::detail {
 
 // The numbers are part of what a seed means.
-enum class Stream : std::uint8_t { noise = 0, direction = 1, radius = 2, amplitude = 3 };
+enum class Stream : std::uint8_t {
+  noise = 0,
+  direction = 1,
+  radius = 2,
+  amplitude = 3,
+  grain_place = 4,
+  grain_lot = 5
+};
 
 inline r123::Philox4x64::ctr_type random_bits(std::uint64_t seed, Stream stream, std::uint64_t index) {
   return r123::Philox4x64()({{index, 0, 0, 0}}, {{seed, static_cast<std::uint64_t>(stream)}});

@@ -20,6 +20,12 @@ struct Body {
     return (bit_plane(bond)[node] >> bond % 32 & 1) != 0;
   }
 
+  std::size_t far_end(std::size_t node, std::size_t bond) const {
+    const auto [x, y, z] = lattice.position(node);
+    const auto [dx, dy, dz] = stencil.bonds[bond].offset;
+    return lattice.index(x + dx, y + dy, z + dz);
+  }
+
   /// The bonds that a crack as long and as wide as the horizon breaks.
   double bonds_across_a_horizon() const;
 };

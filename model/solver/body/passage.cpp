@@ -27,8 +27,12 @@ std::vector<int> next_faces(const Offset& at, const Offset& bond) {
 
 Passage passage_of(const std::array<int, 3>& bond) {
   Passage passage;
+  double passed = 0;
   for (Offset at{}; at != bond;) {
     std::vector<int> axes = next_faces(at, bond);
+    const double face = (std::abs(at[axes[0]]) + 0.5) / std::abs(bond[axes[0]]);
+    passage.cells.push_back({at, face - passed});
+    passed = face;
     std::vector<Passage::Way> ways;
     const Offset start = at;
     do {
@@ -46,6 +50,7 @@ Passage passage_of(const std::array<int, 3>& bond) {
       passage.faces.push_back(ways[0][0]);
     }
   }
+  passage.cells.push_back({bond, 1 - passed});
   return passage;
 }
 

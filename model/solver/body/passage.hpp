@@ -5,7 +5,7 @@
 
 namespace firn::model {
 
-/// The faces between cells that a bond runs through.
+/// The cells, and the faces between them, that a bond runs through.
 struct Passage {
   /// That from a cell, as an offset from the bond's first node, to the next one along an axis.
   struct Face {
@@ -16,6 +16,13 @@ struct Passage {
   };
   using Way = std::vector<Face>;
 
+  struct Cell {
+    std::array<int, 3> offset;
+    double share;  // of the bond's length
+  };
+
+  /// From its first node to its last.
+  std::vector<Cell> cells;
   /// A bond needs solid on both sides of all these, and no wall.
   Way faces;
   /// Where it goes exactly through an edge or a corner of cells, it needs one such way round. So it may graze

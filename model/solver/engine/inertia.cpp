@@ -13,17 +13,16 @@ namespace {
 // stiff as the solid's stiffest mode.
 template <class Share>
 void add_springs(const Solid& body, int threads, std::vector<float>& sums, Share share) {
+  const double stiffening = body.most_stiffening();
   add_to_both_ends(
       body, threads, sums, [&](std::size_t b, std::size_t from, std::size_t to, int count, float* springs) {
         const Bond& bond = body.stencil.bonds[b];
-        const auto factor =
-            static_cast<float>(share(bond) * bond.weight / bond.length / 2 * body.most_stiffening());
+        const auto factor = static_cast<float>(share(bond) * bond.weight / bond.length / 2 * stiffening);
         if (factor == 0) return false;
         const std::uint32_t* bits = body.bit_plane(b) + from;
-        const float *near = &body.stiffness[from], *far = &body.stiffness[to];
+        body.find_stiffness_sums(b, from, to, count, springs);
         for (int i = 0; i < count; ++i)
-          springs[i] =
-              static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor * (near[i] + far[i]);
+          springs[i] *= static_cast<float>(static_cast<int>(bits[i] >> b % 32 & 1)) * factor;
         return true;
       });
 }

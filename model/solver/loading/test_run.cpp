@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "model/solver/body/load_path.hpp"
+#include "model/solver/observe/crack_places.hpp"
 
 namespace firn::model {
 namespace {
@@ -169,6 +170,8 @@ TestResult TestRun::finish() {
   result.unsoftening_share = body_.unsoftening_share;
   result.method = plan_.words + state_->fall_backs;
   if (at_stop && !result.broken) look_past_stop(*at_stop, result);
+  if (result.crack && !body_.phases.empty())
+    result.crack->places = crack_places(body_, engine_->state(), result.crack->nodes);
   return result;
 }
 

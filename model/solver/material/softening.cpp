@@ -86,18 +86,27 @@ std::optional<double> onset_stretch_for(const Stencil& stencil, const Elasticity
   return root_between(strength / most_gain, brittle_stretch, excess);
 }
 
-OnsetTable::OnsetTable(const Stencil& stencil, const Elasticity& elasticity, double m, const BondLaw& law) {
+Onsets::Onsets(const Sample& sample, const Stencil& stencil)
+    : mean_share(sample.onset_stretch / sample.critical_stretch.mean) {
   constexpr int entries = 32;
   constexpr double entries_an_octave = 3;
-  const EvenSolid solid(stencil, elasticity, m, law);
+  const EvenSolid solid(stencil, sample.elasticity(), sample.horizon / sample.lattice.spacing, sample.law);
   for (int i = 1 - entries; i <= 0; ++i) {
     const double onset = std::exp2(i / entries_an_octave);
     strengths_.push_back(solid.strength(onset, 1));
     gains_.push_back(strengths_.back() / onset);
   }
+  mean_strength_ = solid.strength(mean_share, 1);
+  // So that the mean material has exactly the mean onset.
+  correction_ = mean_share / onset_for(mean_strength_);
 }
 
-double OnsetTable::onset_for(double strength) const {
+double Onsets::most_strength() const {
+  constexpr double room_for_rounding = 0.999;
+  return room_for_rounding * strengths_.back() / mean_strength_ / correction_;
+}
+
+double Onsets::onset_for(double strength) const {
   const auto above =
       std::upper_bound(strengths_.begin() + 1, strengths_.end() - 1, strength) - strengths_.begin();
   const double share = (strength - strengths_[above - 1]) / (strengths_[above] - strengths_[above - 1]);

@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "model/solver/body/stencil.hpp"
-#include "model/solver/material/bond_laws.hpp"
-#include "model/solver/material/elasticity.hpp"
+#include "model/solver/material/sample.hpp"
 
 // The onset stretch that gives softening bonds a strength.
 namespace firn::model {
@@ -20,17 +19,27 @@ double strength_of_solid(const Stencil& stencil, const Elasticity& elasticity, d
 std::optional<double> onset_stretch_for(const Stencil& stencil, const Elasticity& elasticity, double m,
                                         const BondLaw& law, double strength, double brittle_stretch);
 
-/// The same relation as a table, for a solid whose every node has a strength of its own. Stretches, and
-/// strengths over the modulus, are shares of the brittle stretch.
-class OnsetTable {
+/// The same relation as a table, for a sample whose every node or bond has a strength of its own. It takes
+/// factors on the sample's means.
+class Onsets {
  public:
-  OnsetTable(const Stencil& stencil, const Elasticity& elasticity, double m, const BondLaw& law);
+  Onsets(const Sample& sample, const Stencil& stencil);
 
-  /// Over 1 if even brittle bonds are weaker.
-  double onset_for(double strength) const;
+  /// The onset over the brittle stretch, which is over 1 if even brittle bonds are weaker.
+  double share_for(double strength, double stiffness, double stretch) const {
+    return correction_ * onset_for(mean_strength_ * strength / stiffness / stretch);
+  }
+  /// A little under that of brittle bonds, where the other two factors are 1.
+  double most_strength() const;
+
+  /// That of the mean material.
+  const double mean_share;
 
  private:
+  double onset_for(double strength) const;
+
   std::vector<double> strengths_, gains_;  // in rising order, and each over its onset
+  double mean_strength_, correction_;
 };
 
 }  // namespace firn::model

@@ -92,40 +92,89 @@ void protect(Solid& body, const NodeSet& nodes) {
 }
 
 // Gives each node the onset stretch for its own strength, modulus and energy, as far as that energy allows.
-void set_onsets(const Sample& sample, double m, Solid& body) {
+void set_onsets(const Sample& sample, Solid& body) {
   const Property& brittle = body.brittle_stretch = sample.critical_stretch;
   Property& onset = body.critical_stretch = {sample.onset_stretch};
   if (sample.tensile_strength.factors.empty() && sample.youngs_modulus.factors.empty() &&
       brittle.factors.empty())
     return;
-  const OnsetTable table(body.stencil, body.elasticity, m, sample.law);
-  const double mean_share = onset.mean / brittle.mean;
-  const double mean_strength = strength_of_solid(body.stencil, body.elasticity, m, sample.law, mean_share, 1);
-  // So that a node with the mean material has exactly the mean onset.
-  const double correction = mean_share / table.onset_for(mean_strength);
+  const Onsets onsets(sample, body.stencil);
   double solid = 0, capped = 0;
   onset.factors.resize(sample.lattice.nodes());
   for (std::size_t node = 0; node < onset.factors.size(); ++node) {
     if (sample.is_pore(node)) continue;
-    const double share =
-        correction * table.onset_for(mean_strength * sample.tensile_strength.factor(node) /
-                                     sample.youngs_modulus.factor(node) / brittle.factor(node));
-    onset.factors[node] = static_cast<float>(std::min(1.0, share) * brittle.factor(node) / mean_share);
+    const double share = onsets.share_for(sample.tensile_strength.factor(node),
+                                          sample.youngs_modulus.factor(node), brittle.factor(node));
+    onset.factors[node] = static_cast<float>(std::min(1.0, share) * brittle.factor(node) / onsets.mean_share);
     solid += 1;
     capped += share > 1 ? 1 : 0;
   }
-  body.unsoftening_share = capped / std::max(1.0, solid);
+  body.unsoftening_share = sample.links ? sample.unsoftening_links : capped / std::max(1.0, solid);
 }
 
 }  // namespace
 
-double Solid::stiffness_left(std::size_t from, std::size_t to, double largest_stretch) const {
-  if (!softens()) return 0;
-  const double onset = stretch_of(from, to), largest = std::max(onset, largest_stretch);
+double Solid::crushing_at(std::size_t node) const {
+  constexpr double never = 1e12;
+  const double own = phases.empty() ? crushing : phase_laws[phases[node]].crushing;
+  return own > 0 ? own : never;
+}
+
+bool Solid::is_coupled() const {
+  return elasticity.bulk_ratio() != 1 || std::ranges::any_of(phase_laws, [](const PhaseLaw& one) {
+           return one.elasticity.bulk_ratio() != 1;
+         });
+}
+
+double Solid::most_stiffening() const {
+  double most = std::max(1.0, elasticity.bulk_ratio());
+  for (const PhaseLaw& one : phase_laws) most = std::max(most, one.elasticity.bulk_ratio());
+  return most;
+}
+
+double Solid::stretch_of(std::size_t bond, std::size_t from, std::size_t to) const {
+  if (series) return in_series(bond, from, to).stretch;
+  if (!softens()) return (stretch_at(from) + stretch_at(to)) / 2;
+  return (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) /
+         (double{stiffness[from]} + stiffness[to]);
+}
+
+BondMaterial Solid::in_series(std::size_t bond, std::size_t from, std::size_t to) const {
+  BondMaterial material = series.value().at(bond, from);
+  if (!is_breakable(from) || !is_breakable(to)) material.stretch = unbreakable_stretch;
+  return material;
+}
+
+void Solid::find_stiffness_sums(std::size_t bond, std::size_t from, std::size_t to, int count,
+                                float* sums) const {
+  if (!series) {
+    std::transform(&stiffness[from], &stiffness[from] + count, &stiffness[to], sums, std::plus());
+    return;
+  }
+  series->find_stiffnesses(bond, from, count, sums);
+  for (int i = 0; i < count; ++i) sums[i] *= 2 * series->correction(from + i, to + i);
+}
+
+Solid::Left Solid::law_at(std::size_t bond, std::size_t from, std::size_t to, double largest_stretch) const {
+  if (!softens()) return {};
+  const double onset = stretch_of(bond, from, to), largest = std::max(onset, largest_stretch);
   const double brittle =
-      brittle_stretch.mean * (brittle_stretch.factor(from) + brittle_stretch.factor(to)) / 2;
+      series ? in_series(bond, from, to).brittle_stretch
+             : brittle_stretch.mean * (brittle_stretch.factor(from) + brittle_stretch.factor(to)) / 2;
   const double span = onset * std::max(least_softening_span, std::pow(brittle / onset, 2) - 1);
-  return law.strength_left((largest - onset) / span) * onset / largest;
+  const double left = law.strength_left((largest - onset) / span);
+  return {left, left * onset / largest};
+}
+
+double Solid::most_force(std::size_t bond, std::size_t from, std::size_t to) const {
+  const auto coupling = [&](std::size_t node) { return std::abs(law_of(node).elasticity.bulk_ratio() - 1); };
+  const double weight = stencil.bonds[bond].weight * (1 + std::max(coupling(from), coupling(to)));
+  if (series) {
+    const BondMaterial own = in_series(bond, from, to);
+    return weight * own.stiffness * own.stretch;
+  }
+  if (softens()) return weight * (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) / 2;
+  return weight * (double{stiffness[from]} + stiffness[to]) / 2 * stretch_of(bond, from, to);
 }
 
 double Solid::largest_stretch() const {
@@ -163,7 +212,7 @@ Solid make_solid(const Sample& sample, int threads) {
   const double m = sample.horizon / lattice.spacing;
   std::vector<float> stiffness(lattice.nodes());
   for (std::size_t node = 0; node < lattice.nodes(); ++node)
-    stiffness[node] = sample.is_pore(node) ? 0 : sample.youngs_modulus.factor(node);
+    stiffness[node] = sample.is_pore(node) ? 0 : sample.stiffness(node);
   require(std::ranges::max(stiffness) > 0, "the sample has no solid at all; its maps make it all pores");
   Solid body{make_body(lattice, make_stencil(lattice.dimensions, m, sample.partial_volumes), stiffness,
                        sample.shape, sample.bond_deletion, sample.deletion_seed, threads)};
@@ -177,13 +226,21 @@ Solid make_solid(const Sample& sample, int threads) {
   body.law = sample.law;
   body.crack_closure = sample.crack_closure;
   if (body.softens()) {
-    set_onsets(sample, m, body);
+    set_onsets(sample, body);
   } else {
     body.critical_stretch = sample.critical_stretch;
   }
   body.crushing = sample.crushing_stretch / body.critical_stretch.mean;
+  body.phases = sample.phases;
+  body.phase_laws = sample.phase_laws;
+  for (const PhaseLaw& one : body.phase_laws) {
+    if (one.crushing > 0 && !(body.crushing > 0 && body.crushing < one.crushing))
+      body.crushing = one.crushing;
+  }
+  const std::vector<float> uncorrected = sample.links ? body.stiffness : std::vector<float>();
   if (sample.pore_correction) correct_pores(body, sample.shape, threads);
   if (sample.surface_correction) correct_surfaces(body, sample.shape.stress_axis);
+  if (sample.links) body.series.emplace(sample, body.stencil, uncorrected, body.stiffness);
   if (!sample.shape.unbreakable.empty()) protect(body, sample.shape.unbreakable);
   return body;
 }

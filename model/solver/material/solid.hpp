@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "model/solver/body/body.hpp"
-#include "model/solver/material/sample.hpp"
+#include "model/solver/material/series.hpp"
 
 namespace firn::model {
 
@@ -13,8 +13,8 @@ inline constexpr double unbreakable_stretch = 1e3;
 /// In a crack that can close, a crushed bond pushes again once it has lost this share of its length.
 inline constexpr double compaction = 0.5;
 
-/// A body with its material. Lengths are in cells. A bond's k is the mean `stiffness` of its ends times its
-/// weight, in units of `force_density`; see Elasticity.
+/// A body with its material. Lengths are in cells. A bond's k is its stiffness times its weight, in units of
+/// `force_density`; see Elasticity. It takes its material from its two ends, or else by the `series` rule.
 struct Solid : Body {
   double youngs_modulus = 0;  // Pa, for a stiffness of 1
   double force_density = 0;   // N/m³: micromodulus × cell volume
@@ -28,13 +28,22 @@ struct Solid : Body {
   double unsoftening_share = 0;
   bool crack_closure = false;
   double crushing = 0;  // a bond breaks when shortened by this many of its critical stretches; zero for never
+  std::optional<SeriesRule> series;
+  std::vector<std::uint8_t> phases;  // see Sample
+  std::vector<PhaseLaw> phase_laws;  // with them, `crushing` is the least of any
+
+  PhaseLaw law_of(std::size_t node) const {
+    return phases.empty() ? PhaseLaw{elasticity, crushing} : phase_laws[phases[node]];
+  }
+  /// A bond has the lesser of its ends'. It is beyond any shortening where nothing crushes.
+  double crushing_at(std::size_t node) const;
 
   bool softens() const { return law.softens(); }
 
   /// Whether a bond's force depends on the mean stretch at its ends.
-  bool is_coupled() const { return elasticity.bulk_ratio() != 1; }
+  bool is_coupled() const;
   /// No mode is more than this many times as stiff as with the bonds alone.
-  double most_stiffening() const { return std::max(1.0, elasticity.bulk_ratio()); }
+  double most_stiffening() const;
 
   /// Whether a damaged bond's force depends on more than its present length.
   bool remembers() const { return softens() || crushing > 0; }
@@ -47,22 +56,21 @@ struct Solid : Body {
   /// A node's critical stretch.
   double stretch_at(std::size_t node) const { return critical_stretch.mean * critical_stretch.factor(node); }
 
-  /// A bond's.
-  double stretch_of(std::size_t from, std::size_t to) const {
-    if (!softens()) return (stretch_at(from) + stretch_at(to)) / 2;
-    return (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) /
-           (double{stiffness[from]} + stiffness[to]);
-  }
+  /// A bond's, given its number in the stencil.
+  double stretch_of(std::size_t bond, std::size_t from, std::size_t to) const;
+  /// By the series rule, with the unbreakable nodes.
+  BondMaterial in_series(std::size_t bond, std::size_t from, std::size_t to) const;
+  /// Twice the stiffness of each bond of a span.
+  void find_stiffness_sums(std::size_t bond, std::size_t from, std::size_t to, int count, float* sums) const;
 
-  /// The share of its stiffness that a bond keeps once it has left the intact ones, and had this stretch.
-  double stiffness_left(std::size_t from, std::size_t to, double largest_stretch) const;
+  struct Left {
+    double strength = 0, stiffness = 0;
+  };
+  /// The shares that a bond keeps once it has left the intact ones, and had this stretch.
+  Left law_at(std::size_t bond, std::size_t from, std::size_t to, double largest_stretch) const;
 
   /// That of a bond at its critical stretch, if the mean stretch at its ends is no larger.
-  double most_force(const Bond& bond, std::size_t from, std::size_t to) const {
-    const double weight = bond.weight * (1 + std::abs(elasticity.bulk_ratio() - 1));
-    if (softens()) return weight * (stiffness[from] * stretch_at(from) + stiffness[to] * stretch_at(to)) / 2;
-    return weight * (double{stiffness[from]} + stiffness[to]) / 2 * stretch_of(from, to);
-  }
+  double most_force(std::size_t bond, std::size_t from, std::size_t to) const;
 
   /// Whether a node has bonds, and they can break.
   bool is_breakable(std::size_t node) const {

@@ -118,7 +118,7 @@ std::optional<Crack> DamageLedger::fatal_crack(const std::vector<Cut>& notches, 
   const auto [band, through_notch] = largest_band(notches);
   if (band.empty()) return std::nullopt;
   const Lattice& lattice = body_.lattice;
-  Crack crack{.through_notch = through_notch};
+  Crack crack{.through_notch = through_notch, .nodes = band};
   std::vector<bool> in_band(body_.lattice.nodes());
   double ends = 0;
   double ends_near_fixtures = 0;

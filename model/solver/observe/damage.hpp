@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -26,6 +27,8 @@ struct Crack {
   std::array<double, 3> origin{};  // m from the lower left corner: where its damage began
   bool through_notch = false;
   bool at_fixture = false;  // it began in a bond near a fixture, or a third of it lies there
+  NodeSet nodes;
+  std::map<int, double> places;  // see crack_places
 };
 
 /// Counts damage by node, now and at the last marked peak. Keeps a reference to the body.

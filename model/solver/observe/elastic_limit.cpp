@@ -14,7 +14,8 @@ double rises_to_damage(const Solid& body, const std::vector<double>& rest, const
   for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
     if (body.is_breakable(node)) weakest = std::min(weakest, body.stretch_at(node));
   }
-  weakest *= body.damaging_stretch() / body.critical_stretch.mean;
+  // A link may be weaker than any node.
+  weakest *= body.series ? 0 : body.damaging_stretch() / body.critical_stretch.mean;
   for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
     const float *rises = rising.of(b, from, to, count),
                 *starts = resting ? resting->of(b, from, to, count) : nullptr;
@@ -22,8 +23,10 @@ double rises_to_damage(const Solid& body, const std::vector<double>& rest, const
       // Nearly every bond is far from being the first.
       if (starts == nullptr && least * std::abs(rises[i]) < weakest) continue;
       if (!body.has_bond(from + i, b) || !body.is_breakable(from + i) || !body.is_breakable(to + i)) continue;
-      const double start = starts == nullptr ? 0 : starts[i], longest = body.stretch_of(from + i, to + i);
-      const double shortest = body.crushing > 0 ? -body.crushing * longest : -HUGE_VAL;
+      const double start = starts == nullptr ? 0 : starts[i], longest = body.stretch_of(b, from + i, to + i);
+      const double shortest = body.crushing > 0
+                                  ? -std::min(body.crushing_at(from + i), body.crushing_at(to + i)) * longest
+                                  : -HUGE_VAL;
       if (start > longest || start < shortest) least = 0;
       if (rises[i] != 0)
         least = std::min(least, std::abs(((rises[i] > 0 ? longest : shortest) - start) / rises[i]));

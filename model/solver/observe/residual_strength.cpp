@@ -42,7 +42,7 @@ double cut_capacity(const Solid& body, const Rig& rig, std::span<const std::uint
     const std::uint32_t* bits = &bond_bits[b / 32 * lattice.nodes()];
     for (; count-- > 0; ++from, ++to) {
       if (bands[from] == bands[to] || (bits[from] >> b % 32 & 1) == 0) continue;
-      const double force = body.most_force(body.stencil.bonds[b], from, to);
+      const double force = body.most_force(b, from, to);
       capacities[std::min(bands[from], bands[to])] += force;
       capacities[std::max(bands[from], bands[to])] -= force;
     }

@@ -28,17 +28,17 @@ double fit_weight(const Bond& bond) { return bond.weight / bond.length; }
 
 // Hooke's law as this lattice obeys it, so that the stress balances the load. Its moduli are about 1 % off
 // those asked for.
-Fit stiffness_of(const Solid& body) {
+Fit stiffness_of(const Solid& body, const Elasticity& elasticity) {
   Fit stiffness = Fit::Zero();
   Tensor mean = Tensor::Zero();
   for (const Bond& bond : body.stencil.bonds) {
     stiffness += bond.weight * bond.length * projector_of(bond) * projector_of(bond).transpose();
     mean += bond.weight * bond.length * projector_of(bond);
   }
-  stiffness += (body.elasticity.bulk_ratio() - 1) * mean * mean.transpose() / mean.head<3>().sum();
+  stiffness += (elasticity.bulk_ratio() - 1) * mean * mean.transpose() / mean.head<3>().sum();
   stiffness.bottomRows<3>() /= 2;
-  if (body.elasticity.is_plane_strain())
-    stiffness.row(zz) = body.elasticity.poissons_ratio() * (stiffness.row(0) + stiffness.row(1));
+  if (elasticity.is_plane_strain())
+    stiffness.row(zz) = elasticity.poissons_ratio() * (stiffness.row(0) + stiffness.row(1));
   return body.stress(1, 1) * stiffness;
 }
 
@@ -86,15 +86,23 @@ class Fits {
 // Adds bonds to the right-hand sides of the normal equations, which the field holds until they are solved.
 class Sums {
  public:
-  Sums(const Sample& sample, const Body& body, StressField& field)
-      : modulus_(sample.youngs_modulus), field_(field), forces_(body.lattice.columns) {
+  Sums(const Sample& sample, const Solid& body, StressField& field)
+      : sample_(sample),
+        series_(body.series ? &*body.series : nullptr),
+        field_(field),
+        forces_(body.lattice.columns) {
     for (const Bond& bond : body.stencil.bonds) weights_.emplace_back(fit_weight(bond) * projector_of(bond));
   }
 
   void add(std::size_t bond, std::size_t from, std::size_t to, int count, const float* stretches) {
     // Without a surface correction, which makes up for missing bonds and is no stiffness of the material.
-    for (int i = 0; i < count; ++i)
-      forces_[i] = stretches[i] * (modulus_.factor(from + i) + modulus_.factor(to + i)) / 2;
+    const Property& modulus = sample_.youngs_modulus;
+    if (series_ != nullptr) series_->find_stiffnesses(bond, from, count, forces_.data());
+    for (int i = 0; i < count; ++i) {
+      forces_[i] =
+          stretches[i] *
+          (series_ != nullptr ? forces_[i] : (modulus.factor(from + i) + modulus.factor(to + i)) / 2);
+    }
     for (std::size_t c = 0; c < field_.stress.size(); ++c) {
       const auto weight = static_cast<float>(weights_[bond][static_cast<Eigen::Index>(c)]);
       if (weight == 0) continue;
@@ -107,7 +115,8 @@ class Sums {
   }
 
  private:
-  const Property& modulus_;
+  const Sample& sample_;
+  const SeriesRule* series_;
   StressField& field_;
   std::vector<Tensor> weights_;
   std::vector<float> forces_;
@@ -126,13 +135,11 @@ void add_bonds(const Solid& body, const BodyState& state, Kinematics kinematics,
     sums.add(b, from, to, count, kept.data());
   });
   for (const auto [from, b, largest] : state.soft) {
-    const auto [x, y, z] = lattice.position(from);
-    const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
-    const std::size_t to = lattice.index(x + dx, y + dy, z + dz);
+    const std::size_t to = body.far_end(from, b);
     const double stretch = *stretches.of(b, from, to, 1), slack = largest >= crushed_history ? compaction : 0;
     const auto elastic = static_cast<float>(body.crack_closure && stretch < 0
                                                 ? std::min(0.0, stretch + slack)
-                                                : stretch * body.stiffness_left(from, to, largest));
+                                                : stretch * body.law_at(b, from, to, largest).stiffness);
     sums.add(b, from, to, 1, &elastic);
   }
 }
@@ -159,8 +166,9 @@ StressField stress_field(const Sample& sample, const Solid& body, const BodyStat
     tensors->assign(components, std::vector<float>(body.lattice.nodes()));
   add_bonds(body, state, kinematics, Sums(sample, body, field));
 
-  const double ratio = elasticity.poissons_ratio();
-  const Fit stiffness = (1 - sample.bond_deletion) * stiffness_of(body);
+  std::vector<Fit> stiffnesses;
+  for (const PhaseLaw& law : body.phases.empty() ? std::vector{body.law_of(0)} : body.phase_laws)
+    stiffnesses.emplace_back((1 - sample.bond_deletion) * stiffness_of(body, law.elasticity));
   const bool plane_stress = components == 4 && !elasticity.is_plane_strain();
   Fits fits(body);
   for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
@@ -172,7 +180,8 @@ StressField stress_field(const Sample& sample, const Solid& body, const BodyStat
     }
     const Fit& fit = fits.at(node);
     strain = fit * strain;
-    stress = stiffness * (fit * stress);
+    stress = stiffnesses[body.phases.empty() ? 0 : body.phases[node]] * (fit * stress);
+    const double ratio = body.law_of(node).elasticity.poissons_ratio();
     if (plane_stress) strain[zz] = -ratio / (1 - ratio) * (strain[0] + strain[1]);
     for (int c = 0; c < components; ++c) {
       field.stress[c][node] = static_cast<float>(stress[c]);

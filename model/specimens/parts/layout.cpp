@@ -57,7 +57,9 @@ class Builder {
 
   Zone zone_where(const Expression& condition) {
     return {[&](const Triple& place) { return point_.holds(condition, place); },
-            [&](const Triple& least, const Triple& most) { return point_.may_hold(condition, least, most); },
+            [&](const Triple& least, const Triple& most) {
+              return point_.enclose(condition, least, most)[1] > 0;
+            },
             custom_.names.contains("z")};
   }
 
@@ -186,7 +188,7 @@ class Builder {
   }
 
   const CustomSpecimen& custom_;
-  SpecimenFormulas point_;
+  TableFormulas point_;
   Lattice lattice_;
   double horizon_;  // in cells
   Carving carving_;

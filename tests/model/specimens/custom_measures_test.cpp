@@ -14,9 +14,9 @@ namespace {
 using namespace std::string_literals;
 using testing::HasSubstr;
 
-const SpecimenTable base = held(bottom, "xy"), grip = moved(top, "y");
+const StudyTable base = held(bottom, "xy"), grip = moved(top, "y");
 
-SpecimenTable cut_where(const std::string& where) { return {"cuts", 0, {{"where", {where}}}}; }
+StudyTable cut_where(const std::string& where) { return {"cuts", 0, {{"where", {where}}}}; }
 
 // In millimetres.
 std::pair<double, double> face_and_length(const Tables& tables, const Record& given = {}) {
@@ -38,7 +38,7 @@ std::string fault_in_release(const Tables& tables, const Record& given = {}) {
 // Counted on squared paper, for a square of 40 mm with grips of 4 mm.
 TEST(CustomMeasures, AreThoseOfTheDrivenNodesTakenTogether) {
   const Record narrow{{"width", 0.01}, {"height", 0.1}};
-  const SpecimenTable rollers[] = {held(bottom, "y"), held(left, "x")};
+  const StudyTable rollers[] = {held(bottom, "y"), held(left, "x")};
   const struct {
     Tables tables;
     std::pair<double, double> expected;
@@ -58,7 +58,7 @@ TEST(CustomMeasures, AreThoseOfTheDrivenNodesTakenTogether) {
       {{base, pulled("y > 34 mm", "0", "1 kPa"), pulled("y > 28 mm", "0", "1 kPa")}, {40, 28}},
       {{base, moved("y > 34 mm", "y"), moved("y > 20 mm and y < 24 mm and x < 5 mm", "y")}, {44, 30}}};
   for (const auto& one : cases)
-    EXPECT_EQ(face_and_length(one.tables, one.given), one.expected) << specimen_text(one.tables);
+    EXPECT_EQ(face_and_length(one.tables, one.given), one.expected) << tables_text(one.tables);
 }
 
 // By symmetry, rollers on two sides are the middle lines of a plate whose four sides move.
@@ -104,7 +104,7 @@ TEST(CustomCuts, NoBondCrossesOneHoweverThin) {
 
 TEST(CustomCuts, AThinOneIsAsSoftAsANotchInAnyPlane) {
   // A bond that only touches the cut's end passes, as it does just beyond a notch's.
-  const SpecimenTable notch{"notches", 0, {{"from", {"4.01 mm"s, "8 mm"s}}, {"to", {"11.99 mm"s, "8 mm"s}}}};
+  const StudyTable notch{"notches", 0, {{"from", {"4.01 mm"s, "8 mm"s}}, {"to", {"11.99 mm"s, "8 mm"s}}}};
   const Record cube{{"dimensions", 3.0}, {"size", 0.016}, {"horizon", 0.003}, {"m", 3.0}};
   const double notched = modulus_of({held(bottom, "xyz"), grip, notch}, cube);
   EXPECT_NEAR(
@@ -120,14 +120,14 @@ TEST(CustomCuts, AThinOneIsAsSoftAsANotchInAnyPlane) {
 }
 
 TEST(CustomCuts, ALoosePieceIsNamed) {
-  const SpecimenTable ring = cut_where("6 mm < sqrt((x - 20 mm)^2 + (y - 20 mm)^2) < 8 mm");
+  const StudyTable ring = cut_where("6 mm < sqrt((x - 20 mm)^2 + (y - 20 mm)^2) < 8 mm");
   EXPECT_THAT(
       compute_run(spec({base, grip, ring}, {{"loading", "elastic"s}}), 1, {}, 1).summary.text("warnings"),
       HasSubstr("takes no part"));
 }
 
 TEST(CustomFaults, OnlyTheRunsThatAReleaseGotWrongAreMarked) {
-  const SpecimenTable round{"holes", 0, {{"centre", {"20 mm"s, "20 mm"s}}, {"radius", {"6 mm"s}}}};
+  const StudyTable round{"holes", 0, {{"centre", {"20 mm"s, "20 mm"s}}, {"radius", {"6 mm"s}}}};
   EXPECT_EQ(fault_in_release({base, grip, round}), "");
   EXPECT_EQ(fault_in_release({moved(bottom, "-y"), moved(left, "-x"), grip, moved(right, "x")}), "");
   for (const Tables& tables : {Tables{base, grip, moved("y > 38 mm", "y")},

@@ -18,15 +18,14 @@ using testing::HasSubstr;
 constexpr double young = 3e6, density = 200;
 const Record dynamic{{"loading", "dynamic"s}};
 
-const SpecimenTable hole{
-    "holes", 0, {{"centre", {"width / 2"s, "height / 2"s}}, {"radius", {"hole_radius"s}}}};
+const StudyTable hole{"holes", 0, {{"centre", {"width / 2"s, "height / 2"s}}, {"radius", {"hole_radius"s}}}};
 
 RunResult run(const Tables& tables, const Record& given = {}) {
   return compute_run(spec(tables, given), 1, {}, 1);
 }
 
 TEST(Custom, RebuildsTheTensileTest) {
-  const SpecimenTable notch{"notches", 0, {{"from", {"14 mm"s, "20 mm"s}}, {"to", {"26 mm"s, "20 mm"s}}}};
+  const StudyTable notch{"notches", 0, {{"from", {"14 mm"s, "20 mm"s}}, {"to", {"26 mm"s, "20 mm"s}}}};
   const Record given{{"thickness", 0.01}, {"alpha", 0.3}};
   const Record named = compute_run(spec_for(with(given, {{"size", 0.04},
                                                          {"loading", "quasi-static"s},
@@ -34,7 +33,7 @@ TEST(Custom, RebuildsTheTensileTest) {
                                                          {"unbreakable_grips", true}})),
                                    1, {}, 1)
                            .summary;
-  for (const SpecimenTable& lower : {held(bottom, "Y"), moved(bottom, "−y")}) {
+  for (const StudyTable& lower : {held(bottom, "Y"), moved(bottom, "−y")}) {
     const Record own = run({lower, pin, moved(top, "y"), notch}, given).summary;
     EXPECT_EQ(own["bonds"], named["bonds"]);
     EXPECT_NEAR(own.number("stiffness") / named.number("stiffness"), 1, 0.005);
@@ -100,7 +99,7 @@ TEST(Custom, SaysWhenAHoleIsTooSmallForItsStress) {
 // degrees.
 TEST(Custom, AnInclinedCrackKinksAsTheHoopStressSays) {
   constexpr int side = 160, tip = 100;
-  const SpecimenTable notch{"notches", 0, {{"from", {"60 mm"s, "60 mm"s}}, {"to", {"100 mm"s, "100 mm"s}}}};
+  const StudyTable notch{"notches", 0, {{"from", {"60 mm"s, "60 mm"s}}, {"to", {"100 mm"s, "100 mm"s}}}};
   for (const std::string& stepping : {"conservative"s, "fast"s}) {
     const std::vector<float> damage =
         run({notch, held(bottom, "y"), pin, moved(top, "y")},
@@ -120,7 +119,7 @@ TEST(Custom, AnInclinedCrackKinksAsTheHoopStressSays) {
 }
 
 TEST(Custom, SaysWhenAnUnbreakableRegionCarriesThePeak) {
-  const SpecimenTable strap = region("x < 14 mm", {{"unbreakable", {true}}});
+  const StudyTable strap = region("x < 14 mm", {{"unbreakable", {true}}});
   const Record given = with(dynamic, {{"size", 0.032}, {"max_strain", 0.03}, {"velocity", 0.05}});
   const Record result = run({held(bottom, "y"), moved(top, "y"), strap}, given).summary;
   EXPECT_THAT(to_text(result["warnings"]), HasSubstr("reached an unbreakable region"));
@@ -181,7 +180,7 @@ TEST(Custom, ASlenderCantileverBreaksAtItsBendingStrength) {
 
 // The crack of a compact specimen grows stably, so the test must follow it through most of the ligament.
 TEST(Custom, ASwingOfThePinsDoesNotEndTheTest) {
-  const SpecimenTable notch{"notches", 0, {{"from", {0.0, "20 mm"s}}, {"to", {"20 mm"s, "20 mm"s}}}};
+  const StudyTable notch{"notches", 0, {{"from", {0.0, "20 mm"s}}, {"to", {"20 mm"s, "20 mm"s}}}};
   const Tables tables{
       notch,
       region("abs(x - 8 mm) < 2 mm and abs(y - 30 mm) < 2 mm",
@@ -199,8 +198,7 @@ TEST(Custom, ASwingOfThePinsDoesNotEndTheTest) {
 }
 
 TEST(Custom, ACutMayDependOnDepth) {
-  const SpecimenTable ball{
-      "cuts", 0, {{"where", {"(x - 8 mm)^2 + (y - 8 mm)^2 + (z - 8 mm)^2 < (4 mm)^2"s}}}};
+  const StudyTable ball{"cuts", 0, {{"where", {"(x - 8 mm)^2 + (y - 8 mm)^2 + (z - 8 mm)^2 < (4 mm)^2"s}}}};
   const Record settings = spec({ball, held(bottom, "xyz"), moved(top, "y")},
                                {{"dimensions", 3.0}, {"size", 0.016}, {"horizon", 0.002}, {"m", 2.0}});
   const std::vector<float> factors = make_sample(settings, 1, {}).youngs_modulus.factors;
@@ -209,9 +207,9 @@ TEST(Custom, ACutMayDependOnDepth) {
 }
 
 TEST(Custom, RefusesWhatCannotWorkWithTheCause) {
-  const SpecimenTable grip = moved(top, "y"), base = held(bottom, "xy");
-  const SpecimenTable slot{"cuts", 0, {{"where", {"abs(y - 20 mm) < 2 mm"s}}}};
-  const SpecimenTable stray{"notches", 0, {{"from", {"-9 mm"s, 0.0}}, {"to", {"-9 mm"s, "9 mm"s}}}};
+  const StudyTable grip = moved(top, "y"), base = held(bottom, "xy");
+  const StudyTable slot{"cuts", 0, {{"where", {"abs(y - 20 mm) < 2 mm"s}}}};
+  const StudyTable stray{"notches", 0, {{"from", {"-9 mm"s, 0.0}}, {"to", {"-9 mm"s, "9 mm"s}}}};
   struct Case {
     Tables tables;
     const char* cause;

@@ -46,15 +46,15 @@ TEST(Geometry, AGrippedSquareAgreesWithFiniteElements) {
 // The same script gives 1.334 under an even stress. A custom specimen's notch counts with its whole length.
 TEST(Geometry, ACustomPlateAgreesWithFiniteElements) {
   const auto pulled = [](std::size_t number, const std::string& where, const std::string& traction) {
-    return SpecimenTable{"regions", number, {{"where", {where}}, {"traction", {0.0, traction}}}};
+    return StudyTable{"regions", number, {{"where", {where}}, {"traction", {0.0, traction}}}};
   };
-  const std::vector<SpecimenTable> tables{
+  const std::vector<StudyTable> tables{
       {"notches", 1, {{"from", {"25 mm"s, "50 mm"s}}, {"to", {"75 mm"s, "50 mm"s}}}},
       pulled(1, "y > height - horizon", "1 kPa"),
       pulled(2, "y < horizon", "-1 kPa"),
       {"regions", 3, {{"where", {"x < horizon and abs(y - height / 4) < horizon / 2"s}}, {"held", {"xy"s}}}}};
-  const Record point = resolve_point(
-      {{{"specimen", specimen_text(tables)}, {"size", 0.1}, {"horizon", 0.001}}}, {}, latest_edition());
+  const Record point = resolve_point({{{"specimen", tables_text(tables)}, {"size", 0.1}, {"horizon", 0.001}}},
+                                     {}, latest_edition());
   expect_ratio(factor_of(point).value, 1.334 / std::numbers::sqrt2);
 }
 

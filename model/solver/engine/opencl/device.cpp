@@ -59,7 +59,7 @@ std::vector<Offer> offers() {
       all.push_back({id, facts, facts.name + (earlier > 0 ? " #" + std::to_string(earlier + 1) : "")});
     }
   }
-  std::ranges::stable_partition(all, [](const Offer& offer) { return offer.facts.is_gpu; });
+  std::stable_partition(all.begin(), all.end(), [](const Offer& offer) { return offer.facts.is_gpu; });
   return all;
 }
 
@@ -93,7 +93,7 @@ Device::~Device() = default;
 
 std::unique_ptr<Engine> Device::make_engine(const Solid& body, const Rig& rig,
                                             const std::vector<float>& mobility, Precision precision) {
-  if (body.softens() || body.crack_closure || body.crushing > 0 || body.is_coupled() ||
+  if (body.softens() || body.crack_closure || body.crushing > 0 || body.is_coupled() || body.series ||
       body.stencil.reach > most_device_reach || rig.opening || !rig.gauges.empty() ||
       !std::ranges::all_of(rig.holds, places_each_node, &Hold::kind))
     throw std::invalid_argument("a device cannot compute this run; leave out --gpu");

@@ -43,7 +43,7 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
   const int state_size = slab.state_size;
   for (int layer = 0; layer < slab.layers; ++layer) {
     const Cells<Real> line{slab.state(row, layer, 0), slab.force(row, layer, 0), slab.intact(row, layer, 0),
-                           0};
+                           0, code_lanes<Kind> > 0 ? slab.codes(row, layer, 0) : nullptr};
     const int next_row = std::min(row + 1, slab.end_row - 1);
     const Real* next_states = slab.state(next_row + slab.reach, layer, 0);
     const auto* next_intact = slab.intact(next_row, layer, 0);
@@ -55,8 +55,10 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
       if (Kind.pass != Pass::mean_stretches)
         prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
       for (int lane = 0; lane < lanes; lane += step) {
-        const Cells<Real> cells{line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
-                                line.intact + cell * bonds.stencil_size, lane};
+        const Cells<Real> cells{
+            line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
+            line.intact + cell * bonds.stencil_size, lane,
+            code_lanes<Kind> > 0 ? line.codes + cell * bonds.stencil_size * lanes + lane : nullptr};
         if (group > 1 && whole_group) {
           add_bond_forces<Real, Dim, Kind, group, parts>(cells, bonds);
         } else {
@@ -196,7 +198,8 @@ template <class Real, int Dim>
 HWY_NOINLINE void write_mean_stretches(const Slab<Real>& slab, int row) {
   const Tag<Real> d;
   const int step = static_cast<int>(hn::Lanes(d)), state_size = slab.state_size, width = slab.width;
-  const auto coupling = hn::Set(d, static_cast<Real>((slab.body->elasticity.bulk_ratio() - 1) / 2));
+  const bool by_node = slab.threshold == Threshold::by_bond;
+  const auto usual = hn::Set(d, static_cast<Real>((slab.body->elasticity.bulk_ratio() - 1) / 2));
   for (int layer = 0; layer < slab.layers; ++layer) {
     Real* const sums = slab.force(row, layer, 0);
     Real* const means = slab.state(row, layer, 0) + (Dim + 2) * lanes;
@@ -205,6 +208,7 @@ HWY_NOINLINE void write_mean_stretches(const Slab<Real>& slab, int row) {
       for (int lane = 0; lane < lanes; lane += step) {
         const Real* sum = sums + cell * Dim * lanes + lane;
         const auto weight = hn::Load(d, sum + lanes);
+        const auto coupling = by_node ? hn::Load(d, means + cell * state_size - 2 * lanes + lane) : usual;
         hn::Store(hn::IfThenElseZero(weight > hn::Zero(d), coupling * hn::Load(d, sum) / weight), d,
                   means + cell * state_size + lane);
       }
@@ -220,6 +224,8 @@ HWY_NOINLINE void write_mean_stretches(const Slab<Real>& slab, int row) {
 
 template <class Real, int Dim, Pass Of>
 HWY_INLINE void add_row(const Slab<Real>& slab, int row, const RowBonds<Real>& bonds) {
+  if (slab.threshold == Threshold::by_bond)
+    return add_row_forces<Real, Dim, Variant{Of, Threshold::by_bond}>(slab, row, bonds);
   if constexpr (Of == Pass::forces) {
     if (slab.threshold == Threshold::uniform)
       return add_row_forces<Real, Dim, Variant{Of, Threshold::uniform}>(slab, row, bonds);

@@ -10,6 +10,7 @@
 
 #include <bit>
 
+#include "model/solver/engine/simd/bond_code.hpp"
 #include "model/solver/engine/simd/kernel.hpp"
 
 #define FIRN_UNROLL _Pragma("GCC unroll 8")
@@ -36,13 +37,17 @@ struct Variant {
   Threshold threshold;
 };
 
+template <Variant Kind>
+inline constexpr int code_lanes = Kind.threshold == Threshold::by_bond ? lanes : 0;
+
 // Where a group of cells lives.
 template <class Real>
 struct Cells {
   const Real* state;
   Real* force;
   const LaneBits* intact;
-  int lane;  // the first that a vector covers
+  int lane;                    // the first that a vector covers
+  const std::uint32_t* codes;  // see Slab::codes
 };
 
 // The means to take bonds from a row's intact ones, and what came of it.
@@ -93,14 +98,30 @@ HWY_INLINE LaneBits lane_bits(M mask, int lane) {
   return static_cast<LaneBits>(bits[0] << lane);
 }
 
+// One half of each BondCode.
+template <class Real, bool High>
+HWY_INLINE auto decode(const std::uint32_t* codes) {
+  const hn::Rebind<std::uint32_t, Tag<Real>> d;
+  const auto words = hn::LoadU(d, codes);
+  const auto shifted =
+      High ? hn::ShiftRight<16 - BondCode::shift>(words) : hn::ShiftLeft<BondCode::shift>(words);
+  const auto values = hn::BitCast(hn::Rebind<float, Tag<Real>>(),
+                                  hn::And(shifted, hn::Set(d, BondCode::mask)) + hn::Set(d, BondCode::bias));
+  if constexpr (sizeof(Real) == 4) {
+    return values;
+  } else {
+    return hn::PromoteTo(Tag<Real>(), values);
+  }
+}
+
 // The rare path. Breaks the bonds past their critical stretch, and notes how near the others are to it. A
 // bond that is gone has a q of zero.
 template <class Real, class V, class M>
-HWY_INLINE V break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, M alive, const LaneBits* intact,
-                         int lane, Failure<Real>& failure) {
+HWY_INLINE V break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, V crushing, M alive,
+                         const LaneBits* intact, int lane, Failure<Real>& failure) {
   const Tag<Real> d;
   if (failure.crushing > 0) {
-    const V shortening = hn::Min(hn::Set(d, 1), critical_stretch * hn::Set(d, failure.crushing));
+    const V shortening = hn::Min(hn::Set(d, 1), critical_stretch * crushing);
     critical_stretch = hn::IfThenElse(q < hn::Zero(d), hn::Neg(shortening), critical_stretch);
   }
   const V critical = hn::Set(d, term.length_squared) * critical_stretch * (hn::Set(d, 2) + critical_stretch);
@@ -139,8 +160,10 @@ struct Nodes {
                                                                                    : 2)) *
                                     lanes;
 
-  static constexpr bool varies =
-      Kind.threshold == Threshold::mean_stretch || Kind.threshold == Threshold::mean_strength;
+  static constexpr bool by_bond = Kind.threshold == Threshold::by_bond;
+  static constexpr bool varies = Kind.threshold == Threshold::mean_stretch ||
+                                 Kind.threshold == Threshold::mean_strength ||
+                                 (by_bond && Kind.pass != Pass::coupled_forces);
 
   // The implicit one would be compiled without the target's instructions, which NEON's vectors need.
   HWY_INLINE Nodes() {}
@@ -158,7 +181,7 @@ struct Nodes {
   }
 
   // Two parts leave no registers for more than their forces.
-  static constexpr int kept = Parts == 1 ? Dim + (varies ? 2 : 1) : 0;
+  static constexpr int kept = Parts == 1 ? Dim + (by_bond ? 0 : varies ? 2 : 1) : 0;
   const Real* cell;
   hn::Vec<Tag<Real>> state[Parts][state_size / lanes];
 };
@@ -183,8 +206,8 @@ struct Bonds {
 
   // The parts take turns at each operation, since each must wait for its last one.
   HWY_INLINE Bonds(const BondTerm<Real>& term, const Ends& near, const Ends& far, const LaneBits* intact,
-                   int lane)
-      : term(term), near(near), far(far), intact(intact), lane(lane) {
+                   const std::uint32_t* codes, int lane)
+      : term(term), near(near), far(far), intact(intact), codes(codes), lane(lane) {
     FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
       const V xi = hn::Set(d, term.xi[a]);
       FIRN_EACH_PART {
@@ -227,9 +250,15 @@ struct Bonds {
   }
 
   HWY_INLINE auto alive(int p) const { return load_mask<Real>(*intact, lane + p * part_lanes<Real>); }
-  HWY_INLINE V stiffness(int p) const { return far.component(p, Dim) + near.component(p, Dim); }
+  HWY_INLINE V stiffness(int p) const {
+    if constexpr (Ends::by_bond) return decode<Real, true>(codes + p * part_lanes<Real>);
+    return far.component(p, Dim) + near.component(p, Dim);
+  }
   // See Threshold.
-  HWY_INLINE V threshold(int p) const { return far.component(p, Dim + 1) + near.component(p, Dim + 1); }
+  HWY_INLINE V threshold(int p) const {
+    if constexpr (Ends::by_bond) return decode<Real, false>(codes + p * part_lanes<Real>);
+    return far.component(p, Dim + 1) + near.component(p, Dim + 1);
+  }
 
   HWY_INLINE V plain_response(int p) const {
     if constexpr (!uses_cubic<Real>) return exact_response<Dim, Kind.pass>(term, y[p]);
@@ -243,7 +272,7 @@ struct Bonds {
 
   HWY_INLINE auto near_a_limit(int p) const {
     V limit = hn::Set(d, term.plain_limit);
-    if constexpr (Kind.threshold == Threshold::mean_stretch)
+    if constexpr (Ends::varies && Kind.threshold != Threshold::mean_strength)
       limit = hn::Min(limit, threshold(p) * hn::Set(d, term.watch));
     const V own = size(q[p], q[p]);
     if constexpr (Kind.threshold == Threshold::mean_strength)
@@ -267,11 +296,13 @@ struct Bonds {
     if (Kind.pass != Pass::coupled_forces && failure != nullptr &&
         (failure->crushing > 0 || !hn::AllFalse(d, hn::And(close, q[p] > hn::Zero(d))))) {
       V critical_stretch = hn::Set(d, failure->critical_stretch);
-      if constexpr (Kind.threshold == Threshold::mean_stretch) critical_stretch = threshold(p);
+      if constexpr (Ends::varies) critical_stretch = threshold(p);
       if constexpr (Kind.threshold == Threshold::mean_strength)
         critical_stretch = threshold(p) / stiffness(p);
-      q[p] =
-          break_bonds(term, q[p], critical_stretch, alive(p), intact, lane + p * part_lanes<Real>, *failure);
+      const V crushing = Ends::by_bond ? hn::Min(far.from_memory(p, Dim + 1), near.from_memory(p, Dim + 1))
+                                       : hn::Set(d, failure->crushing);
+      q[p] = break_bonds(term, q[p], critical_stretch, crushing, alive(p), intact,
+                         lane + p * part_lanes<Real>, *failure);
     }
     // Each lane chooses by its own stretch, so that its result does not depend on its company.
     const auto large = hn::Or(q[p] > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range)),
@@ -284,6 +315,7 @@ struct Bonds {
   const BondTerm<Real>& term;
   const Ends &near, &far;
   const LaneBits* intact;
+  const std::uint32_t* codes;
   int lane;
   V y[Parts][Dim], q[Parts];
   V spring[Parts];  // of a coupled solid: the stiffness, or zero for a bond that is gone
@@ -300,8 +332,9 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Di
   Forces<Real, Dim, Parts> far_forces;
   far.load_state(at.state + First * far.state_size);
   FIRN_UNROLL for (int c = First; c <= Last; ++c) {
-    Bonds<Real, Dim, Kind, Parts> bonds(terms[c - First], near[c], far,
-                                        at.intact + c * row.stencil_size + (c - First), at.lane);
+    const int bond = c * row.stencil_size + (c - First);
+    Bonds<Real, Dim, Kind, Parts> bonds(terms[c - First], near[c], far, at.intact + bond,
+                                        at.codes + bond * code_lanes<Kind>, at.lane);
     hn::Vec<Tag<Real>> tensions[Parts];
     bonds.find_tensions(row.failure, tensions);
     FIRN_EACH_PART {
@@ -345,9 +378,10 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
     const BondTerm<Real>* term = row.terms + first;
     const BondTerm<Real>* const end = term + term->line_length - (Count - 1);
     Cells<Real> far{cells.state + term->state_offset, cells.force + row.force_offsets[first],
-                    cells.intact + first, cells.lane};
+                    cells.intact + first, cells.lane, cells.codes + first * code_lanes<Kind>};
     if constexpr (Count == 2) visit_far_cell<1, 1>(term, near, forces, far, row);
-    for (; term != end; ++term, ++far.intact, far.state -= state_size, far.force -= force_size) {
+    for (; term != end; ++term, ++far.intact, far.codes += code_lanes<Kind>, far.state -= state_size,
+                        far.force -= force_size) {
       visit_far_cell<0, Count - 1>(term, near, forces, far, row);
     }
     if constexpr (Count == 2) visit_far_cell<0, 0>(term, near, forces, far, row);

@@ -50,6 +50,7 @@ struct SoftLine {
   Real crushing;  // see Solid
   bool softens;
   Pass pass;
+  const std::uint32_t *codes, *brittle_codes;  // of the block's first lane; null without the series rule
 };
 
 template <class Real, class V>
@@ -82,20 +83,33 @@ HWY_INLINE auto sum_of_ends(const Real* near, const Real* far, int offset) {
   return hn::LoadU(Tag<Real>(), far + offset) + hn::Load(Tag<Real>(), near + offset);
 }
 
+// Twice that of each bond.
+template <class Real, int Dim>
+HWY_INLINE auto soft_stiffness(const SoftLine<Real>& line, int lane, const Real* near, const Real* far) {
+  return line.codes != nullptr ? decode<Real, true>(line.codes + lane)
+                               : sum_of_ends(near, far, (2 * Dim + SoftZone<Real>::stiffness) * line.stride);
+}
+
 // Sets the `largest` stretch that a vector of a block has had, and returns that times the share of its
 // stiffness that it keeps. `unpressed` is the same without what a closed crack adds.
 template <class Real, int Dim, class Law, class V>
 HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left, SoftBlock block, int lane,
-                            Real* history, Real* near, Real* far, V stretch, V& largest, V& unpressed) {
+                            Real* history, Real* near, Real* far, V stretch, V stiffness, V& largest,
+                            V& unpressed) {
   using Zone = SoftZone<Real>;
   const Tag<Real> d;
   const auto members = load_mask<Real>(block.members, lane);
   const int stride = line.stride;
   const V one = hn::Set(d, 1);
-  const V stiffness = sum_of_ends(near, far, (2 * Dim + Zone::stiffness) * stride);
+  const bool by_bond = line.codes != nullptr;
   const V onset =
-      hn::IfThenElse(members, sum_of_ends(near, far, (2 * Dim + Zone::strength) * stride) / stiffness, one);
-  const V brittle = sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride) / onset;
+      hn::IfThenElse(members,
+                     by_bond ? decode<Real, false>(line.codes + lane)
+                             : sum_of_ends(near, far, (2 * Dim + Zone::strength) * stride) / stiffness,
+                     one);
+  const V brittle = (by_bond ? decode<Real, false>(line.brittle_codes + lane)
+                             : sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride)) /
+                    onset;
   const V span =
       onset * hn::Max(hn::MulSub(brittle, brittle, one), hn::Set(d, static_cast<Real>(least_softening_span)));
   const V stored = hn::LoadU(d, history);  // other lanes hold other bonds' stretches
@@ -103,7 +117,10 @@ HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left
   largest = hn::Max(before, stretch);
   const V crushed = hn::Set(d, static_cast<Real>(crushed_history));
   if (line.crushing > 0) {
-    const V limit = hn::Set(d, -line.crushing) * (line.softens ? onset : brittle * onset);
+    const int own = (2 * Dim + Zone::crushing) * stride;
+    const V crushing =
+        by_bond ? hn::Min(hn::LoadU(d, far + own), hn::Load(d, near + own)) : hn::Set(d, line.crushing);
+    const V limit = hn::Neg(crushing) * (line.softens ? onset : brittle * onset);
     largest = hn::IfThenElse(hn::And(members, stretch < limit), crushed, largest);
   }
   const V left = strength_left((largest - onset) / span);
@@ -147,7 +164,7 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   }
   // Most broken bonds gape.
   if (!line.softens && hn::AllFalse(d, q < hn::Zero(d))) return;
-  const V stiffness = sum_of_ends(near, far, (2 * Dim + Zone::stiffness) * stride);
+  const V stiffness = soft_stiffness<Real, Dim>(line, lane, near, far);
   const V one = hn::Set(d, 1);
   const V e = q * hn::Set(d, term.inverse_length_squared);
   const V length = hn::Sqrt(hn::Max(one + e, hn::Set(d, static_cast<Real>(1e-30))));  // over that at rest
@@ -159,7 +176,7 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   V kept = hn::IfThenElseZero(stretch < hn::Zero(d), largest), unpressed = hn::Zero(d);
   if (history != nullptr)
     kept = follow_history<Real, Dim>(line, strength_left, block, lane, history + lane, near, far, stretch,
-                                     largest, unpressed);
+                                     stiffness, largest, unpressed);
   const V spring = stiffness * hn::Set(d, term.weight * term.length_squared);
   if (line.pass == Pass::mean_stretches) {
     const V weight = hn::IfThenElseZero(members, spring * (unpressed / largest));
@@ -197,22 +214,27 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
   const bool remembers = slab.body->remembers();
   const std::int32_t* const far_offsets = zone.far_offsets(slab, row);
   for (int layer = 0; layer < slab.layers; ++layer) {
-    const SoftLine<Real> line{.slab = slab,
-                              .row = row,
-                              .layer = layer,
-                              .stride = zone.stride(),
-                              .closes = slab.body->crack_closure,
-                              .lasting = lasting && pass != Pass::mean_stretches,
-                              .owned = row >= slab.first_row,
-                              .crushing = static_cast<Real>(slab.body->crushing),
-                              .softens = slab.body->softens(),
-                              .pass = pass};
+    SoftLine<Real> line{.slab = slab,
+                        .row = row,
+                        .layer = layer,
+                        .stride = zone.stride(),
+                        .closes = slab.body->crack_closure,
+                        .lasting = lasting && pass != Pass::mean_stretches,
+                        .owned = row >= slab.first_row,
+                        .crushing = static_cast<Real>(slab.body->crushing),
+                        .softens = slab.body->softens(),
+                        .pass = pass};
     Real* const window = zone.window(slab, row, layer);
     SoftBonds<Real>& bonds = zone.bonds(slab, row, layer);
-    std::size_t first_history = lanes;
+    std::size_t next = lanes;
     for (const SoftBlock block : bonds.blocks) {
-      Real* const history = remembers ? &bonds.histories[first_history - block.first_lane()] : nullptr;
-      if (remembers) first_history += block.lane_count();
+      const std::size_t place = next - block.first_lane();
+      next += block.lane_count();
+      Real* const history = remembers ? &bonds.histories[place] : nullptr;
+      if (!bonds.codes.empty()) {
+        line.codes = &bonds.codes[place];
+        line.brittle_codes = &bonds.brittle_codes[place];
+      }
       for (int lane = 0; lane < lanes; lane += step) {
         Real* const near = window + block.first + lane;
         add_soft_bonds<Real, Dim>(line, law, terms[block.bond], block, lane, history, near,

@@ -7,6 +7,7 @@
 #include <new>
 #include <numeric>
 
+#include "model/solver/engine/simd/bond_code.hpp"
 #include "model/solver/engine/simd/soft_zone.hpp"
 
 namespace firn::model {
@@ -20,12 +21,30 @@ void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int 
   const int lane = x / slab.width;
   Real* material = slab.state(row, layer, cell) + slab.dimensions * lanes + lane;
   material[0] = body.stiffness[node];
-  if (slab.threshold != Threshold::uniform) {
+  if (slab.threshold == Threshold::by_bond) {
+    material[0] = static_cast<Real>((body.law_of(node).elasticity.bulk_ratio() - 1) / 2);
+    material[lanes] = static_cast<Real>(body.crushing_at(node));
+  } else if (slab.threshold != Threshold::uniform) {
     const double weight = slab.threshold == Threshold::mean_strength ? body.stiffness[node] : 0.5;
     material[lanes] = static_cast<Real>(body.stretch_at(node) * weight);
   }
   if (row >= slab.first_row && row < slab.end_row)
     slab.motion(row, layer, cell)[slab.dimensions * lanes + lane] = mobility[node];
+}
+
+template <class Real>
+void pack_bonds(Slab<Real>& slab) {
+  const Solid& body = *slab.body;
+  const Band rows{std::max(0, slab.first_row - slab.reach), slab.end_row};
+  for_each_span(body, rows, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
+    const auto [first, row, layer] = body.lattice.position(from);
+    for (int x = first; x < first + count; ++x, ++from, ++to) {
+      if (!body.has_bond(from, b)) continue;
+      const BondMaterial own = body.in_series(b, from, to);
+      slab.codes(row, layer, x % slab.width)[b * lanes + x / slab.width] =
+          BondCode::of(2 * own.stiffness, own.stretch);
+    }
+  });
 }
 
 // Calls `visit(node, its cell's intact bonds, its lane)` from a row to the slab's end.
@@ -69,9 +88,10 @@ template <class Real>
 Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int first_row, int end_row)
     : body(&body),
       coupled(body.is_coupled()),
-      threshold(body.critical_stretch.factors.empty() && !coupled ? Threshold::uniform
-                : body.softens()                                  ? Threshold::mean_strength
-                                                                  : Threshold::mean_stretch),
+      threshold(body.series                                         ? Threshold::by_bond
+                : body.critical_stretch.factors.empty() && !coupled ? Threshold::uniform
+                : body.softens()                                    ? Threshold::mean_strength
+                                                                    : Threshold::mean_stretch),
       dimensions(body.lattice.dimensions),
       layers(body.lattice.layers),
       reach(body.stencil.reach),
@@ -90,6 +110,7 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
              line(0, reach + 1) * (width + 2 * reach) * dimensions * lanes),
       intact_bonds(line(end_row - first_row + reach, 0) * width * bonds, 0),
       newly_broken(line(1, 0) * width * bonds, 0),
+      bond_codes(body.series ? line(end_row - first_row + reach, 0) * width * bonds * lanes : 0, lanes),
       even_rows(find_even_rows(body, first_row, end_row)),
       held_cells(line(end_row - first_row, 0)) {
   for (int cell = -reach; cell < width + reach; ++cell) {
@@ -108,6 +129,7 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
     }
     fill_halos(row, state_size / lanes);
   }
+  if (body.series) pack_bonds(*this);
   set_bonds(body.bond_bits, {});
 }
 
@@ -197,6 +219,7 @@ void Slab<Real>::report_broken(int bond, int x, int row, int layer) {
 template class PaddedArray<float>;
 template class PaddedArray<double>;
 template class PaddedArray<LaneBits>;
+template class PaddedArray<std::uint32_t>;
 template struct Slab<float>;
 template struct Slab<double>;
 

@@ -44,6 +44,7 @@ enum class Threshold {
   mean_stretch,   // it is half the node's stretch
   mean_strength,  // it is the node's stretch times its stiffness, so a stiff and a soft end make no strong
                   // bond
+  by_bond,  // a table has it, and the stiffness. The nodes have (r − 1) / 2 and their `crushing` instead.
 };
 
 /// Lane l of halo `cell` stands for lane l + `shift` of cell `source`.
@@ -88,6 +89,10 @@ struct Slab {
   LaneBits* intact(int row, int layer, int cell) const {
     return intact_bonds.data() + (line(row - first_row + reach, layer) * width + cell) * bonds;
   }
+  /// For each lane of those, the BondCode of twice its stiffness and of its critical stretch.
+  std::uint32_t* codes(int row, int layer, int cell) const {
+    return bond_codes.data() + (intact(row, layer, cell) - intact_bonds.data()) * lanes;
+  }
   /// A cell's force components, in a ring of the rows that bonds can still reach.
   Real* force(int row, int layer, int cell) const {
     return forces.data() +
@@ -122,6 +127,7 @@ struct Slab {
   bool spare = false;  // see slab_threads.hpp
   PaddedArray<Real> states, motions, forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
+  PaddedArray<std::uint32_t> bond_codes;             // only for the series rule
 
   /// From `reach` rows below: whether a row's bonds all have the mean critical stretch. That is most rows of
   /// a body whose stretch varies only by its unbreakable nodes.

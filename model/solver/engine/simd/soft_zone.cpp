@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/solver/engine/simd/bond_code.hpp"
+
 namespace firn::model {
 namespace {
 
@@ -27,6 +29,46 @@ std::vector<SoftBlock> joined(const std::vector<SoftBlock>& sorted, std::vector<
     last->members |= block.members;
   }
   return {all.begin(), last + 1};
+}
+
+// The values of the `old` blocks, laid out for `blocks`, which include them.
+template <class T>
+std::vector<T> spread_out(const std::vector<T>& values, const std::vector<SoftBlock>& old,
+                          const std::vector<SoftBlock>& blocks, T others) {
+  std::size_t size = 2 * lanes;
+  for (const SoftBlock& block : blocks) size += block.lane_count();
+  std::vector<T> spread(size, others);
+  auto next = old.begin();
+  std::size_t from = lanes, to = lanes;
+  for (const SoftBlock& block : blocks) {
+    if (next != old.end() && next->key() == block.key()) {
+      std::copy_n(&values[from], next->lane_count(), &spread[to + next->first_lane() - block.first_lane()]);
+      from += next++->lane_count();
+    }
+    to += block.lane_count();
+  }
+  return spread;
+}
+
+// Gives codes to the members that the `old` blocks lack.
+template <class Real>
+void add_codes(const Solid& body, std::size_t first_node, const std::vector<SoftBlock>& old,
+               SoftBonds<Real>& line) {
+  for (auto* codes : {&line.codes, &line.brittle_codes})
+    *codes = spread_out(*codes, old, line.blocks, BondCode::of(1, 1));
+  auto next = old.begin();
+  std::size_t place = lanes;
+  for (const SoftBlock& block : line.blocks) {
+    const unsigned known = next != old.end() && next->key() == block.key() ? next++->members : 0U;
+    for (unsigned fresh = block.members & ~known; fresh != 0; fresh &= fresh - 1) {
+      const int lane = std::countr_zero(fresh);
+      const std::size_t from = first_node + block.first + lane, at = place + lane - block.first_lane();
+      const BondMaterial own = body.in_series(block.bond, from, body.far_end(from, block.bond));
+      line.codes[at] = BondCode::of(2 * own.stiffness, own.stretch);
+      line.brittle_codes[at] = BondCode::of(1, own.brittle_stretch);
+    }
+    place += block.lane_count();
+  }
 }
 
 }  // namespace
@@ -90,26 +132,14 @@ void SoftZone<Real>::admit(const Slab<Real>& slab, int row, int layer) {
     reached =
         reached.with({std::max(0, x - slab.reach), std::min(slab.body->lattice.columns, x + slab.reach + 1)});
   }
-  std::vector<SoftBlock> blocks = joined(line.blocks, std::exchange(noted_, {}));
-  if (!slab.body->remembers()) {
-    line.blocks = std::move(blocks);
-    return;
-  }
-  std::size_t size = 2 * lanes;
-  for (const SoftBlock& block : blocks) size += block.lane_count();
+  const Solid& body = *slab.body;
+  const std::vector<SoftBlock> old =
+      std::exchange(line.blocks, joined(line.blocks, std::exchange(noted_, {})));
   // A brittle bond arrives broken, and stays so whatever its stretch.
-  std::vector<Real> histories(size, static_cast<Real>(slab.body->softens() ? 0 : unbreakable_stretch));
-  auto old = line.blocks.begin();
-  std::size_t from = lanes, to = lanes;
-  for (const SoftBlock& block : blocks) {
-    if (old != line.blocks.end() && old->key() == block.key()) {
-      std::copy_n(&line.histories[from], old->lane_count(),
-                  &histories[to + old->first_lane() - block.first_lane()]);
-      from += old++->lane_count();
-    }
-    to += block.lane_count();
-  }
-  line = {std::move(blocks), std::move(histories)};
+  if (body.remembers())
+    line.histories = spread_out(line.histories, old, line.blocks,
+                                static_cast<Real>(body.softens() ? 0 : unbreakable_stretch));
+  if (body.series) add_codes(body, body.lattice.index(0, row, layer), old, line);
 }
 
 template <class Real>
@@ -125,6 +155,8 @@ void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
     };
     for (int a = 0; a < slab.dimensions; ++a) copy(a, a);
     if (slab.coupled && body.softens()) copy(slab.dimensions + 2, 2 * slab.dimensions + mean_stretch);
+    if (body.series && body.crushing > 0) copy(slab.dimensions + 1, 2 * slab.dimensions + crushing);
+    if (body.series) continue;
     const std::size_t node = body.lattice.index(0, row, layer);
     const auto fill = [&](Component component, double scale, const std::vector<float>& factors) {
       Real* to = line + (2 * slab.dimensions + component) * stride_;
