@@ -117,6 +117,10 @@ double solid_mean(const field::Map& map) {
   return sum / count;
 }
 
+double least_solid(const field::Map& map) {
+  return std::ranges::min(map.values, {}, [](float value) { return value > 0 ? value : HUGE_VALF; });
+}
+
 double map_scale(Settings settings, const PropertyNames& names, const field::Map& map) {
   if (settings.has(names.map_unit)) return settings.number(names.map_unit) / settings.number(names.mean);
   return settings.flag(names.normalise_map) ? 1 / solid_mean(map) : 1;

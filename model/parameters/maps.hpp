@@ -16,6 +16,7 @@ bool has_maps(Settings settings);
 
 /// Over the pixels that are no pores.
 double solid_mean(const field::Map& map);
+double least_solid(const field::Map& map);
 
 /// What turns a map's values into factors: 1, unless the study normalises it or gives it a unit.
 double map_scale(Settings settings, const PropertyNames& names, const field::Map& map);
@@ -34,6 +35,14 @@ ForEachProperty<std::vector<float>> map_factors(Settings settings, const MapSour
 /// "averaged" if the lattice cannot resolve a map's typical pores or struts, and else "resolved".
 Value usual_map_pores(Draft& point);
 Value has_resolved_pores(Draft& point);
+
+/// The least factor of the strength's map, to which the series rule gives its full effect; or else 1.
+template <class Point>
+double weakest_layer(Point& point, const MapSource& maps) {
+  if (!point.is("bond_rule", "series") || is_missing(point["tensile_strength_map"])) return 1;
+  const auto map = maps(to_text(point["tensile_strength_map"]));
+  return least_solid(*map) / solid_mean(*map);
+}
 
 /// A property's mean in SI units, if its map has a unit; or else `usual`.
 Default mean_of_map(PropertyIndex property, const Value& usual, const std::string& text);

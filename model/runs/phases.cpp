@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "model/parameters/disorder.hpp"
+#include "model/parameters/maps.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/point.hpp"
 #include "model/runs/strength.hpp"
@@ -354,11 +354,14 @@ double slowing_for_phases(Draft& point) {
 
 double lengthening_for_phases(Draft& point) {
   // The stretch at which a bond has lost all.
-  return most_over_study(point, [](const auto& at) {
+  const double most = most_over_study(point, [](const auto& at) {
     const double brittle = std::get<double>(at("critical_stretch"));
     return is_missing(at("onset_stretch")) ? brittle
                                            : brittle * brittle / std::get<double>(at("onset_stretch"));
   });
+  // A few pixels of next to no strength make no layer.
+  constexpr double least_layer = 0.01;
+  return most / std::max(least_layer, weakest_layer(point, point.files()));
 }
 
 void check_phases(Settings point) {

@@ -54,6 +54,14 @@ ForEachProperty<double> contrasts_of_phases(Settings settings, const MapSource& 
   return contrasts;
 }
 
+double ductility_of(Settings settings, const MapSource& maps) {
+  if (!settings.is("bond_rule", "series") || !settings.is("loading", "quasi-static")) return 1;
+  double most = 0;
+  for (const Phases phases(settings); const Phases::Place& place : phases.places)
+    most = std::max(most, place.settings.number("critical_stretch") / damage_stretch(place.settings));
+  return settings.number("m") * std::pow(most / weakest_layer(settings, maps), 2);
+}
+
 }  // namespace
 
 Unevenness unevenness_of(Settings settings, const MapSource& maps) {
@@ -70,7 +78,7 @@ Unevenness unevenness_of(Settings settings, const MapSource& maps) {
     pores = pores || std::ranges::count(map->values, 0.0F) > 0;
   }
   return {contrasts[modulus], contrasts[critical_stretch] * contrasts[tensile_strength], pores,
-          is_sparse(settings)};
+          is_sparse(settings), ductility_of(settings, maps)};
 }
 
 }  // namespace firn::model

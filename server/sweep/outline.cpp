@@ -181,9 +181,9 @@ void Outline::add_forecast(const Point& point) {
   }
   if (forecast.safeguards.double_precision && settings.is("precision", "single")) {
     ++warnings_[fmt::format(
-        "the {}contrast in the modulus is beyond single precision, so the run is computed in double "
-        "precision",
-        model::softens(settings) ? "sample's size or the " : "")];
+        "the {}contrast in the {} is beyond single precision, so the run is computed in double precision",
+        model::softens(settings) ? "sample's size or the " : "",
+        settings.is("bond_rule", "series") ? "material" : "modulus")];
   }
   if (forecast.fixture_failures > 0) {
     fixture_failures_[model::specimen_of(settings).at_a_fixture(settings)] +=

@@ -27,9 +27,12 @@ Safeguards safeguards_for(const Unevenness& material) {
   // of the load. Either takes a contrast of more than this.
   constexpr double phases_apart = 1.3;
   constexpr double beyond_single_precision = 300;
+  // Rounding such an opening leaves the forces as uncertain as a state of rest may have them.
+  constexpr double most_ductility = 3000;
   return {.residual_strength = material.pores || material.sparse ||
                                material.modulus_contrast * material.stretch_contrast > phases_apart,
-          .double_precision = material.modulus_contrast > beyond_single_precision,
+          .double_precision =
+              material.modulus_contrast > beyond_single_precision || material.ductility > most_ductility,
           .must_be_firm = material.sparse};
 }
 

@@ -12,6 +12,9 @@ struct Unevenness {
   double modulus_contrast = 1, stretch_contrast = 1;
   bool pores = false;
   bool sparse = false;  // see is_sparse
+  /// Of a weak layer that is loaded through states of rest: the opening at which it parts, over the
+  /// lengthening of a cell at its onset.
+  double ductility = 1;
 };
 
 /// Of the positive factors.
