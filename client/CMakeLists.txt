@@ -2,14 +2,15 @@ firn_library(firn_client_core
   SOURCES api.cpp archive_file.cpp data_source.cpp destination.cpp exports.cpp follow.cpp helper_program.cpp
           local_means.cpp local_store.cpp login.cpp map_file.cpp output.cpp precision.cpp progress.cpp questions.cpp session.cpp
           study_file.cpp submission.cpp tasks.cpp text_table.cpp waiting.cpp zip.cpp
-          scan/answer.cpp scan/flags.cpp scan/stiffness.cpp scan/survey.cpp scan/view.cpp scan/warnings.cpp
+          scan/answer.cpp scan/flags.cpp scan/match.cpp scan/pieces.cpp scan/stiffness.cpp scan/survey.cpp scan/view.cpp
+          scan/warnings.cpp
   PUBLIC firn_formats firn_model firn_rpc firn_scan firn_study_toml
   PRIVATE LibArchive::LibArchive nlohmann_json::nlohmann_json)
 target_compile_definitions(firn_client_core PRIVATE FIRN_VERSION="${PROJECT_VERSION}")
 
 firn_program(firn
   SOURCES main.cpp commands/backup.cpp commands/change.cpp commands/check.cpp commands/describe.cpp
-          commands/field.cpp commands/fit.cpp commands/init.cpp commands/login.cpp commands/query.cpp
+          commands/field.cpp commands/fit.cpp commands/init.cpp commands/login.cpp commands/match.cpp commands/query.cpp
           commands/results.cpp commands/run.cpp commands/status.cpp commands/submit.cpp commands/token.cpp
           commands/trend.cpp commands/ui.cpp commands/watch.cpp commands/workers.cpp
           commands/export.cpp commands/plot.cpp commands/replay.cpp commands/report.cpp commands/scan.cpp

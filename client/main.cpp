@@ -22,6 +22,7 @@ int main(int argc, char** argv) {
                                add_query,
                                add_field,
                                add_scan,
+                               add_match,
                                add_plot,
                                add_report,
                                add_export_and_import,

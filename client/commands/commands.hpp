@@ -20,6 +20,7 @@ void add_trend(Command firn, const Common& common);
 void add_query(Command firn, const Common& common);
 void add_field(Command firn, const Common& common);
 void add_scan(Command firn, const Common& common);
+void add_match(Command firn, const Common& common);
 void add_plot(Command firn, const Common& common);
 void add_report(Command firn, const Common& common);
 void add_export_and_import(Command firn, const Common& common);

@@ -6,6 +6,7 @@
 #include "client/destination.hpp"
 #include "client/map_file.hpp"
 #include "client/scan/answer.hpp"
+#include "client/scan/pieces.hpp"
 #include "client/scan/view.hpp"
 #include "client/scan/warnings.hpp"
 #include "client/waiting.hpp"
@@ -20,6 +21,7 @@ struct ScanArguments {
   std::string scan, shape, type, output, figure, property = "density";
   ScanFlags flags;
   StiffnessFlags stiffness;
+  PieceFlags pieces;
 };
 
 void check_scan_files(const ScanArguments& arguments) {
@@ -89,7 +91,9 @@ int scan(const Common& common, const ScanArguments& arguments) {
   options.type = arguments.type;
   const formats::Volume volume = formats::open_volume(arguments.scan, options);
   const ScanPlan plan = plan_scan(volume, arguments.flags, options);
-  const std::optional<StiffnessPlan> to_strain = plan_stiffness(arguments.stiffness, plan, options);
+  const std::optional<PiecePlan> to_break = plan_pieces(arguments.pieces, arguments.stiffness, plan);
+  const std::optional<StiffnessPlan> to_strain =
+      plan_stiffness(arguments.stiffness, plan, to_break.has_value(), options);
   if (plan.window && !arguments.output.empty())
     coarse_cells(plan.box.counts(), *plan.window, arguments.output);
   std::optional<ScanStiffness> stiffness;
@@ -113,6 +117,8 @@ int scan(const Common& common, const ScanArguments& arguments) {
   for (const std::string& warning : warnings) say("warning: " + warning, common.format());
   if (!arguments.figure.empty()) write_scan_figure(common, survey, arguments.figure);
   if (!arguments.output.empty()) write_coarse_map(survey, arguments, common.format());
+  if (!to_break) return 0;
+  for (const std::string& line : write_pieces(survey, *to_break)) say(line, common.format());
   return 0;
 }
 
@@ -163,6 +169,17 @@ void add_scan(Command firn, const Common& common) {
       .between(0, 0.45);
   command.option("--threads", &arguments.stiffness.threads, "Cores to compute the stiffness with [all]")
       .between(1, 4096);
+  command
+      .option("--study", &arguments.pieces.study,
+              "Write a study that breaks pieces of the scan, for 'firn match'")
+      .value_name("FILE.toml");
+  command.option("--tensile-strength", &arguments.pieces.tensile_strength, "The solid's, for that study")
+      .value_name("STRESS");
+  command
+      .option("--piece", &arguments.pieces.side,
+              "A piece's side in voxels [12 windows, but at most 256, or 64 in 3D]")
+      .between(24, 4096);
+  command.option("--pieces", &arguments.pieces.count, "How many to break [24]").between(8, 1000);
   command
       .option("--figure", &arguments.figure,
               "Draw a slice, the histogram and the fits, into a .svg, .png or .pdf file")

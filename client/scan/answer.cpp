@@ -232,10 +232,10 @@ v1::Table study_table(const ScanSurvey& survey, const std::vector<std::string>& 
                               survey.plan.voxel.text(survey.side_of(*survey.chosen()))));
   rpc::add_columns(table, {"[parameters]"});
   for (const std::string& line : lines) rpc::add_row(table, {line});
-  table.add_notes(fmt::format(
-      "add the porous material's own means: its density is {} of the solid's, and --stiffness "
-      "gives its modulus, but you must measure its strength. The exponents are assumed, not measured",
-      rounded_text(1 - survey.porosity(), 3)));
+  table.add_notes(
+      fmt::format("the exponents are assumed, not measured, and the means are missing: the density is {} of "
+                  "the solid's. --study breaks pieces of the scan to find both",
+                  rounded_text(1 - survey.porosity(), 3)));
   return table;
 }
 

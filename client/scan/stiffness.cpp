@@ -10,29 +10,27 @@
 #include "model/parameters/units.hpp"
 
 namespace firn::client {
-namespace {
 
-double modulus_from(const std::string& text) {
+std::optional<double> stress_from(const std::string& flag, const std::string& text) {
+  if (text.empty()) return std::nullopt;
   try {
-    const double modulus = model::parse_quantity(text, model::dimension::stress);
-    if (!(modulus > 0))
-      throw std::invalid_argument("'" + text + "' is not positive; give the solid's, such as 70GPa");
-    return modulus;
+    const double stress = model::parse_quantity(text, model::dimension::stress);
+    if (!(stress > 0)) throw std::invalid_argument("'" + text + "' is not positive; give the solid's");
+    return stress;
   } catch (const std::invalid_argument& error) {
-    throw std::invalid_argument(std::string("--youngs-modulus: ") + error.what());
+    throw std::invalid_argument(flag + ": " + error.what());
   }
 }
 
-}  // namespace
-
 std::optional<StiffnessPlan> plan_stiffness(const StiffnessFlags& flags, const ScanPlan& scan,
-                                            const formats::ReadOptions& options) {
+                                            bool with_study, const formats::ReadOptions& options) {
   constexpr double usual_ratio = 0.25;
   const bool has_ratio = !std::isnan(flags.poissons_ratio);
   if (!flags.wanted) {
-    if (!flags.youngs_modulus.empty() || has_ratio || flags.threads > 0)
+    if ((!with_study && (!flags.youngs_modulus.empty() || has_ratio)) || flags.threads > 0)
       throw std::invalid_argument(
-          "--youngs-modulus, --poissons-ratio and --threads are for --stiffness; add it");
+          "--youngs-modulus, --poissons-ratio and --threads are for --stiffness, and the first two also for "
+          "--study; add one");
     return std::nullopt;
   }
   const field::Voxels counts = scan.box.counts();
@@ -50,7 +48,7 @@ std::optional<StiffnessPlan> plan_stiffness(const StiffnessFlags& flags, const S
   }
   StiffnessPlan plan{
       {}, has_ratio ? flags.poissons_ratio : usual_ratio, flags.threads > 0 ? flags.threads : usable_cores()};
-  if (!flags.youngs_modulus.empty()) plan.youngs_modulus = modulus_from(flags.youngs_modulus);
+  plan.youngs_modulus = stress_from("--youngs-modulus", flags.youngs_modulus);
   if (!has_ratio)
     options.tell(fmt::format("the solid's Poisson's ratio is taken to be {}; --poissons-ratio gives another",
                              usual_ratio));

@@ -31,9 +31,12 @@ struct ScanStiffness {
   }
 };
 
+/// Nothing if the flag is not given. Throws std::invalid_argument.
+std::optional<double> stress_from(const std::string& flag, const std::string& text);
+
 /// Nothing without --stiffness. Throws std::invalid_argument, also for a scan that would not fit in memory.
 std::optional<StiffnessPlan> plan_stiffness(const StiffnessFlags& flags, const ScanPlan& scan,
-                                            const formats::ReadOptions& options);
+                                            bool with_study, const formats::ReadOptions& options);
 
 /// Reports its headway.
 ScanStiffness measure_stiffness(const ScanSurvey& survey, const StiffnessPlan& plan);

@@ -265,21 +265,24 @@ class Reader {
     if (setting.has_range())
       values = {setting.mutable_range()->mutable_from(), setting.mutable_range()->mutable_to()};
     if (values.empty()) refuse(node, key + ": the list is empty; give at least one value");
-    double largest = 0;
+    // The axis is in the unit of its first value, as far as that can be told.
+    const std::string first = to_text(rpc::from_wire(*values[0]));
+    std::string unit = first.substr(std::min(first.size(), first.find_first_not_of("0123456789.+-eE ")));
+    if (!model::parse_unit(unit) || dimension == model::dimension::none) unit = names_of(dimension).si;
+    const double scale = unit.empty() ? 1 : model::parse_unit(unit).value().value;
     for (v1::Value* one : values) {
       try {
         const Value given = rpc::from_wire(*one);
-        one->set_number(given == Value(0.0) ? 0 : model::parse_quantity(to_text(given), dimension));
+        one->set_number(given == Value(0.0)
+                            ? 0
+                            : model::canonical(model::parse_quantity(to_text(given), dimension) / scale));
       } catch (const std::invalid_argument& error) {
         refuse(node, key + ": " + error.what());
       }
-      largest = std::max(largest, std::abs(one->number()));
     }
-    const model::UnitNames units = names_of(dimension, largest);
-    for (v1::Value* one : values) one->set_number(model::canonical(one->number() / units.handy_scale));
     setting.set_name(std::string(*name));
     *study.add_parameters() = std::move(setting);
-    return std::string(*name) + (units.handy.empty() ? "" : " * 1 " + units.handy);
+    return std::string(*name) + (unit.empty() ? "" : " * 1 " + unit);
   }
 
   model::StudyTable study_table(const toml::table& given, model::StudyTable table, v1::Study& study) const {

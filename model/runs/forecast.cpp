@@ -27,7 +27,7 @@ constexpr double most_fitted_disorder = 2;
 constexpr double base_steps = 250, steps_a_horizon = 4;
 constexpr double disorder_steps = 2800, disorder_power = 1.4, most_costly_disorder = 1.5;
 // The same with softening bonds.
-constexpr double base_static_steps = 1000, static_steps_a_horizon = 16;
+constexpr double base_static_steps = 1000, static_steps_a_horizon = 16, steps_among_grains = 3;
 constexpr double preload_steps_a_horizon = 60;
 // An elastic run, with its coarse grids and its stress counted as steps.
 constexpr double elastic_steps = 100;
@@ -169,7 +169,8 @@ double forecast_steps(Settings settings, const Contrast& contrast, const Expecta
     return elastic_steps +
            (safeguards.residual_strength ? settings.number("rows") / settings.number("m") : 0);
   if (is_static(settings))
-    return base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m");
+    return (base_static_steps + static_steps_a_horizon * settings.number("rows") / settings.number("m")) *
+           (has_grains(settings) ? steps_among_grains : 1);
   if (loading.mode == Loading::Mode::quasi_static) {
     const double disorder =
         std::min(most_costly_disorder, std::hypot(contrast.alpha[modulus], contrast.alpha[critical_stretch]));

@@ -173,7 +173,7 @@ std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, c
     warnings.emplace_back(
         "the sample was so soft, or its load had fallen so far, that it was brought to rest after each "
         "crack: a "
-        "slow dynamic test keeps their vibration, and its peak can differ by a tenth");
+        "slow dynamic test keeps their vibration, and its peak can differ by up to a fifth");
   }
   std::ranges::move(warnings_about(survey_maps(settings, maps)), std::back_inserter(warnings));
   return warnings;

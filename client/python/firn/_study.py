@@ -13,6 +13,7 @@ from ._data import Data, Texts
 from ._files import write_whole
 from ._frames import to_frame
 from ._progress import follow
+from ._scan import parameters_of
 from .errors import InputError, tell
 from .v1.analysis_pb2 import DataSource
 from .v1.data_pb2 import Array, Table
@@ -68,6 +69,13 @@ class Study(Data):
         array = self._connection.download(self._connection.studies.GetField, FieldRequest(run=int(run), name=name),
                                           Array)
         return numpy.fromiter(array.values, numpy.float32, len(array.values)).reshape(tuple(array.shape))
+
+    def match(self, where: Texts = None) -> dict[str, Any]:
+        """For the study of firn.scan(study=...), the JSON of `firn match`, with the `parameters` for a study's dict."""
+        flags = options(where=texts(where), format="json")
+        answer: dict[str, Any] = json.loads(self._connection.command("a match", ["match", *flags, "--", self.name]))
+        tell("warning", answer["warnings"])
+        return {**answer, "parameters": parameters_of(answer["study"])}
 
     def report(self, path: FilePath) -> None:
         """Writes one HTML file with everything."""

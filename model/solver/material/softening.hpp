@@ -33,7 +33,7 @@ class Onsets {
   double most_strength() const;
 
   /// That of the mean material.
-  const double mean_share;
+  double mean_share;
 
  private:
   double onset_for(double strength) const;

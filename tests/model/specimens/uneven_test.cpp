@@ -227,7 +227,7 @@ TEST(QuasiStatic, AgreesWithSlowDynamicsOnASparseNetworkOrRefusesIt) {
 }
 
 TEST(QuasiStatic, AgreesWithSlowDynamicsOnAWindingStrut) {
-  const Trial spring = Trial(24, 32).mapped("modulus_map", [](int x, int y) {
+  const Trial spring = Trial(24, 32, {{"pore_correction", false}}).mapped("modulus_map", [](int x, int y) {
     return !((y / 2 == 4 || y / 2 == 11) && x < 19) && !(y / 2 == 7 && x > 4);
   });
   const Record result = spring.run();
