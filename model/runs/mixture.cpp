@@ -248,7 +248,7 @@ class Mixture {
       const Factors factors = factors_of(phase, node, nullptr);
       solid += 1;
       if (sample_.law.softens() && !ingredients_[phase].is_brittle &&
-          link_of(phase, factors).strength < factors[tensile_strength] * ingredients_[phase].strength_gain)
+          link_of(phase, factors).strength() < factors[tensile_strength] * ingredients_[phase].strength_gain)
         capped += 1;
     }
     sample_.links = std::move(links);

@@ -27,7 +27,8 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
                       const RunObserver& observer, Release release) {
   if (means.device != nullptr) require_suits_devices(settings);
   const auto start = std::chrono::steady_clock::now();
-  const Sample sample = make_sample(settings, seed, maps, means.threads);
+  Sample sample = make_sample(settings, seed, maps, means.threads);
+  sample.grains = std::vector<std::uint32_t>();  // only pictures need them
   const Rig rig = specimen_of(settings).rig(settings);
   const Scales scales = scales_of(settings, rig);
   TestOptions options{.precision = precision_of(settings), .threads = means.threads, .device = means.device};

@@ -19,11 +19,11 @@ tensile_strength = "2.5 MPa"
 """
 BEAM = 'test = "three-point-bending"\nnotch_depth = "0.2 * height"\nloading = "quasi-static"\n'
 SOLID = 'dimensions = 3\nm = 3\n'
-# Each goes on until many bonds have softened.
-SAMPLES = (("2D, dynamic", 'size = "300 mm"\nmax_steps = 6000\n' + CONSERVATIVE),
-           ("2D beam, quasi-static", BEAM + 'height = "100 mm"\n'),
-           ("3D, dynamic", SOLID + 'size = "50 mm"\nmax_steps = 2000\n' + CONSERVATIVE),
-           ("3D beam, quasi-static", SOLID + BEAM + 'height = "40 mm"\nthickness = "30 mm"\nmax_steps = 1200\n'))
+# Large enough that a worker's own memory does not tell.
+SAMPLES = (("2D, dynamic", 'size = "640 mm"\nmax_steps = 2000\n' + CONSERVATIVE),
+           ("2D beam, quasi-static", BEAM + 'height = "200 mm"\nmax_steps = 1500\n'),
+           ("3D, dynamic", SOLID + 'size = "64 mm"\nmax_steps = 1000\n' + CONSERVATIVE),
+           ("3D beam, quasi-static", SOLID + BEAM + 'height = "40 mm"\nthickness = "30 mm"\nmax_steps = 1000\n'))
 
 
 def phases():

@@ -111,7 +111,7 @@ def test_each_realization_has_its_microstructure_wherever_it_is_shown(lab, firn)
     assert {"phase", "grain"} <= set(read_vti(lab.directory / f"out/maps/run-{first}.vti")[1])
 
     assert "over the phases" in lab.run("plot", "damage", "mix", "-o", "crack.svg").stdout
-    assert {name, "mortar"} <= set(svg_texts(lab.directory / "crack.svg"))
+    assert {name, "mortar"} <= set(svg_texts((lab.directory / "crack.svg").read_text()))
     lab.run("report", "mix", "-o", "report.html")
     report = (lab.directory / "report.html").read_text()
     assert "over the phases" in report and "<b>/mortar" not in report

@@ -9,7 +9,7 @@ SOLID = ("--voxel-size", "0.1mm", "--youngs-modulus", "1GPa", "--tensile-strengt
 
 
 def save_plate(lab, side, name="plate.npy"):
-    plate = gaussian_field((side, side), (3.5, 3.5)) > level_for(0.2)
+    plate = gaussian_field((side, side), (2, 2)) > level_for(0.2)
     numpy.save(lab.directory / name, plate)
     return plate
 
@@ -19,10 +19,10 @@ def means_of(lab, study):
     return [numpy.mean([run[result] for run in runs]) for result in ("modulus", "peak_stress")]
 
 
-# The resolved plate is the reference. docs/porous.md does the same with larger pieces.
+# The resolved plate is the reference. It is that of docs/porous.md, which uses larger pieces.
 def test_the_matched_field_stands_for_the_plate_at_another_size(lab, firn):
     plate = save_plate(lab, 1024)
-    lab.run("scan", "plate.npy", *SOLID, "--study", "pieces.toml", "--piece", 112)
+    lab.run("scan", "plate.npy", *SOLID, "--study", "pieces.toml", "--piece", 128)
     lab.run("submit", "pieces.toml")
     assert "has not finished" in lab.refusal("match", "pieces")
     lab.run("run", "pieces.toml")
@@ -32,12 +32,12 @@ def test_the_matched_field_stands_for_the_plate_at_another_size(lab, firn):
         assert store.study("pieces").match()["parameters"]["modulus_exponent"] == pytest.approx(
             match["modulus_exponent"], rel=0.01)
 
-    larger = 'size = "16 mm"\nloading = "quasi-static"\n'
+    larger = 'size = "19.2 mm"\nloading = "quasi-static"\n'
     lab.run("run", lab.study("field", larger + "\n".join(match["study"]), "realizations = 60"))
     files = []
-    for i in range(16):
+    for i in range(12):
         files.append(f"{i}.npy")
-        numpy.save(lab.directory / files[-1], plate[384 + i // 4 * 160:][:160, i % 4 * 160:][:, :160])
+        numpy.save(lab.directory / files[-1], plate[i // 4 * 192:, i % 4 * 192:][:192, :192])
     lab.run("run", lab.study("resolved", larger + 'youngs_modulus = "1 GPa"\ntensile_strength = "10 MPa"\n'
                              f'horizon = "0.3 mm"\nm = 3\nmodulus_map = {json.dumps(files)}', ""))
     (modulus, strength), (right_modulus, right_strength) = means_of(lab, "field"), means_of(lab, "resolved")

@@ -1,4 +1,5 @@
 """A stored study."""
+import json
 import os
 from contextlib import closing
 from typing import Any

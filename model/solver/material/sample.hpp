@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bit>
 #include <memory>
-#include <tuple>
 
 #include "model/solver/body/lattice.hpp"
 #include "model/solver/material/bond_laws.hpp"
@@ -11,14 +11,23 @@ namespace firn::model {
 
 /// The weakest material between the centres of two cells that share a face. Its numbers are factors on those
 /// of the sample's mean material, and zero at a pore.
-struct Link {
-  float strength = 0;      // of brittle bonds, their stiffness times their critical stretch
-  float energy = 0;        // the stiffness times the square of that stretch
-  std::uint8_t place = 0;  // the index of its phase or interface
+class Link {
+ public:
+  /// The strength of brittle bonds is their stiffness times their critical stretch, and the energy is the
+  /// stiffness times its square. `place` is the index of a phase or an interface.
+  constexpr Link(float strength = 0, float energy = 0, std::uint8_t place = 0)
+      : bits_(std::uint64_t{std::bit_cast<std::uint32_t>(strength)} << 32 |
+              (std::bit_cast<std::uint32_t>(energy) & ~0xffU) | place) {}
 
-  bool operator<(const Link& other) const {
-    return std::tie(strength, energy) < std::tie(other.strength, other.energy);
-  }
+  float strength() const { return std::bit_cast<float>(static_cast<std::uint32_t>(bits_ >> 32)); }
+  float energy() const { return std::bit_cast<float>(static_cast<std::uint32_t>(bits_) & ~0xffU); }
+  std::uint8_t place() const { return static_cast<std::uint8_t>(bits_); }
+
+  /// By strength, and then by energy.
+  bool operator<(const Link& other) const { return bits_ < other.bits_; }
+
+ private:
+  std::uint64_t bits_;  // positive floats have the order of their bits
 };
 
 /// What a phase may have of its own besides the factors. Only the series rule lets phases differ in it.

@@ -73,13 +73,13 @@ BondMaterial SeriesRule::at(std::size_t bond, std::size_t from) const {
   float compliance = 0;
   for (const auto [offset, share] : path.cells) compliance += share * compliances_[from + offset];
   const Link& link = weakest_link(path, from);
-  const double at_strength = link.strength * compliance;
-  const double brittle = onsets_ ? std::sqrt(link.energy * compliance) : at_strength;
+  const double at_strength = link.strength() * compliance;
+  const double brittle = onsets_ ? std::sqrt(link.energy() * compliance) : at_strength;
   // The onset is the bond's own, since the softening of a stiffer path leaves oblique bonds more to add.
   const double share = onsets_ ? onsets_->share_for(at_strength, 1, brittle) : 1;
   return {correction(from, from + path.cells.back().offset) / compliance,
           static_cast<float>(share * brittle * mean_stretch_), static_cast<float>(brittle * mean_stretch_),
-          link.place};
+          link.place()};
 }
 
 }  // namespace firn::model

@@ -14,6 +14,8 @@ namespace {
 using Offset = std::array<int, 3>;
 
 constexpr double mean_stretch = 0.004;
+// A node's bonds span up to 7 octaves here, which a CodeRange cuts into 255 steps.
+constexpr double rounding = 7.0 / 255 / 2;
 
 // Each cell has a material of its own, and one of two Poisson's ratios and crushing limits.
 Sample speckled(int dimensions, bool coupled) {
@@ -40,7 +42,7 @@ Sample speckled(int dimensions, bool coupled) {
   for (std::size_t node = 0; node < lattice.nodes(); ++node) {
     for (int a = 0; a < dimensions; ++a) {
       if (lattice.position(node)[a] + 1 < lattice.count(a))
-        links[node * dimensions + a].strength = std::min(strength(node), strength(node + lattice.stride(a)));
+        links[node * dimensions + a] = std::min(strength(node), strength(node + lattice.stride(a)));
     }
   }
   sample.links = std::make_shared<std::vector<Link>>(links);
@@ -105,7 +107,6 @@ struct PlainBond {
 // Takes each bond's fate from the engine once it has checked that, since rounding decides on a few.
 std::vector<PlainBond> strained_bonds(const Sample& sample, const Solid& body,
                                       const std::vector<double>& moved, const StepReport& report) {
-  constexpr double rounding = 1e-3;
   std::set<std::pair<std::size_t, std::size_t>> broken;
   for (const auto [from, to] : report.broken) broken.emplace(from, to);
   const int dimensions = sample.lattice.dimensions;
@@ -172,8 +173,8 @@ void compare(const Sample& sample, Precision precision, int threads) {
     error += std::pow(found[i] - right[i], 2);
     size += std::pow(right[i], 2);
   }
-  // A BondCode rounds by up to 2⁻¹¹.
-  EXPECT_LT(std::sqrt(error / size), 0x1p-11);
+  // The root mean square of errors that are spread evenly up to that.
+  EXPECT_LT(std::sqrt(error / size), rounding / std::sqrt(3));
 }
 
 TEST(SeriesRule, HasThePlainForcesAndBreaksOnEveryTarget) {

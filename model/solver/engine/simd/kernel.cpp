@@ -37,13 +37,18 @@ template <class Real, int Dim, Variant Kind>
 HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds<Real>& shared) {
   constexpr int step = parts * part_lanes<Real>;
   static_assert(lanes % step == 0);
+  constexpr bool by_bond = Kind.threshold == Threshold::by_bond;
   // Local copies: the compiler must assume that vector stores change anything behind a pointer.
   const RowBonds<Real> bonds = shared;
   const int width = slab.width;
   const int state_size = slab.state_size;
   for (int layer = 0; layer < slab.layers; ++layer) {
-    const Cells<Real> line{slab.state(row, layer, 0), slab.force(row, layer, 0), slab.intact(row, layer, 0),
-                           0, code_lanes<Kind> > 0 ? slab.codes(row, layer, 0) : nullptr};
+    const Cells<Real> line{slab.state(row, layer, 0),
+                           slab.force(row, layer, 0),
+                           slab.intact(row, layer, 0),
+                           0,
+                           by_bond ? slab.code_steps(row, layer, 0) : nullptr,
+                           by_bond ? slab.code_range(row, layer, 0) : nullptr};
     const int next_row = std::min(row + 1, slab.end_row - 1);
     const Real* next_states = slab.state(next_row + slab.reach, layer, 0);
     const auto* next_intact = slab.intact(next_row, layer, 0);
@@ -56,9 +61,12 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
         prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
       for (int lane = 0; lane < lanes; lane += step) {
         const Cells<Real> cells{
-            line.state + cell * state_size + lane, line.force + cell * Dim * lanes + lane,
-            line.intact + cell * bonds.stencil_size, lane,
-            code_lanes<Kind> > 0 ? line.codes + cell * bonds.stencil_size * lanes + lane : nullptr};
+            line.state + cell * state_size + lane,
+            line.force + cell * Dim * lanes + lane,
+            line.intact + cell * bonds.stencil_size,
+            lane,
+            by_bond ? line.steps + 2 * (cell * bonds.stencil_size * lanes + lane) : nullptr,
+            by_bond ? line.range + cell * 2 * lanes + lane : nullptr};
         if (group > 1 && whole_group) {
           add_bond_forces<Real, Dim, Kind, group, parts>(cells, bonds);
         } else {

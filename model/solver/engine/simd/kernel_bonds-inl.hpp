@@ -6,6 +6,7 @@
 #define FIRN_KERNEL_BONDS_INL
 #endif
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include <bit>
@@ -26,6 +27,9 @@ template <class Real>
 using Tag = hn::CappedTag<Real, lanes>;
 
 template <class Real>
+using Words = hn::Rebind<std::uint32_t, Tag<Real>>;
+
+template <class Real>
 inline constexpr int part_lanes = static_cast<int>(hn::MaxLanes(Tag<Real>()));
 
 template <class Real>
@@ -37,8 +41,9 @@ struct Variant {
   Threshold threshold;
 };
 
+// Of a bond's steps, which is also the count of a cell's words of range.
 template <Variant Kind>
-inline constexpr int code_lanes = Kind.threshold == Threshold::by_bond ? lanes : 0;
+inline constexpr int code_bytes = Kind.threshold == Threshold::by_bond ? 2 * lanes : 0;
 
 // Where a group of cells lives.
 template <class Real>
@@ -46,8 +51,9 @@ struct Cells {
   const Real* state;
   Real* force;
   const LaneBits* intact;
-  int lane;                    // the first that a vector covers
-  const std::uint32_t* codes;  // see Slab::codes
+  int lane;                   // the first that a vector covers
+  const std::uint8_t* steps;  // see Slab::code_steps
+  const std::uint32_t* range;
 };
 
 // The means to take bonds from a row's intact ones, and what came of it.
@@ -98,11 +104,23 @@ HWY_INLINE LaneBits lane_bits(M mask, int lane) {
   return static_cast<LaneBits>(bits[0] << lane);
 }
 
+// CodeRange::code_at on vectors.
+template <class Real>
+HWY_INLINE auto load_codes(const std::uint8_t* steps, const std::uint32_t* range) {
+  const Words<Real> d;
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(d, CodeRange::code_at(range[0], range[lanes], steps));
+#else
+  const hn::Repartition<std::uint16_t, Words<Real>> halves;
+  const auto counts = hn::PromoteTo(halves, hn::LoadU(hn::Rebind<std::uint8_t, decltype(halves)>(), steps));
+  return hn::Load(d, range) + hn::BitCast(d, counts * hn::BitCast(halves, hn::Load(d, range + lanes)));
+#endif
+}
+
 // One half of each BondCode.
 template <class Real, bool High>
-HWY_INLINE auto decode(const std::uint32_t* codes) {
-  const hn::Rebind<std::uint32_t, Tag<Real>> d;
-  const auto words = hn::LoadU(d, codes);
+HWY_INLINE auto decode(hn::Vec<Words<Real>> words) {
+  const Words<Real> d;
   const auto shifted =
       High ? hn::ShiftRight<16 - BondCode::shift>(words) : hn::ShiftLeft<BondCode::shift>(words);
   const auto values = hn::BitCast(hn::Rebind<float, Tag<Real>>(),
@@ -206,8 +224,15 @@ struct Bonds {
 
   // The parts take turns at each operation, since each must wait for its last one.
   HWY_INLINE Bonds(const BondTerm<Real>& term, const Ends& near, const Ends& far, const LaneBits* intact,
-                   const std::uint32_t* codes, int lane)
-      : term(term), near(near), far(far), intact(intact), codes(codes), lane(lane) {
+                   const std::uint8_t* steps, const std::uint32_t* range, int lane)
+      : term(term), near(near), far(far), intact(intact), lane(lane) {
+    if constexpr (Ends::by_bond) {
+      // The table streams from memory.
+      constexpr int bytes_ahead = 16384;
+      hwy::Prefetch(steps + bytes_ahead);
+      FIRN_EACH_PART codes[p] =
+          load_codes<Real>(steps + 2 * p * part_lanes<Real>, range + p * part_lanes<Real>);
+    }
     FIRN_UNROLL for (int a = 0; a < Dim; ++a) {
       const V xi = hn::Set(d, term.xi[a]);
       FIRN_EACH_PART {
@@ -251,12 +276,12 @@ struct Bonds {
 
   HWY_INLINE auto alive(int p) const { return load_mask<Real>(*intact, lane + p * part_lanes<Real>); }
   HWY_INLINE V stiffness(int p) const {
-    if constexpr (Ends::by_bond) return decode<Real, true>(codes + p * part_lanes<Real>);
+    if constexpr (Ends::by_bond) return decode<Real, true>(codes[p]);
     return far.component(p, Dim) + near.component(p, Dim);
   }
   // See Threshold.
   HWY_INLINE V threshold(int p) const {
-    if constexpr (Ends::by_bond) return decode<Real, false>(codes + p * part_lanes<Real>);
+    if constexpr (Ends::by_bond) return decode<Real, false>(codes[p]);
     return far.component(p, Dim + 1) + near.component(p, Dim + 1);
   }
 
@@ -315,8 +340,8 @@ struct Bonds {
   const BondTerm<Real>& term;
   const Ends &near, &far;
   const LaneBits* intact;
-  const std::uint32_t* codes;
   int lane;
+  hn::Vec<Words<Real>> codes[Parts];
   V y[Parts][Dim], q[Parts];
   V spring[Parts];  // of a coupled solid: the stiffness, or zero for a bond that is gone
 };
@@ -334,7 +359,8 @@ HWY_INLINE void visit_far_cell(const BondTerm<Real>* terms, const Nodes<Real, Di
   FIRN_UNROLL for (int c = First; c <= Last; ++c) {
     const int bond = c * row.stencil_size + (c - First);
     Bonds<Real, Dim, Kind, Parts> bonds(terms[c - First], near[c], far, at.intact + bond,
-                                        at.codes + bond * code_lanes<Kind>, at.lane);
+                                        at.steps + bond * code_bytes<Kind>, at.range + c * code_bytes<Kind>,
+                                        at.lane);
     hn::Vec<Tag<Real>> tensions[Parts];
     bonds.find_tensions(row.failure, tensions);
     FIRN_EACH_PART {
@@ -377,10 +403,14 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
   for (int first = 0; first < row.count; first += row.terms[first].line_length) {
     const BondTerm<Real>* term = row.terms + first;
     const BondTerm<Real>* const end = term + term->line_length - (Count - 1);
-    Cells<Real> far{cells.state + term->state_offset, cells.force + row.force_offsets[first],
-                    cells.intact + first, cells.lane, cells.codes + first * code_lanes<Kind>};
+    Cells<Real> far{cells.state + term->state_offset,
+                    cells.force + row.force_offsets[first],
+                    cells.intact + first,
+                    cells.lane,
+                    cells.steps + first * code_bytes<Kind>,
+                    cells.range};
     if constexpr (Count == 2) visit_far_cell<1, 1>(term, near, forces, far, row);
-    for (; term != end; ++term, ++far.intact, far.codes += code_lanes<Kind>, far.state -= state_size,
+    for (; term != end; ++term, ++far.intact, far.steps += code_bytes<Kind>, far.state -= state_size,
                         far.force -= force_size) {
       visit_far_cell<0, Count - 1>(term, near, forces, far, row);
     }

@@ -86,7 +86,7 @@ HWY_INLINE auto sum_of_ends(const Real* near, const Real* far, int offset) {
 // Twice that of each bond.
 template <class Real, int Dim>
 HWY_INLINE auto soft_stiffness(const SoftLine<Real>& line, int lane, const Real* near, const Real* far) {
-  return line.codes != nullptr ? decode<Real, true>(line.codes + lane)
+  return line.codes != nullptr ? decode<Real, true>(hn::LoadU(Words<Real>(), line.codes + lane))
                                : sum_of_ends(near, far, (2 * Dim + SoftZone<Real>::stiffness) * line.stride);
 }
 
@@ -104,10 +104,10 @@ HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left
   const bool by_bond = line.codes != nullptr;
   const V onset =
       hn::IfThenElse(members,
-                     by_bond ? decode<Real, false>(line.codes + lane)
+                     by_bond ? decode<Real, false>(hn::LoadU(Words<Real>(), line.codes + lane))
                              : sum_of_ends(near, far, (2 * Dim + Zone::strength) * stride) / stiffness,
                      one);
-  const V brittle = (by_bond ? decode<Real, false>(line.brittle_codes + lane)
+  const V brittle = (by_bond ? decode<Real, false>(hn::LoadU(Words<Real>(), line.brittle_codes + lane))
                              : sum_of_ends(near, far, (2 * Dim + Zone::half_brittle_stretch) * stride)) /
                     onset;
   const V span =

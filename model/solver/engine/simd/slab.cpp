@@ -33,18 +33,22 @@ void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int 
 }
 
 template <class Real>
-void pack_bonds(Slab<Real>& slab) {
+void pack_bonds(Slab<Real>& slab, int x, int row, int layer, std::vector<std::uint32_t>& codes) {
   const Solid& body = *slab.body;
-  const Band rows{std::max(0, slab.first_row - slab.reach), slab.end_row};
-  for_each_span(body, rows, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
-    const auto [first, row, layer] = body.lattice.position(from);
-    for (int x = first; x < first + count; ++x, ++from, ++to) {
-      if (!body.has_bond(from, b)) continue;
-      const BondMaterial own = body.in_series(b, from, to);
-      slab.codes(row, layer, x % slab.width)[b * lanes + x / slab.width] =
-          BondCode::of(2 * own.stiffness, own.stretch);
-    }
-  });
+  const std::size_t node = body.lattice.index(x, row, layer);
+  for (std::size_t b = 0; b < codes.size(); ++b) {
+    codes[b] = 0;
+    if (!body.has_bond(node, b)) continue;
+    const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
+    const BondMaterial own = body.in_series(b, node, body.lattice.index(x + dx, row + dy, layer + dz));
+    codes[b] = std::max(1U, BondCode::of(2 * own.stiffness, own.stretch));
+  }
+  const CodeRange range(codes);
+  const int cell = x % slab.width, lane = x / slab.width;
+  slab.code_range(row, layer, cell)[lane] = range.least;
+  slab.code_range(row, layer, cell)[lanes + lane] = range.step;
+  for (std::size_t b = 0; b < codes.size(); ++b)
+    std::ranges::copy(range.steps_to(codes[b]), slab.code_steps(row, layer, cell) + 2 * (b * lanes + lane));
 }
 
 // Calls `visit(node, its cell's intact bonds, its lane)` from a row to the slab's end.
@@ -110,7 +114,9 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
              line(0, reach + 1) * (width + 2 * reach) * dimensions * lanes),
       intact_bonds(line(end_row - first_row + reach, 0) * width * bonds, 0),
       newly_broken(line(1, 0) * width * bonds, 0),
-      bond_codes(body.series ? line(end_row - first_row + reach, 0) * width * bonds * lanes : 0, lanes),
+      bond_steps(body.series ? line(end_row - first_row + reach, 0) * width * bonds * 2 * lanes : 0,
+                 4 * lanes),
+      bond_ranges(body.series ? line(end_row - first_row + reach, 0) * width * 2 * lanes : 0, 4 * lanes),
       even_rows(find_even_rows(body, first_row, end_row)),
       held_cells(line(end_row - first_row, 0)) {
   for (int cell = -reach; cell < width + reach; ++cell) {
@@ -123,14 +129,23 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
       force_offsets.push_back(static_cast<std::int32_t>(force(row + dy, dz, dx) - force(row, 0, 0)));
     }
   }
+  std::vector<std::uint32_t> codes(bonds);
   for (int row = std::max(0, first_row - reach); row < std::min(body.lattice.rows, end_row + reach); ++row) {
     for (int layer = 0; layer < layers; ++layer) {
       for (int x = 0; x < body.lattice.columns; ++x) pack_node(*this, mobility, x, row, layer);
+      for (int x = 0; body.series && row < end_row && x < body.lattice.columns; ++x)
+        pack_bonds(*this, x, row, layer, codes);
     }
     fill_halos(row, state_size / lanes);
   }
-  if (body.series) pack_bonds(*this);
   set_bonds(body.bond_bits, {});
+}
+
+template <class Real>
+std::uint32_t Slab<Real>::code_of(int bond, int x, int row, int layer) const {
+  const std::uint32_t* range = code_range(row, layer, x % width) + x / width;
+  const std::uint8_t* steps = code_steps(row, layer, x % width) + 2 * (bond * lanes + x / width);
+  return CodeRange::code_at(range[0], range[lanes], steps);
 }
 
 template <class Real>
@@ -219,6 +234,7 @@ void Slab<Real>::report_broken(int bond, int x, int row, int layer) {
 template class PaddedArray<float>;
 template class PaddedArray<double>;
 template class PaddedArray<LaneBits>;
+template class PaddedArray<std::uint8_t>;
 template class PaddedArray<std::uint32_t>;
 template struct Slab<float>;
 template struct Slab<double>;

@@ -89,10 +89,16 @@ struct Slab {
   LaneBits* intact(int row, int layer, int cell) const {
     return intact_bonds.data() + (line(row - first_row + reach, layer) * width + cell) * bonds;
   }
-  /// For each lane of those, the BondCode of twice its stiffness and of its critical stretch.
-  std::uint32_t* codes(int row, int layer, int cell) const {
-    return bond_codes.data() + (intact(row, layer, cell) - intact_bonds.data()) * lanes;
+  /// For each lane of those, the CodeRange::Steps to the BondCode of twice its stiffness and of its critical
+  /// stretch.
+  std::uint8_t* code_steps(int row, int layer, int cell) const {
+    return bond_steps.data() + (intact(row, layer, cell) - intact_bonds.data()) * 2 * lanes;
   }
+  /// The lanes of CodeRange::least, and then those of its step.
+  std::uint32_t* code_range(int row, int layer, int cell) const {
+    return bond_ranges.data() + (line(row - first_row + reach, layer) * width + cell) * 2 * lanes;
+  }
+  std::uint32_t code_of(int bond, int x, int row, int layer) const;
   /// A cell's force components, in a ring of the rows that bonds can still reach.
   Real* force(int row, int layer, int cell) const {
     return forces.data() +
@@ -127,7 +133,8 @@ struct Slab {
   bool spare = false;  // see slab_threads.hpp
   PaddedArray<Real> states, motions, forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
-  PaddedArray<std::uint32_t> bond_codes;             // only for the series rule
+  PaddedArray<std::uint8_t> bond_steps;              // only for the series rule
+  PaddedArray<std::uint32_t> bond_ranges;
 
   /// From `reach` rows below: whether a row's bonds all have the mean critical stretch. That is most rows of
   /// a body whose stretch varies only by its unbreakable nodes.

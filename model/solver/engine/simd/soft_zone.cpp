@@ -52,8 +52,9 @@ std::vector<T> spread_out(const std::vector<T>& values, const std::vector<SoftBl
 
 // Gives codes to the members that the `old` blocks lack.
 template <class Real>
-void add_codes(const Solid& body, std::size_t first_node, const std::vector<SoftBlock>& old,
+void add_codes(const Slab<Real>& slab, int row, int layer, const std::vector<SoftBlock>& old,
                SoftBonds<Real>& line) {
+  const Solid& body = *slab.body;
   for (auto* codes : {&line.codes, &line.brittle_codes})
     *codes = spread_out(*codes, old, line.blocks, BondCode::of(1, 1));
   auto next = old.begin();
@@ -62,9 +63,10 @@ void add_codes(const Solid& body, std::size_t first_node, const std::vector<Soft
     const unsigned known = next != old.end() && next->key() == block.key() ? next++->members : 0U;
     for (unsigned fresh = block.members & ~known; fresh != 0; fresh &= fresh - 1) {
       const int lane = std::countr_zero(fresh);
-      const std::size_t from = first_node + block.first + lane, at = place + lane - block.first_lane();
+      const std::size_t from = body.lattice.index(block.first + lane, row, layer),
+                        at = place + lane - block.first_lane();
       const BondMaterial own = body.in_series(block.bond, from, body.far_end(from, block.bond));
-      line.codes[at] = BondCode::of(2 * own.stiffness, own.stretch);
+      line.codes[at] = slab.code_of(block.bond, block.first + lane, row, layer);
       line.brittle_codes[at] = BondCode::of(1, own.brittle_stretch);
     }
     place += block.lane_count();
@@ -139,7 +141,7 @@ void SoftZone<Real>::admit(const Slab<Real>& slab, int row, int layer) {
   if (body.remembers())
     line.histories = spread_out(line.histories, old, line.blocks,
                                 static_cast<Real>(body.softens() ? 0 : unbreakable_stretch));
-  if (body.series) add_codes(body, body.lattice.index(0, row, layer), old, line);
+  if (body.series) add_codes(slab, row, layer, old, line);
 }
 
 template <class Real>

@@ -28,7 +28,7 @@ struct SoftBonds {
   /// The largest stretch so far, for each block's `lane_count` in turn. A vector's lanes reach beyond those,
   /// so there is a margin of `lanes` at both ends. Empty unless the body `remembers`.
   std::vector<Real> histories;
-  /// Laid out alike, for the series rule: each bond's code as in Slab::codes, and that of its brittle
+  /// Laid out alike, for the series rule: each bond's code as in Slab::code_of, and that of its brittle
   /// stretch.
   std::vector<std::uint32_t> codes, brittle_codes;
 };
