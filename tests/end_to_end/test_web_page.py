@@ -172,6 +172,15 @@ def test_a_softening_run_shows_its_strength(lab, browser):
     assert "Tensile strength" in browser.all("figcaption")
 
 
+def test_phases_lie_beneath_a_crack(lab, browser):
+    server, site = serve(lab)
+    compute(lab, server, lab.study("mix", 'size = "40 mm"\nloading = "quasi-static"\nmicrostructure = "aggregates"\n'
+                                   'grain_size = "12 mm"', "realizations = 1"))
+    browser.sign_in(site, "run", study="mix", run=1)
+    until(lambda: "Phases" in browser.all("figcaption"))
+    assert browser.all("[data-part=maps] .legend span").count("aggregate") == 2
+
+
 def test_a_beam_shows_its_loads_and_its_supports(lab, browser):
     server, site = serve(lab)
     compute(lab, server, lab.study("beams", BEAMS))
