@@ -44,13 +44,7 @@ void write_maps(const v1::FinishedRun& run, const v1::Frame& material, MapFormat
   }
   const auto& initial = material.fields().at("initial_damage").values();
   arrays.push_back({"initial_damage", 1, std::span(initial.data(), initial.size())});
-  std::ranges::copy(stress_arrays(material), std::back_inserter(arrays));
-  for (const model::NodeArray& array : model::node_arrays()) {
-    const auto numbers = material.fields().find(array.column.name);
-    if (array.of_material && !array.property && numbers != material.fields().end())
-      arrays.push_back(
-          {array.column.name, 1, std::span(numbers->second.values().data(), modulus.values_size())});
-  }
+  std::ranges::copy(value_arrays(material), std::back_inserter(arrays));
   if (formats.vtk)
     formats::write_vti(folder / fmt::format("run-{}.vti", run.run()), grid_of(run.spec()), arrays);
   if (!formats.npy) return;

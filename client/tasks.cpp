@@ -18,10 +18,11 @@ v1::Task task_for(Api& api, const v1::RunSpec& spec, v1::Task earlier) {
   return task;
 }
 
-std::vector<formats::PointArray> stress_arrays(const v1::Frame& frame) {
+std::vector<formats::PointArray> value_arrays(const v1::Frame& frame) {
   std::vector<formats::PointArray> arrays;
-  for (const std::string& name : model::node_array_names(true)) {
-    if (!frame.fields().contains(name)) continue;
+  for (const model::NodeArray& array : model::node_arrays()) {
+    const std::string& name = array.column.name;
+    if (array.property || !frame.fields().contains(name)) continue;
     const auto& values = frame.fields().at(name).values();
     arrays.push_back({name, 1, std::span(values.data(), values.size())});
   }

@@ -10,8 +10,9 @@ namespace firn::client {
 /// has are not fetched again.
 v1::Task task_for(Api& api, const v1::RunSpec& spec, v1::Task earlier = {});
 
-/// The stresses and strains that a frame has, in the order of model::node_arrays. They point into it.
-std::vector<formats::PointArray> stress_arrays(const v1::Frame& frame);
+/// All but the factors that a frame has, such as stresses and phases, in the order of model::node_arrays.
+/// They point into it.
+std::vector<formats::PointArray> value_arrays(const v1::Frame& frame);
 
 /// Where a run's nodes are, in metres.
 formats::ImageGrid grid_of(const v1::RunSpec& spec);

@@ -216,7 +216,9 @@ v1::Answer match_answer(const std::vector<Record>& runs) {
   rpc::add_columns(study, {"[parameters]"});
   for (const std::string& line : lines) rpc::add_row(study, {line});
   for (const std::string& doubt : doubts) study.add_notes(doubt);
-  study.add_notes("keep this horizon and m, and use it for samples no smaller than the pieces; for dynamic loading, add the porous material's density");
+  study.add_notes(
+      "keep this horizon and m, and use it for samples no smaller than the pieces; for dynamic loading, add "
+      "the porous material's density");
 
   nlohmann::ordered_json json{{"youngs_modulus", modulus},
                               {"tensile_strength", strength},

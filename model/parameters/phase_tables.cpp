@@ -88,11 +88,9 @@ PhaseTables::Interface interface_of(const StudyTable& given, const TableReader& 
     interface.thickness = table.length("thickness");
     interface.texts.set("thickness", given.entries.at("thickness")[0]);
   }
-  for (const char* key : {"poissons_ratio", "crushing_stretch"}) {
-    if (table.has(key))
-      throw std::invalid_argument(fmt::format(
-          "{} has the {} of the phases beside it; remove that, or make it a phase", interface.title, key));
-  }
+  if (table.has("poissons_ratio"))
+    throw std::invalid_argument(
+        interface.title + " has the poissons_ratio of the phases beside it; remove that, or make it a phase");
   for (const char* key : {"youngs_modulus", "density", "alpha", "cv", "density_alpha", "density_cv"}) {
     if (table.has(key) && !interface.thickness)
       throw std::invalid_argument(

@@ -232,7 +232,8 @@ double solver_memory(Settings settings, const Safeguards& safeguards, double sof
   const double series =
       !is_in_series(settings)
           ? 0
-          : bonds_a_node(settings) * (2 + (softens(settings) ? 8 * std::min(1.0, 2 * softened_share) : 0)) +
+          : bonds_a_node(settings) * ((settings.has("crushing_stretch") ? 4 : 2) +
+                                      (softens(settings) ? 8 * std::min(1.0, 2 * softened_share) : 0)) +
                 8 * dimensions + 24;
   constexpr double overhead = 4e6;
   return overhead + lines * (settings.number("columns") * unpacked + padded_columns(settings) * series +

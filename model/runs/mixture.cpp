@@ -87,8 +87,7 @@ class Mixture {
     std::replace(sample_.phases.begin(), sample_.phases.end(), PhaseLayout::pore, std::uint8_t{0});
     sample_.grains = layout_.grains();
     sample_.phase_numbers = phases_.numbers();
-    for (std::size_t phase = 0; phase < phases_.count(); ++phase)
-      sample_.phase_laws.push_back(ingredients_[phase].law);
+    for (const Ingredient& ingredient : ingredients_) sample_.phase_laws.push_back(ingredient.law);
   }
 
  private:

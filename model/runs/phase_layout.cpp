@@ -150,11 +150,53 @@ std::vector<double> volume_shares(Settings settings, std::uint64_t seed, const M
   return shares;
 }
 
+namespace {
+
+bool is_even(const Phases::Place& place) {
+  return std::ranges::none_of(
+      properties, [&](const PropertyNames& names) { return place.settings.number_or(names.alpha, 0) > 0; });
+}
+
+// As a Link orders them, but for Poisson's ratio.
+std::pair<double, double> resistance_of(Settings material) {
+  const double force = material.number("youngs_modulus") * material.number("critical_stretch");
+  return {canonical(softens(material) ? material.number("tensile_strength") : force),
+          canonical(force * material.number("critical_stretch"))};
+}
+
+std::vector<std::string> idle_parts(const Phases& phases) {
+  std::vector<std::string> warnings;
+  for (const Phases::Place& place : phases.places) {
+    const auto gives_spread = [&](const PropertyNames& names) {
+      return place.table->gives(names.alpha) || place.table->gives(names.cv);
+    };
+    if (place.has_own_field && is_even(place) && std::ranges::none_of(properties, gives_spread))
+      warnings.push_back(
+          place.table->title +
+          " describes a random field, which has no effect without disorder: give it alpha or cv");
+  }
+  for (std::size_t one = 0; one < phases.count(); ++one) {
+    for (std::size_t other = 0; other < phases.count(); ++other) {
+      const std::optional<std::size_t> between = phases.between(one, other);
+      if (!between) continue;
+      const Phases::Place &interface = phases.places[*between], &phase = phases.places[one];
+      if (interface.thickness == 0 && is_even(interface) && is_even(phase) &&
+          resistance_of(interface.settings) >= resistance_of(phase.settings))
+        warnings.push_back(
+            fmt::format("{} is no weaker than {}, so it has no effect: give it less strength or energy",
+                        interface.table->title, phase.table->title));
+    }
+  }
+  return warnings;
+}
+
+}  // namespace
+
 std::vector<std::string> phase_warnings(Settings settings, const std::vector<double>& volume_shares) {
   // With fewer, a round aggregate is a few cells in a row.
   constexpr double least_cells = 2;
   const Phases phases(settings);
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = idle_parts(phases);
   for (std::size_t i = 0; i < phases.count(); ++i) {
     const PhaseTables::Phase& phase = phases.phase(i);
     if (volume_shares.empty() || volume_shares[i] > 0 || phase.is_pore ||

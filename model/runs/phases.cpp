@@ -254,9 +254,11 @@ Phases::Phases(Settings settings) : tables_(whole_tables(settings)) {
   const TableFormulas formulas(formula_values);
   for (const PhaseTables::Material* material : materials_of(*tables_)) {
     const std::size_t index = places.size();
-    Place& place = places.emplace_back(Place{material, settings, has_own_field(*material)});
+    Place& place = places.emplace_back(Place{material, settings});
+    if (!has_phases(settings)) return;
+    place.has_own_field = has_own_field(*material);
     for (const Parameter& parameter : parameters()) {
-      if (has_phases(settings) && is_kept(parameter, place.has_own_field))
+      if (is_kept(parameter, place.has_own_field))
         place.settings.set(parameter.column.name, values[path_of(index, parameter.column.name)]);
     }
     if (const auto& size =
@@ -380,10 +382,10 @@ void check_phases(Settings point) {
                                     length_text(spacing_of(point)) + "; make a thicker layer a phase");
       const auto differs = [&](Key key) { return place.settings[key] != point[key]; };
       if (point.is("bond_rule", "ends") &&
-          (i >= phases.count() || differs("poissons_ratio") || place.table->gives("crushing_stretch")))
+          (i >= phases.count() || differs("poissons_ratio") || place.settings.has("crushing_stretch")))
         throw std::invalid_argument(
-            "only bond_rule = \"series\" knows interfaces, and a phase's own poissons_ratio or "
-            "crushing_stretch; leave bond_rule out");
+            "only bond_rule = \"series\" knows interfaces, phases that crush, and a phase's own "
+            "poissons_ratio; leave bond_rule out");
     });
   }
 }

@@ -97,7 +97,7 @@ std::string layout_key(Settings point) {
        Keys{"test", "columns", "rows", "layers", "m", "horizon", "map_pores", "bond_rule", "phases",
             "phase_map", "microstructure", "grain_size", "smallest_grain_size", "aggregate_fraction"})
     keep(name);
-  if (has_phases(point)) layout.set("phase_values", to_json(Phases(point).formula_values));
+  if (has_phases(point)) keep("phase_values");
   for (const Key name : specimen_of(point).own_parameters()) keep(name);
   layout.set("duration", {});
   for (const PropertyNames& names : properties) {

@@ -70,6 +70,12 @@ def test_a_phase_that_fills_nothing_is_named(lab):
     assert "phase 'layer' fills no part" in said.stdout + said.stderr
 
 
+def test_what_has_no_effect_is_named(lab):
+    said = lab.run("check", lab.study("idle", AGGREGATES + STONE + 'correlation_length = "5 mm"\n' + WEAK))
+    for words in ("no effect without disorder", "is no weaker than phase 'mortar'"):
+        assert words in said.stdout + said.stderr
+
+
 def test_a_thin_layer_in_a_map_points_to_the_series_rule(lab):
     layer = numpy.ones((40, 1))
     layer[20] = 0.05
@@ -116,6 +122,7 @@ def test_each_realization_has_its_microstructure_wherever_it_is_shown(lab, firn)
     report = (lab.directory / "report.html").read_text()
     assert "over the phases" in report and "<b>/mortar" not in report
     lab.run("replay", first, "-o", "frames")
+    assert "phase" in read_vti(lab.directory / "frames/frame-0000.vti")[1]
 
 
 def test_python_writes_phases(lab, firn):

@@ -58,8 +58,8 @@ struct Sample {
   std::optional<double> poissons_ratio;  // see Elasticity
   bool plane_strain = false;
   bool pore_correction = false;
-  std::vector<std::uint8_t> phases;  // each node's index; none without phases
-  std::vector<PhaseLaw> phase_laws;
+  std::vector<std::uint8_t> phases;   // each node's index; none without phases
+  std::vector<PhaseLaw> phase_laws;   // by Link::place
   std::vector<int> phase_numbers;     // by which users know them, and lastly the pores
   std::vector<std::uint32_t> grains;  // each node's, from 1; none without a microstructure
   /// Only for the series rule: from each node to the next along each axis in turn.

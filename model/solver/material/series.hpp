@@ -34,6 +34,15 @@ class SeriesRule {
   /// Of a bond that exists.
   BondMaterial at(std::size_t bond, std::size_t from) const;
 
+  /// Calls `visit(node, its stiffness over the bond's)` along a bond's path.
+  template <class Visit>
+  void for_each_cell(std::size_t bond, std::size_t from, Visit visit) const {
+    float stiffness = 0;
+    find_stiffnesses(bond, from, 1, &stiffness);
+    for (const Path::Cell cell : paths_[bond].cells)
+      visit(from + cell.offset, 1 / (compliances_[from + cell.offset] * stiffness));
+  }
+
  private:
   /// In nodes from a bond's first.
   struct Path {

@@ -114,10 +114,16 @@ void set_onsets(const Sample& sample, Solid& body) {
 
 }  // namespace
 
-double Solid::crushing_at(std::size_t node) const {
-  constexpr double never = 1e12;
-  const double own = phases.empty() ? crushing : phase_laws[phases[node]].crushing;
-  return own > 0 ? own : never;
+double Solid::crushing_of(std::size_t bond, std::size_t from, std::size_t to) const {
+  if (!series || phases.empty()) return crushing;
+  const BondMaterial own = in_series(bond, from, to);
+  // No bond shortens by more than its length.
+  double limit = phase_laws[own.place].crushing > 0 ? phase_laws[own.place].crushing * own.stretch : 1;
+  series->for_each_cell(bond, from, [&](std::size_t node, double stiffness_over_bonds) {
+    if (const double ratio = law_of(node).crushing; ratio > 0 && phases[node] != own.place)
+      limit = std::min(limit, ratio * stretch_at(node) * stiffness_over_bonds);
+  });
+  return std::max(crushing, limit / own.stretch);
 }
 
 bool Solid::is_coupled() const {

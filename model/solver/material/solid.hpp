@@ -35,8 +35,6 @@ struct Solid : Body {
   PhaseLaw law_of(std::size_t node) const {
     return phases.empty() ? PhaseLaw{elasticity, crushing} : phase_laws[phases[node]];
   }
-  /// A bond has the lesser of its ends'. It is beyond any shortening where nothing crushes.
-  double crushing_at(std::size_t node) const;
 
   bool softens() const { return law.softens(); }
 
@@ -60,6 +58,8 @@ struct Solid : Body {
   double stretch_of(std::size_t bond, std::size_t from, std::size_t to) const;
   /// By the series rule, with the unbreakable nodes.
   BondMaterial in_series(std::size_t bond, std::size_t from, std::size_t to) const;
+  /// Its own `crushing`. It is that of its weakest link, unless a cell on its path crushes sooner.
+  double crushing_of(std::size_t bond, std::size_t from, std::size_t to) const;
   /// Twice the stiffness of each bond of a span.
   void find_stiffness_sums(std::size_t bond, std::size_t from, std::size_t to, int count, float* sums) const;
 

@@ -24,9 +24,8 @@ double rises_to_damage(const Solid& body, const std::vector<double>& rest, const
       if (starts == nullptr && least * std::abs(rises[i]) < weakest) continue;
       if (!body.has_bond(from + i, b) || !body.is_breakable(from + i) || !body.is_breakable(to + i)) continue;
       const double start = starts == nullptr ? 0 : starts[i], longest = body.stretch_of(b, from + i, to + i);
-      const double shortest = body.crushing > 0
-                                  ? -std::min(body.crushing_at(from + i), body.crushing_at(to + i)) * longest
-                                  : -HUGE_VAL;
+      const double shortest =
+          body.crushing > 0 ? -body.crushing_of(b, from + i, to + i) * longest : -HUGE_VAL;
       if (start > longest || start < shortest) least = 0;
       if (rises[i] != 0)
         least = std::min(least, std::abs(((rises[i] > 0 ? longest : shortest) - start) / rises[i]));

@@ -17,6 +17,10 @@ constexpr double mean_stretch = 0.004;
 // A node's bonds span up to 7 octaves here, which a CodeRange cuts into 255 steps.
 constexpr double rounding = 7.0 / 255 / 2;
 
+float strength_at(const Sample& sample, std::size_t node) {
+  return sample.youngs_modulus.factor(node) * sample.critical_stretch.factor(node);
+}
+
 // Each cell has a material of its own, and one of two Poisson's ratios and crushing limits.
 Sample speckled(int dimensions, bool coupled) {
   Sample sample{.lattice = {dimensions, dimensions == 2 ? 37 : 18, 13, dimensions == 2 ? 1 : 4, 1},
@@ -36,13 +40,13 @@ Sample speckled(int dimensions, bool coupled) {
   sample.phase_laws = {{sample.elasticity(), 0},
                        {coupled ? Elasticity(dimensions, 0.15) : sample.elasticity(), 2}};
   std::vector<Link> links(lattice.nodes() * dimensions);
-  const auto strength = [&](std::size_t node) {
-    return sample.youngs_modulus.factor(node) * sample.critical_stretch.factor(node);
+  const auto link_of = [&](std::size_t node) {
+    return Link(strength_at(sample, node), 0, sample.phases[node]);
   };
   for (std::size_t node = 0; node < lattice.nodes(); ++node) {
     for (int a = 0; a < dimensions; ++a) {
       if (lattice.position(node)[a] + 1 < lattice.count(a))
-        links[node * dimensions + a] = std::min(strength(node), strength(node + lattice.stride(a)));
+        links[node * dimensions + a] = std::min(link_of(node), link_of(node + lattice.stride(a)));
     }
   }
   sample.links = std::make_shared<std::vector<Link>>(links);
@@ -65,17 +69,26 @@ double share_in(const Offset& bond, const Offset& cell) {
 struct PlainBond {
   PlainBond(const Sample& sample, std::size_t from, const Bond& bond)
       : sample(sample), from(from), bond(bond) {
-    double compliance = 0;
+    double compliance = 0, crushing_force = HUGE_VAL;
     const auto [dx, dy, dz] = bond.offset;
     for (int z = std::min(0, dz); z <= std::max(0, dz); ++z) {
       for (int y = 0; y <= dy; ++y) {
-        for (int x = std::min(0, dx); x <= std::max(0, dx); ++x)
-          compliance += std::max(0.0, share_in(bond.offset, {x, y, z})) /
-                        sample.youngs_modulus.factor(node_at({x, y, z}));
+        for (int x = std::min(0, dx); x <= std::max(0, dx); ++x) {
+          const double share = share_in(bond.offset, {x, y, z});
+          if (share <= 0) continue;
+          compliance += share / sample.youngs_modulus.factor(node_at({x, y, z}));
+          crushing_force = std::min(crushing_force, crushing_force_at(node_at({x, y, z})));
+        }
       }
     }
     stiffness = 1 / compliance;
-    critical_stretch = mean_stretch * strongest_way({}) * compliance;
+    const auto [strength, weakest] = strongest_way({});
+    critical_stretch = mean_stretch * strength * compliance;
+    crushing_stretch = mean_stretch * std::min(crushing_force, crushing_force_at(weakest)) * compliance;
+  }
+
+  double crushing_force_at(std::size_t node) const {
+    return sample.phases[node] == 1 ? 2 * strength_at(sample, node) : HUGE_VAL;
   }
 
   std::size_t node_at(const Offset& cell) const {
@@ -84,22 +97,21 @@ struct PlainBond {
   }
 
   // The weakest cell on it, among the ways from face to face through cells that the bond touches.
-  double strongest_way(const Offset& at) const {
-    if (share_in(bond.offset, at) < 0) return 0;
-    double onwards = at == bond.offset ? HUGE_VAL : 0;
+  std::pair<double, std::size_t> strongest_way(const Offset& at) const {
+    if (share_in(bond.offset, at) < 0) return {};
+    std::pair<double, std::size_t> onwards{at == bond.offset ? HUGE_VAL : 0, 0};
     for (int a = 0; a < 3; ++a) {
       Offset next = at;
       next[a] += bond.offset[a] > 0 ? 1 : -1;
       if (at[a] != bond.offset[a]) onwards = std::max(onwards, strongest_way(next));
     }
-    return std::min<double>(
-        onwards, sample.youngs_modulus.factor(node_at(at)) * sample.critical_stretch.factor(node_at(at)));
+    return std::min(onwards, {strength_at(sample, node_at(at)), node_at(at)});
   }
 
   const Sample& sample;
   std::size_t from;
   Bond bond;
-  double stiffness = 0, critical_stretch = 0, stretch = 0;
+  double stiffness = 0, critical_stretch = 0, crushing_stretch = 0, stretch = 0;
   std::array<double, 3> direction{};
   bool broken = false;
 };
@@ -120,9 +132,10 @@ std::vector<PlainBond> strained_bonds(const Sample& sample, const Solid& body,
       for (double& part : one.direction) part /= length;
       one.stretch = length / one.bond.length - 1;
       one.broken = broken.contains({from, to});
-      const bool crushes = sample.phases[from] == 1 || sample.phases[to] == 1;
-      const double load = std::max(one.stretch, crushes ? -one.stretch / 2 : 0) / one.critical_stretch;
-      EXPECT_TRUE(one.broken ? load > 1 - rounding : load < 1 + rounding) << load;
+      const double load = std::max(one.stretch / one.critical_stretch, -one.stretch / one.crushing_stretch);
+      // The limit of crushing is a product of two rounded numbers, of which one spans twice as far.
+      const double slack = one.stretch < 0 ? 3 * rounding : rounding;
+      EXPECT_TRUE(one.broken ? load > 1 - slack : load < 1 + slack) << load;
     }
   });
   return bonds;

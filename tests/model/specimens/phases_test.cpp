@@ -130,6 +130,20 @@ TEST(SoftLayer, AddsItsCompliance) {
   }
 }
 
+// A bond along the load is the first to crush, at the stress E × crushing_stretch.
+TEST(WeakLayer, CrushesAtItsOwnStressThoughNoNodeLiesInIt) {
+  const StudyTable layer = phase(
+      "layer",
+      {{"where", {slanted(0, "0.4 mm")}}, {"critical_stretch", {0.004}}, {"crushing_stretch", {0.001}}});
+  for (const char* loading : {"elastic", "quasi-static"}) {
+    const Record result = run({layer}, with(snow, {{"test", "compression"s},
+                                                   {"crushing_stretch", 0.02},
+                                                   {"loading", std::string(loading)},
+                                                   {"surface_correction", true}}));
+    EXPECT_NEAR(result.number("first_damage_stress") / 3e3, 1, 0.08) << loading;
+  }
+}
+
 TEST(SeriesRule, LeavesAUniformSampleAsItWasInEveryTest) {
   const Record small{{"size", 0.032}};
   for (const Record& test : {with(snow, {{"notch_half_length", 0.004}}),

@@ -47,8 +47,8 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
                            slab.force(row, layer, 0),
                            slab.intact(row, layer, 0),
                            0,
-                           by_bond ? slab.code_steps(row, layer, 0) : nullptr,
-                           by_bond ? slab.code_range(row, layer, 0) : nullptr};
+                           by_bond ? slab.codes(row, layer, 0).steps : nullptr,
+                           by_bond ? slab.codes(row, layer, 0).range : nullptr};
     const int next_row = std::min(row + 1, slab.end_row - 1);
     const Real* next_states = slab.state(next_row + slab.reach, layer, 0);
     const auto* next_intact = slab.intact(next_row, layer, 0);
@@ -265,6 +265,8 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
   for (int row = std::max(0, slab.first_row - slab.reach); row < slab.end_row; ++row) {
     const auto reaches_slab = [&](const Bond& bond) { return row + bond.offset[1] >= slab.first_row; };
     failure.intact = slab.intact(row, 0, 0);
+    failure.codes = slab.codes(row, 0, 0);
+    failure.crushings = slab.crushings(row, 0, 0);
     const RowBonds<Real> bonds{
         .terms = terms,
         .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],

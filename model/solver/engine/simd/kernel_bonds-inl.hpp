@@ -52,7 +52,7 @@ struct Cells {
   Real* force;
   const LaneBits* intact;
   int lane;                   // the first that a vector covers
-  const std::uint8_t* steps;  // see Slab::code_steps
+  const std::uint8_t* steps;  // see CodeTable
   const std::uint32_t* range;
 };
 
@@ -65,6 +65,8 @@ struct Failure {
   LaneBits* newly_broken;  // laid out as `intact`
   Real* highest_load;      // one for each lane
   bool any_broken = false;
+  // The first cell of the row, in both tables of the series rule.
+  CodeTable::Cell codes{}, crushings{};
 };
 
 // A row's bonds.
@@ -225,7 +227,7 @@ struct Bonds {
   // The parts take turns at each operation, since each must wait for its last one.
   HWY_INLINE Bonds(const BondTerm<Real>& term, const Ends& near, const Ends& far, const LaneBits* intact,
                    const std::uint8_t* steps, const std::uint32_t* range, int lane)
-      : term(term), near(near), far(far), intact(intact), lane(lane) {
+      : term(term), near(near), far(far), intact(intact), steps(steps), range(range), lane(lane) {
     if constexpr (Ends::by_bond) {
       // The table streams from memory.
       constexpr int bytes_ahead = 16384;
@@ -324,8 +326,12 @@ struct Bonds {
       if constexpr (Ends::varies) critical_stretch = threshold(p);
       if constexpr (Kind.threshold == Threshold::mean_strength)
         critical_stretch = threshold(p) / stiffness(p);
-      const V crushing = Ends::by_bond ? hn::Min(far.from_memory(p, Dim + 1), near.from_memory(p, Dim + 1))
-                                       : hn::Set(d, failure->crushing);
+      V crushing = hn::Set(d, failure->crushing);
+      if (Ends::by_bond && failure->crushing > 0) {
+        crushing = decode<Real, false>(load_codes<Real>(
+            failure->crushings.steps + (steps - failure->codes.steps) + 2 * p * part_lanes<Real>,
+            failure->crushings.range + (range - failure->codes.range) + p * part_lanes<Real>));
+      }
       q[p] = break_bonds(term, q[p], critical_stretch, crushing, alive(p), intact,
                          lane + p * part_lanes<Real>, *failure);
     }
@@ -340,6 +346,8 @@ struct Bonds {
   const BondTerm<Real>& term;
   const Ends &near, &far;
   const LaneBits* intact;
+  const std::uint8_t* steps;
+  const std::uint32_t* range;
   int lane;
   hn::Vec<Words<Real>> codes[Parts];
   V y[Parts][Dim], q[Parts];

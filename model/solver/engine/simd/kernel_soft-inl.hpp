@@ -117,9 +117,8 @@ HWY_INLINE V follow_history(const SoftLine<Real>& line, const Law& strength_left
   largest = hn::Max(before, stretch);
   const V crushed = hn::Set(d, static_cast<Real>(crushed_history));
   if (line.crushing > 0) {
-    const int own = (2 * Dim + Zone::crushing) * stride;
-    const V crushing =
-        by_bond ? hn::Min(hn::LoadU(d, far + own), hn::Load(d, near + own)) : hn::Set(d, line.crushing);
+    const V crushing = by_bond ? decode<Real, true>(hn::LoadU(Words<Real>(), line.brittle_codes + lane))
+                               : hn::Set(d, line.crushing);
     const V limit = hn::Neg(crushing) * (line.softens ? onset : brittle * onset);
     largest = hn::IfThenElse(hn::And(members, stretch < limit), crushed, largest);
   }

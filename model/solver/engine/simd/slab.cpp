@@ -23,7 +23,6 @@ void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int 
   material[0] = body.stiffness[node];
   if (slab.threshold == Threshold::by_bond) {
     material[0] = static_cast<Real>((body.law_of(node).elasticity.bulk_ratio() - 1) / 2);
-    material[lanes] = static_cast<Real>(body.crushing_at(node));
   } else if (slab.threshold != Threshold::uniform) {
     const double weight = slab.threshold == Threshold::mean_strength ? body.stiffness[node] : 0.5;
     material[lanes] = static_cast<Real>(body.stretch_at(node) * weight);
@@ -36,19 +35,23 @@ template <class Real>
 void pack_bonds(Slab<Real>& slab, int x, int row, int layer, std::vector<std::uint32_t>& codes) {
   const Solid& body = *slab.body;
   const std::size_t node = body.lattice.index(x, row, layer);
-  for (std::size_t b = 0; b < codes.size(); ++b) {
-    codes[b] = 0;
-    if (!body.has_bond(node, b)) continue;
-    const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
-    const BondMaterial own = body.in_series(b, node, body.lattice.index(x + dx, row + dy, layer + dz));
-    codes[b] = std::max(1U, BondCode::of(2 * own.stiffness, own.stretch));
-  }
-  const CodeRange range(codes);
-  const int cell = x % slab.width, lane = x / slab.width;
-  slab.code_range(row, layer, cell)[lane] = range.least;
-  slab.code_range(row, layer, cell)[lanes + lane] = range.step;
-  for (std::size_t b = 0; b < codes.size(); ++b)
-    std::ranges::copy(range.steps_to(codes[b]), slab.code_steps(row, layer, cell) + 2 * (b * lanes + lane));
+  const auto write = [&](CodeTable::Cell cell, const auto& code_of) {
+    for (std::size_t b = 0; b < codes.size(); ++b) {
+      const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
+      codes[b] = body.has_bond(node, b)
+                     ? std::max(1U, code_of(b, body.lattice.index(x + dx, row + dy, layer + dz)))
+                     : 0;
+    }
+    cell.write(x / slab.width, codes);
+  };
+  write(slab.codes(row, layer, x % slab.width), [&](std::size_t b, std::size_t to) {
+    const BondMaterial own = body.in_series(b, node, to);
+    return BondCode::of(2 * own.stiffness, own.stretch);
+  });
+  if (body.crushing == 0) return;
+  write(slab.crushings(row, layer, x % slab.width), [&](std::size_t b, std::size_t to) {
+    return BondCode::of(1, static_cast<float>(body.crushing_of(b, node, to)));
+  });
 }
 
 // Calls `visit(node, its cell's intact bonds, its lane)` from a row to the slab's end.
@@ -114,9 +117,8 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
              line(0, reach + 1) * (width + 2 * reach) * dimensions * lanes),
       intact_bonds(line(end_row - first_row + reach, 0) * width * bonds, 0),
       newly_broken(line(1, 0) * width * bonds, 0),
-      bond_steps(body.series ? line(end_row - first_row + reach, 0) * width * bonds * 2 * lanes : 0,
-                 4 * lanes),
-      bond_ranges(body.series ? line(end_row - first_row + reach, 0) * width * 2 * lanes : 0, 4 * lanes),
+      bond_codes(body.series ? cell_number(end_row, 0, 0) : 0, bonds),
+      crushing_codes(body.series && body.crushing > 0 ? cell_number(end_row, 0, 0) : 0, bonds),
       even_rows(find_even_rows(body, first_row, end_row)),
       held_cells(line(end_row - first_row, 0)) {
   for (int cell = -reach; cell < width + reach; ++cell) {
@@ -141,11 +143,17 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
   set_bonds(body.bond_bits, {});
 }
 
-template <class Real>
-std::uint32_t Slab<Real>::code_of(int bond, int x, int row, int layer) const {
-  const std::uint32_t* range = code_range(row, layer, x % width) + x / width;
-  const std::uint8_t* steps = code_steps(row, layer, x % width) + 2 * (bond * lanes + x / width);
-  return CodeRange::code_at(range[0], range[lanes], steps);
+void CodeTable::Cell::write(int lane, std::span<const std::uint32_t> codes) const {
+  const CodeRange own(codes);
+  range[lane] = own.least;
+  range[lanes + lane] = own.step;
+  for (std::size_t b = 0; b < codes.size(); ++b)
+    std::ranges::copy(own.steps_to(codes[b]), steps + 2 * (b * lanes + lane));
+}
+
+std::uint32_t CodeTable::Cell::read(int lane, int bond) const {
+  return CodeRange::code_at(range[lane], range[lanes + lane],
+                            steps + 2 * (std::ptrdiff_t{bond} * lanes + lane));
 }
 
 template <class Real>

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "model/solver/engine/engine.hpp"
@@ -36,6 +37,33 @@ class PaddedArray {
   std::size_t margin_;
 };
 
+/// A BondCode for each bond of some cells, in two bytes.
+class CodeTable {
+ public:
+  struct Cell {
+    std::uint8_t* steps;   // the CodeRange::Steps of each bond's lanes
+    std::uint32_t* range;  // the lanes of CodeRange::least, and then those of its step
+
+    void write(int lane, std::span<const std::uint32_t> codes) const;
+    std::uint32_t read(int lane, int bond) const;
+  };
+
+  /// Without cells, every cell is the same blank one.
+  CodeTable(std::size_t cells, int bonds)
+      : bonds_(cells > 0 ? bonds : 0),
+        steps_(std::max<std::size_t>(cells, 1) * bonds * 2 * lanes, 0),
+        ranges_(std::max<std::size_t>(cells, 1) * 2 * lanes, 0) {}
+
+  Cell at(std::ptrdiff_t cell) const {
+    return {steps_.data() + cell * bonds_ * 2 * lanes, ranges_.data() + (bonds_ > 0 ? cell : 0) * 2 * lanes};
+  }
+
+ private:
+  int bonds_;
+  PaddedArray<std::uint8_t> steps_;
+  PaddedArray<std::uint32_t> ranges_;
+};
+
 /// How a bond's critical stretch follows from its nodes' last component.
 enum class Threshold {
   uniform,  // they have none, and the body is not coupled
@@ -44,7 +72,7 @@ enum class Threshold {
   mean_stretch,   // it is half the node's stretch
   mean_strength,  // it is the node's stretch times its stiffness, so a stiff and a soft end make no strong
                   // bond
-  by_bond,  // a table has it, and the stiffness. The nodes have (r − 1) / 2 and their `crushing` instead.
+  by_bond,        // a table has it, and the stiffness. The nodes have (r − 1) / 2 instead.
 };
 
 /// Lane l of halo `cell` stands for lane l + `shift` of cell `source`.
@@ -87,18 +115,19 @@ struct Slab {
   }
   /// A cell's intact bonds, for owned rows and those below.
   LaneBits* intact(int row, int layer, int cell) const {
-    return intact_bonds.data() + (line(row - first_row + reach, layer) * width + cell) * bonds;
+    return intact_bonds.data() + cell_number(row, layer, cell) * bonds;
   }
-  /// For each lane of those, the CodeRange::Steps to the BondCode of twice its stiffness and of its critical
-  /// stretch.
-  std::uint8_t* code_steps(int row, int layer, int cell) const {
-    return bond_steps.data() + (intact(row, layer, cell) - intact_bonds.data()) * 2 * lanes;
+  /// For the series rule: the BondCode of twice each bond's stiffness and of its critical stretch.
+  CodeTable::Cell codes(int row, int layer, int cell) const {
+    return bond_codes.at(cell_number(row, layer, cell));
   }
-  /// The lanes of CodeRange::least, and then those of its step.
-  std::uint32_t* code_range(int row, int layer, int cell) const {
-    return bond_ranges.data() + (line(row - first_row + reach, layer) * width + cell) * 2 * lanes;
+  /// If such bonds crush, the low half of this is their own `crushing`.
+  CodeTable::Cell crushings(int row, int layer, int cell) const {
+    return crushing_codes.at(cell_number(row, layer, cell));
   }
-  std::uint32_t code_of(int bond, int x, int row, int layer) const;
+  std::ptrdiff_t cell_number(int row, int layer, int cell) const {
+    return line(row - first_row + reach, layer) * width + cell;
+  }
   /// A cell's force components, in a ring of the rows that bonds can still reach.
   Real* force(int row, int layer, int cell) const {
     return forces.data() +
@@ -133,8 +162,7 @@ struct Slab {
   bool spare = false;  // see slab_threads.hpp
   PaddedArray<Real> states, motions, forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
-  PaddedArray<std::uint8_t> bond_steps;              // only for the series rule
-  PaddedArray<std::uint32_t> bond_ranges;
+  CodeTable bond_codes, crushing_codes;
 
   /// From `reach` rows below: whether a row's bonds all have the mean critical stretch. That is most rows of
   /// a body whose stretch varies only by its unbreakable nodes.

@@ -66,8 +66,10 @@ void add_codes(const Slab<Real>& slab, int row, int layer, const std::vector<Sof
       const std::size_t from = body.lattice.index(block.first + lane, row, layer),
                         at = place + lane - block.first_lane();
       const BondMaterial own = body.in_series(block.bond, from, body.far_end(from, block.bond));
-      line.codes[at] = slab.code_of(block.bond, block.first + lane, row, layer);
-      line.brittle_codes[at] = BondCode::of(1, own.brittle_stretch);
+      const int x = block.first + lane, cell = x % slab.width;
+      line.codes[at] = slab.codes(row, layer, cell).read(x / slab.width, block.bond);
+      line.brittle_codes[at] = slab.crushings(row, layer, cell).read(x / slab.width, block.bond) << 16 |
+                               (BondCode::of(1, own.brittle_stretch) & 0xffffU);
     }
     place += block.lane_count();
   }
@@ -157,7 +159,6 @@ void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
     };
     for (int a = 0; a < slab.dimensions; ++a) copy(a, a);
     if (slab.coupled && body.softens()) copy(slab.dimensions + 2, 2 * slab.dimensions + mean_stretch);
-    if (body.series && body.crushing > 0) copy(slab.dimensions + 1, 2 * slab.dimensions + crushing);
     if (body.series) continue;
     const std::size_t node = body.lattice.index(0, row, layer);
     const auto fill = [&](Component component, double scale, const std::vector<float>& factors) {

@@ -28,8 +28,8 @@ struct SoftBonds {
   /// The largest stretch so far, for each block's `lane_count` in turn. A vector's lanes reach beyond those,
   /// so there is a margin of `lanes` at both ends. Empty unless the body `remembers`.
   std::vector<Real> histories;
-  /// Laid out alike, for the series rule: each bond's code as in Slab::code_of, and that of its brittle
-  /// stretch.
+  /// Laid out alike, for the series rule: each bond's code as in Slab::codes, and that of its `crushing` and
+  /// its brittle stretch.
   std::vector<std::uint32_t> codes, brittle_codes;
 };
 
@@ -41,16 +41,8 @@ template <class Real>
 class SoftZone {
  public:
   /// A line of the window has these components, after the displacement's and the force's. With the series
-  /// rule, the first three give way to the bonds' codes and to the nodes' `crushing`.
-  enum Component {
-    stiffness,
-    strength,
-    half_brittle_stretch,
-    lost_levels,
-    mean_stretch,
-    components,
-    crushing = stiffness
-  };
+  /// rule, the bonds' codes stand in for the first three.
+  enum Component { stiffness, strength, half_brittle_stretch, lost_levels, mean_stretch, components };
 
   /// Those of the `present` bonds that concern the slab are in it from the start. They come line by line, as
   /// for_each_bond lists them.
