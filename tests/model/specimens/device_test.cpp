@@ -75,6 +75,7 @@ TEST(Device, GivesTheSameBitsAloneAndInCompany) {
     together.push_back(
         std::async(std::launch::async, [&, i] { return on_device(specs[i % specs.size()], i); }));
   std::vector<RunResult> results;
+  results.reserve(together.size());
   for (auto& run : together) results.push_back(run.get());
   for (std::size_t i = 0; i < results.size(); ++i)
     expect_same_bits(results[i], on_device(specs[i % specs.size()], i));
