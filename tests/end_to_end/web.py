@@ -117,14 +117,21 @@ class Browser:
     def click(self, selector, text=""):
         """With the mouse, in the middle of the first element that has the text, or of its symbol."""
         self.settle()
-        x, y = until(lambda: self.driver.execute_script("""
-            const [selector, text] = arguments;
-            const e = [...document.querySelectorAll(selector)].find(e => e.textContent.includes(text));
-            if (!e) return null;
-            const target = e.querySelector(".mark") || e;
-            target.scrollIntoView({block: "nearest", inline: "nearest"});
-            const box = target.getClientRects()[0];
-            return [box.x + box.width / 2, box.y + box.height / 2];""", selector, text))
+        # Figures are laid out a frame after they get their width, which moves what is below them.
+        x, y = until(lambda: self.driver.execute_async_script("""
+            const [selector, text, answer] = arguments;
+            const place = () => {
+              const e = [...document.querySelectorAll(selector)].find(e => e.textContent.includes(text));
+              if (!e) return null;
+              const target = e.querySelector(".mark") || e;
+              target.scrollIntoView({block: "nearest", inline: "nearest"});
+              const box = target.getClientRects()[0];
+              return [box.x + box.width / 2, box.y + box.height / 2];
+            };
+            const first = place();
+            const after = frames => frames > 0 ? requestAnimationFrame(() => after(frames - 1))
+                                               : answer(`${place()}` === `${first}` ? first : null);
+            after(3);""", selector, text))
         for kind in ("mousePressed", "mouseReleased"):
             self.driver.execute_cdp_cmd("Input.dispatchMouseEvent",
                                         {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1})
