@@ -204,7 +204,7 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   }
 }
 
-template <class Real, int Dim, bool Exponential>
+template <class Real, int Dim, bool Exponential, bool ByBond>
 HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* terms, Pass pass,
                                bool lasting) {
   const int step = static_cast<int>(hn::Lanes(Tag<Real>()));
@@ -230,7 +230,7 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
       const std::size_t place = next - block.first_lane();
       next += block.lane_count();
       Real* const history = remembers ? &bonds.histories[place] : nullptr;
-      if (!bonds.codes.empty()) {
+      if constexpr (ByBond) {
         line.codes = &bonds.codes[place];
         line.brittle_codes = &bonds.brittle_codes[place];
       }
@@ -250,11 +250,12 @@ HWY_INLINE void add_soft_forces(Slab<Real>& slab, int row, const BondTerm<Real>*
   // A brittle bond that has left the intact ones has no stiffness to count by.
   if (pass == Pass::mean_stretches && !slab.body->softens()) return;
   if (slab.soft->open(slab, row)) {
-    if (slab.body->law.decay > 0) {
-      add_soft_row<Real, Dim, true>(slab, row, terms, pass, lasting);
-    } else {
-      add_soft_row<Real, Dim, false>(slab, row, terms, pass, lasting);
-    }
+    const bool decays = slab.body->law.decay > 0;
+    const auto add =
+        slab.body->series
+            ? (decays ? add_soft_row<Real, Dim, true, true> : add_soft_row<Real, Dim, false, true>)
+            : (decays ? add_soft_row<Real, Dim, true, false> : add_soft_row<Real, Dim, false, false>);
+    add(slab, row, terms, pass, lasting);
   }
   slab.soft->close(slab, row);
 }
