@@ -142,11 +142,11 @@ Json whole_json(const ScanSurvey& survey, const std::vector<std::string>& lines,
 }
 
 v1::Table flat_table(const ScanSurvey& survey, const std::optional<ScanStiffness>& stiffness) {
+  const Json moduli = stiffness_json(survey, stiffness);
   v1::Table table;
   for (std::size_t i = 0; i < std::max<std::size_t>(1, survey.windows.size()); ++i) {
     Json fields = summary_json(survey);
     fields.update(window_json(survey, survey.windows.empty() ? nullptr : &survey.windows[i]));
-    const Json moduli = stiffness_json(survey, stiffness);
     for (const auto& [axis, modulus] : moduli["moduli"].items()) {
       fields["modulus_" + axis] = modulus;
       fields["relative_modulus_" + axis] = moduli["relative_moduli"][axis];

@@ -48,7 +48,6 @@ class Balls {
     bins_.resize(static_cast<std::size_t>(counts_[0]) * counts_[1] * counts_[2]);
   }
 
-  const std::vector<Ball>& all() const { return balls_; }
   double volume() const { return sides_[0] * sides_[1] * sides_[2]; }
 
   Position random_place(std::uint64_t seed, std::uint64_t draw) const {

@@ -117,8 +117,11 @@ void PhaseTables::add(const StudyTable& given) {
   if (given.number > (is_phase ? most_phases : most_interfaces))
     throw std::invalid_argument(
         fmt::format("a study may have {} phases and {} interfaces; join some", most_phases, most_interfaces));
-  if (is_phase) phases.push_back(phase_of(given, table));
-  if (!is_phase) interfaces.push_back(interface_of(given, table));
+  if (is_phase) {
+    phases.push_back(phase_of(given, table));
+  } else {
+    interfaces.push_back(interface_of(given, table));
+  }
   const std::string& name = is_phase ? phases.back().name : interfaces.back().name;
   if (std::ranges::count(phases, name, &Material::name) +
           std::ranges::count(interfaces, name, &Material::name) >

@@ -4,12 +4,14 @@
 
 #include <stdexcept>
 
+#include "model/runs/sample.hpp"
+
 namespace firn::model {
 namespace {
 
-NodeArray factors(const char* name, PropertyIndex index, Property Sample::*property) {
-  const auto take = [property](const Sample& sample) {
-    std::vector<float> values = (sample.*property).factors;
+NodeArray factors(const char* name, PropertyIndex index) {
+  const auto take = [index](const Sample& sample) {
+    std::vector<float> values = (sample.*sample_properties[index]).factors;
     values.resize(sample.lattice.nodes(), 1.0F);
     return values;
   };
@@ -44,10 +46,10 @@ void add_tensor(std::vector<NodeArray>& table, const std::string& name, const ch
 
 const std::vector<NodeArray>& node_arrays() {
   static const std::vector<NodeArray> all = [] {
-    std::vector<NodeArray> table{factors("modulus", modulus, &Sample::youngs_modulus),
-                                 factors("density", density, &Sample::density),
-                                 factors("critical_stretch", critical_stretch, &Sample::critical_stretch),
-                                 factors("tensile_strength", tensile_strength, &Sample::tensile_strength),
+    std::vector<NodeArray> table{factors("modulus", modulus),
+                                 factors("density", density),
+                                 factors("critical_stretch", critical_stretch),
+                                 factors("tensile_strength", tensile_strength),
                                  {.column = {.name = "principal_stress",
                                              .dimension = dimension::stress,
                                              .label = {"Largest principal stress"}},

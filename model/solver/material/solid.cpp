@@ -246,8 +246,10 @@ Solid make_solid(const Sample& sample, int threads) {
   const std::vector<float> uncorrected = sample.links ? body.stiffness : std::vector<float>();
   if (sample.pore_correction) correct_pores(body, sample.shape, threads);
   if (sample.surface_correction) correct_surfaces(body, sample.shape.stress_axis);
-  if (sample.links) body.series.emplace(sample, body.stencil, uncorrected, body.stiffness);
-  if (sample.links) body.brittle_stretch.factors = std::vector<float>();
+  if (sample.links) {
+    body.series.emplace(sample, body.stencil, uncorrected, body.stiffness);
+    body.brittle_stretch.factors = std::vector<float>();
+  }
   if (!sample.shape.unbreakable.empty()) protect(body, sample.shape.unbreakable);
   return body;
 }

@@ -147,11 +147,10 @@ bool faces_slid_too_far(const Solid& body, const Engine& engine, const std::vect
   double pairs = 0;
   for (std::size_t from = 0; from < damage.size(); ++from) {
     if (damage[from] == 0) continue;
-    const auto [x, y, z] = lattice.position(from);
     for (std::size_t b = 0; b < body.stencil.bonds.size(); ++b) {
       const std::array<int, 3>& offset = body.stencil.bonds[b].offset;
       if (!body.has_bond(from, b)) continue;
-      const std::size_t to = lattice.index(x + offset[0], y + offset[1], z + offset[2]);
+      const std::size_t to = body.far_end(from, b);
       if (damage[to] == 0) continue;
       double squared = 0, apart = 0;
       for (int a = 0; a < lattice.dimensions; ++a) {
