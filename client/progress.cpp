@@ -19,8 +19,9 @@ using Clock = std::chrono::steady_clock;
 
 std::string headline(const v1::StudyStatus& status, bool with_bar) {
   std::string line = status.name() + ": ";
-  if (with_bar) line += bar_text(status.done() + status.failed(), status.runs());
-  line += fmt::format("{}/{} runs done", status.done(), status.runs());
+  const std::int64_t runs = status.runs() + status.further_runs();
+  if (with_bar) line += bar_text(status.done() + status.failed(), runs);
+  line += fmt::format("{}/{} runs done", status.done(), runs);
   if (status.failed() > 0) line += fmt::format(", {} failed", status.failed());
   if (status.cancelled() > 0) line += fmt::format(", {} cancelled", status.cancelled());
   if (status.has_seconds_left()) line += ", about " + duration_text(status.seconds_left()) + " left";

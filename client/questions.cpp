@@ -1,6 +1,7 @@
 #include "client/questions.hpp"
 
 #include "common/lists.hpp"
+#include "formats/text.hpp"
 
 namespace firn::client {
 
@@ -15,12 +16,26 @@ void PredictArguments::declare(Command& command) {
       .value_name("SHARE")
       .takes_following([](const std::string& word) { return shares_in(word).has_value(); });
   command.flag("--mean", &mean, "Give the mean beside the quantiles");
+  command
+      .option("--tail", &tail,
+              "subset, empirical, or an assumed weibull, lognormal or duxbury [that which assumes least]")
+      .value_name("METHOD");
+  command
+      .option("--part", &part,
+              "Or predict this part by the weakest link; a study file gives its shape and loads")
+      .value_name("PART.toml");
+  command
+      .option("--specimen", &specimens,
+              "The study file of the bars' test, once for each kind [a study's own]")
+      .value_name("BAR.toml");
+  command.option("--flaws", &flaws, "Where the flaws that break the bars lie [volume]")
+      .one_of({"volume", "surface"});
   command.option("--x", &x, "The size along which to extrapolate [the one in --at]").value_name("COLUMN");
   command.option("--y", &y, "The column of strengths [peak_stress]").value_name("COLUMN");
   command.option("--confidence", &confidence, "Of the intervals [0.95]");
 }
 
-v1::PredictRequest PredictArguments::request() const {
+v1::PredictRequest PredictArguments::request(const Common& common) const {
   v1::PredictRequest request;
   request.mutable_at()->Add(at.begin(), at.end());
   for (const std::string& text : quantiles) {
@@ -30,6 +45,14 @@ v1::PredictRequest PredictArguments::request() const {
                                   text + "'");
     request.mutable_quantiles()->Add(shares->begin(), shares->end());
   }
+  const auto read = [&](const std::string& file, v1::Drawing& drawing) {
+    drawing.set_file(file);
+    drawing.set_content(formats::read_text(file, common.read_options()));
+  };
+  if (!part.empty()) read(part, *request.mutable_part());
+  for (const std::string& specimen : specimens) read(specimen, *request.add_specimens());
+  request.set_tail(tail);
+  request.set_flaws(flaws);
   request.set_mean(mean);
   request.set_x(x);
   request.set_y(y);

@@ -6,14 +6,14 @@
 namespace firn::client {
 
 struct PredictArguments {
-  std::vector<std::string> at, quantiles;
-  std::string x, y;
+  std::vector<std::string> at, quantiles, specimens;
+  std::string x, y, tail, part, flaws;
   bool mean = false;
   double confidence = 0.95;
 
   void declare(Command& command);
-  /// Without its data.
-  v1::PredictRequest request() const;
+  /// Without its data. Reads the files.
+  v1::PredictRequest request(const Common& common) const;
 };
 
 struct CalibrateArguments {

@@ -99,6 +99,16 @@ void add_named_files(v1::SubmitRequest& request, const std::filesystem::path& fo
                      const formats::ReadOptions& options, StudyErrors& errors) {
   for (v1::Setting* setting : formats::file_settings(*request.mutable_study()))
     add_files(*setting, folder, options, request, errors);
+  for (v1::StudyPrediction& own : *request.mutable_study()->mutable_predictions()) {
+    if (!own.request().has_part() || !own.request().part().content().empty()) continue;
+    v1::Drawing& part = *own.mutable_request()->mutable_part();
+    try {
+      formats::ReadOptions unused;
+      part.set_content(formats::read_text(folder / without_sheet(folder, part.file(), unused), options));
+    } catch (const std::invalid_argument& error) {
+      errors.add(own.origin() + ": " + error.what());
+    }
+  }
   for (v1::StudyCalibration& own : *request.mutable_study()->mutable_calibrations()) {
     v1::Measurements& measurements = *own.mutable_request()->mutable_measured()->mutable_measurements();
     try {

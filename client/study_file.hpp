@@ -11,7 +11,7 @@ namespace firn::client {
 
 using formats::StudyErrors;
 
-/// Reads a study in any common encoding, and the maps, samples and measurements that it names.
+/// Reads a study in any common encoding, and the maps, samples, parts and measurements that it names.
 v1::SubmitRequest read_study(const std::filesystem::path& file, const formats::ReadOptions& options,
                              StudyErrors& errors);
 

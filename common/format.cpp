@@ -56,4 +56,13 @@ std::string rounded_text(double number, int digits) {
   return many_digits ? fmt::format("{:.0f}", number) : fmt::format("{:.{}g}", number, digits);
 }
 
+std::string probability_text(double probability) {
+  constexpr double least_plain = 0.999e-3;
+  std::string text = fmt::format("{:g}", probability);
+  if (probability < least_plain && text.find('e') == std::string::npos)
+    return fmt::format("{:g}e-4", probability * 1e4);
+  if (const std::size_t zero = text.find("e-0"); zero != std::string::npos) text.erase(zero + 2, 1);
+  return text;
+}
+
 }  // namespace firn

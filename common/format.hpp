@@ -18,6 +18,9 @@ std::string counted(std::int64_t count, std::string_view noun);
 std::string listed(const std::vector<std::string>& items);
 /// A share such as 0.02 as "±2 %".
 std::string precision_text(double precision);
+/// Such as "0.05" or "2.5e-6".
+std::string probability_text(double probability);
+
 struct Unit {
   std::string name;
   double size = 1;  // in SI

@@ -1,19 +1,20 @@
 add_subdirectory(inference)
 
 firn_library(firn_sweep
-  SOURCES sweep/aim.cpp sweep/axes.cpp sweep/expand.cpp sweep/files.cpp sweep/outline.cpp
+  SOURCES sweep/aim.cpp sweep/axes.cpp sweep/expand.cpp sweep/files.cpp sweep/outline.cpp sweep/tail.cpp
   PUBLIC firn_inference firn_rpc firn_model firn_storage)
 
 firn_library(firn_server_core
   SOURCES access/access.cpp access/tls.cpp archive/export.cpp archive/import.cpp archive/merge.cpp
-          answers/axes.cpp answers/calibration.cpp answers/calibration_answer.cpp answers/field_estimate.cpp
+          answers/axes.cpp answers/calibration.cpp answers/calibration_answer.cpp answers/drawings.cpp
+          answers/field_estimate.cpp answers/part.cpp answers/part_answer.cpp answers/stored_tails.cpp
           answers/fit.cpp answers/fit_answer.cpp answers/geometry.cpp answers/header.cpp answers/labels.cpp
           answers/measurements.cpp answers/observations.cpp answers/places.cpp answers/prediction.cpp
           answers/prediction_answer.cpp answers/presentation.cpp answers/questions.cpp answers/run_outs.cpp
           answers/special_columns.cpp answers/trend.cpp
           queue/ahead.cpp queue/devices.cpp queue/growth.cpp queue/outlook.cpp queue/queue.cpp queue/reservation.cpp queue/status.cpp
           results/fields.cpp results/packing.cpp results/query_units.cpp results/review.cpp results/selection.cpp
-          results/tables.cpp results/wire.cpp
+          results/tables.cpp results/tails.cpp results/wire.cpp
           core.cpp settings.cpp submission.cpp turns.cpp
   PUBLIC firn_study_toml firn_sweep spdlog::spdlog nlohmann_json::nlohmann_json
   PRIVATE firn_formats OpenSSL::SSL)

@@ -41,7 +41,7 @@ Proposal propose_in(int edition, Core& core, v1::SubmitRequest& request) {
   request.mutable_study()->set_edition(edition);
   Proposal proposal{sweep::expand(request, limits_of(core), check_questions(request.study()))};
   core.store.read([&](storage::Database& db) {
-    const sweep::Reserve reserve = sweep::follow_aim(
+    const storage::Reserve reserve = sweep::follow_aim(
         request.study(), stored_strengths(db, proposal.study.solver_version), proposal.study);
     proposal.plan.set_runs(proposal.study.runs());
     proposal.plan.set_further_runs(reserve.runs);
@@ -177,7 +177,8 @@ v1::ParsedStudy parse_study_file(Core& core, const v1::StudyFile& file) {
       if (!value.text().empty()) parsed.add_paths(value.text());
     }
   }
-  if (!errors.empty() && parsed.paths().empty() && study.calibrations().empty()) {
+  if (!errors.empty() && parsed.paths().empty() && study.calibrations().empty() &&
+      std::ranges::none_of(study.predictions(), [](const auto& own) { return own.request().has_part(); })) {
     v1::SubmitRequest request;
     *request.mutable_study() = study;
     try {

@@ -32,7 +32,7 @@ std::optional<AimedPoint> next_due_point(Database& database) {
 }
 
 void judge_point(Database& database, const AimedPoint& point, std::optional<double> precision,
-                 const std::vector<std::int64_t>& seeds) {
+                 const std::vector<std::int64_t>& seeds, const Descents& descents) {
   const std::int64_t last = database.integer("SELECT max(position) FROM member WHERE study = ?", point.study);
   NewMember member{point.study, last, point.point, point.realizations, point.spec, 0, point.solver_version};
   {
@@ -48,7 +48,7 @@ void judge_point(Database& database, const AimedPoint& point, std::optional<doub
     ++member.position;
     ++member.realization;
     member.seed = seed;
-    unfinished += add_member(database, member) ? 0 : 1;
+    unfinished += add_member(database, member, descents) ? 0 : 1;
   }
   tally_members(database, point.study, last);
   database.run(
@@ -63,6 +63,15 @@ std::vector<AimedPoint> aimed_points(Database& database, std::int64_t study) {
   for (Rows rows = database.query(select_aims + "WHERE study = ? ORDER BY point", study); rows.next();)
     points.push_back(read_aim(rows));
   return points;
+}
+
+Reserve planned_runs(Database& database, std::int64_t study) {
+  Rows row = database.query(R"sql(
+    SELECT total(planned - realizations), total((planned - realizations) * work) FROM aim
+    WHERE study = ? AND NOT judged AND planned > realizations)sql",
+                            study);
+  row.next();
+  return {row.integer(0), row.number(1)};
 }
 
 }  // namespace firn::storage

@@ -27,12 +27,16 @@ Computation find_computation(Database& database, std::int64_t spec, std::int64_t
   return row.next() ? Computation{row.integer(0), row.text(1), row.text(2)} : Computation{};
 }
 
-bool add_member(Database& database, const NewMember& member) {
+bool add_member(Database& database, const NewMember& member, const Descents& descents) {
   Computation run = find_computation(database, member.spec, member.seed, member.solver_version);
   if (run.id == 0) {
     database.run("INSERT INTO computation (spec, seed, solver_version) VALUES (?, ?, ?)", member.spec,
                  member.seed, member.solver_version);
     run.id = database.last_row();
+    if (const auto descent = descents.find(member.seed); descent != descents.end()) {
+      database.run("UPDATE computation SET level = ?, lineage = ? WHERE id = ?", descent->second.level,
+                   descent->second.lineage, run.id);
+    }
   }
   if (member.cancelled && run.state != "done") run.state = "cancelled";
   database.run("INSERT INTO member VALUES (?, ?, ?, ?, ?, ?, ?, ?)", member.study, member.position,
@@ -66,19 +70,20 @@ void MemberWriter::add_point(Database& database, const NewPoint& point) {
   specs_.push_back(spec);
   database.run("INSERT INTO point VALUES (?, ?, ?)", id_, specs_.size(), point.parameters);
   if (!point.seed_key) return;
-  database.run("INSERT INTO aim VALUES (?, ?, ?, ?, ?, ?, ?, ?8, ?8, ?9, 0, NULL)", id_, specs_.size(),
+  database.run("INSERT INTO aim VALUES (?, ?, ?, ?, ?, ?, ?, ?8, ?8, ?9, 0, NULL, ?10)", id_, specs_.size(),
                *point.seed_key, spec, study_.solver_version, point.memory, point.work, point.seeds.size(),
-               unfinished_ == Unfinished::cancelled ? 1 : 0);
+               unfinished_ == Unfinished::cancelled ? 1 : 0, point.planned);
 }
 
 void MemberWriter::add_run(Database& database, std::size_t index) {
   const NewPoint& point = study_.points[index];
   if (realization_ == 0) add_point(database, point);
   const auto number = static_cast<std::int64_t>(index + 1);
-  const bool done =
-      add_member(database, {id_, ++position_, number, static_cast<std::int64_t>(realization_ + 1),
-                            specs_[index], point.seeds.at(realization_), study_.solver_version, point.memory,
-                            point.work, unfinished_ == Unfinished::cancelled});
+  const bool done = add_member(database,
+                               {id_, ++position_, number, static_cast<std::int64_t>(realization_ + 1),
+                                specs_[index], point.seeds.at(realization_), study_.solver_version,
+                                point.memory, point.work, unfinished_ == Unfinished::cancelled},
+                               point.descents);
   if (done && point.seed_key)
     database.run("UPDATE aim SET unfinished = unfinished - 1 WHERE study = ? AND point = ?", id_, number);
 }

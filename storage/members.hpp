@@ -29,7 +29,7 @@ struct NewMember {
   bool cancelled = false;  // unless its run is done
 };
 /// Returns whether its run is done already. The study's tally lacks it until `tally_members`.
-bool add_member(Database& database, const NewMember& member);
+bool add_member(Database& database, const NewMember& member, const Descents& descents);
 void tally_members(Database& database, std::int64_t study, std::int64_t after_position);
 
 /// Stores a study's points, maps and runs, every point's first realization before any second one. It can take

@@ -85,12 +85,14 @@ Record other_results(const Rows& row) {
 
 RunSpec load_spec(Database& database, std::int64_t run) {
   Rows row = database.query(
-      "SELECT s.settings, c.seed, c.solver_version FROM computation c JOIN spec s ON s.id = c.spec WHERE "
-      "c.id = ?",
+      "SELECT s.settings, c.seed, c.solver_version, c.lineage FROM computation c JOIN spec s ON s.id = "
+      "c.spec WHERE c.id = ?",
       run);
   if (!row.next())
     throw NotFound(fmt::format("there is no run {}; 'firn results NAME' lists a study's runs", run));
-  return {record_from_json(row.text(0)), row.integer(1), static_cast<int>(row.integer(2))};
+  RunSpec spec{record_from_json(row.text(0)), row.integer(1), static_cast<int>(row.integer(2))};
+  spec.settings.set("lineage", row.value(3));
+  return spec;
 }
 
 std::string run_state(Database& database, std::int64_t run) {

@@ -12,7 +12,7 @@
 namespace firn::storage {
 
 struct RunSpec {
-  Record settings;
+  Record settings;  // with its "lineage", if it has one
   std::int64_t seed = 0;
   int solver_version = 0;
 };

@@ -179,7 +179,15 @@ CREATE TRIGGER member_finished AFTER UPDATE OF state ON member WHEN (old.state =
 END
 )sql";
 
-constexpr const char* all_formats[] = {format_1, format_2, format_3, format_4};
+constexpr const char* format_5 = R"sql(
+-- A run from a deeper level of a tail. Its seed follows from its lineage, so that is no part of its key.
+ALTER TABLE computation ADD COLUMN level INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE computation ADD COLUMN lineage TEXT;
+-- The realizations that the point is meant to get, if they are known beforehand.
+ALTER TABLE aim ADD COLUMN planned INTEGER NOT NULL DEFAULT 0
+)sql";
+
+constexpr const char* all_formats[] = {format_1, format_2, format_3, format_4, format_5};
 
 constexpr std::string_view summary_names[] = {"outcome",
                                               "stop_reason",
@@ -207,7 +215,7 @@ constexpr std::string_view summary_names[] = {"outcome",
                                               "wall_time"};
 
 constexpr std::string_view recorded_names[] = {"error",    "seed",       "solver_version", "worker",
-                                               "attempts", "started_at", "finished_at"};
+                                               "attempts", "started_at", "finished_at",    "level"};
 
 // For values that Firn declares, whose text has no quotes.
 std::string literal(const Value& value) {

@@ -22,6 +22,14 @@ struct StudyHeader {
   std::string definition, source;
 };
 
+/// Of a run from a deeper level of a tail.
+struct Descent {
+  int level = 1;
+  std::string lineage;
+};
+/// By the runs' seeds.
+using Descents = std::map<std::int64_t, Descent>;
+
 struct NewPoint {
   std::string parameters, settings;     // JSON
   std::vector<std::string> arrays;      // the digests that the settings name
@@ -29,6 +37,8 @@ struct NewPoint {
   std::int64_t memory = 0;              // bytes
   double work = 0;                      // estimated bond updates
   std::optional<std::string> seed_key;  // if it may get more realizations; see aims.hpp
+  std::int64_t planned = 0;             // the realizations in all, if they are known beforehand
+  Descents descents;
 };
 
 struct NewStudy {

@@ -8,6 +8,7 @@
 #include "common/rpc/wire.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
+#include "model/runs/lineage.hpp"
 
 namespace firn::worker {
 
@@ -25,7 +26,8 @@ Record settings_of(const v1::RunSpec& spec) {
   const Record settings = rpc::from_wire(spec.settings());
   for (const auto& [name, value] : settings) {
     // To pass over it would be to compute another run.
-    if (std::ranges::count(model::parameter_columns(), name, &model::Column::name) == 0)
+    if (name != model::lineage &&
+        std::ranges::count(model::parameter_columns(), name, &model::Column::name) == 0)
       throw std::invalid_argument("this firn-worker does not know the run's parameter " + name +
                                   "; upgrade Firn");
   }

@@ -42,11 +42,18 @@ Computers computers_for(const v1::Plan& plan, const LocalMeans& means) {
 
 int check(const Common& common, const CheckArguments& arguments) {
   const v1::SubmitRequest request = read_whole_study(common, arguments.file);
-  const v1::Plan plan = Session(common, Session::IfMissing::use_scratch).api().check(request);
+  v1::Plan plan = Session(common, Session::IfMissing::use_scratch).api().check(request);
   const Computers computers = computers_for(plan, arguments.means);
   const double share = computers.speed_for_device_runs > 0 ? plan.device_share() : 0;
   const double pace =
       (1 - share) / computers.speed + (share > 0 ? share / computers.speed_for_device_runs : 0);
+  // A tail is sure to get its further runs.
+  if (request.study().aim().has_tail()) {
+    plan.set_runs(plan.runs() + plan.further_runs());
+    plan.set_work(plan.work() + plan.further_work());
+    plan.clear_further_runs();
+    plan.clear_further_work();
+  }
   const double seconds = plan.work() * pace, most_seconds = (plan.work() + plan.further_work()) * pace;
   const bool grows = plan.further_runs() > 0;
 

@@ -31,7 +31,7 @@ struct PlotArguments {
 
 v1::PlotRequest request_of(const Common& common, const PlotArguments& arguments) {
   v1::PlotRequest request = arguments.request;
-  if (request.kind() == "prediction") *request.mutable_prediction() = arguments.prediction.request();
+  if (request.kind() == "prediction") *request.mutable_prediction() = arguments.prediction.request(common);
   if (request.kind() == "calibration") {
     *request.mutable_calibration() = arguments.calibration.request(common);
     request.mutable_data()->Swap(request.mutable_calibration()->mutable_data());
@@ -95,7 +95,7 @@ bool holds_a_figures_numbers(const std::filesystem::path& file) {
   header.insert(0, ",");
   const auto is_of = [&](const std::string& array) { return header.ends_with(",run,x,y," + array); };
   return std::ranges::any_of(model::node_array_names(true), is_of) ||
-         header.find(",x,y,damage,") != std::string::npos ||
+         header.find(",x,y,damage,") != std::string::npos || header.ends_with(",x,y,risk") ||
          (header.ends_with(",lower,upper,count") && header.find(",series,") != std::string::npos);
 }
 
@@ -212,7 +212,8 @@ void declare_chart(Command& command, PlotArguments& arguments, const std::string
       .one_of(inference::law_names());
 }
 
-void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
+void declare_map(Command& command, PlotArguments& arguments, const std::string& kind) {
+  const bool gallery = kind != "process-zone", of_weakest = kind == "weakest";
   v1::PlotRequest& request = arguments.request;
   command
       .option(
@@ -220,7 +221,9 @@ void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
           std::string("In 3D, a layer's number from 0, or mean ") + (gallery ? "[the middle one]" : "[mean]"))
       .value_name("N|mean");
   command.option("--limit", &arguments.limit,
-                 gallery ? "Runs to show [12]" : "Runs to average in a panel [500]");
+                 of_weakest ? "Runs to show [4]"
+                 : gallery  ? "Runs to show [12]"
+                            : "Runs to average in a panel [500]");
   if (!gallery) {
     command
         .option("--window", request.mutable_window(),
@@ -228,12 +231,14 @@ void declare_map(Command& command, PlotArguments& arguments, bool gallery) {
         .value_name("LENGTH");
     return;
   }
-  command.option("--run", &arguments.runs, "Or these runs, by their numbers").value_name("RUNS");
+  if (!of_weakest)
+    command.option("--run", &arguments.runs, "Or these runs, by their numbers").value_name("RUNS");
   command.option("--at", request.mutable_at(), "The end of the test, or the peak stress [end]")
       .one_of({"end", "peak"});
   command
       .option("--field", request.mutable_field(),
-              "Where to draw the modulus, or the strength if only that varies [beneath]")
+              std::string("Where to draw the modulus, or the strength if only that varies ") +
+                  (of_weakest ? "[beside]" : "[beneath]"))
       .one_of({"beneath", "beside", "none"});
 }
 
@@ -249,7 +254,8 @@ void declare_stress(Command& command, PlotArguments& arguments) {
 }
 
 void add_questions(Command& any, const Common& common, PlotArguments& arguments) {
-  Command prediction = any.subcommand("prediction", "Strength against size, on to where it is predicted");
+  Command prediction = any.subcommand(
+      "prediction", "Strength against size, on to where it is predicted; or where a part is likely to break");
   arguments.data.declare(prediction);
   arguments.prediction.declare(prediction);
   prediction.option("--y-scale", arguments.request.mutable_y_scale(), "[linear]").one_of({"linear", "log"});
@@ -295,6 +301,7 @@ void add_plot(Command firn, const Common& common) {
       {"envelope",
        "Strength against confining pressure, with Mohr's circles; or a layer's against its normal stress"},
       {"damage", "Cracks, singly or as a gallery, with the notch, the supports and the modulus"},
+      {"weakest", "The field and the crack of the weakest samples"},
       {"stress", "Stress or strain in single runs, just before their first damage"},
       {"process-zone",
        "Damage around the notch's tip at the peak, averaged over realizations and mirror images"}};
@@ -308,7 +315,7 @@ void add_plot(Command firn, const Common& common) {
   for (const auto& [name, help] : kinds) {
     const std::string kind = name;
     Command command = any.subcommand(kind, help);
-    const bool map = kind == "damage" || kind == "process-zone";
+    const bool map = kind == "damage" || kind == "weakest" || kind == "process-zone";
     if (map || kind == "stress" || kind == "curves" || kind == "envelope") {
       command.option("studies", &arguments.data.studies, "Studies, whose runs are pooled").value_name("NAME");
       if (kind == "envelope")
@@ -320,7 +327,7 @@ void add_plot(Command firn, const Common& common) {
     }
     declare_page(command, arguments);
     kind == "stress" ? declare_stress(command, arguments)
-    : map            ? declare_map(command, arguments, kind == "damage")
+    : map            ? declare_map(command, arguments, kind)
                      : declare_chart(command, arguments, kind);
     command.action([&, kind] {
       arguments.request.set_kind(kind);

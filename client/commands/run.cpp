@@ -29,6 +29,12 @@ void print_answer(Api& api, v1::Answer (Api::*ask)(const Request&), Request requ
 }
 
 void print_answers(Api& api, const v1::Study& study) {
+  if (const v1::StudyStatus status = api.status(study.name()).studies(0);
+      status.has_tail() && study.predictions().empty()) {
+    v1::PredictRequest request;
+    request.add_quantiles(status.tail());
+    print_answer(api, &Api::predict, request, study, "prediction");
+  }
   for (const v1::StudyFit& fit : study.fits())
     print_answer(api, &Api::fit, rpc::request_for(fit), study, fit.law() + " fit");
   for (const v1::StudyPrediction& own : study.predictions())

@@ -14,7 +14,10 @@ v1::Table status_table(const v1::StatusReply& reply, Format format) {
   v1::Table table;
   rpc::add_columns(table, {"name", "owner", "priority", "state", "runs", "done", "running", "queued",
                            "failed", "cancelled", for_people ? "time left" : "seconds_left", "submitted_at",
-                           "notes", "aim", "precision"});
+                           "notes", "aim", "precision", "tail", "level"});
+  for (const int column : {15, 16})
+    table.mutable_columns(column)->set_detail(
+        std::ranges::none_of(reply.studies(), &v1::StudyStatus::has_tail));
   for (const int detail : {11, 12}) table.mutable_columns(detail)->set_detail(true);
   for (const int column : {13, 14})
     table.mutable_columns(column)->set_detail(
@@ -29,7 +32,11 @@ v1::Table status_table(const v1::StatusReply& reply, Format format) {
     row.insert(row.end(), {study.has_seconds_left() ? left : Value(), study.submitted_at(),
                            fmt::format("{}", fmt::join(study.notes(), "\n")),
                            precision_cell(study.has_aim(), study.aim(), format),
-                           precision_cell(study.has_precision(), study.precision(), format)});
+                           precision_cell(study.has_precision(), study.precision(), format),
+                           !study.has_tail() ? Value()
+                           : for_people      ? Value(probability_text(study.tail()))
+                                             : study.tail(),
+                           study.has_level() ? static_cast<double>(study.level()) : Value()});
     rpc::add_row(table, row);
     for (int i = 0; for_people && i < study.notes_size(); ++i)
       table.add_notes(study.name() + ": " + study.notes(i));
@@ -45,8 +52,7 @@ void add_status(Command firn, const Common& common) {
   auto& name = command.keep<std::string>();
   command.option("study", &name, "The study's name [all]").value_name("NAME");
   auto& points = command.keep<bool>();
-  command.flag("--points", &points,
-               "Give only the precision of each point, in a study with realizations until");
+  command.flag("--points", &points, "Give only each point's precision, or the levels of its tail");
   command.action([&] {
     if (points && name.empty()) throw std::invalid_argument("--points needs the name of a study");
     const auto if_missing = name.empty() ? Session::IfMissing::use_scratch : Session::IfMissing::refuse;

@@ -306,13 +306,20 @@ class Reader {
   }
 
   void add_aim(const toml::table& table, v1::Study& study) const {
-    check_keys(table, {"until", "least", "most"}, "they say how many realizations a point gets");
-    const toml::node* until = table.get("until");
-    if (until == nullptr || !(until->is_string() || until->is_number()))
-      refuse(table, "realizations needs a number, or an aim such as { until = \"2 %\", most = 400 }");
+    check_keys(table, {"until", "least", "most", "tail", "per_level"},
+               "they say how many realizations a point gets");
+    const toml::node *until = table.get("until"), *tail = table.get("tail");
+    const toml::node* goal = tail != nullptr ? tail : until;
+    if (goal == nullptr || !(goal->is_string() || goal->is_number()))
+      refuse(table,
+             "realizations needs a number, or an aim such as { until = \"2 %\", most = 400 } or { tail = "
+             "1e-6 }");
     v1::Aim& aim = *study.mutable_aim();
     aim.set_origin(origin(table));
-    *aim.mutable_until() = value(*until, "until");
+    if (until != nullptr) *aim.mutable_until() = value(*until, "until");
+    if (tail != nullptr) *aim.mutable_tail() = value(*tail, "tail");
+    read(table, "per_level",
+         [&](const toml::node& node) { aim.set_per_level(integer(node, "per_level", 1, 1e18)); });
     read(table, "least", [&](const toml::node& node) { aim.set_least(integer(node, "least", 1, 1e18)); });
     read(table, "most",
          [&](const toml::node& node) { study.set_realizations(integer(node, "most", 1, 1e18)); });
@@ -332,14 +339,19 @@ class Reader {
     return fit;
   }
 
+  // Without the content of its part's file.
   v1::StudyPrediction prediction(const toml::table& table) const {
-    check_keys(table, {"at", "quantiles", "mean", "where"}, own_keys_first);
+    check_keys(table, {"at", "quantiles", "mean", "where", "tail", "part", "flaws"}, own_keys_first);
     v1::StudyPrediction prediction;
     prediction.set_origin(origin(table));
     v1::PredictRequest& request = *prediction.mutable_request();
     read_texts(table, "at", "each place", *request.mutable_at());
     read_texts(table, "where", "each condition", *request.mutable_data()->mutable_where());
     read(table, "mean", [&](const toml::node& node) { request.set_mean(flag(node, "mean")); });
+    read(table, "tail", [&](const toml::node& node) { request.set_tail(text(node, "tail")); });
+    read(table, "flaws", [&](const toml::node& node) { request.set_flaws(text(node, "flaws")); });
+    read(table, "part",
+         [&](const toml::node& node) { request.mutable_part()->set_file(text(node, "part")); });
     read_each(table, "quantiles", [&](const toml::node& node) {
       if (!node.is_number()) refuse(node, "each quantile must be a share such as 0.05, without quotes");
       request.add_quantiles(node.value_or(0.0));

@@ -63,9 +63,14 @@ std::uint64_t peak_memory(const FieldSpec& spec) {
 }
 
 std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed, int threads) {
+  return blended_field(spec, {{seed}}, threads);
+}
+
+std::vector<float> blended_field(const FieldSpec& spec, const std::vector<WeightedSeed>& seeds, int threads) {
   check_parameters(spec);
-  if (spec.generator == Generator::randomization) return detail::randomization_field(spec, seed);
-  return detail::circulant_field(spec.grid, detail::embed(spec), seed, threads);
+  require(!seeds.empty(), "a field needs a seed");
+  if (spec.generator == Generator::randomization) return detail::randomization_field(spec, seeds);
+  return detail::circulant_field(spec.grid, detail::embed(spec), seeds, threads);
 }
 
 }  // namespace firn::field

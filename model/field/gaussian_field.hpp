@@ -51,4 +51,14 @@ std::uint64_t peak_memory(const FieldSpec& spec);
 // no bit.
 std::vector<float> gaussian_field(const FieldSpec& spec, std::uint64_t seed, int threads = 1);
 
+struct WeightedSeed {
+  std::uint64_t seed = 0;
+  double weight = 1;
+};
+
+// The weighted sum of the seeds' realizations, which is a realization too if the squares of the weights add
+// up to 1. With randomization, all have the waves of the first seed, and only their amplitudes are summed.
+std::vector<float> blended_field(const FieldSpec& spec, const std::vector<WeightedSeed>& seeds,
+                                 int threads = 1);
+
 }  // namespace firn::field

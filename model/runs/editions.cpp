@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/runs/catalogue.hpp"
+#include "model/runs/lineage.hpp"
 
 namespace firn::model {
 
@@ -12,7 +13,7 @@ int latest_edition() {
 }
 
 int edition_needed(const Record& values) {
-  int edition = 0;
+  int edition = values.has(lineage) ? edition_of_lineage : 0;
   for (const Parameter& parameter : parameters()) {
     if (parameter.added.edition <= edition) continue;
     const Value& value = values[parameter.column.name];

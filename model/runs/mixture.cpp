@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/lineage.hpp"
 #include "model/runs/phase_layout.hpp"
 #include "model/runs/sample.hpp"
 #include "model/solver/material/softening.hpp"
@@ -45,14 +46,15 @@ class Mixture {
             make_stencil(lattice_.dimensions, sample.horizon / lattice_.spacing, sample.partial_volumes)) {
     if (sample.law.softens()) most_strength_ = static_cast<float>(Onsets(sample, stencil_).most_strength());
     using Random = ForEachProperty<std::vector<float>>;
-    const auto shared = std::make_shared<const Random>(random_factors(settings, seed, maps, threads));
+    std::vector<field::WeightedSeed> seeds = seeds_of_field(settings, seed);
+    const auto shared = std::make_shared<const Random>(random_factors(settings, seeds, maps, threads));
     for (const Phases::Place& place : phases_.places) {
-      // Seeds have 53 bits.
-      const std::uint64_t own_seed = seed + (std::uint64_t{ingredients_.size() + 1} << 56);
+      // Seeds have 53 bits, so each place gets others.
+      for (field::WeightedSeed& one : seeds) one.seed += std::uint64_t{1} << 56;
       ingredients_.push_back(ingredient_of(place, settings));
       ingredients_.back().random =
           place.has_own_field
-              ? std::make_shared<const Random>(random_factors(place.settings, own_seed, maps, threads))
+              ? std::make_shared<const Random>(random_factors(place.settings, seeds, maps, threads))
               : shared;
     }
     for (std::size_t one = 0; one < phases_.count(); ++one) {
@@ -306,12 +308,13 @@ class Mixture {
 
 }  // namespace
 
-ForEachProperty<std::vector<float>> random_factors(Settings settings, std::uint64_t seed,
+ForEachProperty<std::vector<float>> random_factors(Settings settings,
+                                                   const std::vector<field::WeightedSeed>& seeds,
                                                    const MapSource& maps, int threads) {
   const Marginals marginals = marginals_of(settings, maps);
   const std::optional<field::FieldSpec> field = field_of(settings, marginals);
   const std::vector<float> gaussian =
-      field ? field::gaussian_field(*field, seed, threads) : std::vector<float>();
+      field ? field::blended_field(*field, seeds, threads) : std::vector<float>();
   ForEachProperty<std::vector<float>> factors;
   for (std::size_t i = 0; i < factors.size(); ++i) {
     if (const std::optional<field::Marginal>& marginal = marginals[i])

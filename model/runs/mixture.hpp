@@ -1,12 +1,14 @@
 #pragma once
 
+#include "model/field/gaussian_field.hpp"
 #include "model/parameters/disorder.hpp"
 #include "model/solver/material/sample.hpp"
 
 namespace firn::model {
 
 /// The factors of a material's random field, at each node; none for a property that is not random.
-ForEachProperty<std::vector<float>> random_factors(Settings settings, std::uint64_t seed,
+ForEachProperty<std::vector<float>> random_factors(Settings settings,
+                                                   const std::vector<field::WeightedSeed>& seeds,
                                                    const MapSource& maps, int threads);
 
 /// Gives a sample that has only its means the factors of its phases, fields and maps, and for the series rule

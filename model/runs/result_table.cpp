@@ -182,6 +182,8 @@ std::span<const Result> results() {
     {{"warnings", text, d::none, "What undermines this run, separated by semicolons."}, joined_warnings, "", incidental},
     {{"error", text, d::none, "Why the run failed."}},
     {{"seed", integer, d::none, "Of its random field; 0 if nothing is random."}},
+    {{"level", integer, d::none, "1 for a fair sample. The runs of a tail's deeper levels were chosen for being weak, and count in no mean or fit."},
+     nullptr, "", 0, 0, 7},
     {{"solver_version", integer, d::none, "The numerical version of the solver."}},
     {{"solver_revision", integer, d::none, "Rises when a flaw of the solver is mended. Runs of the first release have none."},
      [](Run) { return whole(solver_revision); }, "", incidental, 0, 2},

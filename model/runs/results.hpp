@@ -72,6 +72,10 @@ bool is_lower_bound(std::string_view column, const Value& outcome);
 /// Whether a finished run with this outcome counts in a statistic of the named column.
 bool counts_for(std::string_view column, const Value& outcome);
 
+/// Whether a run of this level is a fair sample, without which it counts in none.
+inline bool is_fair(const Value& level) { return is_missing(level) || level == Value(1.0); }
+/// Follows a number of runs that are not.
+inline constexpr std::string_view of_deeper_levels = "from the deeper levels of a tail";
 /// What a statistic must say if it leaves such runs out.
 inline constexpr std::string_view unbroken_bias =
     "leaving out the samples that did not break biases the strength low, since they tend to be the "

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/parameters/maps.hpp"
+#include "model/runs/lineage.hpp"
 #include "model/runs/mixture.hpp"
 #include "model/runs/phase_layout.hpp"
 #include "model/solver/body/load_path.hpp"
@@ -63,7 +64,8 @@ Sample make_sample(Settings settings, std::uint64_t seed, const MapSource& maps,
     return sample;
   }
 
-  ForEachProperty<std::vector<float>> random = random_factors(settings, seed, maps, threads);
+  ForEachProperty<std::vector<float>> random =
+      random_factors(settings, seeds_of_field(settings, seed), maps, threads);
   const ForEachProperty<std::vector<float>> mapped = map_factors(settings, maps);
   for (std::size_t i = 0; i < properties.size(); ++i) {
     Property& property = sample.*sample_properties[i];

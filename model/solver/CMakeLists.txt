@@ -18,6 +18,7 @@ target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 set_source_files_properties(body/body.cpp material/solid.cpp material/series.cpp engine/inertia.cpp
                             engine/simd/slab_operator.cpp
                             observe/stress.cpp observe/elastic_limit.cpp linear/bricks.cpp linear/brick_grids.cpp
+                            linear/continuum.cpp
                             PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 # Highway includes these files once for each instruction set.
 set_source_files_properties(engine/simd/kernel.cpp engine/simd/friction_kernel.cpp engine/simd/vector_kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

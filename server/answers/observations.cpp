@@ -18,11 +18,6 @@
 namespace firn::server {
 namespace {
 
-inference::Cell to_cell(const Value& value) {
-  if (const auto* number = std::get_if<double>(&value)) return *number;
-  return is_missing(value) ? inference::Cell() : to_text(value);
-}
-
 Observations::Doubt doubt_of(const std::string& warnings) {
   using enum Observations::Doubt;
   return warnings.empty() ? none : model::tells_of_a_fault(warnings) ? untrusted : warned;
@@ -33,6 +28,7 @@ std::string left_out_of(const Observations& rows) {
       {rows.unbroken, "unbroken"},
       {rows.elastic, "elastic, in which nothing breaks"},
       {rows.disconnected, "without a load path"},
+      {rows.deeper, std::string(model::of_deeper_levels)},
       {rows.failed, "failed"},
       {rows.unfinished, "unfinished"},
       {rows.incomplete, "without " + rows.required},
@@ -84,9 +80,12 @@ class Collector {
     }
     cells_.resize(names_.size());
     if (of_runs_) names_.insert(names_.end(), {"state", "outcome", "run", "seed"});
-    const auto is_warnings = [](const model::Column& column) { return column.name == "warnings"; };
-    if (of_runs_ && std::any_of(result.columns.begin(), result.columns.end(), is_warnings))
-      names_.emplace_back("warnings");
+    // A table that an earlier Firn wrote, or that has been cut down, may lack these.
+    for (const auto& [name, place] : {std::pair("warnings", &warnings_), {"level", &level_}}) {
+      if (!of_runs_ || std::ranges::count(result.columns, name, &model::Column::name) == 0) continue;
+      *place = names_.size();
+      names_.emplace_back(name);
+    }
   }
 
   const std::vector<std::string>& names() const { return names_; }
@@ -102,7 +101,9 @@ class Collector {
     // A test that ended before any load says nothing.
     const bool censored = !counts && unbroken_ == Wanted::Unbroken::censored &&
                           (run_out || model::is_lower_bound(names_[0], outcome)) && row[0] > Value(0.0);
-    if (of_runs_ && about[0] != Value("done")) {
+    if (level_ && !model::is_fair(row[*level_]) && unbroken_ != Wanted::Unbroken::taken) {
+      ++result_.deeper;
+    } else if (of_runs_ && about[0] != Value("done")) {
       ++(about[0] == Value("failed") ? result_.failed : result_.unfinished);
     } else if (!counts && !censored) {
       ++(model::is_disconnected(outcome) ? result_.disconnected
@@ -119,7 +120,7 @@ class Collector {
     } else {
       for (std::size_t i = 0; i < cells_.size(); ++i) cells_[i].push_back(to_cell(row[i]));
       censored_.push_back(censored);
-      result_.doubts.push_back(doubt_of(row.end() - about > 4 ? to_text(about[4]) : ""));
+      result_.doubts.push_back(doubt_of(warnings_ ? to_text(row[*warnings_]) : ""));
       const auto* seed = of_runs_ ? std::get_if<double>(&about[3]) : nullptr;
       clusters_.push_back(seed != nullptr && *seed != 0 ? inference::Cluster(static_cast<std::int64_t>(*seed))
                                                         : std::nullopt);
@@ -159,7 +160,7 @@ class Collector {
   std::size_t required_;
   std::size_t telling_ = 0;  // the leading columns that tell two uses of one run apart
   std::size_t named_ = 0;    // those that were asked for by name
-  std::optional<std::size_t> thickness_;
+  std::optional<std::size_t> thickness_, warnings_, level_;
   std::size_t dimensions_ = 0;
   bool pools_plates_ = false;
   bool of_runs_;
@@ -172,6 +173,11 @@ class Collector {
 };
 
 }  // namespace
+
+inference::Cell to_cell(const Value& value) {
+  if (const auto* number = std::get_if<double>(&value)) return *number;
+  return is_missing(value) ? inference::Cell() : to_text(value);
+}
 
 Observations observe_file(const v1::DataSource& source, const Wanted& wanted) {
   Measurements file(source.measurements());
@@ -293,15 +299,17 @@ Observations observe(storage::Store& store, const v1::DataSource& source, const 
     Observations result{.columns = model::all_columns(), .axes = selection.axes()};
     Collector collector(result, wanted);
     std::vector<std::string> names = collector.names();
+    const std::size_t own = names.size();
+    names.insert(names.end(), {"point", "run"});
     if (wanted.whole_runs) names.emplace_back(model::scalars_only);
-    names.emplace_back("point");
     selection.for_each(names, [&](const std::vector<Value>& row) {
-      if (wanted.whole_runs && row[row.size() - 2] == Value(true)) {
+      if (wanted.whole_runs && row.back() == Value(true)) {
         ++result.scalars_only;
         return;
       }
       collector.add(row, false);
-      result.points.resize(result.doubts.size(), static_cast<std::int64_t>(std::get<double>(row.back())));
+      result.points.resize(result.doubts.size(), static_cast<std::int64_t>(std::get<double>(row[own])));
+      result.runs.resize(result.doubts.size(), static_cast<std::int64_t>(std::get<double>(row[own + 1])));
     });
     if (result.scalars_only > 0 && result.doubts.empty())
       throw std::invalid_argument("these runs cannot be drawn: " + std::string(model::scalars_only_mend));

@@ -21,16 +21,16 @@ struct Observations {
   inference::Dataset data;
   std::vector<model::Column> columns;  // all that the source has
   std::vector<std::string> axes;
-  std::vector<Doubt> doubts;         // for each row
-  std::vector<std::int64_t> points;  // likewise, of stored runs
-  std::vector<std::string> gapped;   // those of them for which rows of measurements were left out
+  std::vector<Doubt> doubts;               // for each row
+  std::vector<std::int64_t> points, runs;  // likewise, of stored runs
+  std::vector<std::string> gapped;         // those of them for which rows of measurements were left out
   bool of_runs = true;
   bool of_plates = false;  // all are runs in 2D; known only if the thickness was read
   std::string required;    // such as "peak_stress or size"
 
   std::int64_t used = 0, censored = 0;  // the latter among the former
   std::int64_t unbroken = 0, disconnected = 0, elastic = 0, failed = 0, unfinished = 0, incomplete = 0,
-               repeated = 0, unfit = 0, scalars_only = 0;
+               repeated = 0, unfit = 0, scalars_only = 0, deeper = 0;
   /// The first `counting_notes` of them are what `count` says.
   std::vector<std::string> notes;
   std::ptrdiff_t counting_notes = 0;
@@ -74,6 +74,8 @@ struct Wanted {
   /// Axes of measurements that are not needed after all.
   std::vector<std::string> without;
 };
+
+inference::Cell to_cell(const Value& value);
 
 /// Reads stored runs or a user's measurements. A run that several points or studies share counts once unless
 /// a wanted column tells them apart. Runs with one seed form a cluster. Throws std::invalid_argument, also if

@@ -13,6 +13,7 @@
 #include "server/answers/axes.hpp"
 #include "server/answers/places.hpp"
 #include "server/answers/presentation.hpp"
+#include "server/answers/stored_tails.hpp"
 
 namespace firn::server {
 namespace {
@@ -26,16 +27,10 @@ const std::vector<std::string> specimen_sizes{"size", "height", "diameter", "wid
 const std::vector<std::string> notch_sizes{"notch_half_length", "notch_depth"};
 const std::vector<std::string> notch_columns{"notch_half_length", "notch_depth", "first_notch"};
 
-std::vector<inference::Statistic> statistics_of(const v1::PredictRequest& request) {
-  constexpr int most_quantiles = 20;
-  if (request.quantiles_size() > most_quantiles)
-    throw std::invalid_argument(fmt::format("ask for at most {} quantiles at once", most_quantiles));
-  std::vector<inference::Statistic> statistics(request.mean() || request.quantiles().empty() ? 1 : 0);
-  for (const double quantile : request.quantiles()) {
-    inference::check_quantile(quantile);
-    statistics.emplace_back(quantile);
-  }
-  return statistics;
+const std::string& tail_of(const v1::PredictRequest& request) {
+  if (request.tail().empty() || contains(inference::tail_methods, request.tail())) return request.tail();
+  throw std::invalid_argument(fmt::format("the tail must be one of {}, not '{}'",
+                                          fmt::join(inference::tail_methods, ", "), request.tail()));
 }
 
 // Of the named columns, or else of those that vary; by preference one at a value that was not tested. A
@@ -69,8 +64,12 @@ std::string size_column(const Observations& observations, const std::vector<std:
 
 class Forecaster {
  public:
-  Forecaster(Predicted& result, std::vector<std::string> named)
-      : result_(result), rows_(result.observations), named_(std::move(named)) {
+  Forecaster(Predicted& result, std::vector<std::string> named, std::string tail, const StoredTails& tails)
+      : result_(result),
+        rows_(result.observations),
+        tails_(tails),
+        tail_(std::move(tail)),
+        named_(std::move(named)) {
     std::erase(named_, result.x);
     std::vector<std::string> axes = result.x.empty() ? rows_.axes : axes_beside_size(rows_, result.x);
     std::erase(axes, result.y);
@@ -202,11 +201,16 @@ class Forecaster {
   std::shared_ptr<const Predicted::Material> material(std::size_t index) {
     if (materials_[index]) return materials_[index];
     std::vector<inference::Specimen> specimens = specimens_of(rows_, result_.x, result_.y, members_[index]);
+    inference::PredictionOptions options{result_.confidence, notches_of(members_[index]), tail_};
+    for (std::size_t i = 0; i < specimens.size() && !tails_.empty(); ++i) {
+      if (auto tail = tails_.begun_by(rows_.runs[members_[index][i]]))
+        options.levels.emplace_back(specimens[i].size, std::move(tail));
+    }
     if (const auto dropped =
             std::erase_if(specimens, [](const inference::Specimen& one) { return !(one.size > 0); }))
       rows_.notes.push_back(fmt::format("the laws need {} above zero, which leaves out {}", result_.x,
                                         counted(static_cast<std::int64_t>(dropped), "row")));
-    inference::Predictor predictor(std::move(specimens), {result_.confidence, notches_of(members_[index])});
+    inference::Predictor predictor(std::move(specimens), options);
     auto hold_outs = predictor.hold_out(result_.statistics);
     return materials_[index] = std::make_shared<const Predicted::Material>(
                Predicted::Material{groups_[index], std::move(predictor), std::move(hold_outs)});
@@ -214,6 +218,8 @@ class Forecaster {
 
   Predicted& result_;
   Observations& rows_;
+  const StoredTails& tails_;
+  std::string tail_;
   std::vector<std::string> named_, others_;  // the columns of `groups_` are the others, and then the named
   std::vector<Group> groups_;
   std::vector<std::vector<std::size_t>> members_;
@@ -222,8 +228,35 @@ class Forecaster {
 
 }  // namespace
 
+std::vector<inference::Statistic> statistics_of(const v1::PredictRequest& request) {
+  constexpr int most_quantiles = 20;
+  if (request.quantiles_size() > most_quantiles)
+    throw std::invalid_argument(fmt::format("ask for at most {} quantiles at once", most_quantiles));
+  std::vector<inference::Statistic> statistics(request.mean() || request.quantiles().empty() ? 1 : 0);
+  for (const double quantile : request.quantiles()) {
+    inference::check_quantile(quantile);
+    statistics.emplace_back(quantile);
+  }
+  return statistics;
+}
+
+std::vector<Predicted::SimulatedTail> Predicted::tails() const {
+  std::vector<SimulatedTail> tails;
+  for (const Place& place : places) {
+    for (const auto& material : place.materials) {
+      for (const auto& [size, tail] : material->predictor.options().levels) {
+        if (std::ranges::count(tails, tail, &SimulatedTail::tail) > 0) continue;
+        tails.push_back({material->group, tail});
+        if (!x.empty()) tails.back().at.emplace_back(x, size);
+      }
+    }
+  }
+  return tails;
+}
+
 void check_prediction(const v1::PredictRequest& request) {
   statistics_of(request);
+  tail_of(request);
   parse_places({request.at().begin(), request.at().end()}, model::parameter_columns());
   for (const std::string& text : request.data().where())
     static_cast<void>(model::Condition(text, model::all_columns()));
@@ -248,13 +281,16 @@ Predicted predict(storage::Store& store, const v1::PredictRequest& request) {
   if (!result.x.empty()) wanted.numbers.push_back(result.x);
   const Observations& rows = result.observations = observe(store, request.data(), wanted);
   std::vector<Group> places = parse_places(texts, rows.columns);
-  if (result.x.empty()) result.x = size_column(rows, named, places);
+  const StoredTails tails = request.quantiles().empty()
+                                ? StoredTails()
+                                : StoredTails(store, request.data(), result.y, result.observations);
+  if (result.x.empty() && (tails.empty() || !texts.empty())) result.x = size_column(rows, named, places);
   refuse_plate_thickness(rows, result.x);
   if (texts.empty() && !result.x.empty()) {
     places[0].emplace_back(result.x,
                            model::canonical(usual_reach * std::ranges::max(rows.data.numbers(result.x))));
   }
-  Forecaster forecaster(result, named);
+  Forecaster forecaster(result, named, tail_of(request), tails);
   for (const Group& place : places) forecaster.add_places(place);
   const auto is_refused = [](const Predicted::Place& place) {
     return std::ranges::none_of(place.predictions, &std::string::empty, &inference::Prediction::reason);

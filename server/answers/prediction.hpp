@@ -27,19 +27,33 @@ struct Predicted {
     std::vector<inference::Prediction> predictions;  // for each statistic
   };
 
+  struct SimulatedTail {
+    inference::Group at;
+    std::shared_ptr<const inference::Tail> tail;
+  };
+
   Observations observations;
   std::string x, y;  // x is empty if no size is asked for
   double confidence = 0.95;
   std::vector<inference::Statistic> statistics;
   std::vector<Place> places;
+
+  /// Those of the places' materials, each once.
+  std::vector<SimulatedTail> tails() const;
 };
 
-/// Without a place, it predicts at three times the largest size, or at the only one. Throws
-/// std::invalid_argument for bad input, and if nothing can be predicted.
+/// Without a place, it predicts at three times the largest size, or at the only one, or wherever tails were
+/// simulated. Throws std::invalid_argument for bad input, and if nothing can be predicted.
 Predicted predict(storage::Store& store, const v1::PredictRequest& request);
 
 /// Throws what `predict` would for the request's own text, before any run is computed.
 void check_prediction(const v1::PredictRequest& request);
+
+/// Throws std::invalid_argument.
+std::vector<inference::Statistic> statistics_of(const v1::PredictRequest& request);
+
+/// Says which forms hold, such as "lognormal holds down to 1e-6, and weibull only to 0.01".
+std::string verdict_text(const inference::Tail& tail);
 
 /// Such as "mean" or "5 % quantile".
 std::string statistic_text(inference::Statistic statistic);

@@ -57,6 +57,14 @@ void Footnotes::add_to(v1::Table& table) const {
     table.add_notes(fmt::format("[{}] {}", i + 1, reasons_[i]));
 }
 
+void add_notes(v1::Answer& answer, const std::vector<std::string>& cautions,
+               const Observations& observations) {
+  for (v1::Table* table : {answer.mutable_flat(), answer.mutable_tables(0)}) {
+    table->mutable_notes()->Add(cautions.begin(), cautions.end());
+    table->mutable_notes()->Add(observations.notes.begin(), observations.notes.end());
+  }
+}
+
 Json to_json(const inference::Group& group) {
   Json json = Json::object();
   for (const auto& [name, cell] : group) {

@@ -38,6 +38,10 @@ class Footnotes {
   std::vector<std::string> reasons_;
 };
 
+/// To the answer's first table, and to its flat one.
+void add_notes(v1::Answer& answer, const std::vector<std::string>& cautions,
+               const Observations& observations);
+
 Json to_json(const inference::Group& group);
 Json to_json(const inference::Interval& interval);
 /// The counts of rows used and left out.

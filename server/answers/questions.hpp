@@ -12,7 +12,8 @@ namespace firn::server {
 /// Those of the source's studies.
 std::vector<v1::Study> definitions_of(storage::Store& store, const v1::DataSource& source);
 
-/// The study's own, as a request. A study without any predicts the mean and the 5 % quantile.
+/// The study's own, as a request. A study without any predicts the mean and the 5 % quantile, and that of its
+/// tail.
 v1::PredictRequest own_prediction(const v1::Study& study, int index);
 /// Throws std::invalid_argument for a study without any.
 v1::CalibrateRequest own_calibration(const v1::Study& study, int index);

@@ -10,6 +10,7 @@
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 #include "model/runs/editions.hpp"
+#include "model/runs/lineage.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/sample.hpp"
 #include "model/runs/scalars_only.hpp"
@@ -20,6 +21,7 @@
 #include "server/sweep/aim.hpp"
 #include "server/sweep/expand.hpp"
 #include "server/sweep/names.hpp"
+#include "server/sweep/tail.hpp"
 
 namespace firn::archive {
 namespace {
@@ -31,7 +33,9 @@ constexpr std::size_t most_bytes = std::size_t{1} << 30;  // of the study, and o
       "run {} of the archive {}, so nothing was imported; export the study again", run.run(), flaw));
 }
 
-std::string settings_of(const v1::FinishedRun& run) { return to_json(rpc::from_wire(run.spec().settings())); }
+bool is_descendant(const v1::FinishedRun& run) {
+  return run.spec().settings().contains(std::string(model::lineage));
+}
 
 bool fits_column(const model::Column& column, const Value& value) {
   if (column.kind == model::Column::Kind::flag && std::holds_alternative<bool>(value)) return true;
@@ -111,8 +115,14 @@ class Import {
     follow_aim();
     const std::int64_t runs = study_.runs();
     const int version = study_.solver_version;
-    v1::Imported imported =
-        merge(core_.store, {std::move(study_), runs, scratch_.path() / "runs", count_}, order.keep_stored());
+    Arrival arrival{std::move(study_), runs, scratch_.path() / "runs", count_};
+    for (const auto& [run, number] : orphans_) arrival.left_out.insert(number);
+    v1::Imported imported = merge(core_.store, arrival, order.keep_stored());
+    if (!orphans_.empty()) {
+      imported.add_notes(fmt::format(
+          "{} {} left out, since the archive lacks runs of the levels before; export whole points",
+          counted(std::ssize(orphans_), "run"), model::of_deeper_levels));
+    }
     core_.queue.announce_work();  // other studies may have grown
     if (version != model::numerical_version)
       imported.add_notes(
@@ -156,7 +166,8 @@ class Import {
     for (storage::NewPoint& point : study_.points) {
       std::vector<std::int64_t> seeds = possible_seeds(point);
       while (seeds.size() > point.seeds.size() && !strengths(point, seeds.back())) seeds.pop_back();
-      point.seeds = std::move(seeds);
+      if (seeds.size() > point.seeds.size()) point.seeds = std::move(seeds);
+      for (const auto& [seed, descent] : point.descents) orphans_.erase({digest(point.settings), seed});
     }
   }
 
@@ -170,7 +181,11 @@ class Import {
     if (count_++ == 0) study_.solver_version = version;
     if (version != study_.solver_version || version < 1) refuse(run_, "has the wrong solver version");
     const auto seeds = wanted_.find(digest(settings_of(run_)));
-    if (seeds == wanted_.end() || seeds->second.erase(static_cast<std::int64_t>(run_.spec().seed())) == 0)
+    const auto seed = static_cast<std::int64_t>(run_.spec().seed());
+    const bool may_descend = is_descendant(run_) && sweep::tail_of(request_.study());
+    if (seeds == wanted_.end() ||
+        !(may_descend ? orphans_.emplace(std::pair(seeds->first, seed), run_.run()).second
+                      : seeds->second.erase(seed) > 0))
       refuse(run_, "is not one that its study asks for, or comes twice");
   }
 
@@ -184,8 +199,10 @@ class Import {
   storage::NewStudy study_;
   std::map<std::string, std::set<std::int64_t>>
       wanted_;  // the seeds yet to come, by the digest of their settings
-  std::map<std::pair<std::string, std::int64_t>, double>
-      strengths_;           // by that digest and the seed, for an aim
+  std::map<std::pair<std::string, std::int64_t>, inference::Strength>
+      strengths_;  // by that digest and the seed, for an aim
+  // The numbers of a tail's runs, likewise, until the strengths before them have called for them.
+  std::map<std::pair<std::string, std::int64_t>, std::int64_t> orphans_;
   std::int64_t count_ = 0;  // of the runs that came
 };
 

@@ -9,6 +9,7 @@
 #include "common/activity.hpp"
 #include "common/error.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/runs/lineage.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/scalars_only.hpp"
 #include "server/queue/growth.hpp"
@@ -129,8 +130,9 @@ class Merge {
         if (!google::protobuf::util::ParseDelimitedFromZeroCopyStream(&run, &stream, nullptr))
           throw std::runtime_error("cannot read the archive's temporary copy");
         bytes += run.ByteSizeLong();
+        if (arrival_.left_out.contains(run.run())) continue;
         piece.push_back({.number = run.run(),
-                         .settings = to_json(rpc::from_wire(run.spec().settings())),
+                         .settings = settings_of(run),
                          .seed = static_cast<std::int64_t>(run.spec().seed()),
                          .result = server::from_wire(run.result()),
                          .origin = {run.worker() + " (imported)", run.started_at(), run.finished_at()}});
@@ -180,6 +182,12 @@ class Merge {
 };
 
 }  // namespace
+
+std::string settings_of(const v1::FinishedRun& run) {
+  Record settings = rpc::from_wire(run.spec().settings());
+  settings.set(model::lineage, {});
+  return to_json(settings);
+}
 
 v1::Imported merge(storage::Store& store, const Arrival& arrival, bool keep_stored) {
   const Merge merge(store, arrival);

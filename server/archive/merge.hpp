@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 
 #include "firn/v1/documents.pb.h"
 #include "storage/store.hpp"
@@ -15,7 +16,11 @@ struct Arrival {
   /// A file of `finished` delimited FinishedRun messages.
   std::filesystem::path spool;
   std::int64_t finished = 0;
+  std::set<std::int64_t> left_out;  // of those, by their numbers
 };
+
+/// As a point has them, and so without the run's lineage.
+std::string settings_of(const v1::FinishedRun& run);
 
 /// Adds an archive to the store, in changes so short that nobody waits long for the writer. All that could
 /// refuse it is checked first, and a new study appears only once it is whole. Throws std::invalid_argument,

@@ -39,19 +39,6 @@ Series fitted_curve(const Fitted& fitted, const Slot& slot, double from, double 
   return curve;
 }
 
-// Of each group, an even spread along the plot's own ordinate, which keeps the whole lower tail.
-std::vector<Point> thinned(const std::vector<inference::PlotPoint>& all, std::int64_t origin) {
-  std::vector<Point> kept;
-  double last = -HUGE_VAL;
-  for (const auto& [value, probability] : all) {
-    const double place = std::log(-std::log1p(-probability));
-    if (all.size() > 200 && place - last < 0.08) continue;
-    kept.push_back({.x = value, .y = probability, .origin = origin});
-    last = place;
-  }
-  return kept;
-}
-
 void add_fit_legend(Figure& figure) {
   bool dashed = false;
   for (const Panel& panel : figure.panels)
@@ -62,6 +49,18 @@ void add_fit_legend(Figure& figure) {
 }
 
 }  // namespace
+
+std::vector<Point> thinned_for_weibull(const std::vector<inference::PlotPoint>& all, std::int64_t origin) {
+  std::vector<Point> kept;
+  double last = -HUGE_VAL;
+  for (const auto& [value, probability] : all) {
+    const double place = std::log(-std::log1p(-probability));
+    if (all.size() > 200 && place - last < 0.08) continue;
+    kept.push_back({.x = value, .y = probability, .origin = origin});
+    last = place;
+  }
+  return kept;
+}
 
 std::string model_text(const Fitted& fitted) {
   const inference::Model& model = fitted.models.front().model;
@@ -124,7 +123,7 @@ Figure law_figure(const Fitted& fitted, const v1::PlotRequest& request) {
 Figure weibull_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   const server::Observations& rows = fitted.observations;
   Figure figure{.x = axis_for(rows.column(fitted.options.y)),
-                .y = {"probability", "Probability of failure (%)", 1, Axis::Scale::weibull}};
+                .y = {"probability", "Probability of failure (%)", 0.01, Axis::Scale::weibull}};
   figure.x.scale = Axis::Scale::log;
   const ModelFit& model = fitted.models.front();
   const std::vector<double> values = rows.data.numbers(fitted.options.y);
@@ -140,7 +139,7 @@ Figure weibull_figure(const Fitted& fitted, const v1::PlotRequest& request) {
   for (const Slot& slot : arrange_fit(figure, fitted, request, axes, "")) {
     const std::vector<inference::PlotPoint> ranked = plot_points(strengths_of(rows.data, values, slot.rows));
     if (ranked.empty()) continue;
-    const std::vector<Point> points = thinned(ranked, rows.point_of(slot.rows));
+    const std::vector<Point> points = thinned_for_weibull(ranked, rows.point_of(slot.rows));
     scatter = scatter || points.front().x < points.back().x;
     Series line = fitted_curve(fitted, slot, points.front().x, points.back().x);
     std::erase_if(line.points, [&](const Point& point) {

@@ -13,4 +13,7 @@ std::string model_text(const server::Fitted& fitted);
 std::vector<Slot> arrange_fit(Figure& figure, const server::Fitted& fitted, const v1::PlotRequest& request,
                               Names axes, const std::string& x);
 
+/// An even spread along a Weibull plot's ordinate, which keeps the whole lower tail.
+std::vector<Point> thinned_for_weibull(const std::vector<inference::PlotPoint>& all, std::int64_t origin);
+
 }  // namespace firn::figures

@@ -3,7 +3,7 @@
 #include "firn/v1/documents.pb.h"
 #include "server/answers/calibration.hpp"
 #include "server/answers/fit.hpp"
-#include "server/answers/prediction.hpp"
+#include "server/answers/part.hpp"
 #include "server/figures/arrangement.hpp"
 #include "server/figures/figure.hpp"
 
@@ -14,6 +14,7 @@ namespace firn::figures {
 Figure curves_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure result_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure envelope_figure(storage::Store& store, const v1::PlotRequest& request);
+/// Also of the kind "weakest".
 Figure damage_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure stress_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure process_zone_figure(storage::Store& store, const v1::PlotRequest& request);
@@ -23,7 +24,10 @@ Figure law_figure(const server::Fitted& fitted, const v1::PlotRequest& request);
 Figure weibull_figure(const server::Fitted& fitted, const v1::PlotRequest& request);
 Figure parameter_figure(const server::Fitted& fitted, const v1::PlotRequest& request);
 
-Figure prediction_figure(const server::Predicted& predicted, const v1::PlotRequest& request);
+/// Against size; or else it is one of the next two.
+Figure prediction_figure(const server::AnyPrediction& predicted, const v1::PlotRequest& request);
+Figure tail_figure(const server::Predicted& predicted, const v1::PlotRequest& request);
+Figure part_figure(const server::PredictedPart& predicted, const v1::PlotRequest& request);
 Figure calibration_figure(const server::Calibrated& calibrated, const v1::PlotRequest& request);
 
 }  // namespace firn::figures

@@ -8,11 +8,13 @@
 #include "common/lists.hpp"
 #include "model/parameters/maps.hpp"
 #include "model/parameters/phase_tables.hpp"
+#include "model/runs/lineage.hpp"
 #include "model/runs/node_arrays.hpp"
 #include "model/runs/results.hpp"
 #include "model/runs/sample.hpp"
 #include "model/runs/strength.hpp"
 #include "model/specimens/specimen.hpp"
+#include "server/answers/presentation.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/figures/pictures.hpp"
@@ -102,6 +104,43 @@ std::vector<Chosen> choose_runs(Figure& figure, storage::Store& store, const v1:
   return chosen;
 }
 
+// The weakest runs of an even spread of points. The runs of a tail that descend from one sample have much the
+// same flaw, so only the weakest of them is taken.
+std::vector<Chosen> weakest_runs(Figure& figure, storage::Store& store, const v1::PlotRequest& request) {
+  const server::Observations runs = observe_runs(store, request, {"peak_stress"});
+  const std::size_t most = limit_of(request, 4);
+  Placement placement = placement_of(request, runs.axes);
+  placement.colours = false;
+  placement.most_panels = most;
+  Figure points;
+  std::vector<Slot> slots = arrange(points, runs.data, runs.columns, placement);
+  const std::vector<inference::Cell>& peaks = runs.data.column("peak_stress");
+  std::vector<Chosen> chosen;
+  for (Slot& slot : slots) {
+    std::erase_if(slot.rows, [&](std::size_t row) {
+      return !model::broke(server::to_value(runs.data.column("outcome")[row])) ||
+             !std::holds_alternative<double>(peaks[row]);
+    });
+    std::ranges::stable_sort(slot.rows, {}, [&](std::size_t row) { return std::get<double>(peaks[row]); });
+    const std::string& label = points.panels[slot.panel].title;
+    std::set<std::uint64_t> founders;
+    for (const std::size_t row : slot.rows) {
+      if (founders.size() >= std::max<std::size_t>(1, most / slots.size())) break;
+      const storage::RunSpec spec = read_spec(store, runs.runs[row]);
+      if (!founders.insert(model::seeds_of_field(spec.settings, spec.seed).front().seed).second) continue;
+      chosen.push_back({runs.runs[row],
+                        fmt::format("{}{}run {}, {}", label, label.empty() ? "" : ", ", runs.runs[row],
+                                    model::stress_text(std::get<double>(peaks[row]), 3)),
+                        slot.group});
+    }
+  }
+  if (chosen.empty())
+    throw std::invalid_argument("none of these runs has a strength; 'firn plot damage' shows them");
+  figure.notes = runs.notes;
+  figure.notes.insert(figure.notes.end(), points.notes.begin(), points.notes.end());
+  return chosen;
+}
+
 std::vector<float> field_for(Figure& figure, storage::Store& store, std::int64_t run,
                              const storage::RunSpec& spec, const v1::PlotRequest& request) {
   if (spec.solver_version != model::numerical_version) {
@@ -149,12 +188,18 @@ void lay_out(Figure& figure, const v1::PlotRequest& request, int columns) {
 
 }  // namespace
 
-Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
+Figure damage_figure(storage::Store& store, const v1::PlotRequest& asked) {
+  const bool of_weakest = asked.kind() == "weakest";
+  if (of_weakest && !asked.runs().empty())
+    throw std::invalid_argument("this figure chooses its runs; 'firn plot damage' takes --run");
+  v1::PlotRequest request = asked;
+  if (of_weakest && request.field().empty()) request.set_field("beside");
   Figure figure{.x = axis_for("x", "x", model::dimension::length),
                 .y = axis_for("y", "y", model::dimension::length)};
   int columns = 0;
   const std::vector<Chosen> chosen =
-      choose_runs(figure, store, request, request.field() == "beside" ? 6 : 12, columns);
+      of_weakest ? weakest_runs(figure, store, request)
+                 : choose_runs(figure, store, request, request.field() == "beside" ? 6 : 12, columns);
   std::set<std::string> loadings;
   std::size_t notches = 0;
   bool solid = false, fields = false, softening = false;
@@ -218,6 +263,9 @@ Figure damage_figure(storage::Store& store, const v1::PlotRequest& request) {
                                     : fmt::format(", over the {} in grey", property_words(figure.property)),
       fmt::join(loadings, " "), notch_caption(notches), solid ? layer_caption(request.layer()) : "");
   if (figure.has_shear()) figure.caption += shear_caption;
+  if (of_weakest)
+    figure.caption.insert(
+        0, "The weakest samples that do not descend from the same one, with their strengths. ");
   return figure;
 }
 

@@ -114,6 +114,9 @@ Colour Shading::field_colour_of(double factor) const {
 }
 
 Colour Shading::stress_colour(double value) const {
+  if (stress_.scale == Axis::Scale::log)
+    return along(tension_reds,
+                 std::log(value / stress_range_[0]) / std::log(stress_range_[1] / stress_range_[0]));
   const double share = std::abs(value) / std::max(-stress_range_[0], stress_range_[1]);
   return value < 0 ? along(pressure_blues, share) : along(tension_reds, share);
 }
@@ -162,6 +165,12 @@ Image Shading::paint(const Picture& picture) const {
 std::vector<ColourBar> Shading::bars() const {
   if (!stress_.name.empty()) {
     const double low = stress_range_[0], high = stress_range_[1];
+    if (stress_.scale == Axis::Scale::log) {
+      Ruler decades{std::log10(low), std::log10(high)};
+      for (auto power = std::lround(decades.low); power <= std::lround(decades.high); ++power)
+        decades.ticks.push_back({static_cast<double>(power), probability_text(std::pow(10, power))});
+      return {{stress_.label, decades, gradient([](double at) { return along(tension_reds, at); })}};
+    }
     return {{stress_.label, ruler_between(low / stress_.unit, high / stress_.unit, 5),
              gradient([&](double at) { return stress_colour(std::lerp(low, high, at)); })}};
   }

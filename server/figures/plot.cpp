@@ -8,6 +8,7 @@
 #include "server/answers/questions.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
+#include "server/sweep/tail.hpp"
 #include "storage/studies.hpp"
 
 namespace firn::figures {
@@ -110,12 +111,35 @@ Request question_of(storage::Store& store, const v1::PlotRequest& request, Reque
   return asked;
 }
 
+// The least that any of the studies is to reach; 1 if none has a tail.
+double tail_of(storage::Store& store, const v1::DataSource& source) {
+  double least = 1;
+  for (const v1::Study& study : server::definitions_of(store, source))
+    least = std::min(least, sweep::tail_of(study).value_or(inference::TailAim{1}).probability);
+  return least;
+}
+
+// A model or a choice of colours asks for the plain Weibull plot of the first level.
+std::optional<server::Predicted> tails_for(storage::Store& store, const v1::PlotRequest& request) {
+  if (!request.models().empty() || !request.by().empty() || !request.panels().empty() ||
+      tail_of(store, request.data()) == 1)
+    return std::nullopt;
+  v1::PredictRequest question;
+  *question.mutable_data() = request.data();
+  question.set_y(request.y());
+  question.add_quantiles(inference::probability_after(1));
+  server::Predicted predicted = server::predict(store, question);
+  return predicted.tails().empty() ? std::nullopt : std::optional(std::move(predicted));
+}
+
 Figure question_figure(storage::Store& store, const v1::PlotRequest& request) {
   if (request.kind() == "prediction") {
     const v1::PredictRequest& asked = request.prediction();
-    const bool is_open = asked.at().empty() && asked.quantiles().empty() && !asked.mean();
+    const bool is_open =
+        asked.at().empty() && asked.quantiles().empty() && !asked.mean() && !asked.has_part();
     return prediction_figure(
-        server::predict(store, question_of(store, request, asked, is_open, server::own_prediction)), request);
+        server::predict_any(store, question_of(store, request, asked, is_open, server::own_prediction)),
+        request);
   }
   const v1::CalibrateRequest& asked = request.calibration();
   const bool is_open = !asked.has_measured() && asked.free().empty();
@@ -129,8 +153,8 @@ Figure question_figure(storage::Store& store, const v1::PlotRequest& request) {
 Names study_kinds() {
   Names kinds{"curves", "result"};
   for (const inference::Law& law : inference::laws()) kinds.push_back(law.name);
-  kinds.insert(kinds.end(), {"parameter", "prediction", "calibration", "damage", "stress", "process-zone",
-                             "envelope", "specimen"});
+  kinds.insert(kinds.end(), {"parameter", "prediction", "calibration", "damage", "weakest", "stress",
+                             "process-zone", "envelope", "specimen"});
   return kinds;
 }
 
@@ -148,7 +172,8 @@ Paper paper_for(const v1::PlotRequest& request) {
   require_between("--dpi", request.dpi(), 50, 600);
   require_between("--columns", request.columns(), 1, 8);
   require_between("--limit", request.limit(), 1,
-                  request.kind() == "damage" || request.kind() == "stress" || request.kind() == "specimen"
+                  request.kind() == "damage" || request.kind() == "weakest" || request.kind() == "stress" ||
+                          request.kind() == "specimen"
                       ? 48
                   : request.kind() == "curves" ? 100
                                                : 1e6);
@@ -178,6 +203,7 @@ std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request)
       }))
     return "curves";
   const std::vector<v1::StudyFit> fits = studies_of(store, request.data()).fits;
+  if (fits.empty() && tail_of(store, request.data()) < 1) return "weibull";
   return fits.empty() ? kind_by_axes(observe_for(store, request, "peak_stress")) : fits[0].law();
 }
 
@@ -207,14 +233,17 @@ v1::FitRequest fit_request(storage::Store& store, const v1::PlotRequest& request
 Figure make_figure(storage::Store& store, v1::PlotRequest request, const server::Fitted* fitted) {
   if (request.kind().empty()) request.set_kind(suitable_kind(store, request));
   const std::string& kind = request.kind();
-  if ((kind == "damage" || kind == "stress" || kind == "process-zone") && !request.by().empty())
+  if ((kind == "damage" || kind == "weakest" || kind == "stress" || kind == "process-zone") &&
+      !request.by().empty())
     throw std::invalid_argument("a map's colours are its values; use --panels instead of --by");
   if (request.has_measured() && kind != "envelope")
     throw std::invalid_argument("only an envelope shows measurements beside runs");
-  Figure figure = kind == "curves"                                ? curves_figure(store, request)
+  const std::optional<server::Predicted> tails = kind == "weibull" ? tails_for(store, request) : std::nullopt;
+  Figure figure = tails                                           ? tail_figure(*tails, request)
+                  : kind == "curves"                              ? curves_figure(store, request)
                   : kind == "result"                              ? result_figure(store, request)
                   : kind == "envelope"                            ? envelope_figure(store, request)
-                  : kind == "damage"                              ? damage_figure(store, request)
+                  : kind == "damage" || kind == "weakest"         ? damage_figure(store, request)
                   : kind == "stress"                              ? stress_figure(store, request)
                   : kind == "process-zone"                        ? process_zone_figure(store, request)
                   : kind == "prediction" || kind == "calibration" ? question_figure(store, request)

@@ -50,7 +50,7 @@ void add_statistic(Panel& panel, const Predicted& predicted, const Places& place
   for (int step = 0; step <= steps && to > from; ++step) {
     const double size = from * std::pow(to / from, 1.0 * step / steps);
     const inference::Prediction one = first.at_any_size(size, predicted.statistics[index]);
-    if (!one.reason.empty()) continue;
+    if (!one.reason.empty() || !one.is_assumed()) continue;
     line.points.push_back({size, one.value});
     lower.points.push_back({size, one.interval.lower});
     upper.points.push_back({size, one.interval.upper});
@@ -59,9 +59,7 @@ void add_statistic(Panel& panel, const Predicted& predicted, const Places& place
   panel.series.insert(panel.series.end(), {lower, upper, line, asked});
 }
 
-}  // namespace
-
-Figure prediction_figure(const Predicted& predicted, const v1::PlotRequest& request) {
+Figure size_figure(const Predicted& predicted, const v1::PlotRequest& request) {
   constexpr std::size_t most_panels = 9, most_statistics = 5;
   const server::Observations& rows = predicted.observations;
   if (predicted.x.empty())
@@ -101,6 +99,16 @@ Figure prediction_figure(const Predicted& predicted, const v1::PlotRequest& requ
       "and bars are {:g} % intervals, which include the doubt about the law.",
       figure.y.label, phrase_for(predicted.x), 100 * predicted.confidence);
   return figure;
+}
+
+}  // namespace
+
+Figure prediction_figure(const server::AnyPrediction& any, const v1::PlotRequest& request) {
+  if (const auto* part = std::get_if<server::PredictedPart>(&any)) return part_figure(*part, request);
+  const auto& predicted = std::get<Predicted>(any);
+  const bool has_sizes = !predicted.x.empty() && predicted.places[0].materials[0]->predictor.sizes() > 1;
+  return has_sizes || predicted.tails().empty() ? size_figure(predicted, request)
+                                                : tail_figure(predicted, request);
 }
 
 }  // namespace firn::figures

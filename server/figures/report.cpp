@@ -29,6 +29,10 @@ std::string command_for(const v1::PlotRequest& request) {
   for (const std::string& at : request.prediction().at()) add("--at", at);
   for (const double quantile : request.prediction().quantiles()) add("--quantile", number_text(quantile));
   if (request.prediction().mean()) command += " --mean";
+  add("--tail", request.prediction().tail());
+  for (const v1::Drawing& specimen : request.prediction().specimens()) add("--specimen", specimen.file());
+  add("--part", request.prediction().part().file());
+  add("--flaws", request.prediction().flaws());
   const v1::DataSource& measured = request.calibration().measured();
   add("--csv", measured.measurements().file());
   for (const std::string& rule : measured.measurements().renames()) add("--column", rule);
@@ -78,6 +82,8 @@ class Report {
  private:
   bool has_strengths() const { return facts_.most_realizations > 0; }
 
+  bool has_tail() const { return facts_.definition.aim().has_tail(); }
+
   void section(const std::string& name) {
     contents_ += element("a href=\"#" + name + "\"", name);
     body_ += element("h2 id=\"" + name + "\"", name);
@@ -123,10 +129,11 @@ class Report {
     });
   }
 
-  // A study of three sizes or more gets one unasked.
+  // A study with a tail, or of three sizes or more, gets one unasked.
   void add_predictions() {
     constexpr int most_points = 100, most_runs = 5000;
-    const bool is_quick = facts_.summary.rows_size() <= most_points && facts_.study.done <= most_runs;
+    const bool is_quick =
+        facts_.summary.rows_size() <= most_points && (facts_.study.done <= most_runs || has_tail());
     const int own = facts_.definition.predictions_size();
     if (own > 0) section("Predictions");
     for (int i = 0; i < std::max(own, is_quick ? 1 : 0); ++i) {
@@ -134,8 +141,11 @@ class Report {
       *request.mutable_prediction() = server::own_prediction(facts_.definition, i);
       *request.mutable_data() = request.prediction().data();
       try {
-        const server::Predicted predicted = server::predict(store_, request.prediction());
-        if (own == 0 && predicted.places[0].materials[0]->predictor.sizes() < 3) return;
+        const server::AnyPrediction predicted = server::predict_any(store_, request.prediction());
+        if (own == 0 && !has_tail() &&
+            std::get<server::Predicted>(predicted).places[0].materials[0]->predictor.sizes() < 3)
+          return;
+        tail_shown_ = tail_shown_ || own == 0;
         if (own == 0) section("Predictions");
         add_answer(predicted, request, prediction_figure, "firn predict");
       } catch (const std::invalid_argument& error) {
@@ -195,7 +205,8 @@ class Report {
     // With fewer realizations a distribution's shape is anyone's guess, and many points take long to fit.
     const bool suits_weibull = facts_.most_realizations >= 20 && facts_.summary.rows_size() <= 100;
     const bool has_weibull = std::ranges::count(fits, "weibull", &decltype(fits)::value_type::first) > 0;
-    if (!has_weibull && (kind == "weibull" || suits_weibull)) fits.emplace_back("weibull", nullptr);
+    if (!has_weibull && !(has_tail() && tail_shown_) && (kind == "weibull" || suits_weibull))
+      fits.emplace_back("weibull", nullptr);
     if (!fits.empty()) section("Fits");
     for (const auto& [law, own] : fits) {
       try {
@@ -239,6 +250,7 @@ class Report {
       add_figure(curves);
     }
     add_figure(request_for("damage"));
+    if (has_tail()) add_figure(request_for("weakest"));
     if (facts_.broken_with_notch > 0) add_figure(request_for("process-zone"));
   }
 
@@ -259,7 +271,7 @@ class Report {
   const Facts facts_;
   std::string contents_, body_;
   int figures_ = 0;
-  bool strength_shown_ = false;
+  bool strength_shown_ = false, tail_shown_ = false;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "common/format.hpp"
 
 namespace firn::figures {
 namespace {
@@ -38,13 +39,14 @@ std::vector<Tick> log_ticks(double low, double high, int count) {
   return ticks;
 }
 
-// The labels are percentages.
 std::vector<Tick> weibull_ticks(const Axis& axis, double low, double high) {
   std::vector<Tick> ticks;
-  for (const double percent : {1e-4, 1e-3, 0.01, 0.1, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 80.0, 95.0, 99.9}) {
+  for (const double percent :
+       {1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 80.0, 95.0, 99.9}) {
     const double place = place_of(axis, percent / 100);
     const bool crowded = !ticks.empty() && place - ticks.back().place < (high - low) / 12;
-    if (place >= low && place <= high && !crowded) ticks.push_back({place, tick_text(percent)});
+    if (place >= low && place <= high && !crowded)
+      ticks.push_back({place, probability_text(percent / 100 / axis.unit)});
   }
   return ticks;
 }

@@ -1,6 +1,6 @@
 firn_library(firn_inference
   SOURCES aim.cpp calibration.cpp candidates.cpp censoring.cpp dataset.cpp fit.cpp model.cpp
-          prediction.cpp summary.cpp trend.cpp weibull.cpp
+          prediction.cpp subset.cpp summary.cpp tail.cpp trend.cpp weakest_link.cpp weibull.cpp
           detail/algebra.cpp detail/curve.cpp detail/curve_bootstrap.cpp detail/curve_fit.cpp detail/design.cpp
           detail/distribution_fit.cpp detail/distributions.cpp detail/emulator.cpp detail/extreme_value.cpp
           detail/fitted_rival.cpp detail/gaussian.cpp detail/judgement.cpp detail/likelihood.cpp detail/mismatch.cpp

@@ -17,7 +17,7 @@ struct Predictor::Fits : std::vector<detail::FittedRival> {};
 namespace {
 
 constexpr double one_size = 1.08;
-constexpr std::size_t fewest_for_a_quantile = 8, fewest_for_changing_scatter = 12;
+constexpr std::size_t fewest_for_changing_scatter = 12;
 // All the laws may be wrong. That adds an error to the logarithm of a prediction: a share of the change that
 // is extrapolated, and a little for each factor of e in size.
 constexpr double doubt_of_change = 0.08, doubt_of_distance = 0.012;
@@ -59,6 +59,15 @@ void add_opinion(std::vector<Prediction::Opinion>& opinions, const std::string& 
   opinion->value += (part.centre - opinion->value) * part.weight / opinion->weight;
 }
 
+std::string tail_of(const detail::Rival& rival) {
+  const Law& law = *rival.model.law;
+  return law.name == "duxbury-distribution"                                    ? "duxbury"
+         : law.distribution.value().variable == Distribution::Variable::gumbel ? "weibull"
+                                                                               : "lognormal";
+}
+
+bool is_a_form(const std::string& tail) { return !tail.empty() && Prediction{.method = tail}.is_assumed(); }
+
 // The sample's own figure, where it has one.
 double observed_in(const std::vector<Specimen>& specimens, Statistic statistic) {
   if (std::ranges::any_of(specimens, &Specimen::censored)) return not_available;
@@ -72,11 +81,11 @@ double observed_in(const std::vector<Specimen>& specimens, Statistic statistic) 
 }  // namespace
 
 void check_quantile(double quantile) {
-  if (quantile >= 1e-6 && quantile <= 1 - 1e-6) return;
-  throw std::invalid_argument(
-      fmt::format("the quantile is {}; give a share between 0 and 1, such as 0.05 for the strength that 95 % "
-                  "of the parts exceed",
-                  quantile));
+  if (quantile >= 1e-9 && quantile <= 1 - 1e-6) return;
+  throw std::invalid_argument(fmt::format(
+      "the quantile is {}; give a share between 1e-9 and 1, such as 0.05 for the strength that 95 % "
+      "of the parts exceed",
+      quantile));
 }
 
 Predictor::Predictor(std::vector<Specimen> specimens, const PredictionOptions& options)
@@ -118,7 +127,7 @@ void Predictor::fit_rivals() {
     report_headway("fitting the laws", &rival - detail::rivals().data(), std::ssize(detail::rivals()));
     const std::size_t needed = rival.curve_parameters;
     const bool suits = sizes() == 1 ? needed == 1 : needed == 2 || (needed > 2 && sizes() > needed + 1);
-    if (!suits || broken_ <= needed ||
+    if (!suits || broken_ <= needed || (is_a_form(options_.tail) && tail_of(rival) != options_.tail) ||
         (rival.scatter_changes && !(scatters_ && broken_ >= fewest_for_changing_scatter)))
       continue;
     if (auto fitted = detail::FittedRival::fit(rival, data, level_of_)) fits.push_back(std::move(*fitted));
@@ -160,6 +169,11 @@ std::string Predictor::obstacle(double extrapolation, Statistic statistic) const
   if (statistic && broken_ < fewest_for_a_quantile)
     return fmt::format("a quantile needs {} specimens that broke, and there are {}; test more",
                        fewest_for_a_quantile, broken_);
+  if (statistic && *statistic < rarest_assumed * (1 - 1e-9))
+    return "no assumed tail is worth anything under 1e-6; simulate it, as with realizations = { tail = 1e-9 "
+           "}";
+  if (options_.tail == "duxbury" && sizes() == 1)
+    return "Duxbury's distribution needs two sizes or more; choose another tail";
   return fits_->empty() ? "too few specimens broke for any law to be fitted; test more" : "";
 }
 
@@ -186,14 +200,58 @@ std::vector<double> Predictor::weights(double extrapolation) const {
   return weights;
 }
 
+std::optional<Prediction> Predictor::observed_at(double size, double probability) const {
+  // With so many specimens beyond it, a sample's own quantile is nearly as precise as a fitted one.
+  constexpr double fewest_beyond = 10;
+  const auto prediction = [](const Quantile& found, const char* method) {
+    return Prediction{.value = found.value, .interval = found.interval, .method = method};
+  };
+  const Tail* tail = nullptr;
+  for (const auto& [own_size, own] : options_.levels) {
+    if (same_number(own_size, size) && (tail == nullptr || own->levels() > tail->levels())) tail = own.get();
+  }
+  if (tail != nullptr && options_.tail != "empirical" && probability < probability_after(1)) {
+    if (!tail->reaches(probability)) return std::nullopt;
+    return prediction(tail->quantile(probability, options_.confidence), "subset");
+  }
+  std::vector<double> strengths;
+  for (const Specimen& specimen : specimens_) {
+    if (std::max(specimen.size / size, size / specimen.size) > one_size) continue;
+    if (specimen.censored) return std::nullopt;
+    strengths.push_back(specimen.strength);
+  }
+  const double beyond = static_cast<double>(strengths.size()) * std::min(probability, 1 - probability);
+  const bool suits = options_.tail == "empirical" || tail != nullptr ||
+                     (options_.tail.empty() && sizes() == 1 && beyond >= fewest_beyond);
+  if (!suits || !scatters_ || strengths.empty()) return std::nullopt;
+  std::ranges::sort(strengths);
+  const std::optional<Quantile> found = empirical_quantile(strengths, probability, options_.confidence);
+  return found ? std::optional(prediction(*found, "empirical")) : std::nullopt;
+}
+
 Prediction Predictor::at(double size, Statistic statistic) const {
+  if (!statistic || is_a_form(options_.tail)) return fitted_at(size, statistic);
+  if (std::optional<Prediction> observed = observed_at(size, *statistic)) return *observed;
+  if (options_.tail.empty()) return fitted_at(size, statistic);
+  return {.reason = options_.tail == "subset"
+                        ? "no levels reach that probability at this size; run a study with realizations such "
+                          "as { tail = 1e-6 }"
+                        : "an empirical quantile needs some specimens of that size beyond it, and none "
+                          "unbroken; test more, or choose another tail",
+          .method = options_.tail};
+}
+
+Prediction Predictor::fitted_at(double size, Statistic statistic) const {
   constexpr double negligible = 1e-4;
   const double nearest = std::clamp(size, specimens_.front().size, specimens_.back().size);
   Prediction prediction{.extrapolation = std::max(size / nearest, nearest / size)};
   prediction.reason = obstacle(prediction.extrapolation, statistic);
   if (!prediction.reason.empty()) return prediction;
 
-  const std::vector<double> shares = weights(prediction.extrapolation);
+  // A quantile that is rarer than any specimen lies beyond the data, as a larger size does.
+  const double rarity =
+      statistic ? 1 / (static_cast<double>(specimens_.size()) * std::min(*statistic, 1 - *statistic)) : 1;
+  const std::vector<double> shares = weights(std::max(prediction.extrapolation, rarity));
   std::vector<Part> parts;
   double total = 0;
   for (std::size_t i = 0; i < shares.size(); ++i) {
@@ -206,20 +264,25 @@ Prediction Predictor::at(double size, Statistic statistic) const {
     if (!std::isfinite(centre + error)) continue;
     parts.push_back({shares[i], centre + std::log(strength_unit_), error, fit.freedom()});
     add_opinion(prediction.opinions, fit.rival().curve, parts.back());
+    add_opinion(prediction.tails, tail_of(fit.rival()), parts.back());
     total += shares[i];
   }
   if (total < 0.5) {
     prediction.reason = "the laws that fit have no value at that size; test sizes nearer to it";
     prediction.opinions.clear();
+    prediction.tails.clear();
     return prediction;
   }
   const double tail = (1 - options_.confidence) / 2;
   prediction.value = std::exp(mixture_quantile(parts, 0.5));
   prediction.interval = {std::exp(mixture_quantile(parts, tail)),
                          std::exp(mixture_quantile(parts, 1 - tail))};
-  for (Prediction::Opinion& opinion : prediction.opinions)
-    opinion = {opinion.law, opinion.weight / total, std::exp(opinion.value)};
-  std::ranges::stable_sort(prediction.opinions, std::greater(), &Prediction::Opinion::weight);
+  for (std::vector<Prediction::Opinion>* opinions : {&prediction.opinions, &prediction.tails}) {
+    for (Prediction::Opinion& opinion : *opinions)
+      opinion = {opinion.law, opinion.weight / total, std::exp(opinion.value)};
+    std::ranges::stable_sort(*opinions, std::greater(), &Prediction::Opinion::weight);
+  }
+  prediction.method = prediction.tails[0].law;
   return prediction;
 }
 
@@ -231,8 +294,9 @@ std::vector<std::optional<HoldOut>> Predictor::hold_out(const std::vector<Statis
   const Predictor others({specimens_.begin(), split}, options_), largest({split, specimens_.end()}, options_);
   const double size = largest.specimens_[largest.specimens_.size() / 2].size;
   for (std::size_t i = 0; i < statistics.size(); ++i) {
-    HoldOut trial{size, others.at(size, statistics[i]), observed_in(largest.specimens_, statistics[i])};
-    const Prediction own = largest.at(size, statistics[i]);
+    HoldOut trial{size, others.fitted_at(size, statistics[i]),
+                  observed_in(largest.specimens_, statistics[i])};
+    const Prediction own = largest.fitted_at(size, statistics[i]);
     if (std::isnan(trial.observed)) trial.observed = own.value;
     const double miss = std::log(trial.predicted.value / trial.observed);
     if (std::isnan(miss)) continue;
@@ -260,7 +324,10 @@ Prediction between(const Prediction& first, const Prediction& second, double sha
   // As far as a parabola strays that is level at one end.
   const double bend = share * (1 - share) * std::log(second.value / first.value);
   Prediction blended{.value = blend(first.value, second.value),
-                     .extrapolation = std::max(first.extrapolation, second.extrapolation)};
+                     .extrapolation = std::max(first.extrapolation, second.extrapolation),
+                     .method = (first.is_assumed() == second.is_assumed() ? share < 0.5 : first.is_assumed())
+                                   ? first.method
+                                   : second.method};
   const auto reach = [&](double one, double other) {
     return std::exp(std::hypot(std::log(blend(one, other) / blended.value), bend));
   };

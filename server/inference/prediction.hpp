@@ -7,12 +7,20 @@
 
 #include "server/inference/dataset.hpp"
 #include "server/inference/summary.hpp"
+#include "server/inference/tail.hpp"
 
 // The strength at a size that was not tested, from all the laws that fit. docs/prediction.md has the method.
 namespace firn::inference {
 
 /// A quantile, or nothing for the mean.
 using Statistic = std::optional<double>;
+
+inline constexpr std::size_t fewest_for_a_quantile = 8;
+/// Without simulated levels, any assumed tail is a guess beyond this.
+inline constexpr double rarest_assumed = 1e-6;
+
+/// How a quantile can be had: the last three assume a form of the tail.
+inline const std::vector<std::string> tail_methods{"subset", "empirical", "weibull", "lognormal", "duxbury"};
 
 struct Specimen {
   double size = 1, strength = 0;
@@ -30,10 +38,13 @@ enum class Notches {
 struct PredictionOptions {
   double confidence = 0.95;
   Notches notches = Notches::other;
+  std::string tail;  ///< One of tail_methods; without any, that which assumes least.
+  /// Those that were simulated, with the specimens' size.
+  std::vector<std::pair<double, std::shared_ptr<const Tail>>> levels;
 };
 
 struct Prediction {
-  /// What one law of size says by itself.
+  /// What one law of size, or one form of the tail, says by itself.
   struct Opinion {
     std::string law;
     double weight = 0, value = 0;
@@ -41,9 +52,12 @@ struct Prediction {
 
   double value = not_available;
   Interval interval;
-  std::string reason;             ///< Why there is no value, if there is none.
-  double extrapolation = 1;       ///< The factor by which the size lies beyond those tested.
-  std::vector<Opinion> opinions;  ///< By falling weight.
+  std::string reason;                    ///< Why there is no value, if there is none.
+  double extrapolation = 1;              ///< The factor by which the size lies beyond those tested.
+  std::vector<Opinion> opinions, tails;  ///< By falling weight.
+  std::string method;  ///< Of tail_methods. Of several assumed tails, it is the one with most weight.
+
+  bool is_assumed() const { return method != "subset" && method != "empirical"; }
 };
 
 /// How the largest size comes out when it is predicted from the others.
@@ -62,6 +76,10 @@ class Predictor {
   Predictor(std::vector<Specimen> specimens, const PredictionOptions& options);
 
   Prediction at(double size, Statistic statistic) const;
+  /// From the fitted laws, even where the specimens themselves could tell.
+  Prediction fitted_at(double size, Statistic statistic) const;
+
+  const PredictionOptions& options() const { return options_; }
   /// Nothing with fewer than three sizes, or if the others predict nothing.
   std::vector<std::optional<HoldOut>> hold_out(const std::vector<Statistic>& statistics) const;
 
@@ -79,6 +97,7 @@ class Predictor {
   void fit_rivals();
   std::string obstacle(double extrapolation, Statistic statistic) const;
   std::vector<double> weights(double extrapolation) const;
+  std::optional<Prediction> observed_at(double size, double probability) const;
 
   std::vector<Specimen> specimens_;
   PredictionOptions options_;

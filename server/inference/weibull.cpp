@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "common/activity.hpp"
 #include "server/inference/detail/extreme_value.hpp"
 #include "server/inference/detail/gaussian.hpp"
+#include "server/inference/detail/likelihood.hpp"
 #include "server/inference/detail/random.hpp"
 
 namespace firn::inference {
@@ -52,6 +54,17 @@ double p_value(double statistic, std::size_t count, const FitOptions& options) {
   return total > 1 ? as_large / total : not_available;
 }
 
+std::vector<Strength> logarithms_of(std::vector<Strength> values) {
+  for (Strength& one : values) one.value = std::log(one.value);
+  return values;
+}
+
+double variable_of(const FamilyFit& family, double probability) {
+  return detail::variable_at(
+      family.name == "lognormal" ? Distribution::Variable::normal : Distribution::Variable::gumbel,
+      probability);
+}
+
 std::vector<FamilyFit> compare_families(const std::vector<Strength>& values,
                                         const std::vector<Strength>& logs,
                                         const detail::ExtremeFit& weibull) {
@@ -78,6 +91,27 @@ std::vector<FamilyFit> compare_families(const std::vector<Strength>& values,
 
 }  // namespace
 
+double FamilyFit::quantile(double probability) const {
+  const double value = location + width * variable_of(*this, probability);
+  return name == "gumbel" ? value : std::exp(value);
+}
+
+// From the inverse of Fisher's information for a location and a width.
+double FamilyFit::error(double probability, double count) const {
+  using std::numbers::egamma, std::numbers::pi;
+  const double z = variable_of(*this, probability);
+  const double variance = 1 + (name == "lognormal" ? z * z / 2 : 6 * std::pow((z - 1 + egamma) / pi, 2));
+  return width * std::sqrt(variance / count) * (name == "gumbel" ? 1 : quantile(probability));
+}
+
+std::vector<FamilyFit> fit_families(const std::vector<Strength>& values) {
+  std::vector<Strength> loaded = values;
+  std::erase_if(loaded, [](const Strength& one) { return !(one.value > 0); });
+  const std::vector<Strength> logs = logarithms_of(loaded);
+  const detail::ExtremeFit weibull = fit_gumbel(logs);
+  return weibull.converged ? compare_families(loaded, logs, weibull) : std::vector<FamilyFit>();
+}
+
 std::vector<WeibullGroup> fit_weibull(const Dataset& data, const std::vector<std::string>& group_by,
                                       const FitOptions& options) {
   const Model separate{"of separate groups", &law_named("weibull"), {{group_by}, {group_by}}};
@@ -93,8 +127,7 @@ std::vector<WeibullGroup> fit_weibull(const Dataset& data, const std::vector<std
     const std::vector<Strength> values = strengths_of(data, y, members[g]);
     group.points = plot_points(values);
     group.censored = values.size() - group.points.size();
-    std::vector<Strength> logs = values;
-    for (Strength& one : logs) one.value = std::log(one.value);
+    const std::vector<Strength> logs = logarithms_of(values);
     if (!group.shape.determined) continue;
     const detail::ExtremeFit weibull = fit_gumbel(logs);
     if (!weibull.converged) continue;

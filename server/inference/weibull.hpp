@@ -17,7 +17,14 @@ struct FamilyFit {
   double aic = not_available;
   double delta_aic = not_available;
   double weight = not_available;
+
+  double quantile(double probability) const;
+  /// Its standard error, for a fit to so many values.
+  double error(double probability, double count) const;
 };
+
+/// By rising AIC. None if the values have no scatter.
+std::vector<FamilyFit> fit_families(const std::vector<Strength>& values);
 
 struct WeibullGroup {
   Group group;

@@ -7,6 +7,8 @@
 #include "common/format.hpp"
 #include "model/runs/catalogue.hpp"
 #include "server/results/stored.hpp"
+#include "server/results/tails.hpp"
+#include "server/sweep/tail.hpp"
 #include "storage/aims.hpp"
 #include "storage/members.hpp"
 #include "storage/runs.hpp"
@@ -14,10 +16,26 @@
 namespace firn::server {
 namespace {
 
-double strength_of_run(storage::Database& database, std::int64_t run) {
-  static const storage::ResultReader reader({"outcome", "peak_stress"});
-  const std::vector<Value> results = reader.read(database, run);
-  return sweep::strength_of(results[0], results[1]);
+// Each of these returns whether the point got more runs.
+bool grow_mean(storage::Database& database, const v1::Study& definition, const storage::AimedPoint& point) {
+  std::vector<double> strengths;
+  for (const std::int64_t seed : sweep::seeds_of(definition, point.seed_key, 0, point.realizations)) {
+    const storage::Computation run = find_computation(database, point.spec, seed, point.solver_version);
+    strengths.push_back(sweep::strength_or_nan(stored_strength(database, run).value()));
+  }
+  const std::int64_t wanted = realizations_wanted(sweep::aim_of(definition).value(), strengths);
+  const double precision = inference::precision_of(strengths);
+  judge_point(database, point, std::isfinite(precision) ? std::optional(precision) : std::nullopt,
+              sweep::seeds_of(definition, point.seed_key, point.realizations, wanted));
+  return wanted > point.realizations;
+}
+
+bool grow_tail(storage::Database& database, const v1::Study& definition, const storage::AimedPoint& point) {
+  std::vector<std::int64_t> seeds;
+  storage::Descents descents;
+  sweep::add_runs(simulation_of(database, definition, point), point.realizations, seeds, descents);
+  judge_point(database, point, std::nullopt, seeds, descents);
+  return !seeds.empty();
 }
 
 std::string standing_of(const storage::AimedPoint& point, const inference::Aim& aim) {
@@ -32,8 +50,7 @@ sweep::Strengths stored_strengths(storage::Database& database, int solver_versio
   return [&database, solver_version](const storage::NewPoint& point, std::int64_t seed) {
     const storage::Computation run =
         find_computation(database, find_spec(database, point.settings), seed, solver_version);
-    return run.state == "done" && run.fault.empty() ? std::optional(strength_of_run(database, run.id))
-                                                    : std::nullopt;
+    return run.fault.empty() ? stored_strength(database, run) : std::nullopt;
   };
 }
 
@@ -43,15 +60,7 @@ bool grow_due_points(storage::Database& database) {
   v1::Study definition;
   while (const std::optional<storage::AimedPoint> point = next_due_point(database)) {
     if (std::exchange(study, point->study) != point->study) definition = definition_of(database, study);
-    std::vector<double> strengths;
-    for (const std::int64_t seed : sweep::seeds_of(definition, point->seed_key, 0, point->realizations))
-      strengths.push_back(
-          strength_of_run(database, find_computation(database, point->spec, seed, point->solver_version).id));
-    const std::int64_t wanted = realizations_wanted(sweep::aim_of(definition).value(), strengths);
-    const double precision = inference::precision_of(strengths);
-    judge_point(database, *point, std::isfinite(precision) ? std::optional(precision) : std::nullopt,
-                sweep::seeds_of(definition, point->seed_key, point->realizations, wanted));
-    grown = grown || wanted > point->realizations;
+    grown = (sweep::tail_of(definition) ? grow_tail : grow_mean)(database, definition, *point) || grown;
   }
   return grown;
 }
@@ -60,7 +69,12 @@ void add_precision(storage::Database& database, const storage::Study& study, std
                    v1::StudyStatus& status) {
   const std::vector<storage::AimedPoint> points = aimed_points(database, study.id);
   if (points.empty()) return;
-  const inference::Aim aim = sweep::aim_of(definition_of(database, study.id)).value();
+  if (study.failed > 0)
+    status.add_notes(
+        "a point with a failed run gets no more realizations until 'firn retry' has mended that");
+  const v1::Study definition = definition_of(database, study.id);
+  if (sweep::tail_of(definition)) return add_levels(database, study, definition, most_points, status);
+  const inference::Aim aim = sweep::aim_of(definition).value();
   status.set_aim(aim.precision);
   std::int64_t short_of_it = 0;
   for (const storage::AimedPoint& point : points) {
@@ -87,9 +101,6 @@ void add_precision(storage::Database& database, const storage::Study& study, std
         "{} did not reach {} with most = {} realizations; raise most, and only the new ones are computed",
         counted(short_of_it, "point"), precision_text(aim.precision), aim.most));
   }
-  if (study.failed > 0)
-    status.add_notes(
-        "a point with a failed run gets no more realizations until 'firn retry' has mended that");
 }
 
 }  // namespace firn::server

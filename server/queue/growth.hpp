@@ -16,7 +16,8 @@ sweep::Strengths stored_strengths(storage::Database& database, int solver_versio
 /// seen as done before it is.
 bool grow_due_points(storage::Database& database);
 
-/// Adds the study's precision, if it has an aim, and that of so many of its points.
+/// Adds the study's precision, if it has an aim, and that of so many of its points. For a tail, it adds the
+/// levels.
 void add_precision(storage::Database& database, const storage::Study& study, std::int64_t most_points,
                    v1::StudyStatus& status);
 

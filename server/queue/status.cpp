@@ -9,6 +9,7 @@
 #include "model/runs/catalogue.hpp"
 #include "model/runs/editions.hpp"
 #include "server/queue/devices.hpp"
+#include "storage/aims.hpp"
 
 namespace firn::server {
 namespace {
@@ -127,6 +128,9 @@ v1::StudyStatus study_status(storage::Database& database, const Queue& queue, co
   double core_seconds = fleet.dedicated || study.queued == 0
                             ? study.queued_work * seconds_a_unit
                             : outlook.core_seconds_until_empty(study, nominal_pace);
+  const storage::Reserve planned = planned_runs(database, study.id);
+  status.set_further_runs(planned.runs);
+  core_seconds += planned.work * seconds_a_unit;
   double longest = 0;
   const std::vector<storage::ActiveRun> runs = active_runs(database, study.id);
   const auto reports = queue.progress(runs);

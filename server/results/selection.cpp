@@ -58,6 +58,12 @@ std::vector<std::string> Selection::axes() const {
   return axes;
 }
 
+bool Selection::has_tail() const {
+  return std::ranges::any_of(studies_, [&](const storage::Study& study) {
+    return definition_of(database_, study.id).aim().has_tail();
+  });
+}
+
 std::vector<std::string> Selection::main_results() const {
   std::map<std::string, std::vector<std::string>> by_test;
   for (const storage::Study& study : studies_) {

@@ -20,6 +20,9 @@ class Selection {
   const std::vector<storage::Study>& studies() const { return studies_; }
   /// The parameters that the studies sweep, or in which they differ from each other.
   std::vector<std::string> axes() const;
+  /// Whether any of the studies simulates a tail.
+  bool has_tail() const;
+
   /// The results that a short table shows for the studies' tests.
   std::vector<std::string> main_results() const;
 

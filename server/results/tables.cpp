@@ -67,6 +67,13 @@ class Remarks {
         runs;
   }
 
+  // Returns whether the run is a fair sample.
+  bool count_level(const Value& level) {
+    if (!model::is_fair(level))
+      ++counts_[std::string(model::of_deeper_levels) +
+                ", which are chosen for being weak and count in no mean"];
+    return model::is_fair(level);
+  }
   void count_without_curve() { ++counts_["left out: " + std::string(model::scalars_only_mend)]; }
 
   void add_to(v1::Table& table) const {
@@ -120,6 +127,7 @@ void send_runs(const Selection& selection, const std::vector<std::string>& colum
   std::vector<std::string> shown = leading_columns(selection);
   shown.insert(shown.begin(), "run");
   shown.insert(shown.end(), {"realization", "state", "outcome"});
+  if (selection.has_tail()) shown.insert(shown.end() - 2, "level");
   std::ranges::copy(selection.main_results(), std::back_inserter(shown));
   shown.emplace_back("wall_time");
   v1::Table page;
@@ -127,9 +135,10 @@ void send_runs(const Selection& selection, const std::vector<std::string>& colum
                                        ? add_columns(page, shown, names_of(model::columns_by_edition()))
                                        : add_columns(page, columns, {});
   const std::size_t width = names.size();
-  names.insert(names.end(), {"state", "outcome", "warnings"});
+  names.insert(names.end(), {"state", "outcome", "warnings", "level"});
   Remarks remarks;
   selection.for_each(names, [&](const std::vector<Value>& row) {
+    remarks.count_level(row.back());
     remarks.count(row[width], row[width + 1], row[width + 2]);
     add_paged_row(page, std::span(row).first(width), send);
   });
@@ -164,6 +173,7 @@ void send_summary(const Selection& selection, const SendPage& send) {
     editions.insert(editions.end(), 2, std::max(result->edition, result->summary_edition));
     names.push_back(column.name);
   }
+  names.emplace_back("level");
   const std::vector<std::size_t> order = order_by_edition(page, editions);
 
   Tally tally;
@@ -180,6 +190,7 @@ void send_summary(const Selection& selection, const SendPage& send) {
     add_paged_row(page, ordered, send);
   };
   selection.for_each(names, [&](const std::vector<Value>& row) {
+    if (!remarks.count_level(row.back())) return;
     if (tally.runs == 0 || !std::equal(tally.cells.begin(), tally.cells.end(), row.begin())) {
       add_tally();
       tally = {{row.begin(), row.begin() + width},
@@ -209,6 +220,7 @@ void send_curves(storage::Database& database, const Selection& selection, const 
   std::vector<std::string> names = leading_columns(selection);
   names.insert(names.begin(), "run");
   names.insert(names.end(), {"realization", "outcome"});
+  if (selection.has_tail()) names.insert(names.end() - 1, "level");
   v1::Table page;
   add_columns(page, names, {});
   for (const model::Column& column : model::curve_columns()) add_column(page, column);

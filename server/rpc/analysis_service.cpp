@@ -3,7 +3,7 @@
 #include "server/answers/calibration.hpp"
 #include "server/answers/field_estimate.hpp"
 #include "server/answers/fit.hpp"
-#include "server/answers/prediction.hpp"
+#include "server/answers/part.hpp"
 #include "server/answers/trend.hpp"
 #include "server/results/packing.hpp"
 #include "server/results/query_units.hpp"
@@ -34,7 +34,7 @@ class AnalysisService final : public v1::Analysis::Service {
   grpc::Status Predict(Context* context, grpc::ServerReader<v1::PredictRequest>* reader,
                        v1::Answer* reply) override {
     return answer(context, reader, reply,
-                  [&](const auto& request) { return present(predict(core_.store, request)); });
+                  [&](const auto& request) { return present(predict_any(core_.store, request)); });
   }
 
   grpc::Status Calibrate(Context* context, grpc::ServerReader<v1::CalibrateRequest>* reader,

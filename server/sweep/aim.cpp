@@ -10,6 +10,7 @@
 #include "model/runs/point.hpp"
 #include "model/runs/results.hpp"
 #include "server/sweep/axes.hpp"
+#include "server/sweep/tail.hpp"
 
 namespace firn::sweep {
 namespace {
@@ -35,7 +36,7 @@ double parse_precision(const Value& given) {
 
 std::optional<inference::Aim> aim_of(const v1::Study& study) {
   constexpr std::int64_t usual_most = 400;
-  if (!study.has_aim()) return std::nullopt;
+  if (!study.has_aim() || tail_of(study)) return std::nullopt;
   return at_origin(study.aim().origin(), [&] {
     inference::Aim aim{.precision = parse_precision(rpc::from_wire(study.aim().until())),
                        .most = study.has_realizations() ? study.realizations() : usual_most};
@@ -58,28 +59,50 @@ std::vector<std::int64_t> seeds_of(const v1::Study& study, const std::string& ke
   return seeds;
 }
 
-double strength_of(const Value& outcome, const Value& peak_stress) {
+inference::Strength strength_of(const Value& outcome, const Value& peak_stress) {
   const auto* peak = std::get_if<double>(&peak_stress);
-  return peak != nullptr && model::counts_for("peak_stress", outcome) ? *peak : NAN;
+  return {peak != nullptr ? *peak : 0, peak == nullptr || !model::counts_for("peak_stress", outcome)};
 }
 
-Reserve follow_aim(const v1::Study& definition, const Strengths& strengths, storage::NewStudy& study) {
+namespace {
+
+// Each of these returns how many more realizations the point may get.
+std::int64_t follow_mean(const v1::Study& definition, const inference::Aim& aim, const Strengths& strengths,
+                         storage::NewPoint& point) {
+  std::vector<double> known;
+  while (known.size() < point.seeds.size()) {
+    const std::optional<inference::Strength> strength = strengths(point, point.seeds[known.size()]);
+    if (!strength) return aim.most - std::ssize(point.seeds);
+    known.push_back(strength_or_nan(*strength));
+    if (known.size() < point.seeds.size()) continue;
+    std::ranges::copy(
+        seeds_of(definition, point.seed_key.value(), std::ssize(known), realizations_wanted(aim, known)),
+        std::back_inserter(point.seeds));
+  }
+  return 0;
+}
+
+std::int64_t follow_tail(const inference::TailAim& aim, const Strengths& strengths,
+                         storage::NewPoint& point) {
+  const inference::SubsetSimulation simulation(
+      aim, point.seeds,
+      [&](const inference::SubsetSimulation::Run& run) { return strengths(point, run.seed); });
+  add_runs(simulation, point.seeds.size(), point.seeds, point.descents);
+  return simulation.is_stranded() ? 0 : aim.runs() - std::ssize(point.seeds);
+}
+
+}  // namespace
+
+storage::Reserve follow_aim(const v1::Study& definition, const Strengths& strengths,
+                            storage::NewStudy& study) {
   const std::optional<inference::Aim> aim = aim_of(definition);
-  Reserve reserve;
+  const std::optional<inference::TailAim> tail = tail_of(definition);
+  storage::Reserve reserve;
   for (storage::NewPoint& point : study.points) {
-    if (!aim || !point.seed_key) continue;
+    if (!point.seed_key) continue;
     report_headway("looking for stored runs", &point - study.points.data(), std::ssize(study.points));
-    std::vector<double> known;
-    while (known.size() < point.seeds.size()) {
-      const std::optional<double> strength = strengths(point, point.seeds[known.size()]);
-      if (!strength) break;
-      known.push_back(*strength);
-      if (known.size() < point.seeds.size()) continue;
-      std::ranges::copy(
-          seeds_of(definition, *point.seed_key, std::ssize(known), realizations_wanted(*aim, known)),
-          std::back_inserter(point.seeds));
-    }
-    const std::int64_t open = known.size() < point.seeds.size() ? aim->most - std::ssize(point.seeds) : 0;
+    const std::int64_t open =
+        tail ? follow_tail(*tail, strengths, point) : follow_mean(definition, aim.value(), strengths, point);
     reserve.runs += open;
     reserve.work += static_cast<double>(open) * point.work;
   }

@@ -21,6 +21,7 @@
 #include "server/sweep/files.hpp"
 #include "server/sweep/names.hpp"
 #include "server/sweep/outline.hpp"
+#include "server/sweep/tail.hpp"
 
 namespace firn::sweep {
 namespace {
@@ -62,8 +63,12 @@ class Expander {
  private:
   void check_header() {
     complaints_.attempt([&] { check_name("a study", study_.name()); });
-    complaints_.attempt([&] { aim_ = aim_of(study_); });
+    complaints_.attempt([&] {
+      tail_ = tail_of(study_);
+      aim_ = aim_of(study_);
+    });
     if (aim_) realizations_ = aim_->most;
+    if (tail_) realizations_ = tail_->runs();
     if (realizations_ < 1) complaints_.add("realizations must be 1 or more");
     if (!std::set<std::string>{"", "independent", "common"}.contains(study_.pairing()))
       complaints_.add("pairing must be \"independent\" or \"common\", not '" + study_.pairing() + "'");
@@ -137,6 +142,7 @@ class Expander {
       throw std::invalid_argument(
           "until aims at a strength, which elastic loading does not give; set realizations instead, or "
           "another loading");
+    if (tail_) check_suits_tail(point);
     if (!fits_in_memory(point, model::solver_memory(point))) return;
     const Record settings = with_digests(model::values_for(point, model::Parameter::in_spec), stored.arrays);
     const Record whole = model::with_earlier_values(settings);
@@ -192,8 +198,9 @@ class Expander {
         study_.pairing() == "common"
             ? ""
             : digest(to_json(with_digests(model::values_for(point, model::Parameter::in_seed), used)));
-    stored.seeds = seeds_of(study_, own, 0, aim_ ? aim_->least : realizations_);
-    if (aim_) stored.seed_key = own;
+    stored.seeds = seeds_of(study_, own, 0, aim_ ? aim_->least : tail_ ? tail_->per_level : realizations_);
+    if (aim_ || tail_) stored.seed_key = own;
+    if (tail_) stored.planned = realizations_;
   }
 
   void describe() {
@@ -208,13 +215,22 @@ class Expander {
     for (const auto& [axis, reason] : idle_axes_)
       plan.add_warnings(fmt::format(
           "{} is swept, but {}, so its points have the same samples and the same stresses", axis, reason));
-    if (aim_ && any_random_) {
+    if ((aim_ || tail_) && any_random_) {
       v1::Fact& fact = *plan.add_facts();
       fact.set_topic("aim");
-      fact.set_text(fmt::format(
-          "each point with disorder gets {} to {} realizations, until its mean strength is known to {}",
-          aim_->least, aim_->most, precision_text(aim_->precision)));
+      fact.set_text(tail_ ? fmt::format("each point with disorder gets {} runs in {} levels, down to a "
+                                        "probability of failure of {}",
+                                        realizations_, tail_->levels(),
+                                        probability_text(inference::probability_after(tail_->levels())))
+                          : fmt::format("each point with disorder gets {} to {} realizations, until its mean "
+                                        "strength is known to {}",
+                                        aim_->least, aim_->most, precision_text(aim_->precision)));
     }
+    if (constexpr std::int64_t sound_level = 200; tail_ && any_random_ && tail_->per_level < sound_level)
+      plan.add_warnings(
+          fmt::format("with per_level under {}, a tail tends to come out too strong, and its interval is "
+                      "very wide; use it only as a trial",
+                      sound_level));
     if (realizations_ > 1 && !any_random_)
       plan.add_warnings("nothing is random, so each point runs once; set alpha for disorder");
   }
@@ -224,6 +240,7 @@ class Expander {
   const Limits& limits_;
   std::int64_t realizations_;  // the most
   std::optional<inference::Aim> aim_;
+  std::optional<inference::TailAim> tail_;
   std::int64_t most_runs_ = 0;
   Axes axes_;
   Files files_;

@@ -67,7 +67,7 @@ Json run_of(const inference::Group& group) {
 
 std::string reading(const figures::Axis& axis, double value) {
   if (!axis.categories.empty()) return axis.categories[std::lround(value)];
-  return rounded_text(axis.scale == figures::Axis::Scale::weibull ? 100 * value : value / axis.unit, 4);
+  return rounded_text(value / axis.unit, 4);
 }
 
 // For a symbol under the pointer.

@@ -30,6 +30,7 @@ Json status_json(const v1::StudyStatus& status) {
           {"done", status.done()},
           {"failed", status.failed()},
           {"cancelled", status.cancelled()},
+          {"further_runs", status.further_runs()},
           {"seconds_left", status.has_seconds_left() ? Json(status.seconds_left()) : Json()},
           {"notes", notes}};
 }
@@ -124,7 +125,20 @@ Reply study_view(Sources& sources, const Request& request) {
   json.update({{"predictions", state.definition.predictions_size()},
                {"calibrations", state.definition.calibrations_size()},
                {"aim", status.has_aim() ? Json(status.aim()) : Json()},
-               {"precision", Json::array()}});
+               {"precision", Json::array()},
+               {"tail", status.has_tail() ? Json(status.tail()) : Json()},
+               {"level", status.has_level() ? Json(status.level()) : Json()},
+               {"levels", Json::array()}});
+  for (const v1::TailLevel& level : status.levels()) {
+    json["levels"].push_back({{"point", level.point()},
+                              {"label", level.label()},
+                              {"level", level.level()},
+                              {"runs", level.runs()},
+                              {"done", level.done()},
+                              {"probability", level.probability()},
+                              {"strength", level.has_strength() ? Json(level.strength()) : Json()},
+                              {"acceptance", level.has_acceptance() ? Json(level.acceptance()) : Json()}});
+  }
   for (const v1::PointPrecision& point : status.points()) {
     json["precision"].push_back({{"point", point.point()},
                                  {"label", point.label()},

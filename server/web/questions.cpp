@@ -52,7 +52,12 @@ Reply prediction_view(Sources& sources, const Request& request) {
   if (const std::string at = request.text("at"); !at.empty()) {
     wanted.clear_at();
     wanted.add_at(at);
+    // A place is asked instead of the study's part.
+    wanted.clear_part();
+    wanted.clear_specimens();
+    wanted.clear_flaws();
   }
+  wanted.set_tail(request.text("tail", wanted.tail()));
   if (const std::string text = request.text("quantiles"); !text.empty()) {
     const std::optional<std::vector<double>> shares = shares_in(text);
     if (!shares)
@@ -61,7 +66,8 @@ Reply prediction_view(Sources& sources, const Request& request) {
     wanted.mutable_quantiles()->Assign(shares->begin(), shares->end());
   }
   return cached_answer(sources, request, state, "prediction\n" + wanted.SerializeAsString(), [&] {
-    return illustrated(server::predict(sources.core.store, wanted), "prediction", figures::prediction_figure);
+    return illustrated(server::predict_any(sources.core.store, wanted), "prediction",
+                       figures::prediction_figure);
   });
 }
 

@@ -54,7 +54,8 @@ RunTable::RunTable(Sources& sources, const Request& request, std::int64_t page_s
 }
 
 void RunTable::choose_columns(Database& db) {
-  main_results_ = server::Selection(db, {study_.name}, {}).main_results();
+  const server::Selection selection(db, {study_.name}, {});
+  main_results_ = selection.main_results();
   const auto add = [&](const std::string& name) {
     stored_column(name);
     add_once(columns_, name);
@@ -65,6 +66,7 @@ void RunTable::choose_columns(Database& db) {
     std::ranges::for_each(study_.axes, add);
   }
   add("realization");
+  if (selection.has_tail()) add("level");
   for (const std::string& name : main_results_) {
     if (name != "peak_stress" && name != "peak_strain") add(name);
   }

@@ -1,4 +1,5 @@
 """The questions that stored runs and a laboratory's own measurements can both answer."""
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -8,12 +9,14 @@ from google.protobuf.message import Message
 from ._connection import PAGE_BYTES, Connection, texts
 from ._figure import Figure
 from ._frames import answer_frame
+from ._submission import Definition, study_file
 from .errors import InputError
-from .v1.analysis_pb2 import Answer, CalibrateRequest, DataSource, FitRequest, PredictRequest, TrendRequest
+from .v1.analysis_pb2 import Answer, CalibrateRequest, DataSource, Drawing, FitRequest, PredictRequest, TrendRequest
 from .v1.documents_pb2 import PlotRequest
 
 Texts = str | Iterable[str] | None
 Place = str | Mapping[str, str | float]
+Specimens = Definition | Iterable[Definition] | None
 
 
 def _source_pages(source: DataSource) -> Iterator[DataSource]:
@@ -33,12 +36,21 @@ def _source_pages(source: DataSource) -> Iterator[DataSource]:
     yield page
 
 
-def _prediction(at: Place | Iterable[Place] | None, quantiles: float | Iterable[float], mean: bool) -> PredictRequest:
+def _drawing(study: Definition, connection: Connection, name: str) -> Drawing:
+    file = study_file({"name": name, **study} if isinstance(study, Mapping) else study, connection)[0]
+    return Drawing(file=name if isinstance(study, Mapping) else file.path, content=file.content)
+
+
+def _prediction(connection: Connection, at: Place | Iterable[Place] | None, quantiles: float | Iterable[float],
+                specimen: Specimens, part: Definition | None, **fields: Any) -> PredictRequest:
     places = [] if at is None else [at] if isinstance(at, (str, Mapping)) else list(at)
+    specimens = [] if specimen is None else [specimen] if isinstance(specimen, (str, Mapping, os.PathLike)) else specimen
     return PredictRequest(
         at=[place if isinstance(place, str) else ", ".join(f"{name} = {value}" for name, value in place.items())
             for place in places],
-        quantiles=quantiles if isinstance(quantiles, Iterable) else [quantiles], mean=mean)
+        quantiles=quantiles if isinstance(quantiles, Iterable) else [quantiles],
+        specimens=[_drawing(one, connection, f"specimen {number}") for number, one in enumerate(specimens, 1)],
+        part=None if part is None else _drawing(part, connection, "part"), **fields)
 
 
 class Data:
@@ -58,10 +70,12 @@ class Data:
 
     def predict(self, at: Place | Iterable[Place] | None = None, *, quantiles: float | Iterable[float] = (),
                 mean: bool = False, where: Texts = None, x: str = "", y: str = "",
-                confidence: float | None = None) -> pandas.DataFrame:
-        """The strength at places such as "size = 500 mm". The mean's row has no `quantile`."""
-        request = _prediction(at, quantiles, mean)
-        request.MergeFrom(PredictRequest(x=x, y=y, confidence=confidence))
+                confidence: float | None = None, tail: str = "", specimen: Specimens = None,
+                part: Definition | None = None, flaws: str = "") -> pandas.DataFrame:
+        """The strength at places such as "size = 500 mm", or that of a `part` by the weakest link. The part, and the
+        `specimen` or several, are study files or dicts. The mean's row has no `quantile`."""
+        request = _prediction(self._connection, at, quantiles, specimen, part, mean=mean, x=x, y=y,
+                              confidence=confidence, tail=tail, flaws=flaws)
         return self._ask(self._connection.analysis.Predict, where, request)
 
     def calibrate(self, measured: "Data", free: Texts, *, where: Texts = None, measured_where: Texts = None,
@@ -83,16 +97,19 @@ class Data:
              runs: Iterable[int] = (), at: Place | Iterable[Place] | None = None, field: str = "",
              layer: int | str = "", window: str = "", quantiles: float | Iterable[float] = (), mean: bool = False,
              measured: "Data | None" = None, measured_where: Texts = None, free: Texts = None,
-             component: str = "") -> Figure:
+             component: str = "", tail: str = "", specimen: Specimens = None, part: Definition | None = None,
+             flaws: str = "") -> Figure:
         """Any kind of `firn plot`; without one, the figure that suits the data."""
         request = PlotRequest(
             kind=kind, x=x, y=y, by=texts(by), panels=texts(panels), x_scale=x_scale, y_scale=y_scale, bars=bars,
             points=points, limit=limit, title=title, width=width, columns=columns, law=law, models=texts(models),
             errors=errors, geometry=geometry, parameter=parameter, resamples=bootstrap, runs=map(int, runs),
             field=field, layer=str(layer), window=window, component=component)
+        if kind != "prediction" and (tail or specimen or part or flaws):
+            raise InputError("tail, specimen, part and flaws are for the kind 'prediction'")
         if kind == "prediction":
-            request.prediction.CopyFrom(_prediction(at, quantiles, mean))
-            request.prediction.MergeFrom(PredictRequest(x=x, y=y))
+            request.prediction.CopyFrom(_prediction(self._connection, at, quantiles, specimen, part, mean=mean, x=x,
+                                                    y=y, tail=tail, flaws=flaws))
         elif at is not None:
             request.at = str(at)
         if kind == "calibration":

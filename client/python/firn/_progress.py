@@ -19,8 +19,12 @@ _PATIENCE = 120
 _SECONDS_BEFORE_NOTES = 2
 
 
+def _total(status: StudyStatus) -> int:
+    return status.runs + status.further_runs
+
+
 def _standing(status: StudyStatus) -> str:
-    parts = [f"{status.done}/{status.runs} runs done"]
+    parts = [f"{status.done}/{_total(status)} runs done"]
     parts += [f"{count} {state}" for count, state in ((status.failed, "failed"), (status.cancelled, "cancelled"))
               if count]
     if status.HasField("seconds_left"):
@@ -36,9 +40,9 @@ class _TerminalBar:
         text = "".join(filter(str.isprintable, f"{status.name}: {_standing(status)}"))
         if self._bar is None:
             # A log gets a line now and then.
-            self._bar = tqdm(desc=text, total=status.runs, initial=status.done, bar_format="|{bar:20}| {desc}",
+            self._bar = tqdm(desc=text, total=_total(status), initial=status.done, bar_format="|{bar:20}| {desc}",
                              miniters=0, mininterval=0.2 if sys.stderr.isatty() else 30)
-        self._bar.total = status.runs
+        self._bar.total = _total(status)
         self._bar.set_description_str(text, refresh=False)
         self._bar.update(status.done + status.failed - self._bar.n)
 
@@ -54,7 +58,7 @@ class _NotebookBar:
         self._handle: Any = None
 
     def show(self, status: StudyStatus) -> None:
-        bar = f'<progress value="{status.done + status.failed}" max="{status.runs}"></progress>'
+        bar = f'<progress value="{status.done + status.failed}" max="{_total(status)}"></progress>'
         bundle = {"text/html": f"{html.escape(status.name)} {bar} {_standing(status)}",
                   "text/plain": f"{status.name}: {_standing(status)}"}
         if self._handle is None:

@@ -22,7 +22,7 @@ from .v1.documents_pb2 import Document
 from .v1.studies_pb2 import Changed, FieldRequest, ResultsRequest, StatusReply, StudyName, StudyStatus
 
 STATUS_FIELDS = ["name", "owner", "priority", "state", "runs", "done", "running", "queued", "failed", "cancelled",
-                 "seconds_left", "submitted_at", "notes", "aim", "precision"]
+                 "seconds_left", "submitted_at", "notes", "aim", "precision", "tail", "level"]
 
 
 def _record(message: Any, names: list[str]) -> dict[str, Any]:
@@ -102,6 +102,11 @@ class Study(Data):
         """A row for each point of a study with an aim."""
         names = ["point", "label", "realizations", "done", "precision", "state"]
         return pandas.DataFrame([_record(point, names) for point in self._status().points], columns=names)
+
+    def levels(self) -> pandas.DataFrame:
+        """A row for each level of each point of a study with a tail."""
+        names = ["point", "label", "level", "runs", "done", "probability", "strength", "acceptance"]
+        return pandas.DataFrame([_record(level, names) for level in self._status().levels], columns=names)
 
     def wait(self, *, threads: int | None = None, gpu: bool | str = False, progress: bool = True) -> "Study":
         """Until no run is queued or running. A local store computes meanwhile, with `threads` or else all cores.

@@ -39,19 +39,30 @@ def _require_one_message(study: StudyFile | studies_pb2.Study) -> None:
         raise InputError("the study is over 4 MiB without its maps; write long lists as ranges, or split it")
 
 
+def study_file(study: Definition, connection: Connection) -> tuple[StudyFile, StudyText | None]:
+    """With the text that it was made from, if it was a dict."""
+    def takes_a_file(name: str) -> bool:
+        parameters = connection.call(connection.studies.Describe, Empty(), Table)
+        allowed = [column.name for column in parameters.columns].index("range")
+        return any(row.cells[0].text == name and "file" in row.cells[allowed].text for row in parameters.rows)
+
+    text = None
+    if isinstance(study, Mapping):
+        text = StudyText(study, takes_a_file)
+        file = StudyFile(path=text.path, content=text.content)
+    else:
+        try:
+            file = StudyFile(path=os.fspath(study), content=Path(study).read_bytes())
+        except OSError as error:
+            raise InputError(f"{study}: {error.strerror}; give a study file's path, or a dict") from None
+    _require_one_message(file)
+    return file, text
+
+
 class Submission:
     def __init__(self, connection: Connection, study: Definition) -> None:
         self._connection = connection
-        self._text = StudyText(study, self._takes_a_file) if isinstance(study, Mapping) else None
-        if self._text:
-            file = StudyFile(path=self._text.path, content=self._text.content)
-        else:
-            assert not isinstance(study, Mapping)
-            try:
-                file = StudyFile(path=os.fspath(study), content=Path(study).read_bytes())
-            except OSError as error:
-                raise InputError(f"{study}: {error.strerror}; give a study file's path, or a dict") from None
-        _require_one_message(file)
+        file, self._text = study_file(study, connection)
         with self._naming_places():
             parsed = connection.call(connection.studies.Parse, file, ParsedStudy)
             self.request = self._with_files(parsed, os.path.dirname(file.path))
@@ -75,11 +86,6 @@ class Submission:
                 part = Array(shape=None if first else file.array.shape, values=file.array.values[first:first + most])
                 yield SubmitRequest(files=[FilePage(path=file.path, array=part)])
 
-    def _takes_a_file(self, name: str) -> bool:
-        parameters = self._connection.call(self._connection.studies.Describe, Empty(), Table)
-        allowed = [column.name for column in parameters.columns].index("range")
-        return any(row.cells[0].text == name and "file" in row.cells[allowed].text for row in parameters.rows)
-
     def _with_files(self, parsed: ParsedStudy, folder: str) -> SubmitRequest:
         arrays, frames = (self._text.arrays, self._text.frames) if self._text else ({}, {})
         request = SubmitRequest(study=parsed.study)
@@ -92,6 +98,7 @@ class Submission:
                 measurements.MergeFrom(to_measurements(frames[measurements.file], measurements.file))
             else:
                 unread.add(measurements.file)
+        unread.update(own.request.part.file for own in request.study.predictions if own.request.HasField("part"))
         if not unread:
             return request
         whole, notes = _bridge.ask(f"reading {min(unread)}", ["bridge", "files", *_bridge.options(folder=folder)],

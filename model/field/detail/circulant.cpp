@@ -131,8 +131,8 @@ std::vector<double> mode_variances(const Embedding& embedding, int threads) {
   return variances;
 }
 
-std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding, std::uint64_t seed,
-                                   int threads) {
+std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding,
+                                   const std::vector<WeightedSeed>& seeds, int threads) {
   auto amplitudes = mode_variances(embedding, threads);
   for (double& value : amplitudes) value = std::sqrt(value);
   const int mx = embedding.sizes[0];
@@ -154,7 +154,7 @@ std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding,
       std::array<double, 4> normals{};
       const auto noise = [&](int x) {
         const std::uint64_t draw = first_draw + x;
-        if (x == 0 || draw % 4 == 0) normals = four_normals(seed, Stream::noise, draw / 4);
+        if (x == 0 || draw % 4 == 0) normals = four_normals(seeds, Stream::noise, draw / 4);
         return row[fold(x, mx)] * normals[draw % 4];
       };
       along_x(noise, &rows[y * nx], 1, grid.counts[0]);

@@ -13,8 +13,8 @@ std::vector<double> mode_variances(const Embedding& embedding, int threads = 1);
 
 // phi(x) = sum_k sqrt(variance_k) xi_k prod_axes cas(2 pi k x / size), cas = cos + sin, xi_k ~ N(0, 1).
 // For an even spectrum this real (Hartley) form has the covariance of the complex one at half its cost.
-std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding, std::uint64_t seed,
-                                   int threads);
+std::vector<float> circulant_field(const Grid& grid, const Embedding& embedding,
+                                   const std::vector<WeightedSeed>& seeds, int threads);
 
 // Working bytes, the result left out.
 std::uint64_t circulant_memory(const Grid& grid, const Embedding& embedding);

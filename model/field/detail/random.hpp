@@ -7,6 +7,8 @@
 #include <array>
 #include <cstdint>
 
+#include "model/field/gaussian_field.hpp"
+
 // Counter-based draws (Philox4x64-10): a pure function of seed, stream and index.
 namespace firn::field::detail {
 
@@ -29,6 +31,16 @@ inline std::array<double, 4> four_normals(std::uint64_t seed, Stream stream, std
   const auto first = r123::boxmuller(bits[0], bits[1]);
   const auto second = r123::boxmuller(bits[2], bits[3]);
   return {first.x, first.y, second.x, second.y};
+}
+
+inline std::array<double, 4> four_normals(const std::vector<WeightedSeed>& seeds, Stream stream,
+                                          std::uint64_t index) {
+  std::array<double, 4> sums{};
+  for (const auto& [seed, weight] : seeds) {
+    const std::array<double, 4> normals = four_normals(seed, stream, index);
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += weight * normals[i];
+  }
+  return sums;
 }
 
 // Never 0 or 1.

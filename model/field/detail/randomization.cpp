@@ -52,7 +52,7 @@ void fill_wave(Eigen::MatrixXf& waves, int column, double k, std::complex<double
 
 }  // namespace
 
-std::vector<float> randomization_field(const FieldSpec& spec, std::uint64_t seed) {
+std::vector<float> randomization_field(const FieldSpec& spec, const std::vector<WeightedSeed>& seeds) {
   std::optional<RadialSpectrum> spectrum;
   if (spec.property) spectrum = radial_spectrum(spec.correlation, *spec.property, spec.grid.dimensions);
   const auto [nx, ny, nz] = spec.grid.counts;
@@ -64,8 +64,8 @@ std::vector<float> randomization_field(const FieldSpec& spec, std::uint64_t seed
     Eigen::MatrixXf along_x(nx, 2 * count);
     Eigen::MatrixXf along_y(ny, 2 * count);
     for (int j = 0; j < count; ++j) {
-      ks[j] = wave_vector(spec, spectrum, seed, first + j);
-      const auto normal = four_normals(seed, Stream::amplitude, first + j);
+      ks[j] = wave_vector(spec, spectrum, seeds.front().seed, first + j);
+      const auto normal = four_normals(seeds, Stream::amplitude, first + j);
       amplitudes[j] = std::complex(normal[0], normal[1]) / std::sqrt(spec.modes);
       fill_wave(along_x, 2 * j, ks[j][0], 1);
     }

@@ -20,6 +20,24 @@ struct Pressed {
   PressedAreas areas;
 };
 
+// Keeps references to the formulas and the condition.
+Zone zone_where(const CustomSpecimen& custom, TableFormulas& point, const Expression& condition) {
+  return {
+      [&](const Triple& place) { return point.holds(condition, place); },
+      [&](const Triple& least, const Triple& most) { return point.enclose(condition, least, most)[1] > 0; },
+      custom.names.contains("z")};
+}
+
+Zone zone_of_hole(const Triple& centre, double radius) {
+  const auto holds = [=](const Triple& place) {
+    return std::hypot(place[0] - centre[0], place[1] - centre[1]) < radius * (1 - horizon_tie);
+  };
+  const auto meets = [=](const Triple& least, const Triple& most) {
+    return holds({std::clamp(centre[0], least[0], most[0]), std::clamp(centre[1], least[1], most[1])});
+  };
+  return {holds, meets};
+}
+
 class Builder {
  public:
   Builder(const CustomSpecimen& custom, Settings settings)
@@ -63,13 +81,7 @@ class Builder {
                     length_text((lattice_.rows - 0.5) * lattice_.spacing)));
   }
 
-  Zone zone_where(const Expression& condition) {
-    return {[&](const Triple& place) { return point_.holds(condition, place); },
-            [&](const Triple& least, const Triple& most) {
-              return point_.enclose(condition, least, most)[1] > 0;
-            },
-            custom_.names.contains("z")};
-  }
+  Zone zone_where(const Expression& condition) { return model::zone_where(custom_, point_, condition); }
 
   NodeSet nodes_where(const Expression& condition, const std::string& name) {
     NodeSet nodes = zone_where(condition).nodes(lattice_);
@@ -93,13 +105,7 @@ class Builder {
     // So that a sweep can begin without the hole.
     if (radius == 0) return;
     layout_.least_hole_radius = std::min(radius, layout_.least_hole_radius.value_or(radius));
-    const auto holds = [&](const Triple& place) {
-      return std::hypot(place[0] - centre[0], place[1] - centre[1]) < radius * (1 - horizon_tie);
-    };
-    const auto meets = [&](const Triple& least, const Triple& most) {
-      return holds({std::clamp(centre[0], least[0], most[0]), std::clamp(centre[1], least[1], most[1])});
-    };
-    if (!carving_.take_out({holds, meets})) refuse_empty(hole.name);
+    if (!carving_.take_out(zone_of_hole(centre, radius))) refuse_empty(hole.name);
   }
 
   bool meets_material(const Cut& cut) const {
@@ -268,6 +274,14 @@ class Builder {
 };
 
 }  // namespace
+
+void for_each_cavity(Settings settings, const std::function<void(const Zone&)>& visit) {
+  const auto custom = custom_specimen_from(settings["specimen"]);
+  TableFormulas point(settings["specimen_values"]);
+  for (const CustomSpecimen::Hole& hole : custom->holes)
+    visit(zone_of_hole(point.vector(hole.centre, hole.name), point.number(hole.radius, hole.name)));
+  for (const CustomSpecimen::Cut& cut : custom->cuts) visit(zone_where(*custom, point, cut.where));
+}
 
 std::shared_ptr<const Layout> layout_of(Settings settings) {
   const Record key = layout_settings(settings);

@@ -4,6 +4,7 @@
 
 #include "model/specimens/parts/likeness.hpp"
 #include "model/specimens/parts/soundness.hpp"
+#include "model/specimens/parts/zone.hpp"
 
 namespace firn::model {
 
@@ -27,6 +28,9 @@ Record layout_settings(Point& point) {
     settings.set(name, point[name]);
   return settings;
 }
+
+/// The holes and cuts as they are drawn, without the lattice's stairs.
+void for_each_cavity(Settings settings, const std::function<void(const Zone&)>& visit);
 
 /// Throws std::invalid_argument for a specimen that cannot be tested. Many points of a sweep share a layout,
 /// and much asks for it, so the last one is remembered.

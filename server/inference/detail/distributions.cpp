@@ -1,6 +1,7 @@
 #include "server/inference/detail/distributions.hpp"
 
 #include <fmt/core.h>
+#include <boost/math/distributions/binomial.hpp>
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/fisher_f.hpp>
 #include <boost/math/distributions/normal.hpp>
@@ -46,6 +47,22 @@ double f_test(double f, double numerator_freedom, double denominator_freedom) {
   if (std::isinf(f)) return 0;
   return cdf(complement(
       boost::math::fisher_f_distribution<double, Policy>(numerator_freedom, denominator_freedom), f));
+}
+
+std::int64_t binomial_quantile(std::int64_t trials, double chance, double probability) {
+  using namespace boost::math::policies;
+  using Binomial =
+      boost::math::binomial_distribution<double,
+                                         policy<promote_double<false>, discrete_quantile<integer_round_up>>>;
+  return std::llround(quantile(Binomial(static_cast<double>(trials), chance), probability));
+}
+
+double gamma_below(double x, double count) {
+  using namespace boost::math::policies;
+  // Far under its mean, it is a power over a factorial that overflows.
+  return std::isinf(x)
+             ? 1
+             : boost::math::gamma_p(count, x, policy<promote_double<false>, overflow_error<ignore_error>>());
 }
 
 void check_confidence(double confidence) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 /// The library's whole use of Boost.Math. Without degrees of freedom every result is NaN.
 namespace firn::inference::detail {
 
@@ -21,6 +23,11 @@ double chi_squared_test(double squares, double freedom);
 
 /// Upper-tail p value of an F statistic.
 double f_test(double f, double numerator_freedom, double denominator_freedom);
+
+/// The least count of successes that is not exceeded with this probability or more.
+std::int64_t binomial_quantile(std::int64_t trials, double chance, double probability);
+/// P(X < x) for the sum of so many unit exponential variables.
+double gamma_below(double x, double count);
 
 /// Throws std::invalid_argument unless `confidence` can be that of an interval.
 void check_confidence(double confidence);

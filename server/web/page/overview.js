@@ -5,12 +5,13 @@ import {count, duration, moment, rounded} from "./format.js";
 import {part} from "./part.js";
 
 export function progressBar(study) {
+  const runs = study.runs + study.further_runs;
   const pieces = ["done", "running", "failed", "cancelled"].map(state => {
     const piece = html("span", {class: state, title: `${count(study[state])} ${state}`});
-    piece.style.width = `${100 * study[state] / study.runs}%`;
+    piece.style.width = `${100 * study[state] / runs}%`;
     return piece;
   });
-  return html("div", {class: "bar", role: "progressbar", "aria-label": "Runs done", "aria-valuemax": study.runs,
+  return html("div", {class: "bar", role: "progressbar", "aria-label": "Runs done", "aria-valuemax": runs,
     "aria-valuenow": study.done}, pieces);
 }
 
@@ -21,7 +22,7 @@ const studyTable = studies => table([
   {title: "Owner", cell: study => study.owner},
   {title: "State", cell: study => badge(study.state)},
   {title: "Progress", cell: progressBar},
-  number("Done", study => `${count(study.done)} of ${count(study.runs)}`),
+  number("Done", study => `${count(study.done)} of ${count(study.runs + study.further_runs)}`),
   number("Running", study => count(study.running)),
   number("Failed", study => count(study.failed)),
   number("Time left", study => duration(study.seconds_left)),

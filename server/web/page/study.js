@@ -3,7 +3,7 @@ import {address} from "./address.js";
 import {lineKey} from "./chart.js";
 import {aside, badge, html, link, problem, table, trail} from "./dom.js";
 import {drawFigures} from "./figure.js";
-import {column, count, counted, dataColumn, duration, measured, moment} from "./format.js";
+import {column, count, counted, dataColumn, duration, figure, measured, moment} from "./format.js";
 import {progressBar} from "./overview.js";
 import {part} from "./part.js";
 import {ofAllTabs, tabs} from "./tabs.js";
@@ -23,9 +23,25 @@ function precisionOf({aim, precision: points}, source) {
     source.csv("/precision", "precision"));
 }
 
+function levelsOf({tail, level: reached, levels}, source) {
+  const strength = column("peak_stress", levels.map(level => level.strength));
+  const number = (title, cell) => ({title, kind: "number", cell});
+  return html("details", {id: "levels"},
+    html("summary", {}, `At level ${reached} of a tail down to ${tail.toExponential()}`),
+    table([
+      {title: "point", kind: "text", cell: ({point, label}) => html("a", {href: source.point(point)}, label || point)},
+      number("level", level => level.level),
+      number("runs", level => `${count(level.done)} of ${count(level.runs)}`),
+      number("probability", level => level.probability.toExponential()),
+      dataColumn(strength, level => figure(strength, level.strength)),
+      number("steps taken", ({acceptance}) => (acceptance === null ? "–" : `${Math.round(100 * acceptance)} %`)),
+    ], levels),
+    source.csv("/levels", "levels"));
+}
+
 function standing(study, source) {
   const others = ["running", "queued", "failed", "cancelled"].filter(state => study[state] > 0);
-  const counts = [`${count(study.done)} of ${counted(study.runs, "run")} done`,
+  const counts = [`${count(study.done)} of ${counted(study.runs + study.further_runs, "run")} done`,
     ...others.map(state => `${count(study[state])} ${state}`)];
   const left = study.seconds_left === null ? "" : `; about ${duration(study.seconds_left)} left`;
   return [
@@ -34,6 +50,7 @@ function standing(study, source) {
     progressBar(study),
     study.notes.map(problem),
     study.aim !== null && precisionOf(study, source),
+    study.tail !== null && levelsOf(study, source),
   ];
 }
 

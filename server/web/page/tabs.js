@@ -94,6 +94,7 @@ export const tabs = [
     searchForm("at", "Predict at", "Such as: size = 500 mm"),
     searchForm("quantiles", "Set quantiles", "Such as: 0.05, 0.5"),
     filter(),
+    optionRow(["tail"], study),
     study.predictions > 0 && choices("The study's own", "prediction", numbers(study.predictions),
       !query.at && !query.quantiles && (query.prediction || 1), without(["at", "quantiles"])),
     part("prediction", query, drawAnswer, study)]},
