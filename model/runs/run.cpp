@@ -39,6 +39,8 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   loading.safeguards = release == Release::first ? Safeguards{.discounts_ringing = false}
                                                  : safeguards_for(unevenness_of(settings, maps));
   loading.looks_past_stop = release == Release::current;
+  // No released run has that flag, and theirs must swing as they did.
+  loading.limits_swings = settings.flag("recognise_test");
   TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   Record summary =

@@ -157,6 +157,10 @@ class PartPredictor {
                           ? "they scatter differently"
                           : "their strengths do not change with size as their scatter demands"));
     }
+    if (result_.observations.of_runs)
+      cautions.emplace_back(
+          "from simulated bars, the weakest link has put simulated plates with a hole up to a quarter too "
+          "high; simulate the part itself if you can");
     const bool has_surfaces = !by_area_ && all_[0]->drawing.has("thickness");
     if (const Flaws other = result_.flaws == Flaws::volume ? Flaws::surface : Flaws::volume;
         has_surfaces && kinds_.size() > 1 &&

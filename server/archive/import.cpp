@@ -28,10 +28,11 @@ namespace {
 
 constexpr std::size_t most_bytes = std::size_t{1} << 30;  // of the study, and of each run
 
-[[noreturn]] void refuse(const v1::FinishedRun& run, const std::string& flaw) {
-  throw std::invalid_argument(fmt::format(
-      "run {} of the archive {}, so nothing was imported; export the study again", run.run(), flaw));
+[[noreturn]] void refuse(std::int64_t run, const std::string& flaw) {
+  throw std::invalid_argument(
+      fmt::format("run {} of the archive {}, so nothing was imported; export the study again", run, flaw));
 }
+[[noreturn]] void refuse(const v1::FinishedRun& run, const std::string& flaw) { refuse(run.run(), flaw); }
 
 bool is_descendant(const v1::FinishedRun& run) {
   return run.spec().settings().contains(std::string(model::lineage));
@@ -113,16 +114,11 @@ class Import {
       study_.header.definition = request_.study().SerializeAsString();
     }
     follow_aim();
+    if (!orphans_.empty()) refuse(orphans_.begin()->second, "descends from runs that it lacks");
     const std::int64_t runs = study_.runs();
     const int version = study_.solver_version;
-    Arrival arrival{std::move(study_), runs, scratch_.path() / "runs", count_};
-    for (const auto& [run, number] : orphans_) arrival.left_out.insert(number);
-    v1::Imported imported = merge(core_.store, arrival, order.keep_stored());
-    if (!orphans_.empty()) {
-      imported.add_notes(fmt::format(
-          "{} {} left out, since the archive lacks runs of the levels before; export whole points",
-          counted(std::ssize(orphans_), "run"), model::of_deeper_levels));
-    }
+    v1::Imported imported =
+        merge(core_.store, {std::move(study_), runs, scratch_.path() / "runs", count_}, order.keep_stored());
     core_.queue.announce_work();  // other studies may have grown
     if (version != model::numerical_version)
       imported.add_notes(

@@ -130,7 +130,6 @@ class Merge {
         if (!google::protobuf::util::ParseDelimitedFromZeroCopyStream(&run, &stream, nullptr))
           throw std::runtime_error("cannot read the archive's temporary copy");
         bytes += run.ByteSizeLong();
-        if (arrival_.left_out.contains(run.run())) continue;
         piece.push_back({.number = run.run(),
                          .settings = settings_of(run),
                          .seed = static_cast<std::int64_t>(run.spec().seed()),

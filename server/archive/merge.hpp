@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <set>
 
 #include "firn/v1/documents.pb.h"
 #include "storage/store.hpp"
@@ -16,7 +15,6 @@ struct Arrival {
   /// A file of `finished` delimited FinishedRun messages.
   std::filesystem::path spool;
   std::int64_t finished = 0;
-  std::set<std::int64_t> left_out;  // of those, by their numbers
 };
 
 /// As a point has them, and so without the run's lineage.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/format.hpp"
+#include "server/sweep/tail.hpp"
 #include "server/web/results.hpp"
 
 namespace firn::web {
@@ -43,7 +44,9 @@ Cache<server::Fitted>::Found cached_fit(Sources& sources, const StudyState& stat
 
 void require_few_runs(const StudyState& state) {
   constexpr std::int64_t most_runs = 5000;
-  if (state.study.done > most_runs) {
+  // Of a tail, only the first level is fitted.
+  const auto tail = sweep::tail_of(state.definition);
+  if ((tail ? state.study.done * tail->per_level / tail->runs() : state.study.done) > most_runs) {
     throw std::invalid_argument(
         fmt::format("the page does this for up to {}; use 'firn predict' or 'firn calibrate'",
                     counted(most_runs, "run")));

@@ -8,6 +8,7 @@ import friction
 import large_inputs
 import notebooks
 import phases
+import reliability
 import scanning
 import server
 import softening
@@ -23,7 +24,7 @@ ALL = {section.__name__: section for section in (
     solver.large_quasi_static_precision, solver.beams, solver.forecast, solver.memory_forecast,
     softening.softening_rate, softening.softening_memory, softening.softening_static, softening.softening_size,
     elasticity.poisson_rate, elasticity.poisson_memory, elasticity.elastic_solve,
-    friction.envelope_rate, friction.cylinder,
+    friction.envelope_rate, friction.cylinder, reliability.reliability,
     phases.phases, specimens.specimen_rate, specimens.specimen_forecast, scanning.large_scan, scanning.scan_stiffness,
     server.server, server.busy_server, server.fit, notebooks.large_study,
     large_inputs.large_changes, large_inputs.many_parts, large_inputs.many_maps, devices.gpu)}

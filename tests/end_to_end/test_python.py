@@ -190,3 +190,19 @@ def test_no_study_file_harms_the_server(lab, firn, store):
             store.check("s.toml")
     many_dots = lab.study("." * 50 + "s", f"alpha = {[0.01 * i for i in range(1, 50)]}  # {'.' * 50}", "")
     assert store.check(many_dots).points == 49
+
+
+def test_a_tail_has_its_levels_and_predicts_a_part(lab, store):
+    plate = {**STATIC, "size": "20 mm", "thickness": "5 mm", "alpha": 0.5}
+    study = store.run({"name": "tail", "realizations": {"tail": 0.01, "per_level": 50}, "parameters": plate})
+    assert list(study.levels()["done"]) == [50, 45] and study.status()["level"] == 2
+    rare = study.predict(quantiles=0.01).iloc[0]
+    assert (rare["method"], rare["value"]) == ("subset", study.levels()["strength"][1])
+    assert study.predict(quantiles=0.01, tail="weibull")["method"][0] == "weibull"
+    bars = store.measurements(pandas.DataFrame({"Strength (Pa)": study.results("level == 1")["peak_stress"]}))
+    large = {"parameters": {"size": "200 mm", "thickness": "5 mm"}}
+    part = bars.predict(specimen={"parameters": plate}, part=large, quantiles=0.01).iloc[0]
+    assert part["effective_volume"] / part["specimen_effective_volume"] == pytest.approx(100)
+    lab.study("large", 'size = "200 mm"\nthickness = "5 mm"', "")
+    assert lab.json("predict", "tail", "--part", "large.toml", "--quantile", 0.01)["predictions"][0]["load"] == \
+        pytest.approx(part["load"])

@@ -320,3 +320,20 @@ def test_charts_use_the_width_and_the_strength_is_in_view(lab, browser, width):
     for now in (width, 800):
         browser.resize(now)
         until(lambda: 0.9 * now < sum(browser.all(".result .plot", "e.getBoundingClientRect().width")) < now)
+
+
+def test_a_tail_shows_its_levels_and_a_part_where_it_breaks(lab, browser):
+    server, site = serve(lab)
+    lab.study("large", 'size = "200 mm"', "")
+    asks = '[[predict]]\nquantiles = [0.01]\n[[predict]]\npart = "large.toml"'
+    compute(lab, server, lab.study("tail", f'size = "20 mm"\nloading = "quasi-static"\nalpha = 0.5\n{asks}',
+                                   "realizations = { tail = 0.01, per_level = 50 }"))
+    browser.sign_in(site, "study", study="tail", tab="predict")
+    browser.click("summary", "At level 2 of a tail down to 1e-2")
+    browser.see("45 of 45")
+    browser.see("Which tail holds")
+    browser.choose("tail", "weibull")
+    browser.see("assumed form of the tail")
+    browser.driver.get(browser.driver.current_url.replace("tail=weibull", "prediction=2"))
+    browser.see("by the weakest link")
+    browser.wait("[data-part=prediction] image.map")

@@ -24,6 +24,9 @@ struct Loading {
   /// A test that is stopped while its load is under its peak goes on unseen, until it is known whether that
   /// peak is the strength.
   bool looks_past_stop = false;
+  /// From rest to rest, a body is left undamped for only so long after each rise, however many bonds still
+  /// break.
+  bool limits_swings = false;
 };
 
 /// The drive in dynamic loading, in metres, and the time at which it gets that far.

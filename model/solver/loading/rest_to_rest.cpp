@@ -46,7 +46,7 @@ class RestToRest {
   // After a break nothing is damped for these steps, so that inertia can carry a crack on; and for this many
   // settling times more once it has run a horizon.
   static constexpr int free_steps = 16;
-  static constexpr double free_settlings = 2;
+  static constexpr double free_settlings = 2, most_free_settlings = 10;
   // Then a step takes this, over the steps so far, from each velocity. That stills every vibration within a
   // few of its own periods, so none needs to be known.
   static constexpr double friction = 3;
@@ -81,6 +81,7 @@ class RestToRest {
     if (std::exchange(stage_, Stage::settling) != Stage::settling) {
       calm_ = {};
       breaks_ = 0;
+      settling_since_ = bench.recorder.steps();
     }
     if (calm_.damped >= most_settlings * bench.settling_steps()) {
       throw std::runtime_error(
@@ -106,7 +107,10 @@ class RestToRest {
   }
 
   bool has_come_to_rest(const Bench& bench) {
-    if (bench.last.broken > 0) {
+    const bool may_swing =
+        !bench.loading.limits_swings || static_cast<double>(bench.recorder.steps() - settling_since_) <
+                                            most_free_settlings * bench.settling_steps();
+    if (bench.last.broken > 0 && may_swing) {
       breaks_ += static_cast<double>(bench.last.broken);
       const double swing = free_settlings * bench.settling_steps() * std::min(1.0, breaks_ / crack_);
       calm_ = {.free = free_steps + static_cast<int>(swing)};
@@ -124,6 +128,7 @@ class RestToRest {
   Stage stage_ = Stage::rising;
   double goal_ = 0, share_ = 0, breaks_ = 0;
   bool short_of_breaking_ = false;
+  std::int64_t settling_since_ = 0;
   // Since the last break.
   struct {
     int free = free_steps, damped = free_steps, next_verdict = 2 * free_steps;

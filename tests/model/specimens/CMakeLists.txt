@@ -12,4 +12,5 @@ firn_test(custom_copies_test SOURCES custom_copies_test.cpp custom_measures_test
 firn_test(geometry_test SOURCES geometry_test.cpp PRIVATE firn_model)
 firn_test(phases_test SOURCES phases_test.cpp PRIVATE firn_model)
 firn_test(part_test SOURCES part_test.cpp PRIVATE firn_model)
+firn_test(lineage_test SOURCES lineage_test.cpp PRIVATE firn_model)
 firn_test(device_test SOURCES device_test.cpp PRIVATE firn_model)

@@ -255,5 +255,23 @@ TEST(Custom, RefusesWhatCannotWorkWithTheCause) {
   }
 }
 
+// With this seed, the waves in the broken plate kept breaking bonds, until its displacements were not finite.
+TEST(Custom, APlateWhoseWavesRunAwayStillGetsItsStrength) {
+  const Record plate =
+      spec({{"holes", 0, {{"centre", {"width / 2", "height / 2"}}, {"radius", {"width / 6"}}}},
+            held(bottom, "xy"),
+            moved(top, "y")},
+           {{"size", 0.192}, {"alpha", 0.2}, {"m", 3.0}, {"stepping", "conservative"}});
+  constexpr std::uint64_t seed = 8671207131354953;
+  const Record run = compute_run(plate, seed, {}, 1).summary,
+               released = compute_run(with(plate, {{"recognise_test", false}}), seed, {}, 1).summary;
+  EXPECT_EQ(run.text("outcome"), "broken");
+  EXPECT_THAT(run.text("method"), testing::Not(HasSubstr("run away")));
+  EXPECT_THAT(released.text("method"), HasSubstr("run away"));
+  EXPECT_EQ(released.text("outcome"), "broken");
+  EXPECT_EQ(run.number("peak_stress"),
+            compute_run(with(plate, {{"max_steps", 4000.0}}), seed, {}, 1).summary.number("peak_stress"));
+}
+
 }  // namespace
 }  // namespace firn::model::custom

@@ -1,0 +1,35 @@
+"""What a tail and a part cost. docs/tails.md and docs/parts.md explain each figure."""
+import time
+
+from bench import new_lab, show
+from harness import ROOT
+
+PLATE = 'size = "40 mm"\nalpha = 0.5\n'
+
+
+def timed(command, *arguments):
+    began = time.monotonic()
+    return command(*arguments), time.monotonic() - began
+
+
+def reliability():
+    with new_lab() as lab:
+        costs = []
+        for name, realizations in (("plain", "2750"), ("tail", "{ tail = 1e-6 }")):
+            study = lab.study(name, PLATE, f"realizations = {realizations}")
+            _, seconds = timed(lab.run, "run", study, "--store", name)
+            costs.append((seconds, (lab.directory / name / "firn.db").stat().st_size))
+        show("a tail", costs[1][0] / costs[0][0], "× the time of as many plain runs")
+        show("a tail", costs[1][1] / costs[0][1], "× their room in the store", at_most=1.05)
+        rare = lab.json("predict", "tail", "--quantile", 1e-6, "--store", "tail")["predictions"][0]
+        show("its interval at 1e-6", 50 * (rare["interval"][1] - rare["interval"][0]) / rare["value"], "%", at_most=10)
+
+        for dimensions in (2, 3):
+            for name in ("alumina.toml", "alumina/part.toml"):
+                text = (ROOT / "examples" / name).read_text()
+                (lab.directory / name.replace("/", "-")).write_text(
+                    text.replace("[parameters]", f"[parameters]\ndimensions = {dimensions}").replace(
+                        'held = "y"', 'held = "yz"' if dimensions == 3 else 'held = "y"'))
+            _, seconds = timed(lab.run, "predict", "--csv", ROOT / "examples/alumina/bars.csv",
+                               "--specimen", "alumina.toml", "--part", "alumina-part.toml")
+            show(f"the alumina strap from its bars in {dimensions}D", seconds, "s", at_most=60)
