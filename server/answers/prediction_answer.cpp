@@ -246,9 +246,8 @@ std::string statistic_text(inference::Statistic statistic) {
 std::string verdict_text(const inference::Tail& tail) {
   std::vector<std::string> parts;
   for (const auto& [family, holds_to, error] : tail.verdicts()) {
-    parts.push_back(holds_to == tail.reach()
-                        ? fmt::format("{} holds all the way within their errors ({} at the end)", family.name,
-                                      percent_text(error))
+    parts.push_back(holds_to == tail.reach() ? fmt::format("{} holds all the way ({} at the end)",
+                                                           family.name, percent_text(error))
                     : holds_to < 1 ? fmt::format("{} holds only down to a probability of {}", family.name,
                                                  probability_text(holds_to))
                                    : family.name + " does not hold");

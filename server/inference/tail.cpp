@@ -124,6 +124,8 @@ std::vector<PlotPoint> Tail::points() const {
 std::vector<TailVerdict> Tail::verdicts() const {
   // A family is tried at every level, so each trial must seldom fail by chance.
   constexpr double confidence = 0.99;
+  // With few chains, the errors would excuse any family.
+  constexpr double most_miss = 0.2;
   std::vector<TailVerdict> verdicts;
   if (levels_.empty()) return verdicts;
   const std::vector<Strength>& fair = levels_[0].ascending;
@@ -136,7 +138,8 @@ std::vector<TailVerdict> Tail::verdicts() const {
       const double margin =
           std::hypot((fitted > value ? interval.upper : interval.lower) - value,
                      detail::normal_critical(confidence) * family.error(probability, broken));
-      if (std::abs(fitted - value) <= margin && verdict.holds_to == probability_after(level - 1))
+      if (std::abs(fitted - value) <= std::min(margin, most_miss * value) &&
+          verdict.holds_to == probability_after(level - 1))
         verdict.holds_to = probability;
       verdict.error = std::max(0.0, fitted) / value - 1;
     }

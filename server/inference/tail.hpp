@@ -21,7 +21,8 @@ std::optional<Quantile> empirical_quantile(std::span<const double> ascending, do
 /// How a family that was fitted to the first level compares with the deeper ones.
 struct TailVerdict {
   FamilyFit family;
-  /// The least power of ten down to which the two agree within their errors; 1 if they do at none.
+  /// The least power of ten down to which the two agree, within their errors and a fifth; 1 if they do at
+  /// none.
   double holds_to = 1;
   double error = not_available;  ///< Of its strength at the tail's reach, as a share.
 };

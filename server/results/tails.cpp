@@ -16,7 +16,7 @@ namespace {
 
 using inference::SubsetSimulation;
 
-void add_levels_of(const SubsetSimulation& simulation, v1::TailLevel point, v1::StudyStatus& status) {
+void add_levels_of(const SubsetSimulation& simulation, const v1::TailLevel& point, v1::StudyStatus& status) {
   const inference::TailAim& aim = simulation.aim();
   const inference::Tail tail(simulation);
   for (int number = 1; number <= aim.levels(); ++number) {

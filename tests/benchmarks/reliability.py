@@ -5,6 +5,7 @@ from bench import new_lab, show
 from harness import ROOT
 
 PLATE = 'size = "40 mm"\nalpha = 0.5\n'
+MIDDLE_PLANE = '[[regions]]\nwhere = "x < horizon and abs(z - thickness / 2) < horizon / 2"\nheld = "z"\n'
 
 
 def timed(command, *arguments):
@@ -24,12 +25,11 @@ def reliability():
         rare = lab.json("predict", "tail", "--quantile", 1e-6, "--store", "tail")["predictions"][0]
         show("its interval at 1e-6", 50 * (rare["interval"][1] - rare["interval"][0]) / rare["value"], "%", at_most=10)
 
-        for dimensions in (2, 3):
-            for name in ("alumina.toml", "alumina/part.toml"):
+        for dimensions, more in ((2, ""), (3, MIDDLE_PLANE)):
+            for name, tables in (("alumina.toml", ""), ("alumina/part.toml", more)):
                 text = (ROOT / "examples" / name).read_text()
                 (lab.directory / name.replace("/", "-")).write_text(
-                    text.replace("[parameters]", f"[parameters]\ndimensions = {dimensions}").replace(
-                        'held = "y"', 'held = "yz"' if dimensions == 3 else 'held = "y"'))
+                    text.replace("[parameters]", f"[parameters]\ndimensions = {dimensions}") + tables)
             _, seconds = timed(lab.run, "predict", "--csv", ROOT / "examples/alumina/bars.csv",
                                "--specimen", "alumina.toml", "--part", "alumina-part.toml")
             show(f"the alumina strap from its bars in {dimensions}D", seconds, "s", at_most=60)

@@ -47,7 +47,8 @@ def test_thirty_bars_give_a_rods_load_as_the_closed_forms_do(lab):
     answer = lab.json("predict", *bars, *shapes(lab), "--quantile", 1e-4, 0.5)
     fit = {row["name"]: row["value"] for row in lab.json("fit", "weibull", *bars)["models"][0]["parameters"]}
     shape, (rare, median) = answer["shape"], answer["predictions"]
-    assert shape == pytest.approx(fit["shape"], rel=1e-4) and answer["shape_interval"][0] < 10 < answer["shape_interval"][1]
+    assert shape == pytest.approx(fit["shape"], rel=1e-4)
+    assert answer["shape_interval"][0] < 10 < answer["shape_interval"][1]
     assert rare["specimen_effective_volume"] == pytest.approx(bent_volume(3e-3, shape), rel=0.1)
     assert rare["effective_volume"] == pytest.approx(ROD_VOLUME, rel=0.1)
     expected = fit["scale"] * (1e-4 * bent_volume(3e-3, shape) / ROD_VOLUME) ** (1 / shape)
@@ -80,9 +81,11 @@ def test_kinds_of_bar_are_pooled_by_their_files_or_sizes_and_may_contradict_each
     assert "column 'specimen'" in lab.refusal("predict", *table(lab, "strength (MPa)", bent), *files)
 
     # The measured heights scatter about those of the drawings, and the low bars are far too strong for their size.
-    sized = [f"{height + i % 3 / 100},{one * gain}" for height, gain in ((3, 1), (1.5, 1.6)) for i, one in enumerate(bent)]
+    sized = [f"{height + i % 3 / 100},{one * gain}"
+             for height, gain in ((3, 1), (1.5, 1.6)) for i, one in enumerate(bent)]
     answer = lab.json("predict", *table(lab, "height (mm),peak stress (MPa)", sized), *shapes(lab))
-    assert [(kind["name"], kind["n"]) for kind in answer["specimens"]] == [("bar.toml", 20), ("bar.toml, height = 1.5 mm", 20)]
+    assert [(kind["name"], kind["n"]) for kind in answer["specimens"]] == [
+        ("bar.toml", 20), ("bar.toml, height = 1.5 mm", 20)]
     assert not answer["bars_agree"] and "contradict one Weibull shape" in answer["warnings"][0]
 
 
@@ -91,8 +94,8 @@ def test_simulated_beams_predict_400_simulated_plates_with_a_hole(lab):
     beams = 'test = "four-point-bending"\nheight = "24 mm"\nspan = "120 mm"\nload_span = "60 mm"\n'
     plates = lab.study("plates", material + PLATE, "realizations = 400")
     lab.run("run", plates)
-    said = lab.run("run", lab.study("beams", f'{material}{beams}[[predict]]\npart = "{plates}"\nquantiles = [0.05, 0.5]',
-                                    "realizations = 100")).stdout
+    asks = f'[[predict]]\npart = "{plates}"\nquantiles = [0.05, 0.5]'
+    said = lab.run("run", lab.study("beams", material + beams + asks, "realizations = 100")).stdout
     predicted = lab.json("predict", "beams", "--part", plates, "--quantile", 0.05, 0.5)["predictions"]
     broken = [run["peak_stress"] for run in lab.json("results", "plates", "--columns", "peak_stress")]
     # As far as docs/parts.md says that it holds.
@@ -116,7 +119,7 @@ def test_the_alumina_strap_is_likely_to_break_beside_its_hole(lab):
 @pytest.mark.parametrize("words, mend", [
     (["--part", "rod.toml"], "give --specimen"), (["--specimen", "bar.toml"], "as --part"),
     (["--specimen", "bar.toml", "--part", "none.toml"], "none.toml"),
-    (["--specimen", "bar.toml", "--part", "notched.toml"], "notched.toml: the stress at a sharp notch does not converge"),
+    (["--specimen", "bar.toml", "--part", "notched.toml"], "notched.toml: the stress at a sharp notch"),
     (["--specimen", "bar.toml", "--part", "typo.toml"], "did you mean 'height'"),
     (["--specimen", "bar.toml", "--part", "thin.toml"], "thin.toml needs a thickness"),
     (["--specimen", "bar.toml", "--part", "mapped.toml"], "uniform material"),

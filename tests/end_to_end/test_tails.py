@@ -35,14 +35,15 @@ def test_only_the_first_level_enters_a_mean_or_a_fit(tail):
     lab.run("run", plain, *lab.alone)
     summary = lab.json("results", "tail", "--summary", *lab.alone)[0]
     assert summary["count"] == 100
-    assert summary["peak_stress_mean"] == pytest.approx(statistics.mean(run["peak_stress"] for run in lab.expected[:100]))
+    fair = [run["peak_stress"] for run in lab.expected[:100]]
+    assert summary["peak_stress_mean"] == pytest.approx(statistics.mean(fair))
     (lab.directory / "runs.csv").write_text(lab.run("results", "tail", "--format", "csv", *lab.alone).stdout)
     fits = [lab.json("fit", "weibull", *data, "--bootstrap", 0, *lab.alone)
             for data in (["plain"], ["tail"], ["--csv", "runs.csv"])]
     assert [fit["n"] for fit in fits] == [100] * 3 and fits[0]["models"] == fits[1]["models"]
     assert "180 runs from the deeper levels" in lab.said and "subset" in lab.said
     assert "level" in lab.run("results", "tail", *lab.alone).stdout.splitlines()[0]
-    assert lab.json("query", "SELECT count(*) AS n FROM runs WHERE study = 'tail' AND level = 1", *lab.alone) == [{"n": 100}]
+    assert lab.json("query", "SELECT count(*) AS n FROM runs WHERE level > 1", *lab.alone) == [{"n": 180}]
 
 
 def test_each_prediction_names_its_method_and_the_user_can_choose_it(tail):
@@ -133,7 +134,8 @@ def test_an_archive_carries_the_levels_also_of_a_study_that_is_under_way(tail):
     lab.run("import", "begun.zip", "--store", "other")
     lab.run("retry", "tail", "--store", "other")
     lab.run("wait", "tail", "--store", "other")
-    assert [run["peak_stress"] for run in runs_of(lab, "--store", "other")] == [run["peak_stress"] for run in lab.expected]
+    resumed = runs_of(lab, "--store", "other")
+    assert [run["peak_stress"] for run in resumed] == [run["peak_stress"] for run in lab.expected]
 
 
 def test_a_stored_tail_goes_on_to_a_rarer_one(lab):
@@ -148,7 +150,8 @@ def test_a_stored_tail_goes_on_to_a_rarer_one(lab):
 
 
 def test_a_sweep_has_a_tail_at_each_point_also_of_beams_and_their_loads(lab):
-    beams = 'test = "three-point-bending"\nheight = ["12 mm", "16 mm"]\nloading = "quasi-static"\nm = 2\nalpha = [0, 0.4]\n'
+    beams = 'test = "three-point-bending"\nheight = ["12 mm", "16 mm"]\nloading = "quasi-static"\n'
+    beams += "m = 2\nalpha = [0, 0.4]\n"
     lab.run("run", lab.study("tail", beams, "realizations = { tail = 0.01, per_level = 50 }"))
     stress, load = (lab.json("predict", "tail", "--quantile", 0.01, "--where", "alpha > 0", "--y", y)["predictions"]
                     for y in ("peak_stress", "peak_load"))

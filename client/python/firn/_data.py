@@ -44,7 +44,7 @@ def _drawing(study: Definition, connection: Connection, name: str) -> Drawing:
 def _prediction(connection: Connection, at: Place | Iterable[Place] | None, quantiles: float | Iterable[float],
                 specimen: Specimens, part: Definition | None, **fields: Any) -> PredictRequest:
     places = [] if at is None else [at] if isinstance(at, (str, Mapping)) else list(at)
-    specimens = [] if specimen is None else [specimen] if isinstance(specimen, (str, Mapping, os.PathLike)) else specimen
+    specimens = [specimen] if isinstance(specimen, (str, Mapping, os.PathLike)) else specimen or []
     return PredictRequest(
         at=[place if isinstance(place, str) else ", ".join(f"{name} = {value}" for name, value in place.items())
             for place in places],

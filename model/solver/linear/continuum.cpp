@@ -3,8 +3,8 @@
 #include <Eigen/Eigenvalues>
 #include <Eigen/SparseCholesky>
 #include <algorithm>
+#include <boost/range/irange.hpp>
 #include <cmath>
-#include <ranges>
 #include <stdexcept>
 #include <unsupported/Eigen/KroneckerProduct>
 #include <utility>
@@ -171,8 +171,8 @@ class Equations {
   }
 
   auto cells_of(const Cell& element, int axis) const {
-    return std::views::iota(mesh_.at(axis).first_cell(element.at(axis)),
-                            mesh_.at(axis).first_cell(element.at(axis) + 1));
+    return boost::irange(mesh_.at(axis).first_cell(element.at(axis)),
+                         mesh_.at(axis).first_cell(element.at(axis) + 1));
   }
 
   template <class Weight>
