@@ -47,21 +47,11 @@ bool is_drawn(const std::string& parameter) {
   const auto found =
       std::ranges::find(parameters(), parameter, [](const Parameter& one) { return one.column.name; });
   if (found == parameters().end() || (found->use & Parameter::read_only) != 0) return false;
-  const Keys others{"test",
-                    "dimensions",
-                    "plane",
-                    "poissons_ratio",
-                    "specimen",
-                    "grips",
-                    "platens",
-                    "angle_1",
-                    "factor_1",
-                    "factor_2",
-                    "normal_stress",
-                    "loading_angle",
-                    "confining_pressure",
-                    "notch_position",
-                    "notch_angle"};
+  // clang-format off
+  const Keys others{"test", "dimensions", "plane", "poissons_ratio", "specimen", "grips", "platens", "angle_1",
+                    "factor_1", "factor_2", "normal_stress", "loading_angle", "confining_pressure",
+                    "notch_position", "notch_angle"};
+  // clang-format on
   return (found->use & Parameter::shapes_specimen) != 0 ||
          std::ranges::count(others, std::string_view(parameter)) > 0;
 }

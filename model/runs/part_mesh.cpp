@@ -166,7 +166,15 @@ std::array<double, 3> PartMesh::outward_from(std::size_t node) const {
       }
     }
   }
-  if (solid <= most_solid * cells) return outward;
+  // A spline spans three elements, and would join the sides of a gap that is much narrower.
+  const double length = std::hypot(outward[0], outward[1], outward[2]), least_gap = 2 * element_;
+  bool is_open = solid <= most_solid * cells;
+  for (int step = 3; step <= least_gap && length > 0; ++step) {
+    std::array<int, 3> other = cell;
+    for (int a = 0; a < 3; ++a) other[a] += static_cast<int>(std::lround(step * outward[a] / length));
+    is_open = is_open && !is_solid(other);
+  }
+  if (is_open) return outward;
   throw std::invalid_argument(
       fmt::format("the stress does not converge with the lattice at {}, where a hole or a cut is under about "
                   "{} across; widen it "
@@ -174,7 +182,7 @@ std::array<double, 3> PartMesh::outward_from(std::size_t node) const {
                   place_text({(cell[0] + 0.5) * lattice.spacing, (cell[1] + 0.5) * lattice.spacing,
                               (cell[2] + 0.5) * lattice.spacing},
                              lattice.dimensions),
-                  length_text(with_digits(element_ * lattice.spacing, 1))));
+                  length_text(with_digits(least_gap * lattice.spacing, 2))));
 }
 
 }  // namespace firn::model

@@ -40,7 +40,7 @@ class PartMesh {
   void smooth_stairs(Settings settings);
   void mark_changes();
   void add_faces(std::size_t node);
-  /// Points away from the solid around a cell. Refuses a cell that has solid nearly all around it.
+  /// Points away from the solid around a cell. Refuses a cell at a gap that is too narrow for the elements.
   std::array<double, 3> outward_from(std::size_t node) const;
 
   Continuum::Problem problem_;

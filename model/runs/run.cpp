@@ -39,7 +39,8 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   loading.safeguards = release == Release::first ? Safeguards{.discounts_ringing = false}
                                                  : safeguards_for(unevenness_of(settings, maps));
   loading.looks_past_stop = release == Release::current;
-  // No released run has that flag, and theirs must swing as they did.
+  // A specimen that is recognised as a bar is judged only at rest, and the waves in its pieces could feed on
+  // the bonds that they break for ever. No released run has that flag.
   loading.limits_swings = settings.flag("recognise_test");
   TestResult test = run_test(sample, rig, loading, options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;

@@ -201,8 +201,8 @@ std::vector<double> Predictor::weights(double extrapolation) const {
 }
 
 std::optional<Prediction> Predictor::observed_at(double size, double probability) const {
-  // With so many specimens beyond it, a sample's own quantile is nearly as precise as a fitted one.
-  constexpr double fewest_beyond = 10;
+  // With fewer specimens beyond it, a sample's own quantile is much less precise than a fitted one.
+  constexpr double fewest_beyond = 20;
   const auto prediction = [](const Quantile& found, const char* method) {
     return Prediction{.value = found.value, .interval = found.interval, .method = method};
   };

@@ -18,11 +18,6 @@ struct Unstable : std::runtime_error {
   Unstable() : std::runtime_error("the time step is unstable") {}
 };
 
-/// So have even the steps that are provably stable in a body at rest.
-struct Diverged : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
 /// Watches the energy of a body that takes long steps. An unstable vibration grows until it breaks bonds,
 /// which may end it and leave a plausible test. Keeps references to its arguments.
 class StabilityWatch {

@@ -153,8 +153,9 @@ bool TestRun::advance() {
 void TestRun::require_finite(bool finite) const {
   if (finite) return;
   if (plan_.watched) throw Unstable();
-  throw Diverged("the solution became non-finite by step " + std::to_string(state_->recorder.steps()) +
-                 "; reduce the contrast in the material or the velocity, or use precision = \"double\"");
+  throw std::runtime_error(
+      "the solution became non-finite by step " + std::to_string(state_->recorder.steps()) +
+      "; reduce the contrast in the material or the velocity, or use precision = \"double\"");
 }
 
 TestResult TestRun::finish() {
@@ -232,25 +233,12 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
     }
     return run.finish();
   };
-  const auto run_carefully = [&](Loading how) {
-    how.stepping = Stepping::conservative;
-    try {
-      return run_to_end(how);
-    } catch (const Diverged&) {
-      // The waves in a broken body can feed on the bonds that they break, and each break puts off the
-      // damping.
-      if (how.mode != Loading::Mode::quasi_static) throw;
-      how.limits_swings = true;
-      TestResult result = run_to_end(how);
-      result.method += "; after its waves had run away";
-      return result;
-    }
-  };
-  if (loading.stepping == Stepping::conservative) return run_carefully(loading);
   try {
     return run_to_end(loading);
   } catch (const Unstable&) {
-    TestResult result = run_carefully(loading);
+    Loading careful = loading;
+    careful.stepping = Stepping::conservative;
+    TestResult result = run_to_end(careful);
     result.fell_back = true;
     result.method += "; after fast steps proved unstable";
     return result;

@@ -263,12 +263,8 @@ TEST(Custom, APlateWhoseWavesRunAwayStillGetsItsStrength) {
             moved(top, "y")},
            {{"size", 0.192}, {"alpha", 0.2}, {"m", 3.0}, {"stepping", "conservative"}});
   constexpr std::uint64_t seed = 8671207131354953;
-  const Record run = compute_run(plate, seed, {}, 1).summary,
-               released = compute_run(with(plate, {{"recognise_test", false}}), seed, {}, 1).summary;
+  const Record run = compute_run(plate, seed, {}, 1).summary;
   EXPECT_EQ(run.text("outcome"), "broken");
-  EXPECT_THAT(run.text("method"), testing::Not(HasSubstr("run away")));
-  EXPECT_THAT(released.text("method"), HasSubstr("run away"));
-  EXPECT_EQ(released.text("outcome"), "broken");
   EXPECT_EQ(run.number("peak_stress"),
             compute_run(with(plate, {{"max_steps", 4000.0}}), seed, {}, 1).summary.number("peak_stress"));
 }

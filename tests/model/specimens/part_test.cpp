@@ -113,8 +113,11 @@ TEST(Part, RefusesAStressThatDoesNotConverge) {
     return ThrowsMessage<std::invalid_argument>(AllOf(HasSubstr("not converge"), HasSubstr(words)));
   };
   EXPECT_THAT([] { solved({{"notch_half_length", 0.01}}); }, diverges("sharp notch"));
-  EXPECT_THAT([] { pulled_plate({cut("x < 20 mm and abs(y - 50 mm) < 0.02 mm")}); },
-              diverges("a hole or a cut"));
+  // The first passes between the cells. Elements of any size would bridge the second alike, and so seem to
+  // converge.
+  for (const char* slot :
+       {"x < 20 mm and abs(y - 50 mm) < 0.01 mm", "x < 20 mm and abs(y - 50 mm) < 0.125 mm"})
+    EXPECT_THAT([=] { pulled_plate({cut(slot)}); }, diverges("a hole or a cut"));
   EXPECT_THAT([] { pulled_plate({cut("x < 20 mm and abs(y - 50 mm) < 5 mm")}).doubt(Flaws::volume, 5); },
               diverges("x = 20 mm"));
   for (const StudyTable& point : {pulled("abs(x - 50 mm) < 0.5 mm and y > 99 mm", "0", "1 MPa"),
