@@ -266,7 +266,7 @@ std::vector<std::string> columns_of_bars(const v1::DataSource& source) {
 }
 
 std::vector<BarKind> kinds_of_bars(storage::Store& store, const v1::PredictRequest& request,
-                                   const Observations& rows) {
+                                   Observations& rows) {
   std::vector<std::string> others = rows.axes;
   std::erase_if(others, model::is_drawn);
   if (const std::vector<std::string> materials = independent_axes(rows.data, {}, others);
@@ -275,7 +275,19 @@ std::vector<BarKind> kinds_of_bars(storage::Store& store, const v1::PredictReque
         fmt::format("the bars differ in {}, and so may be of several materials; choose one with --where",
                     listed(materials)));
   }
-  if (!request.specimens().empty()) return Sorter(request, rows).kinds();
+  if (!request.specimens().empty()) {
+    std::vector<BarKind> kinds = Sorter(request, rows).kinds();
+    for (const std::string& column : naming_columns) {
+      // Names that seldom repeat are those of single bars.
+      const std::size_t names = rows.has(column) ? count_levels(rows.data, {column}) : 0;
+      if (names > kinds.size() && 2 * names <= rows.data.rows())
+        rows.notes.push_back(
+            fmt::format("bars with different names in the column {} were taken to be alike; if they are not, "
+                        "give each name its own --specimen file of that name",
+                        column));
+    }
+    return kinds;
+  }
   if (request.data().has_measurements())
     throw std::invalid_argument(
         "a part needs the bars' shape too; give --specimen with a study file that describes their test");

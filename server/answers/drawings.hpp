@@ -30,6 +30,6 @@ std::vector<std::string> columns_of_bars(const v1::DataSource& source);
 
 /// Sorts the rows by their bars. Without files, those are the runs' own.
 std::vector<BarKind> kinds_of_bars(storage::Store& store, const v1::PredictRequest& request,
-                                   const Observations& rows);
+                                   Observations& rows);
 
 }  // namespace firn::server

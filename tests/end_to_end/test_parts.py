@@ -79,6 +79,8 @@ def test_kinds_of_bar_are_pooled_by_their_files_or_sizes_and_may_contradict_each
     assert answer["bars_agree"] and answer["shape"] == pytest.approx(10, rel=0.02)
     assert [kind["name"] for kind in answer["specimens"]] == ["bar.toml", "rod.toml"]
     assert "column 'specimen'" in lab.refusal("predict", *table(lab, "strength (MPa)", bent), *files)
+    pooled = lab.run("predict", *table(lab, "specimen,strength (MPa)", named), *shapes(lab)).stdout
+    assert "different names in the column specimen were taken to be alike" in pooled
 
     # The measured heights scatter about those of the drawings, and the low bars are far too strong for their size.
     sized = [f"{height + i % 3 / 100},{one * gain}"
