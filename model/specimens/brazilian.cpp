@@ -217,7 +217,7 @@ class Brazilian final : public Specimen {
     if (has_envelope(settings) && softens(settings) &&
         characteristic_length(settings) > most_horizons_of_softening * settings.number("horizon")) {
       warnings.emplace_back(
-          "the bonds soften so slowly that the disc carries up to a third more than its tensile strength: do "
+          "the bonds soften so slowly that the disc carries up to 50 % more than its tensile strength: do "
           "not take its peak for that strength");
     }
     if (settings.number("jaw_width") > widest_sound_jaw * diameter)

@@ -3,7 +3,7 @@ import {address} from "./address.js";
 import {lineKey} from "./chart.js";
 import {aside, badge, html, link, problem, table, trail} from "./dom.js";
 import {drawFigures} from "./figure.js";
-import {column, count, counted, dataColumn, duration, figure, measured, moment} from "./format.js";
+import {column, count, counted, dataColumn, duration, measured, moment} from "./format.js";
 import {progressBar} from "./overview.js";
 import {part} from "./part.js";
 import {ofAllTabs, tabs} from "./tabs.js";
@@ -33,7 +33,7 @@ function levelsOf({tail, level: reached, levels}, source) {
       number("level", level => level.level),
       number("runs", level => `${count(level.done)} of ${count(level.runs)}`),
       number("probability", level => level.probability.toExponential()),
-      dataColumn(strength, level => figure(strength, level.strength)),
+      dataColumn(strength, level => measured(strength, level.strength)),
       number("steps taken", ({acceptance}) => (acceptance === null ? "–" : `${Math.round(100 * acceptance)} %`)),
     ], levels),
     source.csv("/levels", "levels"));

@@ -279,7 +279,7 @@ TEST(Rock, WarnsOfWhatItCannotBeTrustedWith) {
   EXPECT_THAT(warnings(core, {{"compressive_strength", none}, {"friction_angle", none}}),
               Contains(HasSubstr("only stretched bonds break")));
   EXPECT_THAT(warnings({{"test", "brazilian"s}}, with(soft, {{"fracture_energy", 170.0}})),
-              Contains(HasSubstr("up to a third more")));
+              Contains(HasSubstr("up to 50 % more")));
 }
 
 }  // namespace
