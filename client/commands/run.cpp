@@ -29,10 +29,9 @@ void print_answer(Api& api, v1::Answer (Api::*ask)(const Request&), Request requ
 }
 
 void print_answers(Api& api, const v1::Study& study) {
-  if (const v1::StudyStatus status = api.status(study.name()).studies(0);
-      status.has_tail() && study.predictions().empty()) {
+  if (study.aim().has_tail() && study.predictions().empty()) {
     v1::PredictRequest request;
-    request.add_quantiles(status.tail());
+    request.add_quantiles(api.status(study.name()).studies(0).tail());
     print_answer(api, &Api::predict, request, study, "prediction");
   }
   for (const v1::StudyFit& fit : study.fits())

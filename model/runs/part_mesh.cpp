@@ -10,6 +10,7 @@
 #include "common/activity.hpp"
 #include "model/parameters/units.hpp"
 #include "model/specimens/parts/layout.hpp"
+#include "model/specimens/parts/zone.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -179,9 +180,7 @@ std::array<double, 3> PartMesh::outward_from(std::size_t node) const {
       fmt::format("the stress does not converge with the lattice at {}, where a hole or a cut is under about "
                   "{} across; widen it "
                   "and round its ends, or draw a smaller piece around it",
-                  place_text({(cell[0] + 0.5) * lattice.spacing, (cell[1] + 0.5) * lattice.spacing,
-                              (cell[2] + 0.5) * lattice.spacing},
-                             lattice.dimensions),
+                  place_text(centre_of(cell, lattice), lattice.dimensions),
                   length_text(with_digits(least_gap * lattice.spacing, 2))));
 }
 

@@ -12,6 +12,8 @@ namespace firn::model {
 
 enum class Flaws { volume, surface };
 
+inline const char* name_of(Flaws flaws) { return flaws == Flaws::volume ? "volume" : "surface"; }
+
 /// How much of a body has each tensile principal stress, as a share of its nominal stress.
 struct StressSpectrum {
   struct Band {

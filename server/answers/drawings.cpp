@@ -90,16 +90,17 @@ Drawn drawn_of(const std::string& name, std::vector<std::string> axes, const Rec
   return drawn;
 }
 
-// Adds it, unless its drawing is there.
-BarKind& kind_of(std::vector<BarKind>& kinds, Drawn drawn) {
+// Its place among them. It is added unless its drawing is there.
+std::size_t kind_of(std::vector<BarKind>& kinds, Drawn drawn) {
   const auto known =
       std::ranges::find(kinds, drawn.drawing, [](const BarKind& kind) { return kind.drawn.drawing; });
-  if (known != kinds.end()) return *known;
+  if (known != kinds.end()) return known - kinds.begin();
   if (kinds.size() == most_drawings)
     throw std::invalid_argument(
         fmt::format("{} would be a {}th shape, and {} are solved at most; leave some out", drawn.label,
                     most_drawings + 1, most_drawings));
-  return kinds.emplace_back(BarKind{std::move(drawn)});
+  kinds.push_back({std::move(drawn)});
+  return kinds.size() - 1;
 }
 
 std::vector<BarKind> kinds_of_runs(storage::Store& store, const Observations& rows) {
@@ -111,9 +112,8 @@ std::vector<BarKind> kinds_of_runs(storage::Store& store, const Observations& ro
       const auto [kind, is_new] = known.try_emplace({name, rows.points[row]});
       if (is_new) {
         const storage::Study study = require_study(database, name);
-        const BarKind& own =
+        kind->second =
             kind_of(kinds, drawn_of(name, study.axes, point_of(database, study.id, rows.points[row])));
-        kind->second = &own - kinds.data();
       }
       kinds[kind->second].rows.push_back(row);
     }
@@ -153,10 +153,8 @@ class Sorter {
     std::map<std::size_t, std::size_t> known;  // by point
     for (std::size_t row = 0; row < rows_.data.rows(); ++row) {
       const auto [kind, is_new] = known.try_emplace(point_for(row));
-      if (const FilePoint& point = points_[kind->first]; is_new) {
-        const BarKind& own = kind_of(kinds, drawn_of(point.file, point.axes, point.resolved));
-        kind->second = &own - kinds.data();
-      }
+      if (const FilePoint& point = points_[kind->first]; is_new)
+        kind->second = kind_of(kinds, drawn_of(point.file, point.axes, point.resolved));
       kinds[kind->second].rows.push_back(row);
     }
     return kinds;

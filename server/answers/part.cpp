@@ -165,8 +165,7 @@ class PartPredictor {
     if (const Flaws other = result_.flaws == Flaws::volume ? Flaws::surface : Flaws::volume;
         has_surfaces && kinds_.size() > 1 &&
         link_for(other).log_likelihood() > link.log_likelihood() + clear_gain)
-      cautions.push_back(fmt::format("the bars fit clearly better with --flaws {}",
-                                     other == Flaws::volume ? "volume" : "surface"));
+      cautions.push_back(fmt::format("the bars fit clearly better with --flaws {}", name_of(other)));
     const std::vector<inference::FamilyFit> families = link.families();
     const auto weibull = std::ranges::find(families, "weibull", &inference::FamilyFit::name);
     if (weibull != families.end() && weibull->delta_aic > 2 * clear_gain) {

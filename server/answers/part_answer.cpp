@@ -40,7 +40,7 @@ class PartAnswer {
         {"x", Json()}, {"y", "peak_stress"}, {"unit", stresses_.si}, {"confidence", predicted_.confidence}};
     json.update(counts_json(predicted_.observations));
     json.update({{"warnings", predicted_.cautions},
-                 {"flaws", predicted_.flaws == model::Flaws::volume ? "volume" : "surface"},
+                 {"flaws", name_of(predicted_.flaws)},
                  {"shape", predicted_.shape},
                  {"shape_interval", to_json(predicted_.shape_interval)},
                  {"bars_agree", predicted_.bars_agree()},

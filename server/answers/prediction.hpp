@@ -52,7 +52,7 @@ void check_prediction(const v1::PredictRequest& request);
 /// Throws std::invalid_argument.
 std::vector<inference::Statistic> statistics_of(const v1::PredictRequest& request);
 
-/// Says which forms hold, such as "lognormal holds down to 1e-6, and weibull only to 0.01".
+/// Says which forms hold, such as "weibull holds only down to a probability of 0.01".
 std::string verdict_text(const inference::Tail& tail);
 
 /// Such as "mean" or "5 % quantile".

@@ -37,8 +37,7 @@ Figure part_figure(const server::PredictedPart& predicted, const v1::PlotRequest
       "largest "
       "principal stress to the power {}, which is the bars' Weibull shape.{} Triangles are the supports, and "
       "arrows the loads.",
-      predicted.flaws == model::Flaws::volume ? "volume" : "surface",
-      server::figure_text(predicted.shape, {}, 3),
+      name_of(predicted.flaws), server::figure_text(predicted.shape, {}, 3),
       solid ? " Each place shows the highest risk through the thickness." : "");
   return figure;
 }

@@ -8,7 +8,6 @@
 #include "server/answers/questions.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
-#include "server/sweep/tail.hpp"
 #include "storage/studies.hpp"
 
 namespace firn::figures {
@@ -111,18 +110,15 @@ Request question_of(storage::Store& store, const v1::PlotRequest& request, Reque
   return asked;
 }
 
-// The least that any of the studies is to reach; 1 if none has a tail.
-double tail_of(storage::Store& store, const v1::DataSource& source) {
-  double least = 1;
-  for (const v1::Study& study : server::definitions_of(store, source))
-    least = std::min(least, sweep::tail_of(study).value_or(inference::TailAim{1}).probability);
-  return least;
+bool has_tail(storage::Store& store, const v1::DataSource& source) {
+  return std::ranges::any_of(server::definitions_of(store, source),
+                             [](const v1::Study& study) { return study.aim().has_tail(); });
 }
 
 // A model or a choice of colours asks for the plain Weibull plot of the first level.
 std::optional<server::Predicted> tails_for(storage::Store& store, const v1::PlotRequest& request) {
   if (!request.models().empty() || !request.by().empty() || !request.panels().empty() ||
-      tail_of(store, request.data()) == 1)
+      !has_tail(store, request.data()))
     return std::nullopt;
   v1::PredictRequest question;
   *question.mutable_data() = request.data();
@@ -203,7 +199,7 @@ std::string suitable_kind(storage::Store& store, const v1::PlotRequest& request)
       }))
     return "curves";
   const std::vector<v1::StudyFit> fits = studies_of(store, request.data()).fits;
-  if (fits.empty() && tail_of(store, request.data()) < 1) return "weibull";
+  if (fits.empty() && has_tail(store, request.data())) return "weibull";
   return fits.empty() ? kind_by_axes(observe_for(store, request, "peak_stress")) : fits[0].law();
 }
 

@@ -145,8 +145,10 @@ class Report {
         if (own == 0 && !has_tail() &&
             std::get<server::Predicted>(predicted).places[0].materials[0]->predictor.sizes() < 3)
           return;
-        tail_shown_ = tail_shown_ || own == 0;
-        if (own == 0) section("Predictions");
+        if (own == 0) {
+          section("Predictions");
+          tail_shown_ = has_tail();
+        }
         add_answer(predicted, request, prediction_figure, "firn predict");
       } catch (const std::invalid_argument& error) {
         if (own > 0) body_ += html::list({std::string("no prediction: ") + error.what()}, "warnings");
@@ -205,7 +207,7 @@ class Report {
     // With fewer realizations a distribution's shape is anyone's guess, and many points take long to fit.
     const bool suits_weibull = facts_.most_realizations >= 20 && facts_.summary.rows_size() <= 100;
     const bool has_weibull = std::ranges::count(fits, "weibull", &decltype(fits)::value_type::first) > 0;
-    if (!has_weibull && !(has_tail() && tail_shown_) && (kind == "weibull" || suits_weibull))
+    if (!has_weibull && !tail_shown_ && (kind == "weibull" || suits_weibull))
       fits.emplace_back("weibull", nullptr);
     if (!fits.empty()) section("Fits");
     for (const auto& [law, own] : fits) {

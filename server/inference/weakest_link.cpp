@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "server/inference/detail/distributions.hpp"
+#include "server/inference/detail/likelihood.hpp"
 
 namespace firn::inference {
 namespace {
@@ -22,7 +23,8 @@ double broken_of(const Bars& kind) {
 
 // That of λ V σ^m at the statistic.
 double log_hazard(Statistic statistic, double shape) {
-  return statistic ? std::log(-std::log1p(-*statistic)) : shape * std::log(std::tgamma(1 + 1 / shape));
+  return statistic ? detail::variable_at(Distribution::Variable::gumbel, *statistic)
+                   : shape * std::log(std::tgamma(1 + 1 / shape));
 }
 
 }  // namespace

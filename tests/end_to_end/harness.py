@@ -146,6 +146,13 @@ class Server:
             return re.search(r"listening on (\S+:\d+)", self.process.log.read_text())
         self.address = until(listening)[1]
 
+    def crash_when(self, study, done):
+        """Kills it once so many runs of the study are done, and starts it again."""
+        until(lambda: self.status(study)["done"] >= done)
+        self.process.kill()
+        self.process.wait()
+        self.start()
+
     def token(self, role):
         return (self.store / f"{role}.token").read_text().strip()
 

@@ -1,10 +1,9 @@
 """Studies whose points get realizations until their means are precise enough."""
 import shutil
-import signal
 import statistics
 
 import pytest
-from harness import ROOT, physics, until
+from harness import ROOT, physics
 
 SAMPLES = 'size = "20 mm"\nloading = "quasi-static"\nalpha = [0, 0.05, 0.3, 0.8]\n'
 AIM = 'realizations = { until = "5 %", least = 6, most = 60 }'
@@ -57,10 +56,7 @@ def test_the_runs_depend_on_neither_workers_nor_restarts_nor_what_the_store_has(
     lab.run("run", lab.study("earlier", SAMPLES.replace("[0, 0.05, 0.3, 0.8]", "0.05"), "realizations = 30"))
     lab.run("submit", lab.file)
     for done in (25, 50):
-        until(lambda: server.status("aimed")["done"] >= done)
-        server.process.send_signal(signal.SIGKILL)
-        server.process.wait()
-        server.start()
+        server.crash_when("aimed", done)
     workers[0].kill()
     lab.run("wait", "aimed")
     assert runs_of(lab) == lab.expected

@@ -1,7 +1,6 @@
 """Studies that reach a rare strength by subset simulation."""
 import math
 import shutil
-import signal
 import statistics
 
 import numpy
@@ -89,10 +88,7 @@ def test_the_runs_depend_on_neither_workers_nor_kills(tail):
     assert [level["done"] for level in lab.json("status", "tail", "--points")] == [0, 0, 0]
     workers = [server.worker(threads=2), server.worker()]
     for done in (60, 130):
-        until(lambda: server.status("tail")["done"] >= done)
-        server.process.send_signal(signal.SIGKILL)
-        server.process.wait()
-        server.start()
+        server.crash_when("tail", done)
     workers[0].kill()
     lab.run("wait", "tail")
     assert runs_of(lab) == lab.expected and server.status("tail")["level"] == 3

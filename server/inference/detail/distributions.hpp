@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-/// The library's whole use of Boost.Math. Without degrees of freedom every result is NaN.
+/// The library's distributions, from Boost.Math. Without degrees of freedom every result is NaN.
 namespace firn::inference::detail {
 
 /// Half the width of the central interval that holds `confidence`, in standard errors.
