@@ -21,9 +21,9 @@ using Send = ArchiveReader::Send;
 
 constexpr const char* format_name = "firn-archive";
 /// Rises whenever an older Firn would misread an archive.
-constexpr int format_version = 2;
-/// An archive without scalars/ has this version, so that every Firn reads it.
-constexpr int whole_runs_version = 1;
+constexpr int format_version = 3;
+/// An archive without events has one of these, with scalars/ or without, so that more releases read it.
+constexpr int scalars_version = 2, whole_runs_version = 1;
 constexpr const char *record_entry = "run.json", *peak_entry = "peak_damage.f32.zst",
                      *final_entry = "final_damage.f32.zst";
 
@@ -105,9 +105,11 @@ Exported write_archive(Api& api, const std::string& study, bool scalars, const s
   request.set_with_maps(!scalars);
   ZipWriter zip(file);
   ScalarLines lines(zip);
+  bool has_events = false;
   Exported exported;
   const v1::SubmitRequest whole = fetch_study(api, request, [&](v1::FinishedRun run) {
     ++exported.runs;
+    has_events = has_events || (!scalars && !run.result().events().empty());
     if (!scalars && !has_only_scalars(run)) return add_whole_run(zip, std::move(run));
     ++exported.scalars_only;
     lines.add(std::move(run));
@@ -115,7 +117,9 @@ Exported write_archive(Api& api, const std::string& study, bool scalars, const s
   lines.flush();
   v1::ArchiveManifest manifest;
   manifest.set_format(format_name);
-  manifest.set_version(exported.scalars_only > 0 ? format_version : whole_runs_version);
+  manifest.set_version(has_events                  ? format_version
+                       : exported.scalars_only > 0 ? scalars_version
+                                                   : whole_runs_version);
   manifest.set_written_by("Firn " FIRN_VERSION);
   manifest.set_runs(static_cast<std::int32_t>(exported.runs));
   add_maps(zip, whole, manifest);

@@ -95,6 +95,15 @@ class MapWriter {
   std::future<void> writing_;
 };
 
+std::string cells_of(const Traces& traces, const std::vector<std::string>& names, std::size_t row) {
+  std::vector<double> cells;
+  for (const std::string& name : names) {
+    const auto values = traces.find(name);
+    cells.push_back(values == traces.end() ? NAN : values->second.at(row));
+  }
+  return fmt::format("{}", fmt::join(cells, ","));
+}
+
 std::vector<std::string> curve_names(bool with_time) {
   std::vector<std::string> names = names_of(model::curve_columns());
   if (!with_time) std::erase(names, "time");
@@ -106,12 +115,7 @@ std::vector<std::string> curve_names(bool with_time) {
 std::string curve_header(bool with_time) { return fmt::format("{}", fmt::join(curve_names(with_time), ",")); }
 
 std::string curve_cells(const Traces& curve, std::size_t point, bool with_time) {
-  std::vector<double> cells;
-  for (const std::string& name : curve_names(with_time)) {
-    const auto values = curve.find(name);
-    cells.push_back(values == curve.end() ? NAN : values->second.at(point));
-  }
-  return fmt::format("{}", fmt::join(cells, ","));
+  return cells_of(curve, curve_names(with_time), point);
 }
 
 bool has_only_scalars(const v1::FinishedRun& run) {
@@ -151,11 +155,13 @@ void write_results(Api& api, const v1::ExportRequest& request, bool summary, for
 Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats formats,
                                const std::filesystem::path& folder) {
   formats::OutputFile results(folder / "results.csv"), summary(folder / "summary.csv"),
-      curves(folder / "curves.csv");
+      curves(folder / "curves.csv"), events(folder / "events.csv");
   write_results(api, request, false, results);
   write_results(api, request, true, summary);
   request.set_with_maps(formats.npy || formats.vtk);
   curves.write("run," + curve_header() + "\n");
+  const std::vector<std::string> event_names = names_of(model::event_columns());
+  events.write(fmt::format("run,event,{}\n", fmt::join(event_names, ",")));
   std::optional<MapWriter> maps;
   if (request.with_maps()) maps.emplace(api, formats, folder / "maps");
   Exported exported;
@@ -163,14 +169,17 @@ Exported write_tables_and_maps(Api& api, v1::ExportRequest request, MapFormats f
     const Traces curve = rpc::from_wire(run.result().curve());
     for (int i = 0; i < run.result().curve().strain_size(); ++i)
       curves.write(fmt::format("{},{}\n", run.run(), curve_cells(curve, i)));
+    Traces bursts = rpc::from_wire(run.result().events());
+    for (std::size_t i = 0; bursts.contains("bonds") && i < bursts["bonds"].size(); ++i)
+      events.write(fmt::format("{},{},{}\n", run.run(), i + 1, cells_of(bursts, event_names, i)));
     if (maps) maps->add(run, exported.stress_notes);
     ++exported.runs;
     exported.scalars_only += has_only_scalars(run) ? 1 : 0;
   });
   if (maps) maps->finish();
-  for (formats::OutputFile* table : {&results, &summary, &curves}) table->secure();
+  for (formats::OutputFile* table : {&results, &summary, &curves, &events}) table->secure();
   if (!study.study().source().empty()) formats::write_file(folder / "study.toml", study.study().source());
-  for (formats::OutputFile* table : {&results, &summary, &curves}) table->commit();
+  for (formats::OutputFile* table : {&results, &summary, &curves, &events}) table->commit();
   return exported;
 }
 

@@ -12,7 +12,8 @@ firn_library(firn_server_core
           answers/measurements.cpp answers/observations.cpp answers/places.cpp answers/prediction.cpp
           answers/prediction_answer.cpp answers/presentation.cpp answers/questions.cpp answers/run_outs.cpp
           answers/special_columns.cpp answers/trend.cpp
-          queue/ahead.cpp queue/devices.cpp queue/growth.cpp queue/outlook.cpp queue/queue.cpp queue/reservation.cpp queue/status.cpp
+          queue/ahead.cpp queue/checkpoints.cpp queue/devices.cpp queue/growth.cpp queue/outlook.cpp queue/queue.cpp
+          queue/reservation.cpp queue/status.cpp
           results/fields.cpp results/packing.cpp results/query_units.cpp results/review.cpp results/selection.cpp
           results/tables.cpp results/tails.cpp results/wire.cpp
           core.cpp settings.cpp submission.cpp turns.cpp

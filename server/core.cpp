@@ -19,7 +19,7 @@ constexpr int analysis_niceness = 10;
 storage::ViewColumns view_columns() {
   const std::vector<std::string> keys = names_of(model::key_columns()),
                                  parameters = names_of(model::parameter_columns());
-  storage::ViewColumns columns{.curves = names_of(model::curve_columns())};
+  storage::ViewColumns columns{.lists = {names_of(model::curve_columns()), names_of(model::event_columns())}};
   for (const model::Column& column : model::columns_by_edition()) {
     if (std::ranges::count(keys, column.name) > 0) continue;
     const bool parameter = std::ranges::count(parameters, column.name) > 0;

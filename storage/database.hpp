@@ -51,6 +51,11 @@ class Rows {
   sqlite3_stmt* statement_;
 };
 
+/// The numbers of each point of a stored curve, and of each event, in order. They may grow at their ends.
+struct ListOrders {
+  std::vector<std::string> curve, events;
+};
+
 /// One SQLite connection, for one thread at a time. A full disk throws Exhausted; any other failure,
 /// std::runtime_error. Statements are prepared once, so one text must not run twice at a time.
 class Database {
@@ -101,8 +106,8 @@ class Database {
   bool in_transaction() const;
   sqlite3* handle() const { return connection_; }
 
-  /// ViewColumns::curves, of the store that opened it.
-  std::vector<std::string> curve_order;
+  /// Of the store that opened it.
+  ListOrders list_orders;
 
  private:
   struct Hash : std::hash<std::string_view> {

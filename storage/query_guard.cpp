@@ -17,7 +17,7 @@ const Names secret_columns = {"lease", "worker_id"};
 // SQLite tells which view a read comes through, but a WITH clause can pose as any view. So the tables
 // are what is allowed.
 bool may_read(std::string_view table, std::string_view column, const char* schema, const char* through) {
-  static const Names views = {"runs", "studies", "curves", "json_each", "json_tree"};
+  static const Names views = {"runs", "studies", "curves", "events", "json_each", "json_tree"};
   if (views.contains(table)) return true;
   if (tables_behind_views.contains(table))
     return column.empty() || (through != nullptr && !secret_columns.contains(column));

@@ -13,17 +13,16 @@ namespace firn::storage {
 namespace {
 
 // Seven digits suit a plot; the peak keeps all of its own, so that it equals peak_stress.
-std::string curve_json(const Traces& curve, const std::vector<std::string>& curve_order) {
+std::string traces_json(const Traces& traces, const std::vector<std::string>& order) {
   std::vector<const std::vector<double>*> columns;
-  for (const auto& [name, values] : curve) {
-    const std::size_t place = std::ranges::find(curve_order, name) - std::begin(curve_order);
-    if (place == std::size(curve_order))
-      throw std::logic_error("the store has no place for a curve's " + name);
+  for (const auto& [name, values] : traces) {
+    const std::size_t place = std::ranges::find(order, name) - std::begin(order);
+    if (place == std::size(order)) throw std::logic_error("the store has no place for a run's " + name);
     columns.resize(std::max(columns.size(), place + 1));
     columns[place] = &values;
   }
-  if (curve.empty()) return "[]";
-  const std::vector<double>& stress = curve.at("stress");
+  if (traces.empty()) return "[]";
+  const std::vector<double>& stress = traces.at("stress");
   const auto peak = std::ranges::max_element(stress) - stress.begin();
   std::string json = "[";
   for (std::ptrdiff_t i = 0; i < std::ssize(stress); ++i) {
@@ -46,8 +45,8 @@ std::string curve_json(const Traces& curve, const std::vector<std::string>& curv
   return json + "]";
 }
 
-Traces parse_curve(const std::string& json, const std::vector<std::string>& curve_order) {
-  std::vector<std::vector<double>> columns(curve_order.size());
+Traces parse_traces(const std::string& json, const std::vector<std::string>& order) {
+  std::vector<std::vector<double>> columns(order.size());
   for (std::size_t at = json.find('[', 1); at != std::string::npos; at = json.find('[', at)) {
     for (std::vector<double>& column : columns) {
       if (json[at + 1] != 'n') column.push_back(std::strtod(&json[at + 1], nullptr));
@@ -55,11 +54,11 @@ Traces parse_curve(const std::string& json, const std::vector<std::string>& curv
       if (json.at(at) == ']') break;
     }
   }
-  Traces curve;
+  Traces traces;
   for (std::size_t i = 0; i < std::size(columns); ++i) {
-    if (!columns[i].empty()) curve.emplace(curve_order[i], std::move(columns[i]));
+    if (!columns[i].empty()) traces.emplace(order[i], std::move(columns[i]));
   }
-  return curve;
+  return traces;
 }
 
 void write_summary(Database& database, std::int64_t run, const Record& summary) {
@@ -108,9 +107,9 @@ std::string study_of_run(Database& database, std::int64_t run) {
 
 void save_result(Database& database, std::int64_t run, const RunResult& result) {
   write_summary(database, run, result.summary);
-  database.run("INSERT INTO artifact VALUES (?, ?, ?, ?)", run,
-               curve_json(result.curve, database.curve_order), Blob{result.peak_damage},
-               Blob{result.final_damage});
+  database.run("INSERT INTO artifact VALUES (?, ?, ?, ?, ?)", run,
+               traces_json(result.curve, database.list_orders.curve), Blob{result.peak_damage},
+               Blob{result.final_damage}, traces_json(result.events, database.list_orders.events));
 }
 
 void discard_result(Database& database, std::int64_t run) {
@@ -136,11 +135,12 @@ Record load_summary(Database& database, std::int64_t run) {
 
 RunResult load_result(Database& database, std::int64_t run, bool with_maps) {
   Rows row = database.query(
-      "SELECT curve, iif(?, peak_damage, ''), iif(?1, final_damage, '') FROM artifact WHERE computation = ?",
+      "SELECT curve, iif(?, peak_damage, ''), iif(?1, final_damage, ''), ifnull(events, '[]') FROM artifact "
+      "WHERE computation = ?",
       with_maps, run);
   if (!row.next()) return {};
-  return {load_summary(database, run), parse_curve(row.text(0), database.curve_order), row.text(1),
-          row.text(2)};
+  return {load_summary(database, run), parse_traces(row.text(0), database.list_orders.curve), row.text(1),
+          row.text(2), parse_traces(row.text(3), database.list_orders.events)};
 }
 
 ResultReader::ResultReader(std::vector<std::string> names) : names_(std::move(names)) {

@@ -19,8 +19,9 @@ struct RunSpec {
 
 struct RunResult {
   Record summary;
-  Traces curve;                           // by the names of ViewColumns::curves
+  Traces curve;                           // by the names of ListOrders
   std::string peak_damage, final_damage;  // compressed
+  Traces events;
 };
 
 /// Throws NotFound.

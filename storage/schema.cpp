@@ -187,7 +187,10 @@ ALTER TABLE computation ADD COLUMN lineage TEXT;
 ALTER TABLE aim ADD COLUMN planned INTEGER NOT NULL DEFAULT 0
 )sql";
 
-constexpr const char* all_formats[] = {format_1, format_2, format_3, format_4, format_5};
+// Laid out as the curve is; see ViewColumns.
+constexpr const char* format_6 = "ALTER TABLE artifact ADD COLUMN events TEXT";
+
+constexpr const char* all_formats[] = {format_1, format_2, format_3, format_4, format_5, format_6};
 
 constexpr std::string_view summary_names[] = {"outcome",
                                               "stop_reason",
@@ -248,11 +251,12 @@ SELECT s.name, s.owner, s.priority, s.axes, s.submitted_at, sum(t.runs) AS runs,
   sum(t.runs * (t.state = 'done')) AS done, sum(t.runs * (t.state = 'failed')) AS failed, s.source
 FROM study s JOIN tally t ON t.study = s.id GROUP BY s.id)sql";
 
-std::string curves_view(const std::vector<std::string>& curve_order) {
-  std::string sql = "CREATE VIEW curves AS SELECT a.computation AS run, j.key AS position";
-  for (std::size_t i = 0; i < curve_order.size(); ++i)
-    sql += fmt::format(",\n  json_extract(j.value, '$[{}]') AS {}", i, curve_order[i]);
-  return sql + "\nFROM artifact a, json_each(a.curve) j";
+// A row for each of those in one of an artifact's lists. `start` has the view's name and its first columns.
+std::string list_view(const char* start, const char* list, const std::vector<std::string>& order) {
+  std::string sql = fmt::format("CREATE VIEW {}", start);
+  for (std::size_t i = 0; i < order.size(); ++i)
+    sql += fmt::format(",\n  json_extract(j.value, '$[{}]') AS {}", i, order[i]);
+  return sql + fmt::format("\nFROM artifact a, json_each(a.{}) j", list);
 }
 
 }  // namespace
@@ -298,7 +302,12 @@ void migrate(Database& database, std::span<const char* const> scripts) {
 
 void create_views(Database& database, const ViewColumns& columns) {
   const std::pair<std::string, std::string> views[] = {
-      {"runs", runs_view(columns)}, {"studies", studies_view}, {"curves", curves_view(columns.curves)}};
+      {"runs", runs_view(columns)},
+      {"studies", studies_view},
+      {"curves",
+       list_view("curves AS SELECT a.computation AS run, j.key AS position", "curve", columns.lists.curve)},
+      {"events", list_view("events AS SELECT a.computation AS run, j.key + 1 AS event", "events",
+                           columns.lists.events)}};
   for (const auto& [name, sql] : views) {
     // Writing nothing when nothing changed lets a store on a full disk open.
     if (database.integer("SELECT 1 FROM sqlite_schema WHERE name = ? AND sql = ?", name, sql) != 0) continue;

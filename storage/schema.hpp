@@ -17,8 +17,7 @@ struct ViewColumn {
 };
 struct ViewColumns {
   std::vector<ViewColumn> runs;
-  /// The numbers of each point of a stored curve, in order. It may grow at its end.
-  std::vector<std::string> curves;
+  ListOrders lists;
 };
 
 /// The results that have a column of their own in `computation`. Any other is in its JSON `results`, so this

@@ -23,7 +23,7 @@ constexpr const char* scratch_name = "firn.db-scratch";
 
 Store::Store(const std::filesystem::path& directory, const ViewColumns& columns)
     : directory_(prepared_directory(directory)),
-      curve_order_(columns.curves),
+      list_orders_(columns.lists),
       reach_(reach_of(directory_)),
       ownership_(directory_, reach_),
       writer_(open(Database::Access::write)) {
@@ -47,7 +47,7 @@ std::unique_ptr<Database> Store::open(Database::Access access) const {
   using Sharing = Database::Sharing;
   auto database = std::make_unique<Database>(
       database_file(), access, reach_ == Reach::one_host ? Sharing::any_process : Sharing::this_process);
-  database->curve_order = curve_order_;
+  database->list_orders = list_orders_;
   return database;
 }
 

@@ -81,7 +81,7 @@ class Store {
   void snapshot(const Work& work);
 
   std::filesystem::path directory_;
-  std::vector<std::string> curve_order_;
+  ListOrders list_orders_;
   Reach reach_;
   Ownership ownership_;
   std::unique_ptr<Database> writer_;

@@ -17,7 +17,7 @@ using Clock = std::chrono::steady_clock;
 using Statement = std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)>;
 
 constexpr const char* what_a_query_is =
-    "a query is one SELECT, read-only, on the views runs, studies and curves";
+    "a query is one SELECT, read-only, on the views runs, studies, curves and events";
 
 [[noreturn]] void refuse(sqlite3* connection, const QueryLimits& limits,
                          const std::vector<std::string>& columns) {

@@ -34,7 +34,7 @@ Record settings_of(const v1::RunSpec& spec) {
   return model::with_earlier_values(settings);
 }
 
-model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, model::Means means,
+model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, const model::Means& means,
                          const model::RunObserver& observer, model::Release release) {
   return model::compute_run(settings_of(spec), spec.seed(), maps, means, observer, release);
 }
@@ -43,6 +43,7 @@ v1::RunResult packed(const model::RunResult& run) {
   v1::RunResult result;
   rpc::to_wire(run.summary, result.mutable_summary());
   *result.mutable_curve() = rpc::to_wire(run.curve);
+  rpc::to_wire(run.events, result.mutable_events());
   result.add_peak_damage(compress_floats(run.peak_damage));
   result.add_final_damage(compress_floats(run.final_damage));
   return result;

@@ -12,7 +12,7 @@ field::Map map_from(const v1::Array& array);
 Record settings_of(const v1::RunSpec& spec);
 
 /// Makes a run's sample and breaks it. Throws what the solver or the observer throws.
-model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, model::Means means,
+model::RunResult compute(const v1::RunSpec& spec, const model::MapSource& maps, const model::Means& means,
                          const model::RunObserver& observer,
                          model::Release release = model::Release::current);
 

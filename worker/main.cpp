@@ -26,7 +26,7 @@ struct Arguments {
   std::string log_level = "info";
   int threads = 0;
   std::int64_t memory = 0;
-  double idle_seconds = 0, time_limit = 0;
+  double idle_seconds = 0, time_limit = 0, checkpoint_seconds = 300;
   bool task = false, speed = false;
 };
 
@@ -45,8 +45,10 @@ void work(const Arguments& arguments, int threads, Gpu* gpu) {
   if (!arguments.store.empty()) socket.emplace(arguments.store);
   const rpc::Endpoint endpoint = socket ? socket->endpoint("worker.token") : arguments.server.resolve();
 
-  Worker::Options options{
-      .idle_seconds = arguments.idle_seconds, .time_limit = arguments.time_limit, .gpu = gpu};
+  Worker::Options options{.idle_seconds = arguments.idle_seconds,
+                          .time_limit = arguments.time_limit,
+                          .checkpoint_seconds = arguments.checkpoint_seconds,
+                          .gpu = gpu};
   v1::Worker& identity = options.identity;
   // A local command's worker ends with it, so the next command need not wait for its leases to expire.
   identity.set_id((socket && !arguments.study.empty() ? "local:" : "") + random_hex(12));
@@ -104,7 +106,11 @@ void declare(Command command) {
       .between(0, 1e9);
   command
       .option("--time-limit", &arguments.time_limit,
-              "Leave after this many seconds, and take only runs that end before")
+              "Leave after this many seconds; another worker resumes the runs that outlast them")
+      .between(0, 1e9);
+  command
+      .option("--checkpoint-seconds", &arguments.checkpoint_seconds,
+              "Save a long run's state this often [300]")
       .between(0, 1e9);
   command.option("--simd", &arguments.simd, "The instruction set, such as AVX2 [the best]")
       .from_environment("FIRN_SIMD");

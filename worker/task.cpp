@@ -82,7 +82,7 @@ v1::Frame state_frame(const model::Progress& progress, const model::Scales& scal
   return frame;
 }
 
-void serve(const v1::Task& task, model::Means means) {
+void serve(const v1::Task& task, const model::Means& means) {
   const model::MapSource maps = [&](const std::string& digest) {
     return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
   };
@@ -115,7 +115,7 @@ void serve(const v1::Task& task, model::Means means) {
 
 }  // namespace
 
-void serve_tasks(model::Means means) {
+void serve_tasks(const model::Means& means) {
   google::protobuf::io::FileInputStream input(STDIN_FILENO);
   for (v1::Task task;
        google::protobuf::util::ParseDelimitedFromZeroCopyStream(&task, &input, nullptr) && task.has_spec();

@@ -69,6 +69,28 @@ bool WorkClient::finish(const v1::Outcome& outcome) {
   return receipt.accepted();
 }
 
+bool WorkClient::save_checkpoint(const v1::Lease& lease, std::string_view packed) {
+  const auto send_pages = [&](const auto& send) {
+    v1::CheckpointPage page;
+    *page.mutable_lease() = lease;
+    rpc::in_pages(packed, [&](std::string piece) {
+      page.set_data(std::move(piece));
+      send(page);
+    });
+    page.clear_data();
+    page.set_is_last(true);
+    send(page);
+  };
+  return parts_->channel.upload<v1::Receipt>(*parts_->stub, &Stub::SaveCheckpoint, send_pages).accepted();
+}
+
+std::string WorkClient::fetch_checkpoint(const v1::Lease& lease) {
+  std::string packed;
+  parts_->channel.download<v1::Chunk>(*parts_->stub, &Stub::FetchCheckpoint, lease,
+                                      [&](const v1::Chunk& page) { packed += rpc::joined(page.data()); });
+  return packed;
+}
+
 v1::Array WorkClient::fetch_array(const std::string& digest) {
   v1::FetchRequest request;
   request.set_digest(digest);

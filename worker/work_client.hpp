@@ -19,6 +19,9 @@ class WorkClient {
   v1::Orders report(const v1::WorkerReport& report);
   bool finish(const v1::Outcome& outcome);
   v1::Array fetch_array(const std::string& digest);
+  /// Returns whether the lease held.
+  bool save_checkpoint(const v1::Lease& lease, std::string_view packed);
+  std::string fetch_checkpoint(const v1::Lease& lease);
 
  private:
   struct Parts;

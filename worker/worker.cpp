@@ -18,6 +18,7 @@ Worker::Worker(const rpc::Endpoint& endpoint, Options options)
 v1::Worker Worker::identity() const {
   v1::Worker identity = options_.identity;
   if (options_.gpu != nullptr) options_.gpu->describe(identity);
+  identity.set_time_limit(options_.time_limit);
   if (options_.time_limit > 0)
     identity.set_seconds_left(options_.time_limit - Seconds(suspension_.now() - started_).count());
   return identity;
@@ -125,7 +126,8 @@ std::optional<v1::AcquireRequest> Worker::tend_jobs() {
 void Worker::take_runs() {
   const auto hold = [this](v1::Assignment& assignment) {
     Gpu* const gpu = assignment.places() > 0 ? options_.gpu : nullptr;
-    jobs_.emplace_back(client_, suspension_, gpu, std::move(assignment), [this] { changed_.notify_all(); });
+    jobs_.emplace_back(client_, suspension_, gpu, std::move(assignment), options_.checkpoint_seconds,
+                       [this] { changed_.notify_all(); });
   };
   while (!time_to_leave()) {
     std::unique_lock lock(mutex_);
@@ -182,22 +184,31 @@ void Worker::run() {
     for (bool stopping = false; !stopping;) {
       report();
       std::unique_lock lock(mutex_);
-      stopping = changed_.wait_for(lock, 300ms, [this] { return stopping_; });
+      stopping = changed_.wait_for(lock, 300ms, [this] { return has_stopped_; });
     }
   });
   take_runs();
 
   std::unique_lock lock(mutex_);
   stopping_ = true;
-  v1::WorkerReport farewell;
+  std::vector<std::pair<const Job*, v1::HeldRun>> cut_off;
   for (Job& job : jobs_) {
-    if (job.stage() == Stage::computing && identity().seconds_left() < 0) *farewell.add_runs() = job.held();
+    if (job.stage() == Stage::computing && identity().seconds_left() < 0)
+      cut_off.emplace_back(&job, job.held());
     job.wind_up();
   }
   lock.unlock();
+  // The reports go on meanwhile, so that the leases hold until the runs are saved.
+  computers_.clear();
+  lock.lock();
+  has_stopped_ = true;
+  lock.unlock();
   changed_.notify_all();
   reporter.join();
-  computers_.clear();
+  v1::WorkerReport farewell;
+  for (const auto& [job, held] : cut_off) {
+    if (!job->has_saved()) *farewell.add_runs() = held;
+  }
   jobs_.clear();
   if (refusal_) std::rethrow_exception(refusal_);
   *farewell.mutable_worker() = identity();

@@ -14,8 +14,9 @@ class Worker {
  public:
   struct Options {
     v1::Worker identity;
-    double idle_seconds = 0;  // leave after so long with no run; 0 for never
-    double time_limit = 0;    // leave after so long in all; 0 for never
+    double idle_seconds = 0;        // leave after so long with no run; 0 for never
+    double time_limit = 0;          // leave after so long in all; 0 for never
+    double checkpoint_seconds = 0;  // between the saves of a run, at least
     Gpu* gpu = nullptr;
   };
 
@@ -53,7 +54,7 @@ class Worker {
   Clock::time_point suspending_until_;
   bool runs_are_brief_ = false;  // the server's last answer had some to hold ahead
   std::uint64_t jobs_computed_ = 0;
-  bool stopping_ = false;
+  bool stopping_ = false, has_stopped_ = false;
   bool resumed_ = false;  // and the server has yet to hear of it; for the reporting thread alone
   std::list<std::future<void>> computers_;  // last, so that these threads end before what they use
 };

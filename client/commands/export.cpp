@@ -61,7 +61,7 @@ int export_study(const Common& common, const ExportArguments& arguments) {
   const Exported exported = write_tables_and_maps(session.api(), request, arguments.maps, folder);
   const bool maps = arguments.maps.npy || arguments.maps.vtk;
   say("Wrote " + counted(exported.runs, "finished run") + " to " + folder.string() +
-          ": results.csv, summary.csv, curves.csv" +
+          ": results.csv, summary.csv, curves.csv, events.csv" +
           (maps ? " and maps/" : "; --npy or --vtk adds their maps"),
       common.format());
   note_scalars(common, exported);

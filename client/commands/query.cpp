@@ -5,8 +5,8 @@
 namespace firn::client {
 
 void add_query(Command firn, const Common& common) {
-  Command command =
-      firn.subcommand("query", "Run a read-only SELECT on the views runs, studies and curves, in SI units");
+  Command command = firn.subcommand(
+      "query", "Run a read-only SELECT on the views runs, studies, curves and events, in SI units");
   auto& sql = command.keep<std::string>();
   command.option("sql", &sql, "Such as \"SELECT alpha, median(peak_stress) FROM runs GROUP BY alpha\"")
       .value_name("SQL")

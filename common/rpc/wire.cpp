@@ -32,12 +32,20 @@ void to_wire(const Record& record, ValueMap* values) {
   for (const auto& [name, value] : record) (*values)[name] = to_wire(value);
 }
 
+Traces from_wire(const TraceMap& traces) {
+  Traces all;
+  for (const auto& [name, trace] : traces) all[name].assign(trace.values().begin(), trace.values().end());
+  return all;
+}
+
+void to_wire(const Traces& traces, TraceMap* wire) {
+  for (const auto& [name, values] : traces) (*wire)[name].mutable_values()->Add(values.begin(), values.end());
+}
+
 Traces from_wire(const v1::Curve& curve) {
   std::vector<const google::protobuf::FieldDescriptor*> fields;
   v1::Curve::GetReflection()->ListFields(curve, &fields);
-  Traces traces;
-  for (const auto& [name, trace] : curve.more())
-    traces[name].assign(trace.values().begin(), trace.values().end());
+  Traces traces = from_wire(curve.more());
   for (const auto* field : fields) {
     if (field->is_map()) continue;
     const auto values = v1::Curve::GetReflection()->GetRepeatedFieldRef<double>(curve, field);

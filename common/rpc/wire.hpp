@@ -16,12 +16,16 @@ namespace firn::rpc {
 inline constexpr std::size_t page_bytes = 1 << 20;
 
 using ValueMap = google::protobuf::Map<std::string, v1::Value>;
+using TraceMap = google::protobuf::Map<std::string, v1::Trace>;
 using Pieces = google::protobuf::RepeatedPtrField<std::string>;
 
 Value from_wire(const v1::Value& value);
 v1::Value to_wire(const Value& value);
 Record from_wire(const ValueMap& values);
 void to_wire(const Record& record, ValueMap* values);
+
+Traces from_wire(const TraceMap& traces);
+void to_wire(const Traces& traces, TraceMap* wire);
 
 /// By the names of the curve's fields, without the empty ones.
 Traces from_wire(const v1::Curve& curve);

@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "model/parameters/custom_specimen.hpp"
+#include "model/parameters/displacement_path.hpp"
 #include "model/parameters/phase_tables.hpp"
 
 namespace firn::model {
@@ -120,6 +121,7 @@ std::string range_text(const Parameter& parameter) {
   if (column.kind == Kind::flag) return "true or false";
   if (column.kind == Kind::file) return "a file's path";
   if ((parameter.use & Parameter::holds_tables) != 0) return "written by Firn";
+  if ((parameter.use & Parameter::holds_path) != 0) return "lengths of zero or more, between commas";
   if (column.kind == Kind::text) return fmt::format("\"{}\"", fmt::join(column.choices, "\" or \""));
   const auto [least, most] = parameter.range;
   const bool open = least == Parameter::Range::positive;
@@ -143,6 +145,9 @@ Value parse_value(const Parameter& parameter, const Value& given) {
     if (parameter.column.name == "phases") phase_tables_from(to_text(given));
     return given;
   }
+  // An empty text is no path, so that an axis can compare a path with none.
+  if ((parameter.use & Parameter::holds_path) != 0)
+    return to_text(given).empty() ? Value() : plain_path(to_text(given));
   if (kind == Kind::text) return parse_choice(parameter, to_text(given));
   if (kind == Kind::flag && std::holds_alternative<bool>(given)) return given;
   // An empty path is no file, so that an axis can compare a map with none.

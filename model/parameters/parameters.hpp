@@ -27,6 +27,7 @@ struct Parameter {
     of_phase = 512,         // a phase may have its own
     of_field = 1024,        // likewise, and it then has a random field of its own
     holds_labels = 2048,    // its file's levels are kept as they are, and are no factors
+    holds_path = 4096,      // see displacement_path.hpp
   };
   struct Range {
     static constexpr double positive = 1e-300, huge = 1e15;

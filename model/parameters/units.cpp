@@ -15,7 +15,7 @@ namespace {
 
 namespace d = dimension;
 constexpr Dimension mass{{0, 1, 0, 0}};
-constexpr Dimension energy{{2, 1, -2, 0}};
+using d::energy;
 constexpr double degree = std::numbers::pi / 180;
 
 // In lower case. No two differ by case alone, once the absurd ones (Mm, mPa) are left out.
@@ -49,6 +49,11 @@ constexpr std::pair<std::string_view, Quantity> symbols[] = {{"m", {1, d::length
                                                              {"ksi", {6894757.293168, d::stress}},
                                                              {"n", {1, d::force}},
                                                              {"kn", {1e3, d::force}},
+                                                             {"dan", {10, d::force}},
+                                                             {"kgf", {9.80665, d::force}},
+                                                             {"gf", {9.80665e-3, d::force}},
+                                                             {"lbf", {4.4482216152605, d::force}},
+                                                             {"kip", {4448.2216152605, d::force}},
                                                              {"j", {1, energy}},
                                                              {"kj", {1e3, energy}},
                                                              {"rad", {1, d::angle}},
@@ -147,6 +152,9 @@ UnitNames usual_names_of(const Dimension& dimension) {
       {d::density, {"a density", "kg/m³", "kg/m³", 1}},
       {d::stress, {"a stress", "Pa", "kPa", 1e3}},
       {d::force, {"a force", "N", "N", 1}},
+      {d::energy, {"an energy", "J", "J", 1}},
+      {d::acceleration, {"an acceleration", "m/s²", "m/s²", 1}},
+      {d::compliance, {"a compliance", "m/N", "µm/kN", 1e-9}},
       {d::energy_per_area, {"an energy per area", "J/m²", "J/m²", 1}}};
   if (dimension.kind == Dimension::Kind::toughness && dimension == d::toughness)
     return {"a toughness", "Pa·√m", "MPa·√m", 1e6};

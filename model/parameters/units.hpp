@@ -28,6 +28,9 @@ inline constexpr Dimension density{{-3, 1, 0, 0}};
 inline constexpr Dimension stress{{-1, 1, -2, 0}};
 inline constexpr Dimension energy_per_area{{0, 1, -2, 0}};
 inline constexpr Dimension force{{1, 1, -2, 0}};
+inline constexpr Dimension energy{{2, 1, -2, 0}};
+inline constexpr Dimension acceleration{{1, 0, -2, 0}};
+inline constexpr Dimension compliance{{0, -1, 2, 0}};
 inline constexpr Dimension stiffness{{0, 1, -2, 0}, Dimension::Kind::stiffness};
 inline constexpr Dimension toughness{{-0.5, 1, -2, 0}, Dimension::Kind::toughness};
 }  // namespace dimension

@@ -1,17 +1,10 @@
 #include "model/runs/results.hpp"
+#include "model/runs/trace_table.hpp"
 
 namespace firn::model {
 namespace {
 
-// The one declaration of a column of the curve. The store keeps them in this order, so a new one goes last.
-struct CurveColumn {
-  Column column;
-  // A run has it at every point, or at none.
-  std::optional<double> (*take)(const CurvePoint& point, const Scales& scales);
-};
-
 using At = const CurvePoint&;
-using Reading = std::optional<double>;
 
 template <std::size_t Index>
 Reading gauge(At p, const Scales&) {
@@ -29,11 +22,12 @@ Reading volumetric_strain(At p, const Scales& s) {
   return lateral ? Reading(p.strain + (s.dimensions - 1) * *lateral) : Reading();
 }
 
-std::span<const CurveColumn> curve_table() {
+// The one declaration of a column of the curve. The store keeps them in this order, so a new one goes last.
+const TraceTable<CurvePoint>& curve_table() {
   using enum Column::Kind;
   namespace d = dimension;
   // clang-format off
-  static const CurveColumn table[] = {
+  static const TraceTable<CurvePoint> table{
     {{"strain", number, d::none, "The nominal strain."}, [](At p, const Scales&) -> Reading { return p.strain; }},
     {{"stress", number, d::stress, "The nominal stress."}, [](At p, const Scales&) -> Reading { return p.stress; }},
     {{"displacement", number, d::length, "Of the part that the machine moves."}, [](At p, const Scales& s) -> Reading { return p.strain * s.gauge_length; }},
@@ -53,25 +47,10 @@ std::span<const CurveColumn> curve_table() {
 
 }  // namespace
 
-std::span<const Column> curve_columns() {
-  static const std::vector<Column> columns = [] {
-    std::vector<Column> all;
-    for (const CurveColumn& row : curve_table()) all.push_back(row.column);
-    return all;
-  }();
-  return columns;
-}
+std::span<const Column> curve_columns() { return curve_table().columns(); }
 
 Traces curve_of(const std::vector<CurvePoint>& points, const Scales& scales) {
-  Traces curve;
-  for (const auto& [column, take] : curve_table()) {
-    std::vector<double> values;
-    for (const CurvePoint& point : points) {
-      if (const Reading value = take(point, scales)) values.push_back(*value);
-    }
-    if (!values.empty()) curve[column.name] = std::move(values);
-  }
-  return curve;
+  return curve_table().traces_of(points, scales);
 }
 
 }  // namespace firn::model

@@ -60,6 +60,8 @@ std::string bar_to_devices(Settings settings) {
   if (settings.is("loading", "elastic")) return "loading = \"elastic\"";
   if (settings.is("bond_rule", "series")) return "bond_rule = \"series\"";
   if (softens(settings)) return "softening";
+  if (settings.has("displacement_path")) return "displacement_path";
+  if (settings.number_or("gravity", 0) > 0) return "gravity";
   if (is_frictional(settings)) return has_envelope(settings) ? "compressive_strength" : "crack_friction";
   if (settings.has("crushing_stretch")) return "crushing_stretch";
   if (settings.flag("crack_closure")) return "crack_closure";

@@ -167,19 +167,40 @@ bool fails_in_shear(Settings settings, const Expectation& expected) {
   return has_envelope(settings) && 2 * expected.peak_stress > settings.number("compressive_strength");
 }
 
+double damping_steps(Settings settings, const Expectation& expected) {
+  constexpr double least_settling = 50, steps_a_horizon_crossed = 1.5;
+  return std::max(least_settling,
+                  steps_a_horizon_crossed * expected.settling_length / settings.number("horizon"));
+}
+
 // Past its elastic part, a damped path takes so many settling times for each elastic energy that it
 // dissipates.
 double damped_steps(Settings settings, const Expectation& expected) {
-  constexpr double least_settling = 50, steps_a_horizon_crossed = 1.5, settlings = 12,
-                   settlings_an_energy = 110;
+  constexpr double settlings = 12, settlings_an_energy = 110;
   const double energy = fails_in_shear(settings, expected)
                             ? settings.number("shear_fracture_energy") / energy_of_a_horizon(settings) *
                                   settings.number("horizon")
                         : softens(settings) ? characteristic_length(settings)
                                             : 0;
-  return std::max(least_settling,
-                  steps_a_horizon_crossed * expected.settling_length / settings.number("horizon")) *
+  return damping_steps(settings, expected) *
          (settlings + settlings_an_energy * std::min(2.0, energy / expected.gauge_length));
+}
+
+// All the way that the drive goes.
+double length_of(const std::vector<double>& path) {
+  double length = 0, last = 0;
+  for (const double goal : path) length += std::abs(goal - std::exchange(last, goal));
+  return length;
+}
+
+// What quasi-static loading adds for the part of a path that it retraces.
+double excursion_steps(Settings settings, const Expectation& expected) {
+  constexpr double steps_a_static_leg = 400, settlings_a_damped_leg = 250;
+  const std::vector<double> path = loading_of(settings).path;
+  if (path.size() < 2 || !settings.is("loading", "quasi-static")) return 0;
+  if (!is_frictional(settings)) return steps_a_static_leg * static_cast<double>(path.size() - 1);
+  return settlings_a_damped_leg * damping_steps(settings, expected) *
+         (length_of(path) / std::ranges::max(path) - 1);
 }
 
 double forecast_steps(Settings settings, const Contrast& contrast, const Expectation& expected,
@@ -215,6 +236,10 @@ double forecast_steps(Settings settings, const Contrast& contrast, const Expecta
                                  : contrast.step_shortening;
   const double time_step = plain_time_step * horizon / wave_speed / shortening;
   if (loading.duration > 0) return loading.duration / time_step;
+  if (!loading.path.empty())
+    return (length_of(loading.path) / loading.velocity +
+            static_cast<double>(loading.path.size()) * loading.ramp_time) /
+           time_step;
   const bool to_failure = loading.stop_displacement == 0;
   const double travel =
       std::min(to_failure ? expected.failure_strain * expected.gauge_length : loading.stop_displacement,
@@ -296,12 +321,13 @@ Forecast forecast(Settings settings, const MapSource& maps) {
   forecast.peak_strain = expected.peak_strain;
   forecast.fixture_failures = is_one_solve(settings) ? 0 : expected.fixture_failures;
   const double preload_steps =
-      expected.preloaded && !is_one_solve(settings) && !is_frictional(settings)
+      (expected.preloaded || settings.number_or("gravity", 0) > 0) && !is_one_solve(settings) &&
+              !is_frictional(settings)
           ? base_steps + preload_steps_a_horizon * expected.settling_length / settings.number("horizon")
           : 0;
   forecast.steps = std::min((is_one_solve(settings) ? 1 : expected.step_multiplier) *
                                     forecast_steps(settings, contrast, expected, safeguards) +
-                                preload_steps,
+                                preload_steps + excursion_steps(settings, expected),
                             settings.number("max_steps"));
 
   // Past this, most bonds near a crack take the kernel's exact form.

@@ -106,7 +106,7 @@ class Notched {
         sample_(make_sample(settings_, 0, {})),
         rig_(specimen_of(settings_).rig(settings_)),
         cells_(notch_length(point) / sample_.lattice.spacing) {
-    if (rig_.has(Hold::Kind::constant))
+    if (rig_.has(Hold::Kind::constant) || (settings_.number_or("gravity", 0) > 0 && rig_.own_weight == 0))
       refuse_factor("a specimen's constant load keeps K from being in proportion to its strength");
     sample_.crack_closure = false;
   }

@@ -50,6 +50,8 @@ PartMesh::PartMesh(Settings settings)
         "the stress at a sharp notch does not converge with the lattice, so the weakest link has no answer; "
         "give the notch a round tip with [[cuts]] and [[holes]], or simulate the part");
   }
+  if (settings.number_or("gravity", 0) > 0)
+    throw std::invalid_argument("it has gravity, which the weakest link does not take; leave that out");
   if (std::ranges::any_of(problem_.rig.holds, [](const Hold& hold) { return hold.force != 0; })) {
     throw std::invalid_argument(
         "it has a constant load, and the weakest link needs stresses that rise in proportion to one; let all "

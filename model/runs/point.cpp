@@ -57,6 +57,7 @@ void refuse_conflicts(Settings point) {
   refuse_both(point, "fracture_energy", "critical_stretch");
   refuse_both(point, "fracture_toughness", "fracture_energy");
   refuse_both(point, "fracture_toughness", "critical_stretch");
+  refuse_both(point, "stop_displacement", "displacement_path");
   refuse_strength_conflicts(point);
   refuse_shear_conflicts(point);
   const bool from_samples = point.is("marginal", "empirical");
@@ -104,6 +105,11 @@ void check_point(const Given& given, Settings point) {
         fmt::format("{0} gives a critical stretch of {1:.3g}, which must be {2}; check the units of {0}, "
                     "youngs_modulus and horizon",
                     energy, value, range_text(stretch)));
+  }
+  if (point.has("displacement_path") && (point.is("loading", "elastic") || point.has("duration"))) {
+    throw std::invalid_argument(
+        "displacement_path needs a machine that follows it, which neither elastic loading nor an impact has; "
+        "leave it out");
   }
   check_strength(point);
   check_shear_strength(point);

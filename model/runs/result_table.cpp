@@ -59,6 +59,31 @@ bool is_fast(Run run) {
   return run.settings.is("stepping", "fast") && !run.settings.is("loading", "elastic");
 }
 
+Value dissipated_after_peak(Run run) {
+  const TestResult& test = run.test;
+  // Any other test ends while its sample still holds energy.
+  return test.has_parted && test.dissipated_before_peak
+             ? Value(*test.work_to_failure - *test.dissipated_before_peak)
+             : Value();
+}
+
+template <auto Member>
+Value energy_at_end(Run run) {
+  const std::optional<double> energy =
+      run.test.energies ? (*run.test.energies).*Member : std::optional<double>();
+  return energy ? Value(*energy * run.scales.thickness) : Value();
+}
+
+Value largest_event(Run run) {
+  const std::vector<Event>& events = run.test.events;
+  return events.empty() ? Value() : whole(std::ranges::max(events, {}, &Event::bonds).bonds);
+}
+
+Value gravity_at_peak(Run run) {
+  const double weight = run.scales.own_weight;
+  return weight > 0 ? Value(run.settings.number("gravity") * run.test.peak.stress / weight) : Value();
+}
+
 Value outcome(Run run) {
   if (run.test.stop == TestResult::Stop::no_load_path) return std::string("disconnected");
   if (run.settings.is("loading", "elastic")) return std::string("elastic");
@@ -125,6 +150,18 @@ std::span<const Result> results() {
      [](Run r) { return maybe(r.test.first_damage_stress); }, "damage", foreseen, 4},
     {{"work_to_failure", number, d::energy_per_area, "The machine's work until the sample was broken, over its gross section. With softening in tension, until it had parted."},
      [](Run r) { return maybe(r.test.work_to_failure); }, "a broken or parted sample", 0, 5},
+    {{"dissipated_before_peak", number, d::energy_per_area, "The part of that work which damage took before the peak, all over the sample.", {}, {"Dissipated before the peak"}},
+     [](Run r) { return maybe(r.test.dissipated_before_peak); }, "softening without friction, and a broken sample", 0, 24, 7},
+    {{"dissipated_after_peak", number, d::energy_per_area, "The rest of it, which is the crack's. Compare this with the fracture energy.", {}, {"Dissipated after the peak"}},
+     dissipated_after_peak, "the same, and a parted sample", 0, 25, 7},
+    {{"machine_work", number, d::energy, "The work of the machine and of any constant load, at the end of the path. A plate without a thickness counts as a metre thick."},
+     energy_at_end<&Energies::work>, "a displacement_path", 0, 0, 7},
+    {{"stored_energy", number, d::energy, "What the bonds and the motion then hold."},
+     energy_at_end<&Energies::stored>, "the same, without an envelope or friction", 0, 0, 7},
+    {{"dissipated_energy", number, d::energy, "What the damage of the bonds has taken by then. Any rest of the work went into waves."},
+     energy_at_end<&Energies::dissipated>, "the same", 0, 0, 7},
+    {{"gravity_at_peak", number, d::acceleration, "The gravity under which the specimen's own weight is its peak load.", {}, {"Gravity at the peak"}},
+     gravity_at_peak, "a custom specimen that only gravity loads", of_loading | bounds_strength, 26, 7},
     {{"peak_load", number, d::force, "The load at the peak."},
      [](Run r) { return times_section(r, r.test.peak.stress); }, "a thickness", of_loading | bounds_strength, 7, 1},
     {{"stiffness", number, d::stiffness, "The slope of load against the load point's displacement before any damage."},
@@ -171,6 +208,9 @@ std::span<const Result> results() {
      [](Run r) { return softened_bonds(r, r.test.peak_damage); }, "softening", 0, 0, 3},
     {{"softened_bonds", integer, d::none, "The same at the end."},
      [](Run r) { return softened_bonds(r, r.test.final_damage); }, "softening", 0, 0, 3},
+    {{"events", integer, d::none, "Bursts of breaking bonds, in the whole test.", {}, {"Number of events"}},
+     [](Run r) { return r.settings.is("loading", "elastic") ? Value() : whole(r.test.event_count); }, "no elastic loading", 0, 27, 7},
+    {{"largest_event", integer, d::none, "The bonds that the largest of them broke.", {}, {"Bonds in the largest event"}}, largest_event, "an event", 0, 28, 7},
     {{"crack_x", number, d::length, "Where the fatal crack began, from the left side."}, crack_origin<0>, "a crack"},
     {{"crack_y", number, d::length, "The same, from the bottom."}, crack_origin<1>, "a crack"},
     {{"crack_z", number, d::length, "The same, through the thickness."}, crack_origin<2>, "a crack, in 3D"},

@@ -17,6 +17,8 @@ struct Scales {
   std::optional<double> section;         // m²; none in 2D without a thickness
   std::optional<double> opening_length;  // m; see Rig
   int dimensions = 2;
+  double thickness = 1;   // the factor on an energy; see Solid::joules
+  double own_weight = 0;  // Pa; see Rig
 };
 
 /// All that a result may be taken from.
@@ -88,5 +90,9 @@ inline constexpr std::string_view disconnected_bias =
 std::span<const Column> curve_columns();
 /// Those of them that the points have.
 Traces curve_of(const std::vector<CurvePoint>& points, const Scales& scales);
+
+/// The same for a run's events, from event_table.cpp.
+std::span<const Column> event_columns();
+Traces events_of(const TestResult& test, const Scales& scales);
 
 }  // namespace firn::model

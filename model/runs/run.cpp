@@ -20,12 +20,14 @@ Scales scales_of(Settings settings, const Rig& rig) {
     scales.section = rig.section * spacing * settings.number("plate_thickness");
   if (rig.opening_length > 0) scales.opening_length = rig.opening_length * spacing;
   scales.dimensions = static_cast<int>(settings.number("dimensions"));
+  scales.thickness = settings.number_or("plate_thickness", 1);
+  scales.own_weight = rig.own_weight;
   return scales;
 }
 
 }  // namespace
 
-RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, Means means,
+RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, const Means& means,
                       const RunObserver& observer, Release release) {
   if (means.device != nullptr) require_suits_devices(settings);
   const auto start = std::chrono::steady_clock::now();
@@ -33,7 +35,12 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   sample.grains = std::vector<std::uint32_t>();  // only pictures need them
   const Rig rig = specimen_of(settings).rig(settings);
   const Scales scales = scales_of(settings, rig);
-  TestOptions options{.precision = precision_of(settings), .threads = means.threads, .device = means.device};
+  TestOptions options{.precision = precision_of(settings),
+                      .threads = means.threads,
+                      .device = means.device,
+                      .records_events = true,
+                      .between_moves = means.between_moves,
+                      .resumed = means.resumed};
   if (observer) options.observer = [&](const Progress& progress) { observer(progress, scales); };
   Loading loading = loading_of(settings);
   loading.safeguards = release == Release::first ? Safeguards{.discounts_ringing = false}
@@ -47,8 +54,12 @@ RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& ma
   Record summary =
       summarise({settings, maps, scales, test, means.threads, elapsed.count(), means.device,
                  has_phases(settings) ? volume_shares(settings, seed, maps) : std::vector<double>()});
-  return {std::move(summary), curve_of(test.curve, scales), signed_damage(std::move(test.peak_damage)),
-          signed_damage(std::move(test.final_damage)), std::move(test.elastic)};
+  return {std::move(summary),
+          curve_of(test.curve, scales),
+          signed_damage(std::move(test.peak_damage)),
+          signed_damage(std::move(test.final_damage)),
+          std::move(test.elastic),
+          events_of(test, scales)};
 }
 
 RunResult solve_run_elastically(Record settings, std::uint64_t seed, const MapSource& maps, int threads,
@@ -57,6 +68,7 @@ RunResult solve_run_elastically(Record settings, std::uint64_t seed, const MapSo
     throw std::invalid_argument(
         "an impact has no state of rest; 'firn replay' writes its stress in every frame");
   if (!settings.is("loading", "elastic")) settings.set("stop_displacement", {});
+  settings.set("displacement_path", {});
   settings.set("loading", "elastic");
   settings.set("max_steps", declared("max_steps").range.most);
   const auto refuse = [](const std::exception& cause) {

@@ -14,6 +14,7 @@ struct RunResult {
   Traces curve;
   std::vector<float> peak_damage, final_damage;  // see signed_damage
   std::optional<ElasticResult> elastic;
+  Traces events;
 };
 
 /// Called after every step. Throwing from it abandons the run.
@@ -28,10 +29,13 @@ struct Means {
 
   int threads;
   Device* device;
+  /// See TestOptions.
+  std::function<void(const StateWriter&)> between_moves;
+  std::istream* resumed = nullptr;
 };
 
 /// Makes a run's sample and tests it. Throws what the solver or the observer throws.
-RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, Means means,
+RunResult compute_run(Settings settings, std::uint64_t seed, const MapSource& maps, const Means& means,
                       const RunObserver& observer = {}, Release release = Release::current);
 
 /// The same sample in elastic loading: at its first damage, unless the run is an elastic one that stops

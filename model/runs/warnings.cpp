@@ -72,6 +72,13 @@ std::string mass_warning(Settings settings) {
          "modulus_exponent and critical_stretch_exponent, such as 2 and -0.5";
 }
 
+// Only what has flowed or slipped stays out of shape.
+bool is_pulled_back(Settings settings, const TestResult& result) {
+  constexpr double telling_share = 0.02;
+  if (!settings.has("displacement_path") || !is_frictional(settings) || result.curve.empty()) return false;
+  return std::ranges::min(result.curve, {}, &CurvePoint::stress).stress < -telling_share * result.peak.stress;
+}
+
 std::vector<std::string> elastic_warnings(Settings settings, const TestResult& result) {
   if (!result.elastic)
     return {"the elastic solve reached max_steps, so the run has no results: raise max_steps"};
@@ -85,6 +92,11 @@ std::vector<std::string> elastic_warnings(Settings settings, const TestResult& r
     warnings.emplace_back(
         "the sample would be damaged before stop_displacement, so a real one would not have this stress: "
         "stop it sooner");
+  } else if (result.stop == TestResult::Stop::preload && result.first_damage_stress &&
+             end.stress > *result.first_damage_stress) {
+    warnings.emplace_back(
+        "the specimen's own weight would damage it, so a real one would not have this stress: use loading = "
+        "\"quasi-static\" to see whether it breaks");
   }
   return warnings;
 }
@@ -167,7 +179,7 @@ std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, c
   // Less than this is within the swings of a load that is still rising.
   constexpr double fallen_share = 0.8;
   if (result.has_peak && !result.broken && !result.would_carry_more && result.first_damage_stress &&
-      result.curve.back().stress < fallen_share * result.peak.stress) {
+      std::ranges::max(result.curve, {}, &CurvePoint::strain).stress < fallen_share * result.peak.stress) {
     warnings.emplace_back(
         "the load had fallen when the test ended, so the peak may well be the strength: let the test go "
         "further");
@@ -177,6 +189,11 @@ std::vector<std::string> warnings_of(Settings settings, const MapSource& maps, c
     warnings.emplace_back(
         "the stress had not become level when the test ended, so the run has no residual_stress: let the "
         "test go further");
+  if (is_pulled_back(settings, result)) {
+    warnings.emplace_back(
+        "on its way back the machine had to force the sample, whose fixtures cannot lift off as loose ones "
+        "would: let displacement_path turn at a larger displacement");
+  }
   if (result.damaged_by_preload && result.has_peak)
     warnings.emplace_back("the constant load alone did damage, so the run has no modulus");
   if (result.slid_too_far) {

@@ -13,7 +13,7 @@ file(CONFIGURE OUTPUT kernels.inc CONTENT "@kernels@" @ONLY)
 target_include_directories(firn_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # A run has only the threads that it was given.
 target_compile_definitions(firn_solver PRIVATE EIGEN_DONT_PARALLELIZE)
-target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_include_directories(firn_solver SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${CEREAL_INCLUDE_DIR})
 # These loops vectorise only at this level.
 set_source_files_properties(body/body.cpp material/solid.cpp material/series.cpp engine/inertia.cpp
                             engine/simd/slab_operator.cpp

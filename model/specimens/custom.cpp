@@ -3,6 +3,8 @@
 
 #include "common/format.hpp"
 #include "model/parameters/custom_specimen.hpp"
+#include "model/parameters/maps.hpp"
+#include "model/parameters/phase_tables.hpp"
 #include "model/specimens/parts/block.hpp"
 #include "model/specimens/parts/layout.hpp"
 
@@ -57,6 +59,10 @@ Pace usual_pace(Draft& point) {
   const bool shears = has_envelope(point) && early_likeness(point).kind == Likeness::Kind::pressed_block;
   return {shears ? shortening_at_envelope(point) : stretch_at_peak(point, 1), longest_side(point),
           longest_side(point)};
+}
+
+bool has_steady_drive(Draft& point) {
+  return custom_specimen_from(point["specimen"])->has_drive() || is_loaded_by_weight(point);
 }
 
 Likeness likeness_for(Settings settings) {
@@ -137,14 +143,14 @@ class Custom final : public Specimen {
       if (custom_specimen_from(p["specimen"])->is_struck())
         throw std::invalid_argument(
             "a struck region needs the striker's velocity, such as \"16 m/s\", in [parameters]");
-      if (!custom_specimen_from(p["specimen"])->has_drive()) return Value();
+      if (!has_steady_drive(p)) return Value();
       const std::optional<Proportions> beam = beam_of(p);
       return beam ? usual_velocity(*beam, p) : usual(p);
     };
     for (const Key name : Keys{"velocity", "ramp_time"}) all[name].text += ", or as in bending for a beam";
     all["ramp_time"].rule = [usual = all["ramp_time"].rule](Draft& p) {
       const auto custom = custom_specimen_from(p["specimen"]);
-      if (custom->is_struck() || !custom->has_drive()) return custom->is_struck() ? 0.0 : Value();
+      if (custom->is_struck() || !has_steady_drive(p)) return custom->is_struck() ? 0.0 : Value();
       const std::optional<Proportions> beam = beam_of(p);
       return beam ? period_of(*beam, p) : usual(p);
     };
@@ -189,6 +195,13 @@ class Custom final : public Specimen {
     }
     if (point.number("rows") < std::round(point.number("m")))
       throw std::invalid_argument("the sample is lower than the horizon; raise height, or reduce horizon");
+    if (is_loaded_by_weight(point) &&
+        (has_maps(point) || has_phases(point) || point.number("density_alpha") > 0)) {
+      throw std::invalid_argument(
+          "gravity can be the only load only where the density is even, which maps, phases and a random "
+          "density "
+          "rule out; add a moved region or a rising traction, and the weight is then a constant load");
+    }
     if (point.flag("surface_correction"))
       throw std::invalid_argument(
           "surface_correction knows only a block under one stress; leave it out for a custom test");
@@ -203,6 +216,8 @@ class Custom final : public Specimen {
     rig.near_fixture = [near = zone_around(rig.held_nodes(), settings), lattice](
                            const std::array<int, 3>& at) { return near[lattice.index(at[0], at[1], at[2])]; };
     suit_rig(likeness_for(settings), lattice, layout_of(settings)->shape, settings.number("m"), rig);
+    rig.own_weight =
+        layout_of(settings)->mean_height * settings.number("density") * settings.number_or("gravity", 0);
     rig.rings = rig.rings && !settings.has("duration");
     return rig;
   }
@@ -213,14 +228,15 @@ class Custom final : public Specimen {
     const bool is_solid = settings.number("dimensions") == 3;
     const double face = layout->rig.section * spacing * (is_solid ? spacing : 1),
                  length = layout->rig.gauge_length * spacing;
-    return Measures{
-        canonical(face), canonical(length),
-        fmt::format("a face of {} {}, and a length of {}",
-                    is_solid ? rounded_text(face * 1e6, 5) + " mm²"
-                             : length_text(with_digits(face, 5)) + " × the thickness",
-                    layout->normal ? fmt::format("across {}", "xyz"[*layout->normal]) : "under pressure",
-                    length_text(with_digits(length, 5))),
-        likeness_for(settings).words()};
+    return Measures{canonical(face), canonical(length),
+                    fmt::format("a face of {} {}, and a length of {}",
+                                is_solid ? rounded_text(face * 1e6, 5) + " mm²"
+                                         : length_text(with_digits(face, 5)) + " × the thickness",
+                                layout->normal            ? fmt::format("across {}", "xyz"[*layout->normal])
+                                : layout->mean_height > 0 ? "under its weight"
+                                                          : "under pressure",
+                                length_text(with_digits(length, 5))),
+                    likeness_for(settings).words()};
   }
 
   // As a plate or a beam with the longest of its notches, which is all that can be known without solving it.

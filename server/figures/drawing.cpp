@@ -147,7 +147,7 @@ std::vector<Drawing::Pad> pads_of_pressure(const Lattice& lattice, int layer, co
   constexpr double pads_a_long_side = 7, least_share = 0.5;
   std::map<std::uint32_t, Direction> pushes;
   for (const Hold& hold : rig.holds) {
-    if (hold.name != name || !hold.is_pressure || hold.axis == 2) continue;
+    if (hold.name != name || !hold.is_smooth || hold.axis == 2) continue;
     const double each =
         (is_force(hold.kind) ? hold.force : hold.travel) / static_cast<double>(hold.nodes.size());
     for (const std::uint32_t node : hold.nodes) {
@@ -188,10 +188,10 @@ std::string fixture_label(const Rig& rig, const std::string& name, bool struck) 
                                                                      : struck    ? "struck"
                                                                                  : "moved") +
                                                            (hold.kind == Kind::mean ? " on average" : "");
-    if (hold.is_pressure) action.replace(action.rfind("load"), std::string::npos, "pressure");
+    if (hold.is_smooth) action.replace(action.rfind("load"), std::string::npos, "pressure");
     auto known = std::ranges::find(actions, action, &decltype(actions)::value_type::first);
     if (known == actions.end()) known = actions.insert(known, {action, {}});
-    if (hold.is_pressure) continue;
+    if (hold.is_smooth) continue;
     known->second.insert(fmt::format("{}{}", amount == 0 ? "" : amount > 0 ? "+" : "−", "xyz"[hold.axis]));
   }
   std::vector<std::string> phrases;
@@ -213,6 +213,13 @@ Zone gauge_zone(const Gauge& gauge) {
   Zone zone{fmt::format("{}: along {}", gauge.name, "xyz"[gauge.axis]), gauge.from};
   zone.nodes.insert(zone.nodes.end(), gauge.to.begin(), gauge.to.end());
   return zone;
+}
+
+// A weight has no place to be drawn at.
+Rig rig_without_weight(Settings settings) {
+  Rig rig = specimen_of(settings).rig(settings);
+  if (rig.own_weight > 0) rig.holds.pop_back();
+  return rig;
 }
 
 }  // namespace
@@ -239,10 +246,10 @@ Drawing drawing_of(Settings settings, int layer, bool of_results) {
     drawing.edges = edges_of(voids, walls);
   }
   if (of_results && !specimen.presentation(settings).marks_fixtures) return drawing;
-  Rig rig = specimen.rig(settings);
+  Rig rig = rig_without_weight(settings);
   for (const std::string& name : fixture_names(rig))
     std::ranges::copy(pads_of_pressure(lattice, layer, rig, name), std::back_inserter(drawing.pads));
-  std::erase_if(rig.holds, [](const Hold& hold) { return hold.is_pressure; });
+  std::erase_if(rig.holds, [](const Hold& hold) { return hold.is_smooth; });
   for (const std::string& name : fixture_names(rig)) {
     Plane fixture(lattice, layer);
     fixture.add(nodes_of_fixture(rig, name));
@@ -256,7 +263,7 @@ Drawing drawing_of(Settings settings, int layer, bool of_results) {
 
 std::vector<Zone> zones_of(Settings settings) {
   const Specimen& specimen = specimen_of(settings);
-  const Rig rig = specimen.rig(settings);
+  const Rig rig = rig_without_weight(settings);
   const bool struck = settings.has("duration") && settings.number_or("ramp_time", 0) == 0;
   std::vector<Zone> zones{{"unbreakable", specimen.shape(settings).unbreakable}};
   for (const std::string& name : fixture_names(rig))

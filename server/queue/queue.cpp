@@ -20,20 +20,30 @@ using storage::Database;
 
 storage::Lease lease_of(const v1::Lease& lease) { return {lease.run(), lease.token()}; }
 
-void assign(const storage::Grant& grant, const v1::Worker& worker, int threads, v1::Assignment& assignment) {
+}  // namespace
+
+void Queue::assign(const storage::Grant& grant, const v1::Worker& worker, int threads,
+                   v1::Assignment& assignment) const {
   assignment.mutable_lease()->set_run(grant.lease.run);
   assignment.mutable_lease()->set_token(grant.lease.token);
   assignment.set_study(grant.study);
   assignment.set_memory(grant.memory);
   assignment.set_threads(threads);
+  assignment.set_has_checkpoint(checkpoints_.has(grant.lease.run));
   *assignment.mutable_spec() = to_wire(grant.spec);
   spdlog::debug("study {}: run {} leased to {}", grant.study, grant.lease.run, worker.name());
 }
 
-}  // namespace
+double Queue::longest_run(const v1::Worker& worker) {
+  if (!worker.has_seconds_left()) return HUGE_VAL;
+  return std::max(worker.seconds_left(), most_shifts * worker.time_limit()) / time_safety;
+}
 
 Queue::Queue(storage::Store& store, Options options)
-    : store_(store), options_(std::move(options)), memory_({options_.now()}) {}
+    : store_(store),
+      options_(std::move(options)),
+      checkpoints_(store.directory()),
+      memory_({options_.now()}) {}
 
 template <class Change>
 auto Queue::write(Change change) {
@@ -120,8 +130,12 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   capacity.understands = [&](const Record& settings) {
     return model::edition_needed(settings) <= worker.edition();
   };
-  if (worker.has_seconds_left())
-    capacity.work = worker.seconds_left() * worker.updates_per_second() / time_safety;
+  if (worker.has_seconds_left()) {
+    // Late in its time, a worker might spend all that is left on taking a run up and putting it down.
+    const bool is_fresh = 2 * worker.seconds_left() > worker.time_limit();
+    capacity.work =
+        (is_fresh ? longest_run(worker) : worker.seconds_left() / time_safety) * worker.updates_per_second();
+  }
   if (worker.has_device()) {
     capacity.wants = [&](const Record& settings, int attempts) {
       return !is_for_device(worker, settings, attempts, options_.max_attempts);
@@ -198,14 +212,17 @@ void Queue::add_runs_ahead(const v1::AcquireRequest& request, const storage::Cap
 
 v1::Orders Queue::report(const v1::WorkerReport& report) {
   if (report.leaving()) {
-    // A run that outlasted a time limit must not be offered to the same limit again and again.
+    // A run that outlasted a time limit without a checkpoint must not be offered to the same limit again and
+    // again.
     write([&](Database& db) {
       for (const v1::HeldRun& run : report.runs()) {
         const v1::RunProgress& progress = run.progress();
         const double speed = progress.places() > 0
                                  ? device_speed_of_large_run(report.worker())
                                  : progress.threads() * report.worker().updates_per_second();
-        raise_work(db, lease_of(run.lease()), progress.seconds() * speed);
+        const double limit = report.worker().time_limit();
+        const bool had_a_shift = limit > 0 && time_safety * progress.seconds() >= limit;
+        raise_work(db, lease_of(run.lease()), progress.seconds() * speed * (had_a_shift ? most_shifts : 1));
       }
     });
     if (!report.worker().id().empty()) release_leases(report.worker().id());
@@ -255,6 +272,7 @@ bool Queue::finish(const v1::Outcome& outcome) {
     return finished;
   });
   if (grown) announce_work();
+  if (accepted) checkpoints_.remove(lease.run);
   if (!accepted) {
     spdlog::warn("study {}: run {} came back under a void lease and was ignored", study, lease.run);
   } else if (error.empty()) {
@@ -265,7 +283,23 @@ bool Queue::finish(const v1::Outcome& outcome) {
   return accepted;
 }
 
+bool Queue::save_checkpoint(const v1::Lease& lease,
+                            const std::function<bool(const Checkpoints::Pieces&)>& receive) {
+  return checkpoints_.save(lease.run(), [&](const Checkpoints::Pieces& write) {
+    return receive(write) && store_.read([&](Database& db) { return lease_holds(db, lease_of(lease)); });
+  });
+}
+
+// Those of runs that were deleted, or finished by an import. A run that may be retried keeps its own.
+void Queue::drop_needless_checkpoints() {
+  for (const std::int64_t run : checkpoints_.runs()) {
+    const std::string state = store_.read([&](Database& db) { return run_state(db, run); });
+    if (state.empty() || state == "done") checkpoints_.remove(run);
+  }
+}
+
 void Queue::expire_leases() {
+  drop_needless_checkpoints();
   const std::vector<storage::LeasedRun> leased = store_.read(storage::leased_runs);
   std::vector<std::pair<storage::LeasedRun, bool>> expired;  // and whether the run is free of blame
   {

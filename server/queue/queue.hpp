@@ -10,6 +10,7 @@
 
 #include "common/guarded.hpp"
 #include "firn/v1/work.pb.h"
+#include "server/queue/checkpoints.hpp"
 #include "server/queue/reservation.hpp"
 #include "storage/queue.hpp"
 #include "storage/store.hpp"
@@ -44,6 +45,11 @@ class Queue {
 
   /// A run is leased to a worker with a time limit only if this many times its forecast would fit.
   static constexpr double time_safety = 2;
+  /// A worker that saves checkpoints also takes a run that needs up to this many of its kind in turn.
+  static constexpr double most_shifts = 100;
+
+  /// The longest run that the worker takes at any time, in seconds of its own.
+  static double longest_run(const v1::Worker& worker);
 
   Queue(storage::Store& store, Options options);
 
@@ -53,6 +59,11 @@ class Queue {
   v1::Orders report(const v1::WorkerReport& report);
   /// Returns whether the lease held. A result with a number that is not finite fails its run.
   bool finish(const v1::Outcome& outcome);
+
+  /// Returns whether the lease held. See Checkpoints::save for `receive`.
+  bool save_checkpoint(const v1::Lease& lease,
+                       const std::function<bool(const Checkpoints::Pieces&)>& receive);
+  const Checkpoints& checkpoints() const { return checkpoints_; }
 
   /// Call several times in a lease's length.
   void expire_leases();
@@ -93,6 +104,9 @@ class Queue {
 
   template <class Change>
   auto write(Change change);
+  void assign(const storage::Grant& grant, const v1::Worker& worker, int threads,
+              v1::Assignment& assignment) const;
+  void drop_needless_checkpoints();
   std::optional<storage::Grant> lease_for(const v1::Worker& worker, const storage::Capacity& capacity);
   void add_runs_for_device(const v1::AcquireRequest& request, storage::Capacity& free,
                            v1::Assignment& assignment);
@@ -105,6 +119,7 @@ class Queue {
 
   storage::Store& store_;
   const Options options_;
+  Checkpoints checkpoints_;
   Guarded<Memory> memory_;
   std::condition_variable announced_;
 };

@@ -45,9 +45,10 @@ Fleet fleet_for(const Queue& queue, const std::string& study, const std::optiona
     fleet.cores += on_device ? worker.device().places() : worker.cores();
     fleet.speed += on_device ? device_speed(worker) : worker.cores() * worker.updates_per_second();
     fleet.largest_memory = std::max(fleet.largest_memory, worker.memory());
-    const double seconds = worker.has_seconds_left() ? worker.seconds_left() : 1e30;
-    const double speed = on_device ? device_speed_of_large_run(worker) : worker.updates_per_second();
-    fleet.largest_work = std::max(fleet.largest_work, seconds * speed / Queue::time_safety);
+    const double at_once =
+        on_device ? worker.seconds_left() * device_speed_of_large_run(worker) / Queue::time_safety : 0;
+    fleet.largest_work =
+        std::max({fleet.largest_work, at_once, Queue::longest_run(worker) * worker.updates_per_second()});
   });
   return fleet;
 }
@@ -91,9 +92,9 @@ void explain_waiting(storage::Database& database, const storage::Study& study, c
         memory_text(static_cast<double>(memory)), memory_text(static_cast<double>(fleet.largest_memory))));
   }
   if (static_cast<double>(work) > fleet.largest_work) {
-    status.add_notes(fmt::format(
-        "some runs fit no worker: they need up to {}, which no worker's time limit allows",
-        duration_text(Queue::time_safety * static_cast<double>(work) * fleet.cores / fleet.speed)));
+    status.add_notes(fmt::format("some runs fit no worker: they need a worker whose time limit is {} or more",
+                                 duration_text(Queue::time_safety / Queue::most_shifts *
+                                               static_cast<double>(work) * fleet.cores / fleet.speed)));
   }
 }
 

@@ -60,7 +60,7 @@ const model::Column* source_of_unit(const std::string& sql, const std::string& n
   if (words.size() != 1 && !is_statistic) return nullptr;
   const std::string& read = words[is_statistic ? 2 : 0];
   for (const std::span<const model::Column> view :
-       {std::span(model::all_columns()), model::curve_columns()}) {
+       {std::span(model::all_columns()), model::curve_columns(), model::event_columns()}) {
     const auto column = std::ranges::find(view, read, &model::Column::name);
     if (column == view.end()) continue;
     const Tokens tokens = sql_tokens(sql);

@@ -1,7 +1,9 @@
 #pragma once
 
+#include "common/format.hpp"
 #include "firn/v1/studies.pb.h"
 #include "model/runs/editions.hpp"
+#include "model/runs/results.hpp"
 #include "model/runs/sample.hpp"
 #include "storage/arrays.hpp"
 #include "storage/runs.hpp"
@@ -27,6 +29,17 @@ inline Record point_of(storage::Database& database, std::int64_t study, std::int
 inline Value as_declared(const model::Column& column, Value stored) {
   const bool flag = column.kind == model::Column::Kind::flag && std::holds_alternative<double>(stored);
   return flag ? Value(stored != Value(0.0)) : std::move(stored);
+}
+
+/// Words to follow "3 runs", if a finished run's list of events is not whole.
+inline std::string gap_in_events(const storage::RunResult& result) {
+  if (!result.summary.has("outcome") || model::is_elastic(result.summary["outcome"])) return "";
+  if (!result.summary.has("events"))
+    return "of an earlier Firn, which recorded no events; a study with another seed gets new runs";
+  const bool is_cut = result.summary.number("events") > static_cast<double>(model::most_events);
+  return is_cut ? "with more than " + counted(model::most_events, "event") +
+                      ", of which only that many of the largest are kept"
+                : "";
 }
 
 /// The maps and samples that stored runs name. Keeps a reference to the database.

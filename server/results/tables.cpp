@@ -13,6 +13,7 @@
 #include "model/runs/results.hpp"
 #include "model/runs/scalars_only.hpp"
 #include "server/inference/summary.hpp"
+#include "server/results/stored.hpp"
 #include "server/results/wire.hpp"
 
 namespace firn::server {
@@ -74,6 +75,7 @@ class Remarks {
                 ", which are chosen for being weak and count in no mean"];
     return model::is_fair(level);
   }
+  void count(const std::string& remark) { ++counts_[remark]; }
   void count_without_curve() { ++counts_["left out: " + std::string(model::scalars_only_mend)]; }
 
   void add_to(v1::Table& table) const {
@@ -119,6 +121,45 @@ std::vector<std::size_t> order_by_edition(v1::Table& table, const std::vector<in
   const auto columns = table.columns();
   for (int i = 0; i < columns.size(); ++i) *table.mutable_columns(i) = columns[static_cast<int>(order[i])];
   return order;
+}
+
+// `list` is the curve or the events. Only the latter are numbered.
+void send_list(storage::Database& database, const Selection& selection, Traces storage::RunResult::*list,
+               std::span<const model::Column> columns, const SendPage& send) {
+  const bool of_events = list == &storage::RunResult::events;
+  std::vector<std::string> names = leading_columns(selection);
+  names.insert(names.begin(), "run");
+  names.insert(names.end(), {"realization", "outcome"});
+  if (selection.has_tail()) names.insert(names.end() - 1, "level");
+  v1::Table page;
+  add_columns(page, names, {});
+  if (of_events) add_column(page, model::Column{"event", model::Column::Kind::integer});
+  for (const model::Column& column : columns) add_column(page, column);
+  const auto width = std::ssize(names);
+  names.insert(names.end(), {"state", "warnings"});
+  Remarks remarks;
+  selection.for_each(names, [&](const std::vector<Value>& row) {
+    remarks.count(row[width], row[width - 1], row[width + 1]);
+    storage::RunResult result =
+        load_result(database, static_cast<std::int64_t>(std::get<double>(row[0])), false);
+    if (model::has_only_scalars(result.summary)) {
+      remarks.count_without_curve();
+    } else if (const std::string gap = gap_in_events(result); of_events && !gap.empty()) {
+      remarks.count(gap);
+    }
+    Traces& traces = result.*list;
+    for (std::size_t at = 0; at < traces["stress"].size(); ++at) {
+      std::vector<Value> cells(row.begin(), row.begin() + width);
+      if (of_events) cells.emplace_back(static_cast<double>(at + 1));
+      for (const model::Column& column : columns) {
+        const std::vector<double>& values = traces[column.name];
+        cells.push_back(at < values.size() ? as_declared(column, values[at]) : Value());
+      }
+      add_paged_row(page, cells, send);
+    }
+  });
+  remarks.add_to(page);
+  send(page);
 }
 
 }  // namespace
@@ -217,33 +258,11 @@ void send_summary(const Selection& selection, const SendPage& send) {
 }
 
 void send_curves(storage::Database& database, const Selection& selection, const SendPage& send) {
-  std::vector<std::string> names = leading_columns(selection);
-  names.insert(names.begin(), "run");
-  names.insert(names.end(), {"realization", "outcome"});
-  if (selection.has_tail()) names.insert(names.end() - 1, "level");
-  v1::Table page;
-  add_columns(page, names, {});
-  for (const model::Column& column : model::curve_columns()) add_column(page, column);
-  const auto width = std::ssize(names);
-  names.insert(names.end(), {"state", "warnings"});
-  Remarks remarks;
-  selection.for_each(names, [&](const std::vector<Value>& row) {
-    remarks.count(row[width], row[width - 1], row[width + 1]);
-    storage::RunResult result =
-        load_result(database, static_cast<std::int64_t>(std::get<double>(row[0])), false);
-    if (model::has_only_scalars(result.summary)) remarks.count_without_curve();
-    Traces& curve = result.curve;
-    for (std::size_t at = 0; at < curve["strain"].size(); ++at) {
-      std::vector<Value> cells(row.begin(), row.begin() + width);
-      for (const model::Column& column : model::curve_columns()) {
-        Value& cell = cells.emplace_back();
-        if (const std::vector<double>& values = curve[column.name]; at < values.size()) cell = values[at];
-      }
-      add_paged_row(page, cells, send);
-    }
-  });
-  remarks.add_to(page);
-  send(page);
+  send_list(database, selection, &storage::RunResult::curve, model::curve_columns(), send);
+}
+
+void send_events(storage::Database& database, const Selection& selection, const SendPage& send) {
+  send_list(database, selection, &storage::RunResult::events, model::event_columns(), send);
 }
 
 v1::Table reference_table() {

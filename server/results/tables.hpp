@@ -16,8 +16,10 @@ void send_runs(const Selection& selection, const std::vector<std::string>& colum
 /// model::counts_for it.
 void send_summary(const Selection& selection, const SendPage& send);
 
-/// A row for each point of each finished run's curve, in pages. `database` is the selection's.
+/// A row for each point of each finished run's curve, or for each of its events, in pages. `database` is the
+/// selection's.
 void send_curves(storage::Database& database, const Selection& selection, const SendPage& send);
+void send_events(storage::Database& database, const Selection& selection, const SendPage& send);
 
 /// A row for each parameter and result column, with its default, range and meaning.
 v1::Table reference_table();

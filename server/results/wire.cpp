@@ -27,12 +27,13 @@ v1::RunResult to_wire(const storage::RunResult& result) {
   v1::RunResult wire;
   rpc::to_wire(result.summary, wire.mutable_summary());
   *wire.mutable_curve() = rpc::to_wire(result.curve);
+  rpc::to_wire(result.events, wire.mutable_events());
   return wire;
 }
 
 storage::RunResult from_wire(const v1::RunResult& result) {
   return {rpc::from_wire(result.summary()), rpc::from_wire(result.curve()), rpc::joined(result.peak_damage()),
-          rpc::joined(result.final_damage())};
+          rpc::joined(result.final_damage()), rpc::from_wire(result.events())};
 }
 
 // SQLite would store NaN as NULL, and the run would pass for a good one.
@@ -51,6 +52,15 @@ std::string flaw_in(const storage::RunResult& result, bool is_impact) {
     if (!result.curve.contains("strain") || !result.curve.contains("stress") ||
         values.size() != result.curve.at("stress").size() || !std::ranges::all_of(values, finite))
       return "the curve is not finite";
+  }
+  for (const auto& [name, values] : result.events) {
+    const bool is_known = std::ranges::count(model::event_columns(), name, &model::Column::name) > 0;
+    const auto fits = [&](const char* other) {
+      return result.events.contains(other) && result.events.at(other).size() == values.size();
+    };
+    if (!is_known || !std::ranges::all_of(std::array{"bonds", "before_peak", "stress"}, fits) ||
+        values.size() > model::most_events || !std::ranges::all_of(values, finite))
+      return "the events are no proper table";
   }
   return "";
 }

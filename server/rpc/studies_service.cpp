@@ -108,11 +108,11 @@ class StudiesService final : public v1::Studies::Service {
         const Selection selection(db, {request->studies().begin(), request->studies().end()},
                                   {request->where().begin(), request->where().end()});
         const SendPage send = packing(request->packed(), pausing(db, sender(writer)));
-        if (request->curves()) {
-          if (request->summary() || !request->columns().empty())
+        if (request->curves() || request->events()) {
+          if (request->summary() || !request->columns().empty() || (request->curves() && request->events()))
             throw std::invalid_argument(
-                "curves have their own columns; ask for no others, and for no summary");
-          return send_curves(db, selection, send);
+                "curves have their own columns, and so have events; ask for no others, and for no summary");
+          return (request->curves() ? send_curves : send_events)(db, selection, send);
         }
         if (!request->summary())
           return send_runs(selection, {request->columns().begin(), request->columns().end()}, send);

@@ -42,6 +42,31 @@ class WorkService final : public v1::Work::Service {
                   [&](const Caller&) { send_array(core_, request->digest(), writer); });
   }
 
+  grpc::Status SaveCheckpoint(Context* context, grpc::ServerReader<v1::CheckpointPage>* reader,
+                              v1::Receipt* reply) override {
+    return handle(core_, context, Role::worker, [&](const Caller&) {
+      v1::CheckpointPage page;
+      if (!reader->Read(&page) || !page.has_lease())
+        throw std::invalid_argument("a checkpoint's first page must hold its lease");
+      const v1::Lease lease = page.lease();
+      reply->set_accepted(core_.queue.save_checkpoint(lease, [&](const Checkpoints::Pieces& write) {
+        for (write(page.data()); !page.is_last() && reader->Read(&page);) write(page.data());
+        return page.is_last();
+      }));
+    });
+  }
+
+  grpc::Status FetchCheckpoint(Context* context, const v1::Lease* request,
+                               grpc::ServerWriter<v1::Chunk>* writer) override {
+    return handle(core_, context, Role::worker, [&](const Caller&) {
+      core_.queue.checkpoints().read(request->run(), [&](std::string_view piece) {
+        v1::Chunk page;
+        page.add_data(std::string(piece));
+        sender(writer)(page);
+      });
+    });
+  }
+
  private:
   Core& core_;
 };

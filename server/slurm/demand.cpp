@@ -32,9 +32,9 @@ Demand demand_for(const JobSize& job, const std::vector<storage::Backlog>& backl
                           memory_text(static_cast<double>(job.memory)));
     }
     if (excess.seconds > 0) {
-      text +=
-          fmt::format(" They take up to {}, and a job takes runs of up to {}; raise time_limit in [slurm].",
-                      duration_text(excess.seconds), duration_text(job.seconds));
+      text += fmt::format(
+          " They take up to {}, and jobs can take turns on runs of up to {}; raise time_limit in [slurm].",
+          duration_text(excess.seconds), duration_text(job.seconds));
     }
   }
   return demand;

@@ -48,7 +48,7 @@ class Scaler::Loop {
         directory_(settings_, core.store.directory(), contact_for(core, settings_, address)),
         // A worker's clock has run for a moment when it first asks for a run.
         size_{.memory = settings_.run_memory(),
-              .seconds = (settings_.worker_seconds() - 2) / Queue::time_safety} {
+              .seconds = (settings_.worker_seconds() - 2) * Queue::most_shifts / Queue::time_safety} {
     spdlog::info("Slurm: jobs are named {}, and log to {}", directory_.job_name(),
                  directory_.path().string());
     // Apart, because a worker can come and go while a command waits for a busy controller.

@@ -10,7 +10,7 @@ namespace firn::storage {
 
 inline const ViewColumns view_columns{
     {{"alpha", true}, {"peak_stress"}, {"later_result"}},
-    {"strain", "stress", "displacement", "load", "opening", "later_column"}};
+    {{"strain", "stress", "displacement", "load", "opening", "later_column"}, {"bonds", "stress"}}};
 
 // Points with equal alpha share their runs.
 inline NewPoint point(double alpha, int realizations = 1, std::int64_t memory = 100, double work = 1) {

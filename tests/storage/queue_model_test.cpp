@@ -59,7 +59,7 @@ class Trial {
  public:
   Trial() {
     migrate(database_);
-    database_.curve_order = view_columns.curves;
+    database_.list_orders = view_columns.lists;
   }
 
   void step() {

@@ -76,7 +76,7 @@ class Lab:
         return Data(self._connection, DataSource(measurements=measurements))
 
     def query(self, sql: str) -> pandas.DataFrame:
-        """One SELECT on the views runs, studies and curves. A column has a unit only where the query makes it sure."""
+        """One SELECT on the views runs, studies, curves and events. A column has a unit only where that is sure."""
         request = QueryRequest(sql=sql, packed=True)
         with closing(self._connection.pages(self._connection.analysis.Query, request, Table)) as pages:
             return to_frame(pages)

@@ -54,8 +54,11 @@ class Study(Data):
 
     def curves(self, where: Texts = None) -> pandas.DataFrame:
         """A row for each point of each finished run's curve, without the columns that none of them has."""
-        frame = self._table(ResultsRequest(where=texts(where), curves=True))
-        return frame if frame.empty else frame.dropna(axis="columns", how="all")
+        return self._list(ResultsRequest(where=texts(where), curves=True))
+
+    def events(self, where: Texts = None) -> pandas.DataFrame:
+        """Likewise a row for each burst of breaking bonds, with its load, place, bonds and energy."""
+        return self._list(ResultsRequest(where=texts(where), events=True))
 
     def damage(self, run: int, at: str = "end", shear: bool = False) -> NDArray[numpy.float32]:
         """At the "end" or the "peak". The shape is (rows, columns) or (layers, rows, columns), row 0 at the bottom.
@@ -87,7 +90,7 @@ class Study(Data):
 
     def export(self, folder: FilePath, where: Texts = None, *, npy: bool = False, vtk: bool = False,
                stress: bool = True, overwrite: bool = False) -> None:
-        """Writes the results, the summary and the curves as CSV files, and with `npy` or `vtk` each run's maps."""
+        """Writes the results, summary, curves and events as CSV files, and with `npy` or `vtk` each run's maps."""
         self._export(output=os.fspath(folder), where=texts(where), npy=npy, vtk=vtk, no_stress=not stress,
                      overwrite=overwrite)
 
@@ -135,6 +138,10 @@ class Study(Data):
         request.MergeFrom(ResultsRequest(studies=[self.name], packed=True))
         with closing(self._connection.pages(self._connection.studies.Results, request, Table)) as pages:
             return to_frame(pages, brief)
+
+    def _list(self, request: ResultsRequest) -> pandas.DataFrame:
+        frame = self._table(request)
+        return frame if frame.empty else frame.dropna(axis="columns", how="all")
 
     def _status(self) -> StudyStatus:
         reply = self._connection.call(self._connection.studies.Status, StudyName(name=self.name), StatusReply)

@@ -38,7 +38,7 @@ std::vector<bool> nodes_around(const Lattice& lattice, const NodeSet& nodes, int
 NodeSet Rig::held_nodes() const {
   NodeSet all;
   for (const Hold& hold : holds) {
-    if (!hold.is_pressure) all.insert(all.end(), hold.nodes.begin(), hold.nodes.end());
+    if (!hold.is_smooth) all.insert(all.end(), hold.nodes.begin(), hold.nodes.end());
   }
   return all;
 }

@@ -32,9 +32,11 @@ struct Hold {
   NodeSet nodes;
   int axis = 0;
   Kind kind = Kind::each_node;
-  double travel = 0;         // zero for a support
-  double force = 0;          // in Pa times an area in cells
-  bool is_pressure = false;  // which is smooth, and so no fixture that a crack could be due to
+  double travel = 0;       // zero for a support
+  double force = 0;        // in Pa times an area in cells
+  bool is_smooth = false;  // as a pressure or a weight is, and so no fixture that a crack could be due to
+  /// For each node of the lattice: its part of a constant force, over an equal one. Empty if they are equal.
+  std::vector<float> shares;
 };
 
 inline bool places_each_node(Hold::Kind kind) {
@@ -102,6 +104,9 @@ struct Rig {
 
   /// Where the holds of the drive stand, in units of it, once the constant forces act. It counts from there.
   double lead = 0;
+  /// If the load is the body's own weight: the nominal stress that gravity gives it, in Pa.
+  double own_weight = 0;
+
   /// In Pa, on all sides of a jacketed body.
   double confining_pressure = 0;
   /// In Pa: the part of that pressure which the bonds that the sides lack would carry to the platens.

@@ -13,6 +13,11 @@ enum class Precision { single_precision, double_precision };
 
 struct BrokenBond {
   std::uint32_t from, to;  // nodes
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(from, to);
+  }
 };
 
 /// A node whose bonds have together lost so many `damage_levels` in a step.
@@ -64,6 +69,11 @@ inline constexpr double crushed_history = 1e3 * unbreakable_stretch;
 struct SoftBond {
   std::uint32_t node, bond;
   double largest_stretch;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(node, bond, largest_stretch);
+  }
 };
 
 /// The bonds of a node of a frictional body, by their numbers in the stencil.
@@ -72,6 +82,11 @@ struct NodeHistory {
   std::vector<double> plastic_stretches;
   /// Of their stiffness, and what drove their damage. Both are empty until one comes near its onset.
   std::vector<double> kept_shares, largest_stretches;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(node, plastic_stretches, kept_shares, largest_stretches);
+  }
 };
 
 /// All of a body that changes as it is loaded. Vectors hold `dimensions` values a node, in cells.
@@ -84,6 +99,12 @@ struct BodyState {
   // A frictional body goes on from these, of which `intact` and `soft` are only a summary.
   std::vector<NodeHistory> histories;
   std::vector<double> lost_cohesion, normals_and_wear;  // see FrictionLayout
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(displacements, velocities, origin, intact, soft, preload, histories, lost_cohesion,
+            normals_and_wear);
+  }
 };
 
 /// Gives up to so many of the motions that will probably follow the one in hand.

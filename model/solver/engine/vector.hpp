@@ -47,6 +47,12 @@ class Vector {
     return *remote_;
   }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    if (remote_) fetched();
+    archive(size_, here_);
+  }
+
  private:
   std::vector<Real>& fetched() const {
     here_.resize(size_);

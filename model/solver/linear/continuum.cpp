@@ -153,7 +153,7 @@ class Equations {
       const Cell cell = lattice_.position(node);
       std::array<Eigen::Vector3d, 3> along;
       for (int a = 0; a < 3; ++a) along.at(a) = products_.at(a)[cell.at(a)][0][0].rowwise().sum();
-      if (hold.is_pressure)
+      if (hold.is_smooth)
         along.at(hold.axis) = Eigen::Vector3d(
             mesh_.at(hold.axis).at(cell.at(hold.axis), pressed_face(hold, node)).values.data());
       for_each_function(mesh_, element_of(mesh_, cell), [&](int, int function, const Cell& at) {

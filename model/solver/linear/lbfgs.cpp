@@ -1,6 +1,9 @@
 #include "model/solver/linear/lbfgs.hpp"
 
 #include <algorithm>
+#include <cereal/archives/binary.hpp>
+#include <cereal/types/deque.hpp>
+#include <cereal/types/vector.hpp>
 #include <cmath>
 #include <deque>
 #include <limits>
@@ -21,15 +24,18 @@ constexpr int most_tries = 10, iterations_a_look = 32;
 template <class Real>
 class Lbfgs {
  public:
-  Lbfgs(Stiffness<Real>& stiffness, const Solid& body, const Rig& rig)
-      : body_(&stiffness),
-        rig_(rig),
-        grids_(coarse_grids(body, rig, stiffness)),
-        trend_(starting_vector(stiffness, body.lattice, rig, 1)) {
+  Lbfgs() = default;
+  Lbfgs(Stiffness<Real>& stiffness, const Rig& rig, const Lattice& lattice)
+      : trend_(starting_vector(stiffness, lattice, rig, 1)) {
     for (Vector* vector : {&forces_, &kept_}) vector->resize(trend_.size());
     if (!rig.has(Hold::Kind::constant)) return;
     stiffness.read_displacements(kept_);
     origin_ = kept_;
+  }
+
+  void start_here(Stiffness<Real>& stiffness, double drive) {
+    stiffness.read_displacements(kept_);
+    drive_ = kept_drive_ = drive;
   }
 
   void keep(Stiffness<Real>& stiffness, bool in_line) {
@@ -43,11 +49,14 @@ class Lbfgs {
     kept_drive_ = drive_;
   }
 
-  SolveReport solve(Stiffness<Real>& stiffness, double drive, const std::function<double(double)>& tolerance,
+  SolveReport solve(Stiffness<Real>& stiffness, const Solid& body, const Rig& rig, double drive,
+                    const std::function<double(double)>& tolerance,
                     const std::function<bool(double)>& proceed) {
     using End = SolveReport::End;
+    if (!grids_) grids_ = coarse_grids(body, rig, stiffness);
     const FlushDenormals flush;
     body_ = &stiffness;
+    rig_ = &rig;
     // What was learnt in a state that was given up would mislead.
     if (drive_ != kept_drive_) moves_.clear();
     drive_ = drive;
@@ -64,18 +73,28 @@ class Lbfgs {
     }
   }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(drive_, load_, kept_drive_, origin_, forces_, kept_, trend_, moves_);
+  }
+
  private:
   using Vector = model::Vector<Real>;
   struct Move {
     Vector direction, force_drop;  // the forces fell by `force_drop`
     double length = 0;
     double work = 0;  // the product of all three
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(direction, force_drop, length, work);
+    }
   };
 
   void predict() {
     Vector& state = direction_ = kept_;
     body_->combine(static_cast<Real>(drive_ - kept_drive_), trend_, 1, state);
-    body_->place_holds(drive_ + rig_.lead, state);
+    body_->place_holds(drive_ + rig_->lead, state);
     body_->set_displacements(state);
   }
 
@@ -91,7 +110,7 @@ class Lbfgs {
   bool evaluate(const std::function<bool(double)>& proceed) {
     body_->read_accelerations(forces_);
     body_->weigh(Stiffness<Real>::Weight::mass, forces_);
-    load_ = rig_.load(body_->reactions());
+    load_ = rig_->load(body_->reactions());
     return proceed(load_);
   }
 
@@ -145,8 +164,10 @@ class Lbfgs {
     return true;
   }
 
-  Stiffness<Real>* body_;  // of the engine of the call under way
-  const Rig& rig_;
+  // Of the call under way.
+  Stiffness<Real>* body_ = nullptr;
+  const Rig* rig_ = nullptr;
+
   Preconditioner<Real> grids_;
   double drive_ = 0, load_ = 0, kept_drive_ = 0;
   Vector origin_;  // empty for zero
@@ -163,14 +184,32 @@ Lbfgs<Real>& memory_for(Stiffness<Real>*, std::any& memory) {
 
 }  // namespace
 
-Statics::Statics(Engine& engine, const Solid& body, const Rig& rig) {
-  std::visit([&](auto* stiffness) { memory_ = Lbfgs(*stiffness, body, rig); }, engine.stiffness());
+Statics::Statics(Engine& engine, const Rig& rig, const Lattice& lattice) {
+  std::visit([&](auto* stiffness) { memory_ = Lbfgs(*stiffness, rig, lattice); }, engine.stiffness());
 }
 
-SolveReport Statics::solve(Engine& engine, double drive, const std::function<double(double)>& tolerance,
+void Statics::start_here(Engine& engine, double drive) {
+  std::visit([&](auto* of) { memory_for(of, memory_).start_here(*of, drive); }, engine.stiffness());
+}
+
+SolveReport Statics::solve(Engine& engine, const Solid& body, const Rig& rig, double drive,
+                           const std::function<double(double)>& tolerance,
                            const std::function<bool(double)>& proceed) {
-  return std::visit([&](auto* of) { return memory_for(of, memory_).solve(*of, drive, tolerance, proceed); },
-                    engine.stiffness());
+  return std::visit(
+      [&](auto* of) { return memory_for(of, memory_).solve(*of, body, rig, drive, tolerance, proceed); },
+      engine.stiffness());
+}
+
+void Statics::save(cereal::BinaryOutputArchive& archive) const {
+  const auto* single = std::any_cast<Lbfgs<float>>(&memory_);
+  archive(single != nullptr);
+  single != nullptr ? archive(*single) : archive(std::any_cast<const Lbfgs<double>&>(memory_));
+}
+
+void Statics::load(cereal::BinaryInputArchive& archive) {
+  bool is_single = false;
+  archive(is_single);
+  is_single ? archive(memory_.emplace<Lbfgs<float>>()) : archive(memory_.emplace<Lbfgs<double>>());
 }
 
 void Statics::keep(Engine& engine, bool in_line) {

@@ -24,7 +24,7 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     if (!(loading.velocity > 0 && loading.ramp_time >= 0))
       throw std::invalid_argument(
           "dynamic loading needs a positive velocity and a ramp time of zero or more");
-    plan.first = dynamic_loading();
+    plan.first = dynamic_loading(loading);
     choose(body.shear.friction && loading.duration == 0, "damped sliding");
     plan.foreseeable = !rig.has(Hold::Kind::constant);
   } else if (choose(elastic, "elastic")) {
@@ -50,6 +50,7 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     // In an uneven body a few bonds may be a whole strut, and in one that rings a few can shake the load.
     plan.short_rests = choose(fast && even && !rig.rings, "short rests");
   }
+  plan.foreseeable = plan.foreseeable && loading.path.empty();
   if (choose(rig.has(Hold::Kind::constant) && !elastic, "preload")) plan.first = preload(plan.first);
 
   // On a static path, no node moves by its mass.

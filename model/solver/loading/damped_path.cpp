@@ -1,23 +1,18 @@
 // Loads a frictional body. What it dissipates depends on its path, so it has no energy that a solver could
 // minimise. Instead it moves under heavy damping, and the drive rises no faster than keeps it nearly at rest.
-#include "model/solver/loading/method.hpp"
+#include "model/solver/loading/saving.hpp"
 
 #include <cmath>
 
 namespace firn::model {
 namespace {
 
-// About critically, for the slowest vibration.
-Motion damped(const Bench& bench) {
-  constexpr double friction = 3;
-  return {.retention = 1 - friction / bench.damping_steps()};
-}
-
 // A node that moved while the drive jumps would have its error scaled up with the rest.
 constexpr Motion frozen{.retention = 0, .drift = 0};
 
 class DampedPath {
  public:
+  DampedPath() = default;
   // The stiffness is that of the body before anything flows or slips, if that is known.
   DampedPath(const Bench& bench, double drive, double stiffness = 0)
       : drive_(drive),
@@ -40,7 +35,12 @@ class DampedPath {
     const double next =
         drive_ + (is_linear_ ? std::max(0.0, linear_rise(bench, highest)) : paced_rise(bench, load));
     return Move::scaled(Moment::moving, drive_, std::min(next, bench.recorder.last_drive()),
-                        is_linear_ ? frozen : damped(bench));
+                        is_linear_ ? frozen : critically_damped(bench));
+  }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(drive_, last_drive_, stiffness_, rate_, steps_, is_linear_);
   }
 
  private:
@@ -75,9 +75,9 @@ class DampedPath {
     return rate_ / settling * (bench.last.flows ? reach : std::max(reach, drive_));
   }
 
-  double drive_, last_drive_, stiffness_, rate_ = first_rate;
+  double drive_ = 0, last_drive_ = 0, stiffness_ = 0, rate_ = first_rate;
   std::int64_t steps_ = 0;
-  bool is_linear_;
+  bool is_linear_ = false;
 };
 
 // Without a preload, closed notches slip alike under any load. So the drive jumps to well under any damage,
@@ -98,15 +98,18 @@ struct SlipAtOnce {
       return Move::scaled(Moment::passing, drive, next > 0 ? std::min(next, most) : most, frozen);
     }
     if (steps > settlings * bench.damping_steps())
-      return bench.hand_over(DampedPath(bench, drive, stiffness));
-    return Move::scaled(Moment::passing, drive, drive, damped(bench));
+      return bench.hand_over(Method::of(DampedPath(bench, drive, stiffness)));
+    return Move::scaled(Moment::passing, drive, drive, critically_damped(bench));
+  }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(drive, stiffness, steps);
   }
 };
 
-}  // namespace
-
-Method damped_path() {
-  return [](Bench& bench) -> std::optional<Move> {
+struct DampedStart : Stateless {
+  std::optional<Move> operator()(Bench& bench) const {
     if (!bench.record_rest()) return std::nullopt;
     const double drive = first_drive(bench, 0);
     const bool has_notches = !bench.body.parted.empty();
@@ -119,9 +122,18 @@ Method damped_path() {
       solve_first(bench, drive);
     }
     if (!bench.recorder.has_steps_left()) return std::nullopt;
-    return bench.hand_over(has_notches && !bench.is_preloaded() ? Method(SlipAtOnce{drive})
-                                                                : DampedPath(bench, drive));
-  };
+    return bench.hand_over(has_notches && !bench.is_preloaded() ? Method::of(SlipAtOnce{drive})
+                                                                : Method::of(DampedPath(bench, drive)));
+  }
+};
+
+}  // namespace
+
+Motion critically_damped(const Bench& bench) {
+  constexpr double friction = 3;
+  return {.retention = 1 - friction / bench.damping_steps()};
 }
+
+Method damped_path() { return Method::of(DampedStart()); }
 
 }  // namespace firn::model

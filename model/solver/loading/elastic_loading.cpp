@@ -1,5 +1,5 @@
 // One solve of linear elasticity, which is scaled to the first damage or to the stop. No bond breaks.
-#include "model/solver/loading/method.hpp"
+#include "model/solver/loading/saving.hpp"
 
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -91,8 +91,9 @@ std::optional<Move> load_elastically(Bench& bench) {
                               ? rises_to_limit(bench, state, *unit)
                               : rises_to_damage(body, state.displacements, unit->displacements),
                last = bench.recorder.last_drive();
-  const double drive =
-      bench.loading.stop_displacement > 0 ? last : std::min(last, damaging > 0 ? damaging : least_drive);
+  const double drive = bench.loading.stop_displacement > 0 ? last
+                       : rig.own_weight > 0 ? rig.own_weight / body.stress(unit->load, rig.section)
+                                            : std::min(last, damaging > 0 ? damaging : least_drive);
   std::optional<double> limit;
   if (damaging > 0 && damaging <= bench.loading.max_strain * rig.gauge_length)
     limit = state.load + damaging * unit->load;
@@ -116,8 +117,12 @@ std::optional<Move> load_elastically(Bench& bench) {
   return std::nullopt;
 }
 
+struct ElasticLoading : Stateless {
+  std::optional<Move> operator()(Bench& bench) const { return load_elastically(bench); }
+};
+
 }  // namespace
 
-Method elastic_loading() { return load_elastically; }
+Method elastic_loading() { return Method::of(ElasticLoading()); }
 
 }  // namespace firn::model

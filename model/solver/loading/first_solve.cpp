@@ -51,9 +51,9 @@ SolveReport solve_nonlinearly(Bench& bench, double drive, double accuracy, int m
     return accuracy * accuracy * std::abs(load - bench.recorder.rest_load()) * drive;
   };
   int evaluations = 0;
-  return Statics(bench.engine, bench.body, bench.rig).solve(bench.engine, drive, tolerance, [&](double) {
-    return ++evaluations <= most_evaluations && bench.count_iteration();
-  });
+  return Statics(bench.engine, bench.rig, bench.body.lattice)
+      .solve(bench.engine, bench.body, bench.rig, drive, tolerance,
+             [&](double) { return ++evaluations <= most_evaluations && bench.count_iteration(); });
 }
 
 double linear_drive(const Solid& body, const Rig& rig, double share) {

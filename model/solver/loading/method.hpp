@@ -1,11 +1,18 @@
 #pragma once
 
+#include <map>
+#include <memory>
 #include <utility>
 
 #include "model/solver/engine/inertia.hpp"
 #include "model/solver/linear/equilibrium.hpp"
 #include "model/solver/loading/safeguards.hpp"
 #include "model/solver/observe/recorder.hpp"
+
+namespace cereal {
+class BinaryInputArchive;
+class BinaryOutputArchive;
+}  // namespace cereal
 
 namespace firn::model {
 
@@ -27,6 +34,9 @@ struct Loading {
   /// From rest to rest, a body is left undamped for only so long after each rise, however many bonds still
   /// break.
   bool limits_swings = false;
+  /// In metres, instead of a stop: the drive goes up to the first, down to the second, and so on.
+  std::vector<double> path;
+  double gravity = 0;  // m/s², against y
 };
 
 /// The drive in dynamic loading, in metres, and the time at which it gets that far.
@@ -54,8 +64,47 @@ struct Move {
 struct Bench;
 
 /// A method of loading. It gives the next move, or none once it has ended the test or handed it over. All
-/// that it must remember is in its own copyable value.
-using Method = std::function<std::optional<Move>(Bench&)>;
+/// that it must remember is in its own value, which can be copied and saved.
+class Method {
+ public:
+  Method() = default;
+  Method(const Method& other) : held_(other.held_ ? other.held_->copy() : nullptr) {}
+  Method(Method&&) = default;
+  Method& operator=(Method other) {
+    held_ = std::move(other.held_);
+    return *this;
+  }
+
+  /// Of a value that can be called with a Bench, and has cereal's `serialize`. It needs saving.hpp.
+  template <class Kind>
+  static Method of(Kind value);
+
+  explicit operator bool() const { return held_ != nullptr; }
+  std::optional<Move> operator()(Bench& bench) { return held_->next(bench); }
+
+  void save(cereal::BinaryOutputArchive& archive) const;
+  void load(cereal::BinaryInputArchive& archive);
+
+ private:
+  struct Any {
+    virtual ~Any() = default;
+    virtual std::optional<Move> next(Bench& bench) = 0;
+    virtual std::unique_ptr<Any> copy() const = 0;
+    virtual void write(cereal::BinaryOutputArchive& archive) const = 0;
+  };
+  template <class Kind>
+  class Holder;
+  using Readers = std::map<std::string, std::unique_ptr<Any> (*)(cereal::BinaryInputArchive&)>;
+  static Readers& readers();
+
+  std::unique_ptr<Any> held_;
+};
+
+/// The base of a method that has nothing to remember.
+struct Stateless {
+  template <class Archive>
+  void serialize(Archive&) {}
+};
 
 /// How a test is computed.
 struct Plan {
@@ -82,6 +131,11 @@ struct LastStep {
   bool damaged = false;
   double highest_load = 0;
   bool flows = false;
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(reactions, broken, damaged, highest_load, flows);
+  }
 };
 
 /// What a method works with during one call.
@@ -112,6 +166,7 @@ struct Bench {
     return std::max(least, settling_steps());
   }
   void fall_back_on(const char* words) { (fall_backs += "; then ") += words; }
+  /// If the method still gives a move, its successor sees the report of that.
   std::nullopt_t hand_over(Method method) {
     successor = std::move(method);
     return std::nullopt;
@@ -123,7 +178,7 @@ struct Bench {
 };
 
 /// The methods. Each has a file of its name, and all but the first three need the body's lightest_inertia.
-Method dynamic_loading();
+Method dynamic_loading(const Loading& loading);
 Method sudden_loading();
 Method preload(Method then);
 Method scaling();
@@ -131,6 +186,11 @@ Method rest_to_rest(const Bench& bench, double drive);
 Method static_path();
 Method damped_path();
 Method elastic_loading();
+/// From the `last` move, at which the path turns back, until it is there again.
+Method excursion(const Solid& body, Method then, const Move& last);
+
+/// For the slowest vibration of a frictional body.
+Motion critically_damped(const Bench& bench);
 
 /// A drive so small that the bonds are linear, and that one with this share of the mean critical stretch is
 /// far from breaking.

@@ -1,4 +1,4 @@
-#include "model/solver/loading/method.hpp"
+#include "model/solver/loading/saving.hpp"
 
 #include <cmath>
 #include <stdexcept>
@@ -10,6 +10,7 @@ namespace {
 // Bonds may break on the way.
 class Preload {
  public:
+  Preload() = default;
   explicit Preload(Method then) : then_(std::move(then)) {}
 
   std::optional<Move> operator()(Bench& bench) {
@@ -35,6 +36,11 @@ class Preload {
     return step(settling_->period, 1, share_);
   }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(then_, has_begun_, settling_, share_, elastic_work_);
+  }
+
  private:
   // Of the forces: so little that nothing breaks, and the least by which they rise in a step.
   static constexpr double first_share = 1e-3, least_rise = 0.01;
@@ -49,6 +55,11 @@ class Preload {
   struct Settling {
     double period, first_work;  // the former in steps
     int steps, periods;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(period, first_work, steps, periods);
+    }
   };
 
   static Move step(double period, double scale, double share) {
@@ -107,6 +118,6 @@ class Preload {
 
 }  // namespace
 
-Method preload(Method then) { return Preload(std::move(then)); }
+Method preload(Method then) { return Method::of(Preload(std::move(then))); }
 
 }  // namespace firn::model

@@ -1,4 +1,4 @@
-#include "model/solver/loading/method.hpp"
+#include "model/solver/loading/saving.hpp"
 
 #include <cmath>
 #include <limits>
@@ -12,6 +12,7 @@ namespace {
 // curve, so this holds also for a body that is slow to settle, or whose parts turn.
 class RestToRest {
  public:
+  RestToRest() = default;
   RestToRest(const Solid& body, double drive) : drive_(drive), crack_(body.bonds_across_a_horizon()) {
     for (std::size_t node = 0; node < body.lattice.nodes(); ++node) {
       if (!body.is_breakable(node)) continue;
@@ -31,6 +32,12 @@ class RestToRest {
       goal_ = drive_;
     }
     return drive_ < goal_ ? rise(bench) : settle(bench);
+  }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(drive_, crack_, weakest_bond_, stage_, goal_, share_, breaks_, short_of_breaking_,
+            settling_since_, calm_.free, calm_.damped, calm_.next_verdict, calm_.unrest);
   }
 
  private:
@@ -123,7 +130,7 @@ class RestToRest {
     return false;
   }
 
-  double drive_, crack_;
+  double drive_ = 0, crack_ = 0;
   double weakest_bond_ = std::numeric_limits<double>::max();  // its force at breaking
   Stage stage_ = Stage::rising;
   double goal_ = 0, share_ = 0, breaks_ = 0;
@@ -139,6 +146,6 @@ class RestToRest {
 
 }  // namespace
 
-Method rest_to_rest(const Bench& bench, double drive) { return RestToRest(bench.body, drive); }
+Method rest_to_rest(const Bench& bench, double drive) { return Method::of(RestToRest(bench.body, drive)); }
 
 }  // namespace firn::model

@@ -1,4 +1,4 @@
-#include "model/solver/loading/method.hpp"
+#include "model/solver/loading/saving.hpp"
 
 #include <cmath>
 #include <utility>
@@ -23,28 +23,10 @@ constexpr double settlings_after_a_crack = 2;
 constexpr double near_breaking = 0.98, just_past_breaking = 1.001;
 constexpr double linear_level = 0.05;  // of breaking, up to which scaling suits a body whose parts turn
 
-// Scales the static solution until some bond is at `level` of breaking. `then` learns how near that bond is.
-struct ScaleUp {
-  double drive, level;
-  Method (*then)(const Bench& bench, double drive, double reached);
-  bool has_looked = false;
-
-  std::optional<Move> operator()(Bench& bench) {
-    // Only part of the way each time, since stretch is not quite linear in the load.
-    constexpr double share_of_way = 0.6, least_load = 1e-6;
-    if (!std::exchange(has_looked, !has_looked)) return Move::in_place(Moment::moving, drive, 0);
-    const double highest = bench.last.highest_load;
-    if (bench.last.broken > 0) return bench.hand_over(then(bench, drive, 1));
-    if (highest > near_breaking * level) return bench.hand_over(then(bench, drive, highest));
-    const double whole_way = share_of_way * level / std::max(highest, least_load);
-    const double next = std::min(bench.recorder.last_drive(), drive * (1 - share_of_way + whole_way));
-    return Move::scaled(Moment::repeated, drive, next, {.retention = 0, .drift = 0});
-  }
-};
-
 // Cracks grow with inertia, as in a slow dynamic test, but the load jumps ahead whenever damage rests.
 class CrackGrowth {
  public:
+  CrackGrowth() = default;
   CrackGrowth(const Bench& bench, double drive)
       : lengthening_(bench.wave_speed / lightest_wave_speed(bench.body)),
         creep_(rise_a_crossing * bench.body.stencil.reach / (2.0 * bench.rig.settling_length) * lengthening_),
@@ -77,6 +59,12 @@ class CrackGrowth {
                         {.retention = retention, .watched_level = watched_level});
   }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(lengthening_, creep_, crack_, longest_rest_, rest_, rested_, drive_, goal_, highest_load_,
+            breaks_, breaks_since_rise_);
+  }
+
  private:
   void note(const LastStep& last) {
     highest_load_ = std::max(highest_load_, last.highest_load);
@@ -97,9 +85,9 @@ class CrackGrowth {
   }
 
   // The constants count steps of the lightest_inertia, and longer steps do as much in fewer.
-  double lengthening_, creep_, crack_, longest_rest_;
-  int rest_, rested_ = 0;
-  double drive_, goal_, highest_load_ = 0, breaks_ = 0, breaks_since_rise_ = 0;
+  double lengthening_ = 0, creep_ = 0, crack_ = 0, longest_rest_ = 0;
+  int rest_ = 0, rested_ = 0;
+  double drive_ = 0, goal_ = 0, highest_load_ = 0, breaks_ = 0, breaks_since_rise_ = 0;
 };
 
 // The steps in which waves along a body take away the stretch that scaling gives to a part that turns.
@@ -116,10 +104,49 @@ struct MoveUp {
   std::optional<Move> operator()(Bench& bench) {
     constexpr double cautious_level = 0.8;
     const double highest = bench.last.highest_load, level = share > 0 ? cautious_level : near_breaking;
-    if (bench.last.broken > 0 || highest > near_breaking) return bench.hand_over(CrackGrowth(bench, drive));
+    if (bench.last.broken > 0 || highest > near_breaking)
+      return bench.hand_over(Method::of(CrackGrowth(bench, drive)));
     const double step = rise + drive * share * (highest > cautious_level ? 0.25 : 1);
     const double next = std::min(bench.recorder.last_drive(), drive + step);
     return Move::scaled(Moment::moving, drive, next, {.retention = 1 - damping, .watched_level = level});
+  }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(drive, rise, share);
+  }
+};
+
+// Scales the static solution until some bond is at `level` of breaking.
+struct ScaleUp {
+  double drive, level;
+  bool is_soft;
+  bool has_looked = false;
+
+  // `reached` says how near to breaking that bond is.
+  Method then(const Bench& bench, double reached) const {
+    if (is_soft) return rest_to_rest(bench, drive);
+    if (!bench.rig.turns) return Method::of(CrackGrowth(bench, drive));
+    // Scaling stretches a part that turns, by half the square of its angle. So most of the way is made in
+    // motion.
+    return Method::of(MoveUp{drive, drive / reached / turning_steps(bench), 0});
+  }
+
+  std::optional<Move> operator()(Bench& bench) {
+    // Only part of the way each time, since stretch is not quite linear in the load.
+    constexpr double share_of_way = 0.6, least_load = 1e-6;
+    if (!std::exchange(has_looked, !has_looked)) return Move::in_place(Moment::moving, drive, 0);
+    const double highest = bench.last.highest_load;
+    if (bench.last.broken > 0) return bench.hand_over(then(bench, 1));
+    if (highest > near_breaking * level) return bench.hand_over(then(bench, highest));
+    const double whole_way = share_of_way * level / std::max(highest, least_load);
+    const double next = std::min(bench.recorder.last_drive(), drive * (1 - share_of_way + whole_way));
+    return Move::scaled(Moment::repeated, drive, next, {.retention = 0, .drift = 0});
+  }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(drive, level, is_soft, has_looked);
   }
 };
 
@@ -129,21 +156,15 @@ Method approach_first_break(const Bench& bench, double drive) {
   const bool turns = bench.rig.turns;
   // No preloaded bond's load is in proportion to the drive, so none tells how far there is to go.
   if (bench.is_preloaded())
-    return MoveUp{drive, 0, turns ? std::min(rise_a_step, turnings / turning_steps(bench)) : rise_a_step};
-  // Scaling stretches a part that turns, by half the square of its angle. So most of the way is made in
-  // motion.
-  const auto then = [](const Bench& at, double now, double reached) {
-    return at.rig.turns ? Method(MoveUp{now, now / reached / turning_steps(at), 0}) : CrackGrowth(at, now);
-  };
-  return ScaleUp{drive, turns ? linear_level : 1, then};
+    return Method::of(
+        MoveUp{drive, 0, turns ? std::min(rise_a_step, turnings / turning_steps(bench)) : rise_a_step});
+  return Method::of(ScaleUp{drive, turns ? linear_level : 1, false});
 }
-
-}  // namespace
 
 // Loads a brittle body with no velocity to choose. A static solve replaces all the loading before the first
 // break, and the load rises by scaling the whole displacement field, which sends no waves.
-Method scaling() {
-  return [](Bench& bench) -> std::optional<Move> {
+struct ScalingStart : Stateless {
+  std::optional<Move> operator()(Bench& bench) const {
     if (!bench.record_rest()) return std::nullopt;
     const double drive = first_drive(bench, 0);
     const auto [firm, converged] = solve_first(bench, drive);
@@ -153,9 +174,12 @@ Method scaling() {
     if (!bench.rig.may_be_slender || bench.is_preloaded() || !converged)
       return bench.hand_over(rest_to_rest(bench, drive));
     // A slender body is slow to come to rest, so it skips the rests at loads that hardly turn it.
-    return bench.hand_over(ScaleUp{
-        drive, linear_level, [](const Bench& at, double now, double) { return rest_to_rest(at, now); }});
-  };
-}
+    return bench.hand_over(Method::of(ScaleUp{drive, linear_level, true}));
+  }
+};
+
+}  // namespace
+
+Method scaling() { return Method::of(ScalingStart()); }
 
 }  // namespace firn::model

@@ -30,6 +30,11 @@ class StabilityWatch {
   /// Call after the last one. Throws Unstable.
   void check_vibration(Engine& engine) const;
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(steps_, damaged_, last_drive_, most_load_, most_drive_, most_rise_, most_constant_work_);
+  }
+
  private:
   void check_energy(const Engine& engine) const;
 

@@ -1,4 +1,4 @@
-#include "model/solver/loading/method.hpp"
+#include "model/solver/loading/saving.hpp"
 
 #include <cmath>
 #include <utility>
@@ -19,8 +19,9 @@ double energy_at_a_tip(const Solid& body) {
 // where the curve bends, and shortest at a snap, where the body jumps to the next stable state.
 class StaticPath {
  public:
+  StaticPath() = default;
   explicit StaticPath(Bench& bench)
-      : statics_(bench.engine, bench.body, bench.rig),
+      : statics_(bench.engine, bench.rig, bench.body.lattice),
         local_tolerance_(local_accuracy * energy_at_a_tip(bench.body)) {}
 
   std::optional<Move> operator()(Bench& bench) {
@@ -40,6 +41,12 @@ class StaticPath {
     if (under) onset_ = highest > 0 ? drive_ / highest : bench.recorder.last_drive();
     stage_ = under ? Stage::under_onset : Stage::softening;
     return go_to(bench, onset_ * (under ? 1 - least_rise : 1 + least_rise), false, 1);
+  }
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(statics_, local_tolerance_, stage_, stiffness_, onset_, rise_, drive_, load_, kept_.drive,
+            kept_.load, kept_.slope);
   }
 
  private:
@@ -82,7 +89,7 @@ class StaticPath {
       stop = is_hopeless() ? Outcome::given_up : stop;
       return stop == Outcome::ended;
     };
-    const SolveReport report = statics_.solve(bench.engine, drive, tolerance, proceed);
+    const SolveReport report = statics_.solve(bench.engine, bench.body, bench.rig, drive, tolerance, proceed);
     require_sound(report);
     return report.end == SolveReport::End::converged ? Outcome::found : stop;
   }
@@ -144,7 +151,7 @@ class StaticPath {
   }
 
   Statics statics_;
-  double local_tolerance_;
+  double local_tolerance_ = 0;
   Stage stage_ = Stage::unloaded;
   double stiffness_ = 0, onset_ = 0, rise_ = first_rise;
   double drive_ = 0, load_ = 0;  // of the last solve
@@ -154,12 +161,14 @@ class StaticPath {
   } kept_;
 };
 
+struct StaticStart : Stateless {
+  std::optional<Move> operator()(Bench& bench) const {
+    return bench.hand_over(bench.record_rest() ? Method::of(StaticPath(bench)) : Method());
+  }
+};
+
 }  // namespace
 
-Method static_path() {
-  return [](Bench& bench) -> std::optional<Move> {
-    return bench.hand_over(bench.record_rest() ? StaticPath(bench) : Method());
-  };
-}
+Method static_path() { return Method::of(StaticStart()); }
 
 }  // namespace firn::model

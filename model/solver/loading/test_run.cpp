@@ -5,21 +5,24 @@
 #include <utility>
 
 #include "model/solver/body/load_path.hpp"
+#include "model/solver/loading/saving.hpp"
+#include "model/solver/loading/weight.hpp"
 #include "model/solver/observe/crack_places.hpp"
 
 namespace firn::model {
 namespace {
 
-// The rig with only the load path's nodes in its means, since a loose one would satisfy a mean by drifting
-// off. Nothing if no solid joins its fixtures.
-std::optional<Rig> fitted_to_load_path(Rig rig, const Solid& body) {
-  const std::vector<bool> bearing = load_path(body, rig, body.bond_bits);
-  if (bearing.empty()) return std::nullopt;
+// The rig with only the `bearing` nodes in its means, since a loose one would satisfy a mean by drifting off.
+Rig fitted_to(const std::vector<bool>& bearing, Rig rig) {
   for (Hold& hold : rig.holds) {
-    if (!places_each_node(hold.kind))
+    if (!bearing.empty() && !places_each_node(hold.kind))
       std::erase_if(hold.nodes, [&](std::uint32_t node) { return !bearing[node]; });
   }
   return rig;
+}
+
+std::vector<double> path_of(const Loading& loading) {
+  return loading.stop_displacement > 0 ? std::vector{loading.stop_displacement} : loading.path;
 }
 
 Inertia inertia_for(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
@@ -52,19 +55,6 @@ TestResult without_load_path(const Sample& sample, const Solid& body, const Rig&
 
 }  // namespace
 
-bool Bench::count_iteration() {
-  if (!recorder.has_steps_left()) return false;
-  recorder.count_step();
-  show();
-  return true;
-}
-
-bool Bench::record_rest() {
-  const bool goes_on = recorder.record_rest(instruments);
-  show();
-  return goes_on;
-}
-
 TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
                  const TestOptions& options)
     : sample_(sample),
@@ -85,15 +75,18 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
                     ? std::sqrt(sample.youngs_modulus.mean / sample.density.mean) * inertia_.time_step /
                           body.lattice.spacing
                     : lightest_wave_speed(body) * std::sqrt(factor / body.most_stiffening());
-  const Recorder::Rules rules{loading.stop_displacement,
+  const Recorder::Rules rules{path_of(loading),
                               loading.max_strain,
                               loading.duration,
                               loading.max_steps,
                               loading.safeguards.residual_strength,
                               loading.safeguards.discounts_ringing,
                               rig.settling_length / wave_speed_,
-                              inertia_.time_step};
-  restore({.method = plan_.first, .recorder = {body, rig, rules}, .watch = {body, rig, mass / factor}});
+                              inertia_.time_step,
+                              options.records_events,
+                              !loading.path.empty()};
+  state_ = std::make_unique<RunState>(
+      RunState{.method = plan_.first, .recorder = {body, rig, rules}, .watch = {body, rig, mass / factor}});
   if (plan_.foreseeable) engine_->foresee_with([this](std::size_t most) { return foresee(most); });
 }
 
@@ -132,7 +125,7 @@ std::vector<Motion> TestRun::foresee(std::size_t most) {
 }
 
 bool TestRun::advance() {
-  auto& [unused, method, fall_backs, last, recorder, watch] = *state_;
+  auto& [method, fall_backs, last, recorder, watch, is_on_excursion, stopped] = *state_;
   Bench bench = bench_for(last, fall_backs);
   const std::optional<Move> move = method(bench);
   if (!move) last = {};
@@ -147,6 +140,15 @@ bool TestRun::advance() {
   last = {report.reactions, report.broken.size(), report.has_damage(), report.highest_load, report.flows};
   const bool goes_on = recorder.record(move->moment, move->drive, report, before, instruments_);
   show_();
+
+  if (bench.successor) {
+    method = std::move(bench.successor);
+    is_on_excursion = false;
+  } else if (loading_.mode == Loading::Mode::quasi_static && !is_on_excursion &&
+             move->moment != Moment::passing && recorder.path().turns_at(move->drive)) {
+    method = excursion(body_, std::move(method), *move);
+    is_on_excursion = true;
+  }
   return goes_on;
 }
 
@@ -158,18 +160,29 @@ void TestRun::require_finite(bool finite) const {
       "; reduce the contrast in the material or the velocity, or use precision = \"double\"");
 }
 
-TestResult TestRun::finish() {
-  require_finite(is_finite(*engine_));
-  if (plan_.watched) state_->watch.check_vibration(*engine_);
-  std::optional<Recorder> at_stop;
-  if (loading_.looks_past_stop && state_->recorder.stopped_past_a_peak()) at_stop.emplace(state_->recorder);
-  TestResult result = (at_stop ? *at_stop : state_->recorder).finish(sample_.shape.notches, instruments_);
+TestResult TestRun::result_of(Recorder& recorder) const {
+  TestResult result = recorder.finish(sample_.shape.notches, instruments_);
   result.has_peak = result.has_peak && loading_.mode != Loading::Mode::elastic;
   result.time_step = inertia_.time_step;
   result.added_mass = inertia_.added_mass;
   result.unsoftening_share = body_.unsoftening_share;
   result.method = plan_.words + state_->fall_backs;
-  if (at_stop && !result.broken) look_past_stop(*at_stop, result);
+  return result;
+}
+
+TestResult TestRun::run_to_end(const std::function<void()>& between_moves) {
+  std::optional<RunState::Stopped>& stopped = state_->stopped;
+  if (!stopped) {
+    while (advance()) between_moves();
+    require_finite(is_finite(*engine_));
+    if (plan_.watched) state_->watch.check_vibration(*engine_);
+    if (loading_.looks_past_stop && state_->recorder.stopped_past_a_peak()) {
+      stopped.emplace(RunState::Stopped{state_->recorder});
+      stopped->result = result_of(stopped->recorder);
+    }
+  }
+  if (stopped && !stopped->result.broken) look_past_stop(between_moves);
+  TestResult result = stopped ? std::move(stopped->result) : result_of(state_->recorder);
   if (result.crack && !body_.phases.empty())
     result.crack->places = crack_places(body_, engine_->state(), result.crack->nodes);
   return result;
@@ -177,8 +190,9 @@ TestResult TestRun::finish() {
 
 // Only a test that goes on can tell whether a load that has fallen would rise again. What is measured and
 // shown stays as it was at the stop.
-void TestRun::look_past_stop(const Recorder& at_stop, TestResult& result) {
+void TestRun::look_past_stop(const std::function<void()>& between_moves) {
   constexpr double further = 10;
+  const Recorder& at_stop = state_->stopped->recorder;
   Recorder& recorder = state_->recorder;
   recorder.move_stop(further * at_stop.last_drive());
   show_ = [] {};
@@ -192,7 +206,12 @@ void TestRun::look_past_stop(const Recorder& at_stop, TestResult& result) {
       return false;
     }
   };
-  while (goes_on() && !has_risen() && !recorder.has_broken()) show(recorder.steps(), at_stop);
+  while (goes_on() && !has_risen() && !recorder.has_broken()) {
+    show(recorder.steps(), at_stop);
+    between_moves();
+  }
+
+  TestResult& result = state_->stopped->result;
   result.method += "; then past its stop, to see whether it can carry more";
   result.would_carry_more = has_risen();
   result.broken = recorder.has_broken() && !has_risen();
@@ -207,15 +226,28 @@ void TestRun::show(std::int64_t steps, const Recorder& recorder) const {
   if (observer_) observer_({steps, recorder.curve(), recorder.damage(), *engine_, stress});
 }
 
-RunState TestRun::state() const {
-  RunState state = *state_;
-  state.body = engine_->state();
-  return state;
+void TestRun::save(std::ostream& stream) const {
+  cereal::BinaryOutputArchive archive(stream);
+  const auto& [method, fall_backs, last, recorder, watch, is_on_excursion, stopped] = *state_;
+  archive(engine_->state(), method, fall_backs, last, recorder, watch, is_on_excursion, stopped.has_value());
+  if (stopped) archive(stopped->recorder, stopped->result);
 }
 
-void TestRun::restore(RunState state) {
-  if (!state.body.intact.empty()) engine_->set_state(std::exchange(state.body, {}));
-  state_ = std::make_unique<RunState>(std::move(state));
+void TestRun::load(std::istream& stream) try {
+  cereal::BinaryInputArchive archive(stream);
+  auto& [method, fall_backs, last, recorder, watch, is_on_excursion, stopped] = *state_;
+  BodyState body;
+  bool has_stopped = false;
+  archive(body, method, fall_backs, last, recorder, watch, is_on_excursion, has_stopped);
+  if (has_stopped) {
+    stopped.emplace(RunState::Stopped{recorder});
+    archive(stopped->recorder, stopped->result);
+  }
+  engine_->set_state(body);
+} catch (const DeviceFailure&) {
+  throw;
+} catch (const std::exception& error) {
+  throw UnreadableState(error.what());
 }
 
 TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& loading,
@@ -223,26 +255,33 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
   const Solid body = make_solid(sample, options.threads);
   const bool whole =
       sample.bond_deletion == 0 && !sample.shape.has_walls() && std::ranges::count(body.stiffness, 0.0F) == 0;
-  const std::optional<Rig> fitted = whole ? std::nullopt : fitted_to_load_path(given_rig, body);
-  if (!whole && !fitted) return without_load_path(sample, body, given_rig, loading, options);
-  const Rig& rig = whole ? given_rig : *fitted;
+  const std::vector<bool> bearing = whole ? std::vector<bool>() : load_path(body, given_rig, body.bond_bits);
+  if (!whole && bearing.empty()) return without_load_path(sample, body, given_rig, loading, options);
+  Rig rig = fitted_to(bearing, given_rig);
+  if (loading.gravity > 0 && rig.own_weight == 0)
+    rig = with_weight(std::move(rig), sample, body, bearing, loading.gravity, options.threads);
 
-  const auto run_to_end = [&](const Loading& how) {
+  // A saved state begins with whether it is of the second attempt.
+  std::istream* resumed = options.resumed;
+  const auto attempt = [&](bool falls_back) {
+    Loading how = loading;
+    if (falls_back) how.stepping = Stepping::conservative;
     TestRun run(sample, body, rig, how, options);
-    while (run.advance()) {
-    }
-    return run.finish();
+    if (resumed != nullptr) run.load(*std::exchange(resumed, nullptr));
+    const StateWriter write = [&](std::ostream& stream) { run.save(stream.put(falls_back ? 1 : 0)); };
+    return run.run_to_end([&] {
+      if (options.between_moves) options.between_moves(write);
+    });
   };
   try {
-    return run_to_end(loading);
+    if (resumed == nullptr || resumed->get() == 0) return attempt(false);
   } catch (const Unstable&) {
-    Loading careful = loading;
-    careful.stepping = Stepping::conservative;
-    TestResult result = run_to_end(careful);
-    result.fell_back = true;
-    result.method += "; after fast steps proved unstable";
-    return result;
+    // Conservative steps cannot be.
   }
+  TestResult result = attempt(true);
+  result.fell_back = true;
+  result.method += "; after fast steps proved unstable";
+  return result;
 }
 
 }  // namespace firn::model

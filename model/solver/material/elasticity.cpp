@@ -28,14 +28,20 @@ double Elasticity::bulk_ratio() const {
   return std::abs(ratio - 1) < decimal_tie ? 1 : ratio;
 }
 
-double Elasticity::critical_stretch(double fracture_energy, double youngs_modulus, double horizon,
-                                    bool softens) const {
+double Elasticity::energy_gain() const {
   // If the mean stretch at a bond's ends is a share a of its own, its energy is 1 + (r − 1) a (2 − a) times
   // that of its spring. At a crack's tip, that share falls as the solid resists a change of volume: a (2 − a)
-  // is as measured on notched samples. A softening bond takes its energy at stretches far beyond the mean.
+  // is as measured on notched samples.
   const double r = bulk_ratio();
+  if (r == 1) return 1;
   const double share = dimensions_ == 2 ? 0.335 * std::pow(r, -0.18) : 0.15 * std::pow(r, -0.48);
-  const double gain = softens ? 1 : 1 + (r - 1) * share;
+  return 1 + (r - 1) * share;
+}
+
+double Elasticity::critical_stretch(double fracture_energy, double youngs_modulus, double horizon,
+                                    bool softens) const {
+  // A softening bond takes its energy at stretches far beyond the mean.
+  const double gain = softens ? 1 : energy_gain();
   return critical_stretch_for(dimensions_, fracture_energy / gain, youngs_modulus * bond_share(), horizon);
 }
 

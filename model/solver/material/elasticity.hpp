@@ -30,6 +30,9 @@ class Elasticity {
   /// K² / (E G)
   double crack_share() const { return dimensions_ == 2 && !plane_strain_ ? 1 : 1 / (1 - ratio_ * ratio_); }
 
+  /// What a brittle bond at a crack's tip holds, over the energy of its spring.
+  double energy_gain() const;
+
   /// The stretch at which a brittle bond breaks, or with whose energy a softening one does, for the fracture
   /// energy G.
   double critical_stretch(double fracture_energy, double youngs_modulus, double horizon, bool softens) const;

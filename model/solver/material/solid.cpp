@@ -186,6 +186,26 @@ Solid::Left Solid::law_at(std::size_t bond, std::size_t from, std::size_t to, do
   return {left, left * onset / largest};
 }
 
+double Solid::spring_of(std::size_t bond, std::size_t from, std::size_t to) const {
+  float twice = 0;
+  find_stiffness_sums(bond, from, to, 1, &twice);
+  return twice / 2 * stencil.bonds[bond].weight * stencil.bonds[bond].length;
+}
+
+double Solid::dissipation_at(std::size_t bond, std::size_t from, std::size_t to,
+                             double largest_stretch) const {
+  const double onset = stretch_of(bond, from, to), largest = std::max(onset, largest_stretch);
+  const double span = softening_span(bond, from, to, onset), t = (largest - onset) / span;
+  return spring_of(bond, from, to) * onset *
+         (onset / 2 + span * law.area_up_to(t) - largest * law.strength_left(t) / 2);
+}
+
+double Solid::breaking_energy(std::size_t bond, std::size_t from, std::size_t to) const {
+  const double stretch = stretch_of(bond, from, to);
+  return spring_of(bond, from, to) * stretch / 2 *
+         (softens() ? stretch + softening_span(bond, from, to, stretch) : stretch * elasticity.energy_gain());
+}
+
 double Solid::most_force(std::size_t bond, std::size_t from, std::size_t to) const {
   const auto coupling = [&](std::size_t node) { return std::abs(law_of(node).elasticity.bulk_ratio() - 1); };
   const double weight = stencil.bonds[bond].weight * (1 + std::max(coupling(from), coupling(to)));

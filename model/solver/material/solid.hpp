@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "model/solver/body/body.hpp"
 #include "model/solver/material/series.hpp"
@@ -92,6 +93,16 @@ struct Solid : Body {
   };
   /// The shares that a bond keeps once it has left the intact ones, and had this stretch.
   Left law_at(std::size_t bond, std::size_t from, std::size_t to, double largest_stretch) const;
+
+  /// A bond's energy is half of this times the square of its stretch.
+  double spring_of(std::size_t bond, std::size_t from, std::size_t to) const;
+  /// What a softening bond has taken once it has had this stretch, and what any has once it is broken.
+  double dissipation_at(std::size_t bond, std::size_t from, std::size_t to, double largest_stretch) const;
+  double breaking_energy(std::size_t bond, std::size_t from, std::size_t to) const;
+  /// Of such an energy, or of a force times a length in cells. A plate counts as a metre thick.
+  double joules(double energy) const {
+    return stress(energy, 1) * std::pow(lattice.spacing, lattice.dimensions);
+  }
 
   /// That of a bond at its critical stretch, if the mean stretch at its ends is no larger.
   double most_force(std::size_t bond, std::size_t from, std::size_t to) const;

@@ -4,7 +4,7 @@
 
 namespace firn::model {
 
-bool Curve::add(const CurvePoint& point) {
+bool Curve::add(const CurvePoint& point, bool may_be_peak) {
   constexpr std::size_t capacity = 2048;
   if (seen_++ % stride_ == 0) kept_.push_back(point);
   if (kept_.size() == capacity) {
@@ -14,13 +14,14 @@ bool Curve::add(const CurvePoint& point) {
   }
   area_ += (point.stress + last_.stress) / 2 * (point.strain - last_.strain);
   last_ = point;
-  if (peak_is_fixed_ || point.stress <= peak_.stress) return false;
+  if (!may_be_peak || peak_is_fixed_ || point.stress <= peak_.stress) return false;
   peak_ = point;
+  area_to_peak_ = area_;
   return true;
 }
 
 std::vector<CurvePoint> Curve::thinned(std::size_t most) const {
-  std::vector<CurvePoint> points;
+  std::vector<CurvePoint> points = pinned_;
   for (std::size_t i = 0; i < kept_.size(); i += kept_.size() / most + 1) points.push_back(kept_[i]);
   // A curve that never rose has no peak.
   if (peak_.stress > 0) points.push_back(peak_);

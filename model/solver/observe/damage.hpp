@@ -18,6 +18,11 @@ struct Damage {
   double largest = 0;
   std::vector<float> map;
   std::vector<float> sheared;  // each node's lost cohesion; empty without an envelope
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(broken_bonds, softened_bonds, mean, largest, map, sheared);
+  }
 };
 
 /// The map as it is stored: negative at the nodes that have most of their damage from shear.
@@ -37,6 +42,11 @@ struct Crack {
   bool at_fixture = false;  // it began in a bond near a fixture, or a third of it lies there
   NodeSet nodes;
   std::map<int, double> places;  // see crack_places
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(origin, through_notch, at_fixture, nodes, places);
+  }
 };
 
 /// Counts damage by node, now and at the last marked peak. Keeps a reference to the body.
@@ -60,6 +70,11 @@ class DamageLedger {
   /// Empty if no node is damaged enough to be part of a crack.
   std::optional<Crack> fatal_crack(const std::vector<Cut>& notches, const Rig& rig) const;
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(now_, at_peak_, cracked_nodes_, sliding_nodes_, has_sheared_, changed_since_peak_, first_breaks_);
+  }
+
  private:
   struct Counts {
     std::vector<std::uint16_t> broken;  // for each node, if bonds are brittle
@@ -70,6 +85,11 @@ class DamageLedger {
     /// In bonds.
     double lost(std::size_t node) const {
       return levels.empty() ? broken[node] : static_cast<double>(levels[node]) / damage_levels;
+    }
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(broken, levels, sheared, broken_bonds, softened_bonds);
     }
   };
 

@@ -42,6 +42,12 @@ class FailureJudge {
   /// peak.
   bool was_gradual() const { return gradual_; }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(best_secant_, peak_half_way_, gradual_);
+    if (residual_) archive(*residual_);
+  }
+
  private:
   bool may_fail(double drive, const DamageLedger& damage) const;
   bool has_lost_stiffness(const Evidence& test);

@@ -36,6 +36,11 @@ class LoadFilter {
     return {std::max(0.0, std::min(load, secant_ * drive)), std::max(load, secant_ * drive)};
   }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(weight_, secant_, drive_, slender_);
+  }
+
  private:
   double weight_;
   double secant_ = 0, drive_ = 0;

@@ -17,15 +17,20 @@ Recorder::Recorder(const Solid& body, const Rig& rig, const Rules& rules)
     : body_(body),
       rig_(rig),
       rules_(rules),
+      path_(rules.path, body.lattice.spacing),
       filter_(is_filtered(rig) ? rules.settling_steps : 0),
       recovery_(!is_filtered(rig) && rules.discounts_ringing ? rules.settling_steps : 0),
       damage_(body),
-      judge_(body, rig, rules.residual_strength ? std::optional(rules.settling_steps) : std::nullopt) {}
+      judge_(body, rig, rules.residual_strength ? std::optional(rules.settling_steps) : std::nullopt) {
+  if (rules.records_events) events_.emplace(body, rig.settling_length / rules.settling_steps);
+}
 
 bool Recorder::record(Moment moment, double drive, const StepReport& report, const Readings& before,
                       const Instruments& instruments) {
   const Engine& engine = instruments.engine;
   const double load = rig_.load(report.reactions);
+  if (path_.retraces(drive))
+    return retrace(moment, drive, load, moment == Moment::balanced ? instruments.read() : before, report);
   if (moment == Moment::moving) return add_point(drive, filtered(load, drive), before, report, engine);
   if (moment == Moment::passing) return pass(drive, load, report, instruments);
   if (moment == Moment::balanced) return add_point(drive, {load, load}, instruments.read(), report, engine);
@@ -34,21 +39,23 @@ bool Recorder::record(Moment moment, double drive, const StepReport& report, con
     intact_since_rest_ = report.broken.empty();
     return add_point(drive, {load, load}, before, report, engine);
   }
-  record_damage(report);
+  record_damage(report, drive, load);
   result_.damaged_by_preload = damage_.has_begun();
   count_step();
   return has_steps_left();
 }
 
 bool Recorder::record_rest(const Instruments& instruments) {
+  rest_work_ = instruments.constant_work();
   return add_point(0, {rest_load_, rest_load_}, instruments.read(), {}, instruments.engine);
 }
 
 void Recorder::record_elastic(double drive, double load, std::optional<double> limit, ElasticResult found,
                               const Instruments& instruments) {
   add_point(drive, {load, load}, instruments.read(), {}, instruments.engine);
-  result_.stop = reason_to_stop(drive).value_or(result_.damaged_by_preload ? TestResult::Stop::preload
-                                                                           : TestResult::Stop::first_damage);
+  result_.stop = reason_to_stop(drive).value_or(result_.damaged_by_preload || rig_.own_weight > 0
+                                                    ? TestResult::Stop::preload
+                                                    : TestResult::Stop::first_damage);
   if (limit) result_.first_damage_stress = stress_of(*limit);
   result_.elastic = std::move(found);
 }
@@ -78,6 +85,16 @@ LoadFilter::Reading Recorder::filtered(double load, double drive) {
   return reading;
 }
 
+bool Recorder::retrace(Moment moment, double drive, double load, const Readings& readings,
+                       const StepReport& report) {
+  record_damage(report, drive, load);
+  if (report.has_damage() && !result_.first_damage_stress) result_.first_damage_stress = stress_of(load);
+  if (moment != Moment::passing) curve_.add(point_at(drive, load, readings), false);
+  // Such points are few, and stand for as much of the path as thousands of others.
+  if (moment == Moment::balanced) curve_.pin();
+  return end_step(drive);
+}
+
 bool Recorder::pass(double drive, double load, const StepReport& report, const Instruments& instruments) {
   // Over such a rise, any body is linear.
   constexpr double linear_rise = 1.06;
@@ -100,7 +117,7 @@ bool Recorder::pass(double drive, double load, const StepReport& report, const I
   }
   if (!report.broken.empty() && !result_.first_damage_stress)
     result_.first_damage_stress = curve_.last().stress;
-  record_damage(report);
+  record_damage(report, drive, load);
   count_step();
   if (!result_.broken &&
       judge_.is_cut_through({result_.steps, drive, last_.load, last_.peak_load, last_.fallen}, engine))
@@ -114,7 +131,15 @@ bool Recorder::has_steps_left() {
   return false;
 }
 
-void Recorder::record_damage(const StepReport& report) {
+void Recorder::record_damage(const StepReport& report, double drive, double load) {
+  if (events_ && !report.broken.empty()) {
+    const double seconds = static_cast<double>(result_.steps - first_step_) * rules_.time_step;
+    events_->record({.first_step = result_.steps,
+                     .strain = drive / rig_.gauge_length,
+                     .stress = stress_of(load),
+                     .time = rules_.time_step > 0 ? std::optional(seconds) : std::nullopt},
+                    report.broken);
+  }
   damage_.record(report);
   judge_.note(report);
 }
@@ -152,8 +177,22 @@ void Recorder::take_work() {
   // A softening body has parted once it carries this share of its peak.
   constexpr double parted_share = 0.005;
   if (body_.softens() && rig_.parts && curve_.last().stress > parted_share * curve_.peak().stress) return;
-  result_.work_to_failure =
-      curve_.area() * rig_.gauge_length * body_.lattice.spacing * (rig_.section / rig_.gross_section);
+  result_.work_to_failure = over_gross_section(curve_.area());
+}
+
+double Recorder::over_gross_section(double area) const {
+  return area * rig_.gauge_length * body_.lattice.spacing * (rig_.section / rig_.gross_section);
+}
+
+Energies Recorder::energies(const Instruments& instruments) const {
+  Energies found = energies_of(body_, instruments.engine);
+  if (found.stored && rules_.time_step > 0)
+    *found.stored += body_.joules(instruments.engine.kinetic_energy());
+  // Constant forces rise with the displacements that they cause at first, and so do half of that work.
+  const double work = curve_.area() * rig_.gauge_length * rig_.section + instruments.constant_work() -
+                      (rest_work_ - stress_of(rest_load_) * rig_.section * rig_.lead) / 2;
+  found.work = body_.joules(work / body_.stress(1, 1));
+  return found;
 }
 
 void Recorder::take_slopes(const CurvePoint& point, double work, const StepReport& report,
@@ -180,16 +219,22 @@ void Recorder::take_slopes(const CurvePoint& point, double work, const StepRepor
   }
 }
 
-bool Recorder::add_point(double drive, LoadFilter::Reading load, const Readings& readings,
-                         const StepReport& report, const Engine& engine) {
-  CurvePoint point{result_.steps, drive / rig_.gauge_length, stress_of(load.least), readings, time()};
+CurvePoint Recorder::point_at(double drive, double load, const Readings& readings) {
+  CurvePoint point{result_.steps, drive / rig_.gauge_length, stress_of(load), readings, time()};
   if (rig_.opening_length > 0 && readings.opening) {
     rest_opening_ = rest_opening_.value_or(*readings.opening);
     point.readings.opening = *readings.opening - *rest_opening_;
   }
+  return point;
+}
+
+bool Recorder::add_point(double drive, LoadFilter::Reading load, const Readings& readings,
+                         const StepReport& report, const Engine& engine) {
+  const CurvePoint point = point_at(drive, load.least, readings);
+  advanced_stress_ = point.stress;
   if (!point.time) take_slopes(point, (load.least - rest_load_) * drive / 2, report, engine);
   flows_ = report.flows;
-  record_damage(report);
+  record_damage(report, drive, load.least);
   if (curve_.add(point)) {
     last_.peak_load = load.least;
     result_.peak_at_rest = has_rested_;
@@ -217,7 +262,15 @@ bool Recorder::add_point(double drive, LoadFilter::Reading load, const Readings&
   // A body that slides on a notch has failed without any damage.
   if (may_fail && !result_.broken && result_.residual_stress) declare_broken();
   if (result_.broken && !result_.work_to_failure) take_work();
+  return end_step(drive);
+}
 
+void Recorder::turn() {
+  path_.turn();
+  curve_.pin();
+}
+
+bool Recorder::end_step(double drive) {
   count_step();
   if (const auto stop = reason_to_stop(drive)) {
     result_.stop = *stop;
@@ -227,33 +280,30 @@ bool Recorder::add_point(double drive, LoadFilter::Reading load, const Readings&
 }
 
 double Recorder::last_drive() const {
-  const double limit = rules_.max_strain * rig_.gauge_length;
-  return rules_.stop_displacement > 0 ? std::min(limit, rules_.stop_displacement / body_.lattice.spacing)
-                                      : limit;
+  return std::min(rules_.max_strain * rig_.gauge_length, std::max(path_.goal(), path_.farthest()));
 }
 
 bool Recorder::stopped_past_a_peak() const {
   using Stop = TestResult::Stop;
   return (result_.stop == Stop::displacement || result_.stop == Stop::strain_limit) && rules_.duration == 0 &&
-         !result_.broken && damage_.has_begun() && !curve_.empty() &&
-         curve_.last().stress < curve_.peak().stress;
+         !result_.broken && damage_.has_begun() && !curve_.empty() && advanced_stress_ < curve_.peak().stress;
 }
 
 void Recorder::move_stop(double drive) {
-  rules_.stop_displacement = 0;
+  path_.lose_end();
   rules_.max_strain = std::max(rules_.max_strain, drive / rig_.gauge_length);
 }
 
 std::optional<TestResult::Stop> Recorder::reason_to_stop(double drive) const {
   using Stop = TestResult::Stop;
-  if (rules_.stop_displacement > 0) {
-    if (drive >= rules_.stop_displacement / body_.lattice.spacing) return Stop::displacement;
+  if (path_.has_end()) {
+    if (path_.ends_at(drive)) return Stop::displacement;
   } else if (result_.work_to_failure && result_.steps >= last_step_ &&
              (!rig_.slides || result_.residual_stress)) {
     return Stop::failure;
   }
   if (rules_.duration > 0 && curve_.last().time >= rules_.duration) return Stop::duration;
-  if (drive >= last_drive()) return Stop::strain_limit;
+  if (drive >= rules_.max_strain * rig_.gauge_length) return Stop::strain_limit;
   return std::nullopt;
 }
 
@@ -276,7 +326,17 @@ TestResult Recorder::finish(const std::vector<Cut>& notches, const Instruments& 
   if (result_.broken || rules_.duration > 0) result_.crack = damage_.fatal_crack(notches, rig_);
   // An impact breaks a body if it leaves a crack.
   result_.broken = result_.broken || result_.crack;
-  result_.residual_stress = sliding_stress();
+  if (curve_.last().step == last_.step) result_.residual_stress = sliding_stress();
+  if (result_.broken && result_.has_peak && body_.softens() && !body_.is_frictional()) {
+    const double recoverable = (stress_of(rest_load_) + result_.peak.stress) / 2 * result_.peak.strain;
+    result_.dissipated_before_peak = over_gross_section(std::max(0.0, curve_.area_to_peak() - recoverable));
+  }
+  result_.has_parted = body_.softens() && rig_.parts && result_.work_to_failure;
+  if (rules_.counts_energy) result_.energies = energies(instruments);
+  if (events_) {
+    result_.event_count = events_->count();
+    result_.events = events_->largest();
+  }
   if (!result_.band_angle) result_.band_angle = band_angle(body_, result_.final_damage, rig_.gross_section);
   result_.slid_too_far = rig_.presses && body_.crack_closure && !body_.is_frictional() &&
                          faces_slid_too_far(body_, instruments.engine, result_.final_damage.map);

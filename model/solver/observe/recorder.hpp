@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/solver/observe/drive_path.hpp"
 #include "model/solver/observe/failure.hpp"
 #include "model/solver/observe/instruments.hpp"
 #include "model/solver/observe/load_filter.hpp"
@@ -20,12 +21,14 @@ enum class Moment {
 /// Takes a test's measurements, and says when it ends. Keeps references to the body and the rig.
 class Recorder {
  public:
-  /// The first six are those of Loading and its Safeguards.
+  /// The first six are those of Loading and its Safeguards. A stop is a path with one goal.
   struct Rules {
-    double stop_displacement, max_strain, duration;
+    std::vector<double> path;
+    double max_strain, duration;
     std::int64_t max_steps;
     bool residual_strength, discounts_ringing;
     double settling_steps, time_step;
+    bool records_events, counts_energy;
   };
 
   Recorder(const Solid& body, const Rig& rig, const Rules& rules);
@@ -50,7 +53,10 @@ class Recorder {
   void fail_in_preload();
   void note_damage_by_preload() { result_.damaged_by_preload = true; }
 
-  /// The drive, in cells, at which the test stops at the latest.
+  const DrivePath& path() const { return path_; }
+  /// Call once the body is at a turn of that path, and the last point is its state there.
+  void turn();
+  /// The drive, in cells, at which the test stops or turns back at the latest.
   double last_drive() const;
   /// Whether such a drive ended the test of a damaged but unbroken body, with its load under the peak.
   bool stopped_past_a_peak() const;
@@ -69,6 +75,14 @@ class Recorder {
 
   TestResult finish(const std::vector<Cut>& notches, const Instruments& instruments);
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(rules_.max_strain, path_, filter_, recovery_, curve_, damage_, judge_, last_, advanced_stress_,
+            has_fallen_, has_rested_, intact_since_rest_, rest_load_, rest_work_, rest_opening_, flows_,
+            first_step_, last_step_, result_, modulus_, stress_over_opening_);
+    if (events_) archive(*events_);
+  }
+
  private:
   /// The least-squares slope of a line through the origin.
   class Slope {
@@ -81,12 +95,21 @@ class Recorder {
       return squares_ > 0 ? std::optional(products_ / squares_) : std::nullopt;
     }
 
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(products_, squares_);
+    }
+
    private:
     double products_ = 0, squares_ = 0;
   };
 
   bool add_point(double drive, LoadFilter::Reading load, const Readings& readings, const StepReport& report,
                  const Engine& engine);
+  bool retrace(Moment moment, double drive, double load, const Readings& readings, const StepReport& report);
+  CurvePoint point_at(double drive, double load, const Readings& readings);
+  /// Counts the step. Returns whether the test goes on.
+  bool end_step(double drive);
   bool pass(double drive, double load, const StepReport& report, const Instruments& instruments);
   LoadFilter::Reading filtered(double load, double drive);
   void take_slopes(const CurvePoint& point, double work, const StepReport& report, const Engine& engine);
@@ -97,23 +120,31 @@ class Recorder {
   std::optional<double> time() const;
   /// That under which a body with friction slides on, once it does.
   std::optional<double> sliding_stress() const;
-  void record_damage(const StepReport& report);
+  void record_damage(const StepReport& report, double drive, double load);
+  Energies energies(const Instruments& instruments) const;
   void let_it_run();
   void declare_broken();
   void take_work();
+  /// Makes J/m² of an area under the curve.
+  double over_gross_section(double area) const;
   std::optional<TestResult::Stop> reason_to_stop(double drive) const;
 
   const Solid& body_;
   const Rig& rig_;
   Rules rules_;
+  DrivePath path_;
   LoadFilter filter_;
   LoadFilter recovery_;  // for a body that rings only once its load has fallen
   Curve curve_;
   DamageLedger damage_;
+  std::optional<EventLog> events_;
   FailureJudge judge_;
+  // Of the last point that did not retrace the path.
   FailureJudge::State last_;
+  double advanced_stress_ = 0;
+
   bool has_fallen_ = false, has_rested_ = false, intact_since_rest_ = false;
-  double rest_load_ = 0;
+  double rest_load_ = 0, rest_work_ = 0;
   std::optional<double> rest_opening_;  // see Rig::opening_length
   bool flows_ = false;                  // in the last step
   std::int64_t first_step_ = 0;         // of the drive

@@ -13,6 +13,11 @@ class ResidualStrength {
     std::int64_t step = 0;
     double drive = 0, load = 0, peak_load = 0;
     bool fallen = false;  // see FailureJudge
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(step, drive, load, peak_load, fallen);
+    }
   };
 
   ResidualStrength(const Solid& body, const Rig& rig, double settling_steps);
@@ -30,6 +35,11 @@ class ResidualStrength {
   bool is_spent_in_motion(const State& state, const Engine& engine);
   /// As is_spent, for the last point of a test, without waiting for a better moment.
   bool is_spent_at_end(const State& state, const Engine& engine);
+
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(intact_, unsearched_damage_, next_search_, window_, swing_, first_secant_);
+  }
 
  private:
   bool find_cut(const State& state, const Engine& engine);
@@ -49,12 +59,22 @@ class ResidualStrength {
     double peak_load = 0;
     std::int64_t end = 0;
     double sum = 0, count = 0;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(peak_load, end, sum, count);
+    }
   };
   std::optional<Window> window_;
   /// The loads of the steps in a row for which is_spent_in_motion was asked.
   struct Swing {
     std::int64_t last_step = 0;
     double sum = 0, count = 0;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(last_step, sum, count);
+    }
   };
   Swing swing_;
   std::optional<double> first_secant_;  // that average, in the first window since the peak

@@ -2,6 +2,8 @@
 
 #include "model/solver/observe/curve.hpp"
 #include "model/solver/observe/damage.hpp"
+#include "model/solver/observe/energy.hpp"
+#include "model/solver/observe/events.hpp"
 #include "model/solver/observe/stress.hpp"
 
 namespace firn::model {
@@ -35,6 +37,10 @@ struct TestResult {
   std::optional<double> modulus, stress_over_opening;
   std::optional<double> first_damage_stress;
   std::optional<double> work_to_failure;  // J/m² of gross section
+  bool has_parted = false;                // so that all of that work is spent
+  /// The same, of what softening bonds took up to the peak and would not give back.
+  std::optional<double> dissipated_before_peak;
+  std::optional<Energies> energies;       // at the end of a path
   std::optional<double> residual_stress;  // Pa; see steady_stress
   std::optional<double> band_angle;
   double kinetic_share = 0;         // of the machine's work, when damage began in a dynamic test
@@ -53,6 +59,19 @@ struct TestResult {
   Damage peak_damage, final_damage;
   std::optional<Crack> crack;
   std::vector<CurvePoint> curve;
+
+  std::int64_t event_count = 0;
+  std::vector<Event> events;  // see EventLog::largest
+
+  /// An elastic test ends in one move, so it has no state to save.
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(stop, broken, has_peak, peak, peak_at_rest, modulus, stress_over_opening, first_damage_stress,
+            work_to_failure, has_parted, dissipated_before_peak, energies, residual_stress, band_angle,
+            kinetic_share, gave_way_gradually, would_carry_more, damaged_by_preload, slid_too_far,
+            unsoftening_share, bonds, steps, time_step, added_mass, fell_back, method, peak_damage,
+            final_damage, crack, curve, event_count, events);
+  }
 };
 
 }  // namespace firn::model

@@ -65,7 +65,7 @@ std::vector<const Face*> scale_drive(const Lattice& lattice, const std::vector<b
   if (driven.empty()) {
     throw std::invalid_argument(
         "nothing loads the specimen; give a region that is moved or struck, or a traction or a pressure that "
-        "is rising or sudden, and not zero");
+        "is rising or sudden, and not zero; or else gravity");
   }
   const Eigen::Vector3d support = motion_of_support(driven, rig);
   const auto motion = [&](const Face& face) {

@@ -164,8 +164,12 @@ class Builder {
     for (std::size_t i = 0; i < places.size(); ++i)
       add_holds(custom_.regions[i], places[i], faces[2 * i], faces[2 * i + 1], driven);
     const std::vector<Pressed> driving = add_idle_pressures(places);
-    if (!driven.empty() || driving.empty()) set_drive(driven, driving.empty());
-    add_driving_pressures(driving, driven);
+    if (is_loaded_by_weight(settings_)) {
+      drive_by_weight();
+    } else {
+      if (!driven.empty() || driving.empty()) set_drive(driven, driving.empty());
+      add_driving_pressures(driving, driven);
+    }
     std::erase_if(faces, [](const Face& face) { return face.nodes.empty(); });
   }
 
@@ -177,6 +181,30 @@ class Builder {
     });
     if (is_one_way && alone && !custom_.is_impact())
       layout_.likeness = likeness_of(lattice_, solid(), layout_.shape, layout_.rig, drive, horizon_);
+  }
+
+  // The nominal stress is the weight over the ground that the specimen covers.
+  void drive_by_weight() {
+    Rig& rig = layout_.rig;
+    std::vector<bool> weighs = solid(), ground(static_cast<std::size_t>(lattice_.columns) * lattice_.layers);
+    for (const Hold& hold : rig.holds) {
+      if (hold.axis != 1 || acts_by_force(hold.kind) || hold.kind == Hold::Kind::together) continue;
+      for (const std::uint32_t node : hold.nodes) weighs[node] = false;
+    }
+    Hold weight{
+        .name = "its weight", .axis = 1, .kind = Hold::Kind::traction, .travel = -1, .is_smooth = true};
+    for (std::uint32_t node = 0; node < weighs.size(); ++node) {
+      if (!weighs[node]) continue;
+      weight.nodes.push_back(node);
+      const auto [x, y, z] = lattice_.position(node);
+      ground[z * lattice_.columns + x] = true;
+    }
+    if (weight.nodes.empty())
+      throw std::invalid_argument("all of the specimen is held, so its weight loads nothing");
+    rig.gross_section = rig.section = static_cast<double>(std::ranges::count(ground, true));
+    rig.gauge_length = std::max({lattice_.columns, lattice_.rows, lattice_.layers});
+    layout_.mean_height = static_cast<double>(weight.nodes.size()) / rig.section * lattice_.spacing;
+    rig.holds.push_back(std::move(weight));
   }
 
   static Hold::Kind kind_of(Action action) {

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "model/parameters/custom_specimen.hpp"
 #include "model/specimens/parts/likeness.hpp"
 #include "model/specimens/parts/soundness.hpp"
 #include "model/specimens/parts/zone.hpp"
@@ -17,14 +18,23 @@ struct Layout {
   Likeness likeness;
   Pieces pieces;
   std::optional<double> least_hole_radius;  // m
+  double mean_height = 0;                   // m, of the solid whose weight is the load, if that is so
 };
+
+/// Whether nothing but gravity loads a custom specimen. Its weight is then what rises.
+template <class Point>
+bool is_loaded_by_weight(Point& point) {
+  const auto custom = custom_specimen_from(point["specimen"]);
+  return !custom->has_drive() && !custom->is_impact() && point["gravity"] != Value(0.0) &&
+         !is_missing(point["gravity"]);
+}
 
 /// All that decides a layout.
 template <class Point>
 Record layout_settings(Point& point) {
   Record settings;
   for (const Key name : Keys{"specimen", "specimen_values", "dimensions", "columns", "rows", "layers",
-                             "horizon", "m", "loading", "partial_volumes", "crack_friction"})
+                             "horizon", "m", "loading", "partial_volumes", "crack_friction", "gravity"})
     settings.set(name, point[name]);
   return settings;
 }

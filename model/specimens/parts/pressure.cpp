@@ -116,7 +116,7 @@ void add_pressure(const std::string& name, const PressedAreas& areas, Hold::Kind
   for (int axis = 0; axis < 3; ++axis) {
     std::set<std::uint32_t> placed;
     for (const Hold& hold : holds) {
-      if (hold.axis != axis || hold.is_pressure || is_force(hold.kind) || hold.kind == Hold::Kind::together)
+      if (hold.axis != axis || hold.is_smooth || is_force(hold.kind) || hold.kind == Hold::Kind::together)
         continue;
       if (hold.kind == Hold::Kind::mean) {
         if (is_force(kind) && hold.travel == 0) continue;

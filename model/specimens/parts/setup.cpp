@@ -1,6 +1,7 @@
 #include "model/specimens/parts/setup.hpp"
 
 #include <numbers>
+#include "model/parameters/displacement_path.hpp"
 
 namespace firn::model {
 
@@ -20,7 +21,9 @@ Loading loading_of(Settings settings) {
           .max_strain = settings.number("max_strain"),
           .max_steps = static_cast<std::int64_t>(settings.number("max_steps")),
           .duration = settings.number_or("duration", 0),
-          .stepping = settings.is("stepping", "fast") ? Stepping::fast : Stepping::conservative};
+          .stepping = settings.is("stepping", "fast") ? Stepping::fast : Stepping::conservative,
+          .path = goals_of_path(settings["displacement_path"]),
+          .gravity = settings.number_or("gravity", 0)};
 }
 
 double neighbours_of(Settings settings) {
@@ -41,7 +44,8 @@ Shape as_pressed(Settings settings, Shape shape) {
 }
 
 double usual_strain_limit(Draft& point, double gauge_length) {
-  const double stop = is_missing(point["stop_displacement"]) ? 0 : point.number("stop_displacement");
+  double stop = is_missing(point["stop_displacement"]) ? 0 : point.number("stop_displacement");
+  for (const double goal : goals_of_path(point["displacement_path"])) stop = std::max(stop, goal);
   // A clean crack parts at six of them, but a bridge between two cracks holds for much longer.
   constexpr double openings = 60;
   // A band has lost its cohesion once it has slid by about twice its energy over the strength.

@@ -108,7 +108,7 @@ void refuse_conflicting_holds(const Lattice& lattice, const std::vector<Hold>& h
   for (int axis = 0; axis < lattice.dimensions; ++axis) {
     std::vector<const Hold*> owners(lattice.nodes());
     for (const Hold& hold : holds) {
-      for (std::size_t i = 0; hold.axis == axis && !hold.is_pressure && i < hold.nodes.size(); ++i) {
+      for (std::size_t i = 0; hold.axis == axis && !hold.is_smooth && i < hold.nodes.size(); ++i) {
         const Hold* other = std::exchange(owners[hold.nodes[i]], &hold);
         if (other == nullptr ||
             (places_each_node(hold.kind) && other->kind == hold.kind && other->travel == hold.travel) ||

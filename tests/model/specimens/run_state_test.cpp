@@ -1,6 +1,7 @@
 // A run's state is one value, and its method is on record.
 #include <gmock/gmock.h>
 
+#include <sstream>
 #include "model/specimens/specimen.hpp"
 #include "tests/model/specimens/runs.hpp"
 
@@ -23,25 +24,37 @@ auto fingerprint(const TestResult& result) {
   std::vector<double> stresses;
   stresses.reserve(result.curve.size());
   for (const CurvePoint& point : result.curve) stresses.push_back(point.stress);
-  return std::tuple(result.steps, result.method, result.modulus, stresses, result.peak_damage.map,
-                    result.final_damage.map);
+  for (const Event& event : result.events)
+    stresses.insert(stresses.end(), {event.stress, event.place[0], event.energy});
+  if (result.energies) stresses.push_back(result.energies->work);
+  return std::tuple(result.steps, result.broken, result.would_carry_more, result.event_count, result.method,
+                    result.modulus, stresses, result.peak_damage.map, result.final_damage.map);
 }
 
 // Hands the test to a fresh engine, with another number of threads, after every so many moves.
 TestResult in_relays(const Record& spec, int moves) {
+  struct Handed {};
   const Sample sample = make_sample(spec, 1, {});
-  const Solid body = make_solid(sample);
   const Rig rig = specimen_of(spec).rig(spec);
   Loading loading = loading_of(spec);
   loading.safeguards = safeguards_for(unevenness_of(spec, {}));
-  auto run = std::make_unique<TestRun>(sample, body, rig, loading, TestOptions());
-  for (int move = 1; run->advance(); ++move) {
-    if (move % moves != 0) continue;
-    const RunState state = run->state();
-    run = std::make_unique<TestRun>(sample, body, rig, loading, TestOptions{.threads = 1 + move / moves % 2});
-    run->restore(state);
+  loading.looks_past_stop = true;
+  std::stringstream saved;
+  for (int move = 0, relay = 0;; ++relay) {
+    const auto hand_over = [&](const StateWriter& write) {
+      if (++move % moves != 0) return;
+      write(saved = {});
+      throw Handed();
+    };
+    try {
+      return run_test(sample, rig, loading,
+                      {.threads = 1 + relay % 2,
+                       .records_events = true,
+                       .between_moves = hand_over,
+                       .resumed = relay > 0 ? &saved : nullptr});
+    } catch (const Handed&) {
+    }
   }
-  return run->finish();
 }
 
 TEST(RunState, AnotherEngineGoesOnFromItToTheSameBits) {
@@ -59,6 +72,12 @@ TEST(RunState, AnotherEngineGoesOnFromItToTheSameBits) {
       {with(quasi_static, pressed_layer), 53},
       {with(with(quasi_static, pressed_layer), softening), 29},
       {with(quasi_static, rock), 131},
+      {{{"displacement_path", "0.15 mm, 0.02 mm, 0.3 mm"s}}, 97},
+      {with(quasi_static, {{"displacement_path", "0.12 mm, 0 mm, 0.1 mm, 0 mm, 0.3 mm"s}}), 7},
+      {with(with(quasi_static, softening), {{"displacement_path", "0.09 mm, 0.02 mm"s}, {"gravity", 9.81}}),
+       3},
+      {with(with(quasi_static, rock), {{"displacement_path", "0.5 mm, 0.4 mm, 0.6 mm"s}}), 397},
+      {with(with(quasi_static, softening), {{"stop_displacement", 9e-5}}), 3},
       {with(with(rock, softening), {{"notch_half_length", 0.006}, {"notch_angle", 0.9}}), 997},
       {with(with(quasi_static, rock),
             {{"dimensions", 3.0}, {"size", 0.016}, {"m", 2.0}, {"bond_rule", "series"s}}),

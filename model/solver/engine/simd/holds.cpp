@@ -30,7 +30,7 @@ Holds<Real>::Holds(const std::vector<Hold>& holds, std::vector<Slab<Real>>& slab
       if (places_each_node(hold.kind) || mobility == 0) continue;
       group.members.push_back({slab.state(row, layer, x % width) + hold.axis * lanes + x / width,
                                motion + hold.axis * lanes, slab.packed_index(x, row, layer, hold.axis),
-                               mobility});
+                               mobility, hold.shares.empty() ? 1 : hold.shares[node]});
       group.mobility += mobility;
       rows_with_groups.insert(row);
     }
@@ -133,19 +133,20 @@ void Holds<Real>::close_gaps(double drive, Position position, Move move) const {
 }
 
 template <class Real>
-void Holds<Real>::finish_step(const Motion& motion) {
+void Holds<Real>::finish_step(const Motion& motion, double lead) {
   const double drift = motion.drift;
   preload = motion.preload;
   for (const Group& force : forces_) {
-    const double each = share_of(force) * force.share;
+    const double usual = share_of(force) * force.share;
     for (const Member& member : force.members) {
+      const double each = usual * member.share;
       *member.velocity = static_cast<Real>(*member.velocity + each * member.mobility);
       *member.displacement = static_cast<Real>(*member.displacement + drift * each * member.mobility);
     }
   }
   const double rate = drift != 0 ? 1 / drift : 0;
   close_gaps(
-      motion.drive, [](const Member& member) { return *member.displacement; },
+      motion.drive + lead, [](const Member& member) { return *member.displacement; },
       [&](const Member& member, double distance) {
         *member.displacement = static_cast<Real>(*member.displacement + distance);
         *member.velocity = static_cast<Real>(*member.velocity + distance * rate);
@@ -167,7 +168,7 @@ void Holds<Real>::add_constant_forces(std::span<Real> accelerations) const {
   for (const Group& force : forces_) {
     if (holds_[force.hold].kind != Hold::Kind::constant) continue;
     for (const Member& member : force.members)
-      accelerations[member.packed] += static_cast<Real>(force.share * member.mobility);
+      accelerations[member.packed] += static_cast<Real>(force.share * member.share * member.mobility);
   }
 }
 

@@ -28,7 +28,7 @@ class Holds {
 
   /// Adds the rig's forces, and brings each mean to its place, as an equal force on all its nodes would have
   /// during the step.
-  void finish_step(const Motion& motion);
+  void finish_step(const Motion& motion, double lead);
   /// Brings each mean of a packed vector to its place for this drive, in the same way.
   void enforce_means(double drive, std::span<Real> packed) const;
   void add_constant_forces(std::span<Real> accelerations) const;
@@ -42,6 +42,7 @@ class Holds {
     Real *displacement, *velocity;
     std::size_t packed;
     double mobility;
+    double share;  // see Hold::shares
   };
   struct Group {
     std::size_t hold;

@@ -65,7 +65,7 @@ class SlabEngine final : public Engine {
                                .drift = static_cast<Real>(motion.drift),
                                .drive = motion.drive + lead});
     if (motion.scale != 1 && !origin_.empty()) operator_->displace(1 - scale, origin_);
-    holds_.finish_step(motion);
+    holds_.finish_step(motion, motion.preload ? lead : lead_);
 
     report_.reactions = holds_.reactions();
     report_.broken.clear();

@@ -1,0 +1,76 @@
+#include "model/solver/observe/energy.hpp"
+
+#include "model/solver/observe/stress.hpp"
+
+namespace firn::model {
+namespace {
+
+// The springs' energy, and that of each node's mean stretch; see Elasticity.
+class ElasticEnergy {
+ public:
+  explicit ElasticEnergy(const Solid& body)
+      : body_(body), springs_(body.lattice.nodes()), forces_(body.lattice.nodes()) {}
+
+  void add(std::size_t from, std::size_t to, double spring, double stretch) {
+    add_uncoupled(spring, stretch);
+    for (const std::size_t end : {from, to}) {
+      springs_[end] += spring;
+      forces_[end] += spring * stretch;
+    }
+  }
+  void add_uncoupled(double spring, double stretch) { sum_ += spring * stretch * stretch / 2; }
+
+  double total() const {
+    double total = sum_;
+    for (std::size_t node = 0; node < springs_.size(); ++node) {
+      if (springs_[node] > 0)
+        total += (body_.law_of(node).elasticity.bulk_ratio() - 1) * std::pow(forces_[node], 2) /
+                 (4 * springs_[node]);
+    }
+    return total;
+  }
+
+ private:
+  const Solid& body_;
+  std::vector<double> springs_, forces_;
+  double sum_ = 0;
+};
+
+}  // namespace
+
+Energies energies_of(const Solid& body, const Engine& engine) {
+  if (body.is_frictional()) return {};
+  BodyState state = engine.state();
+  const std::size_t nodes = body.lattice.nodes();
+  Stretches stretches(body, state.displacements, Kinematics::exact);
+  ElasticEnergy elastic(body);
+  double dissipated = 0;
+
+  std::vector<std::uint32_t> broken = body.bond_bits;
+  for (const auto [from, b, largest] : state.soft) {
+    const std::size_t to = body.far_end(from, b);
+    const double spring = body.spring_of(b, from, to), stretch = *stretches.of(b, from, to, 1);
+    if (body.crack_closure && stretch < 0) {
+      elastic.add_uncoupled(spring, std::min(0.0, stretch + (largest >= crushed_history ? compaction : 0)));
+    } else {
+      elastic.add(from, to, spring * body.law_at(b, from, to, largest).stiffness, stretch);
+    }
+    if (!body.softens()) continue;
+    dissipated += body.dissipation_at(b, from, to, largest);
+    broken[b / 32 * nodes + from] &= ~(1U << b % 32);
+  }
+  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
+    const float* all = stretches.of(b, from, to, count);
+    for (int i = 0; i < count; ++i) {
+      const auto has = [&](const auto& bits) { return (bits[b / 32 * nodes + from + i] >> b % 32 & 1) != 0; };
+      if (has(state.intact)) {
+        elastic.add(from + i, to + i, body.spring_of(b, from + i, to + i), all[i]);
+      } else if (has(broken)) {
+        dissipated += body.breaking_energy(b, from + i, to + i);
+      }
+    }
+  });
+  return {.stored = body.joules(elastic.total()), .dissipated = body.joules(dissipated)};
+}
+
+}  // namespace firn::model
