@@ -9,6 +9,7 @@
 #include "model/runs/sample.hpp"
 #include "model/runs/scalars_only.hpp"
 #include "model/solver/body/load_path.hpp"
+#include "model/solver/observe/parting.hpp"
 #include "model/specimens/specimen.hpp"
 
 namespace firn::model {
@@ -34,6 +35,25 @@ bool is_mirrored_since(Settings settings) {
 bool ignored_exponents(Settings settings) {
   return std::ranges::any_of(std::array{modulus, critical_stretch, tensile_strength},
                              [&](PropertyIndex property) { return follows_density_map(settings, property); });
+}
+
+// Of a softening bar. See Parting.
+std::string fault_in_work(Settings settings, const StoredResult& result) {
+  if (!settings.is("test", "tension") || !softens(settings) || !result.summary.has("work_to_failure"))
+    return "";
+  if (settings.is("loading", "dynamic"))
+    return "a swing of the load could pass for the parting of a softening bar, and cut its work short";
+  const char* fault = "the work of a softening bar included that of single nodes which hung in its crack";
+  if (has_only_scalars(result.summary)) return fault;
+  const Traces curve = result.curve();
+  const double opening = spent_opening(settings.number("horizon"), settings.number("onset_stretch"),
+                                       settings.number("critical_stretch"));
+  for (std::size_t i = 0; i < curve.at("stress").size(); ++i) {
+    if (curve.at("displacement")[i] >= opening &&
+        may_hang_by_nodes(curve.at("stress")[i] / result.summary.number("peak_stress")))
+      return fault;
+  }
+  return "";
 }
 
 bool was_stopped_past_its_peak(const StoredResult& result) {
@@ -120,6 +140,7 @@ std::string FaultFinder::fault_of(const StoredResult& result) const {
     if (std::string fault = fault_of_first_release(result); !fault.empty()) return fault;
   }
   if (!fault_of_all_since_.empty()) return fault_of_all_since_;
+  if (std::string fault = fault_in_work(settings(), result); !fault.empty()) return fault;
   return was_stopped_past_its_peak(result)
              ? "a sample counted as unbroken if its test was stopped before its load had halved"
              : "";

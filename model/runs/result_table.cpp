@@ -67,11 +67,13 @@ Value dissipated_after_peak(Run run) {
              : Value();
 }
 
-template <auto Member>
-Value energy_at_end(Run run) {
-  const std::optional<double> energy =
-      run.test.energies ? (*run.test.energies).*Member : std::optional<double>();
+Value joules(Run run, const std::optional<double>& energy) {
   return energy ? Value(*energy * run.scales.thickness) : Value();
+}
+
+Value dissipated_energy(Run run) {
+  const TestResult& test = run.test;
+  return test.stored_energy ? joules(run, std::max(0.0, *test.work - *test.stored_energy)) : Value();
 }
 
 Value largest_event(Run run) {
@@ -155,11 +157,11 @@ std::span<const Result> results() {
     {{"dissipated_after_peak", number, d::energy_per_area, "The rest of it, which is the crack's. Compare this with the fracture energy.", {}, {"Dissipated after the peak"}},
      dissipated_after_peak, "the same, and a parted sample", 0, 25, 7},
     {{"machine_work", number, d::energy, "The work of the machine and of any constant load, at the end of the path. A plate without a thickness counts as a metre thick."},
-     energy_at_end<&Energies::work>, "a displacement_path", 0, 0, 7},
+     [](Run r) { return joules(r, r.test.work); }, "a displacement_path", 0, 0, 7},
     {{"stored_energy", number, d::energy, "What the bonds and the motion then hold."},
-     energy_at_end<&Energies::stored>, "the same, without an envelope or friction", 0, 0, 7},
-    {{"dissipated_energy", number, d::energy, "What the damage of the bonds has taken by then. Any rest of the work went into waves."},
-     energy_at_end<&Energies::dissipated>, "the same", 0, 0, 7},
+     [](Run r) { return joules(r, r.test.stored_energy); }, "the same, without an envelope or friction", 0, 0, 7},
+    {{"dissipated_energy", number, d::energy, "The rest of that work, which damage and the damping of its waves have taken."},
+     dissipated_energy, "the same", 0, 0, 7},
     {{"gravity_at_peak", number, d::acceleration, "The gravity under which the specimen's own weight is its peak load.", {}, {"Gravity at the peak"}},
      gravity_at_peak, "a custom specimen that only gravity loads", of_loading | bounds_strength, 26, 7},
     {{"peak_load", number, d::force, "The load at the peak."},

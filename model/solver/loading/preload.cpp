@@ -14,7 +14,11 @@ class Preload {
   explicit Preload(Method then) : then_(std::move(then)) {}
 
   std::optional<Move> operator()(Bench& bench) {
-    if (!std::exchange(has_begun_, true) && bears_it_unharmed(bench)) return finish(bench);
+    if (!std::exchange(has_begun_, true)) {
+      if (bears_it_unharmed(bench)) return finish(bench);
+      // The machine's holds would otherwise jump to where the weight will have left them.
+      if (bench.loading.gravity > 0) solve(bench, first_share);
+    }
     const std::function<double()>& work = bench.instruments.constant_work;
     const double first_period = std::max(shortest_period, 4 * bench.settling_steps());
     if (elastic_work_ != 0 && bench.recorder.damage().has_begun() && !(work() < collapse * elastic_work_)) {
@@ -66,14 +70,18 @@ class Preload {
     return {Moment::preload, 0, {.retention = 1 - friction / period, .scale = scale, .preload = share}};
   }
 
+  static SolveReport solve(Bench& bench, double share) {
+    const bool has_grids = bench.body.is_frictional() || bench.loading.mode != Loading::Mode::dynamic;
+    return solve_elastically(bench.engine, bench.body, bench.rig,
+                             {.solver = has_grids ? Solver::multigrid : Solver::plain, .preload = share},
+                             [&] { return bench.count_iteration(); });
+  }
+
   // A frictional body is linear until something gives way, so one solve will usually do.
   static bool bears_it_unharmed(Bench& bench) {
     Engine& engine = bench.engine;
     if (!bench.body.is_frictional() || !bench.body.parted.empty()) return false;
-    const SolveReport report =
-        solve_elastically(engine, bench.body, bench.rig, {.solver = Solver::multigrid, .preload = 1},
-                          [&] { return bench.count_iteration(); });
-    if (report.end == SolveReport::End::converged &&
+    if (solve(bench, 1).end == SolveReport::End::converged &&
         engine.step(Move::in_place(Moment::repeated, 0, 1).motion).highest_load < 1)
       return true;
     const std::vector<double> zeros(bench.body.lattice.nodes() * bench.body.lattice.dimensions);

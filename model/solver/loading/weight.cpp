@@ -96,6 +96,10 @@ Rig with_weight(Rig rig, const Sample& sample, const Solid& body, const std::vec
   Hold weight = weight_of(sample, body, rig, bearing, gravity);
   if (weight.nodes.empty()) return rig;
 
+  rig.load = [load = rig.load, holds = rig.holds.size()](std::span<const double> reactions) {
+    return load(reactions.first(holds));
+  };
+
   Rig weighed = rig;
   weighed.lead = 0;
   for (Hold& hold : weighed.holds) hold.force = 0;

@@ -24,16 +24,4 @@ double BondLaw::strength_left(double t) const {
   return left;
 }
 
-double BondLaw::area_up_to(double t) const {
-  if (decay > 0) return (1 - strength_left(t)) / decay;
-  double area = 0, from = 0;
-  for (std::size_t i = 0; i < lines.size(); ++i) {
-    const Line own = lines[i], next = i + 1 < lines.size() ? lines[i + 1] : Line{0, 0};
-    const double to = std::min(t, (own.start - next.start) / (own.fall - next.fall));
-    area += (own.start - own.fall * (from + to) / 2) * (to - from);
-    from = to;
-  }
-  return area;
-}
-
 }  // namespace firn::model

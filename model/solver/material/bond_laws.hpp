@@ -14,13 +14,11 @@ struct BondLaw {
   };
 
   std::string name = "brittle";
-  std::vector<Line> lines;  // f is the highest of these, and of zero; the steepest comes first
+  std::vector<Line> lines;  // f is the highest of these, and of zero
   double decay = 0;         // or else exp(−decay t)
 
   bool softens() const { return decay > 0 || !lines.empty(); }
   double strength_left(double t) const;
-  /// Under f, from 0 to t.
-  double area_up_to(double t) const;
 };
 
 /// The choices of the parameter `softening`.

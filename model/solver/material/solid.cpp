@@ -192,14 +192,6 @@ double Solid::spring_of(std::size_t bond, std::size_t from, std::size_t to) cons
   return twice / 2 * stencil.bonds[bond].weight * stencil.bonds[bond].length;
 }
 
-double Solid::dissipation_at(std::size_t bond, std::size_t from, std::size_t to,
-                             double largest_stretch) const {
-  const double onset = stretch_of(bond, from, to), largest = std::max(onset, largest_stretch);
-  const double span = softening_span(bond, from, to, onset), t = (largest - onset) / span;
-  return spring_of(bond, from, to) * onset *
-         (onset / 2 + span * law.area_up_to(t) - largest * law.strength_left(t) / 2);
-}
-
 double Solid::breaking_energy(std::size_t bond, std::size_t from, std::size_t to) const {
   const double stretch = stretch_of(bond, from, to);
   return spring_of(bond, from, to) * stretch / 2 *

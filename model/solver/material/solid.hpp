@@ -96,8 +96,7 @@ struct Solid : Body {
 
   /// A bond's energy is half of this times the square of its stretch.
   double spring_of(std::size_t bond, std::size_t from, std::size_t to) const;
-  /// What a softening bond has taken once it has had this stretch, and what any has once it is broken.
-  double dissipation_at(std::size_t bond, std::size_t from, std::size_t to, double largest_stretch) const;
+  /// What a bond has taken by the time that it is broken.
   double breaking_energy(std::size_t bond, std::size_t from, std::size_t to) const;
   /// Of such an energy, or of a force times a length in cells. A plate counts as a metre thick.
   double joules(double energy) const {

@@ -38,39 +38,27 @@ class ElasticEnergy {
 
 }  // namespace
 
-Energies energies_of(const Solid& body, const Engine& engine) {
-  if (body.is_frictional()) return {};
-  BodyState state = engine.state();
-  const std::size_t nodes = body.lattice.nodes();
+double elastic_energy(const Solid& body, const BodyState& state) {
   Stretches stretches(body, state.displacements, Kinematics::exact);
-  ElasticEnergy elastic(body);
-  double dissipated = 0;
-
-  std::vector<std::uint32_t> broken = body.bond_bits;
+  ElasticEnergy sum(body);
+  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
+    const float* all = stretches.of(b, from, to, count);
+    const std::uint32_t* bits = &state.intact[b / 32 * body.lattice.nodes() + from];
+    for (int i = 0; i < count; ++i) {
+      if ((bits[i] >> b % 32 & 1) != 0)
+        sum.add(from + i, to + i, body.spring_of(b, from + i, to + i), all[i]);
+    }
+  });
   for (const auto [from, b, largest] : state.soft) {
     const std::size_t to = body.far_end(from, b);
     const double spring = body.spring_of(b, from, to), stretch = *stretches.of(b, from, to, 1);
     if (body.crack_closure && stretch < 0) {
-      elastic.add_uncoupled(spring, std::min(0.0, stretch + (largest >= crushed_history ? compaction : 0)));
+      sum.add_uncoupled(spring, std::min(0.0, stretch + (largest >= crushed_history ? compaction : 0)));
     } else {
-      elastic.add(from, to, spring * body.law_at(b, from, to, largest).stiffness, stretch);
+      sum.add(from, to, spring * body.law_at(b, from, to, largest).stiffness, stretch);
     }
-    if (!body.softens()) continue;
-    dissipated += body.dissipation_at(b, from, to, largest);
-    broken[b / 32 * nodes + from] &= ~(1U << b % 32);
   }
-  for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
-    const float* all = stretches.of(b, from, to, count);
-    for (int i = 0; i < count; ++i) {
-      const auto has = [&](const auto& bits) { return (bits[b / 32 * nodes + from + i] >> b % 32 & 1) != 0; };
-      if (has(state.intact)) {
-        elastic.add(from + i, to + i, body.spring_of(b, from + i, to + i), all[i]);
-      } else if (has(broken)) {
-        dissipated += body.breaking_energy(b, from + i, to + i);
-      }
-    }
-  });
-  return {.stored = body.joules(elastic.total()), .dissipated = body.joules(dissipated)};
+  return body.joules(sum.total());
 }
 
 }  // namespace firn::model

@@ -4,19 +4,7 @@
 
 namespace firn::model {
 
-/// Each is counted by itself, so their balance is a check. See Solid::joules for the unit.
-struct Energies {
-  double work = 0;  // of the machine, and of any constant forces
-  /// Of the bonds and the motion, and what their damage has taken. A frictional body has neither.
-  std::optional<double> stored, dissipated;
-
-  template <class Archive>
-  void serialize(Archive& archive) {
-    archive(work, stored, dissipated);
-  }
-};
-
-/// Adds up the last two, bond by bond.
-Energies energies_of(const Solid& body, const Engine& engine);
+/// What a body's bonds hold; see Solid::joules. It must not be frictional.
+double elastic_energy(const Solid& body, const BodyState& state);
 
 }  // namespace firn::model

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/solver/observe/energy.hpp"
 #include "model/solver/observe/shear_band.hpp"
 
 namespace firn::model {
@@ -21,7 +22,8 @@ Recorder::Recorder(const Solid& body, const Rig& rig, const Rules& rules)
       filter_(is_filtered(rig) ? rules.settling_steps : 0),
       recovery_(!is_filtered(rig) && rules.discounts_ringing ? rules.settling_steps : 0),
       damage_(body),
-      judge_(body, rig, rules.residual_strength ? std::optional(rules.settling_steps) : std::nullopt) {
+      judge_(body, rig, rules.residual_strength ? std::optional(rules.settling_steps) : std::nullopt),
+      parting_(body, rig, rules.time_step > 0) {
   if (rules.records_events) events_.emplace(body, rig.settling_length / rules.settling_steps);
 }
 
@@ -174,9 +176,7 @@ std::optional<double> Recorder::sliding_stress() const {
 }
 
 void Recorder::take_work() {
-  // A softening body has parted once it carries this share of its peak.
-  constexpr double parted_share = 0.005;
-  if (body_.softens() && rig_.parts && curve_.last().stress > parted_share * curve_.peak().stress) return;
+  if (body_.softens() && rig_.parts && !parting_.has_parted(curve_, damage_)) return;
   result_.work_to_failure = over_gross_section(curve_.area());
 }
 
@@ -184,15 +184,15 @@ double Recorder::over_gross_section(double area) const {
   return area * rig_.gauge_length * body_.lattice.spacing * (rig_.section / rig_.gross_section);
 }
 
-Energies Recorder::energies(const Instruments& instruments) const {
-  Energies found = energies_of(body_, instruments.engine);
-  if (found.stored && rules_.time_step > 0)
-    *found.stored += body_.joules(instruments.engine.kinetic_energy());
+void Recorder::take_energies(const Instruments& instruments) {
   // Constant forces rise with the displacements that they cause at first, and so do half of that work.
   const double work = curve_.area() * rig_.gauge_length * rig_.section + instruments.constant_work() -
                       (rest_work_ - stress_of(rest_load_) * rig_.section * rig_.lead) / 2;
-  found.work = body_.joules(work / body_.stress(1, 1));
-  return found;
+  result_.work = body_.joules(work / body_.stress(1, 1));
+  if (body_.is_frictional()) return;
+  const Engine& engine = instruments.engine;
+  result_.stored_energy = elastic_energy(body_, engine.state()) +
+                          (rules_.time_step > 0 ? body_.joules(engine.kinetic_energy()) : 0);
 }
 
 void Recorder::take_slopes(const CurvePoint& point, double work, const StepReport& report,
@@ -332,7 +332,7 @@ TestResult Recorder::finish(const std::vector<Cut>& notches, const Instruments& 
     result_.dissipated_before_peak = over_gross_section(std::max(0.0, curve_.area_to_peak() - recoverable));
   }
   result_.has_parted = body_.softens() && rig_.parts && result_.work_to_failure;
-  if (rules_.counts_energy) result_.energies = energies(instruments);
+  if (rules_.counts_energy) take_energies(instruments);
   if (events_) {
     result_.event_count = events_->count();
     result_.events = events_->largest();

@@ -4,6 +4,7 @@
 #include "model/solver/observe/failure.hpp"
 #include "model/solver/observe/instruments.hpp"
 #include "model/solver/observe/load_filter.hpp"
+#include "model/solver/observe/parting.hpp"
 #include "model/solver/observe/test_result.hpp"
 
 namespace firn::model {
@@ -77,9 +78,9 @@ class Recorder {
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(rules_.max_strain, path_, filter_, recovery_, curve_, damage_, judge_, last_, advanced_stress_,
-            has_fallen_, has_rested_, intact_since_rest_, rest_load_, rest_work_, rest_opening_, flows_,
-            first_step_, last_step_, result_, modulus_, stress_over_opening_);
+    archive(rules_.max_strain, path_, filter_, recovery_, curve_, damage_, judge_, parting_, last_,
+            advanced_stress_, has_fallen_, has_rested_, intact_since_rest_, rest_load_, rest_work_,
+            rest_opening_, flows_, first_step_, last_step_, result_, modulus_, stress_over_opening_);
     if (events_) archive(*events_);
   }
 
@@ -121,7 +122,7 @@ class Recorder {
   /// That under which a body with friction slides on, once it does.
   std::optional<double> sliding_stress() const;
   void record_damage(const StepReport& report, double drive, double load);
-  Energies energies(const Instruments& instruments) const;
+  void take_energies(const Instruments& instruments);
   void let_it_run();
   void declare_broken();
   void take_work();
@@ -139,6 +140,7 @@ class Recorder {
   DamageLedger damage_;
   std::optional<EventLog> events_;
   FailureJudge judge_;
+  Parting parting_;
   // Of the last point that did not retrace the path.
   FailureJudge::State last_;
   double advanced_stress_ = 0;

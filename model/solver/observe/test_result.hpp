@@ -2,7 +2,6 @@
 
 #include "model/solver/observe/curve.hpp"
 #include "model/solver/observe/damage.hpp"
-#include "model/solver/observe/energy.hpp"
 #include "model/solver/observe/events.hpp"
 #include "model/solver/observe/stress.hpp"
 
@@ -40,7 +39,9 @@ struct TestResult {
   bool has_parted = false;                // so that all of that work is spent
   /// The same, of what softening bonds took up to the peak and would not give back.
   std::optional<double> dissipated_before_peak;
-  std::optional<Energies> energies;       // at the end of a path
+  /// At the end of a path; see Solid::joules. The work is also that of any constant forces. A frictional body
+  /// has no stored energy.
+  std::optional<double> work, stored_energy;
   std::optional<double> residual_stress;  // Pa; see steady_stress
   std::optional<double> band_angle;
   double kinetic_share = 0;         // of the machine's work, when damage began in a dynamic test
@@ -67,8 +68,8 @@ struct TestResult {
   template <class Archive>
   void serialize(Archive& archive) {
     archive(stop, broken, has_peak, peak, peak_at_rest, modulus, stress_over_opening, first_damage_stress,
-            work_to_failure, has_parted, dissipated_before_peak, energies, residual_stress, band_angle,
-            kinetic_share, gave_way_gradually, would_carry_more, damaged_by_preload, slid_too_far,
+            work_to_failure, has_parted, dissipated_before_peak, work, stored_energy, residual_stress,
+            band_angle, kinetic_share, gave_way_gradually, would_carry_more, damaged_by_preload, slid_too_far,
             unsoftening_share, bonds, steps, time_step, added_mass, fell_back, method, peak_damage,
             final_damage, crack, curve, event_count, events);
   }

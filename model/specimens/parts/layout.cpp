@@ -186,11 +186,14 @@ class Builder {
   // The nominal stress is the weight over the ground that the specimen covers.
   void drive_by_weight() {
     Rig& rig = layout_.rig;
+    NodeSet supports;
     std::vector<bool> weighs = solid(), ground(static_cast<std::size_t>(lattice_.columns) * lattice_.layers);
     for (const Hold& hold : rig.holds) {
       if (hold.axis != 1 || acts_by_force(hold.kind) || hold.kind == Hold::Kind::together) continue;
-      for (const std::uint32_t node : hold.nodes) weighs[node] = false;
+      supports.insert(supports.end(), hold.nodes.begin(), hold.nodes.end());
     }
+    for (const std::uint32_t node : supports) weighs[node] = false;
+    layout_.likeness = likeness_under_weight(lattice_, supports);
     Hold weight{
         .name = "its weight", .axis = 1, .kind = Hold::Kind::traction, .travel = -1, .is_smooth = true};
     for (std::uint32_t node = 0; node < weighs.size(); ++node) {

@@ -136,6 +136,18 @@ Likeness likeness_of(const Lattice& lattice, const std::vector<bool>& solid, con
   return likeness;
 }
 
+Likeness likeness_under_weight(const Lattice& lattice, const NodeSet& supports) {
+  if (supports.empty()) return {};
+  std::vector<int> held;
+  for (const std::uint32_t node : supports) held.push_back(lattice.position(node)[0]);
+  std::ranges::sort(held);
+  // A cantilever is half of the beam that stands for it.
+  int span = 2 * std::max(held.front(), lattice.columns - 1 - held.back());
+  for (std::size_t i = 1; i < held.size(); ++i) span = std::max(span, held[i] - held[i - 1]);
+  if (span < least_slenderness * lattice.rows) return {};
+  return {Likeness::Kind::beam, 0, 1, {1.0 * lattice.columns, 1.0 * lattice.rows, 1.0 * span, 0}};
+}
+
 void suit_rig(const Likeness& likeness, const Lattice& lattice, const Shape& shape, double horizon,
               Rig& rig) {
   using enum Likeness::Kind;
@@ -167,7 +179,8 @@ void suit_rig(const Likeness& likeness, const Lattice& lattice, const Shape& sha
   // A crack ends under the load, where the bonds are pressed or cannot break.
   NodeSet loaded;
   for (const Hold& hold : rig.holds) {
-    if (hold.travel != 0) loaded.insert(loaded.end(), hold.nodes.begin(), hold.nodes.end());
+    if (hold.travel != 0 && !hold.is_smooth)
+      loaded.insert(loaded.end(), hold.nodes.begin(), hold.nodes.end());
   }
   const std::vector<bool> near = nodes_around(lattice, loaded, static_cast<int>(1.5 * horizon));
   for (std::uint32_t node = 0; node < near.size(); ++node) {

@@ -26,7 +26,7 @@ auto fingerprint(const TestResult& result) {
   for (const CurvePoint& point : result.curve) stresses.push_back(point.stress);
   for (const Event& event : result.events)
     stresses.insert(stresses.end(), {event.stress, event.place[0], event.energy});
-  if (result.energies) stresses.push_back(result.energies->work);
+  stresses.push_back(result.work.value_or(0));
   return std::tuple(result.steps, result.broken, result.would_carry_more, result.event_count, result.method,
                     result.modulus, stresses, result.peak_damage.map, result.final_damage.map);
 }
