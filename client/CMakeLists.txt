@@ -2,6 +2,8 @@ firn_library(firn_client_core
   SOURCES api.cpp archive_file.cpp data_source.cpp destination.cpp exports.cpp follow.cpp helper_program.cpp
           local_means.cpp local_store.cpp login.cpp map_file.cpp output.cpp precision.cpp progress.cpp questions.cpp session.cpp
           study_file.cpp submission.cpp tasks.cpp text_table.cpp waiting.cpp zip.cpp
+          machine/arguments.cpp machine/channels.cpp machine/measured.cpp machine/recordings.cpp machine/rise.cpp
+          machine/sizes.cpp
           scan/answer.cpp scan/flags.cpp scan/match.cpp scan/pieces.cpp scan/stiffness.cpp scan/survey.cpp scan/view.cpp
           scan/warnings.cpp
   PUBLIC firn_formats firn_model firn_rpc firn_scan firn_study_toml
@@ -14,7 +16,7 @@ firn_program(firn
           commands/results.cpp commands/run.cpp commands/status.cpp commands/submit.cpp commands/token.cpp
           commands/trend.cpp commands/ui.cpp commands/watch.cpp commands/workers.cpp
           commands/export.cpp commands/plot.cpp commands/replay.cpp commands/report.cpp commands/scan.cpp
-          commands/bridge.cpp commands/calibrate.cpp commands/predict.cpp
+          commands/bridge.cpp commands/calibrate.cpp commands/measure.cpp commands/predict.cpp
   PRIVATE firn_client_core firn_laws)
 firn_plumbing(firn_client_core firn)
 add_dependencies(firn firn-server firn-worker)

@@ -15,6 +15,7 @@ int main(int argc, char** argv) {
                                add_status,
                                add_cancel_retry_and_delete,
                                add_results,
+                               add_measure,
                                add_fit,
                                add_predict,
                                add_calibrate,

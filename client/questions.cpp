@@ -60,7 +60,7 @@ v1::PredictRequest PredictArguments::request(const Common& common) const {
   return request;
 }
 
-void CalibrateArguments::declare(Command& command) {
+void CalibrateArguments::declare(Command& command, const std::string& prefix) {
   command.option("studies", &sweep.studies, "Studies that sweep the unknown parameters").value_name("NAME");
   command.option("--sweep", &sweep.csv, "Or a sweep's runs, as 'firn results --format csv' writes them")
       .value_name("FILE");
@@ -71,6 +71,10 @@ void CalibrateArguments::declare(Command& command) {
   measured.declare_file(command, "The measured strengths, as text or .xlsx, with units in the headers");
   command.option("--csv-where", &measured.where, "Keep the measurements that meet a condition")
       .value_name("CONDITION");
+  command.option("--curves", &machine.files, "Or whole curves, as a testing machine exports them")
+      .value_name("FILE")
+      .takes_several();
+  machine.declare(command, prefix);
   command.option("--confidence", &confidence, "Of the intervals [0.95]");
 }
 
@@ -81,6 +85,13 @@ v1::CalibrateRequest CalibrateArguments::request(const Common& common) const {
   v1::CalibrateRequest request;
   *request.mutable_data() = sweep.source(common);
   if (!measured.csv.empty()) *request.mutable_measured() = measured.source(common);
+  MachineArguments exports = machine;
+  if (!exports.files.empty()) exports.columns = measured.columns;
+  if (!exports.files.empty() &&
+      !((measured.censored + measured.failed + measured.count).empty() && measured.where.empty()))
+    throw std::invalid_argument(
+        "--censored, --failed, --count and --csv-where go with --csv, and not with --curves");
+  if (const auto curves = exports.curves(common, "--curves")) *request.mutable_curves() = *curves;
   for (const std::string& name : split_at_commas(free)) request.add_free(name);
   request.set_y(y);
   request.set_confidence(confidence);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "client/data_source.hpp"
+#include "client/machine/arguments.hpp"
 
 // The options that a prediction or a calibration shares with its figure.
 namespace firn::client {
@@ -18,11 +19,14 @@ struct PredictArguments {
 
 struct CalibrateArguments {
   DataArguments sweep, measured;
+  MachineArguments machine;
   std::vector<std::string> free;
   std::string y;
   double confidence = 0.95;
 
-  void declare(Command& command);
+  /// See MachineArguments for the prefix.
+  void declare(Command& command, const std::string& prefix = "");
+
   /// Reads the files.
   v1::CalibrateRequest request(const Common& common) const;
 };

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "client/data_source.hpp"
+#include "client/machine/measured.hpp"
 #include "formats/text.hpp"
 #include "model/runs/catalogue.hpp"
 
@@ -110,9 +111,13 @@ void add_named_files(v1::SubmitRequest& request, const std::filesystem::path& fo
     }
   }
   for (v1::StudyCalibration& own : *request.mutable_study()->mutable_calibrations()) {
-    v1::Measurements& measurements = *own.mutable_request()->mutable_measured()->mutable_measurements();
+    v1::CalibrateRequest& wanted = *own.mutable_request();
     try {
-      if (!measurements.has_table()) read_named_table(folder, options, measurements);
+      if (wanted.has_curves()) {
+        if (wanted.curves().tests().empty()) read_curves(*wanted.mutable_curves(), folder, options);
+      } else if (!wanted.measured().measurements().has_table()) {
+        read_named_table(folder, options, *wanted.mutable_measured()->mutable_measurements());
+      }
     } catch (const std::invalid_argument& error) {
       errors.add(own.origin() + ": " + error.what());
     }

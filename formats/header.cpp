@@ -20,26 +20,16 @@ bool is_bracketed(std::string_view text) {
 
 // Only enough to tell a row of units from a row of names: what a unit means is the caller's business.
 bool looks_like_unit(const Cell& cell) {
-  constexpr std::string_view symbols[] = {"m",   "cm",  "mm",  "um",  "µm",   "μm",   "nm", "in", "pa",
-                                          "kpa", "mpa", "gpa", "psi", "ksi",  "bar",  "n",  "kn", "s",
-                                          "ms",  "min", "h",   "g",   "kg",   "j",    "kj", "k",  "°c",
-                                          "deg", "°",   "%",   "1",   "unit", "units"};
+  constexpr std::string_view symbols[] = {
+      "m",   "cm",  "mm", "um", "µm", "μm",   "nm",    "in",  "pa",  "kpa", "mpa", "gpa", "psi",
+      "ksi", "bar", "n",  "kn", "s",  "ms",   "min",   "h",   "g",   "kg",  "j",   "kj",  "k",
+      "°c",  "deg", "°",  "%",  "1",  "unit", "units", "sec", "kgf", "lbf", "kip", "dan"};
   if (is_bracketed(cell.text)) return true;
   const std::string first = lower(cell.text.substr(0, cell.text.find_first_of("/*^ ")));
   return cell.is_text() && std::ranges::count(symbols, first) > 0;
 }
 
 bool is_no_unit(std::string_view text) { return text == "1" || make_cell(text).is_empty(); }
-
-bool is_units_row(const Row& row, const Row& above) {
-  size_t units = 0, others = 0;
-  for (const Cell& cell : row.cells) {
-    if (is_no_unit(cell.text)) continue;
-    if (cell.is_number()) return false;
-    ++(looks_like_unit(cell) ? units : others);
-  }
-  return units > 0 && units >= others && units + others <= filled(above);
-}
 
 bool is_names_row(const Row& row) {
   const auto names =
@@ -80,7 +70,49 @@ bool same_text(const Row& a, const Row& b) {
                                                       std::span(b.cells).first(extent(b)), {}, text, text);
 }
 
+bool names_unit(std::string_view title, std::string_view unit) {
+  const auto is_letter = [&](size_t at) {
+    return at < title.size() && std::isalpha(static_cast<unsigned char>(title[at])) != 0;
+  };
+  for (size_t at = 0; (at = title.find(unit, at)) != title.npos; ++at) {
+    if (unit == "%" || (!is_letter(at - 1) && !is_letter(at + unit.size()))) return true;
+  }
+  return false;
+}
+
 }  // namespace
+
+std::string settle_units(std::string title, size_t column, std::vector<Row>& rows) {
+  std::vector<Cell*> cells;
+  for (Row& row : rows) {
+    if (column < row.cells.size() && row.cells[column].is_number()) cells.push_back(&row.cells[column]);
+  }
+  if (cells.empty()) return title;
+  const std::string first(cells[0]->unit());
+  const bool all_alike = std::ranges::all_of(cells, [&](const Cell* cell) { return cell->unit() == first; });
+  if (all_alike && !first.empty() && first != "%" && !names_unit(title, first) &&
+      title.find_first_of("([") == title.npos)
+    title += " (" + first + ")";
+  for (Cell* cell : cells) {
+    if (cell->unit().empty() || names_unit(title, cell->unit())) continue;
+    if (cell->unit() == "%") {
+      cell->number /= 100;
+    } else {
+      *cell = {.kind = Cell::Kind::text, .text = cell->text};
+    }
+  }
+  return title;
+}
+
+bool is_units_row(const Row& row, const Row& above) {
+  size_t units = 0, others = 0;
+  for (const Cell& cell : row.cells) {
+    if (is_no_unit(cell.text)) continue;
+    if (cell.is_number()) return false;
+    ++(looks_like_unit(cell) ? units : others);
+  }
+  return units > 0 && units >= others && units + others <= filled(above);
+}
 
 Row with_units_joined(const Row& row, char separator) {
   if (separator != blank_separator) return row;

@@ -21,6 +21,11 @@ struct Header {
   int last_line() const { return units ? units->line : names.line; }
 };
 
+bool is_units_row(const Row& row, const Row& above);
+
+/// Squares the units that a workbook shows in a column's cells with its title, and returns that.
+std::string settle_units(std::string title, size_t column, std::vector<Row>& rows);
+
 /// Blanks as separators cut "size (mm)" in two.
 Row with_units_joined(const Row& row, char separator);
 

@@ -131,7 +131,7 @@ Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptio
   return sheet;
 }
 
-void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::string_view name) {
+Decimal settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::string_view name) {
   char mark = decimal == Decimal::comma ? ',' : '.';
   if (decimal == Decimal::detect) mark = find_mark(rows, separator, name);
   for (Row& row : rows) {
@@ -142,6 +142,7 @@ void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::s
       if (!value) cell.kind = Cell::Kind::text;
     }
   }
+  return mark == ',' ? Decimal::comma : Decimal::point;
 }
 
 }  // namespace firn::formats

@@ -12,6 +12,7 @@
 namespace firn::formats {
 
 struct Sheet {
+  std::string name;  ///< Only from parse_every_sheet.
   char separator = ',';
   std::vector<Row> rows;      ///< None is blank, and there is at least one. Numbers have no value yet.
   std::vector<Row> comments;  ///< Without their '#'.
@@ -27,7 +28,8 @@ Sheet parse_sheet(std::string_view bytes, std::string_view name, const ReadOptio
                   size_t most);
 
 /// Gives the numbers in `rows` their values, under one decimal mark. Refuses rows that mix marks or leave
-/// the mark in doubt. If `decimal` names the mark, numbers written with the other become text.
-void settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::string_view name);
+/// the mark in doubt. If `decimal` names the mark, numbers written with the other become text. Returns the
+/// mark.
+Decimal settle_decimal(std::span<Row> rows, char separator, Decimal decimal, std::string_view name);
 
 }  // namespace firn::formats

@@ -48,39 +48,6 @@ std::vector<size_t> used_columns(const Header& header, const std::vector<Row>& r
   return {used.begin(), used.end()};
 }
 
-bool names_unit(std::string_view title, std::string_view unit) {
-  const auto is_letter = [&](size_t at) {
-    return at < title.size() && std::isalpha(static_cast<unsigned char>(title[at])) != 0;
-  };
-  for (size_t at = 0; (at = title.find(unit, at)) != title.npos; ++at) {
-    if (unit == "%" || (!is_letter(at - 1) && !is_letter(at + unit.size()))) return true;
-  }
-  return false;
-}
-
-// Squares the units that a workbook shows in a column's cells with its title, and returns that.
-std::string settle_units(std::string title, size_t column, std::vector<Row>& rows) {
-  std::vector<Cell*> cells;
-  for (Row& row : rows) {
-    if (column < row.cells.size() && row.cells[column].is_number()) cells.push_back(&row.cells[column]);
-  }
-  if (cells.empty()) return title;
-  const std::string first(cells[0]->unit());
-  const bool all_alike = std::ranges::all_of(cells, [&](const Cell* cell) { return cell->unit() == first; });
-  if (all_alike && !first.empty() && first != "%" && !names_unit(title, first) &&
-      title.find_first_of("([") == title.npos)
-    title += " (" + first + ")";
-  for (Cell* cell : cells) {
-    if (cell->unit().empty() || names_unit(title, cell->unit())) continue;
-    if (cell->unit() == "%") {
-      cell->number /= 100;
-    } else {
-      *cell = {.kind = Cell::Kind::text, .text = cell->text};
-    }
-  }
-  return title;
-}
-
 }  // namespace
 
 Table parse_table(std::string_view bytes, std::string_view name, const ReadOptions& options) {

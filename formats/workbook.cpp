@@ -52,6 +52,18 @@ class Workbook {
     return sheet;
   }
 
+  std::vector<Sheet> every() const {
+    std::vector<Sheet> sheets;
+    for (const Tab& tab : tabs_) {
+      if (tab.hidden)
+        options_.tell(fmt::format("{}: the hidden sheet {} was left out", name_, shown(tab.name)));
+      Sheet sheet = tab.hidden ? Sheet() : read(tab);
+      sheet.name = tabs_.size() > 1 ? tab.name : "";
+      if (!sheet.rows.empty()) sheets.push_back(std::move(sheet));
+    }
+    return sheets;
+  }
+
   Sheet only() const {
     Sheet found;
     const Tab* source = nullptr;
@@ -138,6 +150,11 @@ class Workbook {
 };
 
 }  // namespace
+
+std::vector<Sheet> parse_every_sheet(std::string_view bytes, std::string_view name,
+                                     const ReadOptions& options) {
+  return Workbook(bytes, name, options).every();
+}
 
 Sheet parse_workbook(std::string_view bytes, std::string_view name, const ReadOptions& options) {
   const Workbook workbook(bytes, name, options);

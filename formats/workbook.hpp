@@ -14,4 +14,8 @@ constexpr size_t most_part_bytes = size_t{256} << 20;
 /// sheet. Refuses any other ZIP file.
 Sheet parse_workbook(std::string_view bytes, std::string_view name, const ReadOptions& options);
 
+/// Those that are visible and hold anything.
+std::vector<Sheet> parse_every_sheet(std::string_view bytes, std::string_view name,
+                                     const ReadOptions& options);
+
 }  // namespace firn::formats

@@ -8,10 +8,11 @@ firn_library(firn_server_core
   SOURCES access/access.cpp access/tls.cpp archive/export.cpp archive/import.cpp archive/merge.cpp
           answers/axes.cpp answers/calibration.cpp answers/calibration_answer.cpp answers/drawings.cpp
           answers/field_estimate.cpp answers/part.cpp answers/part_answer.cpp answers/stored_tails.cpp
-          answers/fit.cpp answers/fit_answer.cpp answers/geometry.cpp answers/header.cpp answers/labels.cpp
+          answers/fit.cpp answers/fit_answer.cpp answers/geometry.cpp answers/labels.cpp
           answers/measurements.cpp answers/observations.cpp answers/places.cpp answers/prediction.cpp
           answers/prediction_answer.cpp answers/presentation.cpp answers/questions.cpp answers/run_outs.cpp
-          answers/special_columns.cpp answers/trend.cpp
+          answers/special_columns.cpp answers/trend.cpp answers/avalanches.cpp answers/curve_calibration.cpp
+          answers/measured_curves.cpp
           queue/ahead.cpp queue/checkpoints.cpp queue/devices.cpp queue/growth.cpp queue/outlook.cpp queue/queue.cpp
           queue/reservation.cpp queue/status.cpp
           results/fields.cpp results/packing.cpp results/query_units.cpp results/review.cpp results/selection.cpp

@@ -8,6 +8,7 @@
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "client/follow.hpp"
+#include "client/machine/measured.hpp"
 #include "client/study_file.hpp"
 
 namespace firn::client {
@@ -60,6 +61,16 @@ int keep_working(const Common& common, const std::string& study, const LocalMean
   return 0;
 }
 
+int complete_curves(const Common& common, bool as_table) {
+  v1::MeasuredCurves curves;
+  if (!curves.ParseFromIstream(&std::cin))
+    throw std::invalid_argument("the input is no firn.v1.MeasuredCurves; send one in binary");
+  if (as_table)
+    return table_of(measure(curves, "", common.read_options())).SerializeToOstream(&std::cout) ? 0 : 1;
+  read_curves(curves, "", common.read_options());
+  return curves.SerializeToOstream(&std::cout) ? 0 : 1;
+}
+
 int complete_study(const Common& common, const std::string& folder) {
   v1::SubmitRequest request;
   if (!request.ParseFromIstream(&std::cin))
@@ -77,6 +88,7 @@ void add_bridge(Command firn, const Common& common) {
   struct Arguments {
     std::string study, path;
     LocalMeans means;
+    bool as_table = false;
   };
   Command bridge =
       firn.subcommand("bridge", "For the Python package: this machine's stores, cores and files");
@@ -96,6 +108,11 @@ void add_bridge(Command firn, const Common& common) {
       bridge.subcommand("files", "Read a SubmitRequest, and write it with the files that it names");
   files.option("--folder", &arguments.path, "Where their paths start [here]").value_name("DIR");
   files.action([&] { return complete_study(common, arguments.path); });
+
+  Command exports =
+      bridge.subcommand("curves", "Give the MeasuredCurves on standard input their files' tests");
+  exports.flag("--table", &arguments.as_table, "Write the Table of 'firn measure' instead");
+  exports.action([&] { return complete_curves(common, arguments.as_table); });
 
   Command table = bridge.subcommand("table", "Write a table as Measurements");
   table.option("file", &arguments.path, "Text or .xlsx").value_name("FILE").required();

@@ -13,6 +13,7 @@ void add_watch_and_wait(Command firn, const Common& common);
 void add_status(Command firn, const Common& common);
 void add_cancel_retry_and_delete(Command firn, const Common& common);
 void add_results(Command firn, const Common& common);
+void add_measure(Command firn, const Common& common);
 void add_fit(Command firn, const Common& common);
 void add_predict(Command firn, const Common& common);
 void add_calibrate(Command firn, const Common& common);

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
 #include "common/laws/law.hpp"
@@ -12,14 +14,17 @@ void add_fit(Command firn, const Common& common) {
     bool geometry = false;
     int resamples = 1000;
     std::int64_t seed = 1;
-    double confidence = 0.95;
+    double confidence = 0.95, smallest = NAN;
   };
   Command command = firn.subcommand("fit", "Fit a law of strength, and rank hypotheses about its parameters");
   auto& arguments = command.keep<Arguments>();
+  std::vector<std::string> laws = inference::law_names();
+  laws.emplace_back("avalanches");
   command
-      .option("law", &arguments.law,
-              "Against notch length, size or confining pressure, or the distribution of strength")
-      .one_of(inference::law_names())
+      .option(
+          "law", &arguments.law,
+          "Against notch length, size or confining pressure; or the distribution of strength, or of bursts")
+      .one_of(laws)
       .required();
   arguments.data.declare(command);
   command
@@ -35,7 +40,11 @@ void add_fit(Command firn, const Common& common) {
       .option("--x", &arguments.x,
               "The column of lengths or pressures [notch_half_length, size, or confining_pressure]")
       .value_name("COLUMN");
-  command.option("--y", &arguments.y, "The column of strengths [peak_stress]").value_name("COLUMN");
+  command
+      .option("--y", &arguments.y, "The column of strengths [peak_stress], or of the bursts' sizes [bonds]")
+      .value_name("COLUMN");
+  command.option("--smallest", &arguments.smallest,
+                 "For avalanches: the least size, in SI [the least from which the law fits]");
   command.option("--bootstrap", &arguments.resamples,
                  "Resamples for the intervals; 0 gives Wald intervals [1000]");
   command.option("--seed", &arguments.seed, "Of the bootstrap [1]");
@@ -44,6 +53,7 @@ void add_fit(Command firn, const Common& common) {
     v1::FitRequest request;
     *request.mutable_data() = arguments.data.source(common);
     request.set_law(arguments.law);
+    if (!std::isnan(arguments.smallest)) request.set_smallest(arguments.smallest);
     request.mutable_models()->Add(arguments.models.begin(), arguments.models.end());
     request.set_with_study_fits(true);
     request.set_errors(arguments.errors);

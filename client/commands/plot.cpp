@@ -25,6 +25,7 @@ struct PlotArguments {
   bool numbers = false, points = false, geometry = false;
   PredictArguments prediction;
   CalibrateArguments calibration;
+  MachineArguments machine;
   double width = 0;
   int dpi = 0, columns = 0, limit = 0, resamples = -1;
 };
@@ -47,12 +48,13 @@ v1::PlotRequest request_of(const Common& common, const PlotArguments& arguments)
   } else if (arguments.runs.empty()) {
     *request.mutable_data() = arguments.data.source(common);
   } else if (!arguments.data.where.empty() ||
-             (!arguments.data.studies.empty() && request.kind() != "stress")) {
+             (!arguments.data.studies.empty() && request.kind() != "stress" && request.kind() != "events")) {
     throw std::invalid_argument("--run needs no study and no --where; give one or the other");
   } else {
     request.mutable_data()->mutable_studies()->Add(arguments.data.studies.begin(),
                                                    arguments.data.studies.end());
   }
+  if (const auto curves = arguments.machine.curves(common, "--measured")) *request.mutable_curves() = *curves;
   for (const std::string& run : split_at_commas(arguments.runs)) {
     if (run.empty() || run.size() > 18 || run.find_first_not_of("0123456789") != std::string::npos)
       throw std::invalid_argument("--run takes the numbers that 'firn results' shows, not '" + run + "'");
@@ -176,7 +178,14 @@ void declare_chart(Command& command, PlotArguments& arguments, const std::string
         .value_name("COLUMN");
     command.option("--y", request.mutable_y(), "stress, load, or any of those [the test's own]")
         .value_name("COLUMN");
-    command.option("--limit", &arguments.limit, "Curves of one colour in a panel [10]");
+    command.option("--limit", &arguments.limit, "Curves of one colour in a panel [10, or 100 in a band]");
+    command
+        .option("--measured", &arguments.machine.files,
+                "A testing machine's exports, to lay over the band of the runs")
+        .value_name("FILE")
+        .takes_several();
+    command.option("--column", &arguments.machine.columns, column_help).value_name("NAME=HEADER");
+    arguments.machine.declare(command, "specimen-");
     return;
   }
   if (kind != "weibull" && kind != "envelope")
@@ -253,6 +262,15 @@ void declare_stress(Command& command, PlotArguments& arguments) {
   command.option("--run", &arguments.runs, "Or these runs, by their numbers").value_name("RUNS");
 }
 
+// For a kind without panels.
+void finish_kind(Command& command, const char* kind, const Common& common, PlotArguments& arguments) {
+  declare_page(command, arguments, Page::numbers);
+  command.action([&, kind] {
+    arguments.request.set_kind(kind);
+    return plot(common, arguments);
+  });
+}
+
 void add_questions(Command& any, const Common& common, PlotArguments& arguments) {
   Command prediction = any.subcommand(
       "prediction", "Strength against size, on to where it is predicted; or where a part is likely to break");
@@ -261,17 +279,27 @@ void add_questions(Command& any, const Common& common, PlotArguments& arguments)
   prediction.option("--y-scale", arguments.request.mutable_y_scale(), "[linear]").one_of({"linear", "log"});
   Command calibration =
       any.subcommand("calibration", "The values of the free parameters that fit your measurements");
-  arguments.calibration.declare(calibration);
+  arguments.calibration.declare(calibration, "specimen-");
   calibration.option("--x", arguments.request.mutable_x(), "[the first free parameter]")
       .value_name("PARAMETER");
   calibration.option("--y", arguments.request.mutable_y(), "[the second]").value_name("PARAMETER");
-  for (auto [command, kind] : {std::pair(prediction, "prediction"), {calibration, "calibration"}}) {
-    declare_page(command, arguments, Page::numbers);
-    command.action([&, name = kind] {
-      arguments.request.set_kind(name);
-      return plot(common, arguments);
-    });
-  }
+  for (auto [command, kind] : {std::pair(prediction, "prediction"), {calibration, "calibration"}})
+    finish_kind(command, kind, common, arguments);
+}
+
+void add_events(Command& any, const Common& common, PlotArguments& arguments) {
+  Command record = any.subcommand("events", "A run's bursts of damage, as in a record of acoustic emission");
+  record.option("studies", &arguments.data.studies, "Studies, whose runs are pooled").value_name("NAME");
+  declare_where(record, &arguments.data.where);
+  record.option("--run", &arguments.runs, "Or these runs, by their numbers").value_name("RUNS");
+  record.option("--limit", &arguments.limit, "Runs to show [1]");
+  record.option("--y", arguments.request.mutable_y(), "An event's size [energy]").one_of({"bonds", "energy"});
+  Command sizes =
+      any.subcommand("avalanches", "The distribution of the sizes of those bursts, with its fitted law");
+  arguments.data.declare(sizes);
+  sizes.option("--y", arguments.request.mutable_y(), "An event's size [bonds]").value_name("COLUMN");
+  for (auto [command, kind] : {std::pair(record, "events"), {sizes, "avalanches"}})
+    finish_kind(command, kind, common, arguments);
 }
 
 void add_specimen(Command& any, const Common& common, PlotArguments& arguments) {
@@ -335,6 +363,7 @@ void add_plot(Command firn, const Common& common) {
     });
   }
   add_questions(any, common, arguments);
+  add_events(any, common, arguments);
   add_specimen(any, common, arguments);
 }
 

@@ -359,17 +359,39 @@ class Reader {
     return prediction;
   }
 
-  // Without the file's table.
+  void read_exports(const toml::table& own, v1::MeasuredCurves& curves) const {
+    read_texts(own, "curves", "each file", *curves.mutable_files());
+    read_texts(own, "columns", "each column", *curves.mutable_columns());
+    read(own, "test", [&](const toml::node& node) { curves.set_test(text(node, "test")); });
+    read(own, "compliance", [&](const toml::node& node) {
+      curves.set_compliance(node.value<int>() == 0 ? "0" : text(node, "compliance"));
+    });
+    read(own, "sizes", [&](const toml::node& node) {
+      for (const auto& [name, size] : in_file_order(table(node, "sizes")))
+        (*curves.mutable_sizes())[name] = text(*size, "each size");
+    });
+  }
+
+  // Without the files' contents.
   v1::StudyCalibration calibration(const toml::table& table) const {
-    check_keys(table, {"csv", "free", "columns", "censored", "failed", "count", "where", "csv_where"},
-               own_keys_first);
-    if (!table.contains("csv") || !table.contains("free"))
+    const Names of_strengths{"csv", "censored", "failed", "count", "csv_where"},
+        of_curves{"curves", "test", "sizes", "compliance"};
+    Names keys = table.contains("curves") ? of_curves : of_strengths;
+    keys.insert(keys.end(), {"free", "columns", "where"});
+    check_keys(table, keys, own_keys_first);
+    if (!(table.contains("csv") || table.contains("curves")) || !table.contains("free"))
       refuse(table,
              "a calibration needs the measurements and the unknowns, such as csv = \"lab.csv\" and free = "
              "[\"alpha\"]");
     v1::StudyCalibration calibration;
     calibration.set_origin(origin(table));
     v1::CalibrateRequest& request = *calibration.mutable_request();
+    read_texts(table, "free", "each parameter", *request.mutable_free());
+    read_texts(table, "where", "each condition", *request.mutable_data()->mutable_where());
+    if (table.contains("curves")) {
+      read_exports(table, *request.mutable_curves());
+      return calibration;
+    }
     v1::Measurements& measurements = *request.mutable_measured()->mutable_measurements();
     measurements.set_file(text(*table.get("csv"), "csv"));
     read(table, "censored",
@@ -377,8 +399,6 @@ class Reader {
     read(table, "failed", [&](const toml::node& node) { measurements.set_failed(text(node, "failed")); });
     read(table, "count", [&](const toml::node& node) { measurements.set_count(text(node, "count")); });
     read_texts(table, "columns", "each column", *measurements.mutable_renames());
-    read_texts(table, "free", "each parameter", *request.mutable_free());
-    read_texts(table, "where", "each condition", *request.mutable_data()->mutable_where());
     read_texts(table, "csv_where", "each condition", *request.mutable_measured()->mutable_where());
     return calibration;
   }

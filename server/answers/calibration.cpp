@@ -11,6 +11,7 @@
 #include "model/parameters/condition.hpp"
 #include "model/runs/catalogue.hpp"
 #include "server/answers/axes.hpp"
+#include "server/answers/measured_curves.hpp"
 #include "server/answers/presentation.hpp"
 
 namespace firn::server {
@@ -140,13 +141,8 @@ std::vector<inference::Trial::Point> points_of(const Calibrated& calibrated,
                                                const std::vector<std::size_t>& rows) {
   const std::vector<inference::Specimen> runs = specimens_of(calibrated.sweep, "", calibrated.y, rows);
   std::map<std::vector<double>, std::vector<inference::Specimen>> by_values;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    std::vector<double> values;
-    values.reserve(calibrated.free.size());
-    for (const inference::FreeParameter& free : calibrated.free)
-      values.push_back(std::get<double>(calibrated.sweep.data.column(free.name)[rows[i]]));
-    by_values[values].push_back(runs[i]);
-  }
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    by_values[free_values(calibrated, rows[i])].push_back(runs[i]);
   std::vector<inference::Trial::Point> points;
   points.reserve(by_values.size());
   for (auto& [values, own] : by_values) points.push_back({values, std::move(own)});
@@ -155,11 +151,23 @@ std::vector<inference::Trial::Point> points_of(const Calibrated& calibrated,
 
 }  // namespace
 
+std::vector<double> free_values(const Calibrated& calibrated, std::size_t row) {
+  std::vector<double> values;
+  values.reserve(calibrated.free.size());
+  for (const inference::FreeParameter& free : calibrated.free)
+    values.push_back(std::get<double>(calibrated.sweep.data.column(free.name)[row]));
+  return values;
+}
+
 void check_calibration(const v1::CalibrateRequest& request) {
   for (const std::string& name : free_columns(request)) model::find_parameter(name);
   for (const std::string& text : request.data().where())
     static_cast<void>(model::Condition(text, model::all_columns()));
-  observe_measured(request, telling_lengths);
+  if (request.has_curves()) {
+    curves_in(request.curves());
+  } else {
+    observe_measured(request, telling_lengths);
+  }
 }
 
 Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request) {
@@ -171,9 +179,24 @@ Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request)
                 .also = telling_lengths,
                 .axes_tell = true,
                 .each_sample_once = true};
-  wanted.numbers.insert(wanted.numbers.begin(), calibrated.y);
+  if (request.has_curves()) {
+    if (request.has_measured() || !request.y().empty() || request.data().has_measurements())
+      throw std::invalid_argument(
+          "--curves compares whole curves with those of a study's runs; drop --csv, --y and --sweep");
+    calibrated.y = "curves";
+    wanted = {.numbers = free, .unbroken = Wanted::Unbroken::taken, .axes_tell = true, .whole_runs = true};
+  }
+  wanted.numbers.insert(wanted.numbers.begin(), request.has_curves() ? "steps" : calibrated.y);
   const Observations& sweep = calibrated.sweep = observe(store, request.data(), wanted);
-  for (const std::string& name : free) calibrated.free.push_back(free_parameter(sweep, name));
+  for (const std::string& note : sweep.notes) calibrated.notes.push_back("the sweep: " + note);
+  for (const std::string& name : free) {
+    calibrated.free.push_back(free_parameter(sweep, name));
+    if (count_levels(sweep.data, {name}) == 2)
+      calibrated.notes.push_back(
+          "two values of " + name +
+          " cannot show how strength bends between them, which widens the intervals; sweep three or more");
+  }
+  if (request.has_curves()) return calibrate_on_curves(store, request, std::move(calibrated));
 
   std::vector<std::string> shared = sweep.axes;
   shared.insert(shared.end(), telling_lengths.begin(), telling_lengths.end());
@@ -181,11 +204,10 @@ Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request)
   const model::Dimension swept = sweep.column(calibrated.y).dimension,
                          own = measured.column(calibrated.y).dimension;
   if (swept != own) {
-    throw std::invalid_argument(
-        fmt::format("the measurements need the unit of {0}, as in the header '{0} ({1})'", calibrated.y,
-                    names_of(swept).handy));
+    throw std::invalid_argument(fmt::format(
+        "the measurements need the unit of {0}, as in the header '{0} ({1})'; for loads, give --y peak_load",
+        calibrated.y, names_of(swept).handy));
   }
-  for (const std::string& note : sweep.notes) calibrated.notes.push_back("the sweep: " + note);
   for (const std::string& note : measured.notes) calibrated.notes.push_back("the measurements: " + note);
 
   const inference::Grouping kinds = group_rows(sweep.data, independent_axes(sweep.data, free, sweep.axes));
@@ -198,12 +220,6 @@ Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request)
     calibrated.specimens.push_back(kinds.groups[kind]);
   }
   calibrated.result = inference::calibrate(calibrated.free, calibrated.trials, calibrated.confidence);
-  for (const std::string& name : free) {
-    if (count_levels(sweep.data, {name}) == 2)
-      calibrated.notes.push_back(
-          "two values of " + name +
-          " cannot show how strength bends between them, which widens the intervals; sweep three or more");
-  }
   if (!calibrated.result.uses_scatter)
     calibrated.notes.emplace_back("the sweep has no scatter, so only the means were compared");
   return calibrated;

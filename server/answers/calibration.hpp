@@ -2,8 +2,18 @@
 
 #include "server/answers/observations.hpp"
 #include "server/inference/calibration.hpp"
+#include "server/inference/curve_calibration.hpp"
 
 namespace firn::server {
+
+/// A calibration on whole curves.
+struct CurvesCompared {
+  std::string load;                   // or "stress"
+  std::vector<std::string> readings;  // such as "displacement" and "opening"
+  std::vector<std::string> names;     // of the specimens
+  std::vector<inference::Curves> measured;
+  inference::CurveCalibration result;
+};
 
 /// A request's parameters, found from its measurements.
 struct Calibrated {
@@ -15,7 +25,15 @@ struct Calibrated {
   std::vector<inference::Group> specimens;  // for each trial
   inference::Calibration result;
   std::vector<std::string> notes;
+  std::optional<CurvesCompared> curves;  // instead of the trials
 };
+
+/// Those of the free parameters in a row of the sweep.
+std::vector<double> free_values(const Calibrated& calibrated, std::size_t row);
+
+/// The part of `calibrate` for a request with curves, once it has the sweep.
+Calibrated calibrate_on_curves(storage::Store& store, const v1::CalibrateRequest& request,
+                               Calibrated calibrated);
 
 /// Throws std::invalid_argument for bad input.
 Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request);

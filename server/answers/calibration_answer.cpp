@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
+#include "common/format.hpp"
 #include "common/rpc/wire.hpp"
+#include "model/runs/results.hpp"
 #include "server/answers/calibration.hpp"
 #include "server/answers/presentation.hpp"
 
@@ -8,6 +10,13 @@ namespace firn::server {
 namespace {
 
 using Found = inference::Calibration::Found;
+
+model::UnitNames compliance_units(const CurvesCompared& curves) {
+  const auto dimension_of = [](const std::string& name) {
+    return model::curve_columns()[column_index(model::curve_columns(), name)].dimension;
+  };
+  return names_of(dimension_of(curves.readings[0]) * dimension_of(curves.load).pow(-1));
+}
 
 Json calibration_json(const Calibrated& calibrated) {
   const inference::Calibration& result = calibrated.result;
@@ -38,7 +47,31 @@ Json calibration_json(const Calibrated& calibrated) {
          {"measured", {{"mean", trial.measured_mean}, {"scatter", trial.measured_scatter}}},
          {"fitted", {{"mean", trial.fitted_mean}, {"scatter", trial.fitted_scatter}}}});
   }
+  if (!calibrated.curves) return json;
+  const inference::CurveCalibration& curves = calibrated.curves->result;
+  json["compared"] = {{"y", calibrated.curves->load}, {"x", calibrated.curves->readings}};
+  if (!std::isnan(curves.compliance_interval.lower))
+    json["compliance"] = {{"value", curves.compliance},
+                          {"interval", to_json(curves.compliance_interval)},
+                          {"unit", compliance_units(*calibrated.curves).si}};
+  for (std::size_t i = 0; i < curves.misfits.size(); ++i)
+    json["curves"].push_back({{"name", calibrated.curves->names[i]}, {"misfit", curves.misfits[i]}});
   return json;
+}
+
+v1::Table curves_table(const CurvesCompared& curves, double confidence) {
+  v1::Table table;
+  table.set_title(fmt::format("Each curve of {} against {}, and its distance from its own best fit",
+                              curves.load, listed(curves.readings)));
+  rpc::add_columns(table, {"test", "misfit (% of the peak)"});
+  for (std::size_t i = 0; i < curves.names.size(); ++i)
+    rpc::add_row(table, {curves.names[i], figure_text(100 * curves.result.misfits[i], {}, 2)});
+  if (std::isnan(curves.result.compliance_interval.lower)) return table;
+  const model::UnitNames units = compliance_units(curves);
+  table.add_notes(fmt::format(
+      "the machine's compliance is {} {}, with a {} of {}", figure_text(curves.result.compliance, units, 3),
+      units.handy, interval_heading(confidence), interval_text(curves.result.compliance_interval, units)));
+  return table;
 }
 
 v1::Table comparison_table(const Calibrated& calibrated) {
@@ -90,7 +123,8 @@ v1::Answer present(const Calibrated& calibrated) {
         "a value in brackets is only the best within the sweep, and others may fit as well: do not quote it");
   for (v1::Table* one : {&flat, &table})
     one->mutable_notes()->Add(calibrated.notes.begin(), calibrated.notes.end());
-  *answer.add_tables() = comparison_table(calibrated);
+  *answer.add_tables() = calibrated.curves ? curves_table(*calibrated.curves, calibrated.confidence)
+                                           : comparison_table(calibrated);
   return answer;
 }
 

@@ -4,13 +4,13 @@
 
 #include <algorithm>
 
-#include "server/answers/header.hpp"
+#include "model/runs/column_header.hpp"
 
 namespace firn::server {
 namespace {
 
 std::string essence(const std::string& label) {
-  std::string text = narrowed(label);
+  std::string text = model::narrowed(label);
   if (text.ends_with('.')) text.pop_back();
   for (std::size_t i = 0; i < text.size(); ++i) {
     const auto byte = static_cast<unsigned char>(text[i]);

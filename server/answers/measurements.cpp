@@ -38,12 +38,15 @@ Measurements::Measurements(const v1::Measurements& file) : file_(file) {
     throw std::invalid_argument(
         "each row of the measurements needs a line number, and a cell for each column");
   }
-  std::vector<Header> headers;
-  for (const v1::Column& column : table.columns()) headers.push_back(parse_header(column.name()));
+  std::vector<model::Header> headers;
+  for (const v1::Column& column : table.columns()) headers.push_back(model::parse_header(column.name()));
   for (const std::string& rule : file.renames()) rename(rule, headers);
-  holds_runs_ = std::ranges::all_of(std::array{"state", "outcome", "run", "seed"}, [&](const char* name) {
-    return std::ranges::count(headers, name, &Header::name) > 0;
-  });
+  const auto has_plain = [&](const char* name) {
+    return std::ranges::count(headers, name, &model::Header::name) > 0;
+  };
+  holds_runs_ = std::ranges::all_of(std::array{"state", "outcome", "run", "seed"}, has_plain);
+  holds_tests_ = std::ranges::all_of(std::array{"file", "name", "points"}, has_plain) &&
+                 (has_plain("peak_load") || has_plain("peak_stress"));
   for (int position = 0; position < std::ssize(headers); ++position) {
     columns_.push_back(describe(headers[position], position));
     sources_.push_back({headers[position], position});
@@ -64,19 +67,20 @@ Measurements::Measurements(const v1::Measurements& file) : file_(file) {
   find_counts();
 }
 
-void Measurements::rename(const std::string& rule, std::vector<Header>& headers) const {
+void Measurements::rename(const std::string& rule, std::vector<model::Header>& headers) const {
   const std::size_t equals = rule.find('=');
   if (equals == std::string::npos)
     throw std::invalid_argument("write --column NAME=HEADER, such as --column 'peak_stress=Strength'");
-  const auto find = [&](const Header& wanted) {
+  const auto find = [&](const model::Header& wanted) {
     const auto exact = std::find_if(headers.begin(), headers.end(),
-                                    [&](const Header& h) { return h.written == wanted.written; });
+                                    [&](const model::Header& h) { return h.written == wanted.written; });
     return exact != headers.end() ? exact
-                                  : std::find_if(headers.begin(), headers.end(),
-                                                 [&](const Header& h) { return h.name == wanted.name; });
+                                  : std::find_if(headers.begin(), headers.end(), [&](const model::Header& h) {
+                                      return h.name == wanted.name;
+                                    });
   };
-  Header target = parse_header(rule.substr(0, equals));
-  Header source = parse_header(rule.substr(equals + 1));
+  model::Header target = model::parse_header(rule.substr(0, equals));
+  model::Header source = model::parse_header(rule.substr(equals + 1));
   if (find(source) == headers.end() && find(target) != headers.end()) std::swap(source, target);
   const auto found = find(source);
   if (found == headers.end()) {
@@ -84,11 +88,11 @@ void Measurements::rename(const std::string& rule, std::vector<Header>& headers)
                                             file_.file(), source.written));
   }
   // The chosen column takes the name from any other that has it.
-  for (Header& other : headers) {
+  for (model::Header& other : headers) {
     if (other.name == target.name) other.name = other.stem = other.written + " (replaced)";
   }
   found->name = target.name;
-  for (const Header* given : {&source, &target}) {
+  for (const model::Header* given : {&source, &target}) {
     if (!given->unit) continue;
     if (found->unit && found->unit->value != given->unit->value) {
       throw std::invalid_argument(
@@ -100,7 +104,7 @@ void Measurements::rename(const std::string& rule, std::vector<Header>& headers)
   }
 }
 
-model::Column Measurements::describe(const Header& header, int position) const {
+model::Column Measurements::describe(const model::Header& header, int position) const {
   const std::vector<model::Column>& ours = model::all_columns();
   const auto known =
       std::find_if(ours.begin(), ours.end(), [&](const model::Column& c) { return c.name == header.name; });
@@ -130,6 +134,14 @@ void Measurements::find_strengths() {
     found.push_back(position);
     if (columns_[position].name == "y") named_y.push_back(position);
   }
+  if (holds_tests_ && has("peak_load")) {
+    const std::size_t loads = column_index(columns_, "peak_load");
+    columns_.push_back({"peak_stress", Kind::number, columns_[loads].dimension});
+    sources_.push_back(Source(sources_[loads]));
+    sources_.back().header.unit = model::Quantity{1, columns_.back().dimension};
+    assumptions_.emplace_back("the table has no stresses, so peak_load was taken for the strength");
+    return;
+  }
   // Libraries of data call the response Y, but beside an X it is a coordinate.
   if (found.size() > 1 && !has("x")) found = named_y;
   if (found.size() != 1) return;
@@ -146,7 +158,7 @@ void Measurements::find_strengths() {
 }
 
 std::optional<std::size_t> Measurements::column_named(const std::string& name) const {
-  for (const std::string& spelling : {name, parse_header(name).name}) {
+  for (const std::string& spelling : {name, model::parse_header(name).name}) {
     if (!spelling.empty() && has(spelling)) return column_index(columns_, spelling);
   }
   return std::nullopt;
@@ -263,7 +275,7 @@ std::vector<std::string> Measurements::remarks(const std::vector<std::string>& n
     if (columns_[column].numeric()) continue;
     for (const std::string& remark : labels_[sources_[column].position].remarks(name)) all.push_back(remark);
   }
-  if (const auto unused = unused_columns()) all.push_back(*unused);
+  if (const auto unused = unused_columns(); unused && !holds_tests_) all.push_back(*unused);
   for (const std::string& axis : axes(false)) {
     if (std::ranges::count(names, axis) == 0)
       all.push_back(
@@ -321,7 +333,7 @@ std::vector<std::string> Measurements::axes(bool known) const {
 
 double Measurements::scale_of(std::size_t column) const {
   const model::Column& described = columns_[column];
-  const Header& header = sources_[column].header;
+  const model::Header& header = sources_[column].header;
   const auto twin = std::find_if(sources_.begin(), sources_.end(), [&](const Source& other) {
     return other.header.name == described.name && other.position != sources_[column].position;
   });
@@ -366,8 +378,9 @@ Value Measurements::read(int row, std::size_t column, double scale) const {
 
 std::size_t Measurements::use(const std::string& name) {
   const std::size_t column = column_index(columns_, name);
-  const Header& header = sources_[column].header;
-  if (!scales_.contains(column) && !header.unit && columns_[column].dimension != model::dimension::none &&
+  const model::Header& header = sources_[column].header;
+  if (!holds_tests_ && !scales_.contains(column) && !header.unit &&
+      columns_[column].dimension != model::dimension::none &&
       !numbers_at(sources_[column].position).empty()) {
     const model::UnitNames units = names_of(columns_[column].dimension);
     assumptions_.push_back(
@@ -398,7 +411,7 @@ bool Measurements::meets(int row, const std::vector<model::Condition>& condition
 }
 
 void Measurements::refuse_a_curve(const std::string& name, const std::vector<std::string>& where) {
-  if (holds_runs_ || counts_) return;
+  if (is_firns() || counts_) return;
   const std::vector<model::Condition> conditions = conditions_of(where);
   std::vector<std::vector<double>> numbers(file_.table().columns_size());
   for (int row = 0; row < file_.lines_size(); ++row) {
@@ -415,7 +428,7 @@ void Measurements::refuse_a_curve(const std::string& name, const std::vector<std
   if (!is_curve(numbers[source.position], has_clock)) return;
   throw std::invalid_argument(fmt::format(
       "{}: these rows are a curve, since '{}' changes smoothly from each to the next as it does within one "
-      "test; give a table with a row for each specimen, which holds the peak of its curve",
+      "test; give a table with a row for each specimen, which 'firn measure' makes of such files",
       file_.file(), source.header.written));
 }
 

@@ -7,7 +7,7 @@
 
 #include "firn/v1/analysis.pb.h"
 #include "model/parameters/condition.hpp"
-#include "server/answers/header.hpp"
+#include "model/runs/column_header.hpp"
 #include "server/answers/labels.hpp"
 
 namespace firn::server {
@@ -41,12 +41,12 @@ class Measurements {
 
  private:
   struct Source {
-    Header header;
+    model::Header header;
     int position = 0;
   };
 
-  void rename(const std::string& rule, std::vector<Header>& headers) const;
-  model::Column describe(const Header& header, int position) const;
+  void rename(const std::string& rule, std::vector<model::Header>& headers) const;
+  model::Column describe(const model::Header& header, int position) const;
   bool has(const std::string& name) const;
   /// Calls a column of strengths peak_stress, if only one can be meant.
   void find_strengths();
@@ -67,14 +67,15 @@ class Measurements {
   std::optional<std::string> unused_columns() const;
   std::string columns_text() const;
   std::string place_of(int row, std::size_t column) const;
-  bool knows(const model::Column& column) const { return holds_runs_ || known_in_any_file(column); }
+  bool knows(const model::Column& column) const { return is_firns() || known_in_any_file(column); }
+  bool is_firns() const { return holds_runs_ || holds_tests_; }
   /// The parameters that vary, among those that it knows or those that it does not.
   std::vector<std::string> axes(bool known) const;
   double scale_of(std::size_t column) const;
   Value read(int row, std::size_t column, double scale) const;
 
   const v1::Measurements& file_;
-  bool holds_runs_ = false;
+  bool holds_runs_ = false, holds_tests_ = false;  // the latter is the output of `firn measure`
   std::vector<model::Column> columns_;
   std::vector<Labels> labels_;   // one for each position
   std::vector<Source> sources_;  // one for each column

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "common/lists.hpp"
-#include "server/answers/header.hpp"
+#include "model/runs/column_header.hpp"
 #include "server/sweep/axes.hpp"
 
 namespace firn::server {
@@ -19,7 +19,7 @@ std::string without_margins(std::string_view text) {
 }
 
 std::vector<std::pair<std::string, std::string>> assignments_in(const std::string& whole) {
-  std::string text = narrowed(whole);
+  std::string text = model::narrowed(whole);
   for (std::size_t at = 0; (at = text.find(" and ")) != std::string::npos;) text.replace(at, 5, ",");
   std::vector<std::pair<std::string, std::string>> assignments;
   for (std::size_t start = 0, end = 0; start <= text.size(); start = end + 1) {

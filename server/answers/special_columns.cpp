@@ -40,13 +40,13 @@ bool are_counts(std::span<const double> numbers) {
                              [](double number) { return number >= 0 && number == std::floor(number); });
 }
 
-bool names_counts(const Header& header) {
+bool names_counts(const model::Header& header) {
   constexpr std::string_view names[] = {"count",       "counts", "freq", "frequency", "number_of_specimens",
                                         "n_specimens", "anzahl"};
   return header.unit_text.empty() && std::ranges::count(names, header.name) > 0;
 }
 
-bool is_clock(const Header& header, std::span<const double> numbers) {
+bool is_clock(const model::Header& header, std::span<const double> numbers) {
   constexpr std::string_view words[] = {"time",         "zeit",      "temps",      "stroke",
                                         "displacement", "extension", "elongation", "deflection",
                                         "strain",       "dehnung",   "weg"};

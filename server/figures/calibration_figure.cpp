@@ -6,6 +6,7 @@
 #include <set>
 
 #include "server/figures/charts.hpp"
+#include "server/figures/curve_figures.hpp"
 #include "server/figures/labels.hpp"
 
 namespace firn::figures {
@@ -87,9 +88,34 @@ void draw_region(Figure& figure, const Calibrated& calibrated, std::size_t x, st
                     100 * calibrated.confidence);
 }
 
-}  // namespace
+Figure against_reading(const server::CurvesCompared& curves, std::size_t reading) {
+  Figure figure{.x = curve_axis(curves.readings[reading]).first,
+                .y = curve_axis(curves.load).first,
+                .panels = {Panel()}};
+  for (std::size_t i = 0; i < curves.measured.size(); ++i) {
+    const inference::Polyline& own = curves.measured[i][reading];
+    figure.panels[0].series.push_back(
+        {"measured", Series::Style::line, -1, {{"measured", curves.names[i]}}, points_of(own.x, own.y)});
+  }
+  const inference::Polyline& best = curves.result.best[reading];
+  figure.panels[0].series.push_back({"fit", Series::Style::line, 0, {}, points_of(best.x, best.y)});
+  figure.legend = {{"measured", Series::Style::line},
+                   {curves.result.found.fits() ? "best fit" : "misses them least", Series::Style::line, 0}};
+  suit_units(figure);
+  return figure;
+}
 
-Figure calibration_figure(const Calibrated& calibrated, const v1::PlotRequest& request) {
+Figure of_curves(const server::CurvesCompared& curves, const v1::PlotRequest& request) {
+  if (!request.x().empty() || !request.y().empty())
+    throw std::invalid_argument("a calibration on curves draws those curves; drop --x and --y");
+  Figure figure = against_reading(curves, 0);
+  if (curves.readings.size() > 1) figure.beside.push_back(against_reading(curves, 1));
+  figure.caption =
+      "The measured curves, and that of the calibrated material with any compliance of the machine.";
+  return figure;
+}
+
+Figure of_strengths(const Calibrated& calibrated, const v1::PlotRequest& request) {
   const std::size_t x = free_index(
       calibrated, request.x(), request.y() == calibrated.free[0].name && calibrated.free.size() > 1 ? 1 : 0);
   Figure figure{.x = axis_for(calibrated.sweep.column(calibrated.free[x].name)), .panels = {Panel()}};
@@ -100,6 +126,14 @@ Figure calibration_figure(const Calibrated& calibrated, const v1::PlotRequest& r
     if (x == y) throw std::invalid_argument("--x and --y must name different parameters");
     draw_region(figure, calibrated, x, y);
   }
+  return figure;
+}
+
+}  // namespace
+
+Figure calibration_figure(const Calibrated& calibrated, const v1::PlotRequest& request) {
+  Figure figure =
+      calibrated.curves ? of_curves(*calibrated.curves, request) : of_strengths(calibrated, request);
   for (std::size_t i = 0; i < calibrated.free.size(); ++i) {
     const inference::Calibration::Found& found = calibrated.result.parameters[i];
     if (!found.determined)

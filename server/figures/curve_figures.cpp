@@ -7,6 +7,7 @@
 #include "common/format.hpp"
 #include "model/runs/results.hpp"
 #include "model/specimens/specimen.hpp"
+#include "server/answers/measured_curves.hpp"
 #include "server/figures/charts.hpp"
 #include "server/figures/labels.hpp"
 #include "server/results/stored.hpp"
@@ -35,7 +36,36 @@ model::Presentation presentation_of(storage::Store& store, const server::Observa
   return all.at(0);
 }
 
-// A curve's column, and its name in a sentence.
+// The test's own axes if the measured curves have them; or else any that they share with the runs.
+void suit_measured(model::Presentation& usual, const std::vector<Traces>& measured, const Traces& run) {
+  const auto first_shared = [&](const Names& names) {
+    const auto found = std::ranges::find_if(names, [&](const std::string& name) {
+      return server::all_have(measured, name) && run.contains(name);
+    });
+    if (found == names.end()) throw std::invalid_argument(server::no_shared_columns);
+    return *found;
+  };
+  usual.curve_y = first_shared({usual.curve_y, "load", "stress"});
+  usual.curve_x = first_shared(
+      {usual.curve_y == "load" ? "displacement" : usual.curve_x, "displacement", "opening", "strain"});
+}
+
+// The test's own x and y, and then those for the opening and for each gauge.
+std::vector<std::pair<std::string, std::string>> plotted_pairs(const model::Presentation& usual,
+                                                               const Traces& curve) {
+  std::vector pairs{std::pair(usual.curve_x, usual.curve_y)};
+  for (const model::Column& column : model::curve_columns()) {
+    const std::string& name = column.name;
+    if (!curve.contains(name) || (name != "opening" && !name.starts_with("gauge_"))) continue;
+    const auto pair =
+        curve.contains("time") ? std::pair(std::string("time"), name) : std::pair(name, usual.curve_y);
+    if (pair != pairs[0]) pairs.push_back(pair);
+  }
+  return pairs;
+}
+
+}  // namespace
+
 std::pair<Axis, std::string> curve_axis(std::string name, const model::Presentation& presentation) {
   if (name == presentation.displacement) name = "displacement";
   const auto column = std::ranges::find(model::curve_columns(), name, &model::Column::name);
@@ -58,43 +88,35 @@ std::vector<Point> points_of(const std::vector<double>& xs, const std::vector<do
   return points;
 }
 
-// The test's own x and y, and then those for the opening and for each gauge.
-std::vector<std::pair<std::string, std::string>> plotted_pairs(const model::Presentation& usual,
-                                                               const Traces& curve) {
-  std::vector pairs{std::pair(usual.curve_x, usual.curve_y)};
-  for (const model::Column& column : model::curve_columns()) {
-    const std::string& name = column.name;
-    if (!curve.contains(name) || (name != "opening" && !name.starts_with("gauge_"))) continue;
-    const auto pair =
-        curve.contains("time") ? std::pair(std::string("time"), name) : std::pair(name, usual.curve_y);
-    if (pair != pairs[0]) pairs.push_back(pair);
-  }
-  return pairs;
-}
-
-}  // namespace
-
 Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
   const server::Observations runs = observe_runs(store, request, {"test", "specimen"});
-  const model::Presentation usual = presentation_of(store, runs);
+  model::Presentation usual = presentation_of(store, runs);
+  const bool as_band = request.has_curves();
+  if (as_band)
+    suit_measured(usual, server::curves_in(request.curves()), store.read([&](storage::Database& db) {
+      return load_result(db, runs.runs[0], false).curve;
+    }));
   const auto [x_axis, x_words] = curve_axis(request.x().empty() ? usual.curve_x : request.x(), usual);
   const auto [y_axis, y_words] = curve_axis(request.y().empty() ? usual.curve_y : request.y(), usual);
   Figure figure{.x = x_axis, .y = y_axis, .notes = runs.notes};
   Placement placement = placement_of(request, runs.axes);
-  placement.colours = !request.panels().empty();
+  placement.colours = !request.panels().empty() || as_band;
   // Where a panel for each point would be too many, the longest axis takes the colours.
   if (!placement.colours && placement.by.empty() && count_levels(runs.data, runs.axes) > 12)
     placement.by = {longest_axis(runs.data, runs.axes)};
   const std::vector<Slot> slots = arrange(figure, runs.data, runs.columns, placement);
   for (LegendEntry& entry : figure.legend) entry.style = Style::line;
-  const bool by_realization = figure.legend.empty();
+  const bool by_realization = figure.legend.empty() && !as_band;
   if (by_realization) figure.pens = 7;
 
-  const std::size_t most = limit_of(request, std::clamp<std::size_t>(240 / slots.size(), 1, 10));
+  const std::size_t most =
+      limit_of(request, as_band ? 100 : std::clamp<std::size_t>(240 / slots.size(), 1, 10));
   const std::vector<double> numbers = runs.data.numbers("run");
   std::int64_t shown = 0, unbroken = 0, lacking = 0, disconnected = 0, all = 0;
+  bool has_bands = false;
   for (const Slot& slot : slots) {
     all += std::ssize(slot.rows);
+    std::vector<Series> curves;
     for (std::size_t i = 0; i < std::min(most, slot.rows.size()); ++i) {
       const std::size_t row = slot.rows[i];
       const storage::RunResult result = store.read([&](storage::Database& database) {
@@ -117,8 +139,13 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
                     by_realization ? static_cast<int>(i) % figure.pens : slot.pen, slot.group};
       if (inference::cell_in(slot.group, "run") == nullptr) series.group.emplace_back("run", numbers[row]);
       series.points = points_of(xs->second, ys->second);
-      figure.panels[slot.panel].series.push_back(std::move(series));
+      curves.push_back(std::move(series));
     }
+    if (as_band && curves.size() > 2) {
+      curves = band_of(curves);
+      has_bands = true;
+    }
+    std::ranges::move(curves, std::back_inserter(figure.panels[slot.panel].series));
   }
   if (shown == 0) {
     throw std::invalid_argument(
@@ -131,6 +158,8 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
   if (lacking > 0) figure.notes.push_back("there is no such curve for " + counted(lacking, "run"));
   if (disconnected > 0)
     figure.notes.push_back(counted(disconnected, "run") + " had no load path, and so no curve");
+  if (has_bands) unbroken = 0;
+  if (as_band && figure.legend.empty()) figure.legend.push_back({"simulated", Style::line, 0});
   if (unbroken > 0) figure.legend.push_back({"unbroken", Style::dashed_line});
   if (shown + lacking < all)
     figure.notes.push_back(fmt::format("the first {} of each group are shown; --limit changes that",
@@ -139,6 +168,11 @@ Figure curves_figure(storage::Store& store, const v1::PlotRequest& request) {
       fmt::format("{} against {} in {}.{}{}", capitalised(y_words), x_words, counted(shown, "run"),
                   by_realization && shown > std::ssize(slots) ? " Colours tell realizations apart." : "",
                   unbroken > 0 ? " A dashed run did not break, so its peak is no strength." : "");
+  if (has_bands)
+    figure.caption +=
+        " Solid lines are their medians, and dashed ones bound the middle 90 %, for as long as half of the "
+        "runs go on.";
+  if (as_band) add_measured(figure, request.curves());
   return figure;
 }
 

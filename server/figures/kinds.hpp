@@ -1,6 +1,7 @@
 #pragma once
 
 #include "firn/v1/documents.pb.h"
+#include "server/answers/avalanches.hpp"
 #include "server/answers/calibration.hpp"
 #include "server/answers/fit.hpp"
 #include "server/answers/part.hpp"
@@ -12,6 +13,8 @@
 namespace firn::figures {
 
 Figure curves_figure(storage::Store& store, const v1::PlotRequest& request);
+Figure events_figure(storage::Store& store, const v1::PlotRequest& request);
+Figure avalanches_figure(const server::Avalanches& avalanches);
 Figure result_figure(storage::Store& store, const v1::PlotRequest& request);
 Figure envelope_figure(storage::Store& store, const v1::PlotRequest& request);
 /// Also of the kind "weakest".

@@ -128,6 +128,13 @@ std::optional<server::Predicted> tails_for(storage::Store& store, const v1::Plot
   return predicted.tails().empty() ? std::nullopt : std::optional(std::move(predicted));
 }
 
+server::Avalanches avalanches_for(storage::Store& store, const v1::PlotRequest& request) {
+  v1::FitRequest fit;
+  *fit.mutable_data() = request.data();
+  fit.set_y(request.y());
+  return server::fit_avalanches(store, fit);
+}
+
 Figure question_figure(storage::Store& store, const v1::PlotRequest& request) {
   if (request.kind() == "prediction") {
     const v1::PredictRequest& asked = request.prediction();
@@ -138,7 +145,7 @@ Figure question_figure(storage::Store& store, const v1::PlotRequest& request) {
         request);
   }
   const v1::CalibrateRequest& asked = request.calibration();
-  const bool is_open = !asked.has_measured() && asked.free().empty();
+  const bool is_open = !asked.has_measured() && !asked.has_curves() && asked.free().empty();
   return calibration_figure(
       server::calibrate(store, question_of(store, request, asked, is_open, server::own_calibration)),
       request);
@@ -150,7 +157,7 @@ Names study_kinds() {
   Names kinds{"curves", "result"};
   for (const inference::Law& law : inference::laws()) kinds.push_back(law.name);
   kinds.insert(kinds.end(), {"parameter", "prediction", "calibration", "damage", "weakest", "stress",
-                             "process-zone", "envelope", "specimen"});
+                             "process-zone", "envelope", "events", server::avalanche_law, "specimen"});
   return kinds;
 }
 
@@ -169,7 +176,7 @@ Paper paper_for(const v1::PlotRequest& request) {
   require_between("--columns", request.columns(), 1, 8);
   require_between("--limit", request.limit(), 1,
                   request.kind() == "damage" || request.kind() == "weakest" || request.kind() == "stress" ||
-                          request.kind() == "specimen"
+                          request.kind() == "specimen" || request.kind() == "events"
                       ? 48
                   : request.kind() == "curves" ? 100
                                                : 1e6);
@@ -234,14 +241,18 @@ Figure make_figure(storage::Store& store, v1::PlotRequest request, const server:
     throw std::invalid_argument("a map's colours are its values; use --panels instead of --by");
   if (request.has_measured() && kind != "envelope")
     throw std::invalid_argument("only an envelope shows measurements beside runs");
+  if (request.has_curves() && kind != "curves")
+    throw std::invalid_argument("only the figure of curves shows measured ones");
   const std::optional<server::Predicted> tails = kind == "weibull" ? tails_for(store, request) : std::nullopt;
-  Figure figure = tails                                           ? tail_figure(*tails, request)
-                  : kind == "curves"                              ? curves_figure(store, request)
-                  : kind == "result"                              ? result_figure(store, request)
-                  : kind == "envelope"                            ? envelope_figure(store, request)
-                  : kind == "damage" || kind == "weakest"         ? damage_figure(store, request)
-                  : kind == "stress"                              ? stress_figure(store, request)
-                  : kind == "process-zone"                        ? process_zone_figure(store, request)
+  Figure figure = tails                                   ? tail_figure(*tails, request)
+                  : kind == "curves"                      ? curves_figure(store, request)
+                  : kind == "events"                      ? events_figure(store, request)
+                  : kind == server::avalanche_law         ? avalanches_figure(avalanches_for(store, request))
+                  : kind == "result"                      ? result_figure(store, request)
+                  : kind == "envelope"                    ? envelope_figure(store, request)
+                  : kind == "damage" || kind == "weakest" ? damage_figure(store, request)
+                  : kind == "stress"                      ? stress_figure(store, request)
+                  : kind == "process-zone"                ? process_zone_figure(store, request)
                   : kind == "prediction" || kind == "calibration" ? question_figure(store, request)
                   : fitted != nullptr                             ? fit_figure(*fitted, request)
                                       : fit_figure(server::fit(store, fit_request(store, request)), request);

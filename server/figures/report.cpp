@@ -40,6 +40,19 @@ std::string command_for(const v1::PlotRequest& request) {
   add("--failed", measured.measurements().failed());
   add("--count", measured.measurements().count());
   for (const std::string& condition : measured.where()) add("--csv-where", condition);
+  for (const v1::MeasuredCurves& curves : {request.calibration().curves(), request.curves()}) {
+    for (const std::string& file : curves.files())
+      add(request.has_curves() ? "--measured" : "--curves", file);
+    for (const std::string& rule : curves.columns()) add("--column", rule);
+    add("--test", curves.test());
+    add("--compliance", curves.compliance());
+    for (const auto& [name, size] :
+         std::map<std::string, std::string>(curves.sizes().begin(), curves.sizes().end())) {
+      std::string option = name == "width" ? "--specimen-width" : "--" + name;
+      std::ranges::replace(option, '_', '-');
+      add(option.c_str(), size);
+    }
+  }
   for (const std::string& name : request.calibration().free()) add("--free", name);
   for (const std::string& model : request.models()) add("--model", model);
   for (const std::string& condition : request.data().where()) add("--where", condition);
@@ -220,6 +233,23 @@ class Report {
     }
   }
 
+  // Under so many events in a run, there is little to see; and many runs take long to read.
+  void add_events() {
+    constexpr double fewest = 5, most_runs = 5000, most_points = 100;
+    if (facts_.most_events < fewest) return;
+    add_figure(request_for("events"));
+    if (static_cast<double>(facts_.study.done) > most_runs || facts_.summary.rows_size() > most_points)
+      return;
+    const v1::PlotRequest request = request_for(server::avalanche_law);
+    v1::FitRequest wanted;
+    *wanted.mutable_data() = request.data();
+    const server::Avalanches found = server::fit_avalanches(store_, wanted);
+    if (std::ranges::any_of(found.kinds, [](const auto& kind) { return kind.fit.exponent.reason.empty(); }))
+      add_answer(
+          found, request, [](const auto& fitted, const auto&) { return avalanches_figure(fitted); },
+          "firn fit avalanches");
+  }
+
   void add_figures() {
     section("Figures");
     if (!facts_.study.axes.empty()) {
@@ -252,6 +282,7 @@ class Report {
       add_figure(curves);
     }
     add_figure(request_for("damage"));
+    add_events();
     if (has_tail()) add_figure(request_for("weakest"));
     if (facts_.broken_with_notch > 0) add_figure(request_for("process-zone"));
   }

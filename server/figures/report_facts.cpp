@@ -10,6 +10,7 @@
 #include "model/parameters/custom_specimen.hpp"
 #include "model/runs/catalogue.hpp"
 #include "model/runs/results.hpp"
+#include "model/runs/scalars_only.hpp"
 #include "server/archive/archive.hpp"
 #include "server/figures/charts.hpp"
 #include "server/queue/growth.hpp"
@@ -70,28 +71,30 @@ void add_provenance(storage::Database& database, const server::Selection& select
   std::map<Value, std::int64_t> by_point;
   std::set<Value> runs;
   double seconds = 0;
-  selection.for_each({"state", "run", "point", "outcome", "opening_at_peak", "solver_version", "simd_target",
-                      "wall_time", "threads", "finished_at", "peak_stress", "peak_load", "device", "test"},
-                     [&](const std::vector<Value>& row) {
-                       if (row[0] != Value("done")) return;
-                       if (model::broke(row[3])) {
-                         ++facts.broken;
-                         if (!is_missing(row[10]))
-                           facts.most_realizations = std::max(facts.most_realizations, ++by_point[row[2]]);
-                       }
-                       facts.elastic += model::is_elastic(row[3]) ? 1 : 0;
-                       facts.has_load = facts.has_load || !is_missing(row[11]);
-                       facts.has_opening = facts.has_opening || !is_missing(row[4]);
-                       facts.is_triaxial = facts.is_triaxial || row[13] == Value("triaxial");
-                       versions.insert(to_text(row[5]));
-                       const bool on_device = !is_missing(row[12]);
-                       (on_device ? devices : targets).insert(to_text(row[on_device ? 12 : 6]));
-                       finished.insert(to_text(row[9]).substr(0, 10));
-                       const auto *time = std::get_if<double>(&row[7]),
-                                  *threads = std::get_if<double>(&row[8]);
-                       if (runs.insert(row[1]).second && !on_device && time != nullptr && threads != nullptr)
-                         seconds += *time * *threads;
-                     });
+  selection.for_each(
+      {"state", "run", "point", "outcome", "opening_at_peak", "solver_version", "simd_target", "wall_time",
+       "threads", "finished_at", "peak_stress", "peak_load", "device", "test", "events", model::scalars_only},
+      [&](const std::vector<Value>& row) {
+        if (row[0] != Value("done")) return;
+        if (model::broke(row[3])) {
+          ++facts.broken;
+          if (!is_missing(row[10]))
+            facts.most_realizations = std::max(facts.most_realizations, ++by_point[row[2]]);
+        }
+        facts.elastic += model::is_elastic(row[3]) ? 1 : 0;
+        facts.has_load = facts.has_load || !is_missing(row[11]);
+        facts.has_opening = facts.has_opening || !is_missing(row[4]);
+        facts.is_triaxial = facts.is_triaxial || row[13] == Value("triaxial");
+        if (const auto* events = std::get_if<double>(&row[14]); events != nullptr && is_missing(row[15]))
+          facts.most_events = std::max(facts.most_events, *events);
+        versions.insert(to_text(row[5]));
+        const bool on_device = !is_missing(row[12]);
+        (on_device ? devices : targets).insert(to_text(row[on_device ? 12 : 6]));
+        finished.insert(to_text(row[9]).substr(0, 10));
+        const auto *time = std::get_if<double>(&row[7]), *threads = std::get_if<double>(&row[8]);
+        if (runs.insert(row[1]).second && !on_device && time != nullptr && threads != nullptr)
+          seconds += *time * *threads;
+      });
   v1::Table& table = facts.provenance;
   const v1::Study& study = facts.definition;
   rpc::add_columns(table, {"item", "value"});

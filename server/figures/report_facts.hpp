@@ -18,6 +18,7 @@ struct Facts {
   std::int64_t broken_with_notch = 0;
   std::int64_t most_realizations = 0;  // with a strength, at one point
   bool has_opening = false, has_load = false, is_impact = false, is_triaxial = false;
+  double most_events = 0;  // of a run that has its curve
   std::size_t gauges = 0;
   std::vector<std::string> main_results;
 };

@@ -55,6 +55,7 @@ struct Calibration {
   double threshold = 0;                     ///< Of the profiles, at the intervals' ends.
   bool uses_scatter = true;                 ///< Not with a sweep that has none.
   double p_value = not_available;           ///< Small if even the best values miss the measurements.
+  bool misses = false;                      ///< The same for curves, which have no such test.
 
   /// A parameter's best value, or the edge of the sweep beyond which that lies.
   double best_swept(std::size_t i) const {
@@ -63,7 +64,7 @@ struct Calibration {
 
   bool fits() const {
     constexpr double least_p_value = 0.001;
-    return !(p_value < least_p_value);
+    return !(p_value < least_p_value) && !misses;
   }
 };
 

@@ -1,5 +1,6 @@
 #include "common/rpc/wire.hpp"
 #include "firn/v1/analysis.grpc.pb.h"
+#include "server/answers/avalanches.hpp"
 #include "server/answers/calibration.hpp"
 #include "server/answers/field_estimate.hpp"
 #include "server/answers/fit.hpp"
@@ -21,8 +22,12 @@ class AnalysisService final : public v1::Analysis::Service {
   explicit AnalysisService(Core& core) : core_(core) {}
 
   grpc::Status Fit(Context* context, grpc::ServerReader<v1::FitRequest>* reader, v1::Answer* reply) override {
-    return answer(context, reader, reply,
-                  [&](const auto& request) { return present(fit(core_.store, request)); });
+    return answer(context, reader, reply, [&](const auto& request) {
+      if (request.law() == avalanche_law) return present(fit_avalanches(core_.store, request));
+      if (request.has_smallest())
+        throw std::invalid_argument("--smallest is for avalanches; choose strengths with --where");
+      return present(fit(core_.store, request));
+    });
   }
 
   grpc::Status Trend(Context* context, grpc::ServerReader<v1::TrendRequest>* reader,

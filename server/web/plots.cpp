@@ -1,5 +1,6 @@
 #include "server/web/plots.hpp"
 
+#include "server/answers/avalanches.hpp"
 #include "server/archive/archive.hpp"
 #include "server/figures/plot.hpp"
 #include "server/figures/specimen_figure.hpp"
@@ -30,7 +31,8 @@ figures::Figure draw(Sources& sources, const StudyState& state, v1::PlotRequest 
     plot.set_kind(core.analyses.take([&] { return figures::suitable_kind(core.store, plot); }));
   if (plot.kind() == "specimen")
     return core.analyses.take([&] { return stored_specimen(core, state, plot); });
-  if (plot.kind() == "prediction" || plot.kind() == "calibration") require_few_runs(state);
+  if (plot.kind() == "prediction" || plot.kind() == "calibration" || plot.kind() == server::avalanche_law)
+    require_few_runs(state);
   std::shared_ptr<const server::Fitted> fitted;
   if (plot.kind() == "parameter" ||
       std::ranges::count(inference::laws(), plot.kind(), &inference::Law::name) > 0) {

@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 from ._connection import PAGE_BYTES, Connection, texts
 from ._figure import Figure
 from ._frames import answer_frame
+from ._machine import Exports
 from ._submission import Definition, study_file
 from .errors import InputError
 from .v1.analysis_pb2 import Answer, CalibrateRequest, DataSource, Drawing, FitRequest, PredictRequest, TrendRequest
@@ -62,11 +63,11 @@ class Data:
 
     def fit(self, law: str, *, models: Texts = None, where: Texts = None, errors: str = "", geometry: bool = False,
             x: str = "", y: str = "", bootstrap: int | None = None, seed: int | None = None,
-            confidence: float | None = None) -> pandas.DataFrame:
+            confidence: float | None = None, smallest: float | None = None) -> pandas.DataFrame:
         """A row for each parameter of each model, the best model first. Check the column `determined`."""
         return self._ask(self._connection.analysis.Fit, where, FitRequest(
             law=law, models=texts(models), with_study_fits=True, errors=errors, geometry=geometry, x=x, y=y,
-            resamples=bootstrap, seed=seed, confidence=confidence))
+            resamples=bootstrap, seed=seed, confidence=confidence, smallest=smallest))
 
     def predict(self, at: Place | Iterable[Place] | None = None, *, quantiles: float | Iterable[float] = (),
                 mean: bool = False, where: Texts = None, x: str = "", y: str = "",
@@ -78,11 +79,11 @@ class Data:
                               confidence=confidence, tail=tail, flaws=flaws)
         return self._ask(self._connection.analysis.Predict, where, request)
 
-    def calibrate(self, measured: "Data", free: Texts, *, where: Texts = None, measured_where: Texts = None,
+    def calibrate(self, measured: "Data | Exports", free: Texts, *, where: Texts = None, measured_where: Texts = None,
                   y: str = "", confidence: float | None = None) -> pandas.DataFrame:
-        """The values of the `free` parameters with which this sweep gives the measured strengths."""
+        """The values of the `free` parameters with which this sweep gives the measured strengths or curves."""
         return self._ask(self._connection.analysis.Calibrate, where, CalibrateRequest(
-            measured=_as_measured(measured, measured_where), free=texts(free), y=y, confidence=confidence))
+            **_as_measured(measured, measured_where), free=texts(free), y=y, confidence=confidence))
 
     def trend(self, axis: str, *, where: Texts = None, y: str = "", tolerance: float | None = None,
               by: Texts = None) -> pandas.DataFrame:
@@ -96,7 +97,7 @@ class Data:
              errors: str = "", geometry: bool = False, parameter: str = "", bootstrap: int | None = None,
              runs: Iterable[int] = (), at: Place | Iterable[Place] | None = None, field: str = "",
              layer: int | str = "", window: str = "", quantiles: float | Iterable[float] = (), mean: bool = False,
-             measured: "Data | None" = None, measured_where: Texts = None, free: Texts = None,
+             measured: "Data | Exports | None" = None, measured_where: Texts = None, free: Texts = None,
              component: str = "", tail: str = "", specimen: Specimens = None, part: Definition | None = None,
              flaws: str = "") -> Figure:
         """Any kind of `firn plot`; without one, the figure that suits the data."""
@@ -114,9 +115,9 @@ class Data:
             request.at = str(at)
         if kind == "calibration":
             request.calibration.CopyFrom(CalibrateRequest(
-                measured=None if measured is None else _as_measured(measured, measured_where), free=texts(free)))
+                **({} if measured is None else _as_measured(measured, measured_where)), free=texts(free)))
         elif measured is not None:
-            request.measured.CopyFrom(_as_measured(measured, measured_where))
+            request.MergeFrom(PlotRequest(**_as_measured(measured, measured_where)))
         return Figure(self._connection, self._pages(where, request))
 
     def _source_where(self, where: Texts) -> DataSource:
@@ -135,7 +136,13 @@ class Data:
         return f"<firn.Data: {', '.join(self._source.studies) or self._source.measurements.file}>"
 
 
-def _as_measured(measured: Data, where: Texts) -> DataSource:
+def _as_measured(measured: Data | Exports, where: Texts) -> dict[str, Any]:
+    """The field of a request that holds them."""
+    if isinstance(measured, Exports):
+        if where:
+            raise InputError("measured_where chooses among strengths; to choose among curves, name fewer files")
+        return {"curves": measured._curves()}
     if not isinstance(measured, Data):
-        raise InputError("give the measured strengths as lab.measurements(...), of a DataFrame or a file")
-    return measured._source_where(where)
+        raise InputError("give the measured strengths as lab.measurements(...), of a DataFrame or a file, or whole "
+                         "curves as firn.Exports(...)")
+    return {"measured": measured._source_where(where)}

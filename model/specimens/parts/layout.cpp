@@ -193,7 +193,7 @@ class Builder {
       supports.insert(supports.end(), hold.nodes.begin(), hold.nodes.end());
     }
     for (const std::uint32_t node : supports) weighs[node] = false;
-    layout_.likeness = likeness_under_weight(lattice_, supports);
+    layout_.likeness = likeness_under_weight(lattice_, solid(), layout_.shape, supports);
     Hold weight{
         .name = "its weight", .axis = 1, .kind = Hold::Kind::traction, .travel = -1, .is_smooth = true};
     for (std::uint32_t node = 0; node < weighs.size(); ++node) {

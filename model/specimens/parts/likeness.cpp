@@ -136,7 +136,8 @@ Likeness likeness_of(const Lattice& lattice, const std::vector<bool>& solid, con
   return likeness;
 }
 
-Likeness likeness_under_weight(const Lattice& lattice, const NodeSet& supports) {
+Likeness likeness_under_weight(const Lattice& lattice, const std::vector<bool>& solid, const Shape& shape,
+                               const NodeSet& supports) {
   if (supports.empty()) return {};
   std::vector<int> held;
   for (const std::uint32_t node : supports) held.push_back(lattice.position(node)[0]);
@@ -145,7 +146,11 @@ Likeness likeness_under_weight(const Lattice& lattice, const NodeSet& supports) 
   int span = 2 * std::max(held.front(), lattice.columns - 1 - held.back());
   for (std::size_t i = 1; i < held.size(); ++i) span = std::max(span, held[i] - held[i - 1]);
   if (span < least_slenderness * lattice.rows) return {};
-  return {Likeness::Kind::beam, 0, 1, {1.0 * lattice.columns, 1.0 * lattice.rows, 1.0 * span, 0}};
+  return {Likeness::Kind::beam,
+          0,
+          1,
+          {1.0 * lattice.columns, 1.0 * lattice.rows, 1.0 * span, 0},
+          has_ligaments(lattice, solid, shape, 0)};
 }
 
 void suit_rig(const Likeness& likeness, const Lattice& lattice, const Shape& shape, double horizon,

@@ -25,7 +25,8 @@ Likeness likeness_of(const Lattice& lattice, const std::vector<bool>& solid, con
                      const Rig& rig, const std::vector<const Face*>& drive, double horizon);
 
 /// Of a specimen that its own weight loads: a beam, if it reaches far enough sideways from its `supports`.
-Likeness likeness_under_weight(const Lattice& lattice, const NodeSet& supports);
+Likeness likeness_under_weight(const Lattice& lattice, const std::vector<bool>& solid, const Shape& shape,
+                               const NodeSet& supports);
 
 /// Gives a rig the facts that this named test gives its own.
 void suit_rig(const Likeness& likeness, const Lattice& lattice, const Shape& shape, double horizon, Rig& rig);

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-/// The library's whole use of Eigen, behind plain types so that Eigen is compiled once.
+/// Most of the library's use of Eigen, behind plain types so that Eigen is compiled once.
 namespace firn::inference::detail {
 
 /// A dense square matrix, zero at first.

@@ -44,6 +44,7 @@ function menusFor({axes, main_results: [main]}) {
     damage: () => [choice("At", "at", [["peak", "the peak"]], "the end"),
       choice("Material", "field", ["beneath", "beside", "none"])],
     tail: () => choice("Tail", "tail", ["subset", "empirical", "weibull", "lognormal", "duxbury"]),
+    size: () => choice("Size", "y", ["bonds", "energy"]),
     component: () => componentChoice(3),
     runs: () => field("Runs", "runs", "3, 17"),
     window: () => field("Window", "window", "20 mm"),
@@ -63,6 +64,8 @@ const ownOptions = {
   "weakest": ["damage", "layer", "limit"],
   "stress": ["component", "panels", "runs", "layer", "limit"],
   "process-zone": ["panels", "window", "layer", "limit"],
+  "events": ["size", "runs", "limit"],
+  "avalanches": ["size"],
   "specimen": ["layer", "limit"],
 };
 

@@ -1,4 +1,2 @@
-# The parser's own source, rather than the whole of the server.
-firn_fuzzer(fuzz_language SOURCES language_fuzzer.cpp ${PROJECT_SOURCE_DIR}/server/answers/header.cpp
-            PRIVATE firn_sweep)
+firn_fuzzer(fuzz_language SOURCES language_fuzzer.cpp PRIVATE firn_sweep)
 firn_fuzzer(fuzz_study SOURCES study_fuzzer.cpp PRIVATE firn_sweep firn_formats firn_study_toml)

@@ -4,12 +4,12 @@
 
 #include "model/parameters/condition.hpp"
 #include "model/runs/catalogue.hpp"
-#include "server/answers/header.hpp"
+#include "model/runs/column_header.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace firn;
   const std::string text(data, data + size);
-  server::parse_header(text);
+  model::parse_header(text);
   try {
     model::parse_quantity(text, model::dimension::density);
   } catch (const std::invalid_argument&) {

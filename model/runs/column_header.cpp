@@ -1,10 +1,10 @@
-#include "server/answers/header.hpp"
+#include "model/runs/column_header.hpp"
 
 #include <algorithm>
 
 #include "model/runs/catalogue.hpp"
 
-namespace firn::server {
+namespace firn::model {
 namespace {
 
 std::string trimmed(std::string text) {
@@ -27,17 +27,16 @@ std::string plain_name(const std::string& stem) {
     std::erase(text, '_');
     return text;
   };
-  for (const model::Column& column : model::all_columns()) {
+  for (const Column& column : all_columns()) {
     if (known_in_any_file(column) && letters(column.name) == letters(name)) return column.name;
   }
   return name == "α" ? "alpha" : name.empty() ? stem : name;
 }
 
 bool known(const std::string& name) {
-  const std::vector<model::Column>& columns = model::all_columns();
-  return std::any_of(columns.begin(), columns.end(), [&](const model::Column& column) {
-    return known_in_any_file(column) && column.name == name;
-  });
+  const std::vector<Column>& columns = all_columns();
+  return std::any_of(columns.begin(), columns.end(),
+                     [&](const Column& column) { return known_in_any_file(column) && column.name == name; });
 }
 
 }  // namespace
@@ -66,7 +65,7 @@ Header parse_header(const std::string& written) {
     const std::string stem = trimmed(text.substr(0, stem_size));
     const std::string spelled = unit == "-" || unit == "1" || unit == "–" ? "" : trimmed(unit);
     return Header{written, stem, plain_name(stem), spelled,
-                  spelled.empty() ? std::nullopt : model::parse_unit(spelled)};
+                  spelled.empty() ? std::nullopt : parse_unit(spelled)};
   };
   if (text.ends_with(')') || text.ends_with(']')) {
     const std::size_t open = text.rfind(text.back() == ')' ? '(' : '[');
@@ -91,4 +90,4 @@ Header parse_header(const std::string& written) {
   return whole;
 }
 
-}  // namespace firn::server
+}  // namespace firn::model

@@ -1,0 +1,112 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/activity.hpp"
+#include "common/format.hpp"
+#include "server/answers/axes.hpp"
+#include "server/answers/calibration.hpp"
+#include "server/answers/measured_curves.hpp"
+#include "storage/runs.hpp"
+
+namespace firn::server {
+namespace {
+
+std::vector<Traces> stored_curves(storage::Store& store, const std::vector<std::int64_t>& runs) {
+  std::vector<Traces> curves;
+  for (const std::int64_t run : runs) {
+    report_headway("reading curves", std::ssize(curves), std::ssize(runs));
+    curves.push_back(store.read([&](storage::Database& db) { return load_result(db, run, false).curve; }));
+  }
+  return curves;
+}
+
+// Counted from the start of the test, where constant loads may have moved a gauge already.
+inference::Curves compared(const Traces& curve, const CurvesCompared& how) {
+  const auto from_start = [&](const std::string& name) {
+    std::vector<double> values = curve.at(name);
+    for (double& value : values) value -= curve.at(name).front();
+    return values;
+  };
+  inference::Curves all;
+  for (const std::string& reading : how.readings) all.push_back({from_start(reading), from_start(how.load)});
+  return all;
+}
+
+void add_notes(Calibrated& calibrated, bool has_compliance) {
+  constexpr double nearly_all = 0.7;
+  const inference::CurveCalibration& result = calibrated.curves->result;
+  std::vector<std::string>& notes = calibrated.notes;
+  if (has_compliance && calibrated.curves->readings.size() == 1) {
+    notes.emplace_back(
+        "the machine's compliance was found from the curves' shape, which tells it poorly from the modulus; "
+        "give it with --compliance, which is 0 for a gauge on the specimen, or record an opening too");
+  }
+  if (!result.has_scatter) {
+    notes.emplace_back(
+        "the intervals are those of these very specimens, and leave out the scatter between specimens; give "
+        "three curves or more");
+  }
+  if (result.share_compared < nearly_all) {
+    notes.push_back(
+        fmt::format("the sweep's curves end early, so only {:.0f} % of a measured curve's work was compared; "
+                    "give the study "
+                    "a stop_displacement as large as the laboratory's",
+                    100 * result.share_compared));
+  }
+  if (result.runs_left_out > 0)
+    notes.push_back("the sweep: " + counted(static_cast<std::int64_t>(result.runs_left_out), "run") +
+                    " never left the straight line, and had no effect");
+}
+
+}  // namespace
+
+Calibrated calibrate_on_curves(storage::Store& store, const v1::CalibrateRequest& request,
+                               Calibrated calibrated) {
+  const std::vector<Traces> measured = curves_in(request.curves());
+  const Observations& sweep = calibrated.sweep;
+  std::vector<std::string> free;
+  for (const inference::FreeParameter& one : calibrated.free) free.push_back(one.name);
+  for (const std::string& axis : independent_axes(sweep.data, free, sweep.axes)) {
+    if (count_levels(sweep.data, {axis}) > 1)
+      throw std::invalid_argument(
+          fmt::format("the sweep varies {}, but curves are compared with one kind of specimen; fix it with "
+                      "--where, or free it",
+                      axis));
+  }
+
+  const std::vector<Traces> runs = stored_curves(store, sweep.runs);
+  const auto is_shared = [&](const char* name) { return all_have(measured, name) && all_have(runs, name); };
+  CurvesCompared& how = calibrated.curves.emplace();
+  how.load = is_shared("load") ? "load" : "stress";
+  // A strain is the same on a bar of another length, as a stress is on one of another section.
+  if (is_shared("displacement") || is_shared("strain"))
+    how.readings.emplace_back(is_shared("displacement") && (how.load == "load" || !is_shared("strain"))
+                                  ? "displacement"
+                                  : "strain");
+  inference::CurveTrial trial{.has_compliance =
+                                  !how.readings.empty() && request.curves().compliance().empty()};
+  if (is_shared("opening")) how.readings.emplace_back("opening");
+  if (!is_shared(how.load.c_str()) || how.readings.empty()) throw std::invalid_argument(no_shared_columns);
+
+  std::map<std::vector<double>, std::vector<inference::Curves>> by_values;
+  for (std::size_t row = 0; row < runs.size(); ++row)
+    by_values[free_values(calibrated, row)].push_back(compared(runs[row], how));
+  for (auto& [values, own] : by_values) trial.sweep.push_back({values, std::move(own)});
+  for (const Traces& curve : measured) trial.measured.push_back(compared(curve, how));
+  for (const v1::MeasuredCurves::Test& test : request.curves().tests()) how.names.push_back(test.name());
+
+  how.result = inference::calibrate_curves(calibrated.free, trial, calibrated.confidence);
+  how.measured = std::move(trial.measured);
+  calibrated.result = how.result.found;
+  for (const std::string& note : request.curves().notes()) {
+    // The fit itself allows for that give.
+    if (note.find("--compliance") == std::string::npos) calibrated.notes.push_back("the curves: " + note);
+  }
+  add_notes(calibrated, trial.has_compliance);
+  return calibrated;
+}
+
+}  // namespace firn::server
