@@ -20,6 +20,10 @@ constexpr std::size_t remembered_moves = 2;
 // A move ends where the forces along it have fallen to this share.
 constexpr double flat_enough = 0.9;
 constexpr int most_tries = 10, iterations_a_look = 32;
+// In a part that has turned, rounding leaves more in the forces than the displacements explain. A solve has
+// met that floor if it is within this factor of the expected one, and so many iterations have not halved it.
+constexpr double near_rounding = 100;
+constexpr int iterations_in_vain = 512;
 
 template <class Real>
 class Lbfgs {
@@ -61,14 +65,18 @@ class Lbfgs {
     if (drive_ != kept_drive_) moves_.clear();
     drive_ = drive;
     predict();
-    double rounding = 0;
+    double rounding = 0, least = HUGE_VAL;
+    int in_vain = 0;
     if (!evaluate(proceed)) return {End::stopped};
     for (int iterations = 0;; ++iterations) {
       if (iterations % iterations_a_look == 0) rounding = energy_of_rounding();
       find_direction();
       const double slope = body_->plain_dot(forces_, direction_);
       if (!std::isfinite(slope)) return {End::broke_down, iterations};
-      if (slope <= std::max(rounding, tolerance(load_))) return {End::converged, iterations};
+      in_vain = slope < least / 2 ? 0 : in_vain + 1;
+      if (in_vain == 0) least = slope;
+      const double floor = in_vain < iterations_in_vain ? rounding : near_rounding * rounding;
+      if (slope <= std::max(floor, tolerance(load_))) return {End::converged, iterations};
       if (!search_line(slope, proceed)) return {End::stopped, iterations};
     }
   }

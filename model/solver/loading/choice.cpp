@@ -60,7 +60,8 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
   const bool needs_double =
       safeguards.double_precision ||
       (is_static && !elastic &&
-       outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length));
+       (loading.gravity > 0 ||
+        outgrows_single_precision(body.lattice, sample.horizon / body.lattice.spacing, rig.gauge_length)));
   if (choose(needs_double || asked == Precision::double_precision, "double precision"))
     plan.precision = Precision::double_precision;
 

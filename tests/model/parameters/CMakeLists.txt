@@ -1,1 +1,1 @@
-firn_test(language_test SOURCES language_test.cpp PRIVATE firn_model)
+firn_test(language_test SOURCES column_header_test.cpp language_test.cpp PRIVATE firn_model)

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <future>
+#include <sstream>
 
 #include "model/runs/devices.hpp"
 #include "model/solver/engine/inertia.hpp"
@@ -130,13 +131,16 @@ TEST(Device, GoesOnFromAStateToTheSameBits) {
   const Loading loading = loading_of(spec);
   const TestOptions options{.device = &any_device()};
   const TestResult whole = run_test(plate.sample, plate.rig, loading, options);
-  TestRun first(plate.sample, plate.body, plate.rig, loading, options);
-  while (first.state().recorder.damage().broken_bonds() < 50) ASSERT_TRUE(first.advance());
+  std::size_t broken = 0;
+  TestOptions watched = options;
+  watched.observer = [&](const Progress& now) { broken = now.damage.broken_bonds(); };
+  TestRun first(plate.sample, plate.body, plate.rig, loading, watched);
+  while (broken < 50) ASSERT_TRUE(first.advance());
+  std::stringstream saved;
+  first.save(saved);
   TestRun second(plate.sample, plate.body, plate.rig, loading, options);
-  second.restore(first.state());
-  while (second.advance()) {
-  }
-  const TestResult resumed = second.finish();
+  second.load(saved);
+  const TestResult resumed = second.run_to_end([] {});
   EXPECT_EQ(resumed.peak.stress, whole.peak.stress);
   EXPECT_EQ(resumed.final_damage.map, whole.final_damage.map);
 }

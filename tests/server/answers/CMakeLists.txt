@@ -1,1 +1,1 @@
-firn_test(answers_test SOURCES header_test.cpp query_units_test.cpp PRIVATE firn_server_core)
+firn_test(answers_test SOURCES query_units_test.cpp PRIVATE firn_server_core)
