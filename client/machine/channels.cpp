@@ -162,7 +162,12 @@ class Finder {
     return apart <= rounding * range;
   }
 
-  Channel the_one(Role role, const std::vector<std::size_t>& columns) const {
+  Channel the_one(Role role, std::vector<std::size_t> columns) const {
+    // The time of day, say, stands beside the test's own clock.
+    const auto is_strange = [&](std::size_t column) {
+      return role == Role::time && !headers_.at(column).unit;
+    };
+    if (!std::ranges::all_of(columns, is_strange)) std::erase_if(columns, is_strange);
     const Channel first = channel_at(role, columns[0]);
     for (const std::size_t column : std::span(columns).subspan(1)) {
       if (const Channel other = channel_at(role, column); !are_one_signal(first, other)) {

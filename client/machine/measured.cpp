@@ -86,6 +86,11 @@ std::string columns_note(const Recording& recording) {
   return fmt::format("Firn took {}{}; --column chooses others", listed(taken), unused);
 }
 
+// As in a test that was broken off at its start.
+struct NeverLoaded : std::invalid_argument {
+  NeverLoaded() : std::invalid_argument("its load never rises") {}
+};
+
 class Measurer {
  public:
   Measurer(Recording recording, const Sizes& sizes, double compliance, Notes& notes)
@@ -93,10 +98,9 @@ class Measurer {
         sizes_(sizes),
         notes_(notes),
         test_{.name = recording.name, .figures = sizes.lengths} {
-    note(columns_note(recording));
     peak_ = make_positive(readings_);
-    if (!(loads()[peak_] > 0) || peak_ == 0)
-      throw std::invalid_argument("its load never rises; check which column is the load");
+    if (!(loads()[peak_] > 0) || peak_ == 0) throw NeverLoaded();
+    note(columns_note(recording));
     take_off(compliance);
     if (auto own = readings_.extract(Role::extensometer))
       readings_[Role::displacement] = std::move(own.mapped());
@@ -259,6 +263,7 @@ Measured measure(const v1::MeasuredCurves& request, const fs::path& base, format
                                                                        model::dimension::compliance);
   Measured measured;
   Notes notes;
+  std::vector<std::string> unloaded;
   options.listener = [&](const std::string& note) { measured.notes.push_back(note); };
   for (const std::string& written : request.files()) {
     for (const fs::path& file : files_at(base, written)) {
@@ -268,6 +273,8 @@ Measured measure(const v1::MeasuredCurves& request, const fs::path& base, format
           const Sizes sizes = sizes_of(recording, given, request.test());
           measured.tests.emplace_back(Measurer(std::move(recording), sizes, compliance, notes).measure())
               .file = file;
+        } catch (const NeverLoaded& error) {
+          unloaded.push_back(fmt::format("{}, the test '{}': {}", file.string(), name, error.what()));
         } catch (const std::invalid_argument& error) {
           throw std::invalid_argument(
               fmt::format("{}, the test '{}': {}", file.string(), name, error.what()));
@@ -275,6 +282,9 @@ Measured measure(const v1::MeasuredCurves& request, const fs::path& base, format
       }
     }
   }
+  if (measured.tests.empty() && !unloaded.empty())
+    throw std::invalid_argument(unloaded[0] + "; check which column is the load");
+  for (const std::string& test : unloaded) measured.notes.push_back(test + ", so it was left out");
   notes.add_to(measured);
   return measured;
 }

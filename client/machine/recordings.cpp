@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 #include <stdexcept>
 
 namespace firn::client {
@@ -134,14 +135,18 @@ class Gatherer {
     }
   }
 
-  // A machine writes the header again whenever its buffer is full.
-  bool goes_on(const Recording& next, const std::map<Role, double>& reading) const {
-    if (tests_.empty() || tests_.back().titles != next.titles ||
-        (!next.name.empty() && next.name != tests_.back().name))
+  // A machine writes the header again whenever its buffer is full, and may write another record in between.
+  bool goes_on(const Recording& next, const std::map<Role, double>& reading) {
+    const auto last = std::ranges::find(tests_.rbegin(), tests_.rend(), next.titles, &Recording::titles);
+    if (last == tests_.rend() || (!next.name.empty() && next.name != last->name) || !follows(*last, reading))
       return false;
-    const auto& [role, values] =
-        *(tests_.back().readings.contains(Role::time) ? tests_.back().readings.find(Role::time)
-                                                      : std::next(tests_.back().readings.begin()));
+    std::rotate(tests_.rbegin(), last, std::next(last));
+    return true;
+  }
+
+  static bool follows(const Recording& test, const std::map<Role, double>& reading) {
+    const auto& [role, values] = *(test.readings.contains(Role::time) ? test.readings.find(Role::time)
+                                                                      : std::next(test.readings.begin()));
     if (role == Role::time) return reading.at(role) >= values.back();
     return std::abs(reading.at(role) - values.back()) < std::abs(reading.at(role) - values.front());
   }
@@ -223,14 +228,15 @@ std::vector<Recording> read_recordings(const std::filesystem::path& file, const 
         file.string(), choices.empty() ? "" : " with the columns that --column names",
         fmt::join(titles, "', '")));
   }
+  for (const Recording& test : tests | std::views::filter(is_short)) {
+    options.tell(fmt::format("{}: a record of '{}' has under {} points, and was left out", file.string(),
+                             test.name.empty() ? test.titles.begin()->second : test.name, least_points));
+  }
+  std::erase_if(tests, is_short);
   for (std::size_t i = 0; i < tests.size(); ++i) {
     if (tests[i].name.empty())
       tests[i].name = file.stem().string() + (tests.size() > 1 ? fmt::format(" #{}", i + 1) : "");
-    if (is_short(tests[i]))
-      options.tell(fmt::format("{}: '{}' has under {} points, and was left out", file.string(), tests[i].name,
-                               least_points));
   }
-  std::erase_if(tests, is_short);
   return tests;
 }
 

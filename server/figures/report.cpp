@@ -282,9 +282,9 @@ class Report {
       add_figure(curves);
     }
     add_figure(request_for("damage"));
-    add_events();
     if (has_tail()) add_figure(request_for("weakest"));
     if (facts_.broken_with_notch > 0) add_figure(request_for("process-zone"));
+    add_events();
   }
 
   void add_reproduction() {

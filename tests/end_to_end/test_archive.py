@@ -65,7 +65,7 @@ def test_an_imported_study_is_the_same_and_is_reused(lab, source):
 def test_an_archive_is_readable_without_firn_and_has_no_tokens(source):
     with zipfile.ZipFile(source.archive) as archive:
         manifest = json.loads(archive.read("manifest.json"))
-        assert (manifest["format"], manifest["version"], manifest["runs"]) == ("firn-archive", 1, 6)
+        assert (manifest["format"], manifest["version"], manifest["runs"]) == ("firn-archive", 3, 6)
         floats = subprocess.check_output(["zstd", "-d"], input=archive.read(manifest["maps"][0]["entry"]))
         assert (numpy.frombuffer(floats, "<f4").reshape(manifest["maps"][0]["shape"]) == FACTORS).all()
         assert len(column(rows_of(archive.extract("results.csv", source.directory)), "peak_stress")) == 6
@@ -75,7 +75,7 @@ def test_an_archive_is_readable_without_firn_and_has_no_tokens(source):
 
 
 @pytest.mark.parametrize("change, message", [
-    (edit("manifest.json", "version", to=3), "newer Firn"),
+    (edit("manifest.json", "version", to=4), "newer Firn"),
     (lambda entries: entries.pop("manifest.json"), "no Firn manifest"),
     (lambda entries: entries.pop("maps/1.f32.zst"), "maps/1.f32.zst is missing"),
     (lambda entries: entries.pop("runs/1/run.json"), "5 whole runs"),

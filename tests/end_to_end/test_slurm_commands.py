@@ -90,7 +90,7 @@ def test_refusals_end_in_a_pause_that_retry_lifts(lab, slurm):
 
 
 @pytest.mark.parametrize("limit, parameters, mend", [
-    ({"time_limit": "1 min"}, ENDLESS, "raise time_limit"),
+    ({"time_limit": "1 min"}, ENDLESS.replace("100 mm", "400 mm"), "raise time_limit"),
     ({"memory": "64M"}, 'size = "2 m"\n', "raise memory"),
 ])
 def test_runs_that_fit_no_job_get_none(lab, slurm, limit, parameters, mend):

@@ -76,7 +76,7 @@ TEST(RunState, AnotherEngineGoesOnFromItToTheSameBits) {
       {with(quasi_static, {{"displacement_path", "0.12 mm, 0 mm, 0.1 mm, 0 mm, 0.3 mm"s}}), 7},
       {with(with(quasi_static, softening), {{"displacement_path", "0.09 mm, 0.02 mm"s}, {"gravity", 9.81}}),
        3},
-      {with(with(quasi_static, rock), {{"displacement_path", "0.5 mm, 0.4 mm, 0.6 mm"s}}), 397},
+      {with(with(quasi_static, rock), {{"displacement_path", "1.6 mm, 1.3 mm, 1.7 mm"s}}), 397},
       {with(with(quasi_static, softening), {{"stop_displacement", 9e-5}}), 3},
       {with(with(rock, softening), {{"notch_half_length", 0.006}, {"notch_angle", 0.9}}), 997},
       {with(with(quasi_static, rock),
