@@ -114,16 +114,18 @@ class Measurer {
       if (!has(role)) continue;
       if (const auto rise = rise_of(readings_[role], loads(), peak_)) {
         rises[role] = *rise;
-      } else {
+      } else if (role != Role::strain || !has(Role::displacement) || !rises.empty()) {
         note(fmt::format("the {} does not grow with the load, so it was left out", name_of(role)));
       }
     }
-    add_figures(rises);
     if (*std::min_element(&loads()[peak_], loads().data() + loads().size()) > fallen * loads()[peak_])
       note(
           "the load had not fallen when the record ended, so the peak is a strength only if the specimen "
           "broke then");
 
+    test_.figures.set("points", static_cast<double>(loads().size()));
+    drop_return(rises);
+    add_figures(rises);
     std::size_t first = 0;
     for (const auto& [role, rise] : rises) first = std::max(first, rise.first);
     for (const auto& [role, values] : readings_) {
@@ -179,9 +181,19 @@ class Measurer {
     derive(Role::strain, Role::displacement, 1 / *sizes_.gauge_length);
   }
 
+  // Many records go on while the crosshead travels back. Under a crack that snaps back, the opening still
+  // grows.
+  void drop_return(const std::map<Role, Rise>& rises) {
+    if (rises.empty()) return;
+    const std::vector<double>& way =
+        readings_[rises.contains(Role::opening) ? Role::opening : rises.begin()->first];
+    const auto kept =
+        way.rend() - std::max_element(way.rbegin(), way.rend() - static_cast<std::ptrdiff_t>(peak_));
+    for (auto& [role, values] : readings_) values.resize(kept);
+  }
+
   void add_figures(const std::map<Role, Rise>& rises) {
     Record& figures = test_.figures;
-    figures.set("points", static_cast<double>(loads().size()));
     if (has(Role::stress)) figures.set("peak_stress", readings_[Role::stress][peak_]);
     if (has(Role::load)) figures.set("peak_load", loads()[peak_]);
     const auto add = [&](Role role, const char* at_peak, const char* slope, Role of) {
@@ -198,7 +210,13 @@ class Measurer {
     double work = 0;
     for (std::size_t i = 1; i < way.size(); ++i)
       work += (loads()[i] + loads()[i - 1]) / 2 * (way[i] - way[i - 1]);
-    figures.set("work", work);
+    if (work > 0) {
+      figures.set("work", work);
+    } else {
+      note(
+          "the specimen seems to give back more work than it took, as when the load's signal lags in cycles, "
+          "so the work was left out");
+    }
     figures.set("slack", rises.at(Role::displacement).origin - way[0]);
     if (is_of_crosshead_)
       note(

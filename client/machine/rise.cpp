@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 namespace firn::client {
@@ -31,11 +32,10 @@ Line line_through(std::span<const double> x, std::span<const double> y, std::siz
           count > 2 ? std::sqrt(std::max(0.0, yy - slope * xy) / (count - 2) / xx) : 0};
 }
 
-}  // namespace
-
 // Slack only makes a curve flatter, and so does damage. So this takes the steepest window of loads, and
 // widens it over its neighbours for as long as they are as steep, within their noise.
-std::optional<Rise> rise_of(std::span<const double> x, std::span<const double> loads, std::size_t peak) {
+std::optional<Rise> steepest_line(std::span<const double> x, std::span<const double> loads,
+                                  std::size_t peak) {
   constexpr double lowest = 0.05, step = 0.05, height = 0.2, as_steep = 0.99, errors = 2;
   constexpr int windows = 15;
   std::vector<Line> lines;
@@ -55,7 +55,7 @@ std::optional<Rise> rise_of(std::span<const double> x, std::span<const double> l
   const auto steepest = std::ranges::max_element(lines, {}, sure_slope);
   if (!(sure_slope(*steepest) > 0)) return std::nullopt;
   const auto is_as_steep = [&](const Line& line) {
-    return line.rise.slope + errors * line.error >= as_steep * sure_slope(*steepest);
+    return line.rise.slope + line.error >= as_steep * (steepest->rise.slope - steepest->error);
   };
   auto from = steepest, to = steepest;
   while (from != lines.begin() && is_as_steep(from[-1])) --from;
@@ -65,6 +65,32 @@ std::optional<Rise> rise_of(std::span<const double> x, std::span<const double> l
   if (to - from > 2 && to + 1 != lines.end()) --to;
   const Rise rise = line_through(x, loads, from->rise.first, ends[to - lines.begin()]).rise;
   return rise.slope > 0 ? std::optional(rise) : std::nullopt;
+}
+
+std::vector<double> block_means(std::span<const double> values, std::size_t block) {
+  std::vector<double> means;
+  for (; values.size() >= block; values = values.subspan(block))
+    means.push_back(std::reduce(values.data(), values.data() + block) / static_cast<double>(block));
+  return means;
+}
+
+}  // namespace
+
+// Noise in the reading would flatten the line, and noise in the load would narrow the windows. Means of
+// points that follow each other have little of either.
+std::optional<Rise> rise_of(std::span<const double> x, std::span<const double> loads, std::size_t peak) {
+  constexpr std::size_t blocks_in_middle_half = 30;
+  const auto is_in_middle = [&](double load) { return std::abs(load / loads[peak] - 0.5) < 0.25; };
+  const auto is_below = [&](double load) { return load < loads[peak] / 4; };
+  // Of the last rise, since there may have been cycles.
+  const auto last = std::make_reverse_iterator(loads.begin() + static_cast<std::ptrdiff_t>(peak));
+  const auto middle = std::count_if(last, std::find_if(last, loads.rend(), is_below), is_in_middle);
+  const std::size_t block = std::max<std::size_t>(1, middle / blocks_in_middle_half);
+  const std::vector<double> means = block_means(loads.first(peak + 1), block);
+  std::optional<Rise> rise = steepest_line(block_means(x.first(peak + 1), block), means,
+                                           std::ranges::max_element(means) - means.begin());
+  if (rise) rise->first *= block;
+  return rise;
 }
 
 }  // namespace firn::client

@@ -78,7 +78,7 @@ class SpecimenFit {
   VectorXd estimate() const { return in_own_units(best_); }
   double share_compared() const { return share_compared_; }
   double misfit() const {
-    const VectorXd all = distances(shape_at(best_), best_);
+    const VectorXd all = distances(shape_at(best_), best_).cwiseQuotient(weights_);
     return all.norm() / std::sqrt(all.size());
   }
 
@@ -98,7 +98,17 @@ class SpecimenFit {
     const double likeness =
         std::max(0.0, left.head(left.size() - 1).dot(left.tail(left.size() - 1)) / left.squaredNorm());
     const double alike = std::min((1 + likeness) / (1 - likeness), count / fewest_independent);
-    const double variance = left.squaredNorm() / std::max(1.0, count - static_cast<double>(best_.size()));
+    // The rise has a variance of its own.
+    VectorXd deviations(left.size());
+    for (const double weight : {1.0, weight_of_rise}) {
+      const auto is_own = weights_.array() == weight;
+      const double share_free = std::max(1.0, count - static_cast<double>(best_.size())) / count;
+      const double variance =
+          is_own.select(left, 0).squaredNorm() / (static_cast<double>(is_own.count()) * share_free);
+      deviations = is_own.select(std::sqrt(variance), deviations);
+    }
+    const MatrixXd shifts = inverse * slopes.topRows(left.size()).transpose() * deviations.asDiagonal();
+    const MatrixXd noise = shifts * shifts.transpose();
     const auto covariance_from = [&](const std::vector<CurveShape>& changes) {
       MatrixXd sum = MatrixXd::Zero(best_.size(), best_.size());
       for (const CurveShape& change : changes) {
@@ -112,12 +122,14 @@ class SpecimenFit {
       const VectorXd units = in_own_units(VectorXd::Ones(best_.size()));
       return units.asDiagonal() * all.topLeftCorner(free_ + 1, free_ + 1) * units.asDiagonal();
     };
-    return {own(variance * inverse),
-            own((alike - 1) * variance * inverse + covariance_from(surface_->errors())),
+    return {own(noise), own((alike - 1) * noise + covariance_from(surface_->errors())),
             own(covariance_from(family_.scatter))};
   }
 
  private:
+  // Elasticity is exact where a softening curve is a guess, whose misfit must not bend the modulus.
+  static constexpr double weight_of_rise = 6;
+
   double compliance_unit() const { return misfits_[0].peak_reading() / misfits_[0].peak_load(); }
   VectorXd in_own_units(const VectorXd& unknowns) const {
     VectorXd own = unknowns.head(free_ + 1);
@@ -144,13 +156,17 @@ class SpecimenFit {
     share_compared_ = 1;
     for (std::size_t i = 0; i < model.size(); ++i)
       share_compared_ = std::min(share_compared_, misfits_[i].end_with(model[i]));
+    std::vector<bool> is_elastic;
+    for (const detail::CurveMisfit& misfit : misfits_) misfit.add_kinds(is_elastic);
+    weights_.resize(std::ssize(is_elastic));
+    std::ranges::transform(is_elastic, weights_.begin(), [](bool is) { return is ? weight_of_rise : 1; });
   }
 
   VectorXd distances(const CurveShape& shape, const VectorXd& unknowns) const {
     const Curves model = model_at(shape, unknowns);
     std::vector<double> all;
     for (std::size_t i = 0; i < model.size(); ++i) misfits_[i].add_distances(model[i], all);
-    return Eigen::Map<VectorXd>(all.data(), std::ssize(all));
+    return Eigen::Map<VectorXd>(all.data(), std::ssize(all)).cwiseProduct(weights_);
   }
 
   // After the distances come weak springs, which hold whatever the curve says nothing of, and walls around
@@ -212,7 +228,7 @@ class SpecimenFit {
   std::vector<detail::CurveMisfit> misfits_;
   Eigen::Index free_;
   bool has_compliance_;
-  VectorXd best_;
+  VectorXd best_, weights_;
   std::optional<detail::ShapeSurface> surface_;
   double share_compared_ = 1;
 };

@@ -36,6 +36,8 @@ CurveMisfit::CurveMisfit(const Polyline& measured) {
     means_.y.back() += (measured.y[i] - means_.y.back()) / count;
   }
   compared_ = means_.x.size();
+  constexpr double elastic_load = 0.6;
+  while (elastic_ < compared_ && means_.y[elastic_] < elastic_load * peak_y_) ++elastic_;
   if (compared_ < fewest_stretches)
     throw std::invalid_argument("a measured curve has under eight separate points; export more of them");
 }
@@ -52,6 +54,10 @@ double CurveMisfit::end_with(const Polyline& model) {
     within = work;
   }
   return within / work;
+}
+
+void CurveMisfit::add_kinds(std::vector<bool>& is_elastic) const {
+  for (std::size_t point = 0; point < compared_; ++point) is_elastic.push_back(point < elastic_);
 }
 
 void CurveMisfit::add_distances(const Polyline& model, std::vector<double>& distances) const {

@@ -15,6 +15,8 @@ class CurveMisfit {
   double end_with(const Polyline& model);
   /// Adds the signed distance of each stretch of the measured curve.
   void add_distances(const Polyline& model, std::vector<double>& distances) const;
+  /// Whether each of those points is on the straight part of the rise.
+  void add_kinds(std::vector<bool>& is_elastic) const;
 
   double peak_reading() const { return peak_x_; }
   double peak_load() const { return peak_y_; }
@@ -22,7 +24,7 @@ class CurveMisfit {
  private:
   double peak_x_, peak_y_;
   Polyline means_;  // over stretches of about one length
-  std::size_t compared_;
+  std::size_t compared_, elastic_ = 0;
 };
 
 }  // namespace firn::inference::detail
