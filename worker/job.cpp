@@ -163,7 +163,7 @@ void Job::save(double seconds, const model::StateWriter& write) {
 model::RunResult Job::attempt(std::optional<Checkpoint> checkpoint) {
   // In seconds: a shorter run is not worth saving at a stop, and no stop waits longer for a solve to end.
   constexpr double least_worth = 1, most_patience = 15;
-  constexpr double work_for_each_save = 100;
+  constexpr double work_for_each_save = 200;
   const model::MapSource maps = [this](const std::string& digest) {
     return fetch_patiently(
         [&] { return std::make_shared<const field::Map>(map_from(client_.fetch_array(digest))); });

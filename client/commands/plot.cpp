@@ -1,5 +1,6 @@
 #include <sstream>
 
+#include <cmath>
 #include <fstream>
 #include "client/commands/commands.hpp"
 #include "client/data_source.hpp"
@@ -26,7 +27,7 @@ struct PlotArguments {
   PredictArguments prediction;
   CalibrateArguments calibration;
   MachineArguments machine;
-  double width = 0;
+  double width = 0, smallest = NAN;
   int dpi = 0, columns = 0, limit = 0, resamples = -1;
 };
 
@@ -54,6 +55,7 @@ v1::PlotRequest request_of(const Common& common, const PlotArguments& arguments)
     request.mutable_data()->mutable_studies()->Add(arguments.data.studies.begin(),
                                                    arguments.data.studies.end());
   }
+  if (!std::isnan(arguments.smallest)) request.set_smallest(arguments.smallest);
   if (const auto curves = arguments.machine.curves(common, "--measured")) *request.mutable_curves() = *curves;
   for (const std::string& run : split_at_commas(arguments.runs)) {
     if (run.empty() || run.size() > 18 || run.find_first_not_of("0123456789") != std::string::npos)
@@ -298,6 +300,8 @@ void add_events(Command& any, const Common& common, PlotArguments& arguments) {
       any.subcommand("avalanches", "The distribution of the sizes of those bursts, with its fitted law");
   arguments.data.declare(sizes);
   sizes.option("--y", arguments.request.mutable_y(), "An event's size [bonds]").value_name("COLUMN");
+  sizes.option("--smallest", &arguments.smallest,
+               "The least size, in SI [the least from which the law fits]");
   for (auto [command, kind] : {std::pair(record, "events"), {sizes, "avalanches"}})
     finish_kind(command, kind, common, arguments);
 }

@@ -132,6 +132,7 @@ server::Avalanches avalanches_for(storage::Store& store, const v1::PlotRequest& 
   v1::FitRequest fit;
   *fit.mutable_data() = request.data();
   fit.set_y(request.y());
+  if (request.has_smallest()) fit.set_smallest(request.smallest());
   return server::fit_avalanches(store, fit);
 }
 
@@ -241,6 +242,8 @@ Figure make_figure(storage::Store& store, v1::PlotRequest request, const server:
     throw std::invalid_argument("a map's colours are its values; use --panels instead of --by");
   if (request.has_measured() && kind != "envelope")
     throw std::invalid_argument("only an envelope shows measurements beside runs");
+  if (request.has_smallest() && kind != server::avalanche_law)
+    throw std::invalid_argument("only the figure of avalanches has a smallest size");
   if (request.has_curves() && kind != "curves")
     throw std::invalid_argument("only the figure of curves shows measured ones");
   const std::optional<server::Predicted> tails = kind == "weibull" ? tails_for(store, request) : std::nullopt;

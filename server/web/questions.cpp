@@ -36,7 +36,8 @@ Reply cached_answer(Sources& sources, const Request& request, const StudyState& 
   const auto [both, version] = sources.answers.get(state.identity + key, state.version,
                                                    [&] { return sources.core.analyses.take(compute); });
   Presenter presenter(sources, request);
-  Json json = {{"version", version}, {"figure", presenter.figure(both->figure)}};
+  Json json = {{"version", version}, {"figure", presenter.figure(both->figure)}, {"beside", Json::array()}};
+  for (const figures::Figure& other : both->figure.beside) json["beside"].push_back(presenter.figure(other));
   for (const v1::Table& table : both->answer.tables()) json["tables"].push_back(presenter.table(table));
   return presenter.reply(json);
 }

@@ -1,5 +1,6 @@
 firn_benchmark(arithmetic_peak SOURCES arithmetic_peak.cpp PRIVATE firn_solver PkgConfig::HWY benchmark::benchmark)
 firn_benchmark(server_load SOURCES server_load.cpp PRIVATE firn_client_core firn_worker_core)
+firn_benchmark(recording_benchmark SOURCES recording_benchmark.cpp PRIVATE firn_model)
 # All but the C library is linked in. That must stay shared, or it could not open a GPU's driver.
 firn_benchmark(gpu_benchmark SOURCES gpu_benchmark.cpp stand_alone.cpp PRIVATE firn_model)
 set_target_properties(gpu_benchmark PROPERTIES UNITY_BUILD OFF)

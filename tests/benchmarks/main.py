@@ -6,6 +6,7 @@ import devices
 import elasticity
 import friction
 import large_inputs
+import machine
 import notebooks
 import phases
 import reliability
@@ -25,6 +26,7 @@ ALL = {section.__name__: section for section in (
     softening.softening_rate, softening.softening_memory, softening.softening_static, softening.softening_size,
     elasticity.poisson_rate, elasticity.poisson_memory, elasticity.elastic_solve,
     friction.envelope_rate, friction.cylinder, reliability.reliability,
+    machine.million_points, machine.recording, machine.checkpoints,
     phases.phases, specimens.specimen_rate, specimens.specimen_forecast, scanning.large_scan, scanning.scan_stiffness,
     server.server, server.busy_server, server.fit, notebooks.large_study,
     large_inputs.large_changes, large_inputs.many_parts, large_inputs.many_maps, devices.gpu)}

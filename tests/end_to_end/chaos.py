@@ -15,13 +15,15 @@ from mounts import mounted
 
 RUNS = 80
 VICTIMS = (0, 1, "server")
+# So soon that most runs have a checkpoint when their worker dies.
+SAVING = ("--checkpoint-seconds", 0.002)
 SLOWER = 'size = "50 mm"\nalpha = 0.5\nnotch_half_length = ["2 mm", "8 mm"]\n'
 
 
 def stored(store):
     with contextlib.closing(sqlite3.connect(store / "firn.db")) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        return database.execute("SELECT seed, curve, peak_damage, final_damage FROM artifact a "
+        return database.execute("SELECT seed, curve, peak_damage, final_damage, events FROM artifact a "
                                 "JOIN computation c ON c.id = a.computation ORDER BY seed").fetchall()
 
 
@@ -37,7 +39,7 @@ def undisturbed(lab):
 def survive(lab, store, blows, dice, expected):
     """Deals the blows, each a victim and a signal. Returns the kills that fell before the study was done."""
     server = lab.server("--lease-seconds", 1, "--max-attempts", 100, store=store)
-    workers = [server.worker(), server.worker(threads=2)]
+    workers = [server.worker(*SAVING), server.worker(*SAVING, threads=2)]
     lab.run("submit", study_of(lab))
     done = kills = 0
     for victim, how in dice.sample(blows, len(blows)):
@@ -63,10 +65,11 @@ def survive(lab, store, blows, dice, expected):
             server.start()
             assert server.status("s")["done"] >= done
         else:
-            workers[victim] = server.worker(threads=victim + 1)
+            workers[victim] = server.worker(*SAVING, threads=victim + 1)
     lab.run("wait", "s")
     rows = lab.json("results", "s")
     assert any(row["attempts"] for row in rows)
+    assert any(" resumed " in log.read_text() for log in lab.directory.glob("firn-worker-*.log"))
     lab.close()
     assert (physics(rows), stored(server.store)) == expected
     return kills

@@ -99,13 +99,13 @@ class Data:
              layer: int | str = "", window: str = "", quantiles: float | Iterable[float] = (), mean: bool = False,
              measured: "Data | Exports | None" = None, measured_where: Texts = None, free: Texts = None,
              component: str = "", tail: str = "", specimen: Specimens = None, part: Definition | None = None,
-             flaws: str = "") -> Figure:
+             flaws: str = "", smallest: float | None = None) -> Figure:
         """Any kind of `firn plot`; without one, the figure that suits the data."""
         request = PlotRequest(
             kind=kind, x=x, y=y, by=texts(by), panels=texts(panels), x_scale=x_scale, y_scale=y_scale, bars=bars,
             points=points, limit=limit, title=title, width=width, columns=columns, law=law, models=texts(models),
             errors=errors, geometry=geometry, parameter=parameter, resamples=bootstrap, runs=map(int, runs),
-            field=field, layer=str(layer), window=window, component=component)
+            field=field, layer=str(layer), window=window, component=component, smallest=smallest)
         if kind != "prediction" and (tail or specimen or part or flaws):
             raise InputError("tail, specimen, part and flaws are for the kind 'prediction'")
         if kind == "prediction":

@@ -11,9 +11,10 @@ import {filter, runsTab} from "./runs.js";
 /** The arguments that every tab shares. */
 export const ofAllTabs = ["study", "tab", "where"];
 
-export const figurePart = (query, wish) =>
-  part("figure", query, (reply, source) => reply.beside.length > 0
-    ? drawFigures([reply.figure, ...reply.beside], source) : drawFigure(reply.figure, source), wish);
+const drawViews = (reply, source) => reply.beside.length > 0
+  ? drawFigures([reply.figure, ...reply.beside], source) : drawFigure(reply.figure, source);
+
+export const figurePart = (query, wish) => part("figure", query, drawViews, wish);
 
 // The main result comes before the axes, so that a phone shows it.
 function drawPoints({axes, quantities, points, page, notes: remarks}, source) {
@@ -58,7 +59,7 @@ const drawFit = (reply, source) => [
 
 function drawAnswer(reply, source) {
   const [first, ...others] = textTables(reply, source);
-  return [first, drawFigure(reply.figure, source), others];
+  return [first, drawViews(reply, source), others];
 }
 
 const numbers = total => Array.from({length: total}, (_, i) => i + 1);

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "formats/table.hpp"
+#include "formats/sections.hpp"
 #include "tests/fuzz/files/support.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -16,6 +16,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       line = row.line;
       for (const Cell& cell : row.cells) require(std::isfinite(cell.number));
     }
+  }
+  if (const auto sections = unless_refused([&] { return parse_sections(bytes, "fuzz", options); })) {
+    for (const Section& section : *sections) require(section.titles.size() >= 2 && !section.rows.empty());
   }
   return 0;
 }

@@ -18,6 +18,11 @@ inline Record spec_for(const Record& given, const MapSource& maps = {}) {
   return with_earlier_values(values_for(point, Parameter::in_spec));
 }
 
+inline double displacement_at_peak(const RunResult& run) {
+  const std::vector<double>& stresses = run.curve.at("stress");
+  return run.curve.at("displacement")[std::ranges::max_element(stresses) - stresses.begin()];
+}
+
 // The displacements at the end of a test, in cells.
 class FinalState {
  public:

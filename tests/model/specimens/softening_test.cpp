@@ -91,6 +91,19 @@ TEST(Softening, APlainBarCarriesItsStrengthAndTakesItsEnergy) {
   }
 }
 
+// Damage all over a long bar takes its share before the peak. The crack then takes G for each of its own
+// area, which its slant and its branches make up to a third larger than the section.
+TEST(Softening, ALongBarsCrackTakesLittleMoreThanItsEnergy) {
+  const RunResult run = compute(concrete({{"size", 0.1}}));
+  const double before = run.summary.number("dissipated_before_peak"),
+               after = run.summary.number("dissipated_after_peak");
+  EXPECT_DOUBLE_EQ(before + after, run.summary.number("work_to_failure"));
+  EXPECT_THAT(after / energy, testing::AllOf(testing::Gt(0.98), testing::Lt(1.35)));
+  const Record unloaded = summary_of(concrete(
+      {{"size", 0.1}, {"displacement_path", std::to_string(1e6 * displacement_at_peak(run)) + " um, 0"}}));
+  EXPECT_NEAR(unloaded.number("machine_work") / 0.1 / before, 1, 0.05);
+}
+
 // Slow dynamics knows nothing of the static method. A trace of disorder lets both choose the same side.
 TEST(Softening, AnUnnotchedBeamSnapsBackAndStillGivesItsPeak) {
   const Record beam = beam_a({{"notch_depth", 0.0}, {"m", 3.0}, {"tensile_strength_alpha", 0.02}});
