@@ -18,6 +18,7 @@ using Readings = std::map<Role, std::vector<double>>;
 namespace fs = std::filesystem;
 
 constexpr std::size_t most_curves = 100;
+constexpr const char* no_stresses = "there are no stresses, which need ";
 
 // Says each thing once, with the tests of which it is true.
 class Notes {
@@ -174,7 +175,7 @@ class Measurer {
     } else if (sizes_.section) {
       derive(Role::load, Role::stress, *sizes_.section);
     } else if (!has(Role::stress)) {
-      note("there are no stresses, which need " + sizes_.words);
+      note(no_stresses + sizes_.words);
     }
     if (!sizes_.gauge_length || has(Role::strain) == has(Role::displacement)) return;
     if (has(Role::strain)) return derive(Role::displacement, Role::strain, *sizes_.gauge_length);
@@ -317,7 +318,10 @@ void read_curves(v1::MeasuredCurves& request, const fs::path& base, const format
     one.set_name(test.name);
     *one.mutable_curve() = rpc::to_wire(test.curve);
   }
-  request.mutable_notes()->Add(measured.notes.begin(), measured.notes.end());
+  // Loads will do for curves.
+  for (const std::string& note : measured.notes) {
+    if (note.find(no_stresses) == std::string::npos) request.add_notes(note);
+  }
 }
 
 v1::Table table_of(const Measured& measured) {

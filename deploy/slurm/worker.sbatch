@@ -49,5 +49,5 @@ for pause in 2 5 15 none; do
 done
 [[ -z $seconds ]] || options+=(--time-limit $((seconds > 600 ? seconds - 60 : seconds * 9 / 10 + 1)))
 
-# With exec, Slurm's SIGTERM reaches the worker, which hands its runs back.
+# With exec, Slurm's SIGTERM reaches the worker, which saves its runs and hands them back.
 exec firn-worker "${options[@]}" "$@"

@@ -83,3 +83,18 @@ def test_a_deleted_run_leaves_no_checkpoint_and_a_short_one_makes_none(lab):
     worker = server.worker()
     lab.run("run", lab.study("short", QUICK))
     assert "done" in worker.log.read_text() and "saved" not in worker.log.read_text()
+
+
+def test_a_gpu_resumes_its_own_run(lab):
+    study = lab.study("s", 'size = "40 mm"\nalpha = 0.5\nvelocity = "2 mm/s"', "")
+    lab.run("run", study, "--gpu", "any", "--store", "calm")
+    server = lab.server("--lease-seconds", 1)
+    worker = server.worker("--gpu", "any", "--checkpoint-seconds", 0.001)
+    until(lambda: lab.json("workers"))
+    lab.run("submit", study)
+    until(lambda: "saved after" in worker.log.read_text())
+    worker.kill()
+    worker = server.worker("--gpu", "any")
+    lab.run("wait", "s")
+    assert "resumed on the device" in worker.log.read_text()
+    assert stored(server.store) == stored(lab.directory / "calm")

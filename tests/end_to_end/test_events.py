@@ -77,7 +77,7 @@ def test_a_path_is_the_same_study_however_it_is_typed(lab):
 def test_the_page_draws_them(lab, browser):
     server, site = serve(lab)
     compute(lab, server, lab.study("rough", ROUGH, "realizations = 10"))
-        browser.sign_in(site, "study", study="rough", tab="figures", kind="events")
+    browser.sign_in(site, "study", study="rough", tab="figures", kind="events")
     browser.see("Events so far")
     browser.click(".choices a", "avalanches")
     browser.see("Size s, in bonds")

@@ -12,7 +12,7 @@ STORES = ROOT / "tests/data/stores"
 # Each store holds one study file, and the JSON beside it is what its own release printed.
 STUDY_FILES = {"format-1": "study.toml", "format-1-varied": "varied.toml", "format-1-flawed": "flawed.toml",
                "format-2": "beams.toml", "format-3": "uneven.toml", "format-4": "aimed.toml",
-               "format-5": "tail.toml"}
+               "format-5": "tail.toml", "format-6": "cycled.toml"}
 # With a part of the reason that Firn must give.
 WRONG_RUNS = {"format-1-varied": {11: "cross pores", 12: "cross pores", 16: "past max_steps"},
               "format-1-flawed": {1: "cross pores", 2: "single precision", 3: "could carry more", 4: "mirror image",
