@@ -107,6 +107,8 @@ bool LocalStore::keep_working_on(const std::string& study, const LocalMeans& mea
 }
 
 void LocalStore::stop_working() {
+  // It saves its long runs first.
+  if (worker_) worker_->stop(std::chrono::seconds(30));
   worker_.reset();
   cores_.release();
 }

@@ -136,7 +136,7 @@ std::optional<Grant> lease_next(Database& database, const Capacity& capacity, co
           started_at = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE id = ?)sql",
                    token, worker_id, worker_name, member->run);
       database.run("REPLACE INTO share VALUES ('', ?1), (?2, ?1 + ?3)", candidate.start, candidate.owner,
-                   member->work);
+                   std::min(member->work, capacity.work_in_its_time));
       return grant;
     }
   }

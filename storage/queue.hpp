@@ -37,7 +37,8 @@ struct Capacity {
   std::int64_t memory = std::numeric_limits<std::int64_t>::max();
   std::int64_t least_memory = 0;  // smaller runs are passed over
   double work = std::numeric_limits<double>::max();
-  std::string study;  // empty for any
+  double work_in_its_time = work;  // a run that outlasts this costs its owner no more in one turn
+  std::string study;               // empty for any
   int solver_version = 0;
   /// If set, a study waits while this refuses the settings of its next run.
   std::function<bool(const Record& settings)> understands;

@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <semaphore>
 #include "common/error.hpp"
 #include "common/format.hpp"
 #include "worker/compute.hpp"
@@ -147,6 +148,10 @@ std::optional<Checkpoint> Job::last_checkpoint() {
 
 // A checkpoint that is lost costs only time.
 void Job::save(double seconds, const model::StateWriter& write) {
+  // A save needs about half as much memory again as its run, and at a stop all runs save.
+  static std::counting_semaphore<> turns(std::max(1U, std::thread::hardware_concurrency() / 4));
+  turns.acquire();
+  const std::shared_ptr<void> turn(nullptr, [](void*) { turns.release(); });
   try {
     const std::string packed = pack_checkpoint(assignment_.spec(), is_on_device(), seconds, write);
     if (!client_.save_checkpoint(assignment_.lease(), packed)) return;
@@ -162,7 +167,7 @@ void Job::save(double seconds, const model::StateWriter& write) {
 
 model::RunResult Job::attempt(std::optional<Checkpoint> checkpoint) {
   // In seconds: a shorter run is not worth saving at a stop, and no stop waits longer for a solve to end.
-  constexpr double least_worth = 1, most_patience = 15;
+  constexpr double least_worth = 1, most_patience = 10;
   constexpr double work_for_each_save = 200;
   const model::MapSource maps = [this](const std::string& digest) {
     return fetch_patiently(

@@ -127,24 +127,20 @@ class Finder {
     const Header given = model::parse_header(wanted);
     return header.written == wanted || header.stem == wanted ||
            (header.name == given.name &&
-            (!header.unit || !given.unit || header.unit->value == given.unit->value));
+            (!header.unit || !given.unit || header.unit->value == given.unit->value ||
+             header.unit->dimension != given.unit->dimension));
   }
 
   Channel channel_at(Role role, std::size_t column) const {
     const Header& header = headers_.at(column);
     const RoleFacts& facts = facts_of(role);
     std::optional<model::Quantity> unit = header.unit;
-    if (!unit && choices_.contains(role)) unit = model::parse_header(choices_.at(role)).unit;
-    if (!unit && role == Role::strain && header.unit_text.empty()) unit = {1, dimension::none};
-    if (unit && unit->dimension == facts.dimension) return {column, unit->value, header.written};
-    if (unit) {
-      throw std::invalid_argument(
-          fmt::format("the column '{}' is {}, and so cannot be the {}; check --column", header.written,
-                      names_of(unit->dimension).noun, facts.name));
-    }
-    throw std::invalid_argument(
-        fmt::format("the column '{}' has no unit that Firn knows; give it, as in --column '{}={} ({})'",
-                    header.written, facts.name, header.stem, facts.example));
+    const auto suits = [&] { return unit && unit->dimension == facts.dimension; };
+    if (!suits() && choices_.contains(role)) unit = model::parse_header(choices_.at(role)).unit;
+    if (suits()) return {column, unit->value, header.written};
+    throw std::invalid_argument(fmt::format(
+        "the column '{0}' has no unit of a {1} that Firn knows; give it, as in --column '{1}={2} ({3})'{4}",
+        header.written, facts.name, header.stem, facts.example, role == Role::strain ? ", or (mm/mm)" : ""));
   }
 
   // Machines often write one signal twice: in another unit, with the other sign, or from another zero.

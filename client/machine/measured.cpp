@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 #include <stdexcept>
 
 #include "client/machine/rise.hpp"
+#include "client/machine/signals.hpp"
 #include "common/format.hpp"
 #include "common/rpc/wire.hpp"
 
@@ -46,12 +48,10 @@ class Notes {
 
 void negate(std::vector<double>& values) { std::ranges::transform(values, values.begin(), std::negate()); }
 
-// Machines differ in the sign of compression. Returns the index of the peak.
+// Returns the index of the peak.
 std::size_t make_positive(Readings& readings) {
   for (const Role role : {Role::load, Role::stress}) {
-    if (!readings.contains(role)) continue;
-    const auto [least, most] = std::ranges::minmax(readings[role]);
-    if (-least > most) negate(readings[role]);
+    if (readings.contains(role) && is_negative(readings[role])) negate(readings[role]);
   }
   const std::vector<double>& loads = readings.at(readings.contains(Role::load) ? Role::load : Role::stress);
   const std::size_t peak = std::ranges::max_element(loads) - loads.begin();
@@ -89,7 +89,7 @@ std::string columns_note(const Recording& recording) {
 
 // As in a test that was broken off at its start.
 struct NeverLoaded : std::invalid_argument {
-  NeverLoaded() : std::invalid_argument("its load never rises") {}
+  NeverLoaded() : std::invalid_argument("its load never rises; check which column is the load") {}
 };
 
 class Measurer {
@@ -99,9 +99,13 @@ class Measurer {
         sizes_(sizes),
         notes_(notes),
         test_{.name = recording.name, .figures = sizes.lengths} {
+    int spikes = 0;
+    for (auto& [role, values] : readings_) spikes += mend_spikes(values);
     peak_ = make_positive(readings_);
     if (!(loads()[peak_] > 0) || peak_ == 0) throw NeverLoaded();
     note(columns_note(recording));
+    if (spikes > 0) note("single readings lay far off their neighbours, and were put back in line");
+    take_off_idle_load();
     take_off(compliance);
     if (auto own = readings_.extract(Role::extensometer))
       readings_[Role::displacement] = std::move(own.mapped());
@@ -113,7 +117,7 @@ class Measurer {
     std::map<Role, Rise> rises;
     for (const Role role : {Role::displacement, Role::opening, Role::strain}) {
       if (!has(role)) continue;
-      if (const auto rise = rise_of(readings_[role], loads(), peak_)) {
+      if (const auto rise = rise_against(role)) {
         rises[role] = *rise;
       } else if (role != Role::strain || !has(Role::displacement) || !rises.empty()) {
         note(fmt::format("the {} does not grow with the load, so it was left out", name_of(role)));
@@ -124,6 +128,8 @@ class Measurer {
           "the load had not fallen when the record ended, so the peak is a strength only if the specimen "
           "broke then");
 
+    if (first_loading(loads(), peak_).top < peak_)
+      note("the load fell and rose again before its peak; the stiffness is that of the first loading");
     test_.figures.set("points", static_cast<double>(loads().size()));
     drop_return(rises);
     add_figures(rises);
@@ -148,13 +154,37 @@ class Measurer {
     for (double& value : readings_[role] = readings_[from]) value *= factor;
   }
 
+  void take_off_idle_load() {
+    constexpr double telling_share = 0.01;
+    if (!has(Role::displacement)) return;
+    for (const Role role : {Role::load, Role::stress}) {
+      if (!has(role)) continue;
+      std::vector<double>& values = readings_[role];
+      const double idle = idle_load(readings_[Role::displacement], values, peak_);
+      if (std::abs(idle) < telling_share * values[peak_]) continue;
+      for (double& value : values) value -= idle;
+      if (&values == &loads())
+        note(
+            "the load was not zero while the crosshead travelled freely at the start, so that load was taken "
+            "off");
+    }
+  }
+
+  std::optional<Rise> rise_against(Role role) const {
+    const auto [first, top] = first_loading(loads(), peak_);
+    std::optional<Rise> rise =
+        rise_of(std::span(readings_.at(role)).subspan(first), std::span(loads()).subspan(first), top - first);
+    if (rise) rise->first += first;
+    return rise;
+  }
+
   void take_off(double compliance) {
     is_of_crosshead_ = has(Role::displacement) && compliance == 0;
     if (compliance == 0) return;
     if (!has(Role::displacement) || !has(Role::load))
       throw std::invalid_argument(
           "it has no load against the crosshead's displacement, to which --compliance applies");
-    const std::optional<Rise> rise = rise_of(readings_[Role::displacement], loads(), peak_);
+    const std::optional<Rise> rise = rise_against(Role::displacement);
     if (rise && rise->slope * compliance >= 1)
       throw std::invalid_argument(
           "--compliance is more than that of the machine and the specimen together; check its unit");
@@ -218,7 +248,9 @@ class Measurer {
           "the specimen seems to give back more work than it took, as when the load's signal lags in cycles, "
           "so the work was left out");
     }
-    figures.set("slack", rises.at(Role::displacement).origin - way[0]);
+    constexpr double rounding = 1e-12;
+    const double slack = rises.at(Role::displacement).origin - way[0];
+    figures.set("slack", std::abs(slack) < rounding ? 0 : slack);
     if (is_of_crosshead_)
       note(
           "a crosshead also reads the machine's own give, which makes the stiffness too low; --compliance "
@@ -282,28 +314,39 @@ Measured measure(const v1::MeasuredCurves& request, const fs::path& base, format
                                                                        model::dimension::compliance);
   Measured measured;
   Notes notes;
-  std::vector<std::string> unloaded;
+  std::vector<std::string> left_out;
+  std::set<fs::path> seen;
   options.listener = [&](const std::string& note) { measured.notes.push_back(note); };
+  const auto add = [&](const fs::path& file, Recording recording) {
+    const std::string test = fmt::format("{}, the test '{}': ", file.string(), recording.name);
+    try {
+      const Sizes sizes = sizes_of(recording, given, request.test());
+      measured.tests.emplace_back(Measurer(std::move(recording), sizes, compliance, notes).measure()).file =
+          file;
+    } catch (const NeverLoaded& error) {
+      left_out.push_back(test + error.what());
+    } catch (const std::invalid_argument& error) {
+      throw std::invalid_argument(test + error.what());
+    }
+  };
   for (const std::string& written : request.files()) {
     for (const fs::path& file : files_at(base, written)) {
-      for (Recording& recording : read_recordings(base / file, choices, options)) {
-        const std::string name = recording.name;
-        try {
-          const Sizes sizes = sizes_of(recording, given, request.test());
-          measured.tests.emplace_back(Measurer(std::move(recording), sizes, compliance, notes).measure())
-              .file = file;
-        } catch (const NeverLoaded& error) {
-          unloaded.push_back(fmt::format("{}, the test '{}': {}", file.string(), name, error.what()));
-        } catch (const std::invalid_argument& error) {
-          throw std::invalid_argument(
-              fmt::format("{}, the test '{}': {}", file.string(), name, error.what()));
-        }
+      if (!seen.insert(weakly_canonical(base / file)).second) {
+        left_out.push_back(file.string() + " is named a second time");
+        continue;
+      }
+      try {
+        for (Recording& recording : read_recordings(base / file, choices, options))
+          add(file, std::move(recording));
+      } catch (const NoCurves& error) {
+        // A folder holds a laboratory's other files too.
+        if (file == written) throw;
+        left_out.emplace_back(error.what());
       }
     }
   }
-  if (measured.tests.empty() && !unloaded.empty())
-    throw std::invalid_argument(unloaded[0] + "; check which column is the load");
-  for (const std::string& test : unloaded) measured.notes.push_back(test + ", so it was left out");
+  if (measured.tests.empty() && !left_out.empty()) throw std::invalid_argument(left_out[0]);
+  for (const std::string& reason : left_out) measured.notes.push_back("left out: " + reason);
   notes.add_to(measured);
   return measured;
 }
@@ -316,6 +359,9 @@ void read_curves(v1::MeasuredCurves& request, const fs::path& base, const format
   for (const MeasuredTest& test : measured.tests) {
     v1::MeasuredCurves::Test& one = *request.add_tests();
     one.set_name(test.name);
+    for (const char* size : size_names) {
+      if (test.figures.has(size)) (*one.mutable_sizes())[size] = test.figures.number(size);
+    }
     *one.mutable_curve() = rpc::to_wire(test.curve);
   }
   // Loads will do for curves.

@@ -192,7 +192,10 @@ class Gatherer {
   bool is_set_back(const std::map<Role, double>& reading) const {
     if (!reading.contains(Role::time)) return false;
     const std::vector<double>& times = tests_.back().readings.at(Role::time);
-    return reading.at(Role::time) < (times.front() + times.back()) / 2;
+    if (reading.at(Role::time) >= (times.front() + times.back()) / 2) return false;
+    if (times.size() >= least_points) return true;
+    throw std::invalid_argument("the time in '" + tests_.back().titles.at(Role::time) +
+                                "' does not run forward; sort the rows by it, or remove that column");
   }
 
   const Choices& choices_;
@@ -206,7 +209,12 @@ class Gatherer {
 
 std::vector<Recording> read_recordings(const std::filesystem::path& file, const Choices& choices,
                                        const formats::ReadOptions& options) {
-  const std::vector<Section> sections = formats::read_sections(file, options);
+  std::vector<Section> sections;
+  try {
+    sections = formats::read_sections(file, options);
+  } catch (const std::invalid_argument& error) {
+    throw NoCurves(error.what());
+  }
   Gatherer gatherer(choices);
   try {
     for (const Section& section : sections) gatherer.add(section);
@@ -221,7 +229,7 @@ std::vector<Recording> read_recordings(const std::filesystem::path& file, const 
     std::vector<std::string> titles =
         std::ranges::max_element(sections, {}, [](const Section& one) { return one.rows.size(); })->titles;
     std::erase(titles, "");
-    throw std::invalid_argument(fmt::format(
+    throw NoCurves(fmt::format(
         "{} has no curve of a load against a displacement{}; its columns are '{}'. Say which is which, as in "
         "--column 'load=HEADER' --column 'displacement=HEADER'. A table with a row for each specimen goes to "
         "--csv",

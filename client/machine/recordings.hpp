@@ -17,7 +17,12 @@ struct Recording {
   std::vector<std::pair<model::Header, double>> details;
 };
 
-/// At least one. Throws std::invalid_argument, which names the file.
+/// The file is no machine's export, as far as Firn can tell.
+struct NoCurves : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
+/// At least one. Throws NoCurves or another std::invalid_argument, which names the file.
 std::vector<Recording> read_recordings(const std::filesystem::path& file, const Choices& choices,
                                        const formats::ReadOptions& options);
 

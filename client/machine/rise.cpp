@@ -44,7 +44,7 @@ std::optional<Rise> steepest_line(std::span<const double> x, std::span<const dou
     const double low = (lowest + step * window) * loads[peak], high = low + height * loads[peak];
     std::size_t last = 0;
     while (last < peak && loads[last] < high) ++last;
-    // Backwards, so that neither noise in the slack nor an earlier cycle counts.
+    // Backwards, so that noise in the slack does not count.
     std::size_t first = last;
     while (first > 0 && loads[first] > low) --first;
     if (last > first + 2 && loads[first] < low - step * loads[peak]) ++first;
@@ -81,10 +81,7 @@ std::vector<double> block_means(std::span<const double> values, std::size_t bloc
 std::optional<Rise> rise_of(std::span<const double> x, std::span<const double> loads, std::size_t peak) {
   constexpr std::size_t blocks_in_middle_half = 30;
   const auto is_in_middle = [&](double load) { return std::abs(load / loads[peak] - 0.5) < 0.25; };
-  const auto is_below = [&](double load) { return load < loads[peak] / 4; };
-  // Of the last rise, since there may have been cycles.
-  const auto last = std::make_reverse_iterator(loads.begin() + static_cast<std::ptrdiff_t>(peak));
-  const auto middle = std::count_if(last, std::find_if(last, loads.rend(), is_below), is_in_middle);
+  const auto middle = std::ranges::count_if(loads.first(peak), is_in_middle);
   const std::size_t block = std::max<std::size_t>(1, middle / blocks_in_middle_half);
   const std::vector<double> means = block_means(loads.first(peak + 1), block);
   std::optional<Rise> rise = steepest_line(block_means(x.first(peak + 1), block), means,

@@ -12,7 +12,8 @@ struct Rise {
   std::size_t first = 0;  // of its points
 };
 
-/// Of loads that are positive at `peak`, their largest. Nothing if x does not grow with them.
+/// Of one loading, whose loads are largest at `peak`, and positive there. Nothing if x does not grow with
+/// them.
 std::optional<Rise> rise_of(std::span<const double> x, std::span<const double> loads, std::size_t peak);
 
 }  // namespace firn::client

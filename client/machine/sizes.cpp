@@ -12,11 +12,13 @@ namespace {
 
 using std::numbers::pi;
 
-// One of size_names, or "length" for that between the grips; else empty.
+// One of size_names, "length" for that between the grips, or a tube's "bore"; else empty.
 std::string size_named(const std::string& name) {
-  if (has_word(name, {"final*", "grip_diameter", "inner_diameter", "notch*", "kerb*", "change*", "änderung*",
-                      "at", "after", "nach", "tolerance*"}))
+  if (has_word(name, {"final*", "grip_diameter", "notch*", "kerb*", "change*", "änderung*", "at", "after",
+                      "nach", "tolerance*"}))
     return "";
+  if (has_word(name, {"inner_diameter", "inside_diameter", "innendurchmesser*", "内径*"})) return "bore";
+  if (has_word(name, {"grip_span"})) return "length";
   if (has_word(name, {"load_span", "loading_span", "inner_span", "upper_span"})) return "load_span";
   if (has_word(name, {"span", "stützweite*", "stuetzweite*", "支点間距離*"})) return "span";
   if (has_word(name,
@@ -82,9 +84,10 @@ Sizes of_bar(const Record& all, const Record& own, bool by_extensometer) {
              "the load over width × thickness"};
   } else if (all.has("diameter")) {
     sizes = {{{"size", all["diameter"]}, {"diameter", all["diameter"]}},
-             pi * std::pow(all.number("diameter"), 2) / 4,
+             pi * (std::pow(all.number("diameter"), 2) - std::pow(all.number_or("bore", 0), 2)) / 4,
              {},
-             "the load over a round section"};
+             all.has("bore") ? "the load over a tube's section" : "the load over a round section"};
+    if (!(sizes.section > 0)) throw std::invalid_argument("its inner diameter is not under its outer one");
   }
   // An extensometer spans its own gauge length, and the crosshead all that is free.
   for (const Record* sizes_of_one : {&own, &all}) {
@@ -102,6 +105,10 @@ Sizes of_bar(const Record& all, const Record& own, bool by_extensometer) {
 
 Sizes sizes_of(const Recording& recording, const Record& given, std::string test) {
   Record all = sizes_in_file(recording);
+  // The file's thickness was then the depth, which the given height replaces; see of_beam.
+  const bool was_flat = all.has("width") && all.has("thickness") && !all.has("height");
+  if (was_flat && given.has("height") && (given.has("span") || all.has("span")))
+    all.set("thickness", Value((given.has("width") ? given : all)["width"]));
   for (const auto& [name, value] : given) all.set(name, value);
   const bool is_asked = !test.empty() || given != Record();
   if (test.empty() && all.has("span"))

@@ -329,7 +329,7 @@ const std::vector<Parameter>& declared_parameters() {
     {{"stop_displacement", number, d::length, "Load to this displacement, instead of stopping at failure."},
      none, positive, in_spec | follows_size, always},
     {{"displacement_path", text, d::none, "Or load, unload and reload through these displacements, such as \"0.05 mm, 0 mm, 0.1 mm\"."},
-     none, {}, in_spec | holds_path, always, {8}},
+     none, {}, in_spec | holds_path | follows_size, always, {8}},
     {{"gravity", number, d::acceleration, "It pulls against y, from before the test. In a custom specimen that nothing else loads, it is what rises.", {}, {"Gravity", "g"}},
      preset(0.0, d::acceleration), not_negative, in_spec, always, {8, 0.0}},
     {{"max_strain", number, d::none, "Give up at this strain."},

@@ -59,6 +59,8 @@ constexpr std::pair<std::string_view, Quantity> symbols[] = {{"m", {1, d::length
                                                              {"rad", {1, d::angle}},
                                                              {"deg", {degree, d::angle}},
                                                              {"degrees", {degree, d::angle}},
+
+                                                             {"microstrain", {1e-6, d::none}},
                                                              {"%", {0.01, d::none}}};
 
 // Here case decides.
@@ -67,11 +69,11 @@ constexpr std::pair<std::string_view, Quantity> exact_symbols[] = {
 
 std::string to_ascii(std::string_view text) {
   constexpr std::pair<std::string_view, std::string_view> spellings[] = {
-      {"½", "1/2"},    {"ᐟ", "/"},      {"⁄", "/"},  {"√", " sqrt "}, {"∙", " "},
-      {"•", " "},      {"×", " "},      {"–", "-"},  {"µ", "u"},      {"μ", "u"},
-      {"Μ", "u"},      {"²", "2"},      {"³", "3"},  {"¹", "1"},      {"⁻", "-"},
-      {"−", "-"},      {"·", " "},      {"⋅", " "},  {"°", "deg"},    {"\u00a0", " "},
-      {"\u2009", " "}, {"\u202f", " "}, {"\t", " "}, {"**", "^"},     {"*", " "}};
+      {"½", "1/2"}, {"ᐟ", "/"},   {"⁄", "/"},      {"√", " sqrt "}, {"∙", " "},      {"•", " "},
+      {"×", " "},   {"–", "-"},   {"µ", "u"},      {"μ", "u"},      {"Μ", "u"},      {"uε", "microstrain"},
+      {"²", "2"},   {"³", "3"},   {"¹", "1"},      {"⁻", "-"},      {"−", "-"},      {"·", " "},
+      {"⋅", " "},   {"°", "deg"}, {"\u00a0", " "}, {"\u2009", " "}, {"\u202f", " "}, {"\t", " "},
+      {"**", "^"},  {"*", " "}};
   std::string ascii(text);
   for (const auto& [from, to] : spellings) {
     for (std::size_t at = 0; (at = ascii.find(from, at)) != std::string::npos;)

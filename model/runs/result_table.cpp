@@ -68,7 +68,9 @@ Value dissipated_after_peak(Run run) {
 }
 
 Value joules(Run run, const std::optional<double>& energy) {
-  return energy ? Value(*energy * run.scales.thickness) : Value();
+  // The energy of pieces that fall would drown all the rest.
+  const bool falls = run.test.broken && run.settings.number_or("gravity", 0) > 0;
+  return energy && !falls ? Value(*energy * run.scales.thickness) : Value();
 }
 
 Value dissipated_energy(Run run) {
@@ -157,7 +159,7 @@ std::span<const Result> results() {
     {{"dissipated_after_peak", number, d::energy_per_area, "The rest of it, which is the crack's. Compare this with the fracture energy.", {}, {"Dissipated after the peak"}},
      dissipated_after_peak, "the same, and a parted sample", 0, 25, 8},
     {{"machine_work", number, d::energy, "The work of the machine and of any constant load, at the end of the path. A plate without a thickness counts as a metre thick."},
-     [](Run r) { return joules(r, r.test.work); }, "a displacement_path", 0, 0, 8},
+     [](Run r) { return joules(r, r.test.work); }, "a displacement_path, unless the sample breaks under gravity", 0, 0, 8},
     {{"stored_energy", number, d::energy, "What the bonds and the motion then hold."},
      [](Run r) { return joules(r, r.test.stored_energy); }, "the same, without an envelope or friction", 0, 0, 8},
     {{"dissipated_energy", number, d::energy, "The rest of that work, which damage and the damping of its waves have taken."},

@@ -65,6 +65,11 @@ bool has_steady_drive(Draft& point) {
   return custom_specimen_from(point["specimen"])->has_drive() || is_loaded_by_weight(point);
 }
 
+// See Rig.
+double own_weight_of(Settings settings) {
+  return layout_of(settings)->mean_height * settings.number("density") * settings.number_or("gravity", 0);
+}
+
 Likeness likeness_for(Settings settings) {
   return settings.flag("recognise_test") ? layout_of(settings)->likeness : Likeness();
 }
@@ -216,8 +221,7 @@ class Custom final : public Specimen {
     rig.near_fixture = [near = zone_around(rig.held_nodes(), settings), lattice](
                            const std::array<int, 3>& at) { return near[lattice.index(at[0], at[1], at[2])]; };
     suit_rig(likeness_for(settings), lattice, layout_of(settings)->shape, settings.number("m"), rig);
-    rig.own_weight =
-        layout_of(settings)->mean_height * settings.number("density") * settings.number_or("gravity", 0);
+    rig.own_weight = own_weight_of(settings);
     rig.rings = rig.rings && !settings.has("duration");
     return rig;
   }
@@ -296,6 +300,9 @@ class Custom final : public Specimen {
           "a crack had reached an unbreakable region before the peak, so that region carried some of it: "
           "make the region smaller, or give it unbreakable = false");
     }
+    if (result.broken && result.peak.stress < own_weight_of(settings))
+      warnings.emplace_back(
+          "the specimen cannot bear its own weight: its gravity_at_peak is under the study's gravity");
     return warnings;
   }
 
@@ -313,6 +320,7 @@ class Custom final : public Specimen {
       shown.curve_y = "load";
       shown.results = {"peak_stress", "peak_load", "stiffness"};
     }
+    if (is_loaded_by_weight(settings)) shown.results = {"peak_stress", "gravity_at_peak", "modulus"};
     if (!settings.has("duration")) return shown;
     shown.curve_x = "time";
     if (!settings.has("velocity")) shown.curve_y = "displacement";

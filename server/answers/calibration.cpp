@@ -184,7 +184,11 @@ Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request)
       throw std::invalid_argument(
           "--curves compares whole curves with those of a study's runs; drop --csv, --y and --sweep");
     calibrated.y = "curves";
-    wanted = {.numbers = free, .unbroken = Wanted::Unbroken::taken, .axes_tell = true, .whole_runs = true};
+    wanted = {.numbers = free,
+              .unbroken = Wanted::Unbroken::taken,
+              .also = {"width", "height", "thickness", "span", "load_span"},
+              .axes_tell = true,
+              .whole_runs = true};
   }
   wanted.numbers.insert(wanted.numbers.begin(), request.has_curves() ? "steps" : calibrated.y);
   const Observations& sweep = calibrated.sweep = observe(store, request.data(), wanted);

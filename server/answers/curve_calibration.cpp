@@ -9,6 +9,7 @@
 #include "server/answers/axes.hpp"
 #include "server/answers/calibration.hpp"
 #include "server/answers/measured_curves.hpp"
+#include "server/results/stored.hpp"
 #include "storage/runs.hpp"
 
 namespace firn::server {
@@ -33,6 +34,37 @@ inference::Curves compared(const Traces& curve, const CurvesCompared& how) {
   inference::Curves all;
   for (const std::string& reading : how.readings) all.push_back({from_start(reading), from_start(how.load)});
   return all;
+}
+
+// A load is in proportion to the thickness, so a curve can be scaled for that. Any other size must be the
+// sweep's.
+void fit_to_specimen(Traces& curve, const v1::MeasuredCurves::Test& test, const Observations& sweep,
+                     const Traces& run) {
+  constexpr double tolerance = 0.03;
+  for (const auto& [name, own] : std::map<std::string, double>(test.sizes().begin(), test.sizes().end())) {
+    const std::string& column = name == "diameter" ? "width" : name;
+    const double* size = sweep.has(column) ? std::get_if<double>(sweep.data.column(column).data()) : nullptr;
+    double theirs = size != nullptr ? *size : 0;
+    if (name == "gauge_length" && run.contains("displacement"))
+      theirs = run.at("displacement").back() / run.at("strain").back();
+    if (!(theirs > 0 && own > 0)) continue;
+    if (name == "thickness" && curve.contains("load")) {
+      for (double& load : curve["load"]) load *= theirs / own;
+    } else if (name != "thickness" && std::abs(own / theirs - 1) > tolerance) {
+      throw std::invalid_argument(fmt::format(
+          "the {} of the specimen '{}' is {:.4g} mm, but that of the sweep's is {:.4g} mm; make them agree",
+          name, test.name(), 1e3 * own, 1e3 * theirs));
+    }
+  }
+}
+
+// The rise alone says nothing of a strength or a fracture energy, though a fit would find values for them.
+bool passes_its_peak(const Traces& curve) {
+  constexpr double fallen = 0.9;
+  const auto loads = curve.find(curve.contains("load") ? "load" : "stress");
+  if (loads == curve.end()) throw std::invalid_argument(no_shared_columns);
+  const auto peak = std::ranges::max_element(loads->second);
+  return *std::min_element(peak, loads->second.end()) < fallen * *peak;
 }
 
 void add_notes(Calibrated& calibrated, bool has_compliance) {
@@ -65,7 +97,6 @@ void add_notes(Calibrated& calibrated, bool has_compliance) {
 
 Calibrated calibrate_on_curves(storage::Store& store, const v1::CalibrateRequest& request,
                                Calibrated calibrated) {
-  const std::vector<Traces> measured = curves_in(request.curves());
   const Observations& sweep = calibrated.sweep;
   std::vector<std::string> free;
   for (const inference::FreeParameter& one : calibrated.free) free.push_back(one.name);
@@ -78,8 +109,25 @@ Calibrated calibrate_on_curves(storage::Store& store, const v1::CalibrateRequest
   }
 
   const std::vector<Traces> runs = stored_curves(store, sweep.runs);
-  const auto is_shared = [&](const char* name) { return all_have(measured, name) && all_have(runs, name); };
   CurvesCompared& how = calibrated.curves.emplace();
+  std::vector<Traces> measured;
+  for (int number = 0; Traces & curve : curves_in(request.curves())) {
+    const v1::MeasuredCurves::Test& test = request.curves().tests(number++);
+    if (!passes_its_peak(curve)) {
+      calibrated.notes.push_back("the curves: '" + test.name() +
+                                 "' ends before its load has fallen, and was left out");
+      continue;
+    }
+    fit_to_specimen(curve, test, sweep, runs[0]);
+    measured.push_back(std::move(curve));
+    how.names.push_back(test.name());
+  }
+  if (measured.empty())
+    throw std::invalid_argument(
+        "no measured curve goes on until its load has fallen by a tenth; calibrate on the strengths instead, "
+        "with "
+        "'firn measure -o FILE' and --csv FILE");
+  const auto is_shared = [&](const char* name) { return all_have(measured, name) && all_have(runs, name); };
   how.load = is_shared("load") ? "load" : "stress";
   // A strain is the same on a bar of another length, as a stress is on one of another section.
   if (is_shared("displacement") || is_shared("strain"))
@@ -96,7 +144,6 @@ Calibrated calibrate_on_curves(storage::Store& store, const v1::CalibrateRequest
     by_values[free_values(calibrated, row)].push_back(compared(runs[row], how));
   for (auto& [values, own] : by_values) trial.sweep.push_back({values, std::move(own)});
   for (const Traces& curve : measured) trial.measured.push_back(compared(curve, how));
-  for (const v1::MeasuredCurves::Test& test : request.curves().tests()) how.names.push_back(test.name());
 
   how.result = inference::calibrate_curves(calibrated.free, trial, calibrated.confidence);
   how.measured = std::move(trial.measured);

@@ -48,8 +48,7 @@ std::vector<storage::Grant> lease_for_device(storage::Database& database, const 
   DeviceShare room{request.free_device_memory(), request.free_places()};
   // A large run whose turn has come must not be passed over.
   std::int64_t host_room = std::exchange(free.memory, worker.memory());
-  if (worker.has_seconds_left())
-    free.work = worker.seconds_left() * device_speed_of_large_run(worker) / Queue::time_safety;
+  Queue::limit_work(worker, device_speed_of_large_run(worker), free);
   free.wants = [&](const Record& settings, int attempts) {
     return is_for_device(worker, settings, attempts, max_attempts);
   };

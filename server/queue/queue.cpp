@@ -39,6 +39,14 @@ double Queue::longest_run(const v1::Worker& worker) {
   return std::max(worker.seconds_left(), most_shifts * worker.time_limit()) / time_safety;
 }
 
+void Queue::limit_work(const v1::Worker& worker, double speed, storage::Capacity& capacity) {
+  if (!worker.has_seconds_left()) return;
+  // Late in its time, a worker might spend all that is left on taking a run up and putting it down.
+  const bool is_fresh = 2 * worker.seconds_left() > worker.time_limit();
+  capacity.work = (is_fresh ? longest_run(worker) : worker.seconds_left() / time_safety) * speed;
+  capacity.work_in_its_time = worker.seconds_left() * speed;
+}
+
 Queue::Queue(storage::Store& store, Options options)
     : store_(store),
       options_(std::move(options)),
@@ -130,12 +138,7 @@ v1::Assignment Queue::acquire(const v1::AcquireRequest& request, std::chrono::mi
   capacity.understands = [&](const Record& settings) {
     return model::edition_needed(settings) <= worker.edition();
   };
-  if (worker.has_seconds_left()) {
-    // Late in its time, a worker might spend all that is left on taking a run up and putting it down.
-    const bool is_fresh = 2 * worker.seconds_left() > worker.time_limit();
-    capacity.work =
-        (is_fresh ? longest_run(worker) : worker.seconds_left() / time_safety) * worker.updates_per_second();
-  }
+  limit_work(worker, worker.updates_per_second(), capacity);
   if (worker.has_device()) {
     capacity.wants = [&](const Record& settings, int attempts) {
       return !is_for_device(worker, settings, attempts, options_.max_attempts);
@@ -272,7 +275,7 @@ bool Queue::finish(const v1::Outcome& outcome) {
     return finished;
   });
   if (grown) announce_work();
-  if (accepted) checkpoints_.remove(lease.run);
+  if (accepted && error.empty()) checkpoints_.remove(lease.run);
   if (!accepted) {
     spdlog::warn("study {}: run {} came back under a void lease and was ignored", study, lease.run);
   } else if (error.empty()) {
@@ -285,9 +288,17 @@ bool Queue::finish(const v1::Outcome& outcome) {
 
 bool Queue::save_checkpoint(const v1::Lease& lease,
                             const std::function<bool(const Checkpoints::Pieces&)>& receive) {
-  return checkpoints_.save(lease.run(), [&](const Checkpoints::Pieces& write) {
-    return receive(write) && store_.read([&](Database& db) { return lease_holds(db, lease_of(lease)); });
+  return holds(lease) && checkpoints_.save(lease.run(), [&](const Checkpoints::Pieces& write) {
+    return receive(write) && holds(lease);
   });
+}
+
+void Queue::read_checkpoint(const v1::Lease& lease, const Checkpoints::Pieces& send) {
+  if (holds(lease)) checkpoints_.read(lease.run(), send);
+}
+
+bool Queue::holds(const v1::Lease& lease) {
+  return store_.read([&](Database& db) { return lease_holds(db, lease_of(lease)); });
 }
 
 // Those of runs that were deleted, or finished by an import. A run that may be retried keeps its own.

@@ -50,6 +50,8 @@ class Queue {
 
   /// The longest run that the worker takes at any time, in seconds of its own.
   static double longest_run(const v1::Worker& worker);
+  /// To the runs that it takes now, at this speed in bond updates a second.
+  static void limit_work(const v1::Worker& worker, double speed, storage::Capacity& capacity);
 
   Queue(storage::Store& store, Options options);
 
@@ -63,7 +65,8 @@ class Queue {
   /// Returns whether the lease held. See Checkpoints::save for `receive`.
   bool save_checkpoint(const v1::Lease& lease,
                        const std::function<bool(const Checkpoints::Pieces&)>& receive);
-  const Checkpoints& checkpoints() const { return checkpoints_; }
+  /// Sends nothing unless the lease holds.
+  void read_checkpoint(const v1::Lease& lease, const Checkpoints::Pieces& send);
 
   /// Call several times in a lease's length.
   void expire_leases();
@@ -106,6 +109,7 @@ class Queue {
   auto write(Change change);
   void assign(const storage::Grant& grant, const v1::Worker& worker, int threads,
               v1::Assignment& assignment) const;
+  bool holds(const v1::Lease& lease);
   void drop_needless_checkpoints();
   std::optional<storage::Grant> lease_for(const v1::Worker& worker, const storage::Capacity& capacity);
   void add_runs_for_device(const v1::AcquireRequest& request, storage::Capacity& free,

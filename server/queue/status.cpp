@@ -45,10 +45,8 @@ Fleet fleet_for(const Queue& queue, const std::string& study, const std::optiona
     fleet.cores += on_device ? worker.device().places() : worker.cores();
     fleet.speed += on_device ? device_speed(worker) : worker.cores() * worker.updates_per_second();
     fleet.largest_memory = std::max(fleet.largest_memory, worker.memory());
-    const double at_once =
-        on_device ? worker.seconds_left() * device_speed_of_large_run(worker) / Queue::time_safety : 0;
-    fleet.largest_work =
-        std::max({fleet.largest_work, at_once, Queue::longest_run(worker) * worker.updates_per_second()});
+    const double speed = on_device ? device_speed_of_large_run(worker) : worker.updates_per_second();
+    fleet.largest_work = std::max(fleet.largest_work, Queue::longest_run(worker) * speed);
   });
   return fleet;
 }

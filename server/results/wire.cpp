@@ -58,10 +58,17 @@ std::string flaw_in(const storage::RunResult& result, bool is_impact) {
     const auto fits = [&](const char* other) {
       return result.events.contains(other) && result.events.at(other).size() == values.size();
     };
-    if (!is_known || !std::ranges::all_of(std::array{"bonds", "before_peak", "stress"}, fits) ||
+    if (!is_known ||
+        !std::ranges::all_of(std::array{"bonds", "energy", "before_peak", "strain", "stress", "x", "y"},
+                             fits) ||
         values.size() > model::most_events || !std::ranges::all_of(values, finite))
       return "the events are no proper table";
   }
+  if (const auto bonds = result.events.find("bonds");
+      bonds != result.events.end() &&
+      (std::ranges::any_of(bonds->second, [](double count) { return count < 1; }) ||
+       result.summary.number_or("events", 0) < static_cast<double>(bonds->second.size())))
+    return "the events do not add up";
   return "";
 }
 

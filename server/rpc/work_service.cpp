@@ -59,7 +59,7 @@ class WorkService final : public v1::Work::Service {
   grpc::Status FetchCheckpoint(Context* context, const v1::Lease* request,
                                grpc::ServerWriter<v1::Chunk>* writer) override {
     return handle(core_, context, Role::worker, [&](const Caller&) {
-      core_.queue.checkpoints().read(request->run(), [&](std::string_view piece) {
+      core_.queue.read_checkpoint(*request, [&](std::string_view piece) {
         v1::Chunk page;
         page.add_data(std::string(piece));
         sender(writer)(page);

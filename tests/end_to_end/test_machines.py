@@ -85,14 +85,60 @@ def test_noise_and_the_crossheads_return_change_little(lab):
     assert (row["stiffness"], row["work"]) == pytest.approx((1e7, 0.6), rel=0.02)
 
 
+def changed(rows, row, column, value):
+    rows = rows.copy()
+    rows[row, column] = value
+    return rows
+
+
+@pytest.mark.parametrize("rows, note", [
+    (changed(ONE, 120, 2, 0), "single readings"), (changed(ONE, 300, 2, 3000), "single readings"),
+    (changed(ONE, 300, 2, -6000), "single readings"), (changed(ONE, 200, 1, 9), "single readings"),
+    (ONE + [0, 0, 150], "travelled freely"), (ONE * [1, -1, -1] + [0, 35, 150], "travelled freely"),
+    (numpy.vstack([ONE, [[7.1, 0.6, -2200], [7.2, 0.6, -2100]]]), "as the load"),
+], ids=["dropout", "spike", "negative spike", "jump", "offset", "offset in compression", "ringing"])
+def test_a_flaw_of_the_signal_changes_no_figure(lab, rows, note):
+    row, = measured(lab, "t (s),Stroke (mm),Force (N)\n" + lines(rows))
+    assert (row["peak_load"], row["stiffness"]) == pytest.approx((2000, 1e7), rel=2e-3)
+    assert note == "as the load" or row["work"] == pytest.approx(0.6, rel=2e-3)
+    assert note in lab.run("measure", "test.csv").stdout
+
+
+@pytest.mark.parametrize("turn, stiffness", [(1200, 1e7), (600, 2e7)], ids=["a cycle", "a seating"])
+def test_the_stiffness_is_that_of_one_loading(lab, turn, stiffness):
+    corners = [(0, 0), (turn / 1e4, turn), (turn / 2e4, 0), (turn / 2e4 + 0.1, 2000), (0.5, 0)]
+    rows = numpy.vstack([numpy.linspace(*leg, 100) for leg in zip(corners, corners[1:])])
+    assert measured(lab, "Stroke (mm),Force (N)\n" + lines(rows))[0]["stiffness"] == pytest.approx(stiffness, rel=1e-4)
+
+
+@pytest.mark.parametrize("preamble, options, stress", [
+    ("Outer diameter,10,mm\nInner diameter,8,mm", [], 2000 / (numpy.pi * 9e-6)),
+    ("Grip span,100,mm\nWidth,10,mm\nThickness,4,mm", [], 50e6),
+    ("Span,100,mm\nWidth,20,mm\nThickness,10,mm", ["--height", "5 mm"], 600e6),
+], ids=["tube", "grips", "depth"])
+def test_a_preambles_sizes_mean_what_they_do_in_a_laboratory(lab, preamble, options, stress):
+    assert_is_one(measured(lab, f"{preamble}\nStroke (mm),Force (N)\n{lines(ONE[:, 1:])}", *options)[0], stress)
+
+
+def test_a_strain_needs_its_unit(lab):
+    rows = lines(ONE[:, 1:] * [1, 0.1])
+    assert measured(lab, "Strain (µε),Stress (MPa)\n" + rows)[0]["modulus"] == pytest.approx(1e15)
+    assert measured(lab, "Strain,Stress (MPa)\n" + rows, "--column", "strain=Strain (%)")[0]["modulus"] == \
+        pytest.approx(1e11)
+    assert "has no unit" in lab.refusal("measure", "test.csv")
+
+
 def test_it_asks_where_it_cannot_tell(lab):
     two_cells = numpy.column_stack([ONE[:, 1:], ONE[:, 2] / 2])
     for header, question, answer in [("Stroke (mm),Load 1 (N),Load 2 (N)", "could be the load", "load=Load 1"),
                                      ("Stroke (mm),Load,Temperature", "has no unit", "load=Load (N)"),
+                                     ("Stroke (mm),Load (kg),Temperature", "Say which is which", "load=Load (N)"),
                                      ("Stroke (mm),Ch 1,Ch 2", "Say which is which", "load=Ch 1 (N)")]:
         (lab.directory / "test.csv").write_text(f"{header}\n{lines(two_cells)}")
         assert question in lab.refusal("measure", "test.csv")
         assert_is_one(lab.json("measure", "test.csv", "--column", answer)[0], stress=None)
+    (lab.directory / "test.csv").write_text("t (s),Stroke (mm),Force (N)\n" + lines(ONE[::-1]))
+    assert "does not run forward" in lab.refusal("measure", "test.csv")
 
 
 def test_a_folders_table_feeds_the_other_commands_as_it_is(lab, firn):
@@ -101,8 +147,9 @@ def test_a_folders_table_feeds_the_other_commands_as_it_is(lab, firn):
     for number, peak in enumerate(peaks, 1):
         (lab.directory / f"lab/bar {number}.csv").write_text("t (s),Stroke (mm),Force (N)\n" + lines(record(peak)))
     (lab.directory / "lab/bar 31.csv").write_text("t (s),Stroke (mm),Force (N)\n" + lines(ONE * [1, 1, 0]))
-    assert "'bar 31': its load never rises, so it was left out" in lab.run(
-        "measure", "lab", "--diameter", "16 mm", "-o", "bars.csv").stdout
+    (lab.directory / "lab/README.txt").write_text("Bars of the first batch.\n")
+    said = lab.run("measure", "lab", "lab/bar 2.csv", "--diameter", "16 mm", "-o", "bars.csv").stdout
+    assert all(words in said for words in ("'bar 31': its load never rises", "README.txt", "named a second time"))
     stresses = peaks / (numpy.pi * 0.008 ** 2)
     (lab.directory / "typed.csv").write_text("size (mm),peak_stress (Pa)\n" + lines([(16, one) for one in stresses]))
     lab.run("run", lab.study("sweep", 'size = "16 mm"\nloading = "quasi-static"\nalpha = 0.3\nyoungs_modulus = "3 GPa"\n'
@@ -164,6 +211,20 @@ def test_what_the_curves_cannot_tell_is_said(beams):
     (beams.directory / "strong.csv").write_text("t (s),Stroke (mm),Force (N)\n" + lines(record(20000)))
     answer = beams.json("calibrate", "sweep", *FREE, "--curves", "strong.csv")
     assert not any(found["determined"] for found in answer["parameters"])
+
+
+def test_a_curve_must_be_of_the_sweeps_specimen_and_pass_its_peak(beams):
+    def found(*curves):
+        return [one["value"] for one in beams.json("calibrate", "sweep", *FREE, "--curves", *curves)["parameters"]]
+    rows = numpy.loadtxt(beams.directory / "both.csv", delimiter=",", skiprows=1)[:, [0, 2]]
+    for name, own in (("own", rows), ("thick", rows * [1.2, 1]), ("short", rows[:rows[:, 0].argmax() - 100])):
+        (beams.directory / f"{name}.csv").write_text("Load (N),CMOD (mm)\n" + lines(own))
+    sizes = ["--span", "125 mm", "--height", "50 mm", "--thickness", "60 mm"]
+    assert found("thick.csv", *sizes) == pytest.approx(found("own.csv"), rel=1e-3)
+    assert found("own.csv", "short.csv") == found("own.csv")
+    command = ["calibrate", "sweep", *FREE, "--curves"]
+    assert "fallen by a tenth" in beams.refusal(*command, "short.csv")
+    assert "the span of the specimen 'own' is 150 mm" in beams.refusal(*command, "own.csv", "--span", "150 mm", *sizes[2:])
 
 
 def test_measured_curves_reach_figures_python_and_the_page(beams, lab, firn, browser):

@@ -246,6 +246,8 @@ void TestRun::load(std::istream& stream) try {
   engine_->set_state(body);
 } catch (const DeviceFailure&) {
   throw;
+} catch (const std::bad_alloc&) {
+  throw;
 } catch (const std::exception& error) {
   throw UnreadableState(error.what());
 }

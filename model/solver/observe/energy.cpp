@@ -61,4 +61,20 @@ double elastic_energy(const Solid& body, const BodyState& state) {
   return body.joules(sum.total());
 }
 
+double constant_work(const Solid& body, const Rig& rig, const std::vector<double>& displacements) {
+  double work = 0;
+  for (const Hold& hold : rig.holds) {
+    if (hold.kind != Hold::Kind::constant) continue;
+    double sum = 0, nodes = 0;
+    for (const std::size_t node : hold.nodes) {
+      if (body.family_size[node] == 0) continue;
+      sum += (hold.shares.empty() ? 1 : hold.shares[node]) *
+             displacements[node * body.lattice.dimensions + hold.axis];
+      ++nodes;
+    }
+    if (nodes > 0) work += hold.force * sum / nodes;
+  }
+  return work;
+}
+
 }  // namespace firn::model

@@ -48,7 +48,7 @@ bool Recorder::record(Moment moment, double drive, const StepReport& report, con
 }
 
 bool Recorder::record_rest(const Instruments& instruments) {
-  rest_work_ = instruments.constant_work();
+  if (rules_.counts_energy) rest_work_ = constant_work(body_, rig_, instruments.engine.displacements());
   return add_point(0, {rest_load_, rest_load_}, instruments.read(), {}, instruments.engine);
 }
 
@@ -135,7 +135,9 @@ bool Recorder::has_steps_left() {
 
 void Recorder::record_damage(const StepReport& report, double drive, double load) {
   if (events_ && !report.broken.empty()) {
-    const double seconds = static_cast<double>(result_.steps - first_step_) * rules_.time_step;
+    // Without a curve, the drive has not set off.
+    const double seconds =
+        curve_.empty() ? 0 : static_cast<double>(result_.steps - first_step_) * rules_.time_step;
     events_->record({.first_step = result_.steps,
                      .strain = drive / rig_.gauge_length,
                      .stress = stress_of(load),
@@ -185,9 +187,12 @@ double Recorder::over_gross_section(double area) const {
 }
 
 void Recorder::take_energies(const Instruments& instruments) {
-  // Constant forces rise with the displacements that they cause at first, and so do half of that work.
-  const double work = curve_.area() * rig_.gauge_length * rig_.section + instruments.constant_work() -
-                      (rest_work_ - stress_of(rest_load_) * rig_.section * rig_.lead) / 2;
+  // What bypasses the platens is counted among the constant forces.
+  const double driven =
+      (curve_.area() - rig_.bypass * curve_.last().strain) * rig_.gauge_length * rig_.section;
+  // Those rise with the displacements that they cause at first, and so do half of that work.
+  const double work = driven + constant_work(body_, rig_, instruments.engine.displacements()) -
+                      (rest_work_ - (stress_of(rest_load_) - rig_.bypass) * rig_.section * rig_.lead) / 2;
   result_.work = body_.joules(work / body_.stress(1, 1));
   if (body_.is_frictional()) return;
   const Engine& engine = instruments.engine;

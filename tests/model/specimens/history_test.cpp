@@ -113,6 +113,17 @@ TEST(Path, UnloadingGivesBackTheStoredEnergyAtAnyPoissonsRatio) {
   }
 }
 
+TEST(Path, ASoundBodyStoresAllTheWorkOfItsConstantLoads) {
+  for (const Record& load : {Record{{"test", "triaxial"s}, {"confining_pressure", 5e3}},
+                             Record{{"test", "shear"s}, {"normal_stress", 3e3}},
+                             Record{{"test", "compression"s}, {"gravity", 300.0}, {"density_alpha", 0.5}}}) {
+    SCOPED_TRACE(to_json(load));
+    const Record result =
+        along(with({{"size", 0.024}, {"loading", "quasi-static"s}}, load), "0.03 mm, 0 mm, 0.02 mm").summary;
+    EXPECT_NEAR(result.number("stored_energy") / result.number("machine_work"), 1, 0.005);
+  }
+}
+
 TEST(Path, RockKeepsTheStrainOfItsFlow) {
   const RunResult run = along({{"test", "triaxial"s},
                                {"size", 0.02},
@@ -162,6 +173,8 @@ TEST(Gravity, ACantileverSagsAndBreaksAsBeamTheorySays) {
                alone = tip_stress(0);
   EXPECT_NEAR(breaking * 200 * 0.156 * 0.156 / 2 / (alone * 0.154), 1, 0.06);
   EXPECT_NEAR(tip_stress(breaking / 2) / alone, 0.5, 0.04);
+  EXPECT_THAT(under_weight(clamped, with(small, {{"gravity", 2 * breaking}})).summary.text("warnings"),
+              HasSubstr("cannot bear its own weight"));
 }
 
 TEST(Events, HoldEveryBrokenBondOnce) {
