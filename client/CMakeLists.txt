@@ -3,7 +3,7 @@ firn_library(firn_client_core
           local_means.cpp local_store.cpp login.cpp map_file.cpp output.cpp precision.cpp progress.cpp questions.cpp session.cpp
           study_file.cpp submission.cpp tasks.cpp text_table.cpp waiting.cpp zip.cpp
           machine/arguments.cpp machine/channels.cpp machine/measured.cpp machine/recordings.cpp machine/rise.cpp
-          machine/signals.cpp machine/sizes.cpp
+          machine/signals.cpp machine/sizes.cpp machine/test_figures.cpp
           scan/answer.cpp scan/flags.cpp scan/match.cpp scan/pieces.cpp scan/stiffness.cpp scan/survey.cpp scan/view.cpp
           scan/warnings.cpp
   PUBLIC firn_formats firn_model firn_rpc firn_scan firn_study_toml

@@ -164,7 +164,7 @@ class Finder {
       return role == Role::time && !headers_.at(column).unit;
     };
     if (!std::ranges::all_of(columns, is_strange)) std::erase_if(columns, is_strange);
-    const Channel first = channel_at(role, columns[0]);
+    Channel first = channel_at(role, columns[0]);
     for (const std::size_t column : std::span(columns).subspan(1)) {
       if (const Channel other = channel_at(role, column); !are_one_signal(first, other)) {
         throw std::invalid_argument(

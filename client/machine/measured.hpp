@@ -2,18 +2,10 @@
 
 // A laboratory's tests, from its machine's exports. docs/machines.md has the rules.
 
-#include "client/machine/sizes.hpp"
+#include "client/machine/test_figures.hpp"
 #include "firn/v1/analysis.pb.h"
 
 namespace firn::client {
-
-struct MeasuredTest {
-  std::string file, name;
-  /// Such as peak_load and width, in SI.
-  Record figures;
-  /// By the names of a run's curve: positive, without the slack, and of a few hundred points.
-  Traces curve;
-};
 
 struct Measured {
   std::vector<MeasuredTest> tests;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 #include <stdexcept>
 
 namespace firn::client {
@@ -64,7 +63,7 @@ std::optional<std::pair<model::Header, double>> detail_in(const Row& row) {
       value = cell.number;
     } else if (const std::string bare = without(cell.text, "()[]");
                !key.empty() && !bare.empty() && model::parse_unit(bare)) {
-      unit = unit.empty() ? " (" + bare + ")" : unit;
+      if (unit.empty()) unit = fmt::format(" ({})", bare);
     } else if (!value && !cell.text.empty()) {
       key += (key.empty() ? "" : " ") + cell.text;
     }
@@ -236,7 +235,8 @@ std::vector<Recording> read_recordings(const std::filesystem::path& file, const 
         file.string(), choices.empty() ? "" : " with the columns that --column names",
         fmt::join(titles, "', '")));
   }
-  for (const Recording& test : tests | std::views::filter(is_short)) {
+  for (const Recording& test : tests) {
+    if (!is_short(test)) continue;
     options.tell(fmt::format("{}: a record of '{}' has under {} points, and was left out", file.string(),
                              test.name.empty() ? test.titles.begin()->second : test.name, least_points));
   }

@@ -55,8 +55,8 @@ std::string flaw_in(const storage::RunResult& result, bool is_impact) {
   }
   for (const auto& [name, values] : result.events) {
     const bool is_known = std::ranges::count(model::event_columns(), name, &model::Column::name) > 0;
-    const auto fits = [&](const char* other) {
-      return result.events.contains(other) && result.events.at(other).size() == values.size();
+    const auto fits = [&, count = values.size()](const char* other) {
+      return result.events.contains(other) && result.events.at(other).size() == count;
     };
     if (!is_known ||
         !std::ranges::all_of(std::array{"bonds", "energy", "before_peak", "strain", "stress", "x", "y"},

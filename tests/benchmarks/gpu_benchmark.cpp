@@ -30,7 +30,7 @@ struct Timing {
 };
 
 // With `enough` seconds of steps, it gives the run up.
-Timing time_run(const Record& spec, Means means, double enough = HUGE_VAL) {
+Timing time_run(const Record& spec, const Means& means, double enough = HUGE_VAL) {
   struct Enough {};
   const auto start = Clock::now();
   Timing timing;
@@ -80,7 +80,7 @@ class Benchmark {
     const int at_once = runs_at_once(device_.facts());
     const int runs = std::max(on_a_core, runs_a_place * at_once);
     std::vector<double> peaks(runs);
-    const auto peak_of = [&](int run, Means means) {
+    const auto peak_of = [&](int run, const Means& means) {
       return compute_run(spec, run + 1, {}, means).summary.number("peak_stress");
     };
     auto start = Clock::now();

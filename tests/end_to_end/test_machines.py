@@ -30,7 +30,7 @@ LAYOUTS = {
                  'Time,Force,Stroke\r\nsec,N,mm\r\n' + lines(ONE[:, [0, 2, 1]])).encode("utf-16"),
     # In compression, with the header again where its buffer was full, and a record of extremes in between.
     "mts": ("MTS793|MPT|ENU|1|2|.|/|:|1|0|0|A\r\n\r\nWidth [mm]:\t10\r\nThickness [mm]:\t4\r\n" + (
-        "\r\nData Acquisition\t\t\tTime:\t9.5\ts\r\nAxial Displacement\tAxial Force\r\nmm\tkN\r\n0\t0\r\n-0.3\t-2\r\n").join(
+        "\r\nData Acquisition\r\nAxial Displacement\tAxial Force\r\nmm\tkN\r\n0\t0\r\n-0.3\t-2\r\n").join(
         "\r\nData Acquisition\t\t\tTime:\t9.5\ts\r\nRunning Time\tAxial Displacement\tAxial Force\r\ns\tmm\tkN\r\n"
         + lines(part * [1, -1, -1e-3], "\t") for part in (ONE[:120], ONE[120:]))).encode(),
 }
@@ -70,7 +70,8 @@ def test_a_file_may_hold_several_tests(lab):
 
 def test_sizes_and_a_compliance_are_applied(lab):
     text = "Time (s),Stroke (mm),Force (N)\n" + lines(ONE + numpy.outer(ONE[:, 2], [0, 5e-5, 0]))
-    row, = measured(lab, text, "--compliance", "50 um/kN", "--span", "100 mm", "--height", "20 mm", "--thickness", "10 mm")
+    row, = measured(lab, text, "--compliance", "50 um/kN", "--span", "100 mm", "--height", "20 mm",
+                    "--thickness", "10 mm")
     assert_is_one(row, stress=3 * 2000 * 0.1 / (2 * 0.01 * 0.02 ** 2))
     row, = measured(lab, text, "--test", "brazilian", "--diameter", "50 mm", "--thickness", "25 mm")
     assert row["peak_stress"] == pytest.approx(2 * 2000 / (numpy.pi * 0.05 * 0.025))
@@ -152,8 +153,9 @@ def test_a_folders_table_feeds_the_other_commands_as_it_is(lab, firn):
     assert all(words in said for words in ("'bar 31': its load never rises", "README.txt", "named a second time"))
     stresses = peaks / (numpy.pi * 0.008 ** 2)
     (lab.directory / "typed.csv").write_text("size (mm),peak_stress (Pa)\n" + lines([(16, one) for one in stresses]))
-    lab.run("run", lab.study("sweep", 'size = "16 mm"\nloading = "quasi-static"\nalpha = 0.3\nyoungs_modulus = "3 GPa"\n'
-                             'fracture_energy = ["100 J/m2", "250 J/m2", "600 J/m2"]', "realizations = 10"))
+    lab.run("run", lab.study("sweep", 'size = "16 mm"\nloading = "quasi-static"\nalpha = 0.3\n'
+                             'youngs_modulus = "3 GPa"\nfracture_energy = ["100 J/m2", "250 J/m2", "600 J/m2"]',
+                             "realizations = 10"))
     for command, figure in [
             (["fit", "weibull"], lambda answer: answer["models"][0]["parameters"][0]["value"]),
             (["predict", "--quantile", 0.1], lambda answer: answer["predictions"][0]["value"]),
@@ -165,7 +167,8 @@ def test_a_folders_table_feeds_the_other_commands_as_it_is(lab, firn):
 
 
 BEAM = ('test = "three-point-bending"\nsoftening = "bilinear"\nloading = "quasi-static"\nhorizon = "5 mm"\n'
-        'thickness = "50 mm"\nheight = "50 mm"\nspan = "125 mm"\nnotch_depth = "15 mm"\nstop_displacement = "0.15 mm"\n')
+        'thickness = "50 mm"\nheight = "50 mm"\nspan = "125 mm"\nnotch_depth = "15 mm"\n'
+        'stop_displacement = "0.15 mm"\n')
 SWEEP = ('youngs_modulus = ["25 GPa", "33 GPa", "44 GPa"]\ntensile_strength = ["2.8 MPa", "3.8 MPa", "5.2 MPa"]\n'
          'fracture_energy = ["55 J/m2", "90 J/m2", "150 J/m2"]\n')
 TRUTH = {"youngs_modulus": 36e9, "tensile_strength": 3.4e6, "fracture_energy": 110}
@@ -224,7 +227,8 @@ def test_a_curve_must_be_of_the_sweeps_specimen_and_pass_its_peak(beams):
     assert found("own.csv", "short.csv") == found("own.csv")
     command = ["calibrate", "sweep", *FREE, "--curves"]
     assert "fallen by a tenth" in beams.refusal(*command, "short.csv")
-    assert "the span of the specimen 'own' is 150 mm" in beams.refusal(*command, "own.csv", "--span", "150 mm", *sizes[2:])
+    longer = ["--span", "150 mm", *sizes[2:]]
+    assert "the span of the specimen 'own' is 150 mm" in beams.refusal(*command, "own.csv", *longer)
 
 
 def test_measured_curves_reach_figures_python_and_the_page(beams, lab, firn, browser):

@@ -45,7 +45,8 @@ def test_a_report_stands_alone_and_tells_how_to_repeat_it(browser, notches):
 
     commands = [shlex.split(command) for command in each(browser, "figure pre")]
     kinds = [words[2] for words in commands]
-    assert kinds == ["irwin", "parameter", "result", "stress", "curves", "damage", "process-zone", "events", "avalanches"]
+    assert kinds == ["irwin", "parameter", "result", "stress", "curves", "damage", "process-zone", "events",
+                     "avalanches"]
     for words, source in zip(commands, each(browser, "img", "src")):
         notches.run(*words[1:], "-o", "again.svg")
         assert svg_texts((notches.directory / "again.svg").read_bytes()) == svg_texts(

@@ -18,7 +18,8 @@ class Exports:
     def __init__(self, files: FilePath | Iterable[FilePath], *, columns: Mapping[str, str] | None = None,
                  test: str = "", compliance: str = "", sheet: str | int = "", decimal: str = "", **sizes: str) -> None:
         paths = [files] if isinstance(files, (str, os.PathLike)) else files
-        self._request = MeasuredCurves(files=map(os.fspath, paths), test=test, compliance=compliance, sizes=sizes,
+        self._request = MeasuredCurves(files=[os.fspath(path) for path in paths], test=test, compliance=compliance,
+                                       sizes=sizes,
                                        columns=[f"{name}={header}" for name, header in (columns or {}).items()])
         self._flags = _bridge.options(sheet=sheet or None, decimal=decimal)
 
@@ -27,7 +28,8 @@ class Exports:
         return to_frame([Table.FromString(self._read("--table"))])
 
     def _curves(self) -> MeasuredCurves:
-        return MeasuredCurves.FromString(self._read())
+        curves: MeasuredCurves = MeasuredCurves.FromString(self._read())
+        return curves
 
     def _read(self, *flags: str) -> bytes:
         words = ["bridge", "curves", *self._flags, *flags]

@@ -56,9 +56,9 @@ class ResidualStrength {
 
   /// Steps since the load fell, over which load / drive is averaged, so that vibration cancels.
   struct Window {
-    double peak_load = 0;
-    std::int64_t end = 0;
-    double sum = 0, count = 0;
+    double peak_load;
+    std::int64_t end;
+    double sum, count;
 
     template <class Archive>
     void serialize(Archive& archive) {
