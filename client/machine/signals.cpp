@@ -32,13 +32,19 @@ bool is_negative(std::span<const double> loads) {
 
 double idle_load(std::span<const double> way, std::span<const double> loads, std::size_t peak) {
   constexpr double level_share = 0.03, least_way = 0.2;
-  constexpr std::size_t fewest_points = 4;
+  constexpr std::size_t fewest_points = 16;
   std::size_t end = 0;
   while (end < peak && std::abs(loads[end + 1] - loads[0]) < level_share * (loads[peak] - loads[0])) ++end;
   if (end < fewest_points || !(way[end] - way[0] > least_way * (way[peak] - way[end]))) return 0;
   // The later ones may already rise.
   const std::span<const double> idle = loads.first(end / 2);
-  return std::reduce(idle.begin(), idle.end()) / static_cast<double>(idle.size());
+  const auto count = static_cast<double>(idle.size());
+  const double mean = std::reduce(idle.begin(), idle.end()) / count;
+  double variance = 0;
+  for (const double load : idle) variance += std::pow(load - mean, 2) / (count - 1);
+  // Neither noise nor a load that creeps up from zero stands so far from it.
+  constexpr double deviations = 4;
+  return std::abs(mean) > deviations * std::sqrt(variance) ? mean : 0;
 }
 
 Leg first_loading(std::span<const double> loads, std::size_t peak) {

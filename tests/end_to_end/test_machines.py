@@ -105,6 +105,12 @@ def test_a_flaw_of_the_signal_changes_no_figure(lab, rows, note):
     assert note in lab.run("measure", "test.csv").stdout
 
 
+def test_a_load_that_creeps_up_in_the_slack_is_no_offset(lab):
+    load = numpy.r_[0:2000:2.0, 2000:0:-20.0]
+    way = numpy.r_[load[:1000] / 1e4 + 0.2 * (1 - numpy.exp(-load[:1000] / 60)), numpy.linspace(0.4, 0.8, 100)]
+    assert measured(lab, "Stroke (mm),Force (N)\n" + lines(zip(way, load)))[0]["peak_load"] == 2000
+
+
 @pytest.mark.parametrize("turn, stiffness", [(1200, 1e7), (600, 2e7)], ids=["a cycle", "a seating"])
 def test_the_stiffness_is_that_of_one_loading(lab, turn, stiffness):
     corners = [(0, 0), (turn / 1e4, turn), (turn / 2e4, 0), (turn / 2e4 + 0.1, 2000), (0.5, 0)]
