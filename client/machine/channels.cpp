@@ -66,10 +66,6 @@ std::optional<Role> role_of(const Header& header) {
   return std::nullopt;
 }
 
-double number_at(const formats::Row& row, std::size_t column) {
-  return column < row.cells.size() && row.cells[column].is_number() ? row.cells[column].number : NAN;
-}
-
 class Finder {
  public:
   Finder(const formats::Section& section, std::size_t first, std::size_t end, const Choices& choices)
@@ -181,6 +177,10 @@ class Finder {
 };
 
 }  // namespace
+
+double number_at(const formats::Row& row, std::size_t column) {
+  return column < row.cells.size() && row.cells[column].is_number() ? row.cells[column].number : NAN;
+}
 
 const char* name_of(Role role) { return facts_of(role).name; }
 

@@ -29,6 +29,9 @@ struct Channel {
 std::map<Role, Channel> find_channels(const formats::Section& section, std::size_t first, std::size_t end,
                                       const Choices& choices);
 
+/// NaN for a cell that holds no number.
+double number_at(const formats::Row& row, std::size_t column);
+
 const char* name_of(Role role);
 
 /// Whether a plain name, as Header has it, has one of these among its words. One that ends with '*' may be

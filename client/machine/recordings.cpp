@@ -106,10 +106,10 @@ class Gatherer {
       if (auto detail = detail_in(row)) details_.insert(details_.begin(), std::move(*detail));
     }
     const std::vector<std::size_t> starts = test_columns(section);
-    const std::size_t before = curves_;
+    bool has_curves = false;
     for (std::size_t i = 0; i + 1 < starts.size(); ++i)
-      add_columns(section, starts[i], starts[i + 1], starts.size() > 2);
-    if (curves_ == before) tables_.push_back(&section);
+      has_curves |= add_columns(section, starts[i], starts[i + 1], starts.size() > 2);
+    if (!has_curves) tables_.push_back(&section);
   }
 
   std::vector<Recording> finish() {
@@ -150,10 +150,10 @@ class Gatherer {
     return std::abs(reading.at(role) - values.back()) < std::abs(reading.at(role) - values.front());
   }
 
-  void add_columns(const Section& section, std::size_t first, std::size_t end, bool side_by_side) {
+  // Returns whether they hold a curve.
+  bool add_columns(const Section& section, std::size_t first, std::size_t end, bool side_by_side) {
     const std::map<Role, Channel> channels = find_channels(section, first, end, choices_);
-    if (channels.empty()) return;
-    ++curves_;
+    if (channels.empty()) return false;
     Recording blank{.name = name_above(section, first, end, side_by_side), .details = details_};
     for (const auto& [role, channel] : channels) blank.titles[role] = channel.title;
     std::optional<std::size_t> labels;
@@ -173,9 +173,7 @@ class Gatherer {
     for (const Row& row : section.rows) {
       const auto is_read = [&](const auto& entry) {
         const auto& [role, channel] = entry;
-        if (channel.column >= row.cells.size() || !row.cells[channel.column].is_number()) return false;
-        reading[role] = row.cells[channel.column].number * channel.scale;
-        return true;
+        return !std::isnan(reading[role] = number_at(row, channel.column) * channel.scale);
       };
       if (!std::ranges::all_of(channels, is_read)) continue;
       if (labels && !text_at(row, *labels).empty()) blank.name = text_at(row, *labels);
@@ -185,6 +183,7 @@ class Gatherer {
       if (is_new) tests_.push_back(blank);
       for (const auto& [role, value] : reading) tests_.back().readings[role].push_back(value);
     }
+    return true;
   }
 
   // Tests that were pasted under each other start their clocks anew.
@@ -201,7 +200,6 @@ class Gatherer {
   std::vector<Recording> tests_;
   std::vector<const Section*> tables_;
   std::vector<std::pair<model::Header, double>> details_;  // the latest first
-  std::size_t curves_ = 0;
 };
 
 }  // namespace

@@ -68,6 +68,7 @@ class Measurer {
     note(columns_note(recording));
     if (spikes > 0) note("single readings lay far off their neighbours, and were put back in line");
     take_off_idle_load();
+    leg_ = first_loading(loads(), peak_);
     take_off(compliance);
     if (auto own = readings_.extract(Role::extensometer))
       readings_[Role::displacement] = std::move(own.mapped());
@@ -90,7 +91,7 @@ class Measurer {
           "the load had not fallen when the record ended, so the peak is a strength only if the specimen "
           "broke then");
 
-    if (first_loading(loads(), peak_).top < peak_)
+    if (leg_.top < peak_)
       note("the load fell and rose again before its peak; the stiffness is that of the first loading");
     test_.figures.set("points", static_cast<double>(loads().size()));
     drop_return(rises);
@@ -133,7 +134,7 @@ class Measurer {
   }
 
   std::optional<Rise> rise_against(Role role) const {
-    const auto [first, top] = first_loading(loads(), peak_);
+    const auto [first, top] = leg_;
     std::optional<Rise> rise =
         rise_of(std::span(readings_.at(role)).subspan(first), std::span(loads()).subspan(first), top - first);
     if (rise) rise->first += first;
@@ -223,6 +224,7 @@ class Measurer {
   const Sizes& sizes_;
   MeasuredTest test_;
   std::size_t peak_ = 0;
+  Leg leg_;  // which gives the stiffness
   bool is_of_crosshead_ = false;
 };
 

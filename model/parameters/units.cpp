@@ -59,7 +59,6 @@ constexpr std::pair<std::string_view, Quantity> symbols[] = {{"m", {1, d::length
                                                              {"rad", {1, d::angle}},
                                                              {"deg", {degree, d::angle}},
                                                              {"degrees", {degree, d::angle}},
-
                                                              {"microstrain", {1e-6, d::none}},
                                                              {"%", {0.01, d::none}}};
 

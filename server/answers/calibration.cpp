@@ -137,27 +137,7 @@ std::vector<std::vector<std::size_t>> sort_rows(const Matcher& matcher, const Ob
   return rows;
 }
 
-std::vector<inference::Trial::Point> points_of(const Calibrated& calibrated,
-                                               const std::vector<std::size_t>& rows) {
-  const std::vector<inference::Specimen> runs = specimens_of(calibrated.sweep, "", calibrated.y, rows);
-  std::map<std::vector<double>, std::vector<inference::Specimen>> by_values;
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    by_values[free_values(calibrated, rows[i])].push_back(runs[i]);
-  std::vector<inference::Trial::Point> points;
-  points.reserve(by_values.size());
-  for (auto& [values, own] : by_values) points.push_back({values, std::move(own)});
-  return points;
-}
-
 }  // namespace
-
-std::vector<double> free_values(const Calibrated& calibrated, std::size_t row) {
-  std::vector<double> values;
-  values.reserve(calibrated.free.size());
-  for (const inference::FreeParameter& free : calibrated.free)
-    values.push_back(std::get<double>(calibrated.sweep.data.column(free.name)[row]));
-  return values;
-}
 
 void check_calibration(const v1::CalibrateRequest& request) {
   for (const std::string& name : free_columns(request)) model::find_parameter(name);
@@ -220,7 +200,8 @@ Calibrated calibrate(storage::Store& store, const v1::CalibrateRequest& request)
   for (std::size_t kind = 0; kind < rows.size(); ++kind) {
     if (rows[kind].empty()) continue;
     calibrated.trials.push_back(
-        {points_of(calibrated, runs[kind]), specimens_of(measured, "", calibrated.y, rows[kind])});
+        {points_of(calibrated, runs[kind], specimens_of(sweep, "", calibrated.y, runs[kind])),
+         specimens_of(measured, "", calibrated.y, rows[kind])});
     calibrated.specimens.push_back(kinds.groups[kind]);
   }
   calibrated.result = inference::calibrate(calibrated.free, calibrated.trials, calibrated.confidence);

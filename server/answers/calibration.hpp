@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "server/answers/observations.hpp"
 #include "server/inference/calibration.hpp"
 #include "server/inference/curve_calibration.hpp"
@@ -28,8 +30,24 @@ struct Calibrated {
   std::optional<CurvesCompared> curves;  // instead of the trials
 };
 
-/// Those of the free parameters in a row of the sweep.
-std::vector<double> free_values(const Calibrated& calibrated, std::size_t row);
+/// Groups `runs`, one for each of these rows of the sweep, by their values of the free parameters.
+template <class Run>
+std::vector<inference::SweepPoint<Run>> points_of(const Calibrated& calibrated,
+                                                  const std::vector<std::size_t>& rows,
+                                                  std::vector<Run> runs) {
+  std::map<std::vector<double>, std::vector<Run>> by_values;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    std::vector<double> values;
+    values.reserve(calibrated.free.size());
+    for (const inference::FreeParameter& free : calibrated.free)
+      values.push_back(std::get<double>(calibrated.sweep.data.column(free.name)[rows[i]]));
+    by_values[values].push_back(std::move(runs[i]));
+  }
+  std::vector<inference::SweepPoint<Run>> points;
+  points.reserve(by_values.size());
+  for (auto& [values, own] : by_values) points.push_back({values, std::move(own)});
+  return points;
+}
 
 /// The part of `calibrate` for a request with curves, once it has the sweep.
 Calibrated calibrate_on_curves(storage::Store& store, const v1::CalibrateRequest& request,

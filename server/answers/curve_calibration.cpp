@@ -139,10 +139,13 @@ Calibrated calibrate_on_curves(storage::Store& store, const v1::CalibrateRequest
   if (is_shared("opening")) how.readings.emplace_back("opening");
   if (!is_shared(how.load.c_str()) || how.readings.empty()) throw std::invalid_argument(no_shared_columns);
 
-  std::map<std::vector<double>, std::vector<inference::Curves>> by_values;
-  for (std::size_t row = 0; row < runs.size(); ++row)
-    by_values[free_values(calibrated, row)].push_back(compared(runs[row], how));
-  for (auto& [values, own] : by_values) trial.sweep.push_back({values, std::move(own)});
+  std::vector<std::size_t> rows;
+  std::vector<inference::Curves> simulated;
+  for (const Traces& run : runs) {
+    rows.push_back(rows.size());
+    simulated.push_back(compared(run, how));
+  }
+  trial.sweep = points_of(calibrated, rows, std::move(simulated));
   for (const Traces& curve : measured) trial.measured.push_back(compared(curve, how));
 
   how.result = inference::calibrate_curves(calibrated.free, trial, calibrated.confidence);

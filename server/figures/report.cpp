@@ -40,18 +40,16 @@ std::string command_for(const v1::PlotRequest& request) {
   add("--failed", measured.measurements().failed());
   add("--count", measured.measurements().count());
   for (const std::string& condition : measured.where()) add("--csv-where", condition);
-  for (const v1::MeasuredCurves& curves : {request.calibration().curves(), request.curves()}) {
-    for (const std::string& file : curves.files())
-      add(request.has_curves() ? "--measured" : "--curves", file);
-    for (const std::string& rule : curves.columns()) add("--column", rule);
-    add("--test", curves.test());
-    add("--compliance", curves.compliance());
-    for (const auto& [name, size] :
-         std::map<std::string, std::string>(curves.sizes().begin(), curves.sizes().end())) {
-      std::string option = name == "width" ? "--specimen-width" : "--" + name;
-      std::ranges::replace(option, '_', '-');
-      add(option.c_str(), size);
-    }
+  const v1::MeasuredCurves& curves = request.calibration().curves();
+  for (const std::string& file : curves.files()) add("--curves", file);
+  for (const std::string& rule : curves.columns()) add("--column", rule);
+  add("--test", curves.test());
+  add("--compliance", curves.compliance());
+  for (const auto& [name, size] :
+       std::map<std::string, std::string>(curves.sizes().begin(), curves.sizes().end())) {
+    std::string option = name == "width" ? "--specimen-width" : "--" + name;
+    std::ranges::replace(option, '_', '-');
+    add(option.c_str(), size);
   }
   for (const std::string& name : request.calibration().free()) add("--free", name);
   for (const std::string& model : request.models()) add("--model", model);

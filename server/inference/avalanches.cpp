@@ -19,17 +19,15 @@ namespace {
 constexpr std::size_t fewest_sizes = 50;
 constexpr double least_exponent = -1, most_exponent = 8;
 
-// The sum of s^−τ exp(−rate s) from a size on; or else its integral.
+// The sum of s^−τ exp(−rate s) from a size on, for a positive rate; or else its integral.
 double weight_from(double size, double exponent, double rate, bool is_discrete) {
   constexpr int single_terms = 24;
   constexpr double negligible = 30;
-  if (rate == 0 && exponent <= 1) return HUGE_VAL;
   double sum = 0;
   for (int i = 0; is_discrete && i < single_terms; ++i, ++size)
     sum += std::exp(-exponent * std::log(size) - rate * size);
   // Each further term is the integral over its own unit, to a part in 10⁴ of what is left.
   if (is_discrete) size -= 0.5;
-  if (rate == 0) return sum + std::pow(size, 1 - exponent) / (exponent - 1);
   const auto density = [&](double log_size) {
     return std::exp((1 - exponent) * log_size - rate * std::exp(log_size));
   };

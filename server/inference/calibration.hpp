@@ -17,12 +17,15 @@ struct FreeParameter {
   bool logarithmic = false;  ///< Strength is nearer to a power of it than to a straight line.
 };
 
+template <class Run>
+struct SweepPoint {
+  std::vector<double> values;  ///< Of the free parameters.
+  std::vector<Run> runs;
+};
+
 /// One kind of specimen, as the sweep and the laboratory have tested it. The specimens' sizes are not used.
 struct Trial {
-  struct Point {
-    std::vector<double> values;  ///< Of the free parameters.
-    std::vector<Specimen> runs;
-  };
+  using Point = SweepPoint<Specimen>;
   std::vector<Point> sweep;
   std::vector<Specimen> measured;
 };

@@ -17,10 +17,7 @@ struct Polyline {
 using Curves = std::vector<Polyline>;
 
 struct CurveTrial {
-  struct Point {
-    std::vector<double> values;  ///< Of the free parameters.
-    std::vector<Curves> runs;
-  };
+  using Point = SweepPoint<Curves>;
   std::vector<Point> sweep;
   std::vector<Curves> measured;
   /// The first reading also has an unknown give of the machine in it, in proportion to the load.

@@ -144,7 +144,7 @@ void send_list(storage::Database& database, const Selection& selection, Traces s
         load_result(database, static_cast<std::int64_t>(std::get<double>(row[0])), false);
     if (model::has_only_scalars(result.summary)) {
       remarks.count_without_curve();
-    } else if (const std::string gap = gap_in_events(result); of_events && !gap.empty()) {
+    } else if (const std::string gap = of_events ? gap_in_events(result) : ""; !gap.empty()) {
       remarks.count(gap);
     }
     Traces& traces = result.*list;
