@@ -84,12 +84,6 @@ struct FrictionTerm {
   Real volume, length_squared;
 };
 
-/// Of the stencil's bonds. A row takes one after the other, so that the cells which it reaches stay in the
-/// nearest cache.
-struct Batch {
-  int first, end;
-};
-
 /// What a cell's bonds have to remember. A cell goes on to the next stage a step before it needs to act on
 /// it.
 enum class Stage { intact, flowing, cracking };
@@ -165,7 +159,7 @@ class FrictionSlab {
   void set(Slab<Real>& slab, const BodyState& state);
 
   std::vector<FrictionTerm<Real>> terms;
-  std::vector<Batch> batches;
+  std::vector<Batch> batches;  // a stored run's bits depend on these
   LostLevels<Real> lost;
   Real confinement;
 

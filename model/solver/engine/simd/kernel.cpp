@@ -39,6 +39,7 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
   for (int layer = 0; layer < slab.layers; ++layer) {
     const Cells<Real> line{slab.state(row, layer, 0),
                            slab.force(row, layer, 0),
+                           slab.own_force(layer),
                            slab.intact(row, layer, 0),
                            0,
                            by_bond ? slab.codes(row, layer, 0).steps : nullptr,
@@ -49,14 +50,18 @@ HWY_NOINLINE void add_row_forces(const Slab<Real>& slab, int row, const RowBonds
     const Real* motions = slab.motion(std::max(row, slab.first_row), layer, 0);
     for (int cell = 0; cell < width;) {
       const bool whole_group = cell + group <= width;
-      prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, Kind, 1>::state_size);
-      prefetch(next_intact + cell * bonds.stencil_size, group * bonds.stencil_size);
-      if (Kind.pass != Pass::mean_stretches)
-        prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
+      prefetch(next_intact + cell * bonds.stencil_size + group * bonds.batch.first,
+               group * (bonds.batch.end - bonds.batch.first));
+      if (bonds.batch.end == bonds.stencil_size) {
+        prefetch(next_states + cell * state_size, group * Nodes<Real, Dim, Kind, 1>::state_size);
+        if (Kind.pass != Pass::mean_stretches)
+          prefetch(motions + cell * (Dim + 1) * lanes, group * (Dim + 1) * lanes);
+      }
       for (int lane = 0; lane < lanes; lane += step) {
         const Cells<Real> cells{
             line.state + cell * state_size + lane,
             line.force + cell * Dim * lanes + lane,
+            line.own_force + cell * Dim * lanes + lane,
             line.intact + cell * bonds.stencil_size,
             lane,
             by_bond ? line.steps + 2 * (cell * bonds.stencil_size * lanes + lane) : nullptr,
@@ -134,15 +139,17 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
     failure.intact = slab.intact(row, 0, 0);
     failure.codes = slab.codes(row, 0, 0);
     failure.crushings = slab.crushings(row, 0, 0);
-    const RowBonds<Real> bonds{
-        .terms = terms,
-        .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
-        .count = static_cast<int>(std::partition_point(stencil.begin(), stencil.end(), reaches_slab) -
-                                  stencil.begin()),
-        .stencil_size = slab.bonds,
-        .owned = row >= slab.first_row,
-        .failure = may_fail ? &failure : nullptr};
-    add_row<Real, Dim, Of>(slab, row, bonds);
+    const auto count =
+        static_cast<int>(std::ranges::partition_point(stencil, reaches_slab) - stencil.begin());
+    RowBonds<Real> bonds{.terms = terms,
+                         .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
+                         .stencil_size = slab.bonds,
+                         .owned = row >= slab.first_row,
+                         .failure = may_fail ? &failure : nullptr};
+    for (const Batch batch : slab.batches) {
+      bonds.batch = {batch.first, std::min(batch.end, count)};
+      if (batch.first < count) add_row<Real, Dim, Of>(slab, row, bonds);
+    }
     if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
     if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, Of, lasting);
     if (bonds.owned) finish(row);

@@ -50,6 +50,7 @@ template <class Real>
 struct Cells {
   const Real* state;
   Real* force;
+  Real* own_force;  // see Slab::own_force
   const LaneBits* intact;
   int lane;                   // the first that a vector covers
   const std::uint8_t* steps;  // see CodeTable
@@ -74,7 +75,7 @@ template <class Real>
 struct RowBonds {
   const BondTerm<Real>* terms;
   const std::int32_t* force_offsets;
-  int count;         // of the terms that reach the slab
+  Batch batch;       // of the terms that reach the slab
   int stencil_size;  // from a cell's intact bonds to the next cell's
   bool owned;
   Failure<Real>* failure;  // null where forces are only evaluated
@@ -400,19 +401,24 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
   const Tag<Real> d;
   constexpr int state_size = Nodes<Real, Dim, Kind, Parts>::state_size;
   constexpr int force_size = Dim * lanes;
+  const auto place = [](int c, int a, int p) { return c * force_size + a * lanes + p * part_lanes<Real>; };
 
   Nodes<Real, Dim, Kind, Parts> near[Count];
   Forces<Real, Dim, Parts> forces[Count];
   FIRN_EACH_CELL {
     near[c].load_state(cells.state + c * state_size);
-    FIRN_UNROLL for (int a = 0; a < Dim; ++a) FIRN_EACH_PART forces[c].on[p][a] = hn::Zero(d);
+    FIRN_UNROLL for (int a = 0; a < sums_of<Dim, Kind>; ++a) {
+      FIRN_EACH_PART forces[c].on[p][a] =
+          row.batch.first == 0 ? hn::Zero(d) : hn::Load(d, cells.own_force + place(c, a, p));
+    }
   }
 
-  for (int first = 0; first < row.count; first += row.terms[first].line_length) {
+  for (int first = row.batch.first; first < row.batch.end; first += row.terms[first].line_length) {
     const BondTerm<Real>* term = row.terms + first;
     const BondTerm<Real>* const end = term + term->line_length - (Count - 1);
     Cells<Real> far{cells.state + term->state_offset,
                     cells.force + row.force_offsets[first],
+                    nullptr,
                     cells.intact + first,
                     cells.lane,
                     cells.steps + first * code_bytes<Kind>,
@@ -429,8 +435,9 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
   FIRN_EACH_CELL {
     FIRN_UNROLL for (int a = 0; a < sums_of<Dim, Kind>; ++a) {
       FIRN_EACH_PART {
-        Real* force = cells.force + c * force_size + a * lanes + p * part_lanes<Real>;
-        hn::Store(hn::Load(d, force) + forces[c].on[p][a], d, force);
+        Real* force = cells.force + place(c, a, p);
+        row.batch.end < row.stencil_size ? hn::Store(forces[c].on[p][a], d, cells.own_force + place(c, a, p))
+                                         : hn::Store(hn::Load(d, force) + forces[c].on[p][a], d, force);
       }
     }
   }

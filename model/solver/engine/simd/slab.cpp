@@ -82,6 +82,20 @@ std::vector<bool> find_even_rows(const Solid& body, int first_row, int end_row) 
   return even;
 }
 
+// Each has whole lines of the stencil.
+std::vector<Batch> batches_of(const Stencil& stencil) {
+  constexpr int most_lines = 5;
+  const auto line_of = [&](int bond) {
+    return std::pair(stencil.bonds[bond].offset[1], stencil.bonds[bond].offset[2]);
+  };
+  std::vector<Batch> batches;
+  for (int bond = 0, lines = 0; bond < std::ssize(stencil.bonds); batches.back().end = ++bond) {
+    if ((bond == 0 || line_of(bond) != line_of(bond - 1)) && lines++ % most_lines == 0)
+      batches.push_back({bond, bond});
+  }
+  return batches;
+}
+
 }  // namespace
 
 template <class T>
@@ -116,11 +130,13 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
       motions(line(end_row - first_row, 0) * width * (dimensions + 1) * lanes, 0),
       forces(line(reach + 1, 0) * (width + 2 * reach) * dimensions * lanes,
              line(0, reach + 1) * (width + 2 * reach) * dimensions * lanes),
+      own_forces(line(1, 0) * width * dimensions * lanes, 0),
       intact_bonds(line(end_row - first_row + reach, 0) * width * bonds, 0),
       newly_broken(line(1, 0) * width * bonds, 0),
       bond_codes(body.series ? cell_number(end_row, 0, 0) : 0, bonds),
       crushing_codes(body.series && body.crushing > 0 ? cell_number(end_row, 0, 0) : 0, bonds),
       even_rows(find_even_rows(body, first_row, end_row)),
+      batches(batches_of(body.stencil)),
       held_cells(line(end_row - first_row, 0)) {
   for (int cell = -reach; cell < width + reach; ++cell) {
     const int source = (cell % width + width) % width;

@@ -80,6 +80,12 @@ struct Halo {
   int cell, source, shift;
 };
 
+/// Of the stencil's bonds. A row takes one after the other, so that the cells which it reaches stay in the
+/// nearest cache.
+struct Batch {
+  int first, end;
+};
+
 /// The nodes of one cell that belong to a hold.
 struct HeldCell {
   int cell, axis;
@@ -135,6 +141,8 @@ struct Slab {
     return forces.data() +
            (line(row % (reach + 1), layer) * (width + 2 * reach) + reach + cell) * dimensions * lanes;
   }
+  /// What a line's own bonds have added to its nodes so far, between two batches.
+  Real* own_force(int layer) const { return own_forces.data() + line(0, layer) * width * dimensions * lanes; }
   std::ptrdiff_t line(int row, int layer) const { return static_cast<std::ptrdiff_t>(row) * layers + layer; }
   /// An owned line's held cells.
   std::vector<HeldCell>& held(int row, int layer) { return held_cells[line(row - first_row, layer)]; }
@@ -162,13 +170,14 @@ struct Slab {
   Threshold threshold;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
   bool spare = false;  // see slab_threads.hpp
-  PaddedArray<Real> states, motions, forces;
+  PaddedArray<Real> states, motions, forces, own_forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
   CodeTable bond_codes, crushing_codes;
 
   /// From `reach` rows below: whether a row's bonds all have the mean critical stretch. That is most rows of
   /// a body whose stretch varies only by its unbreakable nodes.
   std::vector<bool> even_rows;
+  std::vector<Batch> batches;
   std::vector<Halo> halos;
   std::vector<std::vector<HeldCell>> held_cells;
   std::vector<std::int32_t> force_offsets;       // to each bond's far end, for each position in the ring
