@@ -29,12 +29,12 @@ struct ReplayArguments {
   Folder folder;
 };
 
-// Most of a dynamic run is elastic, and nothing to look at, so that part gets only a fifth of the frames.
+// Most of a dynamic run is elastic, and nothing to look at, so that part gets only a fifth of the frames. A head start has left little of it.
 void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve,
                    const ReplayArguments& arguments) {
   constexpr double elastic_frames = 0.2;
   double elastic = elastic_frames;
-  if (!arguments.even && !curve.strain().empty() && summary.has("time_step") &&
+  if (!arguments.even && !curve.strain().empty() && summary.has("time_step") && !summary.has("time_offset") &&
       summary.has("first_damage_stress") && summary.number_or("modulus", 0) > 0) {
     const double strain = summary.number("first_damage_stress") / summary.number("modulus");
     elastic = std::clamp(strain / *curve.strain().rbegin(), elastic_frames, 0.95);
@@ -152,7 +152,7 @@ int replay(const Common& common, const ReplayArguments& arguments) {
     // Quasi-static loading has no time, so steps stand in for it.
     frames.push_back({frame.point().time_size() > 0
                           ? frame.point().time(0)
-                          : static_cast<double>(frame.step()) * summary.number_or("time_step", 1),
+                          : static_cast<double>(frame.step()) * summary.number_or("time_step", 1) + (frame.step() > 0 ? summary.number_or("time_offset", 0) : 0),
                       fmt::format("frame-{:04}.vti", frames.size())});
     std::vector<formats::PointArray> arrays{
         {"damage", 1, values(frame.fields().at("damage"))},

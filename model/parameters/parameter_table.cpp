@@ -313,6 +313,8 @@ const std::vector<Parameter>& declared_parameters() {
      choice("dynamic"), {}, in_spec, always},
     {{"velocity", number, d::velocity, "Of the part that the machine moves, such as the top grip.", {}, {"Velocity", "v"}}, by_test, positive, in_spec | follows_size, dynamic},
     {{"ramp_time", number, d::time, "The time in which that velocity is reached."}, by_test, not_negative, in_spec | follows_size, dynamic},
+    {{"head_start", flag, d::none, "One elastic solve replaces the steps up to nine tenths of the first damage, where the sample allows it."},
+     {"true with fast stepping, unless a ramp_time is given", [](Draft& p) { return Value(p.is("stepping", "fast") && !p.given("ramp_time")); }}, {}, in_spec | follows_size, dynamic, {9, false}},
     {{"grips", text, d::none, "Clamped grips also stop sideways motion, and tend to break the corners first.", {"sliding", "clamped"}},
      choice("sliding"), {}, in_spec, always},
     {{"platens", text, d::none, "Rough platens also stop sideways motion.", {"sliding", "rough"}},

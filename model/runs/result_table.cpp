@@ -194,6 +194,8 @@ std::span<const Result> results() {
     {{"steps", integer, d::none, "Evaluations of all the forces."}, [](Run r) { return whole(r.test.steps); }, "", required},
     {{"time_step", number, d::time, "The length of a step."},
      [](Run r) { return r.test.time_step > 0 ? Value(r.test.time_step) : Value(); }, "loading = \"dynamic\""},
+    {{"time_offset", number, d::time, "After a head start, the time of a step is this plus its number times the time_step."},
+     [](Run r) { return maybe(r.test.time_offset); }, "a head start", 0, 0, 9},
     {{"added_mass", number, d::none, "The share of the sample's mass that was added to its stiffest nodes, to lengthen the step."},
      [](Run r) { return is_fast(r) && r.test.time_step > 0 ? Value(r.test.added_mass) : Value(); }, "fast stepping in dynamic loading", 0, 0, 5},
     {{"fell_back", flag, d::none, "Whether fast stepping proved unstable, so that the run was computed again with conservative steps."},

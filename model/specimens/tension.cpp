@@ -37,7 +37,7 @@ class Tension final : public Specimen {
 
   std::vector<Key> own_parameters() const override {
     return {"notch_half_length", "notch_position", "notch_angle", "grips",
-            "unbreakable_grips", "pore_correction"};
+            "unbreakable_grips", "pore_correction", "head_start"};
   }
 
   Defaults defaults() const override {

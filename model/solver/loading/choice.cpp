@@ -4,6 +4,16 @@
 #include <stdexcept>
 
 namespace firn::model {
+namespace {
+
+bool is_linear_until_damage(const Solid& body, const Rig& rig, const Loading& loading) {
+  // A linear solution that is scaled to a stretch is out of balance by about that share of its load.
+  constexpr double largest_stretch = 0.02;
+  return !body.is_frictional() && !rig.turns && loading.path.empty() && loading.duration == 0 &&
+         body.damaging_stretch() <= largest_stretch;
+}
+
+}  // namespace
 
 Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
                    Precision asked, bool on_device) {
@@ -16,6 +26,11 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     return chosen;
   };
 
+  // In a smaller body the grids cost more than they save, and they would miss a thin layer or a strut.
+  constexpr int least_reaches = 12;
+  const bool even = !safeguards.residual_strength;
+  const bool suits_grids = rig.settling_length >= least_reaches * body.stencil.reach && even && !rig.has(Hold::Kind::constant);
+
   const auto is_sudden = [](const Hold& hold) { return hold.kind == Hold::Kind::sudden && hold.travel != 0; };
   bool is_static = false;
   if (choose(std::ranges::any_of(rig.holds, is_sudden), "sudden forces")) {
@@ -27,6 +42,10 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     plan.first = dynamic_loading(loading);
     choose(body.shear.friction && loading.duration == 0, "damped sliding");
     plan.foreseeable = !rig.has(Hold::Kind::constant);
+    if (choose(loading.head_start && suits_grids && is_linear_until_damage(body, rig, loading), "head start")) {
+      plan.first = head_start();
+      if (!on_device) plan.solver = Solver::multigrid;
+    }
   } else if (choose(elastic, "elastic")) {
     plan.first = elastic_loading();
     plan.solver =
@@ -40,13 +59,8 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
   } else if (choose(true, "scaling")) {
     plan.first = scaling();
     plan.foreseeable = !rig.has(Hold::Kind::constant);
-    // In a smaller body the grids cost more than they save, and they would miss a thin layer or a strut.
     // A device takes many plain iterations in the time that the host needs for one on the grids.
-    constexpr int least_reaches = 12;
-    const bool large = rig.settling_length >= least_reaches * body.stencil.reach,
-               even = !safeguards.residual_strength;
-    if (choose(fast && large && even && !on_device && !rig.has(Hold::Kind::constant), "coarse grids"))
-      plan.solver = Solver::multigrid;
+    if (choose(fast && suits_grids && !on_device, "coarse grids")) plan.solver = Solver::multigrid;
     // In an uneven body a few bonds may be a whole strut, and in one that rings a few can shake the load.
     plan.short_rests = choose(fast && even && !rig.rings, "short rests");
   }

@@ -87,8 +87,8 @@ struct SuddenForces {
 
 }  // namespace
 
-Method dynamic_loading(const Loading& loading) {
-  return loading.path.empty() ? Method::of(SteadyDrive()) : Method::of(TurningDrive());
+Method dynamic_loading(const Loading& loading, std::int64_t step) {
+  return loading.path.empty() ? Method::of(SteadyDrive{step}) : Method::of(TurningDrive());
 }
 
 Method sudden_loading() { return Method::of(SuddenForces()); }

@@ -37,6 +37,8 @@ struct Loading {
   /// In metres, instead of a stop: the drive goes up to the first, down to the second, and so on.
   std::vector<double> path;
   double gravity = 0;  // m/s², against y
+  /// Dynamic only: a body that allows it sets off just short of its first damage.
+  bool head_start = false;
 };
 
 /// The drive in dynamic loading, in metres, and the time at which it gets that far.
@@ -177,8 +179,9 @@ struct Bench {
   bool record_rest();
 };
 
-/// The methods. Each has a file of its name, and all but the first three need the body's lightest_inertia.
-Method dynamic_loading(const Loading& loading);
+/// The methods. Each has a file of its name, and all but the first four need the body's lightest_inertia.
+Method dynamic_loading(const Loading& loading, std::int64_t step = 0);
+Method head_start();
 Method sudden_loading();
 Method preload(Method then);
 Method scaling();

@@ -28,7 +28,9 @@ void StabilityWatch::follow(Engine& engine, const Instruments& instruments, doub
   const double load = std::abs(rig_.load(report.reactions));
   most_load_ = std::max(most_load_, load);
   most_drive_ = std::max(most_drive_, std::abs(drive));
-  most_rise_ = std::max(most_rise_, std::abs(drive - std::exchange(last_drive_, drive)));
+  // A head start is no rise.
+  if (steps_ > 0) most_rise_ = std::max(most_rise_, std::abs(drive - last_drive_));
+  last_drive_ = drive;
   if (++steps_ % steps_between_energies == 0) {
     most_constant_work_ =
         std::max(most_constant_work_, std::abs(instruments.constant_work()) / body_.stress(1, 1));

@@ -67,6 +67,11 @@ void Recorder::end_preload(double rest_load) {
   rest_load_ = rest_load;
 }
 
+void Recorder::set_clock(std::int64_t step) {
+  first_step_ = result_.steps - step;
+  result_.time_offset = static_cast<double>(-first_step_) * rules_.time_step;
+}
+
 void Recorder::fail_in_preload() {
   result_.stop = TestResult::Stop::preload;
   result_.broken = true;

@@ -51,6 +51,8 @@ class Recorder {
 
   /// The constant forces are in balance, with this load.
   void end_preload(double rest_load);
+  /// The next step is this one of a dynamic test that set off from rest.
+  void set_clock(std::int64_t step);
   void fail_in_preload();
   void note_damage_by_preload() { result_.damaged_by_preload = true; }
 

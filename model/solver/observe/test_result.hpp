@@ -53,6 +53,7 @@ struct TestResult {
   std::int64_t bonds = 0;
   std::int64_t steps = 0;
   double time_step = 0;    // s; zero in quasi-static loading
+  std::optional<double> time_offset;  // s; after a head start, a step's time is this plus step × time_step
   double added_mass = 0;   // see Inertia
   bool fell_back = false;  // fast stepping proved unstable, so the test was repeated with conservative steps
   std::string method;      // see choose_method
@@ -70,7 +71,7 @@ struct TestResult {
     archive(stop, broken, has_peak, peak, peak_at_rest, modulus, stress_over_opening, first_damage_stress,
             work_to_failure, has_parted, dissipated_before_peak, work, stored_energy, residual_stress,
             band_angle, kinetic_share, gave_way_gradually, would_carry_more, damaged_by_preload, slid_too_far,
-            unsoftening_share, bonds, steps, time_step, added_mass, fell_back, method, peak_damage,
+            unsoftening_share, bonds, steps, time_step, time_offset, added_mass, fell_back, method, peak_damage,
             final_damage, crack, curve, event_count, events);
   }
 };

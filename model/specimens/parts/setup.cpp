@@ -23,7 +23,8 @@ Loading loading_of(Settings settings) {
           .duration = settings.number_or("duration", 0),
           .stepping = settings.is("stepping", "fast") ? Stepping::fast : Stepping::conservative,
           .path = goals_of_path(settings["displacement_path"]),
-          .gravity = settings.number_or("gravity", 0)};
+          .gravity = settings.number_or("gravity", 0),
+          .head_start = settings.flag("head_start")};
 }
 
 double neighbours_of(Settings settings) {
