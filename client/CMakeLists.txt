@@ -1,7 +1,7 @@
 firn_library(firn_client_core
   SOURCES api.cpp archive_file.cpp data_source.cpp destination.cpp exports.cpp follow.cpp helper_program.cpp
           local_means.cpp local_store.cpp login.cpp map_file.cpp output.cpp precision.cpp progress.cpp questions.cpp session.cpp
-          study_file.cpp submission.cpp tasks.cpp text_table.cpp waiting.cpp zip.cpp
+          study_file.cpp submission.cpp tasks.cpp text_table.cpp trials.cpp waiting.cpp zip.cpp
           machine/arguments.cpp machine/channels.cpp machine/measured.cpp machine/recordings.cpp machine/rise.cpp
           machine/signals.cpp machine/sizes.cpp machine/test_figures.cpp
           scan/answer.cpp scan/flags.cpp scan/match.cpp scan/pieces.cpp scan/stiffness.cpp scan/survey.cpp scan/view.cpp

@@ -27,6 +27,7 @@ Message named(const std::string& name) {
 void study_pages(const v1::SubmitRequest& request, const Api::Receive<v1::SubmitRequest>& send) {
   v1::SubmitRequest page;
   *page.mutable_study() = request.study();
+  page.set_with_trials(request.with_trials());
   if (page.ByteSizeLong() > 4 * rpc::page_bytes - 1000) {
     throw std::invalid_argument(
         "the study is over 4 MiB without its maps; write long lists as ranges, or split it");

@@ -2,6 +2,7 @@ add_subdirectory(inference)
 
 firn_library(firn_sweep
   SOURCES sweep/aim.cpp sweep/axes.cpp sweep/expand.cpp sweep/files.cpp sweep/outline.cpp sweep/tail.cpp
+          sweep/trials.cpp
   PUBLIC firn_inference firn_rpc firn_model firn_storage)
 
 firn_library(firn_server_core

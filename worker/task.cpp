@@ -4,6 +4,7 @@
 #include <google/protobuf/util/delimited_message_util.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <set>
 
 #include "common/rpc/wire.hpp"
@@ -82,10 +83,28 @@ v1::Frame state_frame(const model::Progress& progress, const model::Scales& scal
   return frame;
 }
 
+void time_trial(const v1::Task& task, const model::MapSource& maps) {
+  struct OutOfTime {};
+  const auto seconds = [start = std::chrono::steady_clock::now()] {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  };
+  v1::Frame frame;
+  try {
+    *frame.mutable_result() = packed(compute(task.spec(), maps, 1, [&](const auto&, const auto&) {
+      if (seconds() > task.trial_seconds()) throw OutOfTime();
+    }));
+  } catch (const OutOfTime&) {
+    // It has no result then.
+  }
+  frame.set_seconds(seconds());
+  send(frame);
+}
+
 void serve(const v1::Task& task, const model::Means& means) {
   const model::MapSource maps = [&](const std::string& digest) {
     return std::make_shared<const field::Map>(map_from(task.arrays().at(digest)));
   };
+  if (task.trial_seconds() > 0) return time_trial(task, maps);
   const Record settings = settings_of(task.spec());
   v1::Frame first =
       material_frame(model::make_sample(settings, task.spec().seed(), maps), task.with_initial_damage());

@@ -4,6 +4,7 @@
 #include "client/follow.hpp"
 #include "client/study_file.hpp"
 #include "client/submission.hpp"
+#include "client/trials.hpp"
 #include "common/format.hpp"
 #include "common/machine.hpp"
 #include "common/rpc/wire.hpp"
@@ -15,6 +16,7 @@ namespace {
 struct CheckArguments {
   std::string file;
   LocalMeans means;
+  bool no_trials = false;
 };
 
 // Those that would compute the study, and their speeds in bond updates a second.
@@ -41,12 +43,18 @@ Computers computers_for(const v1::Plan& plan, const LocalMeans& means) {
 }
 
 int check(const Common& common, const CheckArguments& arguments) {
-  const v1::SubmitRequest request = read_whole_study(common, arguments.file);
+  v1::SubmitRequest request = read_whole_study(common, arguments.file);
+  request.set_with_trials(true);
   v1::Plan plan = Session(common, Session::IfMissing::use_scratch).api().check(request);
   const Computers computers = computers_for(plan, arguments.means);
   const double share = computers.speed_for_device_runs > 0 ? plan.device_share() : 0;
-  const double pace =
-      (1 - share) / computers.speed + (share > 0 ? share / computers.speed_for_device_runs : 0);
+  // A study of less work than this is over sooner than its trials.
+  constexpr double little_work = 3e9;
+  const bool is_in_doubt = plan.trials_size() > 0 && plan.work() + plan.further_work() > little_work;
+  const Correction correction =
+      is_in_doubt && !arguments.no_trials ? run_trials(request, plan) : Correction();
+  const double pace = correction.factor * ((1 - share) / computers.speed +
+                                           (share > 0 ? share / computers.speed_for_device_runs : 0));
   // A tail is sure to get its further runs.
   if (request.study().aim().has_tail()) {
     plan.set_runs(plan.runs() + plan.further_runs());
@@ -75,6 +83,11 @@ int check(const Common& common, const CheckArguments& arguments) {
     say(fmt::format("time     about {}{} on {}", duration_text(seconds),
                     grows ? ", and at most " + duration_text(most_seconds) + "," : "", computers.words),
         format);
+    if (correction.ended > 0) {
+      say("         judging by " + counted(correction.ended, "short trial run"), format);
+    } else if (is_in_doubt) {
+      say("         no trial run has confirmed this, so it may be several times too low", format);
+    }
   } else {
     const Record figures{{"name", plan.name()},
                          {"points", static_cast<double>(plan.points())},
@@ -90,7 +103,9 @@ int check(const Common& common, const CheckArguments& arguments) {
       later.set("most_runs", static_cast<double>(plan.runs() + plan.further_runs()));
       later.set("most_time", most_seconds);
     }
-    print(figures, format, {later, Record{{"gpu_runs", static_cast<double>(plan.device_runs())}}});
+    print(figures, format,
+          {later, Record{{"gpu_runs", static_cast<double>(plan.device_runs())},
+                         {"trial_runs", static_cast<double>(correction.ended)}}});
   }
   for (const std::string& line : fact_lines(plan)) say(line, format);
   for (const std::string& warning : plan.warnings()) say("warning: " + warning, format);
@@ -108,6 +123,8 @@ void add_check(Command firn, const Common& common) {
   auto& arguments = command.keep<CheckArguments>();
   command.option("study", &arguments.file, "A study file").value_name("STUDY.toml").required();
   arguments.means.declare(command);
+  command.flag("--no-trials", &arguments.no_trials,
+               "Estimate the time by formulas alone, which saves a few seconds");
   command.action([&] { return check(common, arguments); });
 }
 

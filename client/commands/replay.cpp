@@ -17,6 +17,7 @@
 #include "model/runs/editions.hpp"
 #include "model/runs/faults.hpp"
 #include "model/runs/results.hpp"
+#include "model/solver/loading/turning.hpp"
 
 namespace firn::client {
 namespace {
@@ -29,7 +30,8 @@ struct ReplayArguments {
   Folder folder;
 };
 
-// Most of a dynamic run is elastic, and nothing to look at, so that part gets only a fifth of the frames. A head start has left little of it.
+// Most of a dynamic run is elastic, and nothing to look at, so that part gets only a fifth of the frames. A
+// head start has left little of it.
 void choose_frames(v1::Task& task, const Record& summary, const v1::Curve& curve,
                    const ReplayArguments& arguments) {
   constexpr double elastic_frames = 0.2;
@@ -109,8 +111,10 @@ int replay(const Common& common, const ReplayArguments& arguments) {
   // The first release's static solve could run on past this limit.
   v1::Value& max_steps = task.mutable_spec()->mutable_settings()->at("max_steps");
   max_steps.set_number(std::max(max_steps.number(), summary.number("steps")));
-  // The frames of its unstable first try must not be among them.
+  // The frames of a try that was given up must not be among them.
   if (summary["fell_back"] == Value(true)) task.mutable_spec()->mutable_settings()->erase("stepping");
+  if (summary.has("method") && summary.text("method").find(model::after_turning) != std::string::npos)
+    task.mutable_spec()->mutable_settings()->erase("linear_bonds");
   task.set_as_first_release(!summary.has("solver_revision"));
   task.set_with_initial_damage(true);
   task.set_with_stress(!arguments.without_stress);
@@ -152,7 +156,8 @@ int replay(const Common& common, const ReplayArguments& arguments) {
     // Quasi-static loading has no time, so steps stand in for it.
     frames.push_back({frame.point().time_size() > 0
                           ? frame.point().time(0)
-                          : static_cast<double>(frame.step()) * summary.number_or("time_step", 1) + (frame.step() > 0 ? summary.number_or("time_offset", 0) : 0),
+                          : static_cast<double>(frame.step()) * summary.number_or("time_step", 1) +
+                                (frame.step() > 0 ? summary.number_or("time_offset", 0) : 0),
                       fmt::format("frame-{:04}.vti", frames.size())});
     std::vector<formats::PointArray> arrays{
         {"damage", 1, values(frame.fields().at("damage"))},

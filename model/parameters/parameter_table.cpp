@@ -84,6 +84,23 @@ Value usual_stepping(Draft& p) {
   return std::string(by_waves ? "conservative" : "fast");
 }
 
+Value has_small_stretches(Draft& p) {
+  constexpr double small = 2e-3;
+  if (softens(p) && !is_missing(p["tensile_strength"]))
+    return p.number("tensile_strength") <= small * p.number("youngs_modulus");
+  return p.number("critical_stretch") <= small;
+}
+
+constexpr Scope may_be_linear{
+    [](Settings p) { return !is_frictional(p) && !p.has("crushing_stretch") && !p.is("loading", "elastic"); },
+    "a sample that is loaded until bonds break, with no envelope, friction or crushing"};
+constexpr Scope on_static_path{
+    [](Settings p) { return softens(p) && !is_frictional(p) && p.is("loading", "quasi-static"); },
+    "softening in quasi-static loading, with no envelope or friction"};
+constexpr Scope may_have_voids{
+    [](Settings p) { return porous.holds(p) || p.is("test", "custom") || p.is("test", "brazilian"); },
+    "a map, phases, a disc or a custom specimen"};
+
 constexpr Scope impact{[](Settings p) { return custom_specimen_from(p["specimen"])->is_impact(); },
                        "a struck region or a sudden traction"};
 
@@ -350,6 +367,12 @@ const std::vector<Parameter>& declared_parameters() {
     {{"precision", text, d::none, "Of the solver's arithmetic. An extreme contrast in the modulus always gets double, and so does a very large softening sample in quasi-static loading.", {"single", "double"}}, choice("single"), {}, in_spec, always},
     {{"stepping", text, d::none, "Fast steps are nearly as long as the sample allows. Conservative ones are provably stable, and take two to five times as long in dynamic loading.", {"fast", "conservative"}},
      {"fast, but conservative in an impact, or if velocity is over 0.1 critical_stretch √(E/ρ)", usual_stepping}, {}, in_spec | follows_size, always, {5, std::string("conservative")}},
+    {{"linear_bonds", flag, d::none, "A bond's stretch is linear in the displacements, which is quicker. A sample that is pressed, preloaded or uneven, or proves to turn too far, keeps the exact stretch."},
+     {"true if bonds take damage at a stretch of 0.002 or less", has_small_stretches}, {}, in_spec, may_be_linear, {9, false}},
+    {{"crack_window", flag, d::none, "Most iterations work only on the part in which a crack grows, where that is small. The whole sample is still brought into balance."},
+     preset(true), {}, in_spec, on_static_path, {9, false}},
+    {{"skip_voids", flag, d::none, "The solver leaves out large voids, which changes only the rounding."},
+     preset(true), {}, in_spec, may_have_voids, {9, false}},
     {{"recognise_test", flag, d::none, "A custom specimen that is a bar, a block, a layer, a disc or a beam is loaded and judged as that named test is. Without this, it gets the slower method that suits any shape."},
      preset(true), {}, in_spec, no_impact, {7, false}},
     {{"generator", text, d::none, "With randomization, a realization is the same continuous field at every m.",

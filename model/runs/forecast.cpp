@@ -38,11 +38,16 @@ constexpr double lengthening_in_2d = 2, lengthening_in_3d = 2.4, weighted_shorte
 // What it leaves of a quasi-static run's steps, and what it adds to the set-up.
 constexpr double fast_quasi_static_share = 0.4, fast_cracking_share = 0.8, fast_set_up_in_steps = 40;
 
+// What a head start leaves of a test's steps, without disorder and for each unit of α, and what its solve
+// adds.
+constexpr double after_head_start = 0.3, after_head_start_growth = 0.15, head_start_in_steps = 100;
+
 // What an update costs beside the plain kernel's, as scripts/benchmark measures it.
 constexpr double double_cost = 2.8, solid_cost = 2, varying_stretch_cost = 1.2, exact_stretch_cost = 1.5;
 constexpr double coupled_cost = 2, friction_cost = 2, series_cost = 1.3, series_set_up_in_steps = 150;
 // What a soft bond adds to that, and the rest of a static iteration.
 constexpr double soft_bond_cost = 2.5, static_cost = 2;
+constexpr double linear_cost = 0.8, window_cost = 0.55;
 constexpr double set_up_in_steps = 60;
 // These tell in small samples: the ends of a line cost as much as so many nodes, and any run so many updates.
 constexpr double line_ends_in_nodes = 8, run_in_updates = 1e6;
@@ -246,7 +251,13 @@ double forecast_steps(Settings settings, const Contrast& contrast, const Expecta
                loading.max_strain * expected.gauge_length);
   const double time =
       time_to_travel(loading, travel) + (to_failure ? expected.settling_length / wave_speed : 0);
-  return time / time_step;
+  const bool has_head_start = settings.flag("head_start") && to_failure && !safeguards.residual_strength &&
+                              expected.settling_length >= least_reaches_for_grids * horizon &&
+                              !is_frictional(settings);
+  if (!has_head_start) return time / time_step;
+  return head_start_in_steps +
+         time / time_step *
+             std::min(1.0, after_head_start + after_head_start_growth * contrast.alpha[modulus]);
 }
 
 }  // namespace
@@ -317,6 +328,11 @@ Forecast forecast(Settings settings, const MapSource& maps) {
     field::check(*field);
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
   }
+  constexpr double mild_disorder = 1;
+  forecast.is_in_doubt = settings.is("test", "custom") || softens(settings) || is_frictional(settings) ||
+                         has_phases(settings) || has_maps(settings) || safeguards.residual_strength ||
+                         settings.has("crushing_stretch") || settings.number_or("bond_deletion", 0) > 0 ||
+                         std::ranges::max(contrast.alpha) > mild_disorder;
   forecast.peak_stress = expected.peak_stress;
   forecast.peak_strain = expected.peak_strain;
   forecast.fixture_failures = is_one_solve(settings) ? 0 : expected.fixture_failures;
@@ -340,6 +356,11 @@ Forecast forecast(Settings settings, const MapSource& maps) {
       !is_one_solve(settings) && forecast.steps < settings.number("max_steps"))
     cost *= settings.is("loading", "dynamic") ? parting_dynamically : parting_quasi_statically;
   if (settings.number("dimensions") == 3) cost *= solid_cost;
+  if (settings.flag("linear_bonds")) cost *= linear_cost;
+  const auto is_positive = [&](Key name) { return settings.number_or(name, 0) > 0; };
+  if (settings.flag("crack_window") &&
+      (is_positive("notch_depth") || is_positive("notch_half_length") || is_positive("first_notch")))
+    cost *= window_cost;
   if (is_coupled(settings)) cost *= coupled_cost;
   cost *= is_in_series(settings) ? series_cost : stretch_varies(settings) ? varying_stretch_cost : 1;
   if (settings.number("critical_stretch") > large_stretch) cost *= exact_stretch_cost;

@@ -16,6 +16,7 @@ struct Forecast {
   double peak_strain = 0;
   double fixture_failures = 0;  // see Expectation
   Safeguards safeguards;
+  bool is_in_doubt = false;  // its work depends on more than the formulas know
 };
 
 /// Also throws whatever making the sample would, without making it.

@@ -159,8 +159,8 @@ class Bending final : public Specimen {
   Key notch_parameter() const override { return "notch_depth"; }
 
   std::vector<Key> own_parameters() const override {
-    std::vector<Key> names{"span",         "actual_span",         "notch_depth",    "notch_ratio",
-                           "notch_offset", "actual_notch_offset", "pore_correction"};
+    std::vector<Key> names{"span",         "actual_span",         "notch_depth",     "notch_ratio",
+                           "notch_offset", "actual_notch_offset", "pore_correction", "linear_bonds"};
     if (four_points_) names.insert(names.end(), {"load_span", "actual_load_span"});
     return names;
   }

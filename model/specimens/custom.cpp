@@ -139,7 +139,7 @@ class Custom final : public Specimen {
   }
 
   std::vector<Key> own_parameters() const override {
-    return {"specimen", "specimen_values", "first_notch", "duration", "recognise_test"};
+    return {"specimen", "specimen_values", "first_notch", "duration", "recognise_test", "linear_bonds"};
   }
 
   Defaults defaults() const override {

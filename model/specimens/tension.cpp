@@ -36,8 +36,8 @@ class Tension final : public Specimen {
   Key notch_parameter() const override { return "notch_half_length"; }
 
   std::vector<Key> own_parameters() const override {
-    return {"notch_half_length", "notch_position", "notch_angle", "grips",
-            "unbreakable_grips", "pore_correction", "head_start"};
+    return {"notch_half_length", "notch_position",  "notch_angle", "grips",
+            "unbreakable_grips", "pore_correction", "head_start",  "linear_bonds"};
   }
 
   Defaults defaults() const override {

@@ -22,6 +22,7 @@
 #include "server/sweep/names.hpp"
 #include "server/sweep/outline.hpp"
 #include "server/sweep/tail.hpp"
+#include "server/sweep/trials.hpp"
 
 namespace firn::sweep {
 namespace {
@@ -36,6 +37,7 @@ class Expander {
         axes_(study_, limits.runs, complaints_),
         files_(request),
         outline_(files_.by_digest()) {
+    if (request.with_trials()) trials_.emplace(files_, study_.edition());
     check_header();
     for (const v1::Condition& only : study_.only()) {
       points_in_doubt_ |= !complaints_.attempt([&] {
@@ -160,6 +162,7 @@ class Expander {
     if (random) add_seeds(point, stored);
     note_idle_axes(point, settings);
     outline_.add({given.values, point, whole, forecast, std::ssize(stored.seeds)});
+    if (trials_) trials_->add(given, forecast, std::ssize(stored.seeds));
     v1::Plan& plan = result_.plan;
     plan.set_largest_memory(std::max(plan.largest_memory(), forecast.memory));
     plan.set_largest_nodes(
@@ -210,6 +213,7 @@ class Expander {
     plan.set_points(std::ssize(result_.study.points));
     for (const std::string& axis : result_.study.header.axes) plan.add_axes(axis);
     outline_.write(plan);
+    if (trials_) trials_->write(plan);
     for (const std::string& name : axes_.overridden())
       plan.add_warnings(name + " in [parameters] has no effect, since every case has its own");
     for (const auto& [axis, reason] : idle_axes_)
@@ -245,6 +249,7 @@ class Expander {
   Axes axes_;
   Files files_;
   Outline outline_;
+  std::optional<Trials> trials_;
   bool points_in_doubt_ = axes_.lacks_geometry();
   std::vector<model::Condition> only_;
   std::unordered_set<std::string> seen_;

@@ -7,6 +7,16 @@
 
 namespace firn::model {
 
+/// The rows from `first` up to `end`, of every layer.
+struct Band {
+  int first, end;
+};
+
+/// A band of which an engine need only keep some columns, since no bond in it has an end in another.
+struct Strip : Band {
+  std::vector<int> columns;  // rising
+};
+
 /// Which nodes are bonded before loading.
 struct Body {
   Lattice lattice;
@@ -14,6 +24,7 @@ struct Body {
   std::vector<std::uint32_t> bond_bits;  // plane b / 32 holds bit b % 32 for each node's bond b
   std::vector<std::uint16_t> family_size;
   std::int64_t bonds = 0;
+  std::vector<Strip> strips;  // from the bottom up; empty if an engine keeps every node
 
   const std::uint32_t* bit_plane(std::size_t bond) const { return &bond_bits[bond / 32 * lattice.nodes()]; }
   bool has_bond(std::size_t node, std::size_t bond) const {
@@ -37,11 +48,6 @@ Body make_body(const Lattice& lattice, Stencil stencil, std::span<const float> s
 /// For each node, the share of its neighbours to which it has no bond: 1 in a pore, and about 0.4 on the face
 /// of a notch or a pore.
 std::vector<float> missing_bonds(const Body& body);
-
-/// The rows from `first` up to `end`, of every layer.
-struct Band {
-  int first, end;
-};
 
 /// Calls `visit(bond's index, first node, its neighbour, count)` for the nodes of each line along x whose
 /// bond would end inside the lattice.

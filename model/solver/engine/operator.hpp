@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "model/solver/engine/simd/vector_kernel.hpp"
@@ -25,6 +26,8 @@ class Operator {
   virtual Real largest(const Vector<Real>& x) const { return largest_magnitude(x.values()); }
 };
 
+inline constexpr std::size_t nowhere = std::numeric_limits<std::size_t>::max();
+
 /// An engine's bonds with the holds at rest, and its masses as M. It changes only the engine's displacements,
 /// which it needs as the kernel's input.
 template <class Real>
@@ -32,8 +35,10 @@ class Stiffness : public Operator<Real> {
  public:
   enum class Weight { mass, mobility, root_of_mobility, has_bonds };
 
-  /// A component's place in a vector. Rows follow each other, and are all of one size.
+  /// A component's place in a vector, which may be `nowhere` for a node without bonds.
   virtual std::size_t index(int x, int row, int layer, int axis) const = 0;
+  /// Rows follow each other, and those of one of the body's strips are laid out alike.
+  virtual std::size_t start_of(int row) const = 0;
   virtual std::size_t size() const = 0;
   /// x · y
   virtual double plain_dot(const Vector<Real>& x, const Vector<Real>& y) const = 0;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cereal/archives/binary.hpp>
+#include <cereal/types/array.hpp>
 #include <cereal/types/deque.hpp>
+#include <cereal/types/optional.hpp>
 #include <cereal/types/vector.hpp>
 #include <cmath>
 #include <deque>
@@ -10,28 +12,25 @@
 
 #include "model/solver/engine/flush_denormals.hpp"
 #include "model/solver/linear/coarse_grids.hpp"
+#include "model/solver/linear/descent.hpp"
 #include "model/solver/linear/equilibrium.hpp"
 
 namespace firn::model {
 namespace {
 
-// Each takes two vectors, and more of them save few evaluations.
-constexpr std::size_t remembered_moves = 2;
-// A move ends where the forces along it have fallen to this share.
-constexpr double flat_enough = 0.9;
-constexpr int most_tries = 10, iterations_a_look = 32;
+constexpr int iterations_a_look = 32, iterations_a_window = 8;
 // In a part that has turned, rounding leaves more in the forces than the displacements explain. A solve has
 // met that floor if it is within this factor of the expected one, and so many iterations have not halved it.
 constexpr double near_rounding = 100;
 constexpr int iterations_in_vain = 512;
 
 template <class Real>
-class Lbfgs {
+class Lbfgs final : public Landscape<Real> {
  public:
   Lbfgs() = default;
   Lbfgs(Stiffness<Real>& stiffness, const Rig& rig, const Lattice& lattice)
       : trend_(starting_vector(stiffness, lattice, rig, 1)) {
-    for (Vector* vector : {&forces_, &kept_}) vector->resize(trend_.size());
+    for (Vector* vector : {&descent_.forces, &kept_}) vector->resize(trend_.size());
     if (!rig.has(Hold::Kind::constant)) return;
     stiffness.read_displacements(kept_);
     origin_ = kept_;
@@ -44,6 +43,7 @@ class Lbfgs {
 
   void keep(Stiffness<Real>& stiffness, bool in_line) {
     body_ = &stiffness;
+    if (window_.is_open()) window_.add_mode(advance());
     body_->read_displacements(trend_);
     std::swap(trend_, kept_);
     const double rise = in_line ? drive_ - kept_drive_ : drive_;
@@ -53,136 +53,104 @@ class Lbfgs {
     kept_drive_ = drive_;
   }
 
-  SolveReport solve(Stiffness<Real>& stiffness, const Solid& body, const Rig& rig, double drive,
+  SolveReport solve(Engine& engine, const Solid& body, const Rig& rig, double drive,
                     const std::function<double(double)>& tolerance,
-                    const std::function<bool(double)>& proceed) {
+                    const std::function<bool(double)>& proceed, const Focus& focus) {
     using End = SolveReport::End;
-    if (!grids_) grids_ = coarse_grids(body, rig, stiffness);
+    body_ = std::get<Stiffness<Real>*>(engine.stiffness());
+    if (!grids_) grids_ = coarse_grids(body, rig, *body_);
     const FlushDenormals flush;
-    body_ = &stiffness;
     rig_ = &rig;
+    proceed_ = &proceed;
     // What was learnt in a state that was given up would mislead.
-    if (drive_ != kept_drive_) moves_.clear();
+    if (drive_ != kept_drive_) descent_.forget();
+    window_.prepare(engine, body, rig, focus, kept_);
     drive_ = drive;
     predict();
     double rounding = 0, least = HUGE_VAL;
     int in_vain = 0;
-    if (!evaluate(proceed)) return {End::stopped};
+    if (!evaluate(descent_.forces)) return {End::stopped};
     for (int iterations = 0;; ++iterations) {
       if (iterations % iterations_a_look == 0) rounding = energy_of_rounding();
-      find_direction();
-      const double slope = body_->plain_dot(forces_, direction_);
+      if (window_.is_ready() && iterations % iterations_a_window == 0) {
+        window_.relax(engine, descent_.forces, std::max(rounding, tolerance(load_)), focus,
+                      descent_.direction);
+        if (!evaluate(descent_.forces)) return {End::stopped, iterations};
+        descent_.forget();
+      }
+      const double slope = descent_.find_direction(*this);
       if (!std::isfinite(slope)) return {End::broke_down, iterations};
       in_vain = slope < least / 2 ? 0 : in_vain + 1;
       if (in_vain == 0) least = slope;
       const double floor = in_vain < iterations_in_vain ? rounding : near_rounding * rounding;
       if (slope <= std::max(floor, tolerance(load_))) return {End::converged, iterations};
-      if (!search_line(slope, proceed)) return {End::stopped, iterations};
+      if (!descent_.search_line(*this, slope)) return {End::stopped, iterations};
     }
   }
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(drive_, load_, kept_drive_, origin_, forces_, kept_, trend_, moves_);
+    archive(drive_, load_, kept_drive_, origin_, kept_, trend_, descent_, window_);
   }
 
  private:
   using Vector = model::Vector<Real>;
-  struct Move {
-    Vector direction, force_drop;  // the forces fell by `force_drop`
-    double length = 0;
-    double work = 0;  // the product of all three
 
-    template <class Archive>
-    void serialize(Archive& archive) {
-      archive(direction, force_drop, length, work);
-    }
-  };
+  double dot(const Vector& x, const Vector& y) const override { return body_->plain_dot(x, y); }
+  void combine(Real a, const Vector& x, Real b, Vector& y) const override { body_->combine(a, x, b, y); }
+  void precondition(Vector& values) override { grids_(*body_, values); }
+  void confine(Vector& move) const override { body_->keep_holds_still(move); }
+  void move(Real length, const Vector& direction) override { body_->displace(length, direction); }
+
+  bool evaluate(Vector& forces) override {
+    body_->read_accelerations(forces);
+    body_->weigh(Stiffness<Real>::Weight::mass, forces);
+    load_ = rig_->load(body_->reactions());
+    return (*proceed_)(load_);
+  }
 
   void predict() {
-    Vector& state = direction_ = kept_;
-    body_->combine(static_cast<Real>(drive_ - kept_drive_), trend_, 1, state);
+    Vector& state = descent_.direction = kept_;
+    combine(static_cast<Real>(drive_ - kept_drive_), trend_, 1, state);
     body_->place_holds(drive_ + rig_->lead, state);
     body_->set_displacements(state);
   }
 
+  // What damage has added to the state at hand, beyond a scaling of the kept one. It is made so small that no
+  // bond feels it.
+  Vector advance() const {
+    constexpr double share = 1e-4;
+    Vector mode(kept_.size());
+    body_->read_displacements(mode);
+    const double scale = drive_ / kept_drive_;
+    combine(static_cast<Real>(-scale), kept_, 1, mode);
+    if (!origin_.empty()) combine(static_cast<Real>(scale - 1), origin_, 1, mode);
+    combine(0, mode, static_cast<Real>(share), mode);
+    confine(mode);
+    return mode;
+  }
+
   // Rounding the displacements leaves about a third of this.
   double energy_of_rounding() {
-    direction_.resize(forces_.size());
-    body_->read_displacements(direction_);
+    Vector& state = descent_.direction;
+    state.resize(kept_.size());
+    body_->read_displacements(state);
     // A node without bonds has no mobility, and would count as infinitely heavy.
-    body_->keep_holds_still(direction_);
-    return std::pow(std::numeric_limits<Real>::epsilon() / 2, 2) * body_->dot(direction_, direction_);
-  }
-
-  bool evaluate(const std::function<bool(double)>& proceed) {
-    body_->read_accelerations(forces_);
-    body_->weigh(Stiffness<Real>::Weight::mass, forces_);
-    load_ = rig_->load(body_->reactions());
-    return proceed(load_);
-  }
-
-  void find_direction() {
-    direction_ = forces_;
-    std::vector<double> shares(moves_.size());
-    for (std::size_t i = moves_.size(); i-- > 0;) {
-      shares[i] = moves_[i].length * body_->plain_dot(moves_[i].direction, direction_) / moves_[i].work;
-      body_->combine(static_cast<Real>(-shares[i]), moves_[i].force_drop, 1, direction_);
-    }
-    grids_(*body_, direction_);
-    for (std::size_t i = 0; i < moves_.size(); ++i) {
-      const double excess = body_->plain_dot(moves_[i].force_drop, direction_) / moves_[i].work;
-      body_->combine(static_cast<Real>((shares[i] - excess) * moves_[i].length), moves_[i].direction, 1,
-                     direction_);
-    }
-    body_->keep_holds_still(direction_);
-  }
-
-  // Moves along the direction, on which the forces now do the work `slope`. Returns whether to go on.
-  bool search_line(double slope, const std::function<bool(double)>& proceed) {
-    Move move;
-    if (moves_.size() == remembered_moves) {
-      move = std::move(moves_.front());
-      moves_.pop_front();
-    }
-    move.force_drop.resize(forces_.size());
-    std::swap(move.force_drop, forces_);
-    // Lengths of the move, and the slopes there: the longest that was too short, and the shortest too long.
-    struct Try {
-      double length, slope;
-    } now{0, slope}, short_of = now, beyond{0, 0};
-    for (int tries = 0; tries < most_tries && std::abs(now.slope) > flat_enough * slope; ++tries) {
-      constexpr double growth = 3, margin = 0.1;
-      double length = std::max(1.0, growth * short_of.length);
-      if (beyond.length > 0) {
-        const double share = std::clamp(short_of.slope / (short_of.slope - beyond.slope), margin, 1 - margin);
-        length = std::lerp(short_of.length, beyond.length, share);
-      }
-      body_->displace(static_cast<Real>(length - now.length), direction_);
-      if (!evaluate(proceed)) return false;
-      now = {length, body_->plain_dot(forces_, direction_)};
-      (now.slope > 0 ? short_of : beyond) = now;
-    }
-    move.work = (slope - now.slope) * now.length;
-    if (!(move.work > 0)) return true;
-    body_->combine(-1, forces_, 1, move.force_drop);
-    move.length = now.length;
-    std::swap(move.direction, direction_);
-    moves_.push_back(std::move(move));
-    return true;
+    confine(state);
+    return std::pow(std::numeric_limits<Real>::epsilon() / 2, 2) * body_->dot(state, state);
   }
 
   // Of the call under way.
   Stiffness<Real>* body_ = nullptr;
   const Rig* rig_ = nullptr;
+  const std::function<bool(double)>* proceed_ = nullptr;
 
   Preconditioner<Real> grids_;
   double drive_ = 0, load_ = 0, kept_drive_ = 0;
-  Vector origin_;  // empty for zero
-  Vector forces_;
-  Vector direction_;     // also lends its memory before a direction is found
+  Vector origin_;        // empty for zero
   Vector kept_, trend_;  // the latter for each unit of drive
-  std::deque<Move> moves_;
+  Descent<Real> descent_;
+  Window<Real> window_;
 };
 
 template <class Real>
@@ -202,9 +170,11 @@ void Statics::start_here(Engine& engine, double drive) {
 
 SolveReport Statics::solve(Engine& engine, const Solid& body, const Rig& rig, double drive,
                            const std::function<double(double)>& tolerance,
-                           const std::function<bool(double)>& proceed) {
+                           const std::function<bool(double)>& proceed, const Focus& focus) {
   return std::visit(
-      [&](auto* of) { return memory_for(of, memory_).solve(*of, body, rig, drive, tolerance, proceed); },
+      [&](auto* of) {
+        return memory_for(of, memory_).solve(engine, body, rig, drive, tolerance, proceed, focus);
+      },
       engine.stiffness());
 }
 

@@ -4,6 +4,7 @@
 
 #include "model/solver/engine/engine.hpp"
 #include "model/solver/linear/conjugate_gradients.hpp"
+#include "model/solver/linear/window.hpp"
 
 namespace cereal {
 class BinaryInputArchive;
@@ -28,7 +29,7 @@ class Statics {
   /// `tolerance(load)`. Asks `proceed(load)`, which may throw, after each evaluation of the forces.
   SolveReport solve(Engine& engine, const Solid& body, const Rig& rig, double drive,
                     const std::function<double(double)>& tolerance,
-                    const std::function<bool(double)>& proceed);
+                    const std::function<bool(double)>& proceed, const Focus& focus = {});
   /// The next solve starts from this state: on the line from the one before, or else from the origin.
   void keep(Engine& engine, bool in_line);
 

@@ -3,6 +3,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "model/solver/body/strips.hpp"
+
 namespace firn::model {
 namespace {
 
@@ -15,6 +17,17 @@ bool is_linear_until_damage(const Solid& body, const Rig& rig, const Loading& lo
 
 }  // namespace
 
+void choose_shortcuts(Solid& body, const Rig& rig, const Loading& loading, bool on_device) {
+  if (on_device) return;
+  if (loading.skip_voids && body.strips.empty()) body.strips = strips_without_voids(body);
+  // What is pressed may buckle, and so may the struts of an uneven body. Pieces that are struck fly off.
+  const bool hardly_turns = !rig.presses && !loading.safeguards.residual_strength &&
+                            !rig.has(Hold::Kind::constant) && loading.duration == 0;
+  const bool linear =
+      loading.linear_bonds && hardly_turns && body.crushing == 0 && loading.mode != Loading::Mode::elastic;
+  body.kinematics = linear || body.is_frictional() ? Kinematics::linear : Kinematics::exact;
+}
+
 Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
                    Precision asked, bool on_device) {
   const Safeguards& safeguards = loading.safeguards;
@@ -26,10 +39,10 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     return chosen;
   };
 
-  // In a smaller body the grids cost more than they save, and they would miss a thin layer or a strut.
-  constexpr int least_reaches = 12;
+  // The grids would miss a thin layer or a strut.
   const bool even = !safeguards.residual_strength;
-  const bool suits_grids = rig.settling_length >= least_reaches * body.stencil.reach && even && !rig.has(Hold::Kind::constant);
+  const bool suits_grids = rig.settling_length >= least_reaches_for_grids * body.stencil.reach && even &&
+                           !rig.has(Hold::Kind::constant);
 
   const auto is_sudden = [](const Hold& hold) { return hold.kind == Hold::Kind::sudden && hold.travel != 0; };
   bool is_static = false;
@@ -42,7 +55,8 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
     plan.first = dynamic_loading(loading);
     choose(body.shear.friction && loading.duration == 0, "damped sliding");
     plan.foreseeable = !rig.has(Hold::Kind::constant);
-    if (choose(loading.head_start && suits_grids && is_linear_until_damage(body, rig, loading), "head start")) {
+    if (choose(loading.head_start && suits_grids && is_linear_until_damage(body, rig, loading),
+               "head start")) {
       plan.first = head_start();
       if (!on_device) plan.solver = Solver::multigrid;
     }
@@ -71,6 +85,8 @@ Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, cons
   plan.watched = fast && !is_static;
   plan.long_steps = choose(plan.watched && allows_long_steps(safeguards, body.crack_closure), "long steps");
   choose(safeguards.residual_strength && !elastic, "residual strength");
+  plan.watches_turns = choose(body.kinematics == Kinematics::linear && !body.is_frictional(), "linear bonds");
+  choose(!body.strips.empty(), "skipped voids");
   const bool needs_double =
       safeguards.double_precision ||
       (is_static && !elastic &&

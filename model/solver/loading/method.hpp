@@ -39,6 +39,8 @@ struct Loading {
   double gravity = 0;  // m/s², against y
   /// Dynamic only: a body that allows it sets off just short of its first damage.
   bool head_start = false;
+  /// Further shortcuts that a test takes if they suit it; see choose_method and choose_shortcuts.
+  bool linear_bonds = false, crack_window = false, skip_voids = false;
 };
 
 /// The drive in dynamic loading, in metres, and the time at which it gets that far.
@@ -108,6 +110,9 @@ struct Stateless {
   void serialize(Archive&) {}
 };
 
+/// In a body that settles over fewer, coarse grids cost more than they save.
+inline constexpr int least_reaches_for_grids = 12;
+
 /// How a test is computed.
 struct Plan {
   Method first;
@@ -116,11 +121,15 @@ struct Plan {
   bool watched = false, long_steps = false;  // see stability.hpp
   Solver solver = Solver::plain;             // for a brittle body's first equilibrium
   bool short_rests = false;
+  bool watches_turns = false;  // see turning.hpp
   /// Once a method has made a move, it changes nothing but itself. A copy can then be asked for the next
   /// ones.
   bool foreseeable = false;
   double least_modulus = 0;  // see least_firm_modulus
 };
+
+/// Sets what the engine may spare itself in a body: its `kinematics` and its `strips`.
+void choose_shortcuts(Solid& body, const Rig& rig, const Loading& loading, bool on_device);
 
 /// The one place where a method is chosen. The plan names each choice that can change an answer.
 Plan choose_method(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
@@ -148,6 +157,7 @@ struct Bench {
   const Loading& loading;
   const Plan& plan;
   double wave_speed, time_step;  // in cells a step, and in seconds
+  int threads;
   Engine& engine;
   const Instruments& instruments;
   Recorder& recorder;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "model/solver/linear/lbfgs.hpp"
+#include "model/solver/observe/crack_box.hpp"
 
 namespace firn::model {
 namespace {
@@ -45,8 +46,8 @@ class StaticPath {
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(statics_, local_tolerance_, stage_, stiffness_, onset_, rise_, drive_, load_, kept_.drive,
-            kept_.load, kept_.slope);
+    archive(statics_, window_, had_window_, local_tolerance_, stage_, stiffness_, onset_, rise_, drive_,
+            load_, kept_.drive, kept_.load, kept_.slope);
   }
 
  private:
@@ -65,7 +66,7 @@ class StaticPath {
   static constexpr double near_peak = 0.95, far_under_peak = 0.25;
   // What is left of a body that carries nothing is rounding.
   static constexpr double least_energy_share = 1e-8;
-  // After these evaluations, a load tells where a solve is heading.
+  // After these evaluations, a load tells where a solve is heading. So it does after one turn of a window.
   static constexpr int telling_evaluations = 8, most_evaluations = 50'000;
 
   double secant(const Bench& bench) const { return (load_ - bench.recorder.rest_load()) / drive_; }
@@ -89,7 +90,8 @@ class StaticPath {
       stop = is_hopeless() ? Outcome::given_up : stop;
       return stop == Outcome::ended;
     };
-    const SolveReport report = statics_.solve(bench.engine, bench.body, bench.rig, drive, tolerance, proceed);
+    const SolveReport report = statics_.solve(bench.engine, bench.body, bench.rig, drive, tolerance, proceed,
+                                              {window_, bench.threads, bench.show});
     require_sound(report);
     return report.end == SolveReport::End::converged ? Outcome::found : stop;
   }
@@ -102,7 +104,8 @@ class StaticPath {
       return std::min(overall, (is_near_peak(bench) ? 1 : slack_in_tail) * local_tolerance_);
     };
     return solve(bench, std::min(drive, bench.recorder.last_drive()), tolerance, [&] {
-      return may_give_up && evaluations_ > telling_evaluations && predictor_error(bench) > 2 * most_error;
+      return may_give_up && evaluations_ > (window_.empty() ? telling_evaluations : 1) &&
+             predictor_error(bench) > 2 * most_error;
     });
   }
 
@@ -137,6 +140,11 @@ class StaticPath {
   }
 
   std::optional<Move> go_on(Bench& bench) {
+    if (bench.loading.crack_window) {
+      window_ = box_around_crack(bench.body, bench.recorder.damage().now().map, window_);
+      if (!window_.empty() && !std::exchange(had_window_, true))
+        bench.fall_back_on("a window around the crack");
+    }
     for (double most_growth = 2;; most_growth = 1, rise_ /= 3) {
       const double least = is_near_peak(bench) ? least_rise : least_rise_in_tail;
       const bool is_least = rise_ <= least;
@@ -151,6 +159,8 @@ class StaticPath {
   }
 
   Statics statics_;
+  Box window_;
+  bool had_window_ = false;
   double local_tolerance_ = 0;
   Stage stage_ = Stage::unloaded;
   double stiffness_ = 0, onset_ = 0, rise_ = first_rise;

@@ -61,6 +61,7 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
       body_(body),
       rig_(rig),
       loading_(loading),
+      threads_(options.threads),
       plan_(choose_method(sample, body, rig, loading, options.precision, options.device != nullptr)),
       inertia_(inertia_for(sample, body, rig, loading, options.threads)),
       engine_(make_engine(options.device, body, rig, inertia_.mobility, plan_.precision, options.threads)),
@@ -91,19 +92,8 @@ TestRun::TestRun(const Sample& sample, const Solid& body, const Rig& rig, const 
 }
 
 Bench TestRun::bench_for(const LastStep& last, std::string& fall_backs) {
-  return {sample_,
-          body_,
-          rig_,
-          loading_,
-          plan_,
-          wave_speed_,
-          inertia_.time_step,
-          *engine_,
-          instruments_,
-          state_->recorder,
-          last,
-          fall_backs,
-          show_};
+  return {sample_,  body_,    rig_,         loading_,         plan_, wave_speed_, inertia_.time_step,
+          threads_, *engine_, instruments_, state_->recorder, last,  fall_backs,  show_};
 }
 
 // What a copy of the method does if every step goes as the last one did.
@@ -125,7 +115,7 @@ std::vector<Motion> TestRun::foresee(std::size_t most) {
 }
 
 bool TestRun::advance() {
-  auto& [method, fall_backs, last, recorder, watch, is_on_excursion, stopped] = *state_;
+  auto& [method, fall_backs, last, recorder, watch, turns, is_on_excursion, stopped] = *state_;
   Bench bench = bench_for(last, fall_backs);
   const std::optional<Move> move = method(bench);
   if (!move) last = {};
@@ -139,6 +129,8 @@ bool TestRun::advance() {
   if (plan_.watched) watch.follow(*engine_, instruments_, move->drive, report);
   last = {report.reactions, report.broken.size(), report.has_damage(), report.highest_load, report.flows};
   const bool goes_on = recorder.record(move->moment, move->drive, report, before, instruments_);
+  if (plan_.watches_turns && !stopped)
+    turns.follow(body_, *engine_, move->drive, rig_.load(report.reactions), recorder.damage().has_begun());
   show_();
 
   if (bench.successor) {
@@ -176,6 +168,7 @@ TestResult TestRun::run_to_end(const std::function<void()>& between_moves) {
     while (advance()) between_moves();
     require_finite(is_finite(*engine_));
     if (plan_.watched) state_->watch.check_vibration(*engine_);
+    if (plan_.watches_turns) state_->turns.finish(body_, *engine_);
     if (loading_.looks_past_stop && state_->recorder.stopped_past_a_peak()) {
       stopped.emplace(RunState::Stopped{state_->recorder});
       stopped->result = result_of(stopped->recorder);
@@ -221,24 +214,25 @@ void TestRun::look_past_stop(const std::function<void()>& between_moves) {
 void TestRun::show(std::int64_t steps, const Recorder& recorder) const {
   const auto stress = [this] {
     const bool linear = loading_.mode == Loading::Mode::elastic;
-    return stress_field(sample_, body_, engine_->state(), linear ? Kinematics::linear : Kinematics::exact);
+    return stress_field(sample_, body_, engine_->state(), linear ? Kinematics::linear : body_.kinematics);
   };
   if (observer_) observer_({steps, recorder.curve(), recorder.damage(), *engine_, stress});
 }
 
 void TestRun::save(std::ostream& stream) const {
   cereal::BinaryOutputArchive archive(stream);
-  const auto& [method, fall_backs, last, recorder, watch, is_on_excursion, stopped] = *state_;
-  archive(engine_->state(), method, fall_backs, last, recorder, watch, is_on_excursion, stopped.has_value());
+  const auto& [method, fall_backs, last, recorder, watch, turns, is_on_excursion, stopped] = *state_;
+  archive(engine_->state(), method, fall_backs, last, recorder, watch, turns, is_on_excursion,
+          stopped.has_value());
   if (stopped) archive(stopped->recorder, stopped->result);
 }
 
 void TestRun::load(std::istream& stream) try {
   cereal::BinaryInputArchive archive(stream);
-  auto& [method, fall_backs, last, recorder, watch, is_on_excursion, stopped] = *state_;
+  auto& [method, fall_backs, last, recorder, watch, turns, is_on_excursion, stopped] = *state_;
   BodyState body;
   bool has_stopped = false;
-  archive(body, method, fall_backs, last, recorder, watch, is_on_excursion, has_stopped);
+  archive(body, method, fall_backs, last, recorder, watch, turns, is_on_excursion, has_stopped);
   if (has_stopped) {
     stopped.emplace(RunState::Stopped{recorder});
     archive(stopped->recorder, stopped->result);
@@ -254,7 +248,7 @@ void TestRun::load(std::istream& stream) try {
 
 TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& loading,
                     const TestOptions& options) {
-  const Solid body = make_solid(sample, options.threads);
+  Solid body = make_solid(sample, options.threads);
   const bool whole =
       sample.bond_deletion == 0 && !sample.shape.has_walls() && std::ranges::count(body.stiffness, 0.0F) == 0;
   const std::vector<bool> bearing = whole ? std::vector<bool>() : load_path(body, given_rig, body.bond_bits);
@@ -263,27 +257,33 @@ TestResult run_test(const Sample& sample, const Rig& given_rig, const Loading& l
   if (loading.gravity > 0 && rig.own_weight == 0)
     rig = with_weight(std::move(rig), sample, body, bearing, loading.gravity, options.threads);
 
-  // A saved state begins with whether it is of the second attempt.
+  // A saved state begins with what earlier attempts have had to give up.
+  constexpr int fast_steps = 1, linear_bonds = 2;
   std::istream* resumed = options.resumed;
-  const auto attempt = [&](bool falls_back) {
+  for (int given_up = resumed != nullptr ? resumed->get() : 0;;) {
     Loading how = loading;
-    if (falls_back) how.stepping = Stepping::conservative;
-    TestRun run(sample, body, rig, how, options);
-    if (resumed != nullptr) run.load(*std::exchange(resumed, nullptr));
-    const StateWriter write = [&](std::ostream& stream) { run.save(stream.put(falls_back ? 1 : 0)); };
-    return run.run_to_end([&] {
-      if (options.between_moves) options.between_moves(write);
-    });
-  };
-  try {
-    if (resumed == nullptr || resumed->get() == 0) return attempt(false);
-  } catch (const Unstable&) {
-    // Conservative steps cannot be.
+    if ((given_up & fast_steps) != 0) how.stepping = Stepping::conservative;
+    if ((given_up & linear_bonds) != 0) how.linear_bonds = false;
+    choose_shortcuts(body, rig, how, options.device != nullptr);
+    try {
+      TestRun run(sample, body, rig, how, options);
+      if (resumed != nullptr) run.load(*std::exchange(resumed, nullptr));
+      const StateWriter write = [&](std::ostream& stream) {
+        run.save(stream.put(static_cast<char>(given_up)));
+      };
+      TestResult result = run.run_to_end([&] {
+        if (options.between_moves) options.between_moves(write);
+      });
+      result.fell_back = (given_up & fast_steps) != 0;
+      if (result.fell_back) result.method += "; after fast steps proved unstable";
+      if ((given_up & linear_bonds) != 0) result.method += after_turning;
+      return result;
+    } catch (const Unstable&) {
+      given_up |= fast_steps;  // conservative ones cannot be
+    } catch (const Turned&) {
+      given_up |= linear_bonds;
+    }
   }
-  TestResult result = attempt(true);
-  result.fell_back = true;
-  result.method += "; after fast steps proved unstable";
-  return result;
 }
 
 }  // namespace firn::model

@@ -5,6 +5,7 @@
 #include "model/solver/engine/opencl/device.hpp"
 #include "model/solver/loading/method.hpp"
 #include "model/solver/loading/stability.hpp"
+#include "model/solver/loading/turning.hpp"
 
 namespace firn::model {
 
@@ -55,6 +56,7 @@ struct RunState {
   LastStep last;
   Recorder recorder;
   StabilityWatch watch;
+  TurnWatch turns;
   bool is_on_excursion = false;
 
   /// What was measured at the stop, while the test goes on unseen; see Loading::looks_past_stop.
@@ -71,7 +73,7 @@ class TestRun {
   TestRun(const Sample& sample, const Solid& body, const Rig& rig, const Loading& loading,
           const TestOptions& options);
 
-  /// Makes one move. Returns whether the test goes on. Throws Unstable, and what run_test throws.
+  /// Makes one move. Returns whether the test goes on. Throws Unstable, Turned, and what run_test throws.
   bool advance();
   /// Makes the moves that are left, and calls `between_moves` after each.
   TestResult run_to_end(const std::function<void()>& between_moves);
@@ -92,6 +94,7 @@ class TestRun {
   const Solid& body_;
   const Rig& rig_;
   const Loading& loading_;
+  int threads_;
   const Plan plan_;
   Inertia inertia_;  // whose mobilities the engine has
   std::unique_ptr<Engine> engine_;

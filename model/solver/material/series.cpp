@@ -20,6 +20,14 @@ SeriesRule::SeriesRule(const Sample& sample, const Stencil& stencil, const std::
   for (const Bond& bond : stencil.bonds) paths_.push_back(path_of(sample.lattice, bond));
 }
 
+void SeriesRule::crop(const Body& whole, const Box& box) {
+  links_ = std::make_shared<const std::vector<Link>>(box.crop(whole.lattice, *links_, dimensions_));
+  for (std::vector<float>* values : {&compliances_, &corrections_})
+    *values = box.crop(whole.lattice, *values);
+  paths_.clear();
+  for (const Bond& bond : whole.stencil.bonds) paths_.push_back(path_of(box.part_of(whole.lattice), bond));
+}
+
 SeriesRule::Path SeriesRule::path_of(const Lattice& lattice, const Bond& bond) const {
   const auto offset_of = [&](const std::array<int, 3>& cell) {
     return (std::ptrdiff_t{cell[2]} * lattice.rows + cell[1]) * lattice.columns + cell[0];

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "model/solver/body/box.hpp"
 #include "model/solver/body/passage.hpp"
 #include "model/solver/material/sample.hpp"
 #include "model/solver/material/softening.hpp"
@@ -24,6 +25,9 @@ class SeriesRule {
   /// Each node has a `stiffness` of its material, and a `corrected` one that makes up for missing bonds.
   SeriesRule(const Sample& sample, const Stencil& stencil, const std::vector<float>& stiffness,
              const std::vector<float>& corrected);
+
+  /// Becomes the rule for a box of that body.
+  void crop(const Body& whole, const Box& box);
 
   /// Of a span of bonds, as for_each_span has it, without the corrections. It is zero through a pore.
   void find_stiffnesses(std::size_t bond, std::size_t from, int count, float* stiffnesses) const;

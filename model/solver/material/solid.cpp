@@ -242,6 +242,20 @@ void check(const Sample& sample) {
           "the onset stretch must be positive, and at most the critical stretch");
 }
 
+Solid cropped(const Solid& whole, const Box& box) {
+  Solid part = whole;
+  part.strips.clear();
+  part.lattice = box.part_of(whole.lattice);
+  part.bond_bits = box.crop_bonds(whole, whole.bond_bits);
+  part.bonds = whole.bonds * static_cast<std::int64_t>(part.lattice.nodes()) /
+               static_cast<std::int64_t>(whole.lattice.nodes());
+  const auto crop = [&](auto&... values) { ((values = box.crop(whole.lattice, values)), ...); };
+  crop(part.family_size, part.stiffness, part.critical_stretch.factors, part.brittle_stretch.factors,
+       part.phases);
+  if (part.series) part.series->crop(whole, box);
+  return part;
+}
+
 Solid make_solid(const Sample& sample, int threads) {
   check(sample);
   const Lattice& lattice = sample.lattice;
@@ -286,7 +300,10 @@ Solid make_solid(const Sample& sample, int threads) {
     body.series.emplace(sample, body.stencil, uncorrected, body.stiffness);
     body.brittle_stretch.factors = std::vector<float>();
   }
-  if (body.is_frictional()) body.uncorrected = std::move(uncorrected);
+  if (body.is_frictional()) {
+    body.uncorrected = std::move(uncorrected);
+    body.kinematics = Kinematics::linear;
+  }
   if (!sample.shape.unbreakable.empty()) protect(body, sample.shape.unbreakable);
   return body;
 }

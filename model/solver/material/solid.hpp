@@ -14,6 +14,10 @@ inline constexpr double unbreakable_stretch = 1e3;
 /// In a crack that can close, a crushed bond pushes again once it has lost this share of its length.
 inline constexpr double compaction = 0.5;
 
+/// A linear stretch is the part of a bond's change that lies along it, and its force keeps that direction. It
+/// holds while the bond hardly turns, as in a solution of linear elasticity however far that is scaled.
+enum class Kinematics { linear, exact };
+
 /// A body with its material. Lengths are in cells. A bond's k is its stiffness times its weight, in units of
 /// `force_density`; see Elasticity. It takes its material from its two ends, or else by the `series` rule.
 struct Solid : Body {
@@ -23,6 +27,7 @@ struct Solid : Body {
   std::vector<float> stiffness;
   Property critical_stretch;  // at which a bond breaks, or begins to soften
   BondLaw law;
+  Kinematics kinematics = Kinematics::exact;  // always linear in a frictional solid
   Property brittle_stretch;  // with softening: at which a brittle bond of the same energy would break
   /// The share of the solid whose fields ask for more strength than its fracture energy allows. There it is
   /// brittle, and weaker than asked.
@@ -52,7 +57,7 @@ struct Solid : Body {
   std::vector<PhaseLaw> all_laws() const { return phases.empty() ? std::vector{law_of(0)} : phase_laws; }
 
   bool has_envelope() const { return compressive_strength.mean > 0; }
-  /// Whether its bonds can flow or slip. Their stretches are then linear in the displacements.
+  /// Whether its bonds can flow or slip.
   bool is_frictional() const { return has_envelope() || shear.friction; }
   bool is_parted(std::size_t node, std::size_t bond) const {
     return !parted.empty() && (parted[bond / 32 * lattice.nodes() + node] >> bond % 32 & 1) != 0;
@@ -122,5 +127,8 @@ struct Solid : Body {
 
 /// Throws std::invalid_argument for a sample that cannot be tested.
 Solid make_solid(const Sample& sample, int threads = 1);
+
+/// What lies in a box of a solid that is not frictional. Its nodes keep their `family_size`.
+Solid cropped(const Solid& whole, const Box& box);
 
 }  // namespace firn::model

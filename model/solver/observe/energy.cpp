@@ -39,7 +39,7 @@ class ElasticEnergy {
 }  // namespace
 
 double elastic_energy(const Solid& body, const BodyState& state) {
-  Stretches stretches(body, state.displacements, Kinematics::exact);
+  Stretches stretches(body, state.displacements, body.kinematics);
   ElasticEnergy sum(body);
   for_each_span(body, [&](std::size_t b, std::size_t from, std::size_t to, int count) {
     const float* all = stretches.of(b, from, to, count);

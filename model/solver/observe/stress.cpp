@@ -115,7 +115,7 @@ StressField stress_field(const Sample& sample, const Solid& body, const BodyStat
   StressField field;
   for (auto* tensors : {&field.stress, &field.strain})
     tensors->assign(components, std::vector<float>(body.lattice.nodes()));
-  add_bonds(body, state, body.is_frictional() ? Kinematics::linear : kinematics, Sums(sample, body, field));
+  add_bonds(body, state, kinematics, Sums(sample, body, field));
 
   std::vector<Fit> stiffnesses;
   for (const PhaseLaw& law : body.all_laws())

@@ -13,9 +13,6 @@ struct StressField {
   float principal(std::size_t node) const;
 };
 
-/// A solution of linear elasticity has small turns however far it is scaled.
-enum class Kinematics { linear, exact };
-
 /// Fits each node the strain whose stretches best match its bonds' forces, and applies Hooke's law. Unlike a
 /// sum over the forces, that is exact for a uniform strain also at a corner. A state without `intact` bonds
 /// has no damage.

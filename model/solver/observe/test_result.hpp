@@ -71,8 +71,8 @@ struct TestResult {
     archive(stop, broken, has_peak, peak, peak_at_rest, modulus, stress_over_opening, first_damage_stress,
             work_to_failure, has_parted, dissipated_before_peak, work, stored_energy, residual_stress,
             band_angle, kinetic_share, gave_way_gradually, would_carry_more, damaged_by_preload, slid_too_far,
-            unsoftening_share, bonds, steps, time_step, time_offset, added_mass, fell_back, method, peak_damage,
-            final_damage, crack, curve, event_count, events);
+            unsoftening_share, bonds, steps, time_step, time_offset, added_mass, fell_back, method,
+            peak_damage, final_damage, crack, curve, event_count, events);
   }
 };
 

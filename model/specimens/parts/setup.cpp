@@ -24,7 +24,10 @@ Loading loading_of(Settings settings) {
           .stepping = settings.is("stepping", "fast") ? Stepping::fast : Stepping::conservative,
           .path = goals_of_path(settings["displacement_path"]),
           .gravity = settings.number_or("gravity", 0),
-          .head_start = settings.flag("head_start")};
+          .head_start = settings.flag("head_start"),
+          .linear_bonds = settings.flag("linear_bonds"),
+          .crack_window = settings.flag("crack_window"),
+          .skip_voids = settings.flag("skip_voids")};
 }
 
 double neighbours_of(Settings settings) {

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <numeric>
 #include <random>
 #include <set>
 
@@ -88,7 +89,8 @@ struct PlainBond {
   }
 
   double crushing_force_at(std::size_t node) const {
-    return sample.phases[node] == 1 ? 2 * strength_at(sample, node) : HUGE_VAL;
+    const double crushing = sample.phase_laws[sample.phases[node]].crushing;
+    return crushing > 0 ? crushing * strength_at(sample, node) : HUGE_VAL;
   }
 
   std::size_t node_at(const Offset& cell) const {
@@ -128,8 +130,14 @@ std::vector<PlainBond> strained_bonds(const Sample& sample, const Solid& body,
       PlainBond& one = bonds.emplace_back(sample, from, body.stencil.bonds[b]);
       for (int a = 0; a < dimensions; ++a)
         one.direction[a] = one.bond.offset[a] + moved[to * dimensions + a] - moved[from * dimensions + a];
-      const double length = std::hypot(one.direction[0], one.direction[1], one.direction[2]);
+      double length = std::hypot(one.direction[0], one.direction[1], one.direction[2]);
       for (double& part : one.direction) part /= length;
+      if (body.kinematics == Kinematics::linear) {
+        length *=
+            std::inner_product(one.direction.begin(), one.direction.end(), one.bond.offset.begin(), 0.0) /
+            one.bond.length;
+        for (int a = 0; a < dimensions; ++a) one.direction[a] = one.bond.offset[a] / one.bond.length;
+      }
       one.stretch = length / one.bond.length - 1;
       one.broken = broken.contains({from, to});
       const double load = std::max(one.stretch / one.critical_stretch, -one.stretch / one.crushing_stretch);
@@ -168,8 +176,10 @@ std::vector<double> plain_forces(const Sample& sample, const std::vector<PlainBo
   return forces;
 }
 
-void compare(const Sample& sample, Precision precision, int threads) {
-  const Solid body = make_solid(sample);
+void compare(const Sample& sample, Precision precision, int threads,
+             Kinematics kinematics = Kinematics::exact) {
+  Solid body = make_solid(sample);
+  body.kinematics = kinematics;
   const Rig rig;
   const auto engine =
       make_engine(body, rig, std::vector<float>(sample.lattice.nodes(), 1), precision, threads);
@@ -198,6 +208,9 @@ TEST(SeriesRule, HasThePlainForcesAndBreaksOnEveryTarget) {
       for (const bool coupled : {false, true}) {
         compare(speckled(dimensions, coupled), Precision::single_precision, 2);
         compare(speckled(dimensions, coupled), Precision::double_precision, 1);
+        Sample uncrushed = speckled(dimensions, coupled);
+        uncrushed.phase_laws[1].crushing = 0;
+        compare(uncrushed, Precision::single_precision, 1, Kinematics::linear);
       }
     }
   }

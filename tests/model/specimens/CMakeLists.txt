@@ -2,6 +2,7 @@ firn_test(specimens_test SOURCES bending_test.cpp PRIVATE firn_model firn_format
 firn_test(softening_test SOURCES softening_test.cpp PRIVATE firn_model firn_formats)
 firn_test(uneven_test SOURCES uneven_test.cpp PRIVATE firn_model)
 firn_test(stepping_test SOURCES stepping_test.cpp PRIVATE firn_model)
+firn_test(shortcuts_test SOURCES shortcuts_test.cpp PRIVATE firn_model)
 firn_test(run_state_test SOURCES run_state_test.cpp PRIVATE firn_model)
 firn_test(elastic_test SOURCES elastic_test.cpp PRIVATE firn_model)
 firn_test(pressed_test SOURCES pressed_test.cpp PRIVATE firn_model)

@@ -14,6 +14,12 @@ const Record quasi_static{{"loading", "quasi-static"s}};
 const Record softening{{"softening", "bilinear"s}, {"tensile_strength", 6e3}};
 const Record pressed_layer{{"test", "shear"s}, {"size", 0.016}, {"normal_stress", 3e3}};
 
+const Record long_beam{{"test", "three-point-bending"s},
+                       {"size", 0.024},
+                       {"width", 0.2},
+                       {"span", 0.08},
+                       {"notch_depth", 0.008}};
+
 const Record rock{{"test", "triaxial"s},         {"size", 0.02},
                   {"compressive_strength", 8e4}, {"friction_angle", 0.5},
                   {"confining_pressure", 1e4},   {"crack_friction", 0.5}};
@@ -61,6 +67,9 @@ TEST(RunState, AnotherEngineGoesOnFromItToTheSameBits) {
   const std::pair<Record, int> cases[] = {
       {{}, 97},
       {quasi_static, 7},
+      {{{"size", 0.048}}, 97},
+      {with(with(quasi_static, softening), long_beam), 3},
+      {with(quasi_static, {{"critical_stretch", 0.02}, {"linear_bonds", true}}), 29},
       {{{"poissons_ratio", 0.1}}, 97},
       {with(quasi_static, {{"poissons_ratio", 0.4}, {"plane", "strain"s}}), 7},
       {with(with(quasi_static, softening), {{"poissons_ratio", 0.2}}), 3},
@@ -97,6 +106,10 @@ TEST(Method, NamesEachChoiceAndFallBack) {
       {{}, "dynamic, long steps"},
       {{{"stepping", "conservative"s}, {"precision", "double"s}}, "dynamic, double precision"},
       {{{"loading", "elastic"s}, {"size", 0.048}}, "elastic"},
+      {{{"size", 0.048}}, "dynamic, head start, long steps"},
+      {{{"critical_stretch", 1e-3}}, "dynamic, long steps, linear bonds"},
+      {with(with(quasi_static, softening), long_beam),
+       "static path, linear bonds; then a window around the crack"},
       {quasi_static, "scaling, short rests, long steps"},
       {with(quasi_static, {{"size", 0.048}}), "scaling, coarse grids, short rests, long steps"},
       {with(quasi_static, {{"stop_displacement", 4e-4}}),

@@ -132,7 +132,9 @@ double PlainSolver::bulk_ratio() const {
 }
 
 double PlainSolver::stretch_of(const Bond& bond) const {
-  return length(deformed(bond)) / length(bond.xi) - 1;
+  const Vector y = deformed(bond);
+  if (!law_.linear_bonds) return length(y) / length(bond.xi) - 1;
+  return (y[0] * bond.xi[0] + y[1] * bond.xi[1] + y[2] * bond.xi[2]) / std::pow(length(bond.xi), 2) - 1;
 }
 
 std::vector<double> PlainSolver::mean_stretches() const {
@@ -175,8 +177,8 @@ void PlainSolver::compute_forces() {
   const std::vector<double> means =
       law_.poissons_ratio ? mean_stretches() : std::vector<double>(force.size());
   for (const Bond& bond : bonds_) {
-    const Vector y = deformed(bond);
-    const double stretch = length(y) / length(bond.xi) - 1;
+    const Vector y = law_.linear_bonds ? bond.xi : deformed(bond);
+    const double stretch = stretch_of(bond);
     double secant = stiffness_left(bond);
     const double coupled = secant * (bulk_ratio() - 1) * (means[bond.from] + means[bond.to]) / 2;
     if (law_.closes && stretch < 0) secant = bond.crushed ? std::max(0.0, (stretch + 0.5) / stretch) : 1;

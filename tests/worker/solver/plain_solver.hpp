@@ -24,6 +24,7 @@ class PlainSolver {
     double crushing = 0;                   // the crushing stretch over the critical one, or over the onset
     std::optional<double> poissons_ratio;  // as docs/elasticity.md has it
     bool plane_strain = false;
+    bool linear_bonds = false;  // as docs/model.md has it
   };
 
   explicit PlainSolver(const Sample& sample) : PlainSolver(sample, Law()) {}

@@ -20,6 +20,7 @@ struct Law {
   double crushing = 0;
   std::optional<double> poissons_ratio;
   bool plane_strain = false;
+  bool linear_bonds = false;
 };
 
 model::Sample softened(const Sample& sample, const Law& law) {
@@ -44,12 +45,14 @@ PlainSolver oracle_for(const Sample& sample, const Law& law) {
            {onset.mean, onset.factors},
            law.crushing,
            law.poissons_ratio,
-           law.plane_strain}};
+           law.plane_strain,
+           law.linear_bonds}};
 }
 
 // Displaces every node at random, again and again, so that bonds soften, unload, close and break.
 void compare_history(const Sample& sample, const Law& law, model::Precision precision, double tolerance) {
-  const model::Solid body = make_solid(softened(sample, law));
+  model::Solid body = make_solid(softened(sample, law));
+  if (law.linear_bonds) body.kinematics = model::Kinematics::linear;
   const model::Rig nothing_held{.presses = law.crushing > 0};
   const Lattice& lattice = sample.lattice;
   const int dimensions = lattice.dimensions;
@@ -126,6 +129,21 @@ TEST_P(SoftOnEveryTarget, AnyPoissonsRatioAgrees) {
       if (turn % 6 < 2) law.strength_factors = rough_factors(sample.lattice, 1.5, turn);
       SCOPED_TRACE(testing::Message() << sample.lattice.columns << " columns, turn " << turn);
       compare_history(sample, law, model::Precision::single_precision, law.crushing > 0 ? 4e-5 : 2e-5);
+      compare_history(sample, law, model::Precision::double_precision, 1e-6);
+    }
+  }
+}
+
+TEST_P(SoftOnEveryTarget, LinearBondsAgree) {
+  unsigned turn = 0;
+  for (const Sample& sample : awkward_samples()) {
+    for (const std::string softening : {"brittle", "brittle", "bilinear"}) {
+      ++turn;
+      Law law{.softening = softening, .onset_stretch = 1e-3, .closes = turn % 2 == 0, .linear_bonds = true};
+      if (turn % 5 < 2) law.poissons_ratio = 0.15;
+      if (turn % 4 < 2) law.strength_factors = rough_factors(sample.lattice, 1.5, turn);
+      SCOPED_TRACE(testing::Message() << sample.lattice.columns << " columns, turn " << turn);
+      compare_history(sample, law, model::Precision::single_precision, 2e-5);
       compare_history(sample, law, model::Precision::double_precision, 1e-6);
     }
   }

@@ -18,6 +18,7 @@ class DeviceOperator final : public Stiffness<Real> {
     const std::size_t line = std::size_t{1} * row * lattice.dimensions + axis;
     return (line * lattice.layers + layer) * lattice.columns + x;
   }
+  std::size_t start_of(int row) const override { return index(0, row, 0, 0); }
   std::size_t size() const override {
     return std::size_t{resident_.stowage.layout.strands} * strand_nodes * resident_.body.lattice.dimensions;
   }

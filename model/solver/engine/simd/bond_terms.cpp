@@ -37,10 +37,12 @@ void add_terms(const Slab<Real>& slab, Pass pass, bool presses, double level, Bo
   const double largest_stretch = body.largest_stretch();
   const auto real = [](double value) { return static_cast<Real>(value); };
 
-  const double range = sizeof(Real) == 4 ? cubic_range : 1e30;
+  const bool linear = body.kinematics == Kinematics::linear;
+  const double range = sizeof(Real) == 4 && !linear ? cubic_range : 1e30;
   // A little early, so that rounding cannot carry a bond past its critical stretch unseen.
   const double watch = level * (1 - 1e-5);
-  const double stretched = breaks ? std::min(range, watch * largest_stretch * (2 + largest_stretch)) : range;
+  const double stretched =
+      breaks ? std::min(range, watch * largest_stretch * (linear ? 2 : 2 + largest_stretch)) : range;
   // Shortening counts for as little as it may, or a pressed body would never leave the kernel's rare path.
   const double floor = presses ? pressed_cubic_floor : -cubic_range, shortened = std::max(range, -floor);
   double shortening = stretched > 0 ? stretched / shortened : 1;
@@ -49,7 +51,7 @@ void add_terms(const Slab<Real>& slab, Pass pass, bool presses, double level, Bo
     shortening = std::max(shortening, (2 + largest_stretch) / crushed);
   }
 
-  const std::array<double, 3> series = response_series(pass, presses);
+  const std::array<double, 3> series = response_series(pass, presses && !linear);
   for (const Bond& bond : body.stencil.bonds) {
     const auto [dx, dy, dz] = bond.offset;
     const double length_squared = dx * dx + dy * dy + dz * dz;
@@ -57,9 +59,10 @@ void add_terms(const Slab<Real>& slab, Pass pass, bool presses, double level, Bo
     const double whole =
         (pass == Pass::mean_stretches ? bond.weight * bond.length : bond.weight / bond.length) / 2;
     const double weight = whole * inverse;
-    terms.push_back({.state_offset = static_cast<std::int32_t>(slab.state(dy, dz, dx) - slab.state(0, 0, 0)),
-                     .line_length = line_length(body.stencil, bond),
+    terms.push_back({.line_length = line_length(body.stencil, bond),
                      .xi = {real(dx), real(dy), real(dz)},
+                     .twice_xi = {real(2 * dx), real(2 * dy), real(2 * dz)},
+                     .pull = {real(weight * dx / 2), real(weight * dy / 2), real(weight * dz / 2)},
                      .cubic = {real(weight * series[0]), real(weight * series[1] * inverse),
                                real(weight * series[2] * inverse * inverse)},
                      .cubic_floor = real(length_squared) * real(floor),

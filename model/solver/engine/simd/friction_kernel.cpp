@@ -141,7 +141,7 @@ class FrictionSweep {
     for (unsigned bits = lane_bits<Real>(level() > before, 0); bits != 0; bits &= bits - 1) {
       const int i = std::countr_zero(bits);
       slab_.sheared.push_back(
-          {static_cast<std::uint32_t>(slab_.body->lattice.index((lane + i) * slab_.width + cell, row, layer)),
+          {static_cast<std::uint32_t>(slab_.body->lattice.index(slab_.column(cell, lane + i), row, layer)),
            static_cast<std::int32_t>(levels[i])});
     }
   }

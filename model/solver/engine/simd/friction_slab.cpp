@@ -58,8 +58,8 @@ void for_each_cell(const Slab<Real>& slab, Visit visit) {
 // Calls `visit(lane, node)`.
 template <class Real, class Visit>
 void for_each_lane(const Slab<Real>& slab, int row, int layer, int cell, Visit visit) {
-  for (int lane = 0, x = cell; x < slab.body->lattice.columns; ++lane, x += slab.width)
-    visit(lane, slab.body->lattice.index(x, row, layer));
+  for (int lane = 0; lane * slab.width + cell < slab.place_count(); ++lane)
+    visit(lane, slab.body->lattice.index(slab.column(cell, lane), row, layer));
 }
 
 template <class Real>
@@ -160,12 +160,12 @@ void FrictionSlab<Real>::pack_nodes(const Slab<Real>& slab, const std::vector<fl
         for (int b = 0; b < slab.bonds; ++b) {
           if (!body.has_bond(node, b)) continue;
           const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
-          const std::size_t to = body.lattice.index(lane * slab.width + cell + dx, row + dy, layer + dz);
+          const std::size_t to = body.lattice.index(slab.column(cell, lane) + dx, row + dy, layer + dz);
           weakest = std::min(weakest, body.stretch_of(b, node, to));
           has_parted = has_parted || body.is_parted(node, b);
         }
         set(NodeValue::weakest_onset, lane, weakest);
-        if (const auto normal = normal_of_notch(body, lane * slab.width + cell, row)) {
+        if (const auto normal = normal_of_notch(body, slab.column(cell, lane), row)) {
           set(NodeValue::normal_is_known, lane, 1);
           for (int a = 0; a < 2; ++a)
             value_in(slab.state(row, layer, cell), first_lasting(slab.dimensions) + a, lane) =
@@ -267,7 +267,7 @@ void FrictionSlab<Real>::report_damage(Slab<Real>& slab, int row, int layer, int
     if (row < slab.first_row) continue;
     if (body.softens()) slab.bonds_past_onset += std::popcount(begun);
     for (unsigned bits = changed; bits != 0; bits &= bits - 1) {
-      const int lane = std::countr_zero(bits), x = lane * slab.width + cell;
+      const int lane = std::countr_zero(bits), x = slab.column(cell, lane);
       if ((broken >> lane & 1) != 0) slab.report_broken(b, x, row, layer);
       if (!body.softens()) continue;
       const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
@@ -320,8 +320,8 @@ void FrictionSlab<Real>::set(Slab<Real>& slab, const BodyState& state) {
   for (auto& memory : memories_) memory.reset();
   for (const auto& [node, plastic, kept, largest] : state.histories) {
     const auto [x, row, layer] = slab.body->lattice.position(node);
-    if (row < lowest || row >= slab.end_row) continue;
-    const int cell = x % slab.width, lane = x / slab.width;
+    if (row < lowest || row >= slab.end_row || !slab.has(x)) continue;
+    const auto [cell, lane] = slab.seat(x);
     if (history(slab, row, layer, cell).stage == Stage::intact)
       advance(slab, row, layer, cell, kept.empty() ? Stage::flowing : Stage::cracking);
     const History own = history(slab, row, layer, cell);

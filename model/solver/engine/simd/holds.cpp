@@ -14,7 +14,6 @@ template <class Real>
 Holds<Real>::Holds(const std::vector<Hold>& holds, std::vector<Slab<Real>>& slabs)
     : holds_(holds), slabs_(slabs), first_sums_{0} {
   const Lattice& lattice = slabs.front().body->lattice;
-  const int width = slabs.front().width;
   std::set<int> rows_with_groups;
   for (std::size_t index = 0; index < holds.size(); ++index) {
     const Hold& hold = holds[index];
@@ -23,13 +22,15 @@ Holds<Real>::Holds(const std::vector<Hold>& holds, std::vector<Slab<Real>>& slab
     const bool has_reaction = hold.kind != Hold::Kind::together && !is_force(hold.kind);
     for (const std::uint32_t node : hold.nodes) {
       const auto [x, row, layer] = lattice.position(node);
-      if (has_reaction) cells[{row, layer, x % width}] |= static_cast<LaneBits>(1U << x / width);
       const Slab<Real>& slab = owner_of(slabs, row);
-      Real* motion = slab.motion(row, layer, x % width) + x / width;
+      if (!slab.has(x)) continue;
+      const Seat seat = slab.seat(x);
+      if (has_reaction) cells[{row, layer, seat.cell}] |= static_cast<LaneBits>(1U << seat.lane);
+      Real* motion = slab.motion(row, layer, seat.cell) + seat.lane;
       const double mobility = motion[slab.dimensions * lanes];
       if (places_each_node(hold.kind) || mobility == 0) continue;
-      group.members.push_back({slab.state(row, layer, x % width) + hold.axis * lanes + x / width,
-                               motion + hold.axis * lanes, slab.packed_index(x, row, layer, hold.axis),
+      group.members.push_back({slab.state(row, layer, seat.cell) + hold.axis * lanes + seat.lane,
+                               motion + hold.axis * lanes, slab.packed_index(seat, row, layer, hold.axis),
                                mobility, hold.shares.empty() ? 1 : hold.shares[node]});
       group.mobility += mobility;
       rows_with_groups.insert(row);
@@ -176,7 +177,7 @@ template <class Real>
 void Holds<Real>::place_nodes(double drive, std::span<Real> packed) const {
   for (const Slab<Real>& slab : slabs_) {
     for (std::size_t line = 0; line < slab.held_cells.size(); ++line) {
-      Real* const values = &packed[slab.packed_index(0, slab.first_row, static_cast<int>(line), 0)];
+      Real* const values = &packed[slab.packed_line(slab.first_row, static_cast<int>(line))];
       for (const HeldCell& held : slab.held_cells[line]) {
         if (!places_each_node(held.kind)) continue;
         const auto place = static_cast<Real>(held.travel * drive);

@@ -102,22 +102,22 @@ HWY_NOINLINE void write_mean_stretches(const Slab<Real>& slab, int row) {
   }
 }
 
-template <class Real, int Dim, Pass Of>
+template <class Real, int Dim, Pass Of, Kinematics By>
 HWY_INLINE void add_row(const Slab<Real>& slab, int row, const RowBonds<Real>& bonds) {
   if (slab.threshold == Threshold::by_bond)
-    return add_row_forces<Real, Dim, Variant{Of, Threshold::by_bond}>(slab, row, bonds);
+    return add_row_forces<Real, Dim, Variant{Of, Threshold::by_bond, By}>(slab, row, bonds);
   if constexpr (Of == Pass::forces) {
     if (slab.threshold == Threshold::uniform)
-      return add_row_forces<Real, Dim, Variant{Of, Threshold::uniform}>(slab, row, bonds);
+      return add_row_forces<Real, Dim, Variant{Of, Threshold::uniform, By}>(slab, row, bonds);
   }
   if constexpr (Of != Pass::coupled_forces) {
     if (!slab.even_rows[row - slab.first_row + slab.reach]) {
       return slab.threshold == Threshold::mean_stretch
-                 ? add_row_forces<Real, Dim, Variant{Of, Threshold::mean_stretch}>(slab, row, bonds)
-                 : add_row_forces<Real, Dim, Variant{Of, Threshold::mean_strength}>(slab, row, bonds);
+                 ? add_row_forces<Real, Dim, Variant{Of, Threshold::mean_stretch, By}>(slab, row, bonds)
+                 : add_row_forces<Real, Dim, Variant{Of, Threshold::mean_strength, By}>(slab, row, bonds);
     }
   }
-  add_row_forces<Real, Dim, Variant{Of, Threshold::unread}>(slab, row, bonds);
+  add_row_forces<Real, Dim, Variant{Of, Threshold::unread, By}>(slab, row, bonds);
 }
 
 // Adds the forces of each row's bonds, and calls `finish(row)` for those that the slab owns. Only a `lasting`
@@ -142,13 +142,17 @@ HWY_INLINE Real sweep_rows(Slab<Real>& slab, const BondTerm<Real>* terms, bool l
     const auto count =
         static_cast<int>(std::ranges::partition_point(stencil, reaches_slab) - stencil.begin());
     RowBonds<Real> bonds{.terms = terms,
+                         .state_offsets = slab.state_offsets.data(),
                          .force_offsets = &slab.force_offsets[row % (slab.reach + 1) * stencil.size()],
                          .stencil_size = slab.bonds,
                          .owned = row >= slab.first_row,
                          .failure = may_fail ? &failure : nullptr};
     for (const Batch batch : slab.batches) {
       bonds.batch = {batch.first, std::min(batch.end, count)};
-      if (batch.first < count) add_row<Real, Dim, Of>(slab, row, bonds);
+      if (batch.first >= count) break;
+      slab.body->kinematics == Kinematics::linear
+          ? add_row<Real, Dim, Of, Kinematics::linear>(slab, row, bonds)
+          : add_row<Real, Dim, Of, Kinematics::exact>(slab, row, bonds);
     }
     if (std::exchange(failure.any_broken, false)) slab.collect_broken(row);
     if (slab.soft) add_soft_forces<Real, Dim>(slab, row, terms, Of, lasting);

@@ -19,10 +19,10 @@ enum class Pass { forces, mean_stretches, coupled_forces };
 /// One bond's constants in one pass. For mean stretches, the cubic stands in for the stretch itself.
 template <class Real>
 struct BondTerm {
-  std::int32_t state_offset;
   std::int32_t line_length;  // the bonds with this one's y and z, which follow each other in falling x
 
   Real xi[3];
+  Real twice_xi[3], pull[3];  // of a linear bond, whose q is 2ξ · Δu, and its force q times the latter
   Real cubic[3];     // weighted coefficients of q, q² and q³
   Real cubic_floor;  // the least q at which they hold
   Real shortening;   // negative: a shortened bond's q counts as this times itself against the limits
@@ -46,7 +46,7 @@ struct Sweep {
   double* held_sums;  // see HeldCell
   Real retention, scale, drift;
   double drive;
-  /// If there are any, they get mobility × force in the order of Slab::packed_index, and zero for a held
+  /// If there are any, they get mobility × force as a packed vector, and zero for a held
   /// node. Then no node moves, no brittle bond breaks, and a softening bond forgets this stretch.
   Real* accelerations = nullptr;
 };

@@ -39,6 +39,7 @@ inline constexpr bool uses_cubic = sizeof(Real) == 4;
 struct Variant {
   Pass pass;
   Threshold threshold;
+  Kinematics kinematics;
 };
 
 // Of a bond's steps, which is also the count of a cell's words of range.
@@ -74,7 +75,7 @@ struct Failure {
 template <class Real>
 struct RowBonds {
   const BondTerm<Real>* terms;
-  const std::int32_t* force_offsets;
+  const std::int32_t *state_offsets, *force_offsets;
   Batch batch;       // of the terms that reach the slab
   int stencil_size;  // from a cell's intact bonds to the next cell's
   bool owned;
@@ -137,7 +138,7 @@ HWY_INLINE auto decode(hn::Vec<Words<Real>> words) {
 
 // The rare path. Breaks the bonds past their critical stretch, and notes how near the others are to it. A
 // bond that is gone has a q of zero.
-template <class Real, class V, class M>
+template <bool Linear, class Real, class V, class M>
 HWY_INLINE V break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, V crushing, M alive,
                          const LaneBits* intact, int lane, Failure<Real>& failure) {
   const Tag<Real> d;
@@ -145,7 +146,8 @@ HWY_INLINE V break_bonds(const BondTerm<Real>& term, V q, V critical_stretch, V 
     const V shortening = hn::Min(hn::Set(d, 1), critical_stretch * crushing);
     critical_stretch = hn::IfThenElse(q < hn::Zero(d), hn::Neg(shortening), critical_stretch);
   }
-  const V critical = hn::Set(d, term.length_squared) * critical_stretch * (hn::Set(d, 2) + critical_stretch);
+  const V critical = hn::Set(d, term.length_squared) * critical_stretch *
+                     (Linear ? hn::Set(d, 2) : hn::Set(d, 2) + critical_stretch);
   const M breaking = hn::And(alive, failure.crushing > 0 ? hn::Abs(q) > hn::Abs(critical) : q > critical);
   if (!hn::AllFalse(d, breaking)) {
     const LaneBits bits = lane_bits<Real>(breaking, lane);
@@ -224,6 +226,7 @@ template <class Real, int Dim, Variant Kind, int Parts>
 struct Bonds {
   using V = hn::Vec<Tag<Real>>;
   using Ends = Nodes<Real, Dim, Kind, Parts>;
+  static constexpr bool linear = Kind.kinematics == Kinematics::linear;
 
   // The parts take turns at each operation, since each must wait for its last one.
   HWY_INLINE Bonds(const BondTerm<Real>& term, const Ends& near, const Ends& far, const LaneBits* intact,
@@ -240,9 +243,11 @@ struct Bonds {
       const V xi = hn::Set(d, term.xi[a]);
       FIRN_EACH_PART {
         const V difference = far.component(p, a) - near.component(p, a);
-        y[p][a] = xi + difference;
-        // The second form spares the adders, but rounds differently from stored runs.
-        const V sum = Kind.pass == Pass::forces ? y[p][a] + xi : hn::MulAdd(hn::Set(d, 2), xi, difference);
+        y[p][a] = linear ? hn::Set(d, term.pull[a]) : xi + difference;
+        // The last form spares the adders, but rounds differently from stored runs.
+        const V sum = linear                      ? hn::Set(d, term.twice_xi[a])
+                      : Kind.pass == Pass::forces ? y[p][a] + xi
+                                                  : hn::MulAdd(hn::Set(d, 2), xi, difference);
         q[p] = a == 0 ? difference * sum : hn::MulAdd(difference, sum, q[p]);
       }
     }
@@ -252,7 +257,7 @@ struct Bonds {
   // For each unit of y, or else the weighted stretches. Bonds that are stretched too far break first, unless
   // `failure` is null.
   HWY_INLINE void find_tensions(Failure<Real>* failure, V* tensions) {
-    if (HWY_LIKELY(all_are_plain())) {
+    if ((linear && Kind.pass == Pass::coupled_forces) || HWY_LIKELY(all_are_plain())) {
       FIRN_EACH_PART tensions[p] = tension(p, plain_response(p));
       return;
     }
@@ -267,13 +272,15 @@ struct Bonds {
   }
 
   HWY_INLINE V tension(int p, V response) {
-    if constexpr (Kind.pass == Pass::forces) return (stiffness(p) * q[p]) * response;
+    if constexpr (Kind.pass == Pass::forces)
+      return linear ? stiffness(p) * q[p] : (stiffness(p) * q[p]) * response;
     spring[p] = hn::IfThenElseZero(alive(p), stiffness(p));
     if constexpr (Kind.pass == Pass::mean_stretches) return (spring[p] * q[p]) * response;
+    const V mean = far.from_memory(p, Dim + 2) + near.from_memory(p, Dim + 2);
+    if constexpr (linear) return spring[p] * hn::MulAdd(mean, hn::Set(d, 2 * term.length_squared), q[p]);
     // The mean stretch acts along the unit vector y / |y|, and the whole weight over r is what `own` lacks of
     // it.
     const V own = q[p] * response;
-    const V mean = far.from_memory(p, Dim + 2) + near.from_memory(p, Dim + 2);
     return spring[p] * hn::MulAdd(mean, hn::Set(d, term.whole_weight) - own, own);
   }
 
@@ -289,16 +296,21 @@ struct Bonds {
   }
 
   HWY_INLINE V plain_response(int p) const {
+    if constexpr (linear) return hn::Set(d, term.cubic[0]);
     if constexpr (!uses_cubic<Real>) return exact_response<Dim, Kind.pass>(term, y[p]);
     return hn::MulAdd(hn::MulAdd(hn::Set(d, term.cubic[2]), q[p], hn::Set(d, term.cubic[1])), q[p],
                       hn::Set(d, term.cubic[0]));
   }
 
   HWY_INLINE V size(V longest, V shortest) const {
-    return hn::Max(longest, shortest * hn::Set(d, term.shortening));
+    return linear ? longest : hn::Max(longest, shortest * hn::Set(d, term.shortening));
   }
 
   HWY_INLINE auto near_a_limit(int p) const {
+    if constexpr (linear && Ends::varies) {
+      const V own = Kind.threshold == Threshold::mean_strength ? stiffness(p) * q[p] : q[p];
+      return own > threshold(p) * hn::Set(d, term.watch);
+    }
     V limit = hn::Set(d, term.plain_limit);
     if constexpr (Ends::varies && Kind.threshold != Threshold::mean_strength)
       limit = hn::Min(limit, threshold(p) * hn::Set(d, term.watch));
@@ -333,9 +345,10 @@ struct Bonds {
             failure->crushings.steps + (steps - failure->codes.steps) + 2 * p * part_lanes<Real>,
             failure->crushings.range + (range - failure->codes.range) + p * part_lanes<Real>));
       }
-      q[p] = break_bonds(term, q[p], critical_stretch, crushing, alive(p), intact,
-                         lane + p * part_lanes<Real>, *failure);
+      q[p] = break_bonds<linear>(term, q[p], critical_stretch, crushing, alive(p), intact,
+                                 lane + p * part_lanes<Real>, *failure);
     }
+    if constexpr (linear) return response;
     // Each lane chooses by its own stretch, so that its result does not depend on its company.
     const auto large = hn::Or(q[p] > hn::Set(d, term.length_squared * static_cast<Real>(cubic_range)),
                               q[p] < hn::Set(d, term.cubic_floor));
@@ -416,7 +429,7 @@ HWY_INLINE void add_bond_forces(const Cells<Real>& cells, const RowBonds<Real>& 
   for (int first = row.batch.first; first < row.batch.end; first += row.terms[first].line_length) {
     const BondTerm<Real>* term = row.terms + first;
     const BondTerm<Real>* const end = term + term->line_length - (Count - 1);
-    Cells<Real> far{cells.state + term->state_offset,
+    Cells<Real> far{cells.state + row.state_offsets[first],
                     cells.force + row.force_offsets[first],
                     nullptr,
                     cells.intact + first,

@@ -138,7 +138,7 @@ HWY_NOINLINE void write_accelerations(const Slab<Real>& slab, const Sweep<Real>&
   const int width = slab.width;
   for (int layer = 0; layer < slab.layers; ++layer) {
     Real* const forces = gather_forces<Real, Dim>(slab, row, layer, sweep.held_sums);
-    Real* const accelerations = sweep.accelerations + slab.packed_index(0, row, layer, 0);
+    Real* const accelerations = sweep.accelerations + slab.packed_line(row, layer);
     const Real* const mobilities = slab.motion(row, layer, 0) + Dim * lanes;
     for (int cell = 0; cell < width; ++cell) {
       for (int lane = 0; lane < lanes; lane += step) {

@@ -50,7 +50,7 @@ struct SoftLine {
   int stride;
   bool closes, lasting, owned;
   Real crushing;  // see Solid
-  bool softens;
+  bool softens, linear;
   Pass pass;
   const std::uint32_t *codes, *brittle_codes;  // of the block's first lane; null without the series rule
 };
@@ -77,7 +77,8 @@ HWY_INLINE void count_damage(const SoftLine<Real>& line, SoftBlock block, int la
   line.slab.bonds_past_onset += hn::CountTrue(d, hn::And(changed, before == hn::Zero(d)));
   unsigned broken = lane_bits<Real>(hn::And(changed, now == hn::Set(d, damage_levels)), lane);
   for (; broken != 0; broken &= broken - 1)
-    line.slab.report_broken(block.bond, block.first + std::countr_zero(broken), line.row, line.layer);
+    line.slab.report_broken(block.bond, line.slab.columns[block.first + std::countr_zero(broken)], line.row,
+                            line.layer);
 }
 
 template <class Real>
@@ -160,7 +161,7 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
     const V xi = hn::Set(d, term.xi[a]);
     const V difference =
         hn::IfThenElseZero(members, hn::LoadU(d, far + a * stride) - hn::Load(d, near + a * stride));
-    y[a] = xi + difference;
+    y[a] = line.linear ? xi : xi + difference;
     q = hn::MulAdd(difference, y[a] + xi, q);
   }
   // Most broken bonds gape.
@@ -168,8 +169,9 @@ HWY_INLINE void add_soft_bonds(const SoftLine<Real>& line, const Law& strength_l
   const V stiffness = soft_stiffness<Real, Dim>(line, lane, near, far);
   const V one = hn::Set(d, 1);
   const V e = q * hn::Set(d, term.inverse_length_squared);
-  const V length = hn::Sqrt(hn::Max(one + e, hn::Set(d, static_cast<Real>(1e-30))));  // over that at rest
-  const V stretch = e / (one + length);
+  // The length is over that at rest.
+  const V length = line.linear ? one : hn::Sqrt(hn::Max(one + e, hn::Set(d, static_cast<Real>(1e-30))));
+  const V stretch = line.linear ? e * hn::Set(d, static_cast<Real>(0.5)) : e / (one + length);
 
   // The bond keeps `kept` over `largest` of its stiffness. One that can only close has no history to speak
   // of.
@@ -224,6 +226,7 @@ HWY_NOINLINE void add_soft_row(Slab<Real>& slab, int row, const BondTerm<Real>* 
                         .owned = row >= slab.first_row,
                         .crushing = static_cast<Real>(slab.body->crushing),
                         .softens = slab.body->softens(),
+                        .linear = slab.body->kinematics == Kinematics::linear,
                         .pass = pass};
     Real* const window = zone.window(slab, row, layer);
     SoftBonds<Real>& bonds = zone.bonds(slab, row, layer);

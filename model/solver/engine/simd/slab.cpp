@@ -18,8 +18,7 @@ template <class Real>
 void pack_node(Slab<Real>& slab, const std::vector<float>& mobility, int x, int row, int layer) {
   const Solid& body = *slab.body;
   const std::size_t node = body.lattice.index(x, row, layer);
-  const int cell = x % slab.width;
-  const int lane = x / slab.width;
+  const auto [cell, lane] = slab.seat(x);
   Real* material = slab.state(row, layer, cell) + slab.dimensions * lanes + lane;
   material[0] = body.stiffness[node];
   if (slab.threshold == Threshold::by_bond) {
@@ -36,6 +35,7 @@ template <class Real>
 void pack_bonds(Slab<Real>& slab, int x, int row, int layer, std::vector<std::uint32_t>& codes) {
   const Solid& body = *slab.body;
   const std::size_t node = body.lattice.index(x, row, layer);
+  const Seat seat = slab.seat(x);
   const auto write = [&](CodeTable::Cell cell, const auto& code_of) {
     for (std::size_t b = 0; b < codes.size(); ++b) {
       const auto [dx, dy, dz] = body.stencil.bonds[b].offset;
@@ -43,14 +43,14 @@ void pack_bonds(Slab<Real>& slab, int x, int row, int layer, std::vector<std::ui
                      ? std::max(1U, code_of(b, body.lattice.index(x + dx, row + dy, layer + dz)))
                      : 0;
     }
-    cell.write(x / slab.width, codes);
+    cell.write(seat.lane, codes);
   };
-  write(slab.codes(row, layer, x % slab.width), [&](std::size_t b, std::size_t to) {
+  write(slab.codes(row, layer, seat.cell), [&](std::size_t b, std::size_t to) {
     const BondMaterial own = body.in_series(b, node, to);
     return BondCode::of(2 * own.stiffness, own.stretch);
   });
   if (body.crushing == 0) return;
-  write(slab.crushings(row, layer, x % slab.width), [&](std::size_t b, std::size_t to) {
+  write(slab.crushings(row, layer, seat.cell), [&](std::size_t b, std::size_t to) {
     return BondCode::of(1, static_cast<float>(body.crushing_of(b, node, to)));
   });
 }
@@ -61,8 +61,9 @@ void for_each_node(const Slab<Real>& slab, int row, Visit visit) {
   const Lattice& lattice = slab.body->lattice;
   for (; row < slab.end_row; ++row) {
     for (int layer = 0; layer < slab.layers; ++layer) {
-      for (int x = 0; x < lattice.columns; ++x)
-        visit(lattice.index(x, row, layer), slab.intact(row, layer, x % slab.width), x / slab.width);
+      slab.for_each_column([&](int x, int cell, int lane) {
+        visit(lattice.index(x, row, layer), slab.intact(row, layer, cell), lane);
+      });
     }
   }
 }
@@ -107,7 +108,8 @@ PaddedArray<T>::PaddedArray(std::size_t size, std::size_t margin)
 
 // Bonds that leave the sample are masked, but their far ends are still addressed: hence the margins.
 template <class Real>
-Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int first_row, int end_row)
+Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, const Strip& strip,
+                 std::size_t first_packed)
     : body(&body),
       coupled(body.is_coupled() || body.is_frictional()),
       threshold(body.series                                         ? Threshold::by_bond
@@ -117,14 +119,17 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
       dimensions(body.lattice.dimensions),
       layers(body.lattice.layers),
       reach(body.stencil.reach),
-      width((body.lattice.columns + lanes - 1) / lanes),
+      width((static_cast<int>(strip.columns.size()) + lanes - 1) / lanes),
       bonds(static_cast<int>(body.stencil.bonds.size())),
       state_size(lanes * (body.is_frictional() ? friction_components(dimensions)
                                                : dimensions + (threshold == Threshold::uniform ? 1
                                                                : coupled                       ? 3
                                                                                                : 2))),
-      first_row(first_row),
-      end_row(end_row),
+      first_row(strip.first),
+      end_row(strip.end),
+      first_packed(first_packed),
+      columns(strip.columns),
+      places(body.lattice.columns, -1),
       states(line(end_row - first_row + 2 * reach, 0) * (width + 2 * reach) * state_size,
              line(0, reach + 1) * (width + 2 * reach) * state_size),
       motions(line(end_row - first_row, 0) * width * (dimensions + 1) * lanes, 0),
@@ -138,6 +143,7 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
       even_rows(find_even_rows(body, first_row, end_row)),
       batches(batches_of(body.stencil)),
       held_cells(line(end_row - first_row, 0)) {
+  for (int place = 0; place < place_count(); ++place) places[columns[place]] = place;
   for (int cell = -reach; cell < width + reach; ++cell) {
     const int source = (cell % width + width) % width;
     if (source != cell) halos.push_back({cell, source, std::clamp((cell - source) / width, -lanes, lanes)});
@@ -146,14 +152,18 @@ Slab<Real>::Slab(const Solid& body, const std::vector<float>& mobility, int firs
     for (const Bond& bond : body.stencil.bonds) {
       const auto [dx, dy, dz] = bond.offset;
       force_offsets.push_back(static_cast<std::int32_t>(force(row + dy, dz, dx) - force(row, 0, 0)));
+      if (row == 0)
+        state_offsets.push_back(
+            static_cast<std::int32_t>(state(first_row + dy, dz, dx) - state(first_row, 0, 0)));
     }
   }
   std::vector<std::uint32_t> codes(bonds);
   for (int row = std::max(0, first_row - reach); row < std::min(body.lattice.rows, end_row + reach); ++row) {
     for (int layer = 0; layer < layers; ++layer) {
-      for (int x = 0; x < body.lattice.columns; ++x) pack_node(*this, mobility, x, row, layer);
-      for (int x = 0; body.series && row < end_row && x < body.lattice.columns; ++x)
-        pack_bonds(*this, x, row, layer, codes);
+      for (const int x : columns) {
+        pack_node(*this, mobility, x, row, layer);
+        if (body.series && row < end_row) pack_bonds(*this, x, row, layer, codes);
+      }
     }
     fill_halos(row, state_size / lanes);
   }
@@ -218,8 +228,32 @@ void Slab<Real>::fill_halos(int row, int components) {
 
 template <class Real>
 void Slab<Real>::pull_rows(const Slab& neighbour) {
-  const int row = neighbour.first_row < first_row ? first_row - reach : end_row;
-  std::copy(neighbour.state(row, 0, -reach), neighbour.state(row + reach, 0, -reach), state(row, 0, -reach));
+  const bool is_below = neighbour.first_row < first_row;
+  const int first = is_below ? first_row - reach : end_row;
+  std::vector<std::array<std::int32_t, 2>>& shared = shared_nodes[is_below ? 0 : 1];
+  if (shared.empty() && neighbour.columns == columns) {
+    std::copy(neighbour.state(first, 0, -reach), neighbour.state(first + reach, 0, -reach),
+              state(first, 0, -reach));
+    return;
+  }
+  if (shared.empty()) {
+    for_each_column([&](int x, int cell, int lane) {
+      if (neighbour.has(x))
+        shared.push_back(
+            {cell * state_size + lane, neighbour.seat(x).cell * state_size + neighbour.seat(x).lane});
+    });
+  }
+  const int changing = coupled ? state_size / lanes : dimensions;
+  for (int row = first; row < first + reach; ++row) {
+    for (int layer = 0; layer < layers; ++layer) {
+      for (int a = 0; a < changing; ++a) {
+        Real* const to = state(row, layer, 0) + a * lanes;
+        const Real* const from = neighbour.state(row, layer, 0) + a * lanes;
+        for (const auto [here, there] : shared) to[here] = from[there];
+      }
+    }
+    fill_halos(row, changing);
+  }
 }
 
 template <class Real>
@@ -240,7 +274,7 @@ void Slab<Real>::collect_broken(int row) {
           const int lane = std::countr_zero(marked);
           for (int b = first; b < end; ++b) {
             if ((marks[b] >> lane & 1) == 0) continue;
-            if (reports) report_broken(b, lane * width + cell, row, layer);
+            if (reports) report_broken(b, column(cell, lane), row, layer);
             if (soft) soft->note(lane * width + cell, b);
           }
         }

@@ -80,6 +80,11 @@ struct Halo {
   int cell, source, shift;
 };
 
+/// Where a node is in its line.
+struct Seat {
+  int cell, lane;
+};
+
 /// Of the stencil's bonds. A row takes one after the other, so that the cells which it reaches stay in the
 /// nearest cache.
 struct Batch {
@@ -102,12 +107,14 @@ class FrictionSlab;
 
 /// The rows that one thread owns, packed for the kernel, with copies of `reach` rows on either side.
 ///
-/// A line of nodes is cut into 16 pieces of `width` nodes, one piece a lane, so node x is lane x / width of
-/// cell x % width. A neighbour is then the same lane of another cell, and every load is aligned. Each line
-/// has `reach` halo cells at both ends, which hold lane-shifted copies of the cells that continue it.
+/// A line has only the nodes of its strip's columns, each in its place. It is cut into 16 pieces of `width`
+/// places, one piece a lane, so place p is lane p / width of cell p % width. A neighbour is then the same
+/// lane of another cell, and every load is aligned. Each line has `reach` halo cells at both ends, which hold
+/// lane-shifted copies of the cells that continue it.
 template <class Real>
 struct Slab {
-  Slab(const Solid& body, const std::vector<float>& mobility, int first_row, int end_row);
+  /// `strip` has its rows, and `first_packed` is the size of the slabs below in a packed vector.
+  Slab(const Solid& body, const std::vector<float>& mobility, const Strip& strip, std::size_t first_packed);
   Slab(Slab&&) noexcept;
   ~Slab();
 
@@ -149,10 +156,36 @@ struct Slab {
   const std::vector<HeldCell>& held(int row, int layer) const {
     return held_cells[line(row - first_row, layer)];
   }
-  /// A component's place in a vector of all the body's cells, with no halos.
-  std::size_t packed_index(int x, int row, int layer, int axis) const {
-    return ((line(row, layer) * width + x % width) * dimensions + axis) * lanes + x / width;
+
+  bool has(int x) const { return places[x] >= 0; }
+  Seat seat(int x) const { return {places[x] % width, places[x] / width}; }
+  int column(int cell, int lane) const { return columns[lane * width + cell]; }
+  /// Calls `visit(place, its cell, its lane)` for the places from `first` up to `end`.
+  template <class Visit>
+  void for_each_place(int first, int end, Visit visit) const {
+    for (int place = first, cell = first % width, lane = first / width; place < end; ++place) {
+      visit(place, cell, lane);
+      if (++cell < width) continue;
+      cell = 0;
+      ++lane;
+    }
   }
+  /// The same for all of them, with each one's x instead.
+  template <class Visit>
+  void for_each_column(Visit visit) const {
+    for_each_place(0, place_count(),
+                   [&](int place, int cell, int lane) { visit(columns[place], cell, lane); });
+  }
+  int place_count() const { return static_cast<int>(columns.size()); }
+
+  /// Where a line starts in a packed vector, which has the components of all the slabs' cells, with no halos.
+  std::size_t packed_line(int row, int layer) const {
+    return first_packed + line(row - first_row, layer) * width * dimensions * lanes;
+  }
+  std::size_t packed_index(Seat seat, int row, int layer, int axis) const {
+    return packed_line(row, layer) + (seat.cell * dimensions + axis) * lanes + seat.lane;
+  }
+  std::size_t row_size() const { return packed_line(first_row + 1, 0) - first_packed; }
 
   /// Brings the first `components` of a row's halo cells up to date.
   void fill_halos(int row, int components);
@@ -169,6 +202,8 @@ struct Slab {
   bool coupled;
   Threshold threshold;
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
+  std::size_t first_packed;
+  std::vector<int> columns, places;  // the x of each place, and the place of each x or −1
   bool spare = false;  // see slab_threads.hpp
   PaddedArray<Real> states, motions, forces, own_forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
@@ -180,7 +215,10 @@ struct Slab {
   std::vector<Batch> batches;
   std::vector<Halo> halos;
   std::vector<std::vector<HeldCell>> held_cells;
-  std::vector<std::int32_t> force_offsets;       // to each bond's far end, for each position in the ring
+  std::vector<std::int32_t> state_offsets;  // to each bond's far end
+  std::vector<std::int32_t> force_offsets;  // the same, for each position in the ring
+  /// For a neighbour below or above with other columns: where a line's nodes are here, and where there.
+  std::array<std::vector<std::array<std::int32_t, 2>>, 2> shared_nodes;
   std::unique_ptr<SoftZone<Real>> soft;          // null if bonds are brittle and cracks do not close
   std::unique_ptr<FrictionSlab<Real>> friction;  // which stands in for that in a frictional body
 
@@ -195,7 +233,7 @@ struct Slab {
 
 template <class Slabs>
 auto& owner_of(Slabs& slabs, int row) {
-  return *std::ranges::find_if(slabs, [row](const auto& slab) { return row < slab.end_row; });
+  return *std::ranges::partition_point(slabs, [row](const auto& slab) { return slab.end_row <= row; });
 }
 
 }  // namespace firn::model

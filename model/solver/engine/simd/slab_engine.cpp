@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "model/solver/body/strips.hpp"
 #include "model/solver/engine/simd/friction_slab.hpp"
 #include "model/solver/engine/simd/simd.hpp"
 #include "model/solver/engine/simd/slab_operator.hpp"
@@ -12,30 +13,59 @@ namespace firn::model {
 namespace {
 
 template <class Real>
-std::vector<Slab<Real>> cut_into_slabs(const Solid& body, const std::vector<float>& mobility, int threads) {
-  // A slab must be thick enough to supply its neighbours, and to be worth a thread.
-  const int rows = body.lattice.rows;
-  const int thinnest = 2 * body.stencil.reach;
+Slab<Real>& add_slab(std::vector<Slab<Real>>& slabs, const Solid& body, const std::vector<float>& mobility,
+                     Strip strip, int thickness) {
+  strip.first = slabs.empty() ? 0 : slabs.back().end_row;
+  strip.end = strip.first + thickness;
+  return slabs.emplace_back(body, mobility, strip,
+                            slabs.empty() ? 0 : slabs.back().packed_line(strip.first, 0));
+}
+
+// A slab must be thick enough to supply its neighbours, and to be worth a thread.
+int thinnest_slab(const Body& body) { return 2 * body.stencil.reach; }
+
+template <class Real>
+std::vector<Slab<Real>> slabs_of_block(const Solid& body, const std::vector<float>& mobility, int threads) {
+  const int rows = body.lattice.rows, thinnest = thinnest_slab(body);
   const int count = std::max(1, std::min(threads, rows / thinnest));
   // Each spare slab costs as much as two more rows.
   constexpr int spares_between = 4, spares_a_slab = 20, thinnest_a_slab = 16;
   const int spare_rows = std::max(thinnest, rows / count / spares_a_slab);
   const int spares = rows / count >= thinnest_a_slab * thinnest ? spares_between : 0;
   const int own_rows = rows - (count - 1) * spares * spare_rows;
+  const Strip whole = whole_strip(body.lattice);
   std::vector<Slab<Real>> slabs;
-  slabs.reserve(count * (1 + spares));
-  const auto add = [&](int thickness) -> Slab<Real>& {
-    const int first = slabs.empty() ? 0 : slabs.back().end_row;
-    return slabs.emplace_back(body, mobility, first, first + thickness);
-  };
   for (int i = 0; i < count; ++i) {
-    for (int spare = 0; i > 0 && spare < spares; ++spare) add(spare_rows).spare = true;
-    add(own_rows * (i + 1) / count - own_rows * i / count);
+    for (int spare = 0; i > 0 && spare < spares; ++spare)
+      add_slab(slabs, body, mobility, whole, spare_rows).spare = true;
+    add_slab(slabs, body, mobility, whole, own_rows * (i + 1) / count - own_rows * i / count);
   }
   return slabs;
 }
 
-// One slab of rows for each thread.
+// Strips differ in cost, so the threads take small pieces of them as they come.
+template <class Real>
+std::vector<Slab<Real>> slabs_of_strips(const Solid& body, const std::vector<float>& mobility, int threads) {
+  const auto nodes_of = [](const Strip& strip) {
+    return std::ssize(strip.columns) * (strip.end - strip.first);
+  };
+  constexpr int pieces_a_thread = 6;
+  std::ptrdiff_t nodes = 0;
+  for (const Strip& strip : body.strips) nodes += nodes_of(strip);
+  std::vector<Slab<Real>> slabs;
+  for (const Strip& strip : body.strips) {
+    const int rows = strip.end - strip.first;
+    const auto wanted =
+        threads == 1 ? 1 : static_cast<int>(nodes_of(strip) * pieces_a_thread * threads / nodes + 1);
+    const int count = std::min(wanted, rows / thinnest_slab(body));
+    for (int i = 0; i < count; ++i) {
+      const bool spare = std::ssize(slabs) >= threads;
+      add_slab(slabs, body, mobility, strip, rows * (i + 1) / count - rows * i / count).spare = spare;
+    }
+  }
+  return slabs;
+}
+
 template <class Real>
 class SlabEngine final : public Engine {
  public:
@@ -43,7 +73,8 @@ class SlabEngine final : public Engine {
       : body_(body),
         presses_(rig.presses),
         lead_(rig.lead),
-        slabs_(cut_into_slabs<Real>(body, mobility, threads)),
+        slabs_(body.strips.empty() ? slabs_of_block<Real>(body, mobility, threads)
+                                   : slabs_of_strips<Real>(body, mobility, threads)),
         holds_(rig.holds, slabs_),
         terms_(bond_terms(slabs_.front(), presses_, 1)),
         operator_(stiffness_of(slabs_, terms_, holds_)) {
@@ -142,7 +173,7 @@ class SlabEngine final : public Engine {
       const auto [x, row, layer] = body_.lattice.position(node);
       const Slab<Real>& slab = owner_of(slabs_, row);
       if (body_.family_size[node] > 0)
-        places.push_back(slab.state(row, layer, x % slab.width) + axis * lanes + x / slab.width);
+        places.push_back(slab.state(row, layer, slab.seat(x).cell) + axis * lanes + slab.seat(x).lane);
     }
     if (places.empty()) return nullptr;
     return [places = std::move(places)] {
@@ -183,13 +214,14 @@ class SlabEngine final : public Engine {
     for (const Slab<Real>& slab : slabs_) {
       for (int row = slab.first_row; row < slab.end_row; ++row) {
         for (int layer = 0; layer < lattice.layers; ++layer) {
-          for (int x = 0; x < lattice.columns; ++x) {
-            Real* state = slab.state(row, layer, x % slab.width) + x / slab.width;
-            Real* motion = slab.motion(row, layer, x % slab.width) + x / slab.width;
+          slab.for_each_column([&](int x, int cell, int lane) {
+            Real* state = slab.state(row, layer, cell) + lane;
+            Real* motion = slab.motion(row, layer, cell) + lane;
             const std::size_t first = lattice.index(x, row, layer) * lattice.dimensions;
             for (int a = 0; a < lattice.dimensions; ++a)
-              visit(first + a, state[a * lanes], motion[a * lanes], slab.packed_index(x, row, layer, a));
-          }
+              visit(first + a, state[a * lanes], motion[a * lanes],
+                    slab.packed_index({cell, lane}, row, layer, a));
+          });
         }
       }
     }

@@ -10,19 +10,28 @@
 namespace firn::model {
 namespace {
 
+template <class Value, class Real>
+std::span<Value> row_of(std::span<Value> packed, const Slab<Real>& slab, int row) {
+  return packed.subspan(slab.packed_line(row, 0), slab.row_size());
+}
+
 template <class Real>
 class SlabOperator final : public Stiffness<Real> {
  public:
   using Weight = typename Stiffness<Real>::Weight;
 
   SlabOperator(std::vector<Slab<Real>>& slabs, const BondTerms<Real>& terms, Holds<Real>& holds)
-      : slabs_(slabs), terms_(terms), holds_(holds), row_size_(index(0, 1, 0, 0)) {}
+      : slabs_(slabs), terms_(terms), holds_(holds) {}
 
   void constrain(Vector<Real>& x) const override { holds_.enforce_means(0, x.values()); }
   std::size_t index(int x, int row, int layer, int axis) const override {
-    return slabs_.front().packed_index(x, row, layer, axis);
+    const Slab<Real>& slab = owner_of(slabs_, row);
+    return slab.has(x) ? slab.packed_index(slab.seat(x), row, layer, axis) : nowhere;
   }
-  std::size_t size() const override { return row_size_ * slabs_.back().end_row; }
+  std::size_t start_of(int row) const override {
+    return (row < slabs_.back().end_row ? owner_of(slabs_, row) : slabs_.back()).packed_line(row, 0);
+  }
+  std::size_t size() const override { return start_of(slabs_.back().end_row); }
   std::vector<double> reactions() const override { return holds_.reactions(); }
 
   void set_displacements(const Vector<Real>& x) override {
@@ -55,8 +64,8 @@ class SlabOperator final : public Stiffness<Real> {
     std::vector<double> row_sums(slabs_.back().end_row);
     for_each_row([&](const Slab<Real>& slab, int row) {
       Real sums[lanes] = {};
-      const Real* left = &x[row * row_size_];
-      const Real* right = &y[row * row_size_];
+      const Real* left = &x[slab.packed_line(row, 0)];
+      const Real* right = &y[slab.packed_line(row, 0)];
       const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
       for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
         for (int a = 0; a < slab.dimensions; ++a, left += lanes, right += lanes) {
@@ -71,15 +80,15 @@ class SlabOperator final : public Stiffness<Real> {
   }
 
   void combine(Real a, const Vector<Real>& x, Real b, Vector<Real>& y) const override {
-    for_each_row([a, b, x = x.values(), y = y.values(), size = row_size_](const Slab<Real>&, int row) {
-      scale_and_add(a, x.subspan(row * size, size), b, y.subspan(row * size, size));
+    for_each_row([a, b, x = x.values(), y = y.values()](const Slab<Real>& slab, int row) {
+      scale_and_add(a, row_of(x, slab, row), b, row_of(y, slab, row));
     });
   }
 
   double plain_dot(const Vector<Real>& x, const Vector<Real>& y) const override {
     std::vector<double> row_sums(slabs_.back().end_row);
-    for_each_row([&, x = x.values(), y = y.values(), size = row_size_](const Slab<Real>&, int row) {
-      row_sums[row] = sum_of_products(x.subspan(row * size, size), y.subspan(row * size, size));
+    for_each_row([&, x = x.values(), y = y.values()](const Slab<Real>& slab, int row) {
+      row_sums[row] = sum_of_products(row_of(x, slab, row), row_of(y, slab, row));
     });
     return std::accumulate(row_sums.begin(), row_sums.end(), 0.0);
   }
@@ -116,7 +125,7 @@ class SlabOperator final : public Stiffness<Real> {
   template <class Packed, class Visit>
   void for_each_displacement(std::span<Packed> x, Visit visit) {
     for_each_row([&](Slab<Real>& slab, int row) {
-      Packed* values = &x[row * row_size_];
+      Packed* values = &x[slab.packed_line(row, 0)];
       for (int layer = 0; layer < slab.layers; ++layer) {
         Real* state = slab.state(row, layer, 0);
         for (int cell = 0; cell < slab.width; ++cell, state += slab.state_size) {
@@ -139,7 +148,7 @@ class SlabOperator final : public Stiffness<Real> {
   template <class Change>
   void change_by_mobility(std::span<Real> x, Change change) const {
     for_each_row([&](const Slab<Real>& slab, int row) {
-      Real* values = &x[row * row_size_];
+      Real* values = &x[slab.packed_line(row, 0)];
       const Real* mobility = slab.motion(row, 0, 0) + slab.dimensions * lanes;
       for (int cell = 0; cell < slab.layers * slab.width; ++cell, mobility += (slab.dimensions + 1) * lanes) {
         for (int a = 0; a < slab.dimensions; ++a, values += lanes) {
@@ -153,7 +162,6 @@ class SlabOperator final : public Stiffness<Real> {
   std::vector<Slab<Real>>& slabs_;
   const BondTerms<Real>& terms_;
   Holds<Real>& holds_;
-  std::size_t row_size_;
 };
 
 }  // namespace

@@ -24,10 +24,13 @@ auto row_puller(std::vector<Slab<Real>>& slabs) {
 /// Calls each of the `tasks` with the index of each slab. One task is done for all before the next begins.
 template <class Real, class... Task>
 void in_parallel(const std::vector<Slab<Real>>& slabs, Task... tasks) {
-  if (slabs.size() == 1) {
+  if (std::ranges::count(slabs, false, &Slab<Real>::spare) == 1) {
     // Even a team of one makes system calls.
     const FlushDenormals flush;
-    (tasks(0), ...);
+    const auto alone = [&](const auto& task) {
+      for (int i = 0; i < std::ssize(slabs); ++i) task(i);
+    };
+    (alone(tasks), ...);
     return;
   }
   std::vector<int> own, spare;

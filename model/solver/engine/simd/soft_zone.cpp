@@ -7,17 +7,6 @@
 namespace firn::model {
 namespace {
 
-// Calls `visit(x, its cell, its lane)`.
-template <class Visit>
-void for_each_x(int first, int end, int width, Visit visit) {
-  for (int x = first, cell = first % width, lane = first / width; x < end; ++x) {
-    visit(x, cell, lane);
-    if (++cell < width) continue;
-    cell = 0;
-    ++lane;
-  }
-}
-
 // In order, with one block for each key. `sorted` is so already.
 std::vector<SoftBlock> joined(const std::vector<SoftBlock>& sorted, std::vector<SoftBlock> others) {
   std::ranges::sort(others, {}, &SoftBlock::key);
@@ -63,12 +52,12 @@ void add_codes(const Slab<Real>& slab, int row, int layer, const std::vector<Sof
     const unsigned known = next != old.end() && next->key() == block.key() ? next++->members : 0U;
     for (unsigned fresh = block.members & ~known; fresh != 0; fresh &= fresh - 1) {
       const int lane = std::countr_zero(fresh);
-      const std::size_t from = body.lattice.index(block.first + lane, row, layer),
-                        at = place + lane - block.first_lane();
+      const int x = slab.columns[block.first + lane];
+      const std::size_t from = body.lattice.index(x, row, layer), at = place + lane - block.first_lane();
       const BondMaterial own = body.in_series(block.bond, from, body.far_end(from, block.bond));
-      const int x = block.first + lane, cell = x % slab.width;
-      line.codes[at] = slab.codes(row, layer, cell).read(x / slab.width, block.bond);
-      line.brittle_codes[at] = slab.crushings(row, layer, cell).read(x / slab.width, block.bond) << 16 |
+      const Seat seat = slab.seat(x);
+      line.codes[at] = slab.codes(row, layer, seat.cell).read(seat.lane, block.bond);
+      line.brittle_codes[at] = slab.crushings(row, layer, seat.cell).read(seat.lane, block.bond) << 16 |
                                (BondCode::of(1, own.brittle_stretch) & 0xffffU);
     }
     place += block.lane_count();
@@ -99,7 +88,7 @@ SoftZone<Real>::SoftZone(const Slab<Real>& slab, const std::vector<SoftBond>& pr
       present, [&](const SoftBond& one) { return lattice.position(one.node)[1] >= lowest; });
   for (auto one = first; one != present.end() && lattice.position(one->node)[1] < slab.end_row; ++one) {
     const auto [x, row, layer] = lattice.position(one->node);
-    note(x, static_cast<int>(one->bond));
+    note(slab.places[x], static_cast<int>(one->bond));
     if (one + 1 == present.end() || one[1].node / lattice.columns != one->node / lattice.columns)
       admit(slab, row, layer);
   }
@@ -116,8 +105,8 @@ void SoftZone<Real>::for_each_bond(const Slab<Real>& slab, int row,
       std::size_t place = lanes;
       for (const SoftBlock block : line.blocks) {
         for (int lane = block.first_lane(); lane < block.first_lane() + block.lane_count(); ++lane, ++place) {
-          const auto node =
-              static_cast<std::uint32_t>(slab.body->lattice.index(block.first + lane, row, layer));
+          const auto node = static_cast<std::uint32_t>(
+              slab.body->lattice.index(slab.columns[block.first + lane], row, layer));
           if ((block.members >> lane & 1) != 0)
             visit(node, block.bond, line.histories.empty() ? none : line.histories[place]);
         }
@@ -132,9 +121,9 @@ void SoftZone<Real>::admit(const Slab<Real>& slab, int row, int layer) {
   SoftBonds<Real>& line = bonds(slab, row, layer);
   Span& reached = reached_[row - slab.first_row + slab.reach];
   for (const SoftBlock& block : noted_) {
-    const int x = block.first + block.first_lane();
+    const int place = block.first + block.first_lane();
     reached =
-        reached.with({std::max(0, x - slab.reach), std::min(slab.body->lattice.columns, x + slab.reach + 1)});
+        reached.with({std::max(0, place - slab.reach), std::min(slab.place_count(), place + slab.reach + 1)});
   }
   const Solid& body = *slab.body;
   const std::vector<SoftBlock> old =
@@ -153,27 +142,29 @@ void SoftZone<Real>::unpack(const Slab<Real>& slab, int row, Span span) {
     Real* const line = window(slab, row, layer);
     const auto copy = [&](int of_state, int of_window) {
       const Real* from = slab.state(row, layer, 0) + of_state * lanes;
-      for_each_x(span.first, span.end, slab.width, [&, size = slab.state_size](int x, int cell, int lane) {
-        line[of_window * stride_ + x] = from[cell * size + lane];
+      slab.for_each_place(span.first, span.end, [&, size = slab.state_size](int place, int cell, int lane) {
+        line[of_window * stride_ + place] = from[cell * size + lane];
       });
     };
     for (int a = 0; a < slab.dimensions; ++a) copy(a, a);
     if (slab.coupled && body.softens()) copy(slab.dimensions + 2, 2 * slab.dimensions + mean_stretch);
     if (body.series) continue;
     const std::size_t node = body.lattice.index(0, row, layer);
+    const int* const columns = slab.columns.data();
     const auto fill = [&](Component component, double scale, const std::vector<float>& factors) {
       Real* to = line + (2 * slab.dimensions + component) * stride_;
       const auto factor = static_cast<Real>(scale);
       if (factors.empty()) return std::fill(to + span.first, to + span.end, factor);
-#pragma omp simd
-      for (int x = span.first; x < span.end; ++x) to[x] = factor * factors[node + x];
+      for (int place = span.first; place < span.end; ++place)
+        to[place] = factor * factors[node + columns[place]];
     };
     fill(stiffness, 1, body.stiffness);
     if (!body.remembers()) continue;
     fill(strength, body.critical_stretch.mean, body.critical_stretch.factors);
     Real* const strengths = line + (2 * slab.dimensions + strength) * stride_;
+    const Real* const stiffnesses = line + (2 * slab.dimensions + stiffness) * stride_;
 #pragma omp simd
-    for (int x = span.first; x < span.end; ++x) strengths[x] *= body.stiffness[node + x];
+    for (int place = span.first; place < span.end; ++place) strengths[place] *= stiffnesses[place];
     const Property& brittle = body.softens() ? body.brittle_stretch : body.critical_stretch;
     fill(half_brittle_stretch, brittle.mean / 2, brittle.factors);
   }
@@ -203,21 +194,21 @@ void SoftZone<Real>::close(Slab<Real>& slab, int row) {
       Real* const from = window(slab, row, layer) + (slab.dimensions + a) * stride_;
       Real* const to = slab.force(row, layer, 0) + a * lanes;
       if (owned) {
-        for_each_x(span.first, span.end, slab.width,
-                   [&, size = slab.dimensions * lanes](int x, int cell, int lane) {
-                     to[cell * size + lane] += from[x];
-                   });
+        slab.for_each_place(span.first, span.end,
+                            [&, size = slab.dimensions * lanes](int place, int cell, int lane) {
+                              to[cell * size + lane] += from[place];
+                            });
       }
       std::fill(from + span.first, from + span.end, Real{0});
     }
     if (!slab.body->softens()) continue;
     Real* const lost = window(slab, row, layer) + (2 * slab.dimensions + lost_levels) * stride_;
-    for (int x = span.first; x < span.end; ++x) {
-      if (lost[x] == 0) continue;
-      const auto levels = static_cast<std::int32_t>(std::exchange(lost[x], Real{0}));
+    for (int place = span.first; place < span.end; ++place) {
+      if (lost[place] == 0) continue;
+      const auto levels = static_cast<std::int32_t>(std::exchange(lost[place], Real{0}));
       if (owned)
         slab.softened.push_back(
-            {static_cast<std::uint32_t>(slab.body->lattice.index(x, row, layer)), levels});
+            {static_cast<std::uint32_t>(slab.body->lattice.index(slab.columns[place], row, layer)), levels});
     }
   }
 }

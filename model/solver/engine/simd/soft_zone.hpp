@@ -13,7 +13,7 @@ namespace firn::model {
 struct SoftBlock {
   std::uint16_t bond = 0;
   LaneBits members = 0;
-  std::int32_t first = 0;  // the first node's x
+  std::int32_t first = 0;  // the first node's place in its line
 
   std::pair<int, int> key() const { return {bond, first}; }
   /// Its lanes from the first member to the last.
@@ -53,9 +53,9 @@ class SoftZone {
                      const std::function<void(std::uint32_t, std::uint32_t, Real&)>& visit);
 
   /// Notes a bond that is no longer among the slab's intact ones.
-  void note(int x, int bond) {
-    noted_.push_back(
-        {static_cast<std::uint16_t>(bond), static_cast<LaneBits>(1U << x % lanes), x / lanes * lanes});
+  void note(int place, int bond) {
+    noted_.push_back({static_cast<std::uint16_t>(bond), static_cast<LaneBits>(1U << place % lanes),
+                      place / lanes * lanes});
   }
   /// Takes the noted bonds into a line.
   void admit(const Slab<Real>& slab, int row, int layer);
@@ -80,7 +80,7 @@ class SoftZone {
   }
 
  private:
-  /// Of x.
+  /// Of places.
   struct Span {
     int first = 0, end = 0;
 
