@@ -20,7 +20,7 @@ v1::Task task_of(const v1::Trial& trial, const v1::SubmitRequest& request) {
 
 Correction run_trials(const v1::SubmitRequest& request, const v1::Plan& plan) {
   // No trial starts after the first of these seconds, and none goes on after the second.
-  constexpr double last_start = 3, last_end = 6;
+  constexpr double last_start = 4, last_end = 10;
   const double speed = measure_speed({}).core;
   Correction correction;
   TaskWorker worker;

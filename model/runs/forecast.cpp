@@ -329,8 +329,9 @@ Forecast forecast(Settings settings, const MapSource& maps) {
     forecast.memory = std::max(forecast.memory, static_cast<std::int64_t>(field::peak_memory(*field)));
   }
   constexpr double mild_disorder = 1;
-  forecast.is_in_doubt = settings.is("test", "custom") || softens(settings) || is_frictional(settings) ||
-                         has_phases(settings) || has_maps(settings) || safeguards.residual_strength ||
+  forecast.is_in_doubt = settings.is("test", "custom") || settings.flag("linear_bonds") ||
+                         softens(settings) || is_frictional(settings) || has_phases(settings) ||
+                         has_maps(settings) || safeguards.residual_strength ||
                          settings.has("crushing_stretch") || settings.number_or("bond_deletion", 0) > 0 ||
                          std::ranges::max(contrast.alpha) > mild_disorder;
   forecast.peak_stress = expected.peak_stress;

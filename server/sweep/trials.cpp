@@ -11,8 +11,8 @@
 namespace firn::sweep {
 namespace {
 
-// About a second of one core.
-constexpr double most_work = 5e9;
+// Under a second of one core, if the forecast is right.
+constexpr double most_work = 3e9;
 
 // The same specimen with a longer horizon, and bonds that fail at the same stretches.
 model::Given coarsened(model::Given given, model::Settings point, double factor) {

@@ -15,19 +15,19 @@ missed = []
 
 
 @contextlib.contextmanager
-def new_lab():
+def new_lab(programs=BIN):
     # Beside the build, because /tmp may be in memory, where a commit costs nothing.
     with tempfile.TemporaryDirectory(dir=BIN.parent) as directory:
-        lab = Lab(Path(directory).resolve())
+        lab = Lab(Path(directory).resolve(), programs)
         try:
             yield lab
         finally:
             lab.close()
 
 
-def runs(parameters, top="", threads=1, simd=""):
+def runs(parameters, top="", threads=1, simd="", programs=BIN):
     """The results of a study, computed afresh."""
-    with new_lab() as lab:
+    with new_lab(programs) as lab:
         lab.environment["FIRN_SIMD"] = simd
         lab.run("run", lab.study("bench", parameters, top), "--threads", threads, timeout=None)
         return lab.json("results", "bench")

@@ -12,6 +12,7 @@ import phases
 import reliability
 import scanning
 import server
+import shortcuts
 import softening
 import solver
 import specimens
@@ -19,7 +20,7 @@ import stepping
 
 ALL = {section.__name__: section for section in (
     stepping.dynamic_stepping, stepping.stepping_accuracy, stepping.quasi_static_stepping, stepping.static_solve,
-    stepping.small_runs,
+    stepping.small_runs, shortcuts.paper_time, shortcuts.beam_time, shortcuts.void_time, shortcuts.shortcut_accuracy,
     solver.kernel, solver.solid, solver.sizes, solver.threads, solver.memory, solver.quasi_static,
     solver.fresh_fields, solver.precision, solver.large_precision, solver.quasi_static_precision,
     solver.large_quasi_static_precision, solver.beams, solver.forecast, solver.memory_forecast,
@@ -27,7 +28,8 @@ ALL = {section.__name__: section for section in (
     elasticity.poisson_rate, elasticity.poisson_memory, elasticity.elastic_solve,
     friction.envelope_rate, friction.cylinder, reliability.reliability,
     machine.million_points, machine.recording, machine.checkpoints,
-    phases.phases, specimens.specimen_rate, specimens.specimen_forecast, scanning.large_scan, scanning.scan_stiffness,
+    phases.phases, specimens.specimen_rate, specimens.specimen_forecast, specimens.tried_forecast,
+    scanning.large_scan, scanning.scan_stiffness,
     server.server, server.busy_server, server.fit, notebooks.large_study,
     large_inputs.large_changes, large_inputs.many_parts, large_inputs.many_maps, devices.gpu)}
 

@@ -13,6 +13,7 @@ from bench import CONSERVATIVE, TOOLS, new_lab, rate, runs, show
 
 DISORDERED = 'alpha = 0.5\nnotch_half_length = "16 mm"\n'
 LARGE = 'size = "1600 mm"\nalpha = 0.25\nnotch_half_length = "256 mm"\n'
+SMALL_STRETCH = "critical_stretch = 0.001\n"
 # Counted in model/solver/engine/simd/kernel_bonds-inl.hpp, with a fused multiply-add as two.
 FLOPS_A_BOND = 24
 # How far a disturbance as small as rounding moves a quasi-static peak, in per cent; see quasi_static_precision.
@@ -34,15 +35,25 @@ def kernel():
                               check=True, env={**os.environ, "FIRN_SIMD": target})
         flops = json.loads(peak.stdout)["benchmarks"][0]["flops"] / (1 if precision == "single" else 2)
         show(name, 100 * FLOPS_A_BOND * rate(run) / flops, f"% of the peak of {flops / 1e9:.0f} GFLOP/s")
+    for target in dict.fromkeys([best, "AVX2"]):
+        show_linear_rate(target, runs(plate + SMALL_STRETCH, simd=target)[0], theirs, 150 if target == best else None)
+
+
+def show_linear_rate(name, run, theirs, at_least):
+    assert run["method"].endswith(", linear bonds") and run["outcome"] == "broken"
+    show(f"{name}, linear bonds", rate(run), "bond updates/s")
+    show(f"{name}, linear bonds", rate(run) / theirs, "× LAMMPS", at_least=at_least)
 
 
 def solid():
     bonds, theirs = lammps.measure(48, 48, 10)
-    run = runs(CONSERVATIVE + 'dimensions = 3\nsize = "48 mm"\npartial_volumes = false\nalpha = 0.5')[0]
+    cube = CONSERVATIVE + 'dimensions = 3\nsize = "48 mm"\npartial_volumes = false\nalpha = 0.5\n'
+    run = runs(cube)[0]
     assert run["bonds"] == bonds and run["outcome"] == "broken"
     show("LAMMPS", theirs, "bond updates/s")
     show("Firn", rate(run), "bond updates/s")
     show("Firn", rate(run) / theirs, "× LAMMPS", at_least=100)
+    show_linear_rate("Firn", runs(cube + SMALL_STRETCH)[0], theirs, 100)
 
 
 def sizes():
@@ -202,14 +213,16 @@ def beams():
     show("a beam's bond updates a second", bent / pulled, "× tension's")
 
 
-def compare_estimates(studies):
+def compare_estimates(studies, factor=2):
     for name, parameters in studies.items():
         with new_lab() as lab:
-            study = lab.study("bench", parameters)
+            study = lab.study("bench", parameters) if isinstance(parameters, str) else parameters
             estimate = lab.json("check", study)["estimated_time"]
             start = time.monotonic()
             lab.run("run", study)
-            show(f"{name}: estimate over time", estimate / (time.monotonic() - start), at_least=0.5, at_most=2)
+            seconds = time.monotonic() - start
+            show(f"{name}, {seconds:.0f} s: estimate over time", estimate / seconds, at_least=1 / factor,
+                 at_most=factor)
 
 
 def forecast():

@@ -2,6 +2,7 @@
 import math
 
 from bench import CONSERVATIVE, rate, runs, show
+from harness import ROOT
 from solver import compare_estimates
 
 PLATE = """
@@ -47,3 +48,17 @@ def specimen_forecast():
     sizes = {"shear": 'height = "32 mm"\n', "brazilian": 'size = "100 mm"\n'}
     compare_estimates({name: both + sizes.get(test.split('"')[1], 'size = "64 mm"\n')
                        + test.replace('width = "height"', "") for name, test in TESTS.items()})
+
+
+def tried_forecast():
+    examples = ("specimens/hole", "specimens/glass", "specimens/weak-layer", "rock/granite", "rock/lac-du-bonnet",
+                "rock/marble", "rock/semicircle", "rock/wedge", "phases/concrete", "phases/snow",
+                "concrete/size-effect", "alumina", "bond-deletion")
+    static = 'loading = "quasi-static"\n'
+    compare_estimates({name: ROOT / f"examples/{name}.toml" for name in examples} | {
+        "strong disorder": static + 'size = "200 mm"\nalpha = [1.5, 2]',
+        "strong disorder, dynamic": 'size = "150 mm"\nalpha = [1.5, 2]',
+        "uneven stretch": static + 'size = "300 mm"\ncritical_stretch_alpha = 1.2',
+        "two phases": static + 'size = "200 mm"\nmarginal = "two-phase"\nphase_fraction = 0.4\ncv = 0.7',
+        "3D plate with a hole": static + 'dimensions = 3\nsize = "64 mm"\nthickness = "12 mm"\nalpha = 0.3\n' + PLATE,
+    }, factor=1.5)

@@ -67,8 +67,9 @@ def until(condition, seconds=120):
 class Lab:
     """A directory in which commands run, with the processes that were started there."""
 
-    def __init__(self, directory):
+    def __init__(self, directory, programs=BIN):
         self.directory = directory
+        self.programs = programs
         self.processes = []
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith(("FIRN_", "SLURM_"))}
         self.environment["XDG_CONFIG_HOME"] = str(directory / "config")
@@ -79,8 +80,8 @@ class Lab:
         return file.name
 
     def run(self, *arguments, status=0, program="firn", timeout=600, **options):
-        result = subprocess.run([BIN / program, *map(str, arguments)], cwd=self.directory, env=self.environment,
-                                capture_output=True, text=True, timeout=timeout, **options)
+        result = subprocess.run([self.programs / program, *map(str, arguments)], cwd=self.directory,
+                                env=self.environment, capture_output=True, text=True, timeout=timeout, **options)
         assert status in (None, result.returncode), f"{arguments}: {result.stdout}{result.stderr}"
         return result
 
@@ -95,8 +96,9 @@ class Lab:
         """A process in a group of its own, with its output in the file process.log."""
         log = self.directory / f"{program}-{len(self.processes)}.log"
         with log.open("w") as output:
-            process = subprocess.Popen([BIN / program, *map(str, arguments)], cwd=self.directory, stdout=output,
-                                       env=self.environment, start_new_session=True, **{"stderr": output, **options})
+            process = subprocess.Popen([self.programs / program, *map(str, arguments)], cwd=self.directory,
+                                       stdout=output, env=self.environment, start_new_session=True,
+                                       **{"stderr": output, **options})
         process.log = log
         self.processes.append(process)
         return process

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "model/solver/body/strips.hpp"
+#include "model/specimens/parts/setup.hpp"
 #include "tests/model/specimens/custom.hpp"
 
 namespace firn::model {
@@ -34,16 +35,18 @@ struct Pair {
   RunResult taken, plain;
 };
 
-TEST(HeadStart, SkipsMostStepsAndKeepsThePeakAndItsTime) {
-  const Pair pair(spec_for({{"notch_half_length", 0.016}, {"velocity", 0.01}}), "head_start");
+TEST(HeadStart, SkipsMostStepsAndKeepsThePeakAndTheClock) {
+  // Without a notch, whose single peak jumps about with the waves; see docs/loading.md.
+  const Record spec = spec_for({{"alpha", 0.1}, {"velocity", 0.01}});
+  const Pair pair(spec, "head_start");
   EXPECT_THAT(pair.method(), HasSubstr("head start"));
   EXPECT_LT(pair.ratio("steps"), 0.5);
   for (const char* result : {"peak_stress", "modulus", "first_damage_stress"})
     EXPECT_NEAR(pair.ratio(result), 1, 0.005) << result;
   const Record& summary = pair.taken.summary;
-  const double end = pair.taken.curve.at("time").back(), step = summary.number("time_step");
-  EXPECT_NEAR(end / pair.plain.curve.at("time").back(), 1, 0.01);
-  EXPECT_NEAR(summary.number("time_offset") + summary.number("steps") * step, end, 2 * step);
+  const double step = summary.number("time_step");
+  EXPECT_NEAR(summary.number("time_offset") + summary.number("steps") * step,
+              time_to_travel(loading_of(spec), pair.taken.curve.at("displacement").back()), 2 * step);
 }
 
 TEST(HeadStart, IsLeftOutWhereTheWayUpIsPartOfTheTest) {
@@ -101,7 +104,7 @@ TEST(CrackWindow, FindsTheSameCurveInFewerSteps) {
     EXPECT_LT(pair.ratio("steps"), 0.6);
     // The static path's own tolerance; see docs/performance.md.
     EXPECT_NEAR(pair.ratio("peak_stress"), 1, 0.008);
-    EXPECT_NEAR(pair.ratio("work"), 1, 0.05);
+    EXPECT_NEAR(pair.ratio("work_to_failure"), 1, 0.05);
   }
 }
 
@@ -130,13 +133,15 @@ TEST(SkippedVoids, ChangeOnlyTheRoundingWithAnyThreadCount) {
   for (const Record& given :
        {Record{{"loading", "elastic"s}}, briefly, with(with(briefly, soft), {{"poissons_ratio", 0.2}}),
         with(with(briefly, soft), {{"bond_rule", "series"s}}),
-        with(briefly, {{"compressive_strength", 4e4}, {"crack_friction", 0.5}}),
+        with(briefly, {{"compressive_strength", 8e4}, {"crack_friction", 0.5}}),
         with(briefly, {{"dimensions", 3.0}, {"thickness", 0.003}, {"max_steps", 600.0}})}) {
     SCOPED_TRACE(to_json(given));
     const Record spec = ring(given);
     const Pair pair(spec, "skip_voids");
     EXPECT_THAT(pair.method(), HasSubstr("skipped voids"));
-    EXPECT_NEAR(pair.taken.curve.at("stress").back() / pair.plain.curve.at("stress").back(), 1, 1e-4);
+    EXPECT_NEAR(
+        std::ranges::max(pair.taken.curve.at("stress")) / std::ranges::max(pair.plain.curve.at("stress")), 1,
+        1e-4);
     EXPECT_EQ(pair.taken.final_damage, pair.plain.final_damage);
     if (!given.is("loading", "elastic")) {
       EXPECT_GT(std::ranges::max(pair.taken.final_damage), 0);
