@@ -8,7 +8,7 @@ from chaos import stored
 from harness import ENDLESS, QUICK, Lab, physics, until
 
 # A few seconds.
-LONG = 'size = "100 mm"\nalpha = 0.5\nvelocity = "0.4 mm/s"\n'
+LONG = 'size = "100 mm"\nalpha = 0.5\nvelocity = "0.4 mm/s"\nhead_start = false\n'
 
 
 @pytest.fixture(scope="module")

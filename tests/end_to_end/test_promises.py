@@ -44,7 +44,7 @@ def goes_on_after_a_fall(row):
         row["marginal"] in ("two-phase", "empirical") or row["bond_deletion"] > 0.8 or row["stop_displacement"])
 
 
-def as_released(lab, file, setting='stepping = "conservative"\npore_correction = false'):
+def as_released(lab, file, setting='stepping = "conservative"\npore_correction = false\nskip_voids = false'):
     """A copy of a released study that says what it had then, where a default has changed since."""
     for table in STORES.glob("*.csv"):
         shutil.copy(table, lab.directory)
@@ -139,8 +139,8 @@ def test_a_released_study_keeps_an_earlier_default_and_says_so(lab):
     assert_kept(summary, lab.json("results", "varied", "--summary"))
     for _ in range(2):
         said = lab.run("run", STORES / "varied.toml").stderr
-        assert re.search("keeps plate_thickness = none and pore_correction = false and stepping = .?conservative.? and "
-                         "its finished runs", said)
+        assert re.search("keeps head_start = false and plate_thickness = none and pore_correction = false and "
+                         "skip_voids = false and stepping = .?conservative.? and its finished runs", said)
     plates = ["--where", "dimensions = 2 and thickness > 0"]
     assert [row["peak_load"] for row in lab.json("results", "varied", *plates)] == [None, None]
 

@@ -34,8 +34,10 @@ Vector<Real> starting_vector(const Stiffness<Real>& stiffness, const Lattice& la
   const std::span<Real> values = packed.values();
   for (std::size_t node = 0; rig.guess && node < lattice.nodes(); ++node) {
     const std::array<int, 3> at = lattice.position(node);
-    for (int axis = 0; axis < lattice.dimensions; ++axis)
-      values[stiffness.index(at[0], at[1], at[2], axis)] = static_cast<Real>(drive * rig.guess(at, axis));
+    for (int axis = 0; axis < lattice.dimensions; ++axis) {
+      const std::size_t place = stiffness.index(at[0], at[1], at[2], axis);
+      if (place != nowhere) values[place] = static_cast<Real>(drive * rig.guess(at, axis));
+    }
   }
   stiffness.place_holds(drive, packed);
   return packed;

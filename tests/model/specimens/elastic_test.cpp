@@ -117,7 +117,7 @@ TEST(Toughness, GivesOneNotchedStrengthAtAnyPoissonsRatio) {
                          {"notch_half_length", notch},
                          {"fracture_toughness", 1100.0},
                          {"poissons_ratio", ratio}};
-      for (const Record& loading : {Record{}, quasi_static})
+      for (const Record& loading : {Record{{"head_start", false}}, quasi_static})
         mean += run(with(with(given, plane), loading)).summary.number("peak_stress") * std::sqrt(notch) / 10;
     }
     return mean;

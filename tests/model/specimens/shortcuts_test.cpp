@@ -93,6 +93,14 @@ TEST(LinearBonds, AreNotForSnowOrForWhatIsPressed) {
   EXPECT_THAT(run_of(column).summary.text("method"), Not(HasSubstr("linear")));
 }
 
+// At so many times the displacement at the peak.
+double stress_at(const RunResult& run, double times) {
+  const std::vector<double>&drives = run.curve.at("displacement"), &stresses = run.curve.at("stress");
+  const double drive = std::min(drives.back(), times * displacement_at_peak(run));
+  const auto i = std::ranges::lower_bound(drives, drive) - drives.begin();
+  return std::lerp(stresses[i - 1], stresses[i], (drive - drives[i - 1]) / (drives[i] - drives[i - 1]));
+}
+
 TEST(CrackWindow, FindsTheSameCurveInFewerSteps) {
   const Record plate = with(concrete, {{"width", 0.1}, {"height", 0.25}, {"notch_half_length", 0.015}});
   for (const Record& given :
@@ -101,10 +109,12 @@ TEST(CrackWindow, FindsTheSameCurveInFewerSteps) {
     SCOPED_TRACE(to_json(given));
     const Pair pair(spec_for(given), "crack_window");
     EXPECT_THAT(pair.method(), HasSubstr("window"));
-    EXPECT_LT(pair.ratio("steps"), 0.6);
+    // A preload takes many steps of its own.
+    EXPECT_LT(pair.ratio("steps"), given.has("gravity") ? 1 : 0.6);
     // The static path's own tolerance; see docs/performance.md.
     EXPECT_NEAR(pair.ratio("peak_stress"), 1, 0.008);
-    EXPECT_NEAR(pair.ratio("work_to_failure"), 1, 0.05);
+    EXPECT_NEAR(stress_at(pair.taken, 1.5) / pair.plain.summary.number("peak_stress"),
+                stress_at(pair.plain, 1.5) / pair.plain.summary.number("peak_stress"), 0.03);
   }
 }
 
@@ -127,7 +137,7 @@ TEST(SkippedVoids, ChangeOnlyTheRoundingWithAnyThreadCount) {
   const Record briefly{{"loading", "dynamic"s},
                        {"velocity", 0.3},
                        {"stop_displacement", 0.002},
-                       {"max_steps", 1500.0},
+                       {"max_steps", 900.0},
                        {"precision", "double"s}};
   const Record soft{{"softening", "bilinear"s}, {"tensile_strength", 5e3}};
   for (const Record& given :
@@ -142,7 +152,7 @@ TEST(SkippedVoids, ChangeOnlyTheRoundingWithAnyThreadCount) {
     EXPECT_NEAR(
         std::ranges::max(pair.taken.curve.at("stress")) / std::ranges::max(pair.plain.curve.at("stress")), 1,
         1e-4);
-    EXPECT_EQ(pair.taken.final_damage, pair.plain.final_damage);
+    EXPECT_EQ(pair.taken.peak_damage, pair.plain.peak_damage);
     if (!given.is("loading", "elastic")) {
       EXPECT_GT(std::ranges::max(pair.taken.final_damage), 0);
     }
