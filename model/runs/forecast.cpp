@@ -279,6 +279,8 @@ double solver_memory(Settings settings, const Safeguards& safeguards, double sof
           ? 0
           : 48 + (is_static(settings) ? 2.5 * bonds_a_node(settings) : 0) +
                 std::min(1.0, 2 * softened_share) * bonds_a_node(settings) * (real + 0.5);
+  // Its modes, and its own copy of a part of all this.
+  const double window = settings.flag("crack_window") ? 6 * dimensions * real : 0;
   const double coarse_grids =
       (has_long_steps(settings) || is_one_solve(settings)) && !settings.is("loading", "dynamic")
           ? bonds_a_node(settings) / 4
@@ -288,7 +290,7 @@ double solver_memory(Settings settings, const Safeguards& safeguards, double sof
   // The sample's three fields, the body, the damage ledger and the two maps that come out.
   // An uneven one also has its bonds as they stand, and the search for a load path.
   const double unpacked = 12 + (10 + bits) + 16 + 8 + (safeguards.residual_strength ? bits + 6 : 0) +
-                          softening + coarse_grids + stress;
+                          softening + window + coarse_grids + stress;
   // A code for each bond, two more for each soft one, the links, and what makes them.
   const double series =
       !is_in_series(settings)

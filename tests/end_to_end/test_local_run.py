@@ -5,6 +5,7 @@ import io
 import json
 import os
 import pty
+import re
 import signal
 import sqlite3
 import statistics
@@ -34,7 +35,18 @@ def test_every_example_passes_its_check(lab):
     examples = list((ROOT / "examples").rglob("*.toml"))
     assert len(examples) >= 3
     for example in examples:
-        assert lab.json("check", example)["runs"] > 0
+        assert lab.json("check", example, "--no-trials")["runs"] > 0
+
+
+def test_check_times_short_trials_where_formulas_are_in_doubt(lab):
+    (lab.directory / "holes.csv").write_text("1,1,1,1\n1,0,1,1\n1,1,1,1\n")
+    study = lab.study("s", 'size = "60 mm"\nalpha = 0.3\nloading = "quasi-static"\nmodulus_map = "holes.csv"',
+                      "realizations = 1000")
+    assert re.search(r"judging by \d+ short trial runs?", lab.run("check", study).stdout)
+    assert "no trial run has confirmed this" in lab.run("check", study, "--no-trials").stdout
+    assert lab.json("check", study, "--no-trials")["trial_runs"] == 0
+    plain = lab.study("plain", "alpha = 0.3", "realizations = 1000")
+    assert "trial" not in lab.run("check", plain).stdout
 
 
 def test_json_csv_the_summary_and_plain_sqlite_agree(lab):
