@@ -1,14 +1,16 @@
 #include "model/solver/loading/turning.hpp"
 
+#include <utility>
+
 namespace firn::model {
 
 void TurnWatch::follow(const Solid& body, const Engine& engine, double drive, double load, bool is_damaged) {
-  drive_ = drive;
+  const bool turns_back = drive < std::exchange(drive_, drive);
   if (load > most_load_) {
     most_load_ = load;
     drive_at_peak_ = drive;
   }
-  if (is_damaged && measured_at_ == 0) measure(body, engine);
+  if ((is_damaged || turns_back) && measured_at_ == 0) measure(body, engine);
   check();
 }
 

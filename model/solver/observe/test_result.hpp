@@ -52,9 +52,9 @@ struct TestResult {
   double unsoftening_share = 0;  // see Solid
   std::int64_t bonds = 0;
   std::int64_t steps = 0;
-  double time_step = 0;    // s; zero in quasi-static loading
+  double time_step = 0;               // s; zero in quasi-static loading
   std::optional<double> time_offset;  // s; after a head start, a step's time is this plus step × time_step
-  double added_mass = 0;   // see Inertia
+  double added_mass = 0;              // see Inertia
   bool fell_back = false;  // fast stepping proved unstable, so the test was repeated with conservative steps
   std::string method;      // see choose_method
   std::optional<ElasticResult> elastic;

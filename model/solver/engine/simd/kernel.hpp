@@ -23,11 +23,11 @@ struct BondTerm {
 
   Real xi[3];
   Real twice_xi[3], pull[3];  // of a linear bond, whose q is 2ξ · Δu, and its force q times the latter
-  Real cubic[3];     // weighted coefficients of q, q² and q³
-  Real cubic_floor;  // the least q at which they hold
-  Real shortening;   // negative: a shortened bond's q counts as this times itself against the limits
-  Real plain_limit;  // while q is under this, the cubic holds and the bond is not near breaking
-  Real watch;        // the same limit for each unit of critical stretch, where that varies
+  Real cubic[3];              // weighted coefficients of q, q² and q³
+  Real cubic_floor;           // the least q at which they hold
+  Real shortening;            // negative: a shortened bond's q counts as this times itself against the limits
+  Real plain_limit;           // while q is under this, the cubic holds and the bond is not near breaking
+  Real watch;                 // the same limit for each unit of critical stretch, where that varies
   Real length_squared, inverse_length_squared;
   Real weight, whole_weight;  // the former over the squared length
 };

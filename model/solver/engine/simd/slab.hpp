@@ -204,7 +204,7 @@ struct Slab {
   int dimensions, layers, reach, width, bonds, state_size, first_row, end_row;
   std::size_t first_packed;
   std::vector<int> columns, places;  // the x of each place, and the place of each x or −1
-  bool spare = false;  // see slab_threads.hpp
+  bool spare = false;                // see slab_threads.hpp
   PaddedArray<Real> states, motions, forces, own_forces;
   PaddedArray<LaneBits> intact_bonds, newly_broken;  // the latter for one row
   CodeTable bond_codes, crushing_codes;
