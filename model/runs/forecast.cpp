@@ -279,10 +279,12 @@ double solver_memory(Settings settings, const Safeguards& safeguards, double sof
           ? 0
           : 48 + (is_static(settings) ? 2.5 * bonds_a_node(settings) : 0) +
                 std::min(1.0, 2 * softened_share) * bonds_a_node(settings) * (real + 0.5);
-  // Its modes, and its own copy of a part of all this.
-  const double window = settings.flag("crack_window") ? 6 * dimensions * real : 0;
+  // Its modes, its own copy of a part of all this, and the list of soft bonds from which that is made.
+  const double window =
+      settings.flag("crack_window") ? 6 * dimensions * real + 5.2 * bonds_a_node(settings) : 0;
   const double coarse_grids =
-      (has_long_steps(settings) || is_one_solve(settings)) && !settings.is("loading", "dynamic")
+      settings.flag("head_start") ||
+              ((has_long_steps(settings) || is_one_solve(settings)) && !settings.is("loading", "dynamic"))
           ? bonds_a_node(settings) / 4
           : 0;
   // Two tensors, and four copies of the displacements.
